@@ -1,0 +1,1 @@
+"""Ad Allocator: price list and pictures in, banner and imagemap out."""

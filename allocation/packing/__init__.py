@@ -1,0 +1,24 @@
+"""Rectangles and prices in, placements out.
+
+Importing this package does not import numba: the kernels load on the first allocation.
+"""
+
+from allocation.packing.algorithms import ALGORITHMS
+from allocation.packing.layout import Layout, Placement, RequiredAdsError, Unplaced
+from allocation.packing.model import Ad, Banner, Rect
+from allocation.packing.search import Progress
+from allocation.packing.solve import allocate, warm_up
+
+__all__ = [
+    "ALGORITHMS",
+    "Ad",
+    "Banner",
+    "Layout",
+    "Placement",
+    "Progress",
+    "Rect",
+    "RequiredAdsError",
+    "Unplaced",
+    "allocate",
+    "warm_up",
+]

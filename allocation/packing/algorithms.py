@@ -1,0 +1,50 @@
+"""The table of algorithms that the form, the API, the command line and the study read."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pkgutil import resolve_name
+
+from allocation.packing.problem import Packing, Problem
+from allocation.packing.search import Search
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    label: str
+    summary: str
+    from_paper: bool
+    _function: str  # by name, so that reading the table does not import numba
+
+    def pack(self, problem: Problem, search: Search) -> Packing:
+        function: Callable[..., Packing] = resolve_name(f"allocation.packing.{self._function}")
+        return function(problem) if self.from_paper else function(problem, search)
+
+
+ALGORITHMS = {
+    "orthogonal": Algorithm(
+        "Orthogonal",
+        "Fills outwards from the top-left corner.",
+        True,
+        "scanning:orthogonal",
+    ),
+    "left-justified": Algorithm(
+        "Left justified",
+        "Fills column by column from the left.",
+        True,
+        "scanning:left_justified",
+    ),
+    "grasp": Algorithm(
+        "GRASP constructive",
+        "Fills the smallest free rectangle first.",
+        True,
+        "grasp:grasp",
+    ),
+}
+DEFAULT_ALGORITHM = "orthogonal"
+PAPER_ALGORITHMS = tuple(name for name, entry in ALGORITHMS.items() if entry.from_paper)
+
+
+def find_algorithm(name: str) -> Algorithm:
+    if name not in ALGORITHMS:
+        raise ValueError(f"“{name}” is not an algorithm. Choose from {', '.join(ALGORITHMS)}.")
+    return ALGORITHMS[name]

@@ -1,0 +1,182 @@
+"""The paper's GRASP constructive heuristic: fill the smallest free rectangle, then split it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from allocation.packing.free_space import as_box, store
+from allocation.packing.jit import helper, kernel
+from allocation.packing.problem import BOX, Box, Ints, Packing, Problem, Records, box_records
+
+_GONE = 2**62
+
+
+class _Waiting(NamedTuple):
+    """A binary tree over the unplaced ads. A node holds the least width and height below it."""
+
+    widths: Ints
+    heights: Ints
+
+
+def grasp(problem: Problem) -> Packing:
+    packing = Packing.empty(problem)
+    banner = Box(0, 0, problem.width, problem.height)
+    free = box_records(disjoint_rectangles(banner, problem.solid_obstacles()))
+    for ads in (slice(0, problem.required_count), slice(problem.required_count, None)):
+        if count := len(problem.widths[ads]):
+            waiting = _Waiting(_min_tree(problem.widths[ads]), _min_tree(problem.heights[ads]))
+            heap, unused = np.empty((2, len(free) + count + 1), BOX)
+            left = _fill(banner, free, waiting, heap, unused, packing.x[ads], packing.y[ads])
+            free = unused[:left]
+    return packing
+
+
+def disjoint_rectangles(banner: Box, obstacles: list[Box]) -> list[Box]:
+    """Cut the banner around the obstacles, into rectangles that do not overlap."""
+    free = [banner]
+    for obstacle in obstacles:
+        free = [piece for box in free for piece in _cut_around(box, obstacle)]
+    return free
+
+
+def _cut_around(box: Box, obstacle: Box) -> list[Box]:
+    left, right = max(box.left, obstacle.left), min(box.right, obstacle.right)
+    top, bottom = max(box.top, obstacle.top), min(box.bottom, obstacle.bottom)
+    if left >= right or top >= bottom:
+        return [box]
+    pieces = (
+        box._replace(right=left),
+        box._replace(left=right),
+        Box(left, box.top, right, top),
+        Box(left, bottom, right, box.bottom),
+    )
+    return [piece for piece in pieces if piece.left < piece.right and piece.top < piece.bottom]
+
+
+def _min_tree(lengths: Ints) -> Ints:
+    level = 1 << (len(lengths) - 1).bit_length()
+    tree = np.full(2 * level, _GONE)
+    tree[level : level + len(lengths)] = lengths
+    while level > 1:
+        children = tree[level : 2 * level]
+        tree[level // 2 : level] = np.minimum(children[::2], children[1::2])
+        level //= 2
+    return tree
+
+
+@kernel
+def _fill(
+    banner: Box,
+    free: Records,
+    waiting: _Waiting,
+    heap: Records,
+    unused: Records,
+    xs: Ints,
+    ys: Ints,
+) -> int:
+    """Fill `free`; put the rectangles that no ad fits in `unused` and return their number.
+
+    Ads only leave, so a rectangle that none fits is never looked at again. Each ad costs one
+    descent of the tree and two heap operations.
+    """
+    size = unused_count = 0
+    for box in free:
+        size = _push(heap, size, as_box(box))
+    while size:
+        box = as_box(heap[0])
+        size = _pop(heap, size)
+        leaf = _first_fitting(waiting, box.right - box.left, box.bottom - box.top)
+        if not leaf:
+            store(unused[unused_count], box)
+            unused_count += 1
+            continue
+        used = _nearest_corner(banner, box, waiting.widths[leaf], waiting.heights[leaf])
+        ad = leaf - len(waiting.widths) // 2
+        xs[ad], ys[ad] = used.left, used.top
+        _remove(waiting, leaf)
+        for piece in _split(box, used):
+            if _area(piece):
+                size = _push(heap, size, piece)
+    return unused_count
+
+
+@helper
+def _nearest_corner(banner: Box, box: Box, width: int, height: int) -> Box:
+    x = box.left if box.left <= banner.right - box.right else box.right - width
+    y = box.top if box.top <= banner.bottom - box.bottom else box.bottom - height
+    return Box(x, y, x + width, y + height)
+
+
+@helper
+def _split(box: Box, used: Box) -> tuple[Box, Box]:
+    """The two rectangles left beside `used`, cut so that the merged one is the larger."""
+    left, right = (used.right, box.right) if used.left == box.left else (box.left, used.left)
+    top, bottom = (used.bottom, box.bottom) if used.top == box.top else (box.top, used.top)
+    full_height = Box(left, box.top, right, box.bottom)
+    full_width = Box(box.left, top, box.right, bottom)
+    if _area(full_height) >= _area(full_width):
+        return full_height, Box(used.left, top, used.right, bottom)
+    return full_width, Box(left, used.top, right, used.bottom)
+
+
+@helper
+def _first_fitting(waiting: _Waiting, width: int, height: int) -> int:
+    """The leftmost leaf that fits, or 0."""
+    node = 1
+    while True:
+        if waiting.widths[node] <= width and waiting.heights[node] <= height:
+            if 2 * node >= len(waiting.widths):
+                return node
+            node *= 2
+        else:
+            while node % 2:  # climb out of the right children, then step right
+                node //= 2
+            if not node:
+                return 0
+            node += 1
+
+
+@helper
+def _remove(waiting: _Waiting, leaf: int) -> None:
+    for tree in waiting:
+        tree[leaf] = _GONE
+        node = leaf // 2
+        while node:
+            tree[node] = min(tree[2 * node], tree[2 * node + 1])
+            node //= 2
+
+
+@helper
+def _area(box: Box) -> int:
+    return (box.right - box.left) * (box.bottom - box.top)
+
+
+@helper
+def _before(a: Box, b: Box) -> bool:
+    return (_area(a), a.left, a.top) < (_area(b), b.left, b.top)
+
+
+@helper
+def _push(heap: Records, size: int, box: Box) -> int:
+    slot = size
+    while slot and _before(box, as_box(heap[(slot - 1) // 2])):
+        heap[slot] = heap[(slot - 1) // 2]
+        slot = (slot - 1) // 2
+    store(heap[slot], box)
+    return size + 1
+
+
+@helper
+def _pop(heap: Records, size: int) -> int:
+    size -= 1
+    last, slot = as_box(heap[size]), 0
+    while 2 * slot + 1 < size:
+        child = 2 * slot + 1
+        if child + 1 < size and _before(as_box(heap[child + 1]), as_box(heap[child])):
+            child += 1
+        if not _before(as_box(heap[child]), last):
+            break
+        heap[slot] = heap[child]
+        slot = child
+    store(heap[slot], last)
+    return size

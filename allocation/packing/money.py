@@ -1,0 +1,42 @@
+"""Exact amounts of money."""
+
+from collections.abc import Iterable
+from decimal import MAX_PREC, Context, Decimal, InvalidOperation, localcontext
+from fractions import Fraction
+
+Amount = Decimal | int | float | str
+
+_EXACT = Context(prec=MAX_PREC)
+_SHARE_PLACES = 6
+
+
+def to_money(amount: Amount, what: str) -> Decimal:
+    """Read an amount as it was written: the float 0.1 is one tenth."""
+    try:
+        money = Decimal(str(amount))
+    except InvalidOperation:
+        money = Decimal("NaN")
+    if not money.is_finite() or money < 0:
+        raise ValueError(f"{what} must be a number, zero or more, not {amount!r}.")
+    return money
+
+
+def total(amounts: Iterable[Decimal]) -> Decimal:
+    with localcontext(_EXACT):
+        return sum(amounts, Decimal(0))
+
+
+def to_decimal(amount: Fraction, denominator: int) -> Decimal:
+    """Write an amount in which prices are multiples of 1/`denominator`.
+
+    Sums of prices stay exact. A share of the banner's price may have no last digit, and is
+    rounded six places after the prices' own.
+    """
+    places = 0
+    while 10**places % denominator:
+        places += 1
+    places += _SHARE_PLACES
+    digits = round(amount * 10**places)
+    while places and digits % 10 == 0:
+        digits, places = digits // 10, places - 1
+    return Decimal(digits).scaleb(-places, _EXACT)

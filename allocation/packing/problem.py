@@ -1,0 +1,117 @@
+"""The plain knapsack problem that every algorithm solves, with no gap, margin or money left.
+
+Each ad and the banner grow by the gap to the right and below, so that touching means "a gap
+apart". The margin is cut off. Reserved rectangles become obstacles.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Bools = NDArray[np.bool_]
+Records = NDArray[Any]
+
+NOT_PLACED = -1
+BOX = np.dtype([(edge, np.int32) for edge in ("left", "top", "right", "bottom")])
+
+
+class Box(NamedTuple):
+    left: int
+    top: int
+    right: int
+    bottom: int
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Ads that each fit by themselves: the required ones first, then in sort order.
+
+    A required ad's value is more than that of all optional ads together.
+
+    An ad conflicts with an obstacle when `ad.left < right`, `ad.right > left`, and likewise
+    vertically. That also holds for a reserved rectangle thinner than the gap, whose obstacle
+    has `right <= left`.
+    """
+
+    width: int
+    height: int
+    widths: Ints
+    heights: Ints
+    values: Ints
+    required_count: int
+    obstacles: tuple[Box, ...]
+
+    def __len__(self) -> int:
+        return len(self.widths)
+
+    @property
+    def areas(self) -> Ints:
+        return self.widths * self.heights
+
+    @property
+    def required_value(self) -> int:
+        """A packing holds every required ad exactly when it is worth this much."""
+        return int(self.values[: self.required_count].sum())
+
+    def solid_obstacles(self) -> list[Box]:
+        """The obstacles, at least a pixel thick, for algorithms that cut around them."""
+        boxes = (
+            Box(
+                max(0, min(left, right - 1)),
+                max(0, min(top, bottom - 1)),
+                min(right, self.width),
+                min(bottom, self.height),
+            )
+            for left, top, right, bottom in self.obstacles
+        )
+        return [box for box in boxes if box.left < box.right and box.top < box.bottom]
+
+    def subset(self, ads: Ints) -> "Problem":
+        """The same banner with only `ads`, whose required ones must come first."""
+        return replace(
+            self,
+            widths=self.widths[ads],
+            heights=self.heights[ads],
+            values=self.values[ads],
+            required_count=int((ads < self.required_count).sum()),
+        )
+
+    def transposed(self) -> "Problem":
+        return replace(
+            self,
+            width=self.height,
+            height=self.width,
+            widths=self.heights,
+            heights=self.widths,
+            obstacles=tuple(Box(b.top, b.left, b.bottom, b.right) for b in self.obstacles),
+        )
+
+
+class Packing(NamedTuple):
+    """Each ad's top-left corner or NOT_PLACED, and a bound on the value if one is known."""
+
+    x: Ints
+    y: Ints
+    bound: int | None = None
+
+    @classmethod
+    def empty(cls, problem: Problem) -> "Packing":
+        return cls(np.full(len(problem), NOT_PLACED), np.full(len(problem), NOT_PLACED))
+
+    @property
+    def placed(self) -> Bools:
+        return np.not_equal(self.x, NOT_PLACED)
+
+    def value(self, problem: Problem) -> int:
+        return int(problem.values[self.placed].sum())
+
+    def transposed(self) -> "Packing":
+        return Packing(self.y, self.x, self.bound)
+
+
+def box_records(boxes: list[Box] | tuple[Box, ...]) -> Records:
+    return np.array([tuple(box) for box in boxes], BOX)
