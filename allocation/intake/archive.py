@@ -1,0 +1,179 @@
+"""The picture files of a ZIP or a folder, found by the names that a price list gives them."""
+
+import difflib
+import unicodedata
+import zipfile
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+from pathlib import Path
+from typing import IO
+
+from allocation.intake.limits import MEGABYTE, Limits
+from allocation.intake.problems import UnusableError, quoted
+from allocation.intake.signatures import describe
+from allocation.intake.workbook import is_workbook
+from allocation.intake.zips import DAMAGE, open_zip, spellings
+
+_CLUTTER = {"thumbs.db", "desktop.ini", ".ds_store", ""}
+_MAX_SUGGESTIONS = 25  # each is a pass over all names; later ones are summarised away
+_SUGGESTION_POOL = 300
+
+
+@dataclass(frozen=True, eq=False)
+class Member:
+    path: str
+    size: int
+    read: Callable[[], bytes]
+
+
+class Archive:
+    """A name matches every file whose path ends in it, whatever the case or normal form."""
+
+    def __init__(self, name: str, members: Iterable[tuple[list[str], Member]]) -> None:
+        self.name = name
+        self._by_basename: dict[str, list[tuple[str, Member]]] = defaultdict(list)
+        self._suggestions_left = _MAX_SUGGESTIONS
+        for paths, member in members:
+            for path in map(_tidy, paths):
+                basename = _basename(path)
+                if basename not in _CLUTTER and basename[:2] != "._" and "__MACOSX/" not in path:
+                    self._by_basename[basename].append((path, member))
+
+    def __contains__(self, filename: str) -> bool:
+        return _basename(_tidy(filename)) in self._by_basename
+
+    def find_all(self, filenames: Collection[str]) -> dict[str, Member | UnusableError]:
+        wanted = {filename: _tidy(filename) for filename in filenames}
+        by_ending: dict[str, dict[Member, str]] = {name.casefold(): {} for name in wanted.values()}
+        for basename in {_basename(name) for name in by_ending}:
+            for path, member in self._by_basename.get(basename, ()):
+                for ending in _endings(path):
+                    by_ending.get(ending.casefold(), {})[member] = path
+        names = set(wanted.values())
+        return {
+            filename: self._choose(name, by_ending[name.casefold()], names)
+            for filename, name in wanted.items()
+        }
+
+    def _choose(
+        self, name: str, matches: dict[Member, str], names: set[str]
+    ) -> Member | UnusableError:
+        # A rival that another row spells out in full belongs to that row.
+        unclaimed = (m for m, path in matches.items() if _spelled_by(path, names) in (name, None))
+        found = list(matches if len(matches) == 1 else islice(unclaimed, 2)) or list(
+            islice(matches, 2)
+        )
+        if not found and len(by_name := self._by_basename.get(_basename(name), [])) == 1:
+            found = [member for path, member in by_name if _tails_agree(name, path)]
+        if len(found) == 1:
+            return found[0]
+        if found:
+            return UnusableError(
+                "ambiguous_picture",
+                f"{quoted(name)} matches both {quoted(found[0].path)} and {quoted(found[1].path)} "
+                f"in {self.name}. Remove or rename one, or name its folder too.",
+            )
+        if not name:
+            return UnusableError(
+                "missing_picture", "The file name is empty. Name the ad's picture."
+            )
+        remedy = "Add the picture or correct the name."
+        if suggestion := self._suggest(_basename(name)):
+            remedy = f"Did you mean {quoted(suggestion)}? {remedy}"
+        return UnusableError("missing_picture", f"{quoted(name)} is not in {self.name}. {remedy}")
+
+    def _suggest(self, basename: str) -> str | None:
+        if not self._suggestions_left:
+            return None
+        self._suggestions_left -= 1
+        pairs = {basename[i : i + 2] for i in range(min(len(basename), 40))}
+        pool = sorted(self._by_basename, key=lambda name: -sum(map(name.__contains__, pairs)))
+        close = difflib.get_close_matches(basename[:200], pool[:_SUGGESTION_POOL], n=1, cutoff=0.7)
+        return self._by_basename[close[0]][0][0] if close else None
+
+
+def _tidy(path: str) -> str:
+    return unicodedata.normalize("NFC", path.replace("\\", "/").strip()).removeprefix("./")
+
+
+def _basename(path: str) -> str:
+    return path.rpartition("/")[2].casefold()
+
+
+def _endings(path: str) -> list[str]:
+    """The path and what is left of it without its first folders, longest first."""
+    parts = path.split("/")[-20:]
+    return ["/".join(parts[start:]) for start in range(len(parts))]
+
+
+def _spelled_by(path: str, names: set[str]) -> str | None:
+    return next((ending for ending in _endings(path) if ending in names), None)
+
+
+def _tails_agree(name: str, path: str) -> bool:
+    """The list gives a longer path, as on the author's disk, to a file that was zipped alone."""
+    return name.casefold().endswith("/" + path.casefold())
+
+
+def read_zip(name: str, stream: IO[bytes], limits: Limits) -> Archive:
+    stream.seek(0)
+    start = stream.read(16)
+    if not start.startswith(b"PK"):
+        raise UnusableError(
+            "not_a_zip",
+            f"This is {describe(start) or 'not a ZIP archive' if start else 'an empty file'}. "
+            "Put the pictures in a ZIP archive and choose that.",
+        )
+    archive = open_zip(stream, limits)
+    if is_workbook(archive):
+        raise UnusableError("not_a_zip", "This is a workbook. Choose the ZIP of pictures here.")
+    named = ((spellings(entry), entry) for entry in archive.infolist())
+    return Archive(
+        name,
+        (
+            (paths, Member(paths[0], entry.file_size, partial(_read_entry, archive, entry)))
+            for paths, entry in named
+        ),
+    )
+
+
+def _read_entry(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
+    try:
+        with archive.open(entry) as file:
+            return file.read(entry.file_size + 1)  # bounded even if the stated size is a lie
+    except DAMAGE:
+        raise UnusableError("damaged_archive", "is damaged in the archive. Zip it again.") from None
+
+
+def read_folder(folder: Path, limits: Limits) -> Archive:
+    files = list(islice(filter(Path.is_file, folder.rglob("*")), limits.entries + 1))
+    if len(files) > limits.entries:
+        raise UnusableError(
+            "limit", f"The folder is over the limit of {limits.entries:,} files. Use a smaller one."
+        )
+    named = ((file.relative_to(folder).as_posix(), file) for file in sorted(files))
+    return Archive(
+        folder.name,
+        (
+            ([path], Member(path, file.stat().st_size, partial(_read_file, file)))
+            for path, file in named
+        ),
+    )
+
+
+def _read_file(file: Path) -> bytes:
+    try:
+        return file.read_bytes()
+    except OSError as error:
+        raise UnusableError("bad_picture", f"cannot be read: {error.strerror}.") from None
+
+
+def read_member(member: Member, limits: Limits) -> bytes:
+    if member.size > limits.upload_mb * MEGABYTE:
+        raise UnusableError(
+            "limit", f"is over the limit of {limits.upload_mb} MB. Save it smaller."
+        )
+    return member.read()

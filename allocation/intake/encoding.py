@@ -1,0 +1,113 @@
+"""Bytes of a price list to text."""
+
+import codecs
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from itertools import pairwise
+
+from allocation.intake.problems import Findings, UnusableError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def _latin(*alphabets: str) -> str:
+    """A word in one of these alphabets. It is no long run of accented letters."""
+    return r"(?![^a-z]{3,}$)(?:" + "|".join(f"[a-z{letters}]+" for letters in alphabets) + ")"
+
+
+# What a word looks like in the languages of each code page, the likeliest page first. Detection
+# libraries want more text than the few accented words of a price list, and misread “café”.
+_WORDS = {
+    "cp1252": _latin(
+        "àâæçéèêëîïôœùûü", "äöüßé", "áéíñóúüºª", "áâãàçéêíóôõú", "àèéìòù", "æøåäöé", "áðéíóúýþæö"
+    ),
+    "cp1250": _latin("ąćęłńóśźż", "áäčďéěíĺľňóôŕřšťúůýž", "áéíóöőúüű", "ăâîşţ", "čćđšž"),
+    "cp1254": _latin("çğıİöşüâî"),
+    "cp1251": "[а-яёєіїґўђјљњћџ]+",  # noqa: RUF001
+    "cp1253": "[ά-ώΐ]+",
+    "cp1257": _latin("āčēģīķļņšūž", "ąčęėįšųūž", "äöõüšž"),
+    "cp1255": "[\u05d0-\u05ea]+",
+    "cp1256": "[\u0621-\u06d2]+",
+    "cp932": "[a-z\u3000-\u30ff\u4e00-\u9fff]+",
+    "cp949": "[a-z\uac00-\ud7a3]+",
+    "gbk": "[a-z\u3000-\u303f\u4e00-\u9fff]+",
+    "cp950": "[a-z\u3000-\u303f\u4e00-\u9fff]+",
+    "cp874": "[\u0e01-\u0e5b]+",
+}
+_WORD = re.compile(r"[^\x00-@\[-`{-\x7f\s€£¥“”„‘’–—…«»°©®™×·•]+")  # noqa: RUF001
+_CELL = re.compile(r'[^;,\t\r\n"]+')
+_SAMPLE_LINES = 300
+
+
+def decode(data: bytes, is_picture: Callable[[str], bool], findings: Findings) -> str:
+    """Follow a byte-order mark, else try UTF-8, else choose a Windows code page and say so."""
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), _unmarked_utf16(data))
+    try:
+        text = data.decode(marked or "utf-8")
+    except UnicodeDecodeError:
+        text = _decode_lines(data, is_picture, findings) if marked in (None, "utf-8-sig") else "\0"
+    text = text.replace("\ufeff", "").rstrip("\x1a")  # joined files repeat the mark; DOS ends one
+    if "\0" in text:
+        raise UnusableError(
+            "not_a_price_list", "This is not a text file. Save the price list as CSV or .xlsx."
+        )
+    return text
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    start = data[:400]
+    if start[1::2].count(0) > len(start) // 4:
+        return "utf-16-le"
+    return "utf-16-be" if start[::2].count(0) > len(start) // 4 else None
+
+
+def _decode_lines(data: bytes, is_picture: Callable[[str], bool], findings: Findings) -> str:
+    lines = data.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True)
+    legacy = [line for line in lines if not _is_utf8(line)]
+    sample = b"".join(legacy[:_SAMPLE_LINES])
+    doubts = {}
+    for page in _WORDS:
+        with suppress(UnicodeDecodeError):
+            b"".join(legacy).decode(page)
+            doubts[page] = _doubt(sample.decode(page), page, is_picture)
+    if not doubts:
+        raise UnusableError(
+            "unknown_encoding", "The text's encoding is unknown. Save the list as “CSV UTF-8”."
+        )
+    page = min(doubts, key=lambda page: doubts[page])
+    findings.notice(
+        lines.index(legacy[0]) + 1,
+        "encoding_guessed",
+        f"The list is not UTF-8, and was read in the Windows code page {page.removeprefix('cp')}. "
+        "If a link or alt text looks wrong, save it as “CSV UTF-8”.",
+    )
+    # Lines added later in another editor may be UTF-8; in double-byte pages that is chance.
+    mixed = len(sample.decode(page)) == len(sample)
+    return "".join(line.decode("utf-8" if mixed and _is_utf8(line) else page) for line in lines)
+
+
+def _is_utf8(line: bytes) -> bool:
+    try:
+        line.decode()
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _doubt(text: str, page: str, is_picture: Callable[[str], bool]) -> tuple[int, int]:
+    """Lower is better: names that the archive holds count first, then words that look real."""
+    found = sum(is_picture(cell.strip()) for cell in _CELL.findall(text) if not cell.isascii())
+    words = (word for word in _WORD.findall(text) if not word.isascii())
+    return -found, sum(not _looks_real(word, page) for word in words)
+
+
+def _looks_real(word: str, page: str) -> bool:
+    capital_inside = any(a.islower() and b.isupper() and not b.isascii() for a, b in pairwise(word))
+    return not capital_inside and bool(re.fullmatch(_WORDS[page], word.replace("İ", "i").lower()))

@@ -1,0 +1,65 @@
+"""The link of an ad."""
+
+import re
+from urllib.parse import urlsplit
+
+from allocation.intake.problems import UnusableError, quoted
+
+_MAX_LENGTH = 4000
+_BARE_HOST = re.compile(r"(?://)?((?:[\w-]+\.)+[^\W\d_][\w-]+(?::\d+)?(?:[/?#].*)?)")
+_CONTACT = re.compile(r"(?:mailto|tel):.+", re.IGNORECASE)
+_SURELY_A_LINK_PART = re.compile(r"[?=]")
+
+
+def read_link(cell: str) -> str:
+    """The link as written, with https:// put before a bare host."""
+    if not cell:
+        raise UnusableError("bad_url", "The link is empty. Enter the address that the ad opens.")
+    if " " in cell or not cell.isprintable() or len(cell) > _MAX_LENGTH:
+        raise UnusableError(
+            "bad_url",
+            f"The link {quoted(cell)} holds a space or an invisible character, or is over "
+            f"{_MAX_LENGTH:,} characters long. Remove it, or write a space as %20.",
+        )
+    link = f"https://{bare[1]}" if (bare := _BARE_HOST.fullmatch(cell)) else cell
+    if not (is_web_address(link) or _CONTACT.fullmatch(link)):
+        raise UnusableError(
+            "bad_url",
+            f"The link {quoted(cell)} is not a web address. Give one that starts with https://; "
+            "script and data links are refused.",
+        )
+    return link
+
+
+def is_web_address(link: str) -> bool:
+    try:
+        parts = urlsplit(link)
+    except ValueError:
+        return False
+    return parts.scheme in ("http", "https") and bool(parts.hostname)
+
+
+def host_of(link: str) -> str:
+    parts = urlsplit(link) if is_web_address(link) else None
+    return parts and parts.hostname or link.partition(":")[2]
+
+
+def count_link_cells(cells: list[str], every_row_has_them: bool) -> tuple[int, bool]:
+    """Of a link's cell and those after it, how many are the link, and whether that is certain.
+
+    An unquoted click tracker is split at its own semicolons, and looks like extra columns.
+    """
+    count = 1
+    while count < len(cells) and _may_continue(cells[count - 1], cells[count]):
+        count += 1
+    while not cells[count - 1] and count > 1:
+        count -= 1
+    if count == 1 or any(map(_SURELY_A_LINK_PART.search, cells[1:count])):
+        return count, count == len(cells)
+    complete = cells[0].endswith("/") or cells[0].count("/") <= 2
+    return (1 if complete or every_row_has_them else count), False
+
+
+def _may_continue(before: str, cell: str) -> bool:
+    second_link = cell.startswith(("http://", "https://")) and "?" not in before
+    return " " not in cell and not second_link

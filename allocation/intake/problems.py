@@ -1,0 +1,82 @@
+"""What is wrong with the input, or worth knowing about it."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+_SHOWN_OF_A_KIND = 20
+_QUOTED_LENGTH = 80
+
+
+@dataclass(frozen=True)
+class Problem:
+    """`kind` is a stable code. `message` gives the cause and the remedy."""
+
+    file: str
+    line: int | None
+    kind: str
+    message: str
+
+    def __str__(self) -> str:
+        place = f"{self.file}, line {self.line}" if self.line else self.file
+        return f"{place}: {self.message}" if place else self.message
+
+
+class InputError(Exception):
+    """The input cannot be used as it is. If `skippable`, it can be without its bad rows."""
+
+    def __init__(self, problems: Iterable[Problem], skippable: bool = False) -> None:
+        self.problems = summarise(problems)
+        self.skippable = skippable
+        super().__init__("\n".join(map(str, self.problems)))
+
+
+class UnusableError(Exception):
+    """Raised by a reader that knows what is wrong, for a caller that knows where."""
+
+    def __init__(self, kind: str, message: str) -> None:
+        super().__init__(message)
+        self.kind = kind
+        self.message = message
+
+
+@dataclass
+class Findings:
+    """The errors and notices of one file. An error with a line spoils only that row."""
+
+    file: str
+    errors: list[Problem] = field(default_factory=list)
+    notices: list[Problem] = field(default_factory=list)
+
+    def refuse(self, line: int | None, error: UnusableError) -> None:
+        self.errors.append(Problem(self.file, line, error.kind, error.message))
+
+    def notice(self, line: int | None, kind: str, message: str) -> None:
+        self.notices.append(Problem(self.file, line, kind, message))
+
+
+def summarise(problems: Iterable[Problem]) -> list[Problem]:
+    """Order by line. A long run of one kind ends in a single entry that counts the rest."""
+    ordered = sorted(problems, key=lambda problem: problem.line or 0)
+    totals = Counter((problem.file, problem.kind) for problem in ordered)
+    last_lines = {(problem.file, problem.kind): problem.line for problem in ordered}
+    seen: Counter[tuple[str, str]] = Counter()
+    shown = []
+    for problem in ordered:
+        group = problem.file, problem.kind
+        seen[group] += 1
+        if seen[group] <= _SHOWN_OF_A_KIND + 1:
+            rest = totals[group] - seen[group]
+            if rest and seen[group] > _SHOWN_OF_A_KIND:
+                more = f"{rest:,} more like this follow, up to line {last_lines[group]}."
+                problem = Problem(
+                    problem.file, problem.line, problem.kind, f"{problem.message} {more}"
+                )
+            shown.append(problem)
+    return shown
+
+
+def quoted(text: str) -> str:
+    """A user's text for a message: short, on one line, and without control characters."""
+    short = text if len(text) <= _QUOTED_LENGTH else text[: _QUOTED_LENGTH - 1] + "…"
+    return "“" + "".join(c if c.isprintable() else " " for c in short) + "”"

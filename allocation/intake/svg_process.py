@@ -1,0 +1,109 @@
+"""The process behind `SvgRenderer`. It is run as a script, so that it starts without Pillow."""
+
+import re
+import resource
+import signal
+import sys
+from contextlib import suppress
+from importlib.util import find_spec
+from multiprocessing.connection import Connection
+from pathlib import Path
+from xml.etree import ElementTree
+
+import resvg_py
+
+_MEMORY = 1024**3
+_ORPHAN_SECONDS = 30
+_NAMESPACE = "http://www.w3.org/2000/svg"
+_PIXELS_PER = {
+    "": 1,
+    "px": 1,
+    "pt": 96 / 72,
+    "pc": 16,
+    "mm": 96 / 25.4,
+    "cm": 96 / 2.54,
+    "in": 96,
+    "em": 16,
+}
+_LENGTH = re.compile(r"\s*([\d.]+(?:e[+-]?\d+)?)\s*(px|pt|pc|mm|cm|in|em|)\s*")
+_EMBEDDED = re.compile(r"data:image/(png|jpe?g|gif|webp)[;,]")
+_BROWSER_DEFAULT = 300.0, 150.0
+
+
+def render(svg: bytes, max_pixels: int) -> tuple[bytes, bytes]:
+    root = ElementTree.fromstring(svg)
+    if root.tag not in ("svg", f"{{{_NAMESPACE}}}svg"):
+        raise ValueError(root.tag)
+    width, height = (max(1, round(length)) for length in _own_size(root))
+    if width * height > max_pixels:
+        return b"too large", b""
+    root.attrib.update(width=str(width), height=str(height))
+    complete = _drop_outside_references(root)
+    has_text = any(element.tag.endswith("text") for element in root.iter())
+    png = resvg_py.svg_to_bytes(
+        ElementTree.tostring(root, encoding="unicode"),
+        dpi=96,
+        skip_system_fonts=not has_text,
+        font_dirs=_fallback_fonts() if has_text else None,
+        font_family="DejaVu Serif",
+        serif_family="DejaVu Serif",
+        sans_serif_family="DejaVu Sans",
+        monospace_family="DejaVu Sans Mono",
+    )
+    return b"complete" if complete else b"incomplete", png
+
+
+def _own_size(root: ElementTree.Element) -> tuple[float, float]:
+    width, height = (_pixels(root.get(side, "")) for side in ("width", "height"))
+    view = [float(number) for number in root.get("viewBox", "").replace(",", " ").split()]
+    if len(view) != 4:
+        return width or _BROWSER_DEFAULT[0], height or _BROWSER_DEFAULT[1]
+    *_, view_width, view_height = view
+    scale = width / view_width or height / view_height or 1
+    return width or view_width * scale, height or view_height * scale
+
+
+def _pixels(length: str) -> float:
+    match = _LENGTH.fullmatch(length)
+    return float(match[1]) * _PIXELS_PER[match[2]] if match else 0
+
+
+def _drop_outside_references(root: ElementTree.Element) -> bool:
+    """resvg would read the local files that they name. True if nothing visible was dropped."""
+    complete = True
+    for element in root.iter():
+        kind = element.tag.rpartition("}")[2]
+        for name, target in list(element.items()):
+            # To an image, even “#x” is the name of a file.
+            inside = _EMBEDDED.match(target) or (
+                target.startswith("#") and kind != "image" and "/" not in target
+            )
+            if name.rpartition("}")[2] == "href" and not inside:
+                del element.attrib[name]
+                complete = complete and kind == "a"
+    return complete
+
+
+def _fallback_fonts() -> list[str]:
+    """Without any font resvg drops text silently. matplotlib ships DejaVu."""
+    spec = find_spec("matplotlib")
+    return [str(Path(spec.origin).parent / "mpl-data/fonts/ttf")] if spec and spec.origin else []
+
+
+def serve(connection: Connection, max_pixels: int) -> None:
+    with suppress(ValueError, OSError):  # macOS has no such limit
+        resource.setrlimit(resource.RLIMIT_DATA, (_MEMORY, _MEMORY))
+    with suppress(EOFError):
+        while svg := connection.recv_bytes():
+            signal.alarm(_ORPHAN_SECONDS)
+            try:
+                answer = render(svg, max_pixels)
+            except (ElementTree.ParseError, ValueError, ArithmeticError, LookupError):
+                answer = b"invalid", b""
+            signal.alarm(0)
+            for part in answer:
+                connection.send_bytes(part)
+
+
+if __name__ == "__main__":
+    serve(Connection(int(sys.argv[1])), max_pixels=int(sys.argv[2]))

@@ -1,0 +1,82 @@
+"""The cells of an .xlsx workbook."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from decimal import Decimal
+from itertools import islice
+from typing import Any
+
+from allocation.intake.cells import NumberCell, looks_like_id
+from allocation.intake.columns import is_header
+from allocation.intake.limits import MEGABYTE, Limits
+from allocation.intake.problems import Findings, UnusableError, quoted
+from allocation.intake.zips import open_zip
+
+_MAX_COLUMNS = 100
+_MAX_ROWS = 1_048_576  # Excel's own
+_PREVIEW_ROWS = 30
+_XML_OVERHEAD = 4
+_FORMAT_CURRENCY = re.compile(r"\[\$([^\]-]*)[^\]]*\]|([$€£¥₹])")
+
+
+def read_sheet(data: bytes, limits: Limits, findings: Findings) -> Iterator[tuple[int, list[str]]]:
+    """The rows of the first visible sheet that looks like a price list."""
+    import openpyxl  # a fifth of a second that CSV users need not wait
+
+    _check_package(data, limits)
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about styles that it cannot keep
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+        sheet = next(filter(_looks_like_a_list, sheets), sheets[0])
+        if len(book.worksheets) > 1:
+            findings.notice(None, "one_sheet", f"Only the sheet {quoted(sheet.title)} was read.")
+        yield from _rows(sheet)
+    except Exception:  # openpyxl raises a dozen kinds on a damaged file
+        raise UnusableError(
+            "damaged_workbook", "The workbook is damaged. Save it again as .xlsx or CSV."
+        ) from None
+
+
+def _check_package(data: bytes, limits: Limits) -> None:
+    with open_zip(io.BytesIO(data), limits) as package:
+        if not is_workbook(package):
+            raise UnusableError(
+                "not_a_price_list",
+                "This is a ZIP archive or another kind of document, not a price list. "
+                "Choose a CSV or .xlsx file here.",
+            )
+        most = _XML_OVERHEAD * limits.price_list_mb
+        if sum(entry.file_size for entry in package.infolist()) > most * MEGABYTE:
+            raise UnusableError(
+                "limit", f"The workbook unpacks to over the limit of {most} MB. Save it as CSV."
+            )
+
+
+def is_workbook(package: zipfile.ZipFile) -> bool:
+    return "xl/workbook.xml" in package.NameToInfo
+
+
+def _looks_like_a_list(sheet: Any) -> bool:
+    filled = ([cell for cell in cells if cell] for _, cells in islice(_rows(sheet), _PREVIEW_ROWS))
+    return any(is_header(row) or (len(row) >= 4 and looks_like_id(row[0])) for row in filled)
+
+
+def _rows(sheet: Any) -> Iterator[tuple[int, list[str]]]:
+    sheet.reset_dimensions()  # some programs state a size that is too small
+    for line, cells in enumerate(islice(sheet.iter_rows(), _MAX_ROWS), start=1):
+        yield line, [_text(cell) for cell in cells[:_MAX_COLUMNS]]
+
+
+def _text(cell: Any) -> str:
+    if type(cell.value) not in (int, float):
+        return "" if cell.value is None else str(cell.value)
+    # Excel shows 15 digits of a float; the rest is binary noise.
+    digits = cell.value if isinstance(cell.value, int) else f"{cell.value:.15g}"
+    number = NumberCell(f"{Decimal(digits):f}")
+    marks = _FORMAT_CURRENCY.findall(cell.number_format or "")
+    number.currency = next((named or plain for named, plain in marks if named or plain), "")
+    return number

@@ -1,0 +1,90 @@
+"""Opening a ZIP only when reading it is known to be bounded, and reading its names."""
+
+import struct
+import zipfile
+import zlib
+from contextlib import suppress
+from typing import IO
+
+from allocation.intake.limits import MEGABYTE, Limits
+from allocation.intake.problems import UnusableError
+
+DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    OSError,
+    ValueError,
+    NotImplementedError,
+    struct.error,
+    OverflowError,
+)
+
+_ENCRYPTED, _UTF8 = 0x1, 0x800
+_UNICODE_PATH = 0x7075
+_DIRECTORY_ENTRY = b"PK\x01\x02"
+# Explorer writes names in the machine's OEM code page, and does not say which.
+_NAME_PAGES = "cp437 cp850 cp852 cp866 cp857 cp737 cp775 cp862 cp932 cp949 gbk cp950 cp1252".split()
+
+
+def open_zip(stream: IO[bytes], limits: Limits) -> zipfile.ZipFile:
+    if _count_entries(stream) > limits.entries:
+        raise UnusableError(
+            "limit",
+            f"The archive is over the limit of {limits.entries:,} entries. "
+            "Zip only the pictures that the list names.",
+        )
+    try:
+        archive = zipfile.ZipFile(stream)
+    except DAMAGE:
+        raise UnusableError(
+            "damaged_archive", "The file is damaged or incomplete. Create it again."
+        ) from None
+    entries = archive.infolist()
+    if any(entry.flag_bits & _ENCRYPTED for entry in entries):
+        raise UnusableError(
+            "encrypted_archive", "The archive is encrypted. Zip the files again without a password."
+        )
+    # zipfile cannot read Deflate64, and puts no bound on what bzip2 and LZMA unpack.
+    if any(e.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for e in entries):
+        raise UnusableError(
+            "unsupported_compression",
+            "The archive uses an unusual compression method. Zip it again with “Deflate”.",
+        )
+    if sum(entry.file_size for entry in entries) > limits.unpacked_mb * MEGABYTE:
+        raise UnusableError(
+            "limit",
+            f"The archive unpacks to over the limit of {limits.unpacked_mb:,} MB. "
+            "Use fewer or smaller pictures.",
+        )
+    return archive
+
+
+def _count_entries(stream: IO[bytes]) -> int:
+    """zipfile builds an object for every entry before it can be asked how many there are."""
+    stream.seek(0)
+    return sum(chunk.count(_DIRECTORY_ENTRY) for chunk in iter(lambda: stream.read(MEGABYTE), b""))
+
+
+def spellings(entry: zipfile.ZipInfo) -> list[str]:
+    """What the entry may be called, the likeliest reading first."""
+    if entry.flag_bits & _UTF8:
+        return [entry.filename]
+    if stated := _unicode_path(entry.extra):
+        return [stated]
+    if entry.filename.isascii():
+        return [entry.filename]
+    names = []
+    for page in ("utf-8", *_NAME_PAGES):
+        with suppress(UnicodeError):
+            names.append(entry.orig_filename.encode("cp437").decode(page))
+    return list(dict.fromkeys(names))
+
+
+def _unicode_path(extra: bytes) -> str | None:
+    while len(extra) >= 4:
+        tag, size = struct.unpack("<HH", extra[:4])
+        if tag == _UNICODE_PATH:
+            return extra[9 : 4 + size].decode(errors="replace")  # after a version and a checksum
+        extra = extra[4 + size :]
+    return None
