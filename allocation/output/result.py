@@ -1,0 +1,72 @@
+"""result.json. Stored results are read back through these classes, so new fields need defaults."""
+
+from decimal import Decimal
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, Field, PlainSerializer
+
+from allocation.intake import Problem
+from allocation.packing import Rect
+
+Money = Annotated[Decimal, PlainSerializer(lambda amount: f"{amount:f}", str, when_used="json")]
+Reason = Literal["too_large", "below_banner_price", "outbid", "excluded"]
+
+REASONS: dict[Reason, str] = {
+    "too_large": "Too large for the banner",
+    "below_banner_price": "Pays less than the banner’s own pixels",
+    "outbid": "Outbid for space",
+    "excluded": "Excluded by you",
+}
+
+
+class ReportedAd(BaseModel):
+    id: int
+    filename: str
+    width: int
+    height: int
+    price: Money
+    url: str
+    alt: str
+    required: bool
+
+
+class PlacedAd(ReportedAd):
+    x: int
+    y: int
+
+
+class UnplacedAd(ReportedAd):
+    reason: Reason
+
+
+class Result(BaseModel):
+    format: int = Field(default=1, description="The version of this format.")
+    width: int
+    height: int
+    algorithm: str
+    sort: str
+    seed: int
+    banner_price: Money
+    gap: int
+    margin: int
+    reserved: list[Rect]
+    revenue: Money = Field(description="The placed ads' prices plus what uncovered pixels earn.")
+    upper_bound: Money = Field(description="No layout earns more than this.")
+    proven_optimal: bool
+    allocated_value: Money
+    uploaded_value: Money
+    waste_pixels: int
+    waste_rate: float = Field(description="The uncovered share of the banner, from 0 to 1.")
+    seconds: float = Field(description="The time that the algorithm took.")
+    comparison: dict[str, Money | None] = Field(
+        description="Each algorithm's revenue; null if it left a required ad out."
+    )
+    map_name: str
+    placements: list[PlacedAd]
+    unplaced: list[UnplacedAd]
+    notices: list[Problem]
+    skipped: list[Problem] = Field(description="The problems of rows left out by skip_bad_rows.")
+
+    @property
+    def ads(self) -> list[PlacedAd | UnplacedAd]:
+        return [*self.placements, *self.unplaced]

@@ -1,0 +1,69 @@
+"""The HTML that a publisher pastes."""
+
+from html import escape
+
+from allocation.options import Publishing
+from allocation.output.result import PlacedAd, Result
+
+
+def imagemap(result: Result, publishing: Publishing) -> str:
+    areas = (
+        f'  <area shape="rect" coords="{ad.x},{ad.y},{ad.x + ad.width},{ad.y + ad.height}" '
+        f'alt="{escape(ad.alt)}" {_link(ad, publishing)}>'
+        for ad in result.placements
+    )
+    # A theme's max-width would scale the picture and leave the areas behind.
+    image = _image(result, publishing, f'usemap="#{result.map_name}" style="max-width:none"')
+    return "\n".join([image, f'<map name="{result.map_name}">', *areas, "</map>", ""])
+
+
+def responsive(result: Result, publishing: Publishing) -> str:
+    """Links placed in percent, with only the inline styles that WordPress keeps."""
+    links = (
+        f'  <a {_link(ad, publishing)} aria-label="{escape(ad.alt)}" style="position:absolute;'
+        f"left:{_percent(ad.x, result.width)};top:{_percent(ad.y, result.height)};"
+        f"width:{_percent(ad.width, result.width)};"
+        f'height:{_percent(ad.height, result.height)}"></a>'
+        for ad in result.placements
+    )
+    image = _image(result, publishing, 'style="display:block;width:100%;height:auto;margin:0"')
+    frame = f'<div style="position:relative;max-width:{result.width}px">'
+    return "\n".join([frame, f"  {image}", *links, "</div>", ""])
+
+
+def demo_page(result: Result, publishing: Publishing) -> str:
+    offline = publishing.model_copy(update={"image_url": "banner.png"})
+    return f"""<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>Banner demo</title>
+</head>
+<body style="font-family:system-ui,sans-serif;margin:2rem">
+<h1>Your {result.width}×{result.height} banner</h1>
+<h2>Responsive</h2>
+<p>It shrinks with the page. Paste it from responsive.html.</p>
+{responsive(result, offline)}
+<h2>Imagemap</h2>
+<p>It keeps its size. Paste it from imagemap.html.</p>
+{imagemap(result, offline)}
+</body>
+</html>
+"""
+
+
+def _image(result: Result, publishing: Publishing, attributes: str) -> str:
+    return (
+        f'<img src="{escape(publishing.image_url)}" width="{result.width}" '
+        f'height="{result.height}" alt="Advertisements" {attributes}>'
+    )
+
+
+def _link(ad: PlacedAd, publishing: Publishing) -> str:
+    target = ' target="_blank"' if publishing.new_tab else ""
+    return f'href="{escape(ad.url)}" rel="sponsored noopener"{target}'
+
+
+def _percent(part: int, whole: int) -> str:
+    return f"{100 * part / whole:.4f}".rstrip("0").rstrip(".") + "%"

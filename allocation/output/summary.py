@@ -1,0 +1,39 @@
+"""A result in a few words, for the page and the terminal."""
+
+import math
+from decimal import Decimal
+
+from allocation.output.result import Result
+
+
+def money(amount: Decimal) -> str:
+    """Grouped, with two decimals unless it is whole, or too small to show in two."""
+    if amount == amount.to_integral_value():
+        return f"{amount:,.0f}"
+    return f"{amount:,.2f}" if amount >= 1 else f"{amount:.{max(2, 2 - amount.adjusted())}f}"
+
+
+def verdict(result: Result) -> str:
+    claims = []
+    paper = result.comparison.get("orthogonal")
+    if paper and (lead := round(100 * (result.revenue / paper - 1), 1)) > 0:
+        claims.append(f"earns {lead} % more than the paper’s method")
+    if result.proven_optimal:
+        claims.append("proven optimal")
+    elif result.revenue:
+        # Rounded up, so that the claim stays true.
+        headroom = math.ceil(1000 * (result.upper_bound / result.revenue - 1)) / 10
+        claims.append(f"no layout can earn over {headroom} % more")
+    return f"{'; '.join(claims).capitalize()}." if claims else ""
+
+
+def describe(result: Result) -> str:
+    figures = {
+        "Banner": f"{result.width}×{result.height}, {result.algorithm}, {result.seconds:.3f} s",
+        "Ads placed": f"{len(result.placements):,} of {len(result.ads):,}",
+        "Their value": f"{money(result.allocated_value)} of {money(result.uploaded_value)}",
+        "Waste rate": f"{result.waste_rate:.2%} "
+        f"({result.waste_pixels:,} of {result.width * result.height:,} pixels)",
+        "Revenue": f"{money(result.revenue)}. {verdict(result)}",
+    }
+    return "\n".join(f"{name:<13}{value}" for name, value in figures.items())
