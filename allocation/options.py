@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from allocation.intake import InputError, Problem
 from allocation.intake.links import is_web_address
@@ -60,11 +60,16 @@ def _checked_by(parse: Any) -> AfterValidator:
 class _Checked(BaseModel):
     model_config = ConfigDict(frozen=True, str_strip_whitespace=True)
 
+    @model_validator(mode="before")
+    @classmethod
+    def _empty_means_default(cls, values: Mapping[str, Any]) -> dict[str, Any]:
+        return {name: value for name, value in values.items() if value not in ("", None)}
+
     @classmethod
     def read(cls, values: Mapping[str, Any]) -> Self:
-        """An empty value means the default. A problem's `file` is the option's name."""
+        """Raises `InputError`, in whose problems `file` is the option's name."""
         try:
-            return cls(**{name: value for name, value in values.items() if value not in ("", None)})
+            return cls.model_validate(values)
         except ValidationError as error:
             raise InputError(option_problem(e["loc"], e["msg"]) for e in error.errors()) from None
 
@@ -82,7 +87,7 @@ class Publishing(_Checked):
     )
     new_tab: bool = Field(default=False, description="Open the ads' links in a new tab.")
     decimal_comma: bool = Field(
-        default=False, description="Write ads.csv for an Excel that uses decimal commas."
+        default=False, description="Write invoice.csv for an Excel that uses decimal commas."
     )
 
 

@@ -41,7 +41,7 @@ def is_web_address(link: str) -> bool:
 
 def host_of(link: str) -> str:
     parts = urlsplit(link) if is_web_address(link) else None
-    return parts and parts.hostname or link.partition(":")[2]
+    return (parts and parts.hostname) or link.partition(":")[2]
 
 
 def count_link_cells(cells: list[str], every_row_has_them: bool) -> tuple[int, bool]:

@@ -35,7 +35,7 @@ class PriceList(NamedTuple):
 
 class _Columns(NamedTuple):
     indexes: dict[str, int]
-    count: int
+    length: int
 
 
 def read_price_list(table: Table, limits: Limits, findings: Findings) -> PriceList:
@@ -100,7 +100,7 @@ def _may_be_an_ad(row: Row) -> bool:
         return False
     if len(filled) >= 3:
         return any(character.isdigit() or character in "./" for character in "".join(filled))
-    return looks_like_id(filled[0]) or filled[0][0].isdigit() and "://" in filled[-1]
+    return looks_like_id(filled[0]) or (filled[0][0].isdigit() and "://" in filled[-1])
 
 
 def _name_cells(
@@ -115,19 +115,19 @@ def _name_cells(
             message = f"{quoted(delimiter.join(cells))} is not an ad. Write id;filename;price;url."
             findings.refuse(line, UnusableError("bad_row", message))
             continue
-        if len(cells) > columns.count and delimiter and link < columns.count - 1:
+        if len(cells) > columns.length and delimiter and link < columns.length - 1:
             message = (
                 "The row has more cells than the header. "
                 f"Put quotation marks around any cell that holds {quoted(delimiter)}."
             )
             findings.refuse(line, UnusableError("bad_row", message))
             continue
-        if len(cells) > columns.count and delimiter:
+        if len(cells) > columns.length and delimiter:
             count, certain = count_link_cells(cells[link:], same_length)
             record["url"] = delimiter.join(cells[link : link + count])
             if not certain:
                 findings.notice(line, "extra_cells", _extra_cells_notice(record["url"]))
-        elif len(cells) > columns.count:
+        elif len(cells) > columns.length:
             findings.notice(line, "extra_cells", _extra_cells_notice(record.get("url", "")))
         records[line] = record
     return records

@@ -25,10 +25,9 @@ def _notation(decimal: str, groups: str) -> re.Pattern[str]:
 
 _NOTATIONS = {".": _notation(".", ",' "), ",": _notation(",", ".' ")}
 
-_CODES = set(
-    "AED ARS AUD BGN BRL CAD CHF CLP CNY COP CZK DKK EGP EUR GBP HKD HUF IDR ILS INR ISK JPY KES "
-    "KRW MAD MXN MYR NGN NOK NZD PEN PHP PKR PLN RON RSD RUB SAR SEK SGD THB TRY TWD UAH USD VND "
-    "ZAR".split()
+_CODES = re.compile(
+    "AED|ARS|AUD|BGN|BRL|CAD|CHF|CLP|CNY|COP|CZK|DKK|EGP|EUR|GBP|HKD|HUF|IDR|ILS|INR|ISK|JPY|KES|"
+    "KRW|MAD|MXN|MYR|NGN|NOK|NZD|PEN|PHP|PKR|PLN|RON|RSD|RUB|SAR|SEK|SGD|THB|TRY|TWD|UAH|USD|VND|ZAR"
 )
 _SIGNS = {
     sign: frozenset(codes.split())
@@ -114,7 +113,7 @@ def _currency_codes(mark: str) -> frozenset[str]:
     """The currencies that a sign or code may stand for."""
     mark = mark.rstrip(".")
     code = mark.strip("$€£ ").upper()
-    if code in _CODES:
+    if _CODES.fullmatch(code):
         return frozenset([code])
     is_sign = len(mark) == 1 and unicodedata.category(mark) == "Sc"
     return _SIGNS.get(mark.casefold(), frozenset([mark] if is_sign else []))

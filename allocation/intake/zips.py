@@ -24,7 +24,7 @@ _ENCRYPTED, _UTF8 = 0x1, 0x800
 _UNICODE_PATH = 0x7075
 _DIRECTORY_ENTRY = b"PK\x01\x02"
 # Explorer writes names in the machine's OEM code page, and does not say which.
-_NAME_PAGES = "cp437 cp850 cp852 cp866 cp857 cp737 cp775 cp862 cp932 cp949 gbk cp950 cp1252".split()
+_NAME_PAGES = (437, 850, 852, 866, 857, 737, 775, 862, 932, 949, 936, 950, 1252)
 
 
 def open_zip(stream: IO[bytes], limits: Limits) -> zipfile.ZipFile:
@@ -75,7 +75,7 @@ def spellings(entry: zipfile.ZipInfo) -> list[str]:
     if entry.filename.isascii():
         return [entry.filename]
     names = []
-    for page in ("utf-8", *_NAME_PAGES):
+    for page in ("utf-8", *(f"cp{number}" for number in _NAME_PAGES)):
         with suppress(UnicodeError):
             names.append(entry.orig_filename.encode("cp437").decode(page))
     return list(dict.fromkeys(names))

@@ -13,7 +13,7 @@ DOCUMENTS: dict[str, Callable[[Result, Publishing], bytes]] = {
     "imagemap.html": lambda result, publishing: _portable(imagemap(result, publishing)),
     "responsive.html": lambda result, publishing: _portable(responsive(result, publishing)),
     "demo.html": lambda result, publishing: demo_page(result, publishing).encode(),
-    "ads.csv": lambda result, publishing: invoice_csv(result, publishing.decimal_comma),
+    "invoice.csv": lambda result, publishing: invoice_csv(result, publishing.decimal_comma),
     "result.json": lambda result, publishing: result.model_dump_json(indent=1).encode(),
 }
 

@@ -1,0 +1,163 @@
+"""The HTTP API."""
+
+from decimal import Decimal
+from typing import Annotated, Literal
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+from django.views.decorators.http import require_safe
+from ninja import File, Form, NinjaAPI, Path, Status, UploadedFile
+from ninja.errors import ValidationError
+from pydantic import BaseModel, Field
+
+from allocation import models
+from allocation.intake import InputError, Problem, Upload
+from allocation.jobs import queue, submission
+from allocation.jobs.files import read_result, store_upload
+from allocation.options import Options, option_problem
+from allocation.output.result import Result
+from allocation.web.access import find_job
+from allocation.web.errors import not_found
+
+api = NinjaAPI(title="Ad Allocator API", version="1", docs_url=None, urls_namespace="api")
+
+Token = Annotated[str, Path(pattern=r"^[A-Za-z0-9_-]+$")]
+
+
+class Refusal(BaseModel):
+    problems: list[Problem] = Field(description="Each has file, line, kind and message.")
+    skippable: bool = Field(description="Whether skip_bad_rows would get past these problems.")
+
+
+class Failure(BaseModel):
+    kind: str
+    message: str
+    ids: list[int] = Field(default=[], description="The required ads that found no place.")
+    proven: bool = Field(default=False, description="Whether no layout holds all required ads.")
+
+
+class Allocation(BaseModel):
+    id: str = Field(description="The secret that opens this allocation.")
+    status: Literal["queued", "running", "done", "failed"] = Field(
+        description="queued, running, done or failed."
+    )
+    progress: float = Field(description="From 0 to 1.")
+    revenue: str | None = Field(description="The best revenue so far.")
+    page_url: str = Field(description="The result's page, for a browser.")
+    error: Failure | None = Field(default=None, description="Why it failed.")
+    result: Result | None = Field(default=None, description="result.json, when done.")
+    banner_url: str | None = Field(default=None, description="The PNG, when done.")
+    imagemap_url: str | None = Field(default=None, description="The imagemap, when done.")
+    bundle_url: str | None = Field(default=None, description="A ZIP of every file, when done.")
+
+
+_NOT_FOUND = {400: Refusal, 404: Refusal}
+_REFUSED = dict.fromkeys((400, 403, 413, 429, 503, 507), Refusal)
+
+
+@api.post("/allocations", response={202: Allocation, **_REFUSED}, operation_id="create")
+def start_an_allocation(
+    request: HttpRequest,
+    response: HttpResponse,
+    options: Form[Options],
+    prices: Annotated[UploadedFile, File(description="The price list: CSV or .xlsx.")],
+    images: Annotated[UploadedFile, File(description="The pictures, in a ZIP.")],
+    background: Annotated[UploadedFile | None, File(description="Sets the size.")] = None,
+) -> Status[Allocation]:
+    """Checks the files, queues a job and answers with its address in the Location header."""
+    _check_field_names(request)
+    files = submission.named_files(request.FILES)
+    options = submission.check(files, options.model_dump())
+    job = submission.enqueue(store_upload(files), options)
+    response["Location"] = request.build_absolute_uri(reverse("api:allocation", args=[job.token]))
+    return Status(202, _describe(request, job))
+
+
+@api.get(
+    "/allocations/{id}",
+    response={200: Allocation, **_NOT_FOUND},
+    url_name="allocation",
+    operation_id="read",
+)
+def read_an_allocation(request: HttpRequest, id: Token) -> Allocation:
+    """Poll this until the status is done or failed."""
+    return _describe(request, find_job(id))
+
+
+@api.post("/allocations/{id}/stop", response={204: None, **_NOT_FOUND}, operation_id="stop")
+def stop_the_search(request: HttpRequest, id: Token) -> Status[None]:
+    """The job ends as done, with the best layout so far."""
+    queue.request_stop(find_job(id))
+    return Status(204, None)
+
+
+@api.delete("/allocations/{id}", response={204: None, **_NOT_FOUND}, operation_id="delete")
+def delete_an_allocation(request: HttpRequest, id: Token) -> Status[None]:
+    """Removes the result and its files."""
+    queue.delete(find_job(id))
+    return Status(204, None)
+
+
+def _check_field_names(request: HttpRequest) -> None:
+    """A misspelt or repeated field would otherwise be dropped without a word."""
+    message = "This field is unknown, repeated or of the wrong type. /api/docs lists the fields."
+    problems = [
+        Problem(name, None, "bad_option", message)
+        for fields, known in ((request.POST, Options.model_fields), (request.FILES, Upload._fields))
+        for name, values in fields.lists()
+        if any(values) and (name not in known or len(values) > 1)
+    ]
+    if problems:
+        raise InputError(problems)
+
+
+def _describe(request: HttpRequest, job: models.Job) -> Allocation:
+    page_url = request.build_absolute_uri(job.get_absolute_url())
+    fields = {
+        "id": job.token,
+        "status": job.status,
+        "progress": job.progress,
+        "revenue": f"{Decimal(job.revenue):f}" if job.revenue else None,
+        "page_url": page_url,
+        "error": job.error,
+    }
+    if job.status == models.Status.DONE:
+        fields |= {
+            "result": read_result(job),
+            "banner_url": f"{page_url}/banner.png",
+            "imagemap_url": f"{page_url}/imagemap.html",
+            "bundle_url": f"{page_url}/banner.zip",
+        }
+    return Allocation.model_validate(fields)
+
+
+@api.exception_handler(InputError)
+def _refuse_input(request: HttpRequest, error: InputError) -> HttpResponse:
+    refusal = Refusal(problems=error.problems, skippable=error.skippable)
+    return api.create_response(request, refusal.model_dump(), status=400)
+
+
+@api.exception_handler(ValidationError)
+def _refuse_fields(request: HttpRequest, error: ValidationError) -> HttpResponse:
+    return _refuse_input(
+        request, InputError(option_problem(e["loc"], e["msg"]) for e in error.errors)
+    )
+
+
+api.exception_handler(Http404)(not_found)
+
+
+@require_safe
+def docs(request: HttpRequest) -> HttpResponse:
+    schema = api.get_openapi_schema()
+    fields = schema["paths"]["/api/allocations"]["post"]["requestBody"]["content"]
+    context = {
+        "schema": schema,
+        "fields": fields["multipart/form-data"]["schema"],
+        "answers": {
+            name: schema["components"]["schemas"][name] for name in ("Allocation", "Refusal")
+        },
+        "origin": request.build_absolute_uri("/"),
+    }
+    return render(request, "api.html", context)

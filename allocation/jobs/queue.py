@@ -1,0 +1,90 @@
+"""Every change of a job's status. Each is one conditional UPDATE, so only one party makes it."""
+
+import logging
+from datetime import timedelta
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Expression, QuerySet
+from django.db.models.functions import Now
+
+from allocation.jobs.files import delete_folder, discard_if_unused
+from allocation.models import Job, Status, StoredUpload, Worker
+from allocation.options import Options
+
+logger = logging.getLogger(__name__)
+
+LEASE_SECONDS = 10  # a worker that is silent for this long is presumed dead
+MAX_ATTEMPTS = 3
+
+
+def ago(seconds: float) -> Expression:
+    return Now() - timedelta(seconds=seconds)
+
+
+def visible_jobs() -> QuerySet[Job]:
+    return Job.objects.exclude(status=Status.DELETED)
+
+
+def queued_jobs() -> QuerySet[Job]:
+    return Job.objects.filter(status=Status.QUEUED).order_by("pk")
+
+
+def live_workers() -> QuerySet[Worker]:
+    return Worker.objects.filter(seen_at__gt=ago(LEASE_SECONDS))
+
+
+def create(upload: StoredUpload, options: Options) -> Job:
+    """Raises `StoredUpload.DoesNotExist` if the upload's last result was deleted meanwhile."""
+    with transaction.atomic():
+        StoredUpload.objects.select_for_update().get(pk=upload.pk, deleted=False)
+        job = Job.objects.create(upload=upload, options=options.model_dump(mode="json"))
+    logger.info("Job %d queued.", job.pk)
+    return job
+
+
+def claim_next() -> Job | None:
+    while job := queued_jobs().select_related("upload").first():
+        if _unchanged(job).update(status=Status.RUNNING, attempt=job.attempt + 1, touched_at=Now()):
+            job.status, job.attempt = Status.RUNNING, job.attempt + 1
+            return job
+    return None
+
+
+def update(job: Job, **fields: Any) -> bool:
+    """False if the job was deleted or given to another worker since it was claimed."""
+    return bool(_unchanged(job).update(touched_at=Now(), **fields))
+
+
+def recover_abandoned() -> None:
+    silent = Job.objects.filter(status=Status.RUNNING, touched_at__lt=ago(LEASE_SECONDS))
+    for job in silent:
+        outcome: dict[str, Any] = {"status": Status.QUEUED, "progress": 0, "revenue": ""}
+        if job.attempt >= MAX_ATTEMPTS:
+            message = (
+                f"The worker died {job.attempt} times on this job, perhaps out of memory. "
+                "Try a smaller banner or fewer pictures."
+            )
+            outcome = {"status": Status.FAILED, "error": {"kind": "crashed", "message": message}}
+        if silent.filter(pk=job.pk, attempt=job.attempt).update(touched_at=Now(), **outcome):
+            logger.warning("Job %d lost its worker and is now %s.", job.pk, outcome["status"])
+            delete_folder(job.attempt_folder)
+
+
+def request_stop(job: Job) -> None:
+    Job.objects.filter(pk=job.pk).update(stop_requested=True)
+
+
+def delete(job: Job) -> None:
+    upload = StoredUpload.objects.filter(jobs=job).first()
+    Job.objects.filter(pk=job.pk).update(
+        status=Status.DELETED, upload=None, options={}, revenue="", error=None, touched_at=Now()
+    )
+    delete_folder(job.folder)
+    if upload:
+        discard_if_unused(upload)
+    logger.info("Job %d deleted.", job.pk)
+
+
+def _unchanged(job: Job) -> QuerySet[Job]:
+    return Job.objects.filter(pk=job.pk, status=job.status, attempt=job.attempt)

@@ -1,0 +1,113 @@
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from django.conf import settings
+from django.core.management import CommandError, CommandParser
+from tqdm import tqdm
+
+from allocation.intake import InputError, NamedFile, Problem, Upload
+from allocation.intake.problems import summarise
+from allocation.management.base import ProductCommand
+from allocation.options import Options
+from allocation.output.bundle import DOCUMENTS, documents
+from allocation.output.summary import describe, money
+from allocation.packing import Progress, RequiredAdsError
+from allocation.pipeline import Pipeline
+
+_LISTS = ("reserved", "require", "exclude")
+
+
+class Command(ProductCommand):
+    help = "Fill a banner from a price list and its pictures. Needs no server or database."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("prices", metavar="PRICES", type=Path, help="A CSV or .xlsx file.")
+        parser.add_argument("images", metavar="IMAGES", type=Path, help="A ZIP or a folder.")
+        parser.add_argument(
+            "--out", metavar="DIR", type=Path, required=True, help="Where to write."
+        )
+        parser.add_argument("--background", metavar="FILE", type=Path, help="Sets the size.")
+        for name, field in Options.model_fields.items():
+            default = f" Default: {field.default}." if field.default else ""
+            parser.add_argument(
+                _flag(name),
+                action="store_true"
+                if field.annotation is bool
+                else "append"
+                if name in _LISTS
+                else "store",
+                help=f"{field.description}{default}",
+            )
+
+    def handle(self, *args: Any, **flags: Any) -> None:
+        flags |= {name: ";".join(flags[name] or []) for name in _LISTS}
+        try:
+            self._allocate(flags)
+        except InputError as error:
+            self.stderr.write("\n".join(map(_described, error.problems)))
+            if error.skippable:
+                self.stderr.write("Mend these rows, or go on without them: --skip-bad-rows.")
+            sys.exit(1)
+        except RequiredAdsError as error:
+            self.stderr.write(str(error))
+            sys.exit(1)
+        except OSError as error:
+            raise CommandError(f"{error.filename}: {error.strerror}. Check the path.") from None
+
+    def _allocate(self, flags: dict[str, Any]) -> None:
+        options, out = Options.read(flags), flags["out"]
+        _check_no_input_is_overwritten(out, [flags[role] for role in Upload._fields])
+        with ExitStack() as stack:
+
+            def opened(path: Path) -> NamedFile:
+                return NamedFile(path.name, stack.enter_context(path.open("rb")))
+
+            upload = Upload(
+                opened(flags["prices"]),
+                flags["images"] if flags["images"].is_dir() else opened(flags["images"]),
+                opened(flags["background"]) if flags["background"] else None,
+            )
+            bar = stack.enter_context(
+                tqdm(
+                    total=1,
+                    disable=None,
+                    leave=False,
+                    bar_format="{l_bar}{bar}| {elapsed}{postfix}",
+                )
+            )
+
+            def show(progress: Progress) -> None:
+                bar.n = progress.fraction
+                bar.set_postfix_str(
+                    f"revenue {money(progress.revenue)}" if progress.revenue else ""
+                )
+
+            pipeline = Pipeline(settings.LIMITS, on_progress=show)
+            outcome = stack.enter_context(pipeline.run(upload, options))
+
+        out.mkdir(parents=True, exist_ok=True)
+        for name, content in (outcome.images | documents(outcome.result, options)).items():
+            (out / name).write_bytes(content)
+        for problem in summarise(outcome.result.skipped):
+            self.stderr.write(f"Skipped: {problem}", str)
+        for notice in outcome.result.notices:
+            self.stderr.write(f"Note: {notice}", str)
+        self.stdout.write(f"{describe(outcome.result)}\nWritten to   {out}")
+
+
+def _check_no_input_is_overwritten(out: Path, inputs: list[Path | None]) -> None:
+    for path in filter(None, inputs):
+        written = path.name in (*DOCUMENTS, "banner.png", "banner.webp")
+        if (written and path.parent.resolve() == out.resolve()) or path.resolve() == out.resolve():
+            raise CommandError(f"The output could overwrite {path}. Choose another --out.")
+
+
+def _flag(option: str) -> str:
+    return f"--{option.replace('_', '-')}"
+
+
+def _described(problem: Problem) -> str:
+    is_option = problem.kind == "bad_option" and problem.file
+    return f"{_flag(problem.file)}: {problem.message}" if is_option else str(problem)

@@ -1,0 +1,13 @@
+from typing import Any
+
+from django.core.management.commands import migrate
+
+from allocation.management.base import ProductCommand
+
+
+class Command(migrate.Command):
+    help = "Create or upgrade the database."
+
+    def execute(self, *args: Any, **options: Any) -> Any:
+        ProductCommand.need_data_dir()  # SQLite does not create its folder
+        return super().execute(*args, **options)

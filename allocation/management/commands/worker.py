@@ -1,0 +1,47 @@
+import os
+import socket
+import warnings
+from typing import Any
+
+from celery.exceptions import SecurityWarning
+from django.conf import settings
+from django.core.management import CommandError, CommandParser
+
+from allocation.jobs.queue import live_workers
+from allocation.management.base import ProductCommand
+from allocation.packing import warm_up
+from allocator_site.celery import app
+
+
+class Command(ProductCommand):
+    help = "Run only a worker. It needs REDIS_URL and a migrated database."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument(
+            "--check", action="store_true", help="Only check that a worker is alive on this host."
+        )
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        if options["check"]:
+            if not live_workers().filter(name__endswith=f"@{socket.gethostname()}").exists():
+                raise CommandError("No worker is alive on this host.")
+            return
+        self.need_broker()
+        if os.geteuid() == 0:
+            self.stderr.write(
+                "Note: the worker reads uploaded files, and is best not run as root.", str
+            )
+            # Celery says the same in eight lines, and advises a flag that this command lacks.
+            warnings.simplefilter("ignore", SecurityWarning)
+        warm_up()  # before the fork, so that every child starts with the kernels loaded
+        os.environ["CELERY_SKIP_CHECKS"] = "1"
+        app.worker_main(
+            [
+                "--quiet",
+                "worker",
+                f"--concurrency={settings.WORKER_JOBS}",
+                "--without-gossip",
+                "--without-mingle",
+                "--without-heartbeat",
+            ]
+        )

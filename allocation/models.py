@@ -1,0 +1,78 @@
+"""The database is the truth about every job. Times come from its clock, not from a machine's."""
+
+import secrets
+
+from django.db import models
+from django.db.models.functions import Now
+from django.urls import reverse
+
+
+def new_token() -> str:
+    return secrets.token_urlsafe(24)
+
+
+class StoredUpload(models.Model):
+    """Files that one or more jobs read. With no job, it is a draft that waits to be mended."""
+
+    token = models.CharField(max_length=32, unique=True, default=new_token)
+    names = models.JSONField(default=dict)  # the user's name for each of prices, images, background
+    created_at = models.DateTimeField(db_default=Now())
+    deleted = models.BooleanField(default=False)
+
+    @property
+    def folder(self) -> str:
+        return f"uploads/{self.token}"
+
+
+class Status(models.TextChoices):
+    QUEUED = "queued"
+    RUNNING = "running"
+    DONE = "done"
+    FAILED = "failed"
+    DELETED = "deleted"  # the row stays until no worker can still be writing its files
+
+
+class Job(models.Model):
+    token = models.CharField(
+        max_length=32, unique=True, default=new_token
+    )  # the secret in its link
+    storage_key = models.CharField(max_length=32, default=new_token)
+    upload = models.ForeignKey(StoredUpload, models.PROTECT, null=True, related_name="jobs")
+    options = models.JSONField(default=dict)
+    status = models.CharField(max_length=8, choices=Status, default=Status.QUEUED, db_index=True)
+    attempt = models.PositiveSmallIntegerField(default=0)
+    progress = models.FloatField(default=0)
+    revenue = models.TextField(default="")  # the best so far; as text, since SQLite would round it
+    size = models.CharField(max_length=16, default="")
+    stop_requested = models.BooleanField(default=False)
+    error = models.JSONField(null=True)
+    created_at = models.DateTimeField(db_default=Now(), db_index=True)
+    touched_at = models.DateTimeField(db_default=Now())  # the last heartbeat or change of status
+
+    def get_absolute_url(self) -> str:
+        return reverse("result", args=[self.token])
+
+    @property
+    def is_finished(self) -> bool:
+        return self.status in (Status.DONE, Status.FAILED)
+
+    @property
+    def folder(self) -> str:
+        return f"results/{self.storage_key}"
+
+    @property
+    def attempt_folder(self) -> str:
+        """Each attempt writes apart, so that one presumed dead cannot spoil the next."""
+        return f"{self.folder}/{self.attempt}"
+
+
+class Worker(models.Model):
+    name = models.CharField(max_length=255, primary_key=True)
+    seen_at = models.DateTimeField(db_default=Now())
+
+
+class Submission(models.Model):
+    """One recent POST, for the rate limit."""
+
+    client = models.CharField(max_length=64, db_index=True)  # a keyed hash of the address
+    created_at = models.DateTimeField(db_default=Now())

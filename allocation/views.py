@@ -1,0 +1,109 @@
+"""The pages."""
+
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_http_methods, require_POST, require_safe
+
+from allocation.forms import SettingsForm
+from allocation.intake import InputError
+from allocation.jobs import queue
+from allocation.jobs.files import read_result
+from allocation.models import Job, Status
+from allocation.options import Options
+from allocation.packing import ALGORITHMS
+from allocation.web.access import find_job
+from allocation.web.ad_table import table_context
+from allocation.web.form_submission import FormSubmission
+from allocation.web.recent import recent_jobs, remember
+from allocation.web.result_page import result_context
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def home(request: HttpRequest) -> HttpResponse:
+    if request.method == "POST":
+        return _submit(request)
+    context = {"form": SettingsForm.showing(Options()), "recent": recent_jobs(request)}
+    return render(request, "home.html", context)
+
+
+def _submit(request: HttpRequest) -> HttpResponse:
+    submission = FormSubmission(request)
+    try:
+        job = submission.submit()
+    except InputError as error:
+        context = {
+            "form": submission.form,
+            "upload": submission.upload,
+            "problems": [(submission.form.place_of(p), p.message) for p in error.problems],
+            "skippable": error.skippable,
+        }
+        return render(request, "mend.html", context, status=_form_error_status(request))
+    response = redirect(job)
+    remember(request, response, job)
+    return response
+
+
+def _form_error_status(request: HttpRequest) -> int:
+    """A form shown again is an ordinary page to a browser, which logs any 4xx as an error."""
+    return 200 if "text/html" in request.headers.get("Accept", "") else 400
+
+
+@require_safe
+def result(request: HttpRequest, token: str) -> HttpResponse:
+    job = find_job(token)
+    if not job.is_finished:
+        return render(request, "waiting.html", _waiting_context(job))
+    context = {"job": job, "upload": job.upload, "form": SettingsForm.of_job(job)}
+    if job.status == Status.FAILED:
+        return render(request, "failed.html", context)
+    return render(request, "result.html", context | result_context(request, job))
+
+
+@require_safe
+def status(request: HttpRequest, token: str) -> HttpResponse:
+    job = find_job(token)
+    if job.is_finished:
+        return HttpResponse(status=204)
+    return render(request, "parts/status.html", _waiting_context(job))
+
+
+def _waiting_context(job: Job) -> dict[str, Any]:
+    return {
+        "job": job,
+        "ahead": queue.queued_jobs().filter(pk__lt=job.pk).count(),
+        "no_worker": not queue.live_workers().exists(),
+        "can_stop": not ALGORITHMS[job.options["algorithm"]].from_paper,
+    }
+
+
+@require_safe
+def table(request: HttpRequest, token: str) -> HttpResponse:
+    job = find_job(token, status=Status.DONE)
+    context = {"job": job} | table_context(job, read_result(job), request.GET)
+    return render(request, "parts/ad_table.html", context)
+
+
+@require_POST
+def stop(request: HttpRequest, token: str) -> HttpResponse:
+    job = find_job(token)
+    queue.request_stop(job)
+    return redirect(job)
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def delete(request: HttpRequest, token: str) -> HttpResponse:
+    job = find_job(token)
+    if request.method != "POST":
+        return render(request, "delete.html", {"job": job})
+    queue.delete(job)
+    return redirect("home")
+
+
+@require_safe
+def health(request: HttpRequest) -> HttpResponse:
+    """A worker reports only while it reaches the broker, so this covers the broker too."""
+    workers = queue.live_workers().count()
+    report = {"workers": workers, "queued": queue.queued_jobs().count()}
+    return JsonResponse(report, status=200 if workers else 503)

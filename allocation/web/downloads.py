@@ -1,0 +1,58 @@
+"""The files of a result, and of the sample."""
+
+import mimetypes
+import re
+from importlib.resources import files as package_files
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.utils.http import content_disposition_header
+from django.views.decorators.http import require_safe
+
+from allocation.intake import InputError
+from allocation.jobs.files import output_size, read_output, read_result
+from allocation.models import Job, Status
+from allocation.options import Publishing
+from allocation.output.bundle import DOCUMENTS, documents, zipped
+from allocation.web.access import find_job
+from allocation.web.errors import refuse
+
+SAMPLE = package_files("allocation") / "sample"
+
+_BANNERS = ("banner.png", "banner.webp")
+_THUMBNAILS = re.compile(r"thumbnails-[0-9]{1,4}\.png")
+
+
+@require_safe
+def sample(request: HttpRequest, name: str) -> HttpResponse:
+    return _attachment(name, (SAMPLE / name).read_bytes())
+
+
+@require_safe
+def result_file(request: HttpRequest, token: str, name: str) -> HttpResponse:
+    job = find_job(token, status=Status.DONE)
+    if (name in _BANNERS or _THUMBNAILS.fullmatch(name)) and output_size(job, name):
+        response = HttpResponse(read_output(job, name), content_type=f"image/{name.split('.')[1]}")
+        response["Cache-Control"] = "private, max-age=600"
+        return response
+    try:
+        publishing = chosen_publishing(request, job)
+    except InputError as error:
+        return refuse(request, 400, "bad_option", error.problems[0].message)
+    if name in DOCUMENTS:
+        return _attachment(name, DOCUMENTS[name](read_result(job), publishing))
+    if name == "banner.zip":
+        images = {image: read_output(job, image) for image in _BANNERS if output_size(job, image)}
+        return _attachment(name, zipped(images | documents(read_result(job), publishing)))
+    raise Http404
+
+
+def chosen_publishing(request: HttpRequest, job: Job) -> Publishing:
+    """The job's own choices, unless the query gives others."""
+    return Publishing.read(job.options | request.GET.dict())
+
+
+def _attachment(name: str, content: bytes) -> HttpResponse:
+    kind = mimetypes.guess_type(name)[0] or "application/octet-stream"
+    response = HttpResponse(content, f"{kind}; charset=utf-8" if kind.startswith("text") else kind)
+    response["Content-Disposition"] = content_disposition_header(True, name) or ""
+    return response

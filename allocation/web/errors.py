@@ -1,0 +1,39 @@
+"""Refusals, as a page for people and as JSON under /api/."""
+
+from dataclasses import asdict
+
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import render
+
+from allocation.intake import Problem
+
+_TITLES = {404: "Nothing here", 500: "Something went wrong", 503: "Not available right now"}
+
+
+def refuse(request: HttpRequest, status: int, kind: str, message: str) -> HttpResponse:
+    if request.path.startswith("/api/"):
+        problem = asdict(Problem("", None, kind, message))
+        return JsonResponse({"problems": [problem], "skippable": False}, status=status)
+    context = {"title": _TITLES.get(status, "That did not go through"), "message": message}
+    return render(request, "error.html", context, status=status)
+
+
+def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
+    message = "The request is malformed, or is for a host that ALLOCATOR_HOSTS does not list."
+    return refuse(request, 400, "bad_request", message)
+
+
+def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
+    message = "The form has expired or came from another site. Allow cookies and reload it."
+    return refuse(request, 403, "forbidden", message)
+
+
+def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
+    message = "There is nothing at this link. It is incomplete, or the result was deleted."
+    return refuse(request, 404, "not_found", message)
+
+
+def server_error(request: HttpRequest) -> HttpResponse:
+    return refuse(
+        request, 500, "internal", "The server failed. Try again; its log has the details."
+    )

@@ -1,0 +1,76 @@
+"""A posted form: new files, files kept from an earlier attempt or result, or the sample."""
+
+import io
+
+from django.conf import settings
+from django.http import HttpRequest
+from django.utils.formats import get_format_modules
+from django.utils.translation.trans_real import parse_accept_lang_header
+
+from allocation.forms import SettingsForm
+from allocation.intake import InputError, NamedFile, Problem
+from allocation.jobs import submission
+from allocation.jobs.files import discard_if_unused, open_upload, store_upload
+from allocation.models import Job, StoredUpload
+from allocation.web.downloads import SAMPLE
+
+_NO_BACKGROUND = "The background picture is missing. Choose one, or pick a size."
+_GONE = "The earlier files are no longer stored. Choose them again."
+
+
+class FormSubmission:
+    def __init__(self, request: HttpRequest) -> None:
+        self.request = request
+        self.form = SettingsForm.posted(request.POST)
+        token = request.POST.get("upload", "").replace("\0", "")
+        self.upload = StoredUpload.objects.filter(token=token, deleted=False).first()
+
+    def submit(self) -> Job:
+        """Raises `InputError`. The files are then kept in `upload`, for the user to mend one."""
+        with open_upload(self.upload) as kept:
+            files = kept | submission.named_files(self.request.FILES) | self._sample()
+            if not self.form.uses_background:
+                files.pop("background", None)
+            try:
+                if self.form.uses_background and "background" not in files:
+                    raise InputError([Problem("background", None, "missing_file", _NO_BACKGROUND)])
+                options = submission.check(files, self._option_values())
+            finally:
+                if files != kept:
+                    self._replace_upload(files)
+        assert self.upload
+        try:
+            return submission.enqueue(self.upload, options)
+        except StoredUpload.DoesNotExist:
+            self.upload = None
+            raise InputError([Problem("", None, "missing_file", _GONE)]) from None
+
+    def _sample(self) -> dict[str, NamedFile]:
+        names = {"prices": "ads.csv", "images": "ads.zip"} if "sample" in self.request.POST else {}
+        return {
+            role: NamedFile(f"sample-{name}", io.BytesIO((SAMPLE / name).read_bytes()))
+            for role, name in names.items()
+        }
+
+    def _option_values(self) -> dict[str, object]:
+        values = self.form.option_values()
+        if "prices" in self.request.FILES and "skip" not in self.request.POST:
+            values["skip_bad_rows"] = False  # that consent was for the list it replaces
+        if "skip" in self.request.POST:
+            values["skip_bad_rows"] = True
+        if not self.request.POST.get("upload"):
+            values["decimal_comma"] = _writes_decimal_commas(self.request)
+        return values
+
+    def _replace_upload(self, files: dict[str, NamedFile]) -> None:
+        previous, self.upload = self.upload, store_upload(files)
+        if previous:
+            discard_if_unused(previous)
+
+
+def _writes_decimal_commas(request: HttpRequest) -> bool:
+    """The browser's language is the best guess at how the user's Excel is set."""
+    languages = parse_accept_lang_header(request.headers.get("Accept-Language", ""))
+    formats = get_format_modules(languages[0][0]) if languages and len(languages[0][0]) < 8 else []
+    marks = (getattr(module, "DECIMAL_SEPARATOR", None) for module in formats)
+    return next(filter(None, marks), settings.DECIMAL_SEPARATOR) == ","

@@ -1,0 +1,28 @@
+"""This browser's recent results, remembered in a cookie of its own."""
+
+from django.http import HttpRequest, HttpResponse
+
+from allocation.jobs.queue import visible_jobs
+from allocation.models import Job
+
+_COOKIE = "recent_results"
+_MOST = 12
+_YEAR = 365 * 24 * 3600
+
+
+def recent_jobs(request: HttpRequest) -> list[Job]:
+    tokens = request.get_signed_cookie(_COOKIE, default="") or ""
+    jobs = visible_jobs().filter(token__in=tokens.split(".")).select_related("upload")
+    return list(jobs.order_by("-pk"))
+
+
+def remember(request: HttpRequest, response: HttpResponse, job: Job) -> None:
+    tokens = [known.token for known in [job, *recent_jobs(request)][:_MOST]]
+    response.set_signed_cookie(
+        _COOKIE,
+        ".".join(tokens),
+        max_age=_YEAR,
+        secure=request.is_secure(),
+        httponly=True,
+        samesite="Lax",
+    )

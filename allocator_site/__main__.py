@@ -1,0 +1,3 @@
+from allocator_site.cli import main
+
+main()

@@ -1,0 +1,38 @@
+"""The `ad-allocator` command: Django's management commands under a short help text."""
+
+import os
+import sys
+
+from django.core.exceptions import ImproperlyConfigured
+from django.core.management import execute_from_command_line
+
+USAGE = """\
+usage: ad-allocator COMMAND [options]
+
+  serve      run the whole site on this machine
+  allocate   fill a banner from a price list and its pictures
+  simulate   run the paper's study
+
+  web        run only the web server, for a deployment
+  worker     run only a worker
+  migrate    create or upgrade the database
+
+Each command explains itself with --help.\
+"""
+
+
+def main() -> None:
+    if sys.argv[1:] in ([], ["-h"], ["--help"], ["help"]):
+        print(USAGE)
+        return
+    os.environ["DJANGO_SETTINGS_MODULE"] = "allocator_site.settings"
+    # Nothing here uses BLAS, whose idle threads would spin on the search's cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        import allocator_site.settings  # noqa: F401  # Django would hide the reason
+    except ImproperlyConfigured as error:
+        sys.exit(str(error))
+    try:
+        execute_from_command_line(["ad-allocator", *sys.argv[1:]])
+    except KeyboardInterrupt:
+        sys.exit(130)

@@ -1,0 +1,50 @@
+"""Settings from the environment. A bad value stops the program at start-up."""
+
+import os
+import secrets
+import tempfile
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+from django.core.exceptions import ImproperlyConfigured
+
+
+def text(name: str, default: str = "") -> str:
+    return os.environ.get(name, "").strip() or default
+
+
+def number(name: str, default: int, least: int = 1) -> int:
+    value = text(name, str(default))
+    if not value.isdecimal() or int(value) < least:
+        raise ImproperlyConfigured(f"{name} must be a whole number from {least}, not “{value}”.")
+    return int(value)
+
+
+def flag(name: str) -> bool:
+    value = text(name, "0").lower()
+    if value not in ("0", "1", "false", "true"):
+        raise ImproperlyConfigured(f"{name} must be 0 or 1, not “{value}”.")
+    return value in ("1", "true")
+
+
+def data_dir() -> Path:
+    default = Path(text("XDG_DATA_HOME", "~/.local/share"), "ad-allocator")
+    return Path(text("ALLOCATOR_DATA_DIR", str(default))).expanduser().resolve()
+
+
+def create_data_dir() -> Path:
+    data_dir().mkdir(mode=0o700, parents=True, exist_ok=True)
+    return data_dir()
+
+
+@cache
+def stored_secret_key() -> str:
+    """Generated on first use. Of processes that start together, the first to link it wins."""
+    path = create_data_dir() / "secret-key"
+    if not path.exists():
+        with tempfile.NamedTemporaryFile("w", dir=path.parent) as draft, suppress(FileExistsError):
+            draft.write(secrets.token_urlsafe(48))
+            draft.flush()
+            path.hardlink_to(draft.name)
+    return path.read_text()

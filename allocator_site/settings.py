@@ -1,0 +1,144 @@
+"""Django's and Celery's settings. docs/deployment.md lists the environment variables."""
+
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import dj_database_url
+from django.core.exceptions import ImproperlyConfigured
+from django.utils.functional import lazy
+
+from allocation.intake import Limits
+from allocation.packing.search import available_cores
+from allocator_site import environment as env
+
+_PACKAGE = Path(__file__).resolve().parent
+_ASSETS = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent  # wheel or checkout
+
+# The product
+
+LIMITS = Limits(
+    **{
+        limit.name: env.number(f"ALLOCATOR_MAX_{limit.name.upper()}", getattr(Limits, limit.name))
+        for limit in fields(Limits)
+    }
+)
+MAX_TIME_LIMIT = 30
+SUBMISSIONS_PER_MINUTE = env.number("ALLOCATOR_MAX_SUBMISSIONS_PER_MINUTE", 600)
+TRUSTED_PROXIES = env.number("ALLOCATOR_TRUSTED_PROXIES", 0, least=0)
+RETENTION_DAYS = env.number("ALLOCATOR_RETENTION_DAYS", 0, least=0)
+WEB_PROCESSES = env.number("ALLOCATOR_WEB_PROCESSES", 2)
+WORKER_CORES = env.number("ALLOCATOR_WORKER_CORES", available_cores())
+WORKER_JOBS = env.number("ALLOCATOR_WORKER_JOBS", max(1, WORKER_CORES // 2))
+
+# Django
+
+INSTALLED_APPS = ["django.contrib.staticfiles", "allocation"]
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "allocation.web.middleware.private_responses",
+    "django.middleware.common.CommonMiddleware",
+    "allocation.web.middleware.Admission",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+]
+ROOT_URLCONF = "allocator_site.urls"
+TEMPLATES = [
+    {"BACKEND": "django.template.backends.django.DjangoTemplates", "DIRS": [_ASSETS / "templates"]}
+]
+STATIC_URL = "/static/"
+STATICFILES_DIRS = [_ASSETS / "static"]
+WHITENOISE_USE_FINDERS = True
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+TIME_ZONE = "UTC"
+USE_I18N = False
+
+# Security
+
+SECRET_KEY = env.text("ALLOCATOR_SECRET_KEY") or lazy(env.stored_secret_key, str)()
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]"]
+ALLOWED_HOSTS += env.text("ALLOCATOR_HOSTS").replace(",", " ").split()
+CSRF_COOKIE_HTTPONLY = True
+CSRF_FAILURE_VIEW = "allocation.web.errors.csrf_failure"
+SECURE_REFERRER_POLICY = "same-origin"
+if env.flag("ALLOCATOR_HTTPS"):
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = CSRF_COOKIE_SECURE = True
+    SECURE_REDIRECT_EXEMPT = ["^health$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+
+# Database and files
+
+_database: dict[str, Any] = {
+    "ENGINE": "django.db.backends.sqlite3",
+    "NAME": env.data_dir() / "db.sqlite3",
+}
+if _url := env.text("DATABASE_URL"):
+    try:
+        _database = dict(dj_database_url.parse(_url, conn_max_age=60, conn_health_checks=True))
+    except ValueError:
+        raise ImproperlyConfigured(
+            "DATABASE_URL must be like postgres://user:pw@host/db."
+        ) from None
+if "sqlite" in _database["ENGINE"]:
+    # Without these, two processes that read and then write fail with "database is locked".
+    _database["OPTIONS"] = {
+        "transaction_mode": "IMMEDIATE",
+        "timeout": 20,
+        "init_command": "PRAGMA journal_mode=WAL; PRAGMA secure_delete=ON",
+    }
+DATABASES = {"default": _database}
+
+MEDIA_ROOT = env.data_dir() / "files"
+FILE_UPLOAD_PERMISSIONS = 0o600
+STORAGES: dict[str, dict[str, Any]] = {
+    "default": {"BACKEND": "django.core.files.storage.FileSystemStorage"},
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
+if _bucket := env.text("ALLOCATOR_S3_BUCKET"):
+    STORAGES["default"] = {
+        "BACKEND": "storages.backends.s3.S3Storage",
+        "OPTIONS": {
+            "bucket_name": _bucket,
+            "endpoint_url": env.text("ALLOCATOR_S3_ENDPOINT") or None,
+            "max_memory_size": 8 * 1024 * 1024,
+        },
+    }
+
+# Celery. A message only wakes a worker, so a broker that is down is given up on at once.
+
+CELERY_BROKER_URL = env.text("REDIS_URL")
+CELERY_BROKER_TRANSPORT_OPTIONS = {
+    "max_retries": 0,
+    "socket_timeout": 1,
+    "socket_connect_timeout": 1,
+}
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_TASK_PUBLISH_RETRY = False
+CELERY_TASK_IGNORE_RESULT = True
+CELERY_TASK_ACKS_LATE = True
+CELERY_TASK_SOFT_TIME_LIMIT = 300
+CELERY_TASK_TIME_LIMIT = 330
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False
+CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
+CELERY_WORKER_MAX_MEMORY_PER_CHILD = 600 * 1024  # kB; gives back what a huge job took
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "filters": {"discreet": {"()": "allocator_site.logs.Discreet"}},
+    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
+    "handlers": {
+        "console": {
+            "class": "logging.StreamHandler",
+            "formatter": "plain",
+            "filters": ["discreet"],
+        }
+    },
+    "root": {"handlers": ["console"], "level": "WARNING"},
+    "loggers": {"allocation": {"level": "INFO"}, "django.request": {"level": "ERROR"}},
+}

@@ -1,0 +1,22 @@
+from django.urls import path, re_path
+
+from allocation import api, views
+from allocation.web import downloads, errors
+
+urlpatterns = [
+    path("", views.home, name="home"),
+    re_path(r"^sample/(?P<name>ads\.csv|ads\.zip)$", downloads.sample, name="sample"),
+    path("results/<slug:token>", views.result, name="result"),
+    path("results/<slug:token>/status", views.status, name="status"),
+    path("results/<slug:token>/table", views.table, name="table"),
+    path("results/<slug:token>/stop", views.stop, name="stop"),
+    path("results/<slug:token>/delete", views.delete, name="delete"),
+    path("results/<slug:token>/<str:name>", downloads.result_file, name="file"),
+    path("health", views.health, name="health"),
+    path("api/docs", api.docs, name="api-docs"),
+    path("api/", api.api.urls),
+]
+
+handler400 = errors.bad_request
+handler404 = errors.not_found
+handler500 = errors.server_error

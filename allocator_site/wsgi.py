@@ -1,0 +1,5 @@
+from django.core.wsgi import get_wsgi_application
+from django.urls import resolve
+
+application = get_wsgi_application()
+resolve("/")  # imports the views now, and not during the first request

@@ -1,0 +1,101 @@
+// The result page: live snippets, copying, and the table's link to the banner.
+
+const $ = (selector) => document.querySelector(selector);
+
+/** Calls `load` once typing pauses, and aborts the call before it. */
+function latestOnly(load, pause) {
+  let timer, controller;
+  return (argument) => {
+    clearTimeout(timer);
+    controller?.abort();
+    controller = new AbortController();
+    const { signal } = controller;
+    timer = setTimeout(() => load(signal, argument).catch(() => signal.aborted || location.reload()), pause);
+  };
+}
+
+function keepSnippetsCurrent(form) {
+  const update = latestOnly(async (signal) => {
+    const query = new URLSearchParams(new FormData(form));
+    for (const snippet of form.querySelectorAll("textarea")) {
+      const response = await fetch(`${snippet.dataset.url}?${query}`, { signal });
+      const text = await response.text();
+      if (response.ok) snippet.value = text;
+      $("#publishing-error").textContent = response.ok ? "" : "That is no address of a picture. Give a URL or a path.";
+    }
+  }, 150);
+  form.addEventListener("input", update);
+}
+
+function offerCopy(button) {
+  const snippet = document.getElementById(button.dataset.copy);
+  button.hidden = false;
+  button.addEventListener("click", async () => {
+    try {
+      await navigator.clipboard.writeText(snippet.value);
+    } catch {
+      snippet.select(); // plain HTTP has no clipboard API
+      document.execCommand("copy");
+    }
+    button.firstChild.textContent = "Copied";
+    setTimeout(() => (button.firstChild.textContent = "Copy"), 1500);
+  });
+}
+
+function browseInPlace(table, search) {
+  const query = new URLSearchParams();
+  const show = latestOnly(async (signal, focusId) => {
+    const response = await fetch(`${table.dataset.url}?${query}`, { signal });
+    if (!response.ok) throw new Error(response.statusText);
+    table.innerHTML = await response.text();
+    if (focusId) (document.getElementById(focusId) ?? table.querySelector(".pages a"))?.focus();
+  }, 80);
+
+  table.addEventListener("click", (event) => {
+    const link = event.target.closest("a");
+    if (!link) return;
+    event.preventDefault();
+    query.delete("page");
+    new URL(link.href).searchParams.forEach((value, name) => query.set(name, value));
+    show(link.id);
+  });
+  for (const type of ["input", "submit"]) {
+    search.addEventListener(type, (event) => {
+      event.preventDefault();
+      query.delete("page");
+      query.set("q", search.elements.q.value);
+      show();
+    });
+  }
+}
+
+function linkTableAndBanner(table, banner, locator) {
+  const readout = $("#readout");
+
+  function light(id, fromTable) {
+    document.querySelectorAll(".lit").forEach((element) => element.classList.remove("lit"));
+    const link = banner.querySelector(`[data-ad="${id}"]`);
+    for (const element of [link, table.querySelector(`[data-ad="${id}"]`)]) element?.classList.add("lit");
+    // The banner is out of sight from the table, so a small copy points at the ad.
+    locator.classList.toggle("shown", Boolean(link && fromTable));
+    if (!link) return;
+    const { x, y, width, height } = link.getBBox();
+    const whole = locator.viewBox.baseVal;
+    locator.querySelector("path").setAttribute(
+      "d", `M-9-9H${whole.width + 9}V${whole.height + 9}H-9zM${x} ${y}h${width}v${height}h${-width}z`,
+    );
+    readout.textContent = `#${id} ${link.getAttribute("aria-label")} · ${width}×${height} · pays ${link.dataset.price}`;
+  }
+
+  for (const area of [table, banner]) {
+    for (const type of ["mouseover", "focusin"]) {
+      area.addEventListener(type, (event) => light(event.target.closest("[data-ad]")?.dataset.ad, area === table));
+    }
+    for (const type of ["mouseleave", "focusout"]) area.addEventListener(type, () => light());
+  }
+}
+
+keepSnippetsCurrent($("#publishing"));
+document.querySelectorAll("[data-copy]").forEach(offerCopy);
+browseInPlace($("#ad-table"), $("#search"));
+linkTableAndBanner($("#ad-table"), $("#banner"), $("#locator"));
