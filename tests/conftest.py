@@ -1,4 +1,8 @@
+import pytest
 from hypothesis import HealthCheck, settings
+
+from tests.support.files import HOMEPAGE
+from tests.support.servers import serving
 
 settings.register_profile(
     "seeded",
@@ -9,3 +13,17 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def site(tmp_path_factory):
+    """One `serve`, shared by the tests that do it no harm."""
+    with serving(tmp_path_factory.mktemp("site")) as running:
+        yield running
+
+
+@pytest.fixture(scope="session")
+def homepage():
+    if not HOMEPAGE.is_dir():
+        pytest.skip("the Million Dollar Homepage ads are not beside this checkout")
+    return HOMEPAGE

@@ -1,0 +1,42 @@
+"""Chromium, and the steps that several tests take in it."""
+
+import os
+import shutil
+from contextlib import contextmanager
+
+from playwright.sync_api import sync_playwright
+
+from tests.support.servers import need
+
+_NAMES = ("chromium", "chromium-browser", "google-chrome")
+
+
+@contextmanager
+def chromium():
+    path = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, _NAMES)), None)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=need(path, "Chromium"))
+        yield browser
+        browser.close()
+
+
+def choose_files(page, **files):
+    for name, content in files.items():
+        filename = {"prices": "ads.csv", "images": "ads.zip", "background": "sky.png"}[name]
+        payload = {"name": filename, "mimeType": "application/octet-stream", "buffer": content}
+        page.set_input_files(f"[name={name}]", payload)
+
+
+def run(page, button):
+    """Press a button that starts a job, and wait for the new result."""
+    previous = page.url.split("#")[0]
+    page.get_by_role("button", name=button, exact=True).click()
+    page.wait_for_url(
+        lambda url: "/results/" in url and not url.startswith(previous + "#") and url != previous
+    )
+    page.wait_for_selector("#banner", timeout=60_000)
+    page.wait_for_load_state()
+
+
+def fetch(page, name):
+    return page.request.get(f"{page.url.split('#')[0].split('?')[0]}/{name}")

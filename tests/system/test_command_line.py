@@ -1,0 +1,83 @@
+import json
+import subprocess
+import zipfile
+
+import pytest
+from PIL import Image
+
+from tests.support.files import SAMPLE, assert_banner_is_right, png, read_set
+from tests.support.servers import MANAGE, environment
+
+
+@pytest.fixture
+def allocate(tmp_path):
+    def run(*flags, prices=SAMPLE / "ads.csv", images=SAMPLE / "ads.zip"):
+        command = [*MANAGE, "allocate", prices, images, "--out", "out", *flags]
+        env = environment(ALLOCATOR_DATA_DIR=tmp_path / "data")
+        return subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True)
+
+    return run
+
+
+def written(folder):
+    result, banner, imagemap = (
+        (folder / "out" / name).read_bytes()
+        for name in ("result.json", "banner.png", "imagemap.html")
+    )
+    return json.loads(result), banner, imagemap.decode()
+
+
+def test_allocate_writes_the_banner_without_touching_the_data_folder(allocate, tmp_path):
+    run = allocate("--size", "300x250", "--algorithm", "left-justified", "--sort", "height:desc")
+    assert (run.returncode, run.stderr) == (0, "")
+    assert "300×250, left-justified" in run.stdout
+    assert_banner_is_right(*read_set(SAMPLE), *written(tmp_path))
+    assert not (tmp_path / "data").exists()
+
+
+def test_a_folder_a_background_and_constraints_are_taken(allocate, tmp_path):
+    zipfile.ZipFile(SAMPLE / "ads.zip").extractall(tmp_path / "pictures")
+    (tmp_path / "sky.png").write_bytes(png(400, 120, "blue"))
+    constraints = ["--margin=3", "--gap=2", "--reserved=0,0,50,120", "--reserved=350,0,50,120"]
+    flags = ["--background=sky.png", "--require=60", "--exclude=1", "--time-limit=0.1", "--new-tab"]
+    run = allocate(*constraints, *flags, images="pictures")
+    assert run.returncode == 0, run.stderr
+    result, banner, imagemap = written(tmp_path)
+    assert_banner_is_right(*read_set(SAMPLE), result, banner, imagemap)
+    assert all(50 <= ad["x"] <= 350 - ad["width"] and ad["y"] >= 3 for ad in result["placements"])
+    assert 60 in [ad["id"] for ad in result["placements"]]
+    assert {ad["id"]: ad["reason"] for ad in result["unplaced"]}[1] == "excluded"
+    assert 'target="_blank"' in imagemap
+    assert Image.open(tmp_path / "out/banner.png").convert("RGB").getpixel((0, 0)) == (0, 0, 255)
+
+
+def test_bad_input_prints_every_problem_and_writes_nothing(allocate, tmp_path):
+    rows = [
+        "1;kip.png;5;https://a.example",
+        "1;moa.png;5;https://a.example",
+        "2;gone.png;x;https://a.example",
+    ]
+    (tmp_path / "bad.csv").write_text("\n".join(rows))
+    run = allocate(prices="bad.csv")
+    assert run.returncode == 1
+    assert [line.split(":")[0] for line in run.stderr.splitlines()[:3]] == [
+        "bad.csv, line 2",
+        "bad.csv, line 3",
+        "bad.csv, line 3",
+    ]
+    assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (["--size=wide"], "--size: “wide” is not a size"),
+        (["--background=gone.png"], "gone.png: No such file"),
+        (["--size=60x30", "--require=1"], "Left without a place: ad 1."),
+    ],
+)
+def test_a_bad_option_is_explained(allocate, tmp_path, flags, message):
+    run = allocate(*flags)
+    assert run.returncode == 1
+    assert message in run.stderr
+    assert not (tmp_path / "out").exists()

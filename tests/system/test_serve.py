@@ -1,0 +1,81 @@
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+import requests
+
+from tests.support.files import ROOT, SAMPLE, assert_banner_is_right, read_set
+from tests.support.servers import MANAGE, environment, is_alive, serving, wait_for
+
+
+def test_an_upload_comes_back_as_a_banner(site):
+    job = site.wait(site.submit(size="970x250"))
+    assert_banner_is_right(*read_set(SAMPLE), *site.outputs(job))
+    assert job["result"]["unplaced"]
+
+
+def test_a_busy_port_gets_a_plain_message(site, tmp_path):
+    command = [*MANAGE, "serve", "--port", str(site.port)]
+    run = subprocess.run(
+        command, env=environment(ALLOCATOR_DATA_DIR=tmp_path), capture_output=True, text=True
+    )
+    assert run.returncode == 1
+    assert f"Port {site.port} is already in use" in run.stderr
+    assert "Traceback" not in run.stderr
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads a process's memory map")
+def test_only_the_worker_loads_numba(site):
+    site.wait(site.submit(algorithm="grasp"))
+    loaded = {
+        word: any("llvmlite" in mapped.path for mapped in process.memory_maps())
+        for process in sorted(site.service.family(), key=lambda process: process.pid)
+        for word in ("web", "worker")
+        if word in process.cmdline() and process.name() != "sh"
+    }
+    assert loaded == {"web": False, "worker": True}
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+def test_stopping_leaves_no_process_and_a_restart_keeps_the_results(tmp_path, stop):
+    with serving(tmp_path) as site:
+        location = site.submit(algorithm="orthogonal")
+        before = site.outputs(site.wait(location))
+        family = site.service.family()
+        os.kill(site.service.process.pid, stop)
+        wait_for(lambda: not any(map(is_alive, family)), seconds=20)
+        site.service.process.wait()
+        site.service.start()
+        wait_for(site.is_healthy)
+        assert site.outputs(site.wait(location)) == before
+        assert site.wait(site.submit(algorithm="grasp"))["status"] == "done"
+
+
+def test_the_wheel_serves_outside_the_checkout(tmp_path):
+    for command in (
+        ["build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT],
+        [
+            "pip",
+            "install",
+            "--no-deps",
+            "--no-index",
+            "--target",
+            "installed",
+            "-f",
+            ".",
+            "ad-allocator",
+        ],
+    ):
+        subprocess.run(
+            [sys.executable, "-m", *command], cwd=tmp_path, check=True, capture_output=True
+        )
+    installed = tmp_path / "installed"
+    with serving(tmp_path, [installed / "bin/ad-allocator"], PYTHONPATH=installed) as site:
+        paths = ("/", "/static/site.css", "/sample/ads.csv", "/sample/ads.zip")
+        page, style, *sample = (requests.get(site.url + path) for path in paths)
+        assert "Try the sample" in page.text
+        assert style.headers["Content-Type"].startswith("text/css")
+        files = [download.content for download in sample]
+        assert_banner_is_right(*files, *site.outputs(site.wait(site.submit(files, time_limit=0.1))))
