@@ -6,7 +6,7 @@ RUN pip install --no-cache-dir -c /source/requirements-dev.txt "/source[postgres
 
 USER allocator
 WORKDIR /data
-ENV ALLOCATOR_DATA_DIR=/data
+ENV ALLOCATOR_DATA_DIR=/data MALLOC_ARENA_MAX=1
 # Compiled into the image, so that a new worker takes its first job at once.
 RUN python -c "from allocation.packing import warm_up; warm_up()"
 

@@ -36,7 +36,7 @@ _SIZES = {
 }
 _EFFORTS = {
     "0.2": "Quick · a fifth of a second",
-    "": "Standard · up to 2 seconds",
+    "": "Standard · about a second",
     "10": "Thorough · 10 seconds",
     "30": "Maximum · 30 seconds",
 }

@@ -65,6 +65,7 @@ def _children(listener: socket.socket, stack: ExitStack) -> list[Child]:
     host, children = listener.getsockname()[0], []
     environment = {
         "ALLOCATOR_HOSTS": "*" if host in _EVERY_ADDRESS else _in_url(host),
+        "MALLOC_ARENA_MAX": "1",  # else glibc keeps each thread's freed pictures apart
         **os.environ,
         "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
     }

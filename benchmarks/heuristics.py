@@ -50,7 +50,7 @@ def main():
         own = seconds(allocate, ads, Banner(1000, 1000), algorithm, repeat=15)
         slowdown = seconds(allocate, enlarged, Banner(8000, 8000), algorithm, repeat=15) / own
         print(
-            f"{algorithm:15}{own * 1000:5.1f} ms, {peer / own:4.0f}× faster; 8× lengths: {slowdown:.2f}×"
+            f"{algorithm:15}{own * 1000:5.1f} ms, {peer / own:4.0f}× faster; at 8×: {slowdown:.2f}×"
         )
         met &= peer / own >= LEAST_SPEEDUP and slowdown <= MOST_SLOWDOWN
     sys.exit(0 if met else "A target was missed.")

@@ -12,7 +12,6 @@ from pathlib import Path
 
 import psutil
 
-from allocation.packing import ALGORITHMS
 from benchmarks.homepage import homepage_files
 from tests.support.files import SAMPLE, read_set
 from tests.support.servers import serving
@@ -54,7 +53,7 @@ def main():
     sets = {"sample": (read_set(SAMPLE), "728x90"), "3,305 ads": (homepage_files(), "1000x1000")}
     with tempfile.TemporaryDirectory() as folder, serving(Path(folder)) as site:
         for name, (files, size) in sets.items():
-            for algorithm in (name for name in ("orthogonal", "best") if name in ALGORITHMS):
+            for algorithm in ("orthogonal", "best"):
                 runs = [timed_job(site, files, size=size, algorithm=algorithm) for _ in range(RUNS)]
                 with peak_memory(site.service) as samples:  # apart, as sampling takes CPU time
                     timed_job(site, files, size=size, algorithm=algorithm)

@@ -11,7 +11,6 @@ from allocation.packing.search import Search
 @dataclass(frozen=True)
 class Algorithm:
     label: str
-    summary: str
     from_paper: bool
     _function: str  # by name, so that reading the table does not import numba
 
@@ -21,26 +20,12 @@ class Algorithm:
 
 
 ALGORITHMS = {
-    "orthogonal": Algorithm(
-        "Orthogonal",
-        "Fills outwards from the top-left corner.",
-        True,
-        "scanning:orthogonal",
-    ),
-    "left-justified": Algorithm(
-        "Left justified",
-        "Fills column by column from the left.",
-        True,
-        "scanning:left_justified",
-    ),
-    "grasp": Algorithm(
-        "GRASP constructive",
-        "Fills the smallest free rectangle first.",
-        True,
-        "grasp:grasp",
-    ),
+    "best": Algorithm("Best", False, "best.portfolio:best"),
+    "orthogonal": Algorithm("Orthogonal", True, "scanning:orthogonal"),
+    "left-justified": Algorithm("Left justified", True, "scanning:left_justified"),
+    "grasp": Algorithm("GRASP constructive", True, "grasp:grasp"),
 }
-DEFAULT_ALGORITHM = "orthogonal"
+DEFAULT_ALGORITHM = "best"
 PAPER_ALGORITHMS = tuple(name for name, entry in ALGORITHMS.items() if entry.from_paper)
 
 

@@ -2,8 +2,9 @@
 
 import math
 import os
+import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -24,6 +25,7 @@ class Search:
     seed: int
     cores: int
     report: Callable[[float, int], bool]
+    started: float = field(default_factory=time.monotonic)
 
     def __post_init__(self) -> None:
         if self.time_limit is not None and not 0 < self.time_limit < math.inf:

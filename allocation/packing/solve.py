@@ -1,13 +1,23 @@
 """The one entry point: `allocate`."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import cache
+from typing import TYPE_CHECKING
+
+import numpy as np
 
 from allocation.packing.algorithms import ALGORITHMS, DEFAULT_ALGORITHM, find_algorithm
 from allocation.packing.layout import Layout, RequiredAdsError
 from allocation.packing.model import Ad, Banner
+from allocation.packing.problem import Packing
 from allocation.packing.search import Progress, Search, available_cores
 from allocation.packing.sorting import DEFAULT_SORT
+
+if TYPE_CHECKING:
+    from allocation.packing.reduction import Reduction
+
+_PROOF_EFFORT = 0.25
 
 
 def allocate(
@@ -34,17 +44,29 @@ def allocate(
         return bool(on_progress and on_progress(Progress(fraction, reduction.revenue(value))))
 
     entry = find_algorithm(algorithm)
+    if time_limit and not entry.from_paper:
+        warm_up()  # before the clock starts
     search = Search(time_limit, effort, seed, available_cores() if cores is None else cores, report)
     reduction = Reduction(list(ads), banner, sort)
     packing = entry.pack(reduction.problem, search)
     if missing := reduction.missing_required(packing):
-        raise RequiredAdsError(missing, proven=False)
+        raise RequiredAdsError(missing, proven=_required_cannot_fit(reduction, packing, search))
     return reduction.layout(algorithm, packing)
+
+
+def _required_cannot_fit(reduction: "Reduction", packing: Packing, search: Search) -> bool:
+    if not reduction.fits[reduction.required].all():
+        return True
+    required = reduction.problem.subset(np.arange(reduction.problem.required_count))
+    if packing.bound is None:  # a heuristic proves nothing by itself
+        brief = replace(search, time_limit=None, effort=_PROOF_EFFORT, report=lambda *_: False)
+        packing = ALGORITHMS["best"].pack(required, brief)
+    return packing.bound is not None and packing.bound < required.required_value
 
 
 @cache
 def warm_up() -> None:
     """Compile the kernels, or load them from the cache, so that no allocation waits for it."""
-    ads = [Ad(id, width=3 + id % 4, height=3 + id % 5, price=id) for id in range(1, 9)]
-    for algorithm in ALGORITHMS:
-        allocate(ads, Banner(12, 12), algorithm)
+    # These do not all fit, and no bound shows it: that takes the beam and the proof too.
+    sizes = [(4, 2), (7, 2), (8, 7), (4, 5), (6, 2)]
+    allocate([Ad(id, *size, price=1) for id, size in enumerate(sizes)], Banner(11, 11), "best")

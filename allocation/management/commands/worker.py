@@ -1,3 +1,4 @@
+import gc
 import os
 import socket
 import warnings
@@ -34,6 +35,7 @@ class Command(ProductCommand):
             # Celery says the same in eight lines, and advises a flag that this command lacks.
             warnings.simplefilter("ignore", SecurityWarning)
         warm_up()  # before the fork, so that every child starts with the kernels loaded
+        gc.freeze()  # … and goes on sharing their pages
         os.environ["CELERY_SKIP_CHECKS"] = "1"
         app.worker_main(
             [

@@ -1,0 +1,1 @@
+"""The algorithm `best`. docs/best.md explains the method."""

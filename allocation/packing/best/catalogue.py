@@ -1,0 +1,59 @@
+"""A problem arranged for beam search: ads grouped by size, and priced against the marginal ad."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from allocation.packing.problem import Floats, Ints, Problem, Records
+
+SIZE = np.dtype([(name, np.int32) for name in ("width", "height", "first_ad", "count")])
+_MAX_COUNT = np.iinfo(np.uint16).max
+# Ads far down the ranking are never placed, and would only slow every step.
+_ALWAYS_CONSIDERED, _CONSIDERED_PER_CHOSEN = 2000, 3
+
+
+class Catalogue(NamedTuple):
+    """Ads are in order of width, then height, the dearest of a size first."""
+
+    problem: Problem
+    ads: Ints  # each ad's index in the problem that this was made from
+    sizes: Records
+    surplus: Floats  # what an ad pays over the marginal ad's rate, in pixels at that rate
+    appeal: Floats  # 1 for an ad that area alone would choose, less for a cheaper one
+    mean_width: float
+    mean_area: float
+    most_placed: int
+
+
+def make_catalogue(problem: Problem, free_area: int) -> Catalogue:
+    areas, required = problem.areas, np.arange(len(problem)) < problem.required_count
+    rates = np.maximum(problem.values, 0.5) / areas
+    rates[required] = 2 * rates[~required].max() if not required.all() else 1
+    ranked = np.argsort(-rates, kind="stable")
+    chosen = ranked[: np.searchsorted(areas[ranked].cumsum(), free_area) + 1]
+    marginal = rates[chosen[-1]]
+    mean_rate = float(np.cumsum(rates[chosen] * areas[chosen])[-1] / areas[chosen].sum())
+    pixel = max(marginal, mean_rate / 4)
+    surplus = (rates - marginal) * areas / pixel
+    surplus[required] += areas[chosen].sum() / len(chosen)  # even a tiny one must not be put off
+    appeal = 1 / (1 + 20 * np.maximum(0, 1 - rates / marginal))
+
+    ads = ranked[: max(_ALWAYS_CONSIDERED, _CONSIDERED_PER_CHOSEN * len(chosen))]
+    ads = ads[np.lexsort((-problem.values[ads], problem.heights[ads], problem.widths[ads]))]
+    arranged = replace(problem.subset(ads), required_count=0)  # their values say it
+    keys = arranged.widths * (problem.height + 1) + arranged.heights
+    _, firsts, counts = np.unique(keys, return_index=True, return_counts=True)
+    sizes = np.empty(len(firsts), SIZE)
+    sizes["width"], sizes["height"] = arranged.widths[firsts], arranged.heights[firsts]
+    sizes["first_ad"], sizes["count"] = firsts, np.minimum(counts, _MAX_COUNT)
+    return Catalogue(
+        arranged,
+        ads,
+        sizes,
+        surplus[ads],
+        appeal[ads],
+        mean_width=int(problem.widths[chosen].sum()) / len(chosen),
+        mean_area=int(areas[chosen].sum()) / len(chosen),
+        most_placed=int(np.searchsorted(np.sort(areas[ads]).cumsum(), free_area, side="right")),
+    )

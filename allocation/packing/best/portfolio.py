@@ -1,0 +1,159 @@
+"""Rounds of ever broader beams, in the styles that did best so far, between turns of the proof."""
+
+import random
+import time
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from allocation.packing.best.beam import beam_search, most_breadth
+from allocation.packing.best.budget import Budget
+from allocation.packing.best.catalogue import Catalogue, make_catalogue
+from allocation.packing.best.crew import Crew
+from allocation.packing.best.guide import Style, make_guide
+from allocation.packing.best.proof import Proof
+from allocation.packing.best.styles import OPENING, next_styles
+from allocation.packing.bounds import free_area, upper_bound
+from allocation.packing.grasp import grasp
+from allocation.packing.problem import Box, Packing, Problem
+from allocation.packing.scanning import left_justified, orthogonal
+from allocation.packing.search import Search
+
+_FIRST_BEAM_WORK = 150_000
+_SETUP_WORK = 50_000  # the Python around one beam
+_GROWTH = 3
+_LAST_ROUND_BEAMS = 4
+
+
+class _Trial(NamedTuple):
+    style: Style
+    packing: Packing
+    value: int
+    breadth: int
+    work: int
+
+
+def best(problem: Problem, search: Search) -> Packing:
+    budget = Budget(search, len(problem))
+    with Crew(search, budget) as crew:
+        return _Portfolio(problem, search, budget, crew).run()
+
+
+class _Portfolio:
+    def __init__(self, problem: Problem, search: Search, budget: Budget, crew: Crew) -> None:
+        self.problem, self.search, self.budget, self.crew = problem, search, budget, crew
+        self.packing, self.value, self.bound = Packing.empty(problem), -1, upper_bound(problem)
+
+    def run(self) -> Packing:
+        heuristics = (orthogonal, left_justified, grasp)
+        for packing in self.crew.run(partial(pack, self.problem) for pack in heuristics):
+            self._offer(packing)
+        if self.value < self.problem.required_value and self.problem.required_count < len(
+            self.problem
+        ):
+            self._place_required_first()
+        if not self._finished:
+            self._search_in_rounds()
+        return self.packing._replace(bound=self.bound)
+
+    @property
+    def _finished(self) -> bool:
+        return (
+            self.bound <= self.value
+            or self.bound < self.problem.required_value
+            or self.crew.stopped
+        )
+
+    def _offer(self, packing: Packing | None) -> None:
+        if packing and (value := packing.value(self.problem)) > self.value:
+            self.packing, self.value = packing, value
+            self.crew.best_value = max(self.crew.best_value, value)
+
+    def _place_required_first(self) -> None:
+        """Alone, the required ads are a far smaller problem, and one that can often be proved."""
+        problem, count = self.problem, self.problem.required_count
+        sold = _Portfolio(
+            problem.subset(np.arange(count)), self.search, self.budget, self.crew
+        ).run()
+        if sold.bound is not None and sold.bound < problem.required_value:
+            self.bound = sold.bound
+        edges = sold.x, sold.y, sold.x + problem.widths[:count], sold.y + problem.heights[:count]
+        taken = map(Box._make, np.column_stack(edges)[sold.placed].tolist())
+        others = problem.subset(np.arange(count, len(problem)))
+        around = orthogonal(replace(others, obstacles=(*problem.obstacles, *taken)))
+        self._offer(Packing(np.append(sold.x, around.x), np.append(sold.y, around.y)))
+
+    def _search_in_rounds(self) -> None:
+        rng = random.Random(self.search.seed)
+        trials = self._beams(OPENING[:2], breadth=1)  # shows what a unit of breadth costs
+        styles, beam_work = OPENING, float(_FIRST_BEAM_WORK)
+        while not self._finished:
+            unit = max(trial.work / trial.breadth for trial in trials)
+            left, beam_work = self.budget.work_left, max(beam_work, unit)
+            if left < 2 * (unit + _SETUP_WORK):
+                break
+            if left < 2 * beam_work * len(styles):
+                styles = styles[: self._last_round_size(affordable=int(left / unit))]
+                beam_work = left / len(styles)
+            breadth = min(int(beam_work / unit), *map(most_breadth, self._catalogues))
+            trials = self._beams(styles, max(1, breadth))
+            self._prove(beam_work * len(styles))
+            trials.sort(key=lambda trial: -trial.value)
+            styles = next_styles([trial.style for trial in trials], rng)
+            beam_work = min(beam_work * _GROWTH, left)
+
+    def _last_round_size(self, affordable: int) -> int:
+        wanted = max(_LAST_ROUND_BEAMS, self.search.cores if self.budget.is_timed else 0)
+        return min(wanted, affordable // 2 * 2)
+
+    def _beams(self, styles: list[Style], breadth: int) -> list[_Trial]:
+        tasks = [partial(self._beam, self._catalogues[s.transposed], s, breadth) for s in styles]
+        trials, started = [], time.monotonic()
+        for trial in self.crew.run(tasks):
+            self._offer(trial.packing)
+            self.budget.spend(trial.work + _SETUP_WORK)
+            trials.append(trial)
+            if self.value >= self.bound:
+                break
+        work = sum(trial.work + _SETUP_WORK for trial in trials)
+        self.budget.note_speed(work, time.monotonic() - started)
+        return trials
+
+    def _beam(self, catalogue: Catalogue, style: Style, breadth: int) -> _Trial:
+        packing, work = Packing.empty(self.problem), 0
+        if not self.crew.stop[0]:
+            found, work = beam_search(
+                catalogue, make_guide(catalogue, style), breadth, self.crew.stop
+            )
+            packing.x[catalogue.ads], packing.y[catalogue.ads] = found.x, found.y
+        packing = packing.transposed() if style.transposed else packing
+        return _Trial(style, packing, packing.value(self.problem), breadth, work)
+
+    def _prove(self, round_work: float) -> None:
+        share = _proof_share(len(self.problem), int(self.packing.placed.sum()))
+        work = int(min(share * round_work, self.budget.work_left / 2))
+        if work > 0 and not self._finished:
+            [(better, done)] = self.crew.run([partial(self._proof.advance, self.value, work)])
+            self._offer(better)
+            self.budget.spend(2 * done)  # it runs alone, where beams run two at a time
+            self.bound = min(self.bound, self._proof.bound)
+
+    @cached_property
+    def _catalogues(self) -> list[Catalogue]:
+        area = free_area(self.problem)
+        return [make_catalogue(view, area) for view in (self.problem, self.problem.transposed())]
+
+    @cached_property
+    def _proof(self) -> Proof:
+        return Proof(self.problem, self.crew.stop)
+
+
+def _proof_share(ads: int, placed: int) -> float:
+    """The proof's work for each unit of the beams', by its chance of finishing."""
+    if ads <= 14:
+        return 8
+    if ads > 100 or placed > 18:
+        return 0
+    return 0.3 if placed <= 10 else 0.05

@@ -1,0 +1,77 @@
+"""Other packing solvers. Runs under any Python that has them, so it imports nothing of ours.
+
+python benchmarks/peers.py            lists the installed ones
+python benchmarks/peers.py NAME SECONDS < instances.json      prints a revenue for each
+"""
+
+import json
+import sys
+from collections import Counter
+from importlib.util import find_spec
+from itertools import product
+
+
+def with_packingsolver(instance, seconds):
+    from packingsolver import rectangle
+
+    problem = rectangle.InstanceBuilder()
+    problem.set_objective(rectangle.Objective.Knapsack)
+    problem.add_bin_type(instance["width"], instance["height"])
+    for ad, copies in Counter(tuple(ad) for ad in instance["ads"]).items():
+        problem.add_item_type(*ad[:2], profit=ad[2], copies=copies, oriented=True)
+    settings = rectangle.OptimizeParameters()
+    settings.time_limit, settings.verbosity_level = seconds, 0
+    return rectangle.optimize(problem.build(), settings).solution.profit()
+
+
+def with_cp_sat(instance, seconds):
+    """Optional intervals under one no-overlap constraint, and the area as a redundant one."""
+    from ortools.sat.python import cp_model
+
+    model, sides = cp_model.CpModel(), (instance["width"], instance["height"])
+    intervals, area, revenue = ([], []), [], []
+    for *size, price in instance["ads"]:
+        placed = model.new_bool_var("")
+        for axis, length, side in zip(intervals, size, sides, strict=True):
+            start = model.new_int_var(0, side - length, "")
+            axis.append(model.new_optional_fixed_size_interval_var(start, length, placed, ""))
+        area.append(size[0] * size[1] * placed)
+        revenue.append(price * placed)
+    model.add_no_overlap_2d(*intervals)
+    model.add(sum(area) <= sides[0] * sides[1])
+    model.maximize(sum(revenue))
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers, solver.parameters.max_time_in_seconds = 2, seconds
+    found = solver.solve(model) in (cp_model.FEASIBLE, cp_model.OPTIMAL)
+    return solver.objective_value if found else 0
+
+
+def with_rectpack(instance, seconds):
+    """It knows neither prices nor time, so it gets six passes, however long they take."""
+    import rectpack
+
+    def one_pass(rule, rank):
+        packer = rectpack.newPacker(pack_algo=rule, sort_algo=rectpack.SORT_NONE, rotation=False)
+        packer.add_bin(instance["width"], instance["height"])
+        for width, height, price in sorted(instance["ads"], key=lambda ad: -rank(*ad)):
+            packer.add_rect(width, height, rid=price)
+        packer.pack()
+        return sum(price for *_, price in packer.rect_list())
+
+    ranks = (lambda w, h, p: p, lambda w, h, p: w * h, lambda w, h, p: p / (w * h))
+    rules = (rectpack.MaxRectsBl, rectpack.MaxRectsBssf)
+    return max(one_pass(rule, rank) for rule, rank in product(rules, ranks))
+
+
+PEERS = {
+    "PackingSolver": ("packingsolver", with_packingsolver),
+    "CP-SAT": ("ortools", with_cp_sat),
+    "rectpack": ("rectpack", with_rectpack),
+}
+
+if __name__ == "__main__":
+    if len(sys.argv) == 1:
+        print(json.dumps([name for name, (module, _) in PEERS.items() if find_spec(module)]))
+    else:
+        _, solve = PEERS[sys.argv[1]]
+        print(json.dumps([round(solve(each, float(sys.argv[2]))) for each in json.load(sys.stdin)]))

@@ -1,0 +1,148 @@
+"""The revenue of `best` beside other solvers, with every layout of ours checked pixel by pixel.
+
+python -m benchmarks.revenue [--peer-python PATH] [--fresh SEED] [--chart FILE]
+"""
+
+import argparse
+import json
+import random
+import resource
+import subprocess
+import sys
+import time
+from pathlib import Path
+from statistics import fmean
+
+import numpy as np
+
+from allocation.packing import Ad, Banner, allocate, warm_up
+from benchmarks.chart import draw_chart
+from benchmarks.instances import FAMILIES, generate, instance
+from tests.support.files import SHARED
+
+SUITES = SHARED / "benchmarks"
+SECONDS = {"best": (0.05, 0.2, 2), "PackingSolver": (0.2, 2), "CP-SAT": (2,), "rectpack": (2,)}
+
+
+def load(family, fresh_seed):
+    if fresh_seed is None and SUITES.is_dir():
+        cases = json.loads((SUITES / f"{family}.json").read_text())
+    else:
+        cases = generate(family, fresh_seed or 0)
+    for case in cases:
+        case["ads"] = [
+            ad for ad in case["ads"] if ad[0] <= case["width"] and ad[1] <= case["height"]
+        ]
+    return cases
+
+
+def checked_revenue(case, layout):
+    covered = np.zeros((case["height"], case["width"]), bool)
+    for id, x, y, *_ in layout.placements:
+        width, height, _ = case["ads"][id]
+        spot = covered[y : y + height, x : x + width]
+        assert min(x, y) >= 0, case["name"]
+        assert spot.shape == (height, width), case["name"]
+        assert not spot.any(), case["name"]
+        spot[:] = True
+    revenue = sum(case["ads"][id][2] for id in {ad.id for ad in layout.placements})
+    assert revenue == layout.revenue, case["name"]
+    return revenue
+
+
+def run_ours(case, algorithm, seconds=None):
+    ads = [Ad(id, *ad) for id, ad in enumerate(case["ads"])]
+    started = time.perf_counter()
+    layout = allocate(ads, Banner(case["width"], case["height"]), algorithm, time_limit=seconds)
+    on_time = seconds is None or time.perf_counter() - started <= 1.1 * seconds + 0.1
+    return {
+        "revenue": checked_revenue(case, layout),
+        "bound": layout.upper_bound,
+        "on_time": on_time,
+    }
+
+
+def ask_peers(python, *arguments, cases=None):
+    command = [python, Path(__file__).with_name("peers.py"), *map(str, arguments)]
+    run = subprocess.run(
+        command, input=json.dumps(cases), text=True, check=True, stdout=subprocess.PIPE
+    )
+    return json.loads(run.stdout.splitlines()[-1])
+
+
+def measure(family, cases, peers, python):
+    """Prints one suite. Returns the scores by solver and time, and the targets that were missed."""
+    ours = {limit: [run_ours(case, "best", limit) for case in cases] for limit in SECONDS["best"]}
+    revenues = {("best", limit): [run["revenue"] for run in runs] for limit, runs in ours.items()}
+    revenues["orthogonal", 0] = [run_ours(case, "orthogonal")["revenue"] for case in cases]
+    for peer in peers:
+        for limit in SECONDS[peer]:
+            revenues[peer, limit] = ask_peers(python, peer, limit, cases=cases)
+    found = [max(each) for each in zip(*revenues.values(), strict=True)]
+    known = [case["best_known"] or most for case, most in zip(cases, found, strict=True)]
+    scores = {run: 100 * fmean(np.divide(each, known)) for run, each in revenues.items()}
+    gap = 100 * fmean(float(run["bound"]) / run["revenue"] - 1 for run in ours[2])
+    proven = sum(run["bound"] == run["revenue"] for run in ours[2])
+    beaten = sum(run["revenue"] < most for run, most in zip(ours[2], found, strict=True))
+
+    print(f"\n{family}: {len(cases)} instances. At 2 s: {gap:.2f} % to the bound, {proven} proven,")
+    print(f"{beaten} where another run earned more.")
+    for (solver, limit), score in scores.items():
+        print(f"  {solver:14}{f'{limit} s' if limit else '':7}{score:7.2f}", flush=True)
+    rival = scores.get(("PackingSolver", 2), 0) - (0.05 if family in ("classic", "hopper") else 0)
+    targets = {
+        "score at 2 s": round(scores["best", 2], 1) >= (100 if family == "paper" else 99.9),
+        "score at 0.2 s": scores["best", 0.2] >= rival,
+        "distance to the bound": family != "paper" or gap <= 3,
+        "time limit": all(run["on_time"] for runs in ours.values() for run in runs),
+        "valid bounds": all(
+            run["bound"] >= max(*best)
+            for runs in ours.values()
+            for run, *best in zip(runs, known, found, strict=True)
+        ),
+    }
+    return scores, [f"{family}: {target}" for target, met in targets.items() if not met]
+
+
+def measure_large(seed):
+    rng, missed = random.Random(seed), []
+    for name, sides in {
+        "10 to 40": range(10, 41),
+        "10 to 100": range(10, 101),
+        "tens": (10, 10, 20, 30, 60),
+    }.items():
+        sizes = [(rng.choice(sides), rng.choice(sides)) for _ in range(33_050)]
+        ads = [[w, h, round(w * h * rng.uniform(9, 11))] for w, h in sizes]
+        run = run_ours(instance(name, 3200, 3200, ads), "best", 2)
+        gap = 100 * (float(run["bound"]) / run["revenue"] - 1)
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
+            2**20 if sys.platform == "darwin" else 2**10
+        )
+        print(f"33,050 ads, sides {name}: {gap:.3f} % to the bound in 2 s, peak {peak:.0f} MB")
+        if not (run["on_time"] and gap <= 0.5 and peak < 1024):
+            missed.append(f"33,050 ads, sides {name}")
+    return missed
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--peer-python", default=sys.executable, help="a Python that has the peers")
+    parser.add_argument("--peers", nargs="*", help="default: all that are installed")
+    parser.add_argument("--fresh", type=int, metavar="SEED", help="use generated instances")
+    parser.add_argument("--suites", nargs="+", default=list(FAMILIES), choices=FAMILIES)
+    parser.add_argument("--chart", type=Path, help="draw revenue against time in this file")
+    options = parser.parse_args()
+    peers = ask_peers(options.peer_python) if options.peers is None else options.peers
+    warm_up()
+    scores, missed = {}, measure_large(options.fresh or 0)
+    for family in options.suites:
+        cases = load(family, options.fresh)
+        scores[family], misses = measure(family, cases, peers, options.peer_python)
+        missed += misses
+    if options.chart:
+        draw_chart(scores, options.chart)
+    sys.exit(f"Missed: {'; '.join(missed)}" if missed else 0)
+
+
+if __name__ == "__main__":
+    main()
