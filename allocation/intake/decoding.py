@@ -18,8 +18,8 @@ _FORMATS = ("PNG", "JPEG", "GIF", "WEBP", "AVIF", "BMP", "TIFF")
 _REMEDY = "Save it again as PNG, JPEG, GIF, WebP, AVIF, BMP, TIFF or SVG."
 _SRGB = ImageCms.createProfile("sRGB")
 
-# `Limits` refuses such pictures with a better message.
-warnings.filterwarnings("ignore", category=Image.DecompressionBombWarning)
+# Pillow warns of huge or damaged pictures, for which there are better messages below.
+warnings.filterwarnings("ignore", module=r"PIL\.")
 
 
 def open_picture(data: bytes, limits: Limits) -> Image.Image:

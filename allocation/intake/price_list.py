@@ -69,7 +69,8 @@ def read_price_list(table: Table, limits: Limits, findings: Findings) -> PriceLi
         for line, id in ids.items()
         if line in prices and line in urls and line in required
     }
-    return PriceList(entries, column("filename", str), {n for n in required if required[n]})
+    maybe_sold = {line for line in records if required.get(line, True)}
+    return PriceList(entries, column("filename", str), maybe_sold)
 
 
 def _find_columns(rows: list[Row], findings: Findings) -> tuple[_Columns, list[Row]]:

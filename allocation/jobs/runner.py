@@ -74,6 +74,7 @@ def run(job: Job) -> None:
             logger.info("Job %d done: %s.", job.pk, stages)
         else:
             delete_folder(job.attempt_folder if _still_wanted(job) else job.folder)
+            logger.info("Job %d, attempt %d, is no longer wanted.", job.pk, job.attempt)
     finally:
         heartbeat.finished.set()
         heartbeat.join()

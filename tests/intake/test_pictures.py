@@ -1,0 +1,148 @@
+import base64
+
+import numpy as np
+import pytest
+from PIL import Image, ImageCms
+
+from allocation.intake import Limits, pictures, read_upload
+from tests.intake.reading import ONE_ROW, problems, read, upload_of
+from tests.support.files import encoded, png
+
+RED, BLUE, CLEAR = (255, 0, 0, 255), (0, 0, 255, 255), (0, 0, 0, 0)
+
+
+@pytest.fixture(params=["ad", "background"])
+def shown(request):
+    def as_ad(data):
+        return read(ONE_ROW, {"a.png": data}).ads[0].picture.load()
+
+    def as_background(data):
+        return read(ONE_ROW, {"a.png": png()}, data).background
+
+    return as_ad if request.param == "ad" else as_background
+
+
+def flag(mode="RGB"):
+    """Red on the left, blue on the right."""
+    image = Image.new("RGB", (32, 16), "red")
+    image.paste("blue", (16, 0, 32, 16))
+    return image.convert(mode)
+
+
+@pytest.mark.parametrize(
+    ("format", "mode"),
+    [
+        *[("PNG", "RGB"), ("PNG", "P"), ("JPEG", "RGB"), ("JPEG", "CMYK"), ("GIF", "P")],
+        *[("WEBP", "RGB"), ("AVIF", "RGB"), ("BMP", "RGB"), ("TIFF", "RGB"), ("TIFF", "CMYK")],
+    ],
+)
+def test_every_format_keeps_its_colours(shown, format, mode):
+    image = shown(encoded(flag(mode), format))
+    assert image.size == (32, 16)
+    assert [*image.getpixel((3, 8)), *image.getpixel((28, 8))] == pytest.approx(RED + BLUE, abs=8)
+
+
+@pytest.mark.parametrize("format", ["JPEG", "PNG", "WEBP", "AVIF", "TIFF"])
+def test_a_rotated_photo_stands_upright(shown, format):
+    exif = Image.Exif()
+    exif[0x0112] = 6
+    image = shown(encoded(flag(), format, exif=exif))
+    assert image.size == (16, 32)
+    assert image.getpixel((8, 3)) == pytest.approx(RED, abs=8)
+
+
+def test_sixteen_bit_grey_stays_grey(shown):
+    grey = Image.fromarray(np.array([[0x8080, 7]], np.uint16))
+    image = shown(encoded(grey, transparency=7))
+    assert (image.getpixel((0, 0)), image.getpixel((1, 0))[3]) == ((128, 128, 128, 255), 0)
+
+
+def test_transparency_is_kept(shown):
+    assert shown(png(colour=(1, 2, 3, 77), mode="RGBA")).getpixel((0, 0)) == (1, 2, 3, 77)
+    assert shown(encoded(Image.new("P", (2, 2)), transparency=0)).getpixel((0, 0)) == CLEAR
+
+
+@pytest.mark.parametrize(("format", "mode"), [("JPEG", "RGB"), ("PNG", "P"), ("PNG", "RGBA")])
+def test_a_colour_profile_is_applied_and_a_broken_one_ignored(shown, format, mode):
+    srgb = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
+    swapped = srgb.replace(b"rXYZ", b"____").replace(b"bXYZ", b"rXYZ").replace(b"____", b"bXYZ")
+    swapped = swapped.replace("sRGB".encode("utf-16-be"), "Swap".encode("utf-16-be"))
+    for profile, colour in [(swapped, BLUE), (srgb, RED), (b"broken", RED)]:
+        image = shown(encoded(flag(mode), format, icc_profile=profile))
+        assert image.getpixel((3, 8)) == pytest.approx(colour, abs=8)
+
+
+@pytest.mark.parametrize("format", ["GIF", "PNG", "WEBP"])
+def test_an_animation_gives_its_first_frame_and_a_notice(format):
+    first, second = (Image.new("RGB", (8, 8), colour) for colour in ("red", "blue"))
+    inventory = read(
+        ONE_ROW, {"a.png": encoded(first, format, save_all=True, append_images=[second])}
+    )
+    assert inventory.ads[0].picture.load().getpixel((0, 0)) == pytest.approx(RED, abs=8)
+    assert [notice.kind for notice in inventory.notices] == ["animation"]
+
+
+def svg(size, body='<rect width="100%" height="100%" fill="red"/>'):
+    spaces = 'xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink"'
+    return f'<?xml version="1.0"?><svg {spaces} {size}>{body}</svg>'.encode()
+
+
+@pytest.mark.parametrize(
+    ("attributes", "size"),
+    [
+        ('width="40" height="20"', (40, 20)),
+        ('width="1in" height="36pt"', (96, 48)),
+        ('viewBox="0 0 30 10" width="100%"', (30, 10)),
+        ('viewBox="0,0,30,10" height="20"', (60, 20)),
+    ],
+)
+def test_svg_is_drawn_at_its_own_size(shown, attributes, size):
+    image = shown(svg(attributes))
+    assert (image.size, image.getpixel((5, 5))) == (size, RED)
+
+
+def test_svg_text_and_embedded_pictures_are_drawn(shown):
+    data = base64.b64encode(png(9, 9)).decode()
+    embedded = f'<image width="9" height="9" href="data:image/png;base64,{data}"/>'
+    text = '<text x="12" y="16" font-family="No Such Font">Hi</text>'
+    image = shown(svg('width="40" height="20"', embedded + text))
+    assert image.getpixel((4, 4)) == RED
+    assert image.crop((12, 0, 40, 20)).getbbox()
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        '<image width="9" height="9" href="{}"/>',
+        '<image width="9" height="9" xlink:href="{}"/>',
+        '<filter id="f"><feImage href="{}"/></filter><rect width="9" height="9" filter="url(#f)"/>',
+    ],
+)
+def test_svg_cannot_read_a_file(tmp_path, body):
+    (private := tmp_path / "private.png").write_bytes(png())
+    inventory = read(ONE_ROW, {"a.png": svg('width="9" height="9"', body.format(private))})
+    assert inventory.ads[0].picture.load().getbbox() is None
+    assert [notice.kind for notice in inventory.notices] == ["svg_reference"]
+
+
+@pytest.mark.parametrize(
+    ("data", "kind"),
+    [
+        (png(200, 200)[:-60], "bad_picture"),
+        (b"%!PS-Adobe-3.0 EPSF-3.0", "bad_picture"),
+        (b"<svg><unclosed>", "bad_picture"),
+        (svg('width="9" height="9"', "<g>" * 50_000 + "</g>" * 50_000), "bad_picture"),
+        (svg('width="90000" height="90000"'), "limit"),
+    ],
+    ids=["truncated", "EPS", "broken SVG", "deep SVG", "huge SVG"],
+)
+def test_a_bad_picture_spoils_only_its_row(data, kind):
+    prices = f"{ONE_ROW}\n2;b.png;5;https://b.example/"
+    assert problems(prices, {"a.png": data, "b.png": svg('width="9" height="9"')}) == [(1, kind)]
+
+
+def test_pictures_past_the_memory_budget_are_still_checked_and_drawn(monkeypatch):
+    monkeypatch.setattr(pictures, "_KEPT_PIXELS", 0)
+    assert problems(ONE_ROW, {"a.png": png(200, 200)[:-60]}) == [(1, "bad_picture")]
+    with read_upload(upload_of(ONE_ROW), Limits()) as inventory:
+        assert inventory.ads[0].picture.load().getpixel((0, 0)) == RED
