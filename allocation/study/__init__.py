@@ -1,0 +1,1 @@
+"""The simulation of Knoops, Boskamp, Wojciechowski and Frasincar, on our own allocators."""

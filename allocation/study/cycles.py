@@ -1,0 +1,65 @@
+"""One cycle is one set of ads, put on its banner by one algorithm in one sort order."""
+
+import csv
+import time
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from allocation.packing import allocate, warm_up
+from allocation.packing.algorithms import PAPER_ALGORITHMS
+from allocation.packing.sorting import ALL_SORTS, DEFAULT_SORT
+from allocation.study.design import SIZE_LIMITS, AdSet, Study
+
+
+class Cycle(NamedTuple):
+    seed: int
+    algorithm: str
+    banner: str
+    size_limit: str
+    primary_sort: str
+    secondary_sort: str
+    profit_per_pixel: float
+    waste_rate: float
+    ads_placed: int
+    seconds: float
+
+
+def count_cycles(study: Study) -> int:
+    return study.repeats * len(study.banners) * len(SIZE_LIMITS) * len(_runs(study))
+
+
+def run_cycles(study: Study) -> Iterator[Cycle]:
+    warm_up()
+    for ad_set in study.ad_sets():
+        for algorithm, sort in _runs(study):
+            yield _cycle(ad_set, algorithm, sort)
+
+
+def _runs(study: Study) -> list[tuple[str, str]]:
+    runs = [(algorithm, sort) for algorithm in PAPER_ALGORITHMS for sort in ALL_SORTS]
+    return [*runs, ("best", DEFAULT_SORT)] if study.with_best else runs
+
+
+def _cycle(ad_set: AdSet, algorithm: str, sort: str) -> Cycle:
+    banner, started = ad_set.banner, time.perf_counter()
+    layout = allocate(ad_set.ads, banner, algorithm, sort, seed=ad_set.seed)
+    seconds = time.perf_counter() - started
+    primary, secondary = sort.split(",")
+    return Cycle(
+        ad_set.seed,
+        algorithm,
+        f"{banner.width}x{banner.height}",
+        ad_set.size_limit,
+        primary,
+        secondary,
+        profit_per_pixel=round(float(layout.revenue) / banner.area, 6),
+        waste_rate=round(layout.waste_rate, 6),
+        ads_placed=len(layout.placements),
+        seconds=round(seconds, 6),
+    )
+
+
+def write_cycles(cycles: Iterable[Cycle], path: Path) -> None:
+    with path.open("w", newline="") as file:
+        csv.writer(file).writerows([Cycle._fields, *cycles])

@@ -1,0 +1,122 @@
+"""The study's tables in Markdown, beside the paper's figures."""
+
+from collections.abc import Callable, Iterable, Mapping
+
+from allocation.packing import ALGORITHMS
+from allocation.packing.algorithms import PAPER_ALGORITHMS
+from allocation.study.analysis import (
+    Cycles,
+    grouped,
+    mean_profit,
+    over_seeds,
+    profit_by,
+    spread,
+    summary,
+    waste_correlation,
+)
+
+_SUMMARY = (
+    "Algorithm",
+    "Source",
+    "Minimum",
+    "1st quartile",
+    "Median",
+    "Mean",
+    "3rd quartile",
+    "Maximum",
+)
+_PAPER_PROFITS = {
+    "orthogonal": (6.079, 8.585, 9.082, 8.887, 9.427, 10.620),
+    "left-justified": (5.748, 8.155, 8.626, 8.509, 9.042, 10.540),
+    "grasp": (4.730, 6.978, 8.044, 7.962, 9.083, 10.600),
+}
+_PAPER_MILLISECONDS = {
+    "orthogonal": (16.04, 432, 2632, 3151, 4745, 20490),
+    "left-justified": (8.244, 156.2, 571, 956.6, 1203, 17250),
+    "grasp": (3.904, 25.61, 72.31, 71.18, 99.09, 320),
+}
+_PAPER_CORRELATION = -0.9802
+
+
+def report(cycles: Cycles) -> str:
+    by_algorithm = grouped(cycles, "algorithm")
+    heuristic = [cycle for cycle in cycles if cycle.algorithm in PAPER_ALGORITHMS]
+    profits = {name: [c.profit_per_pixel for c in group] for name, group in by_algorithm.items()}
+    times = {name: [1000 * c.seconds for c in group] for name, group in by_algorithm.items()}
+    seeds = len(grouped(cycles, "seed"))
+    sections = [
+        "# The study",
+        f"{len(cycles):,} cycles"
+        + (f" over {seeds} seeds; ± is a 95 % confidence interval." if seeds > 1 else "."),
+        "## Table 2: profit per banner pixel",
+        _beside_paper(profits, _PAPER_PROFITS, ".3f"),
+        "## Table 3: time per cycle, in milliseconds",
+        _beside_paper(times, _PAPER_MILLISECONDS, ",.2f"),
+        "## Findings",
+        f"Correlation of waste rate with profit: {over_seeds(heuristic, waste_correlation)} "
+        f"(paper: {_PAPER_CORRELATION}).",
+        f"Orthogonal's lead over left justified: {over_seeds(heuristic, _lead)} "
+        f"(paper: {_PAPER_PROFITS['orthogonal'][3] - _PAPER_PROFITS['left-justified'][3]:.3f}).",
+        _findings([by_algorithm[name] for name in PAPER_ALGORITHMS]),
+    ]
+    if "best" in by_algorithm:
+        sections.append(
+            f"Best earns {over_seeds(by_algorithm['best'], mean_profit)} a pixel. The highest of "
+            f"each set's heuristic cycles earns {over_seeds(heuristic, _hindsight)}."
+        )
+    return "\n\n".join(sections) + "\n"
+
+
+def _beside_paper(
+    ours: dict[str, list[float]], paper: Mapping[str, tuple[float, ...]], form: str
+) -> str:
+    rows = [
+        (ALGORITHMS[name].label, source, *(format(figure, form) for figure in figures))
+        for name, values in ours.items()
+        for source, figures in (("ours", summary(values)), ("paper", paper.get(name)))
+        if figures
+    ]
+    return _table(_SUMMARY, rows)
+
+
+def _findings(groups: list[Cycles]) -> str:
+    statistics: dict[str, Callable[[Cycles], float]] = {
+        "Mean": mean_profit,
+        "Best banner less worst": lambda cycles: spread(cycles, "banner"),
+        "Best primary sort less worst": lambda cycles: spread(cycles, "primary_sort"),
+        "Best secondary sort less worst": _secondary_spread,
+        "Area descending less price descending": _area_over_price,
+    }
+    rows = [(name, *(over_seeds(group, f) for group in groups)) for name, f in statistics.items()]
+    rows.append(("Three best primary sorts", *map(_best_sorts, groups)))
+    return _table(("Profit per pixel", *(ALGORITHMS[g[0].algorithm].label for g in groups)), rows)
+
+
+def _lead(cycles: Cycles) -> float:
+    profits = profit_by(cycles, "algorithm")
+    return profits["orthogonal"] - profits["left-justified"]
+
+
+def _area_over_price(cycles: Cycles) -> float:
+    profits = profit_by(cycles, "primary_sort")
+    return profits["area:desc"] - profits["price:desc"]
+
+
+def _secondary_spread(cycles: Cycles) -> float:
+    """Under one primary sort, averaged over the primary sorts."""
+    groups = grouped(cycles, "primary_sort").values()
+    return sum(spread(group, "secondary_sort") for group in groups) / len(groups)
+
+
+def _hindsight(cycles: Cycles) -> float:
+    sets = grouped(cycles, "banner", "size_limit").values()
+    return mean_profit([max(group, key=lambda cycle: cycle.profit_per_pixel) for group in sets])
+
+
+def _best_sorts(cycles: Cycles) -> str:
+    profits = profit_by(cycles, "primary_sort")
+    return ", ".join(sorted(profits, key=lambda sort: -profits[sort])[:3])
+
+
+def _table(header: tuple[str, ...], rows: Iterable[tuple[str, ...]]) -> str:
+    return "\n".join(f"| {' | '.join(row)} |" for row in (header, ("---",) * len(header), *rows))
