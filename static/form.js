@@ -15,7 +15,12 @@ function enhance() {
 
 function acceptDrops(zone) {
   const input = zone.querySelector("input");
-  input.addEventListener("change", () => zone.classList.toggle("filled", input.files.length > 0));
+  function showState() {
+    zone.classList.toggle("filled", input.files.length > 0);
+    zone.classList.toggle("kept", !input.files.length && "kept" in zone.dataset);
+  }
+  showState();
+  input.addEventListener("change", showState);
   zone.addEventListener("dragleave", () => zone.classList.remove("over"));
   zone.addEventListener("dragover", (event) => {
     event.preventDefault();
@@ -44,7 +49,6 @@ function fieldFor(file, form) {
 }
 
 function previewShape(form, figure) {
-  if (!figure) return;
   const fields = form.elements;
   const svg = figure.querySelector("svg");
   const background = new Image();

@@ -25,6 +25,7 @@ function keepSnippetsCurrent(form) {
     }
   }, 150);
   form.addEventListener("input", update);
+  form.querySelector(".joined button").hidden = true;
 }
 
 function offerCopy(button) {

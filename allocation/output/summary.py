@@ -7,9 +7,11 @@ from allocation.output.result import Result
 
 
 def money(amount: Decimal) -> str:
-    """Grouped, with two decimals unless it is whole, or too small to show in two."""
-    if amount == amount.to_integral_value():
-        return f"{amount:,.0f}"
+    return f"{amount:,.0f}" if amount == amount.to_integral_value() else cents(amount)
+
+
+def cents(amount: Decimal) -> str:
+    """With two decimals, so that a column lines up, or with three digits if it is below 1."""
     return f"{amount:,.2f}" if amount >= 1 else f"{amount:.{max(2, 2 - amount.adjusted())}f}"
 
 

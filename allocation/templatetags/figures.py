@@ -7,6 +7,7 @@ from django import template
 from allocation.output import summary
 
 register = template.Library()
+register.filter(summary.cents)
 
 
 @register.filter

@@ -1,0 +1,58 @@
+"""Takes a page through every state of the site, for the accessibility test and for screenshots."""
+
+import requests
+
+from tests.support.browser import choose_files
+from tests.support.files import SAMPLE, read_set
+
+
+def every_state(page, site):
+    """Yields the name of each state while the page shows it."""
+    prices, images = read_set(SAMPLE)
+    page.goto(site.url)
+    yield "empty"
+    page.get_by_text("More settings").click()
+    page.get_by_label("Size", exact=True).select_option("custom")
+    yield "settings"
+    choose_files(
+        page,
+        prices=prices.replace(b"kip.png", b"kipp.png").replace(b"\n3;", b"\n2;"),
+        images=images,
+    )
+    page.get_by_role("button", name="Make my banner").click()
+    page.wait_for_selector(".problems")
+    yield "mend"
+    page.get_by_role("button", name="Go on without the bad rows").click()
+    page.wait_for_selector("#banner")
+    page.get_by_label("Show outlines").check()
+    yield "skipped"
+    page.get_by_role("link", name="Delete this result").click()
+    yield "delete"
+    page.goto(site.url)
+    yield "recent"
+
+    finished = {
+        "728x90": {},
+        "160x600": {"size": "160x600", "gap": 2},
+        "1000x1000": {"size": "1000x1000", "algorithm": "orthogonal"},
+        "nothing-fits": {"size": "30x20"},
+        "failed": {"size": "234x60", "require": "1,2"},
+    }
+    for name, options in finished.items():
+        page.goto(site.wait(site.submit(time_limit=0.2, **options))["page_url"])
+        yield name
+
+    running, queued = (site.submit(time_limit=30, size="970x250") for _ in range(2))
+    try:
+        page.goto(site.wait(running, ["running"])["page_url"])
+        page.wait_for_selector("#status .figure")
+        yield "running"
+        page.goto(requests.get(queued).json()["page_url"])
+        yield "queued"
+        page.goto(f"{site.url}/api/docs")  # or the page would see its job go
+    finally:
+        for location in (queued, running):
+            requests.delete(location)
+    yield "api"
+    page.goto(f"{site.url}/results/gone")
+    yield "not-found"
