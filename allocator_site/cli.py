@@ -1,5 +1,6 @@
 """The `ad-allocator` command: Django's management commands under a short help text."""
 
+import io
 import os
 import sys
 
@@ -22,6 +23,8 @@ Each command explains itself with --help.\
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a terminal without “×” is no reason to fail
     if sys.argv[1:] in ([], ["-h"], ["--help"], ["help"]):
         print(USAGE)
         return

@@ -18,7 +18,7 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session")
 def site(tmp_path_factory):
     """One `serve`, shared by the tests that do it no harm."""
-    with serving(tmp_path_factory.mktemp("site")) as running:
+    with serving(tmp_path_factory.mktemp("site"), ALLOCATOR_WORKER_JOBS=1) as running:
         yield running
 
 

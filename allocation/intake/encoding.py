@@ -36,7 +36,7 @@ _WORDS = {
     "cp1255": "[\u05d0-\u05ea]+",
     "cp1256": "[\u0621-\u06d2]+",
     "cp932": "[a-z\u3000-\u30ff\u4e00-\u9fff]+",
-    "cp949": "[a-z\uac00-\ud7a3]+",
+    "cp949": "[a-z\uac00-\ud7a3]{1,8}",  # unlike Chinese, Korean has spaces
     "gbk": "[a-z\u3000-\u303f\u4e00-\u9fff]+",
     "cp950": "[a-z\u3000-\u303f\u4e00-\u9fff]+",
     "cp874": "[\u0e01-\u0e5b]+",
@@ -52,13 +52,18 @@ def decode(data: bytes, is_picture: Callable[[str], bool], findings: Findings) -
     try:
         text = data.decode(marked or "utf-8")
     except UnicodeDecodeError:
-        text = _decode_lines(data, is_picture, findings) if marked in (None, "utf-8-sig") else "\0"
-    text = text.replace("\ufeff", "").rstrip("\x1a")  # joined files repeat the mark; DOS ends one
+        if marked not in (None, "utf-8-sig"):
+            raise _not_text() from None
+        text = _decode_legacy(data.removeprefix(codecs.BOM_UTF8), is_picture, findings)
     if "\0" in text:
-        raise UnusableError(
-            "not_a_price_list", "This is not a text file. Save the price list as CSV or .xlsx."
-        )
-    return text
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise _not_text(f" Line {line} holds a zero byte.")
+    return text.replace("\ufeff", "").rstrip("\x1a")  # joined files repeat the mark; DOS ends one
+
+
+def _not_text(detail: str = "") -> UnusableError:
+    message = f"This is not a plain text file.{detail} Save the price list as CSV or .xlsx."
+    return UnusableError("not_a_price_list", message)
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
@@ -68,9 +73,16 @@ def _unmarked_utf16(data: bytes) -> str | None:
     return "utf-16-be" if start[::2].count(0) > len(start) // 4 else None
 
 
-def _decode_lines(data: bytes, is_picture: Callable[[str], bool], findings: Findings) -> str:
-    lines = data.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True)
+def _decode_legacy(data: bytes, is_picture: Callable[[str], bool], findings: Findings) -> str:
+    lines = data.splitlines(keepends=True)
     legacy = [line for line in lines if not _is_utf8(line)]
+    first_line = lines.index(legacy[0]) + 1
+    if any(map(_is_damaged_utf8, legacy)) and _is_damaged_utf8(data):
+        raise UnusableError(
+            "unknown_encoding",
+            f"The list is UTF-8, but line {first_line} holds a byte that is not. "
+            "Retype the odd character, and save the list as “CSV UTF-8”.",
+        )
     sample = b"".join(legacy[:_SAMPLE_LINES])
     doubts = {}
     for page in _WORDS:
@@ -83,7 +95,7 @@ def _decode_lines(data: bytes, is_picture: Callable[[str], bool], findings: Find
         )
     page = min(doubts, key=lambda page: doubts[page])
     findings.notice(
-        lines.index(legacy[0]) + 1,
+        first_line,
         "encoding_guessed",
         f"The list is not UTF-8, and was read in the Windows code page {page.removeprefix('cp')}. "
         "If a link or alt text looks wrong, save it as “CSV UTF-8”.",
@@ -99,6 +111,13 @@ def _is_utf8(line: bytes) -> bool:
     except UnicodeDecodeError:
         return False
     return True
+
+
+def _is_damaged_utf8(data: bytes) -> bool:
+    """Text in a code page has the odd valid UTF-8 sequence too, but few."""
+    text = data.decode(errors="replace")
+    invalid = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - invalid > 2 * invalid
 
 
 def _doubt(text: str, page: str, is_picture: Callable[[str], bool]) -> tuple[int, int]:

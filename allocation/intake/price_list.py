@@ -40,13 +40,13 @@ class _Columns(NamedTuple):
 
 def read_price_list(table: Table, limits: Limits, findings: Findings) -> PriceList:
     columns, rows = _find_columns(table.rows, findings)
-    if not rows:
-        raise UnusableError(
-            "empty", "The list has no ads. Add a row for each: id;filename;price;url"
-        )
     if len(rows) > limits.ads:
         raise too_many_ads(limits)
     records = _name_cells(rows, columns, table.delimiter, findings)
+    if not (records or findings.errors):
+        raise UnusableError(
+            "empty", "The list has no ads. Add a row for each: id;filename;price;url"
+        )
 
     def column(name: str, read: Callable[[str], _Value]) -> dict[int, _Value]:
         values = {}
@@ -79,8 +79,7 @@ def _find_columns(rows: list[Row], findings: Findings) -> tuple[_Columns, list[R
     headers = [row for row in top if is_header(row.cells)]
     header = max(headers, key=lambda row: len(row.cells), default=None)
     for row in top[: top.index(header)] if header else top:
-        text = quoted(" ".join(filter(None, row.cells)))
-        findings.notice(row.line, "title", f"{text} was taken as a heading, not as an ad.")
+        _notice_no_ad(row, findings)
     if header:
         try:
             columns = _Columns(read_header(header.cells), len(header.cells))
@@ -93,6 +92,11 @@ def _find_columns(rows: list[Row], findings: Findings) -> tuple[_Columns, list[R
     indent = min((next(i for i, cell in enumerate(row.cells) if cell) for row in rows), default=0)
     indexes = {name: indent + index for index, name in enumerate(PAPER_ORDER)}
     return _Columns(indexes, indent + len(PAPER_ORDER)), rows
+
+
+def _notice_no_ad(row: Row, findings: Findings) -> None:
+    text = quoted(" ".join(filter(None, row.cells)))
+    findings.notice(row.line, "no_ad", f"{text} was taken as a heading or total, not as an ad.")
 
 
 def _may_be_an_ad(row: Row) -> bool:
@@ -110,35 +114,47 @@ def _name_cells(
     records = {}
     link = columns.indexes["url"]
     same_length = len(rows) > 1 and len({len(row.cells) for row in rows}) == 1
-    for line, cells in rows:
+    for row in rows:
+        line, cells = row
         record = {name: cells[i] for name, i in columns.indexes.items() if i < len(cells)}
-        if len(record) < 3:
+        overflows = len(cells) > columns.length
+        if _is_total(record):
+            _notice_no_ad(row, findings)
+        elif len(record) < 3:
             message = f"{quoted(delimiter.join(cells))} is not an ad. Write id;filename;price;url."
             findings.refuse(line, UnusableError("bad_row", message))
-            continue
-        if len(cells) > columns.length and delimiter and link < columns.length - 1:
+        elif overflows and delimiter and link < columns.length - 1:
             message = (
                 "The row has more cells than the header. "
                 f"Put quotation marks around any cell that holds {quoted(delimiter)}."
             )
             findings.refuse(line, UnusableError("bad_row", message))
-            continue
-        if len(cells) > columns.length and delimiter:
-            count, certain = count_link_cells(cells[link:], same_length)
-            record["url"] = delimiter.join(cells[link : link + count])
-            if not certain:
-                findings.notice(line, "extra_cells", _extra_cells_notice(record["url"]))
-        elif len(cells) > columns.length:
-            findings.notice(line, "extra_cells", _extra_cells_notice(record.get("url", "")))
-        records[line] = record
+        else:
+            if overflows:
+                record["url"] = _whole_link(
+                    Row(line, cells[link:]), delimiter, same_length, findings
+                )
+            records[line] = record
     return records
 
 
-def _extra_cells_notice(link: str) -> str:
-    return (
-        f"The row has unnamed cells at its end; the link was read as {quoted(link)}. Put the link "
-        "in quotation marks if that is wrong, and add a header to use “alt” or “required”."
-    )
+def _is_total(record: dict[str, str]) -> bool:
+    """Or a row of units: it has something under the price, and nothing else of an ad."""
+    names_an_ad = record.get("filename") or record.get("url") or looks_like_id(record.get("id", ""))
+    return bool(record.get("price")) and not names_an_ad
+
+
+def _whole_link(tail: Row, delimiter: str, same_length: bool, findings: Findings) -> str:
+    count, certain = count_link_cells(tail.cells, same_length) if delimiter else (1, False)
+    link = delimiter.join(tail.cells[:count])
+    if not certain:
+        findings.notice(
+            tail.line,
+            "extra_cells",
+            f"The row has unnamed cells at its end; the link was read as {quoted(link)}. Put it "
+            "in quotation marks if that is wrong, and add a header to use “alt” or “required”.",
+        )
+    return link
 
 
 def _unique(ids: dict[int, int], findings: Findings) -> dict[int, int]:

@@ -31,6 +31,7 @@ def test_any_encoding_line_end_and_delimiter(encoding, line_end, delimiter):
         f"URL;Notes;Cost;Image;No.\n{A};first one;12.5;a.png;1\n{B};;1300;b.png;2",
         "Spring campaign;;;\nExported 2026-01-05, by Kim\n\nid;filename;price;url\n" + CLEAN,
         "Spring campaign\n" + CLEAN,
+        "id;filename;price;url\n;;EUR\n" + CLEAN + "Total;;1312.5",
         "\n;;;\n" + CLEAN.replace("\n", ";;;\n \n;;;;\n"),
         f'"1";"a.png";"12.5";"{A}"\n "2" ; "b.png" ;"1300";"{B}"',
         CLEAN.replace("1;a", "1.0;a").replace("2;b", "2,00;b"),
@@ -55,12 +56,14 @@ def test_the_shape_of_the_table_does_not_matter(text):
         ("Магазин обуви", "cp1251"),
         ("Καφές με γάλα", "cp1253"),
         ("東京の店", "cp932"),
+        ("서울 가게", "cp949"),
+        ("北京最好的网上鞋店", "gbk"),
     ],
 )
 def test_a_windows_code_page_is_recognised_and_named(alt, page):
     inventory = read(f"id;filename;price;url;alt\n{ONE_ROW};{alt}".encode(page))
     assert inventory.ads[0].alt == alt
-    assert page[2:] in inventory.notices[0].message
+    assert page.removeprefix("cp") in inventory.notices[0].message
 
 
 def test_the_archive_settles_a_code_page_that_the_text_leaves_open():
@@ -224,6 +227,7 @@ def test_a_thousand_alike_are_summarised():
         (f"id;filename;url\n1;a.png;{A}", "bad_header"),
         (f"id;filename;cost;bid;url\n1;a.png;1;2;{A}", "bad_header"),
         (f'id;filename;price;url;alt\n{ONE_ROW};"Open\n2;b.png;5;{A};Next', "broken_row"),
+        (f"{ONE_ROW}éèê".encode() + b"\xe9", "unknown_encoding"),
         (b"%PDF-1.7", "not_a_price_list"),
         (PICTURES["a.png"], "not_a_price_list"),
     ],
