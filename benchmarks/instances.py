@@ -3,8 +3,7 @@
 import math
 import random
 
-PAPER_BANNERS = [(728, 90), (234, 60), (125, 125), (120, 600), (336, 280)]
-PAPER_LIMITS = [(5, 2), (2, 2), (3, 3), (5, 5), (2, 5), (1, 1)]
+from allocation.study.design import Study
 
 
 def instance(name, width, height, ads, best_known=None):
@@ -12,15 +11,11 @@ def instance(name, width, height, ads, best_known=None):
 
 
 def paper(rng):
-    banners = dict.fromkeys(size for pair in PAPER_BANNERS for size in (pair, pair[::-1]))
-    for width, height in banners:
-        for across, down in PAPER_LIMITS:
-            ads, area = [], 0
-            while area < 2 * width * height:
-                w, h = rng.randint(10, width // across), rng.randint(10, height // down)
-                ads.append([w, h, round(w * h * rng.uniform(9, 11))])
-                area += w * h
-            yield instance(f"{width}x{height}-{across}-{down}", width, height, ads)
+    for _, banner, size_limit, ads in Study(seed=rng.randrange(10**9)).ad_sets():
+        rows = [[ad.width, ad.height, round(ad.price)] for ad in ads]
+        yield instance(
+            f"{banner.width}x{banner.height} {size_limit}", banner.width, banner.height, rows
+        )
 
 
 def classic(rng):

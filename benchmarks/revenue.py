@@ -11,7 +11,6 @@ import subprocess
 import sys
 import time
 from pathlib import Path
-from statistics import fmean
 
 import numpy as np
 
@@ -21,6 +20,7 @@ from benchmarks.instances import FAMILIES, generate, instance
 from tests.support.files import SHARED
 
 SUITES = SHARED / "benchmarks"
+RECORDED = "PackingSolver, recorded"
 SECONDS = {"best": (0.05, 0.2, 2), "PackingSolver": (0.2, 2), "CP-SAT": (2,), "rectpack": (2,)}
 
 
@@ -78,30 +78,39 @@ def measure(family, cases, peers, python):
     for peer in peers:
         for limit in SECONDS[peer]:
             revenues[peer, limit] = ask_peers(python, peer, limit, cases=cases)
-    found = [max(each) for each in zip(*revenues.values(), strict=True)]
-    known = [case["best_known"] or most for case, most in zip(cases, found, strict=True)]
-    scores = {run: 100 * fmean(np.divide(each, known)) for run, each in revenues.items()}
-    gap = 100 * fmean(float(run["bound"]) / run["revenue"] - 1 for run in ours[2])
-    proven = sum(run["bound"] == run["revenue"] for run in ours[2])
-    beaten = sum(run["revenue"] < most for run, most in zip(ours[2], found, strict=True))
+    if "peers" in cases[0]:  # it does better on some machines, so hold us to its record too
+        revenues[RECORDED, 2] = [case["peers"]["packingsolver"] for case in cases]
+    found = np.max(list(revenues.values()), axis=0)
+    known = np.array([case["best_known"] or most for case, most in zip(cases, found, strict=True)])
+    shares = {run: 100 * np.array(each) / known for run, each in revenues.items()}
+    bounds = np.array([[float(run["bound"]) for run in runs] for runs in ours.values()])
+    gaps = 100 * (bounds[-1] / revenues["best", 2] - 1)
 
-    print(f"\n{family}: {len(cases)} instances. At 2 s: {gap:.2f} % to the bound, {proven} proven,")
-    print(f"{beaten} where another run earned more.")
-    for (solver, limit), score in scores.items():
-        print(f"  {solver:14}{f'{limit} s' if limit else '':7}{score:7.2f}", flush=True)
-    rival = scores.get(("PackingSolver", 2), 0) - (0.05 if family in ("classic", "hopper") else 0)
+    print(f"\n{family}: {len(cases)} instances. At 2 s: {gaps.mean():.2f} % to the bound,", end=" ")
+    print(f"{sum(gaps == 0)} proven, {sum(found > revenues['best', 2])} beaten by another run")
+    print_scores(shares)
+    rivals = [shares[name, 2].mean() for name in ("PackingSolver", RECORDED) if (name, 2) in shares]
+    allowance = 0.05 if family in ("classic", "hopper") else 0
     targets = {
-        "score at 2 s": round(scores["best", 2], 1) >= (100 if family == "paper" else 99.9),
-        "score at 0.2 s": scores["best", 0.2] >= rival,
-        "distance to the bound": family != "paper" or gap <= 3,
+        "score at 2 s": shares["best", 2].mean() >= (99.95 if family == "paper" else 99.9),
+        "score at 0.2 s": shares["best", 0.2].mean() >= max(rivals, default=0) - allowance,
+        "distance to the bound": family != "paper" or gaps.mean() <= 3,
         "time limit": all(run["on_time"] for runs in ours.values() for run in runs),
-        "valid bounds": all(
-            run["bound"] >= max(*best)
-            for runs in ours.values()
-            for run, *best in zip(runs, known, found, strict=True)
-        ),
+        "valid bounds": (bounds >= np.maximum(known, found)).all(),
     }
+    scores = {run: share[share > 0].mean() for run, share in shares.items() if share.any()}
     return scores, [f"{family}: {target}" for target, met in targets.items() if not met]
+
+
+def print_scores(shares):
+    for (solver, limit), share in shares.items():
+        line = f"  {solver:24}{f'{limit} s' if limit else '':7}{share.mean():7.2f}"
+        if (answered := share > 0).any() and not answered.all():
+            line += (
+                f"  no layout on {sum(~answered)}; on the rest {share[answered].mean():.2f}, "
+                f"against {shares['best', 0.2][answered].mean():.2f} for best at 0.2 s"
+            )
+        print(line, flush=True)
 
 
 def measure_large(seed):
