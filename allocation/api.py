@@ -151,10 +151,11 @@ api.exception_handler(Http404)(not_found)
 @require_safe
 def docs(request: HttpRequest) -> HttpResponse:
     schema = api.get_openapi_schema()
-    fields = schema["paths"]["/api/allocations"]["post"]["requestBody"]["content"]
+    body = schema["paths"]["/api/allocations"]["post"]["requestBody"]["content"]
+    fields = body["multipart/form-data"]["schema"]["properties"]
     context = {
         "schema": schema,
-        "fields": fields["multipart/form-data"]["schema"],
+        "fields": {"properties": {name: fields[name] for name in Upload._fields} | fields},
         "answers": {
             name: schema["components"]["schemas"][name] for name in ("Allocation", "Refusal")
         },

@@ -74,6 +74,7 @@ def _waiting_context(job: Job) -> dict[str, Any]:
         "job": job,
         "ahead": queue.queued_jobs().filter(pk__lt=job.pk).count(),
         "no_worker": not queue.live_workers().exists(),
+        "stalled": queue.silent_jobs().filter(pk=job.pk).exists(),
         "can_stop": not ALGORITHMS[job.options["algorithm"]].from_paper,
     }
 

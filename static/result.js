@@ -96,7 +96,7 @@ function linkTableAndBanner(table, banner, locator) {
   }
 }
 
-keepSnippetsCurrent($("#publishing"));
+document.querySelectorAll("#publishing").forEach(keepSnippetsCurrent);
 document.querySelectorAll("[data-copy]").forEach(offerCopy);
 browseInPlace($("#ad-table"), $("#search"));
 linkTableAndBanner($("#ad-table"), $("#banner"), $("#locator"));

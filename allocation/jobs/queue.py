@@ -30,6 +30,10 @@ def queued_jobs() -> QuerySet[Job]:
     return Job.objects.filter(status=Status.QUEUED).order_by("pk")
 
 
+def silent_jobs() -> QuerySet[Job]:
+    return Job.objects.filter(status=Status.RUNNING, touched_at__lt=ago(LEASE_SECONDS))
+
+
 def live_workers() -> QuerySet[Worker]:
     return Worker.objects.filter(seen_at__gt=ago(LEASE_SECONDS))
 
@@ -57,8 +61,7 @@ def update(job: Job, **fields: Any) -> bool:
 
 
 def recover_abandoned() -> None:
-    silent = Job.objects.filter(status=Status.RUNNING, touched_at__lt=ago(LEASE_SECONDS))
-    for job in silent:
+    for job in silent_jobs():
         outcome: dict[str, Any] = {"status": Status.QUEUED, "progress": 0, "revenue": ""}
         if job.attempt >= MAX_ATTEMPTS:
             message = (
@@ -66,7 +69,7 @@ def recover_abandoned() -> None:
                 "Try a smaller banner or fewer pictures."
             )
             outcome = {"status": Status.FAILED, "error": {"kind": "crashed", "message": message}}
-        if silent.filter(pk=job.pk, attempt=job.attempt).update(touched_at=Now(), **outcome):
+        if silent_jobs().filter(pk=job.pk, attempt=job.attempt).update(touched_at=Now(), **outcome):
             logger.warning("Job %d lost its worker and is now %s.", job.pk, outcome["status"])
             delete_folder(job.attempt_folder)
 
@@ -77,6 +80,8 @@ def request_stop(job: Job) -> None:
 
 def delete(job: Job) -> None:
     upload = StoredUpload.objects.filter(jobs=job).first()
+    if job.is_finished:
+        delete_folder(job.folder)  # on a full disk, the database needs this room to write
     Job.objects.filter(pk=job.pk).update(
         status=Status.DELETED, upload=None, options={}, revenue="", error=None, touched_at=Now()
     )

@@ -62,9 +62,9 @@ def run(job: Job) -> None:
     except Exception as error:
         delete_folder(job.attempt_folder)
         failure = _explain(error)
-        if queue.update(job, status=Status.FAILED, error=failure):
-            expected = isinstance(error, InputError | RequiredAdsError)
-            logger.warning("Job %d failed: %s.", job.pk, failure["kind"], exc_info=not expected)
+        expected = isinstance(error, InputError | RequiredAdsError)  # and full of users' text
+        logger.warning("Job %d failed: %s.", job.pk, failure["kind"], exc_info=not expected)
+        queue.update(job, status=Status.FAILED, error=failure)
     else:
         size = f"{result.width}×{result.height}"
         if queue.update(

@@ -1,8 +1,10 @@
-"""Number formats for the templates."""
+"""Numbers and times for the templates."""
 
+from datetime import datetime
 from decimal import Decimal
 
 from django import template
+from django.utils.timesince import timesince
 
 from allocation.output import summary
 
@@ -23,3 +25,9 @@ def formatted(number: float, specification: str) -> str:
 @register.filter
 def kilobytes(size: int) -> str:
     return f"{size / 1000:,.{0 if size >= 10_000 else 1}f} KB"
+
+
+@register.filter
+def age(moment: datetime) -> str:
+    elapsed = timesince(moment, depth=1)
+    return "just now" if elapsed.startswith("0") else f"{elapsed} ago"

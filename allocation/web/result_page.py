@@ -36,6 +36,7 @@ def result_context(request: HttpRequest, job: Job) -> dict[str, Any]:
         "algorithm": ALGORITHMS[result.algorithm],
         "verdict": verdict(result),
         "pixels": result.width * result.height,
+        "is_tall": result.height >= 400 and result.width < 1.5 * result.height,
         "bars": _bars(result),
         "skipped": summarise(result.skipped),
         "skipped_rows": len({problem.line for problem in result.skipped}),

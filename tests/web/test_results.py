@@ -93,10 +93,11 @@ def test_the_page_says_when_no_worker_is_alive(client, post):
     assert client.get("/health").json() == {"workers": 1, "queued": 1}
 
 
-def test_a_worker_presumed_dead_cannot_overwrite_its_successor(post, stored_files):
+def test_a_worker_presumed_dead_cannot_overwrite_its_successor(client, post, stored_files):
     post()
     slow = queue.claim_next()
     Job.objects.update(touched_at=queue.ago(queue.LEASE_SECONDS + 1))
+    assert "The worker has gone silent" in client.get(slow.get_absolute_url()).text
     queue.recover_abandoned()
     run_next_job()
     before = read_result(Job.objects.get()), stored_files()

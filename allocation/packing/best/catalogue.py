@@ -11,6 +11,9 @@ SIZE = np.dtype([(name, np.int32) for name in ("width", "height", "first_ad", "c
 _MAX_COUNT = np.iinfo(np.uint16).max
 # Ads far down the ranking are never placed, and would only slow every step.
 _ALWAYS_CONSIDERED, _CONSIDERED_PER_CHOSEN = 2000, 3
+# A required ad ranks just above the dearest, with a credit so that even a tiny one is not put off.
+# Any more, and the beam takes required ads first however badly they fit.
+_REQUIRED_RATE, _REQUIRED_CREDIT = 1.05, 0.2
 
 
 class Catalogue(NamedTuple):
@@ -29,14 +32,15 @@ class Catalogue(NamedTuple):
 def make_catalogue(problem: Problem, free_area: int) -> Catalogue:
     areas, required = problem.areas, np.arange(len(problem)) < problem.required_count
     rates = np.maximum(problem.values, 0.5) / areas
-    rates[required] = 2 * rates[~required].max() if not required.all() else 1
+    rates[required] = _REQUIRED_RATE * rates[~required].max() if not required.all() else 1
     ranked = np.argsort(-rates, kind="stable")
     chosen = ranked[: np.searchsorted(areas[ranked].cumsum(), free_area) + 1]
     marginal = rates[chosen[-1]]
     mean_rate = float(np.cumsum(rates[chosen] * areas[chosen])[-1] / areas[chosen].sum())
     pixel = max(marginal, mean_rate / 4)
     surplus = (rates - marginal) * areas / pixel
-    surplus[required] += areas[chosen].sum() / len(chosen)  # even a tiny one must not be put off
+    mean_area = int(areas[chosen].sum()) / len(chosen)
+    surplus[required] += _REQUIRED_CREDIT * mean_area
     appeal = 1 / (1 + 20 * np.maximum(0, 1 - rates / marginal))
 
     ads = ranked[: max(_ALWAYS_CONSIDERED, _CONSIDERED_PER_CHOSEN * len(chosen))]
@@ -54,6 +58,6 @@ def make_catalogue(problem: Problem, free_area: int) -> Catalogue:
         surplus[ads],
         appeal[ads],
         mean_width=int(problem.widths[chosen].sum()) / len(chosen),
-        mean_area=int(areas[chosen].sum()) / len(chosen),
+        mean_area=mean_area,
         most_placed=int(np.searchsorted(np.sort(areas[ads]).cumsum(), free_area, side="right")),
     )
