@@ -9,7 +9,7 @@ import sys
 import tempfile
 import time
 from collections import Counter
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from contextlib import nullcontext, suppress
 from pathlib import Path
 
@@ -19,7 +19,7 @@ from tests.support.cluster import cluster
 from tests.support.files import SAMPLE, assert_banner_is_right, read_set
 from tests.support.servers import postgresql
 
-CLIENTS, JOBS, MAX_KILLS, MAX_SECONDS = 20, 200, 12, 240
+CLIENTS, JOBS, MAX_KILLS, MAX_SECONDS = 20, 200, 12, 90
 
 
 def one_job(site, seed):
@@ -54,6 +54,8 @@ def storm(name, folder, database):
         while wait(jobs, timeout=4).not_done and kills < MAX_KILLS:
             kill_something(site, kills, rng)
             kills += 1
+        wait(jobs, return_when=FIRST_EXCEPTION)
+        clients.shutdown(cancel_futures=True)
         outcomes = Counter(job.result() for job in jobs)
         log = site.worker_logs()
     endings = Counter(re.findall(r"Job (\d+) (?:done|failed):", log))

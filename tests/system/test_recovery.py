@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+import time
 from contextlib import suppress
 
 import psutil
@@ -72,6 +73,15 @@ def test_a_broker_restarted_mid_job(site):
     site.broker.kill()
     site.broker.start()
     assert_done_once(site, location)
+
+
+def test_a_broker_that_is_down_when_a_fully_busy_worker_finishes(site):
+    locations = [start_job(site) for _ in range(2)]
+    site.broker.kill()
+    assert all(site.wait(location)["status"] == "done" for location in locations)
+    time.sleep(0.5)  # for the worker to try the broker
+    site.broker.start()
+    assert site.wait(site.submit(algorithm="grasp"), seconds=30)["status"] == "done"
 
 
 def test_a_task_delivered_twice(site):
