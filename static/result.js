@@ -15,16 +15,20 @@ function latestOnly(load, pause) {
 }
 
 function keepSnippetsCurrent(form) {
+  let accepted = new FormData(form);
   const update = latestOnly(async (signal) => {
-    const query = new URLSearchParams(new FormData(form));
+    const chosen = new FormData(form);
+    const query = new URLSearchParams(chosen);
     for (const snippet of form.querySelectorAll("textarea")) {
       const response = await fetch(`${snippet.dataset.url}?${query}`, { signal });
       const text = await response.text();
-      if (response.ok) snippet.value = text;
+      if (response.ok) [snippet.value, accepted] = [text, chosen];
       $("#publishing-error").textContent = response.ok ? "" : "That is no address of a picture. Give a URL or a path.";
     }
   }, 150);
   form.addEventListener("input", update);
+  // A new run keeps these choices.
+  $("#settings").addEventListener("formdata", ({ formData }) => accepted.forEach((value, name) => formData.set(name, value)));
   form.querySelector(".joined button").hidden = true;
 }
 

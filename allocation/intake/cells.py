@@ -7,7 +7,10 @@ from allocation.intake.problems import UnusableError, quoted
 MAX_ID = 10**15 - 1  # spreadsheets and JavaScript keep 15 digits
 
 # Not 1.000: that may be a thousand.
-_ID = re.compile(r"['+]?(\d{1,30})(?:[.,](?:0{1,2}|0{4,}))?", re.ASCII)
+_ID = re.compile(r"['+#]?(\d{1,30})(?:[.,](?:0{1,2}|0{4,}))?", re.ASCII)
+_PICTURE_OR_LINK = re.compile(
+    r"://|\.(png|jpe?g|gif|webp|avif|bmp|tiff?|svg|heic)\b", re.IGNORECASE
+)
 _AS_TEXT = re.compile(r'="(.*)"')
 _INVISIBLE = re.compile(
     r"^[\s\u200b-\u200f\u2060]+|(?<![\s\u200b-\u200f\u2060])[\s\u200b-\u200f\u2060]+$"
@@ -22,7 +25,7 @@ _NO |= {"nein", "falsch", "nee", "onwaar", "non", "faux", "falso", "nie", "fałs
 class NumberCell(str):
     """A workbook's true number, written with a dot whatever the column's text cells use."""
 
-    currency = ""
+    format_texts: tuple[str, ...] = ()  # the literal parts of its format, such as a currency
 
 
 def trim(cell: str) -> str:
@@ -34,6 +37,10 @@ def trim(cell: str) -> str:
 
 def looks_like_id(cell: str) -> bool:
     return bool(_ID.fullmatch(cell))
+
+
+def names_a_picture_or_link(text: str) -> bool:
+    return bool(_PICTURE_OR_LINK.search(text))
 
 
 def read_id(cell: str) -> int:

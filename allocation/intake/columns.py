@@ -16,7 +16,7 @@ _NAMES = {
     "filename": (
         "file imagefile imagefilename imagename picturefile picturename dateiname bestandsnaam",
         "image img picture pic photo logo creative path imagepath filepath datei bild bestand "
-        "fichier archivo imagen plik",
+        "fichier archivo imagen plik imageurl",
     ),
     "price": (
         "adprice preis prijs prix precio prezzo preco cena",
@@ -28,7 +28,7 @@ _NAMES = {
         "website web site target destination landingpage clickthrough address webaddress uri lien",
     ),
     "alt": ("alttext alternativetext altattribute", ""),
-    "required": ("isrequired mandatory mustplace", ""),
+    "required": ("isrequired mandatory mustplace", "sold booked guaranteed"),
 }
 _MEANINGS = {
     name: (column, rank)
@@ -36,15 +36,21 @@ _MEANINGS = {
     for rank, names in enumerate((column, clear, vague))
     for name in names.split()
 }
-_UNIT = re.compile(r"\(.*\)|\[.*\]|(?:\bin\b)?[\s_](?:eur|euros?|usd|gbp|chf|pln|dollars?)$")
+_UNIT = re.compile(r"\(.*\)|\[.*\]|(?:\bin\b)?[\s_](?:eur|euros?|usd|gbp|chf|pln|dollars?)$|\by/n$")
+_SOME_PRICE = re.compile(r"\b(price|cost)\b")
+_A_RATE = re.compile(r"pixel|\b(px|cpm|cpc)\b")
 _LONGEST_NAME = 60
 
 
 def _meaning(cell: str) -> tuple[str, int] | None:
     if len(cell) > _LONGEST_NAME:
         return None
-    words = _UNIT.sub("", unicodedata.normalize("NFKD", cell.casefold()))
-    return _MEANINGS.get(re.sub("[^a-z0-9]", "", words) or words)
+    name = unicodedata.normalize("NFKD", cell.casefold())
+    if _A_RATE.search(name):  # a price per pixel or per click is not the ad's price
+        return None
+    words = _UNIT.sub("", name)
+    known = _MEANINGS.get(re.sub("[^a-z0-9]", "", words) or words)
+    return known or (("price", 1) if _SOME_PRICE.search(words.replace("_", " ")) else None)
 
 
 def is_header(cells: list[str]) -> bool:

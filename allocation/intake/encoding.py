@@ -41,13 +41,14 @@ _WORDS = {
     "cp950": "[a-z\u3000-\u303f\u4e00-\u9fff]+",
     "cp874": "[\u0e01-\u0e5b]+",
 }
+_WORDS["mac_roman"] = _WORDS["cp1252"]
 _WORD = re.compile(r"[^\x00-@\[-`{-\x7f\s€£¥“”„‘’–—…«»°©®™×·•]+")  # noqa: RUF001
 _CELL = re.compile(r'[^;,\t\r\n"]+')
 _SAMPLE_LINES = 300
 
 
 def decode(data: bytes, is_picture: Callable[[str], bool], findings: Findings) -> str:
-    """Follow a byte-order mark, else try UTF-8, else choose a Windows code page and say so."""
+    """Follow a byte-order mark, else try UTF-8, else choose a code page and say so."""
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), _unmarked_utf16(data))
     try:
         text = data.decode(marked or "utf-8")
@@ -97,7 +98,7 @@ def _decode_legacy(data: bytes, is_picture: Callable[[str], bool], findings: Fin
     findings.notice(
         first_line,
         "encoding_guessed",
-        f"The list is not UTF-8, and was read in the Windows code page {page.removeprefix('cp')}. "
+        f"The list is not UTF-8, and was read in the code page {page.removeprefix('cp')}. "
         "If a link or alt text looks wrong, save it as “CSV UTF-8”.",
     )
     # Lines added later in another editor may be UTF-8; in double-byte pages that is chance.

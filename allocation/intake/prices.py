@@ -90,11 +90,12 @@ def read_prices(cells: dict[int, str], findings: Findings) -> dict[int, Decimal]
 
 def _parse(cell: str) -> _Price:
     if isinstance(cell, NumberCell):
-        return _Price(dict.fromkeys(_NOTATIONS, Decimal(cell)), cell.currency)
+        currency = next(filter(_currency_codes, cell.format_texts), "")
+        return _Price(dict.fromkeys(_NOTATIONS, Decimal(cell)), currency)
     if not cell:
         raise UnusableError("bad_price", "The price is empty. Enter what the ad pays.")
     plain = unicodedata.normalize("NFKC", cell).replace("’", "'")
-    parts = len(cell) <= _LONGEST and _PARTS.fullmatch(re.sub(r"(?<=\d)[.,][-–]+", "", plain))
+    parts = len(cell) <= _LONGEST and _PARTS.fullmatch(re.sub(r"(?<=\d[.,])[-–]+", "00", plain))
     if parts and any(map(str.isdigit, parts[2])):
         currency = parts[1].strip() + parts[3].strip()
         readings = {

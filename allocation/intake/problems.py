@@ -68,7 +68,8 @@ def summarise(problems: Iterable[Problem]) -> list[Problem]:
         if seen[group] <= _SHOWN_OF_A_KIND + 1:
             rest = totals[group] - seen[group]
             if rest and seen[group] > _SHOWN_OF_A_KIND:
-                more = f"{rest:,} more like this follow, up to line {last_lines[group]}."
+                until = f", up to line {last_lines[group]}" if problem.line else ""
+                more = f"{rest:,} more like this follow{until}."
                 problem = Problem(
                     problem.file, problem.line, problem.kind, f"{problem.message} {more}"
                 )

@@ -8,7 +8,7 @@ from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
-from allocation.intake.cells import looks_like_id, trim
+from allocation.intake.cells import looks_like_id, names_a_picture_or_link, trim
 from allocation.intake.columns import is_header
 from allocation.intake.encoding import decode
 from allocation.intake.limits import MEGABYTE, Limits
@@ -92,11 +92,8 @@ def _short_lines(text: str) -> Iterator[str]:
 
 
 def _swallows_a_row(cells: list[str], delimiter: str) -> bool:
-    later_lines = (line.split(delimiter) for cell in cells for line in cell.split("\n")[1:])
-    return any(
-        len(parts) >= 4 and any(looks_like_id(trim(part)) for part in parts)
-        for parts in later_lines
-    )
+    later_lines = (line for cell in cells for line in cell.split("\n")[1:])
+    return any(line.count(delimiter) >= 3 and names_a_picture_or_link(line) for line in later_lines)
 
 
 def _tidy(records: Iterable[tuple[int, list[str]]], limits: Limits) -> list[Row]:

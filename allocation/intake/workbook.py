@@ -6,6 +6,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from decimal import Decimal
+from html import unescape
 from itertools import islice
 from typing import Any
 
@@ -19,7 +20,8 @@ _MAX_COLUMNS = 100
 _MAX_ROWS = 1_048_576  # Excel's own
 _PREVIEW_ROWS = 30
 _XML_OVERHEAD = 4
-_FORMAT_CURRENCY = re.compile(r"\[\$([^\]-]*)[^\]]*\]|([$€£¥₹])")
+_FORMAT_TEXT = re.compile(r'\[\$([^\]-]*)[^\]]*\]|"([^"]*)"|([$€£¥₹])')
+_LINK_TARGET = re.compile(r'Target="(https?://[^"]*)"')
 
 
 def read_sheet(data: bytes, limits: Limits, findings: Findings) -> Iterator[tuple[int, list[str]]]:
@@ -34,7 +36,16 @@ def read_sheet(data: bytes, limits: Limits, findings: Findings) -> Iterator[tupl
         sheet = next(filter(_looks_like_a_list, sheets), sheets[0])
         if len(book.worksheets) > 1:
             findings.notice(None, "one_sheet", f"Only the sheet {quoted(sheet.title)} was read.")
-        yield from _rows(sheet)
+        targets = _link_targets(data)
+        for line, cells in _rows(sheet):
+            for cell in cells:
+                targets.pop(_bare(cell), None)
+            yield line, cells
+        for target in targets.values():
+            message = (
+                f"A cell links to {quoted(target)} but shows other text. Only the text is read."
+            )
+            findings.notice(None, "hidden_link", message)
     except Exception:  # openpyxl raises a dozen kinds on a damaged file
         raise UnusableError(
             "damaged_workbook", "The workbook is damaged. Save it again as .xlsx or CSV."
@@ -54,6 +65,19 @@ def _check_package(data: bytes, limits: Limits) -> None:
             raise UnusableError(
                 "limit", f"The workbook unpacks to over the limit of {most} MB. Save it as CSV."
             )
+
+
+def _link_targets(data: bytes) -> dict[str, str]:
+    """openpyxl shows hyperlinks only if it holds the whole workbook in memory."""
+    with zipfile.ZipFile(io.BytesIO(data)) as package:
+        parts = (e for e in package.infolist() if e.filename.startswith("xl/worksheets/_rels/"))
+        texts = [package.open(entry).read(entry.file_size).decode() for entry in parts]
+    links = (unescape(link) for text in texts for link in _LINK_TARGET.findall(text))
+    return {_bare(link): link for link in links}
+
+
+def _bare(link: str) -> str:
+    return link.strip().partition("#")[0].split("://", 1)[-1].rstrip("/")
 
 
 def is_workbook(package: zipfile.ZipFile) -> bool:
@@ -77,6 +101,6 @@ def _text(cell: Any) -> str:
     # Excel shows 15 digits of a float; the rest is binary noise.
     digits = cell.value if isinstance(cell.value, int) else f"{cell.value:.15g}"
     number = NumberCell(f"{Decimal(digits):f}")
-    marks = _FORMAT_CURRENCY.findall(cell.number_format or "")
-    number.currency = next((named or plain for named, plain in marks if named or plain), "")
+    parts = _FORMAT_TEXT.findall(cell.number_format or "")
+    number.format_texts = tuple("".join(part).strip() for part in parts)
     return number

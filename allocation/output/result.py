@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field, PlainSerializer
 from allocation.intake import Problem
 from allocation.packing import Rect
 
-Money = Annotated[Decimal, PlainSerializer(lambda amount: f"{amount:f}", str, when_used="json")]
+Money = Annotated[Decimal, PlainSerializer(lambda amount: f"{amount:f}", str)]
 Reason = Literal["too_large", "below_banner_price", "outbid", "excluded"]
 
 REASONS: dict[Reason, str] = {

@@ -11,7 +11,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from allocation.packing.grasp import disjoint_rectangles
+from allocation.packing.free_space import disjoint_rectangles
 from allocation.packing.problem import Box, Ints, Problem
 
 _MAX_WEIGHTS = 30_000  # ads × knapsacks that are compared
@@ -34,9 +34,9 @@ def upper_bound(problem: Problem) -> int:
     )
 
 
-def free_rectangles(problem: Problem) -> list[Box]:
+def free_rectangles(problem: Problem) -> tuple[Box, ...]:
     with_area = [box for box in problem.obstacles if box.left < box.right and box.top < box.bottom]
-    return disjoint_rectangles(Box(0, 0, problem.width, problem.height), with_area)
+    return disjoint_rectangles(problem.width, problem.height, tuple(with_area))
 
 
 def free_area(problem: Problem) -> int:

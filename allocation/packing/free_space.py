@@ -4,6 +4,7 @@ Invariant: an ad fits at a position exactly when one rectangle of the list conta
 Rectangles too small for any remaining ad are dropped.
 """
 
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,6 +34,16 @@ def maximal_rectangles(width: int, height: int, covered: Records) -> Records:
         if count != OUT_OF_ROOM:
             return space.boxes[:count]
         room *= 4
+
+
+@lru_cache(maxsize=16)
+def disjoint_rectangles(width: int, height: int, covered: tuple[Box, ...]) -> tuple[Box, ...]:
+    """The uncovered part, cut up by taking the largest rectangle again and again."""
+    taken: list[Box] = []
+    while len(free := maximal_rectangles(width, height, box_records([*covered, *taken]))):
+        boxes = map(Box._make, free.tolist())
+        taken.append(max(boxes, key=lambda box: (box.right - box.left) * (box.bottom - box.top)))
+    return tuple(taken)
 
 
 @kernel

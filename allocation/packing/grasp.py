@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allocation.packing.free_space import as_box, store
+from allocation.packing.free_space import as_box, disjoint_rectangles, store
 from allocation.packing.jit import helper, kernel
 from allocation.packing.problem import BOX, Box, Ints, Packing, Problem, Records, box_records
 
@@ -21,7 +21,9 @@ class _Waiting(NamedTuple):
 def grasp(problem: Problem) -> Packing:
     packing = Packing.empty(problem)
     banner = Box(0, 0, problem.width, problem.height)
-    free = box_records(disjoint_rectangles(banner, problem.solid_obstacles()))
+    free = box_records(
+        disjoint_rectangles(problem.width, problem.height, problem.solid_obstacles())
+    )
     for ads in (slice(0, problem.required_count), slice(problem.required_count, None)):
         if count := len(problem.widths[ads]):
             waiting = _Waiting(_min_tree(problem.widths[ads]), _min_tree(problem.heights[ads]))
@@ -29,28 +31,6 @@ def grasp(problem: Problem) -> Packing:
             left = _fill(banner, free, waiting, heap, unused, packing.x[ads], packing.y[ads])
             free = unused[:left]
     return packing
-
-
-def disjoint_rectangles(banner: Box, obstacles: list[Box]) -> list[Box]:
-    """Cut the banner around the obstacles, into rectangles that do not overlap."""
-    free = [banner]
-    for obstacle in obstacles:
-        free = [piece for box in free for piece in _cut_around(box, obstacle)]
-    return free
-
-
-def _cut_around(box: Box, obstacle: Box) -> list[Box]:
-    left, right = max(box.left, obstacle.left), min(box.right, obstacle.right)
-    top, bottom = max(box.top, obstacle.top), min(box.bottom, obstacle.bottom)
-    if left >= right or top >= bottom:
-        return [box]
-    pieces = (
-        box._replace(right=left),
-        box._replace(left=right),
-        Box(left, box.top, right, top),
-        Box(left, bottom, right, box.bottom),
-    )
-    return [piece for piece in pieces if piece.left < piece.right and piece.top < piece.bottom]
 
 
 def _min_tree(lengths: Ints) -> Ints:

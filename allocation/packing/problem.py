@@ -4,6 +4,7 @@ Each ad and the banner grow by the gap to the right and below, so that touching 
 apart". The margin is cut off. Reserved rectangles become obstacles.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -57,7 +58,7 @@ class Problem:
         """A packing holds every required ad exactly when it is worth this much."""
         return int(self.values[: self.required_count].sum())
 
-    def solid_obstacles(self) -> list[Box]:
+    def solid_obstacles(self) -> tuple[Box, ...]:
         """The obstacles, at least a pixel thick, for algorithms that cut around them."""
         boxes = (
             Box(
@@ -68,7 +69,7 @@ class Problem:
             )
             for left, top, right, bottom in self.obstacles
         )
-        return [box for box in boxes if box.left < box.right and box.top < box.bottom]
+        return tuple(box for box in boxes if box.left < box.right and box.top < box.bottom)
 
     def subset(self, ads: Ints) -> "Problem":
         """The same banner with only `ads`, whose required ones must come first."""
@@ -113,5 +114,5 @@ class Packing(NamedTuple):
         return Packing(self.y, self.x, self.bound)
 
 
-def box_records(boxes: list[Box] | tuple[Box, ...]) -> Records:
+def box_records(boxes: Sequence[Box]) -> Records:
     return np.array([tuple(box) for box in boxes], BOX)

@@ -111,6 +111,22 @@ def test_a_long_search_shows_its_revenue_and_can_be_stopped(page):
     assert fetch(page, "result.json").json()["seconds"] < 30 / 2
 
 
+def test_enter_runs_again_with_only_that_change_and_keeps_the_publishing_choices(page):
+    run(page, "Try the sample")
+    first = page.url
+    page.get_by_label("Where the picture will be hosted").fill("/img/top.png")
+    page.wait_for_function("() => imagemap.value.includes('/img/top.png')")
+    page.get_by_text("More settings").click()
+    page.get_by_label("Gap between ads").fill("2")
+    page.keyboard.press("Enter")
+    page.wait_for_url(lambda url: url != first)
+    expect(page.get_by_label("Where the picture will be hosted")).to_have_value(
+        "/img/top.png", timeout=30_000
+    )
+    result = fetch(page, "result.json").json()
+    assert (result["gap"], any(ad["required"] for ad in result["placements"])) == (2, False)
+
+
 def test_the_table_and_the_banner_point_at_each_other(page):
     run(page, "Try the sample")
     row = page.locator("tbody tr").nth(2)

@@ -31,6 +31,10 @@ def test_any_encoding_line_end_and_delimiter(encoding, line_end, delimiter):
         f"URL;Notes;Cost;Image;No.\n{A};first one;12.5;a.png;1\n{B};;1300;b.png;2",
         "Spring campaign;;;\nExported 2026-01-05, by Kim\n\nid;filename;price;url\n" + CLEAN,
         "Spring campaign\n" + CLEAN,
+        "2026\nValid from:;1.3.2026;until;31.3.2026\nid;filename;price;url\n" + CLEAN,
+        "Price list;Acme;March 2026\n" + CLEAN + ";Total;1312.5\nPrices exclude VAT",
+        "#;Image URL;Unit price in €;Link\n" + CLEAN.replace("1;a", "#1;a"),
+        f'id;filename;price;url;weeks\n1;a.png;12.5;{A};"in\n1;2;3;4"\n2;b.png;1300;{B}',
         "id;filename;price;url\n;;EUR\n" + CLEAN + "Total;;1312.5",
         "\n;;;\n" + CLEAN.replace("\n", ";;;\n \n;;;;\n"),
         f'"1";"a.png";"12.5";"{A}"\n "2" ; "b.png" ;"1300";"{B}"',
@@ -57,6 +61,7 @@ def test_the_shape_of_the_table_does_not_matter(text):
         ("Καφές με γάλα", "cp1253"),
         ("東京の店", "cp932"),
         ("서울 가게", "cp949"),
+        ("Le café", "mac_roman"),
         ("北京最好的网上鞋店", "gbk"),
     ],
 )
@@ -95,10 +100,42 @@ def test_a_workbook_gives_its_numbers_as_excel_shows_them():
     assert [notice.kind for notice in inventory.notices] == ["one_sheet"]
 
 
-def test_a_workbook_that_mixes_currency_formats_is_refused():
+@pytest.mark.parametrize("formats", [["0.00 [$€-407]", '"$"0.00'], ['0.00 "USD"', '0\\ "zł"']])
+def test_a_workbook_that_mixes_currency_formats_is_refused(formats):
     ads = [[1, "a.png", 5, A], [2, "b.png", 5, B]]
-    book = workbook(ads, price_formats=["0.00 [$€-407]", '"$"0.00'])
-    assert problems(book) == [(2, "mixed_currencies")]
+    assert problems(workbook(ads, price_formats=formats)) == [(2, "mixed_currencies")]
+
+
+def test_a_hyperlink_that_differs_from_its_text_gets_a_notice():
+    book, buffer = openpyxl.Workbook(), io.BytesIO()
+    for id, (text, target) in enumerate([(B, B), (A, f"{A}landing?a=1&b=2")], start=1):
+        book.active.append([id, "a.png", 5, text])
+        book.active.cell(id, 4).hyperlink = target
+    book.save(buffer)
+    [notice] = read(buffer.getvalue()).notices
+    assert f"{A}landing?a=1&b=2" in notice.message
+
+
+def test_the_price_column_is_named_when_others_are_passed_over():
+    inventory = read(
+        f"id;filename;Price per pixel;Rate;Total price;url;Sold\n1;a.png;1;2;500;{A};yes"
+    )
+    assert (inventory.ads[0].price, inventory.ads[0].required) == (500, True)
+    assert (
+        "“Total price”. These columns were not used: “Price per pixel, Rate”"
+        in inventory.notices[0].message
+    )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"id,filename,url,price,alt\n1,a.png,{A},1,200",
+        f"id;filename;price;url;alt\n{ONE_ROW}p;session=1",
+    ],
+)
+def test_a_cell_that_may_have_spilled_into_an_empty_column_gets_a_notice(text):
+    assert [(notice.line, notice.kind) for notice in read(text).notices] == [(2, "split_cell")]
 
 
 def priced(*cells):
@@ -116,6 +153,7 @@ def priced(*cells):
         (["€5", "5 €", "EUR 1.000,00", "5,- €", "6"], ["5", "5", "1000", "5", "6"]),
         (["$5", "US$ 6", "7 usd", "$.50"], ["5", "6", "7", "0.5"]),
         (["12,50 zł", "3 PLN"], ["12.5", "3"]),
+        (["1.200,-", "950,-"], ["1200", "950"]),
         (["1.5E+3", "+2"], ["1500", "2"]),
     ],
 )
@@ -192,7 +230,7 @@ def test_alt_and_required_are_optional_columns_and_rows_may_share_a_picture():
 
 
 def test_every_problem_is_reported_at_once_and_its_row_can_be_skipped():
-    text = f"{ONE_ROW}\n1;b.png;5;{A}\nx;bb.png;free;{A}\nTotal;15"
+    text = f"{ONE_ROW}\n1;b.png;5;{A}\nx;bb.png;free;{A}\n9;a.png"
     error = refusal(text)
     assert problems(text) == [
         (2, "duplicate_id"),
@@ -207,7 +245,9 @@ def test_every_problem_is_reported_at_once_and_its_row_can_be_skipped():
     assert ([ad.id for ad in inventory.ads], inventory.skipped) == ([1], error.problems)
 
 
-@pytest.mark.parametrize("row", [f"2;gone.png;5;{A};yes", f"2;a.png;5;{A};perhaps"])
+@pytest.mark.parametrize(
+    "row", [f"2;gone.png;5;{A};yes", f"2;a.png;5;{A};perhaps", f"2;a.png;5;{A};x;yes"]
+)
 def test_the_row_of_an_ad_that_may_be_sold_is_never_skipped(row):
     text = f"id;filename;price;url;required\n{ONE_ROW};\n{row}"
     assert not refusal(text, skip_bad_rows=True).skippable

@@ -53,6 +53,11 @@ def test_a_heuristic_keeps_gap_margin_and_reserved_areas(algorithm, ads, banner,
     reference.assert_valid(allocate(ads, banner, algorithm, sort), ads, banner)
 
 
+def test_grasp_keeps_the_largest_rectangle_beside_a_logo_whole():
+    banner = Banner(300, 250, reserved=[(0, 0, 100, 20)])
+    assert corners(allocate([Ad(1, 250, 150, 5)], banner, "grasp")) == {1: (0, 100)}
+
+
 def test_there_are_120_sort_orders():
     assert len(set(ALL_SORTS)) == 120
 

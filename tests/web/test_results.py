@@ -97,6 +97,7 @@ def test_a_worker_presumed_dead_cannot_overwrite_its_successor(client, post, sto
     post()
     slow = queue.claim_next()
     Job.objects.update(touched_at=queue.ago(queue.LEASE_SECONDS + 1))
+    housekeeping.report_alive("another")
     assert "The worker has gone silent" in client.get(slow.get_absolute_url()).text
     queue.recover_abandoned()
     run_next_job()

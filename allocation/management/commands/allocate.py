@@ -88,6 +88,7 @@ class Command(ProductCommand):
             outcome = stack.enter_context(pipeline.run(upload, options))
 
         out.mkdir(parents=True, exist_ok=True)
+        (out / "banner.webp").unlink(missing_ok=True)  # this banner may be too long to have one
         for name, content in (outcome.images | documents(outcome.result, options)).items():
             (out / name).write_bytes(content)
         for problem in summarise(outcome.result.skipped):

@@ -25,6 +25,7 @@ _NODE = np.dtype(
     ]
 )
 _STEP = np.dtype([(name, np.int32) for name in ("previous", "ad", "x", "y")])
+_OBSTACLE_WORK = 8
 _MAX_BYTES = 150_000_000
 _NODE_WORK = 90  # the cost of building a layout, in sizes tried
 
@@ -102,9 +103,10 @@ def _search(
     root.length, root.step = sky.start(layer.skylines[0], task.width, task.height), -1
     count = int(_settle(task, guide, root, layer.skylines[0], layer.taken[0]))
     best_value, best_step, steps, work = -1, -1, 0, 0
+    node_work = _NODE_WORK + len(task.sizes) // 16 + _OBSTACLE_WORK * len(task.obstacles)
     while count and not task.stop[0]:
         move_count, tried = _best_moves(task, guide, layer, count, scratch.moves)
-        work += tried + move_count * (_NODE_WORK + len(task.sizes) // 16)
+        work += tried + move_count * node_work
         count = 0
         for move in scratch.moves[:move_count]:
             node, skyline, taken = (

@@ -31,6 +31,7 @@ class Proof:
     def __init__(self, problem: Problem, stop: Bools) -> None:
         self._problem, self._stop = problem, stop
         self._fitter = Fitter(problem, stop)
+        self._step_work = _STEP_WORK * (1 + len(problem.obstacles) // 2)
         optional = np.arange(len(problem)) >= problem.required_count
         order = np.lexsort((-problem.values, problem.widths, -problem.areas, optional))
         self._ads: list[int] = order.tolist()
@@ -70,9 +71,9 @@ class Proof:
         return better, self._work
 
     def _test(self, branch: _Branch, work: int) -> tuple[int, Packing | None]:
-        steps_before, most_steps = self._fitter.steps, (work - self._work) // _STEP_WORK + 1
+        steps_before, most_steps = self._fitter.steps, (work - self._work) // self._step_work + 1
         outcome = self._fitter.fit([self._ads[ad] for ad in branch.chosen], most_steps)
-        self._work += _TEST_WORK + _STEP_WORK * (self._fitter.steps - steps_before)
+        self._work += _TEST_WORK + self._step_work * (self._fitter.steps - steps_before)
         return outcome
 
     def _split(self, branch: _Branch) -> None:
