@@ -28,12 +28,7 @@ _NAME_PAGES = (437, 850, 852, 866, 857, 737, 775, 862, 932, 949, 936, 950, 1252)
 
 
 def open_zip(stream: IO[bytes], limits: Limits) -> zipfile.ZipFile:
-    if _count_entries(stream) > limits.entries:
-        raise UnusableError(
-            "limit",
-            f"The archive is over the limit of {limits.entries:,} entries. "
-            "Zip only the pictures that the list names.",
-        )
+    _check_entries(_estimate_entries(stream), limits)
     try:
         archive = zipfile.ZipFile(stream)
     except DAMAGE:
@@ -41,6 +36,7 @@ def open_zip(stream: IO[bytes], limits: Limits) -> zipfile.ZipFile:
             "damaged_archive", "The file is damaged or incomplete. Create it again."
         ) from None
     entries = archive.infolist()
+    _check_entries(len(entries), limits)
     if any(entry.flag_bits & _ENCRYPTED for entry in entries):
         raise UnusableError(
             "encrypted_archive", "The archive is encrypted. Zip the files again without a password."
@@ -60,7 +56,16 @@ def open_zip(stream: IO[bytes], limits: Limits) -> zipfile.ZipFile:
     return archive
 
 
-def _count_entries(stream: IO[bytes]) -> int:
+def _check_entries(count: int, limits: Limits) -> None:
+    if count > limits.entries:
+        raise UnusableError(
+            "limit",
+            f"The archive is over the limit of {limits.entries:,} entries. "
+            "Zip only the pictures that the list names.",
+        )
+
+
+def _estimate_entries(stream: IO[bytes]) -> int:
     """zipfile builds an object for every entry before it can be asked how many there are."""
     stream.seek(0)
     return sum(chunk.count(_DIRECTORY_ENTRY) for chunk in iter(lambda: stream.read(MEGABYTE), b""))

@@ -69,15 +69,16 @@ def _place_in_order(
         width, height = queue.widths[ad], queue.heights[ad]
         if width >= full_width and height >= full_height:
             continue
-        first = _NOWHERE
-        for index in range(count):  # without branches, so that it is vectorised
+        first, x, y = _NOWHERE, 0, 0
+        for index in range(count):
             box = as_box(space.boxes[index])
-            rank = _scan_rank(box.left, box.top, diagonally)
-            first = min(first, rank if holds(box, width, height) else _NOWHERE)
+            if holds(box, width, height):
+                rank = _scan_rank(box.left, box.top, diagonally)
+                if rank < first:
+                    first, x, y = rank, box.left, box.top
         if first == _NOWHERE:
             full_width, full_height = width, height
             continue
-        x, y = _ranked_pixel(first, diagonally)
         xs[ad], ys[ad] = x, y
         used = Box(x, y, x + width, y + height)
         count = cover(space, count, used, queue.min_widths[ad], queue.min_heights[ad])
@@ -92,11 +93,3 @@ def _scan_rank(x: int, y: int, diagonally: bool) -> int:
     if diagonally:
         return (max(x, y) << _RANK_BITS) + 2 * min(x, y) + (x < y)
     return (x << _RANK_BITS) + y
-
-
-@helper
-def _ranked_pixel(rank: int, diagonally: bool) -> tuple[int, int]:
-    major, minor = divmod(rank, 1 << _RANK_BITS)
-    if not diagonally:
-        return major, minor
-    return (minor // 2, major) if minor % 2 else (major, minor // 2)
