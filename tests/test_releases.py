@@ -1,0 +1,40 @@
+"""What earlier releases stored must open, whole, in this one."""
+
+import json
+import shutil
+import sqlite3
+import subprocess
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+import requests
+
+from tests.support.servers import MANAGE, environment, serving
+
+RELEASES = sorted((Path(__file__).parent / "releases").iterdir())
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+def test_a_released_data_folder_opens(tmp_path, release):
+    shutil.copytree(release / "files", tmp_path / "my data/files")
+    with closing(sqlite3.connect(tmp_path / "my data/db.sqlite3")) as database:
+        database.executescript((release / "database.sql").read_text())
+        jobs = database.execute("select token, status, storage_key from allocation_job").fetchall()
+    assert {status for _, status, _ in jobs} == {"done", "failed", "queued"}
+
+    with serving(tmp_path) as site:
+        for token, status, key in jobs:
+            job = site.wait(f"{site.url}/api/allocations/{token}")
+            assert job["status"] == ("failed" if status == "failed" else "done")
+            assert requests.get(job["page_url"]).ok
+            if status == "done":
+                result, banner, _ = site.outputs(job)
+                stored = release / "files/results" / key / "1"
+                assert json.loads((stored / "result.json").read_bytes()).items() <= result.items()
+                assert banner == (stored / "banner.png").read_bytes()
+
+
+def test_every_change_of_the_models_has_a_migration(tmp_path):
+    command = [*MANAGE, "makemigrations", "--check", "--dry-run"]
+    assert subprocess.run(command, env=environment(ALLOCATOR_DATA_DIR=tmp_path)).returncode == 0
