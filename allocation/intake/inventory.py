@@ -104,7 +104,7 @@ class _Reading:
         errors = self.of_list.errors + self.of_images.errors + self.of_background.errors
         # A required ad is sold, so its row is never skipped.
         skippable = bool(ads) and all(
-            e.line and e.line not in price_list.required_lines for e in errors
+            e.line and e.line not in price_list.maybe_sold_lines for e in errors
         )
         if errors and not (skippable and skip_bad_rows):
             raise InputError(errors, skippable)

@@ -32,7 +32,7 @@ class PriceList(NamedTuple):
 
     entries: dict[int, Entry]
     filenames: dict[int, str]
-    required_lines: set[int]
+    maybe_sold_lines: set[int]
 
 
 def read_price_list(table: Table, limits: Limits, findings: Findings) -> PriceList:

@@ -75,7 +75,7 @@ def _named_columns(header: Row, findings: Findings) -> _Columns:
 
 
 def _notice_no_ad(row: Row, findings: Findings) -> None:
-    text = quoted(" ".join(filter(None, row.cells)))
+    text = quoted(" ".join(_filled(row)))
     findings.notice(row.line, "no_ad", f"{text} was taken as a heading or total, not as an ad.")
 
 
