@@ -18,17 +18,22 @@ def imagemap(result: Result, publishing: Publishing) -> str:
 
 
 def responsive(result: Result, publishing: Publishing) -> str:
-    """Links placed in percent, with only the inline styles that WordPress keeps."""
+    """Links placed in percent of a box, which must stay exactly as tall as the picture.
+
+    Editors turn line breaks into <br> and drop `display`. So this is one line, lines in the box
+    have no height, and the picture leaves no gap below it even when it is inline.
+    """
     links = (
-        f'  <a {_link(ad, publishing)} aria-label="{escape(ad.alt)}" style="position:absolute;'
+        f'<a {_link(ad, publishing)} aria-label="{escape(ad.alt)}" style="position:absolute;'
         f"left:{_percent(ad.x, result.width)};top:{_percent(ad.y, result.height)};"
         f"width:{_percent(ad.width, result.width)};"
         f'height:{_percent(ad.height, result.height)}"></a>'
         for ad in result.placements
     )
-    image = _image(result, publishing, 'style="display:block;width:100%;height:auto;margin:0"')
-    frame = f'<div style="position:relative;max-width:{result.width}px">'
-    return "\n".join([frame, f"  {image}", *links, "</div>", ""])
+    style = "display:block;vertical-align:top;width:100%;height:auto;margin:0"
+    image = _image(result, publishing, f'style="{style}"')
+    box = f'<div style="position:relative;max-width:{result.width}px;line-height:0">'
+    return "".join([box, image, *links, "</div>\n"])
 
 
 def demo_page(result: Result, publishing: Publishing) -> str:

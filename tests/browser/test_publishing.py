@@ -1,6 +1,9 @@
 """Snippets, copied from the result page and pasted into a page of another site."""
 
+import re
+
 import pytest
+import requests
 from playwright.sync_api import expect
 
 from tests.support.browser import choose_files, fetch, run
@@ -43,6 +46,27 @@ def test_a_click_on_a_pasted_ad_opens_its_link(page, browser, site, snippet, wid
             blog.goto("https://publisher.example/")
             blog.mouse.click(x * scale, y * scale)
             blog.wait_for_url(ad["url"], timeout=5000)
+    blog.close()
+
+
+def through_wordpress(snippet):
+    """Its classic editor drops `display`, and turns the line breaks in a div into <br />."""
+    return re.sub(r"display:\w+;?", "", snippet).strip().replace("\n", "<br />\n")
+
+
+@pytest.mark.parametrize("width", [970, 320])
+@pytest.mark.parametrize("reformatted", [False, True])
+def test_links_stay_on_their_ads_in_wordpress(browser, site, width, reformatted):
+    job = site.wait(site.submit(size="970x250", algorithm="orthogonal", image_url=PICTURE))
+    snippet = requests.get(f"{job['page_url']}/responsive.html").text
+    post = through_wordpress(snippet.replace("</a>", "</a>\n") if reformatted else snippet)
+    blog = browser.new_page(viewport={"width": width, "height": 400})
+    blog.route(PICTURE, lambda route: route.fulfill(body=requests.get(job["banner_url"]).content))
+    blog.set_content(f"{THEME}<body style='font:20px/1.8 serif'>{post}")
+    scale = width / 970
+    for ad in job["result"]["placements"]:
+        box = blog.locator(f'a[href="{ad["url"]}"]').bounding_box()
+        assert box == pytest.approx({side: ad[side] * scale for side in box}, abs=0.1)
     blog.close()
 
 
