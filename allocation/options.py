@@ -8,8 +8,8 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from allocation.intake import InputError, Problem
-from allocation.intake.links import is_web_address
-from allocation.intake.prices import MAX_PLACES, MAX_PRICE
+from allocation.intake.lists.links import is_web_address
+from allocation.intake.lists.prices import MAX_PLACES, MAX_PRICE
 from allocation.intake.problems import quoted
 from allocation.packing import ALGORITHMS, Rect
 from allocation.packing.algorithms import DEFAULT_ALGORITHM, find_algorithm

@@ -10,10 +10,11 @@ from typing import IO, NamedTuple
 
 from PIL import Image
 
-from allocation.intake.archive import Archive, Member, read_folder, read_zip
+from allocation.intake.archives.archive import Archive, Member, read_folder, read_zip
 from allocation.intake.limits import MEGABYTE, Limits
-from allocation.intake.pictures import Picture, PictureReader
-from allocation.intake.price_list import PriceList, read_price_list
+from allocation.intake.lists.price_list import PriceList, read_price_list
+from allocation.intake.lists.table import read_table
+from allocation.intake.pictures.reader import Picture, PictureReader
 from allocation.intake.problems import (
     Findings,
     InputError,
@@ -22,7 +23,6 @@ from allocation.intake.problems import (
     quoted,
     summarise,
 )
-from allocation.intake.table import read_table
 
 
 class NamedFile(NamedTuple):

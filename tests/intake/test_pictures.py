@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from PIL import Image, ImageCms
 
-from allocation.intake import Limits, pictures, read_upload
+from allocation.intake import Limits, read_upload
+from allocation.intake.pictures import reader
 from tests.intake.reading import ONE_ROW, problems, read, upload_of
 from tests.support.files import encoded, png
 
@@ -142,7 +143,7 @@ def test_a_bad_picture_spoils_only_its_row(data, kind):
 
 
 def test_pictures_past_the_memory_budget_are_still_checked_and_drawn(monkeypatch):
-    monkeypatch.setattr(pictures, "_KEPT_PIXELS", 0)
+    monkeypatch.setattr(reader, "_KEPT_PIXELS", 0)
     assert problems(ONE_ROW, {"a.png": png(200, 200)[:-60]}) == [(1, "bad_picture")]
     with read_upload(upload_of(ONE_ROW), Limits()) as inventory:
         assert inventory.ads[0].picture.load().getpixel((0, 0)) == RED

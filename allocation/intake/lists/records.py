@@ -4,15 +4,15 @@ import re
 from itertools import takewhile
 from typing import NamedTuple
 
-from allocation.intake.cells import (
+from allocation.intake.limits import Limits
+from allocation.intake.lists.cells import (
     looks_like_id,
     names_a_picture_or_link,
 )
-from allocation.intake.columns import PAPER_ORDER, is_header, read_header
-from allocation.intake.limits import Limits
-from allocation.intake.links import count_link_cells
+from allocation.intake.lists.columns import PAPER_ORDER, is_header, read_header
+from allocation.intake.lists.links import count_link_cells
+from allocation.intake.lists.table import Row, Table, too_many_ads
 from allocation.intake.problems import Findings, UnusableError, quoted
-from allocation.intake.table import Row, Table, too_many_ads
 
 _MAX_TITLE_ROWS = 30
 _SPILL = re.compile(r"[\d.]+|[^\s=?]*[=?]\S+")

@@ -10,11 +10,11 @@ from html import unescape
 from itertools import islice
 from typing import Any
 
-from allocation.intake.cells import NumberCell, looks_like_id
-from allocation.intake.columns import is_header
+from allocation.intake.archives.zips import open_zip
 from allocation.intake.limits import MEGABYTE, Limits
+from allocation.intake.lists.cells import NumberCell, looks_like_id
+from allocation.intake.lists.columns import is_header
 from allocation.intake.problems import Findings, UnusableError, quoted
-from allocation.intake.zips import open_zip
 
 _MAX_COLUMNS = 100
 _MAX_ROWS = 1_048_576  # Excel's own

@@ -8,13 +8,13 @@ from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
-from allocation.intake.cells import looks_like_id, names_a_picture_or_link, trim
-from allocation.intake.columns import is_header
-from allocation.intake.encoding import decode
 from allocation.intake.limits import MEGABYTE, Limits
+from allocation.intake.lists.cells import looks_like_id, names_a_picture_or_link, trim
+from allocation.intake.lists.columns import is_header
+from allocation.intake.lists.encoding import decode
+from allocation.intake.lists.workbook import read_sheet
 from allocation.intake.problems import Findings, UnusableError
 from allocation.intake.signatures import describe
-from allocation.intake.workbook import read_sheet
 
 _DELIMITERS = ";,\t|"
 _SEP_LINE = re.compile(r'"?sep=(.)"?[;,\t ]*(?=[\r\n])', re.IGNORECASE)

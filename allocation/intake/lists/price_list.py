@@ -4,17 +4,17 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import NamedTuple, TypeVar
 
-from allocation.intake.cells import (
+from allocation.intake.limits import Limits
+from allocation.intake.lists.cells import (
     read_alt,
     read_id,
     read_required,
 )
-from allocation.intake.limits import Limits
-from allocation.intake.links import host_of, read_link
-from allocation.intake.prices import read_prices
+from allocation.intake.lists.links import host_of, read_link
+from allocation.intake.lists.prices import read_prices
+from allocation.intake.lists.records import read_records
+from allocation.intake.lists.table import Table
 from allocation.intake.problems import Findings, UnusableError, quoted
-from allocation.intake.records import read_records
-from allocation.intake.table import Table
 
 _Value = TypeVar("_Value")
 

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from PIL import Image
 
-from allocation.intake.archive import Member, read_member
-from allocation.intake.decoding import decode, open_picture
+from allocation.intake.archives.archive import Member, read_member
 from allocation.intake.limits import MEGAPIXEL, Limits
+from allocation.intake.pictures.decoding import decode, open_picture
+from allocation.intake.pictures.svg import SvgRenderer, is_svg
 from allocation.intake.problems import UnusableError
-from allocation.intake.svg import SvgRenderer, is_svg
 
 _KEPT_PIXELS = 32 * MEGAPIXEL  # pictures past this are decoded again when they are drawn
 

@@ -11,11 +11,11 @@ from itertools import islice
 from pathlib import Path
 from typing import IO
 
+from allocation.intake.archives.zips import DAMAGE, open_zip, spellings
 from allocation.intake.limits import MEGABYTE, Limits
+from allocation.intake.lists.workbook import is_workbook
 from allocation.intake.problems import UnusableError, quoted
 from allocation.intake.signatures import describe
-from allocation.intake.workbook import is_workbook
-from allocation.intake.zips import DAMAGE, open_zip, spellings
 
 _CLUTTER = {"thumbs.db", "desktop.ini", ".ds_store", ""}
 _MAX_SUGGESTIONS = 25  # each is a pass over all names; later ones are summarised away

@@ -6,7 +6,7 @@ from collections import Counter
 from decimal import Decimal
 from typing import NamedTuple
 
-from allocation.intake.cells import NumberCell
+from allocation.intake.lists.cells import NumberCell
 from allocation.intake.problems import Findings, UnusableError, quoted
 
 MAX_PRICE = Decimal(10) ** 12

@@ -1,0 +1,1 @@
+"""A ZIP or a folder in, its members out."""

@@ -1,0 +1,1 @@
+"""The bytes of a price list in, checked rows out."""

@@ -1,0 +1,1 @@
+"""A member in; its facts, and its pixels at a wanted size, out."""
