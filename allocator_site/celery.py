@@ -4,7 +4,7 @@ from typing import Any
 
 from celery import Celery, signals
 
-app = Celery("allocator", include=["allocation.tasks"])
+app = Celery("allocator", include=["allocation.jobs.tasks"])
 app.config_from_object("django.conf:settings", namespace="CELERY")
 
 

@@ -1,7 +1,6 @@
 from django.urls import path, re_path
 
-from allocation import api, views
-from allocation.web import downloads, errors
+from allocation.web import api, downloads, errors, views
 
 urlpatterns = [
     path("", views.home, name="home"),

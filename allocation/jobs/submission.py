@@ -8,10 +8,10 @@ from django.core.files.uploadedfile import UploadedFile
 
 from allocation.intake import InputError, NamedFile, Problem, Upload
 from allocation.jobs import queue
+from allocation.jobs.tasks import wake_worker
 from allocation.models import Job, StoredUpload
 from allocation.options import Options
 from allocation.pipeline import Pipeline
-from allocation.tasks import wake_worker
 
 _NEEDED = {
     "prices": "The price list is missing. Choose a CSV or .xlsx file.",

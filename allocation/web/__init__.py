@@ -1,1 +1,1 @@
-"""What the views and the API need besides the jobs: guards, downloads and page figures."""
+"""All that speaks HTTP: pages, forms, the API and their guards."""

@@ -7,12 +7,12 @@ from django.http import HttpRequest
 from django.utils.formats import get_format_modules
 from django.utils.translation.trans_real import parse_accept_lang_header
 
-from allocation.forms import SettingsForm
 from allocation.intake import InputError, NamedFile, Problem
 from allocation.jobs import submission
 from allocation.jobs.files import discard_if_unused, open_upload, store_upload
 from allocation.models import Job, StoredUpload
 from allocation.web.downloads import SAMPLE
+from allocation.web.forms import SettingsForm
 
 _NO_BACKGROUND = "The background picture is missing. Choose one, or pick a size."
 _GONE = "The earlier files are no longer stored. Choose them again."

@@ -3,8 +3,8 @@
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from allocation.jobs.tasks import run_next_job
 from allocation.models import Job
-from allocation.tasks import run_next_job
 from tests.intake.reading import PICTURES
 from tests.support.files import zipped
 

@@ -1,7 +1,7 @@
 import pytest
 
+from allocation.jobs.tasks import run_next_job
 from allocation.models import Job
-from allocation.tasks import run_next_job
 from tests.support.files import png
 
 API = "/api/allocations"

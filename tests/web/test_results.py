@@ -7,8 +7,8 @@ from django.test import Client
 
 from allocation.jobs import housekeeping, queue, runner
 from allocation.jobs.files import read_result
+from allocation.jobs.tasks import run_next_job
 from allocation.models import Job, StoredUpload
-from allocation.tasks import run_next_job
 from allocator_site.logs import Discreet
 
 

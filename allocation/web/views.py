@@ -6,7 +6,6 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
-from allocation.forms import SettingsForm
 from allocation.intake import InputError
 from allocation.jobs import queue
 from allocation.jobs.files import read_result
@@ -16,6 +15,7 @@ from allocation.packing import ALGORITHMS
 from allocation.web.access import find_job
 from allocation.web.ad_table import table_context
 from allocation.web.form_submission import FormSubmission
+from allocation.web.forms import SettingsForm
 from allocation.web.recent import recent_jobs, remember
 from allocation.web.result_page import result_context
 
