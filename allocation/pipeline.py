@@ -1,19 +1,18 @@
 """Intake, packing and output in a row: the one path of the Celery task and the command line."""
 
-import secrets
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from decimal import Decimal
-from typing import Any
 
 from PIL import Image
 
-from allocation.intake import InputError, Inventory, Limits, ListedAd, Problem, Upload, read_upload
-from allocation.options import Options, parse_ids
+from allocation.intake import InputError, Inventory, Limits, Problem, Upload, read_upload
+from allocation.options import Options
+from allocation.options.notation import parse_ids
 from allocation.output.banner import compose, to_png, to_webp
-from allocation.output.result import PlacedAd, Reason, Result, UnplacedAd
+from allocation.output.report import report
+from allocation.output.result import Result
 from allocation.packing import (
     ALGORITHMS,
     Ad,
@@ -24,7 +23,6 @@ from allocation.packing import (
     allocate,
     warm_up,
 )
-from allocation.packing.money import total
 
 _COMPARISON_EFFORT = 0.05  # a user who chose a quick heuristic should not wait for `best`
 
@@ -69,7 +67,8 @@ class Pipeline:
                 on_progress=self.on_progress,
             )
             self.lap("packing")
-            result = self._result(inventory, options, layout, self._rivals(ads, layout, options))
+            rivals = self._rivals(ads, layout, options)
+            result = report(inventory, options, layout, rivals, self.seconds["packing"])
             self.lap("comparison")
             pictures = {ad.id: ad.picture for ad in inventory.ads}
             image = compose(
@@ -119,45 +118,6 @@ class Pipeline:
 
         return {name: layout if name == layout.algorithm else run(name) for name in ALGORITHMS}
 
-    def _result(
-        self,
-        inventory: Inventory,
-        options: Options,
-        layout: Layout,
-        rivals: dict[str, Layout | None],
-    ) -> Result:
-        required = parse_ids(options.require)
-        listed = {ad.id: _described(ad, required) for ad in inventory.ads}
-        reasons: dict[int, Reason] = dict(layout.unplaced)
-        reasons |= dict.fromkeys(sorted(parse_ids(options.exclude)), "excluded")
-        bound: Decimal = (rivals.get("best") or layout).upper_bound
-        banner = layout.banner
-        return Result(
-            width=banner.width,
-            height=banner.height,
-            algorithm=layout.algorithm,
-            sort=options.sort,
-            seed=options.seed,
-            banner_price=banner.price,
-            gap=banner.gap,
-            margin=banner.margin,
-            reserved=list(banner.reserved),
-            revenue=layout.revenue,
-            upper_bound=bound,
-            proven_optimal=layout.revenue >= bound,
-            allocated_value=layout.allocated_value,
-            uploaded_value=total(ad.price for ad in inventory.ads),
-            waste_pixels=layout.waste_pixels,
-            waste_rate=layout.waste_rate,
-            seconds=round(self.seconds["packing"], 4),
-            comparison={name: rival.revenue if rival else None for name, rival in rivals.items()},
-            map_name=f"ads-{secrets.token_hex(6)}",
-            placements=[PlacedAd(**listed[ad.id], x=ad.x, y=ad.y) for ad in layout.placements],
-            unplaced=[UnplacedAd(**listed[id], reason=reason) for id, reason in reasons.items()],
-            notices=inventory.notices,
-            skipped=inventory.skipped,
-        )
-
 
 def _ads(inventory: Inventory, options: Options) -> list[Ad]:
     required, excluded = parse_ids(options.require), parse_ids(options.exclude)
@@ -178,16 +138,3 @@ def _ads(inventory: Inventory, options: Options) -> list[Ad]:
         for ad in inventory.ads
         if ad.id not in excluded
     ]
-
-
-def _described(ad: ListedAd, required: set[int]) -> dict[str, Any]:
-    return {
-        "id": ad.id,
-        "filename": ad.filename,
-        "width": ad.picture.width,
-        "height": ad.picture.height,
-        "price": ad.price,
-        "url": ad.url,
-        "alt": ad.alt,
-        "required": ad.required or ad.id in required,
-    }

@@ -3,7 +3,7 @@
 from decimal import Decimal
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, Field, PlainSerializer
+from pydantic import BaseModel, Field, JsonValue, PlainSerializer
 
 from allocation.intake import Problem
 from allocation.packing import Rect
@@ -50,6 +50,7 @@ class Result(BaseModel):
     gap: int
     margin: int
     reserved: list[Rect]
+    options: dict[str, JsonValue] = Field(default={}, description="Every option of this run.")
     revenue: Money = Field(description="The placed ads' prices plus what uncovered pixels earn.")
     upper_bound: Money = Field(description="No layout earns more than this.")
     proven_optimal: bool

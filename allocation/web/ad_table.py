@@ -8,7 +8,7 @@ from django.core.paginator import Paginator
 from django.http import QueryDict
 
 from allocation.models import Job
-from allocation.options import parse_ids
+from allocation.options.notation import parse_ids
 from allocation.output import thumbnails
 from allocation.output.result import REASONS, PlacedAd, Result, UnplacedAd
 

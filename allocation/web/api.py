@@ -15,7 +15,8 @@ from allocation import models
 from allocation.intake import InputError, Problem, Upload
 from allocation.jobs import queue, submission
 from allocation.jobs.files import read_result, store_upload
-from allocation.options import Options, option_problem
+from allocation.options import Options
+from allocation.options.definition import option_problem
 from allocation.output.result import Result
 from allocation.web.access import find_job
 from allocation.web.errors import not_found

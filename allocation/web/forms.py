@@ -8,8 +8,9 @@ from django.http import QueryDict
 
 from allocation.intake import Problem
 from allocation.models import Job
-from allocation.options import Options, Publishing, parse_ids
-from allocation.packing import ALGORITHMS
+from allocation.options import Options
+from allocation.options.definition import Control
+from allocation.options.notation import parse_ids
 from allocation.packing.sorting import SORT_KEYS, parse_sort
 
 STANDARD_SIZES = {
@@ -34,59 +35,41 @@ _SIZES = {
     },
     "Your own": {"custom": "Custom size…", "background": "Upload a background…"},
 }
-_EFFORTS = {
-    "0.2": "Quick · a fifth of a second",
-    "": "Standard · about a second",
-    "10": "Thorough · 10 seconds",
-    "30": "Maximum · 30 seconds",
-}
 _SORTS = {key: key.capitalize() for key in SORT_KEYS} | {"price": "Price per pixel"}
 _DIRECTIONS = {"desc": "Descending", "asc": "Ascending"}
 
+# An option's own control comes with its definition. These ask for `size` and `sort` in parts.
+_CONTROLS = Options.marked(Control) | {
+    "size": Control("Size", choices=_SIZES, basic=True),
+    "width": Control("Width", placeholder="pixels", basic=True),
+    "height": Control("Height", placeholder="pixels", basic=True),
+    "primary": Control("Sort ads by", choices=_SORTS),
+    "primary_direction": Control("Direction", choices=_DIRECTIONS),
+    "secondary": Control("Then by", choices=_SORTS),
+    "secondary_direction": Control("Then direction", choices=_DIRECTIONS),
+}
 
-def _text(label: str, help_text: str = "", **attributes: str) -> forms.Field:
-    widget = forms.TextInput(attributes)
-    return forms.CharField(label=label, help_text=help_text, required=False, widget=widget)
 
-
-def _number(label: str, help_text: str = "", **attributes: str) -> forms.Field:
-    widget = forms.NumberInput({"min": "0", **attributes})
-    return forms.CharField(label=label, help_text=help_text, required=False, widget=widget)
-
-
-def _choice(label: str, choices: dict[str, Any]) -> forms.Field:
-    return forms.ChoiceField(label=label, choices=choices, required=False)
+def _field(name: str, control: Control, value: object) -> forms.Field:
+    widget: forms.Widget
+    if control.choices:
+        choices = dict(control.choices)
+        if name != "size":
+            choices.setdefault(str(value), str(value))  # the API takes values that no menu offers
+        widget = forms.Select(choices=choices.items())
+    else:
+        option = Options.model_fields.get(name)
+        is_text = option and option.annotation is str
+        attributes = {"placeholder": control.placeholder, "inputmode": "" if is_text else "decimal"}
+        widget = forms.TextInput({key: text for key, text in attributes.items() if text})
+    return forms.Field(label=control.label, help_text=control.hint, required=False, widget=widget)
 
 
 class SettingsForm(forms.Form):
-    size = _choice("Size", _SIZES)
-    width = _number("Width", placeholder="pixels")
-    height = _number("Height", placeholder="pixels")
-    banner_price = _number("Banner’s own price", "What it earns with no ads on it.", step="any")
-    algorithm = _choice("Algorithm", {name: entry.label for name, entry in ALGORITHMS.items()})
-    time_limit = _choice("Effort", _EFFORTS)
-    seed = _number("Seed", "Another seed, another search.")
-    primary = _choice("Sort ads by", _SORTS)
-    primary_direction = _choice("Direction", _DIRECTIONS)
-    secondary = _choice("Then by", _SORTS)
-    secondary_direction = _choice("Then direction", _DIRECTIONS)
-    gap = _number("Gap between ads", "In pixels.")
-    margin = _number("Margin at the edge", "In pixels.")
-    reserved = _text(
-        "Reserved areas",
-        "Kept free, such as a logo: x,y,width,height. Separate areas with a semicolon.",
-        placeholder="0,0,120,90",
-    )
-    require = _text("Required ads", "Ids, as in 3,17.")
-    exclude = _text("Excluded ads", "Ids, as in 4,20.")
-
     def __init__(self, values: dict[str, Any]) -> None:
         super().__init__(initial=values, label_suffix="")
         self.values = values
-        if (seconds := values["time_limit"]) not in _EFFORTS:  # set through the API
-            self.fields["time_limit"] = _choice(
-                "Effort", _EFFORTS | {seconds: f"{seconds} seconds"}
-            )
+        self.fields = {name: _field(name, each, values[name]) for name, each in _CONTROLS.items()}
 
     @classmethod
     def showing(cls, options: Options, has_background: bool = False) -> "SettingsForm":
@@ -126,13 +109,13 @@ class SettingsForm(forms.Form):
     @property
     def carried(self) -> dict[str, Any]:
         """Options with no control here, which a new run keeps."""
-        names = (*Publishing.model_fields, "skip_bad_rows")
+        names = (name for name in Options.model_fields if name not in (*_CONTROLS, "sort"))
         return {name: self.values[name] for name in names if self.values[name]}
 
     @property
     def has_advanced_settings(self) -> bool:
-        plain, basic = self.showing(Options()).values, ("size", "width", "height", "time_limit")
-        names = (name for name in self.fields if name not in basic)
+        plain = self.showing(Options()).values
+        names = (name for name, control in _CONTROLS.items() if not control.basic)
         return any(str(self.values[name]) not in ("", str(plain[name])) for name in names)
 
     @property

@@ -11,12 +11,13 @@ from allocation.intake import InputError, NamedFile, Problem, Upload
 from allocation.intake.problems import summarise
 from allocation.management.base import ProductCommand
 from allocation.options import Options
+from allocation.options.definition import Repeatable
 from allocation.output.bundle import DOCUMENTS, documents
 from allocation.output.summary import describe, money
 from allocation.packing import Progress, RequiredAdsError
 from allocation.pipeline import Pipeline
 
-_LISTS = ("reserved", "require", "exclude")
+_LISTS = Options.marked(Repeatable)
 
 
 class Command(ProductCommand):
@@ -31,13 +32,10 @@ class Command(ProductCommand):
         parser.add_argument("--background", metavar="FILE", type=Path, help="Sets the size.")
         for name, field in Options.model_fields.items():
             default = f" Default: {field.default}." if field.default else ""
+            action = "store_true" if field.annotation is bool else "store"
             parser.add_argument(
                 _flag(name),
-                action="store_true"
-                if field.annotation is bool
-                else "append"
-                if name in _LISTS
-                else "store",
+                action="append" if name in _LISTS else action,
                 help=f"{field.description}{default}",
             )
 

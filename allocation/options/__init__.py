@@ -1,0 +1,117 @@
+"""Every option, defined once. The form, the API, the command line and result.json follow."""
+
+from decimal import Decimal
+from typing import Annotated
+
+from pydantic import Field
+
+from allocation.intake.lists.prices import MAX_PLACES, MAX_PRICE
+from allocation.options.definition import Control, OptionSet, Repeatable, checked_by
+from allocation.options.notation import check_image_url, parse_ids, parse_rects, parse_size
+from allocation.packing import ALGORITHMS, Rect
+from allocation.packing.algorithms import DEFAULT_ALGORITHM, find_algorithm
+from allocation.packing.sorting import DEFAULT_SORT, parse_sort
+
+_EFFORTS = {
+    "0.2": "Quick · a fifth of a second",
+    "": "Standard · about a second",
+    "10": "Thorough · 10 seconds",
+    "30": "Maximum · 30 seconds",
+}
+
+
+class Publishing(OptionSet):
+    """How a finished banner is written out. These can change without packing it again."""
+
+    image_url: Annotated[
+        str,
+        Field(max_length=2000, description="Where the snippets will find the picture."),
+        checked_by(check_image_url),
+    ] = "banner.png"
+    new_tab: Annotated[bool, Field(description="Open the ads' links in a new tab.")] = False
+    decimal_comma: Annotated[
+        bool, Field(description="Write invoice.csv for an Excel that uses decimal commas.")
+    ] = False
+
+
+class Options(Publishing):
+    size: Annotated[
+        str,
+        Field(description="Width x height in pixels. A background sets its own."),
+        checked_by(parse_size),
+    ] = "728x90"
+    banner_price: Annotated[
+        Decimal,
+        Field(description="What the whole banner earns without ads."),
+        Field(ge=0, lt=MAX_PRICE, decimal_places=MAX_PLACES),
+        Control("Banner’s own price", "What it earns with no ads on it."),
+    ] = Decimal(0)
+    algorithm: Annotated[
+        str,
+        Field(description=f"One of {', '.join(ALGORITHMS)}."),
+        Field(json_schema_extra={"enum": list(ALGORITHMS)}),
+        checked_by(find_algorithm),
+        Control("Algorithm", choices={name: entry.label for name, entry in ALGORITHMS.items()}),
+    ] = DEFAULT_ALGORITHM
+    sort: Annotated[
+        str,
+        Field(description="The order in which the paper's heuristics take the ads."),
+        checked_by(parse_sort),
+    ] = DEFAULT_SORT
+    time_limit: Annotated[
+        float | None,
+        Field(description="Seconds for best to search. Without it, best does a fixed amount."),
+        Field(gt=0, allow_inf_nan=False),
+        Control("Effort", choices=_EFFORTS, basic=True),
+    ] = None
+    seed: Annotated[
+        int,
+        Field(ge=0, lt=2**53, description="Another seed, another search."),
+        Control("Seed", "Another seed, another search."),
+    ] = 0
+    gap: Annotated[
+        int,
+        Field(ge=0, le=1000, description="Pixels between ads."),
+        Control("Gap between ads", "In pixels."),
+    ] = 0
+    margin: Annotated[
+        int,
+        Field(ge=0, le=1000, description="Pixels kept free along the edge."),
+        Control("Margin at the edge", "In pixels."),
+    ] = 0
+    reserved: Annotated[
+        str,
+        Field(description="Areas that no ad may cover: x,y,width,height;x,y,width,height."),
+        checked_by(parse_rects),
+        Repeatable(),
+        Control(
+            "Reserved areas",
+            "Kept free, such as a logo: x,y,width,height. Separate areas with a semicolon.",
+            placeholder="0,0,120,90",
+        ),
+    ] = ""
+    require: Annotated[
+        str,
+        Field(description="Ids of ads that must be placed, as in 3,17."),
+        checked_by(parse_ids),
+        Repeatable(),
+        Control("Required ads", "Ids, as in 3,17."),
+    ] = ""
+    exclude: Annotated[
+        str,
+        Field(description="Ids of ads to leave out."),
+        checked_by(parse_ids),
+        Repeatable(),
+        Control("Excluded ads", "Ids, as in 4,20."),
+    ] = ""
+    skip_bad_rows: Annotated[
+        bool, Field(description="Go on without the rows that have a problem, and list them.")
+    ] = False
+
+    @property
+    def banner_size(self) -> tuple[int, int]:
+        return parse_size(self.size)
+
+    @property
+    def reserved_areas(self) -> list[Rect]:
+        return parse_rects(self.reserved)
