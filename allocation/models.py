@@ -15,13 +15,15 @@ class StoredUpload(models.Model):
     """Files that one or more jobs read. With no job, it is a draft that waits to be mended."""
 
     token = models.CharField(max_length=32, unique=True, default=new_token)
+    storage_key = models.CharField(max_length=32, default=new_token)
     names = models.JSONField(default=dict)  # the user's name for each of prices, images, background
+    checked = models.CharField(max_length=64, default="")  # the subfolder of its latest check
     created_at = models.DateTimeField(db_default=Now())
     deleted = models.BooleanField(default=False)
 
     @property
     def folder(self) -> str:
-        return f"uploads/{self.token}"
+        return f"uploads/{self.storage_key}"
 
 
 class Status(models.TextChoices):
@@ -40,7 +42,10 @@ class Job(models.Model):
     upload = models.ForeignKey(StoredUpload, models.PROTECT, null=True, related_name="jobs")
     options = models.JSONField(default=dict)
     status = models.CharField(max_length=8, choices=Status, default=Status.QUEUED, db_index=True)
-    attempt = models.PositiveSmallIntegerField(default=0)
+    checked = models.CharField(max_length=64, default="")  # the check of the upload that it uses
+    attempt = models.PositiveIntegerField(default=0)
+    crashes = models.PositiveSmallIntegerField(default=0)  # attempts that ended with their worker
+    delayed_until = models.DateTimeField(null=True)  # after the storage was out of reach
     progress = models.FloatField(default=0)
     revenue = models.TextField(default="")  # the best so far; as text, since SQLite would round it
     size = models.CharField(max_length=16, default="")

@@ -1,16 +1,27 @@
 """Intake, packing and output in a row: the one path of the Celery task and the command line."""
 
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
-from PIL import Image
-
-from allocation.intake import InputError, Inventory, Limits, Problem, Upload, read_upload
+from allocation.intake import (
+    Gallery,
+    InputError,
+    Inventory,
+    Limits,
+    Problem,
+    Shelf,
+    Upload,
+    View,
+    open_gallery,
+    read_upload,
+)
+from allocation.intake.problems import quoted
 from allocation.options import Options
 from allocation.options.notation import parse_ids
-from allocation.output.banner import compose, to_png, to_webp
+from allocation.output.banner import compose, picture_files
 from allocation.output.report import report
 from allocation.output.result import Result
 from allocation.packing import (
@@ -31,7 +42,6 @@ _COMPARISON_EFFORT = 0.05  # a user who chose a quick heuristic should not wait 
 class Outcome:
     result: Result
     images: dict[str, bytes]  # by file name
-    pictures: Iterator[Image.Image]  # of `result.ads`, in order
 
 
 @dataclass
@@ -40,47 +50,46 @@ class Pipeline:
     cores: int | None = None
     on_progress: Callable[[Progress], bool | None] | None = None
     seconds: dict[str, float] = field(default_factory=dict)  # what each stage took
+    _lap_started: float = field(default_factory=time.perf_counter)
 
-    def check(self, upload: Upload, options: Options) -> None:
-        """Raise `InputError` for whatever `run` would refuse. Packs nothing."""
-        with read_upload(upload, self.limits, options.skip_bad_rows) as inventory:
-            self._banner(inventory, options)
-            _ads(inventory, options)
+    def check(self, inventory: Inventory, options: Options) -> tuple[list[Ad], Banner]:
+        """What is to be packed. Raises `InputError` for whatever `run` would refuse."""
+        if inventory.skipped and not options.skip_bad_rows:
+            raise InputError(inventory.skipped, skippable=True)
+        banner = self._banner(inventory, options)
+        return _ads(inventory, options), banner
 
-    @contextmanager
-    def run(self, upload: Upload, options: Options) -> Iterator[Outcome]:
-        """Raises `InputError` or `RequiredAdsError`. Pictures can be read until the block ends."""
-        self._lap_started = time.perf_counter()
-        with read_upload(upload, self.limits, options.skip_bad_rows) as inventory:
-            banner, ads = self._banner(inventory, options), _ads(inventory, options)
-            self.lap("intake")
-            warm_up()
-            self.lap("kernels")
-            layout = allocate(
-                ads,
-                banner,
-                options.algorithm,
-                options.sort,
-                time_limit=options.time_limit,
-                seed=options.seed,
-                cores=self.cores,
-                on_progress=self.on_progress,
-            )
-            self.lap("packing")
-            rivals = self._rivals(ads, layout, options)
-            result = report(inventory, options, layout, rivals, self.seconds["packing"])
-            self.lap("comparison")
-            pictures = {ad.id: ad.picture for ad in inventory.ads}
-            image = compose(
-                (banner.width, banner.height),
-                ((pictures[ad.id].load(), (ad.x, ad.y)) for ad in layout.placements),
-                inventory.background,
-            )
-            images = {"banner.png": to_png(image)}
-            if webp := to_webp(image):
-                images["banner.webp"] = webp
-            self.lap("drawing")
-            yield Outcome(result, images, (pictures[ad.id].load() for ad in result.ads))
+    def read_and_run(self, upload: Upload, options: Options) -> Outcome:
+        with TemporaryDirectory() as folder:
+            inventory = read_upload(upload, self.limits, Path(folder))
+            shelf = Shelf(lambda name: Path(folder, name).open("rb"))  # noqa: SIM115
+            with open_gallery(upload, self.limits, shelf) as gallery:
+                return self.run(inventory, gallery, options)
+
+    def run(self, inventory: Inventory, gallery: Gallery, options: Options) -> Outcome:
+        """Raises `InputError` or `RequiredAdsError`."""
+        ads, banner = self.check(inventory, options)
+        self.lap("intake")
+        warm_up()
+        self.lap("kernels")
+        layout = allocate(
+            ads,
+            banner,
+            options.algorithm,
+            options.sort,
+            time_limit=options.time_limit,
+            seed=options.seed,
+            cores=self.cores,
+            on_progress=self.on_progress,
+        )
+        self.lap("packing")
+        rivals = self._rivals(ads, layout, options)
+        self.lap("comparison")
+        images = _draw(inventory, gallery, layout)
+        inventory = replace(inventory, notices=inventory.notices + _blur_notices(gallery))
+        result = report(inventory, options, layout, rivals, self.seconds["packing"])
+        self.lap("drawing")
+        return Outcome(result, images)
 
     def lap(self, stage: str) -> None:
         previous, self._lap_started = self._lap_started, time.perf_counter()
@@ -138,3 +147,20 @@ def _ads(inventory: Inventory, options: Options) -> list[Ad]:
         for ad in inventory.ads
         if ad.id not in excluded
     ]
+
+
+def _draw(inventory: Inventory, gallery: Gallery, layout: Layout) -> dict[str, bytes]:
+    pictures, placed = {ad.id: ad.picture for ad in inventory.ads}, layout.placements
+    drawn = gallery.draw_all([View.whole(pictures[ad.id]) for ad in placed])
+    image = compose(
+        (layout.banner.width, layout.banner.height),
+        ((pixels, (placed[index].x, placed[index].y)) for index, pixels in drawn),
+        gallery.draw(View.whole(inventory.background)) if inventory.background else None,
+    )
+    return picture_files(image)
+
+
+def _blur_notices(gallery: Gallery) -> list[Problem]:
+    fault = "took too long to draw at its final size, and may be less sharp. Export it as PNG."
+    paths = dict.fromkeys(picture.path or "The background" for picture in gallery.blurred)
+    return [Problem("", None, "svg_slow", f"{quoted(path)} {fault}") for path in paths]

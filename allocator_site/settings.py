@@ -103,11 +103,10 @@ STORAGES: dict[str, dict[str, Any]] = {
 }
 if _bucket := env.text("ALLOCATOR_S3_BUCKET"):
     STORAGES["default"] = {
-        "BACKEND": "storages.backends.s3.S3Storage",
+        "BACKEND": "allocator_site.s3.Bucket",
         "OPTIONS": {
             "bucket_name": _bucket,
             "endpoint_url": env.text("ALLOCATOR_S3_ENDPOINT") or None,
-            "max_memory_size": 8 * 1024 * 1024,
         },
     }
 

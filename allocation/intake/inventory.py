@@ -1,47 +1,31 @@
 """Joins the price list to its pictures."""
 
-import os
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cache
 from pathlib import Path
-from typing import IO, NamedTuple
+from typing import NamedTuple
 
-from PIL import Image
-
-from allocation.intake.archives.archive import Archive, Member, read_folder, read_zip
+from allocation.intake.archives.archive import Archive, Member, read_member
 from allocation.intake.limits import MEGABYTE, Limits
 from allocation.intake.lists.price_list import PriceList, read_price_list
 from allocation.intake.lists.table import read_table
-from allocation.intake.pictures.reader import Picture, PictureReader
+from allocation.intake.pictures.examining import Examiner, Known
+from allocation.intake.pictures.facts import Picture
+from allocation.intake.pictures.gallery import Gallery
+from allocation.intake.pictures.shelf import Shelf
 from allocation.intake.problems import (
     Findings,
     InputError,
     Problem,
+    TooMuchError,
     UnusableError,
     quoted,
     summarise,
 )
-
-
-class NamedFile(NamedTuple):
-    name: str
-    stream: IO[bytes]
-
-    def read(self) -> bytes:
-        self.stream.seek(0)
-        return self.stream.read()
-
-    def size(self) -> int:
-        self.stream.seek(0, os.SEEK_END)
-        return self.stream.tell()
-
-
-class Upload(NamedTuple):
-    prices: NamedFile
-    images: NamedFile | Path  # a ZIP, or a folder
-    background: NamedFile | None = None
+from allocation.intake.upload import NamedFile, Upload
 
 
 class ListedAd(NamedTuple):
@@ -56,18 +40,35 @@ class ListedAd(NamedTuple):
 
 @dataclass(frozen=True)
 class Inventory:
+    """All that a check has learned, as plain data. No option changes it, so it can be kept."""
+
     ads: list[ListedAd]
-    background: Image.Image | None
+    background: Picture | None
     notices: list[Problem]
-    skipped: list[Problem]  # why each bad row was left out, in full
+    skipped: list[Problem]  # what is wrong with each row that is not among the ads, in full
+
+
+def read_upload(
+    upload: Upload, limits: Limits, shelf: Path, known: Known | None = None
+) -> Inventory:
+    """Keeps pixels in the folder `shelf`. Raises `InputError` unless skipping rows is enough."""
+    _check_size(upload, limits)
+    with closing(Examiner(limits, shelf, known)) as examiner:
+        return _Reading(upload, limits, examiner).inventory()
 
 
 @contextmanager
-def read_upload(upload: Upload, limits: Limits, skip_bad_rows: bool = False) -> Iterator[Inventory]:
-    """Raises `InputError` with every problem. Pictures can be loaded until the block ends."""
-    _check_size(upload, limits)
-    with closing(PictureReader(limits)) as reader:
-        yield _Reading(upload, limits, reader).inventory(skip_bad_rows)
+def open_gallery(upload: Upload, limits: Limits, shelf: Shelf) -> Iterator[Gallery]:
+    """The pictures of an upload that `read_upload` has checked."""
+    archive = cache(lambda: upload.archive(limits))
+
+    def original(picture: Picture) -> bytes:
+        if picture.path is None and upload.background:
+            return upload.background.read()
+        return read_member(archive().by_path[picture.path], limits)
+
+    with closing(shelf), closing(Gallery(shelf, original, limits)) as gallery:
+        yield gallery
 
 
 def too_large_upload(limits: Limits) -> Problem:
@@ -84,13 +85,13 @@ def _check_size(upload: Upload, limits: Limits) -> None:
 class _Reading:
     """Goes on past each error for as long as there is something left to check."""
 
-    def __init__(self, upload: Upload, limits: Limits, reader: PictureReader) -> None:
-        self.upload, self.limits, self.reader = upload, limits, reader
+    def __init__(self, upload: Upload, limits: Limits, examiner: Examiner) -> None:
+        self.upload, self.limits, self.examiner = upload, limits, examiner
         self.of_list = Findings(upload.prices.name)
         self.of_images = Findings(upload.images.name)
         self.of_background = Findings(upload.background.name if upload.background else "")
 
-    def inventory(self, skip_bad_rows: bool) -> Inventory:
+    def inventory(self) -> Inventory:
         archive = self._archive()
         price_list = self._price_list(archive)
         self._check_not_swapped()
@@ -106,18 +107,15 @@ class _Reading:
         skippable = bool(ads) and all(
             e.line and e.line not in price_list.maybe_sold_lines for e in errors
         )
-        if errors and not (skippable and skip_bad_rows):
-            raise InputError(errors, skippable)
+        if errors and not skippable:
+            raise InputError(errors)
         notices = summarise(self.of_list.notices + self.of_background.notices)
         skipped = sorted(errors, key=lambda error: error.line or 0)
         return Inventory(list(ads.values()), background, notices, skipped)
 
     def _archive(self) -> Archive | None:
-        images = self.upload.images
         with _refusing(self.of_images):
-            if isinstance(images, Path):
-                return read_folder(images, self.limits)
-            return read_zip(*images, self.limits)
+            return self.upload.archive(self.limits)
         return None
 
     def _price_list(self, archive: Archive | None) -> PriceList:
@@ -141,7 +139,7 @@ class _Reading:
         found = dict.fromkeys(member for member in members.values() if isinstance(member, Member))
         pictures = {}
         with _refusing(self.of_images):
-            outcomes = self.reader.read_all(found)
+            outcomes = self.examiner.examine(found)
             for line, filename in price_list.filenames.items():
                 member = members[filename]
                 if isinstance(member, UnusableError):
@@ -150,16 +148,12 @@ class _Reading:
                     pictures[line] = picture
         return pictures
 
-    def _background(self) -> Image.Image | None:
-        if not (file := self.upload.background):
-            return None
-        outcome: Picture | UnusableError
-        try:
-            outcome = self.reader.read(Member(file.name, file.size(), file.read))
-        except UnusableError as error:
-            outcome = error
-        picture = _reported(outcome, file.name, None, self.of_background)
-        return picture.load() if picture else None
+    def _background(self) -> Picture | None:
+        if file := self.upload.background:
+            with _refusing(self.of_background):
+                [outcome] = self.examiner.examine([Member(None, file.size(), file.read)]).values()
+                return _reported(outcome, file.name, None, self.of_background)
+        return None
 
 
 def _reported(
@@ -179,3 +173,5 @@ def _refusing(findings: Findings) -> Iterator[None]:
         yield
     except UnusableError as error:
         findings.refuse(None, error)
+    except TooMuchError as error:
+        findings.refuse(None, UnusableError("limit", str(error)))

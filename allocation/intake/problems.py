@@ -39,6 +39,14 @@ class UnusableError(Exception):
         self.kind = kind
         self.message = message
 
+    def detached(self) -> "UnusableError":
+        """A copy without the traceback, which holds the file's bytes."""
+        return UnusableError(self.kind, self.message)
+
+
+class TooMuchError(Exception):
+    """The pictures together are past a limit. No one row is to blame, so none may be skipped."""
+
 
 @dataclass
 class Findings:

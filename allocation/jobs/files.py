@@ -1,13 +1,14 @@
-"""Uploads and results in Django's storage. No user's file name becomes a stored name."""
+"""Uploads and results in the storage. No user's file name becomes a stored name."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from typing import IO
 
-from django.core.files.base import ContentFile, File
-from django.core.files.storage import default_storage
 from django.db import transaction
 
 from allocation.intake import NamedFile
+from allocation.jobs import storage
 from allocation.models import Job, StoredUpload
 from allocation.output.result import Result
 
@@ -17,10 +18,9 @@ def store_upload(files: Mapping[str, NamedFile]) -> StoredUpload:
     upload = StoredUpload.objects.create(names={role: file.name for role, file in files.items()})
     try:
         for role, file in files.items():
-            file.stream.seek(0)
-            default_storage.save(f"{upload.folder}/{role}", File(file.stream))
-    except Exception:
-        discard_if_unused(upload)
+            storage.save(f"{upload.folder}/{role}", file.stream)
+    except OSError:
+        discard_if_unused(upload)  # a full disk needs the room back now
         raise
     return upload
 
@@ -28,16 +28,13 @@ def store_upload(files: Mapping[str, NamedFile]) -> StoredUpload:
 @contextmanager
 def open_upload(upload: StoredUpload | None) -> Iterator[dict[str, NamedFile]]:
     with ExitStack() as stack:
-        yield (
-            {
-                role: NamedFile(
-                    name, stack.enter_context(default_storage.open(f"{upload.folder}/{role}"))
-                )
-                for role, name in upload.names.items()
-            }
-            if upload
-            else {}
-        )
+
+        def opened(role: str) -> IO[bytes]:
+            assert upload
+            return stack.enter_context(storage.open_file(f"{upload.folder}/{role}"))
+
+        names = upload.names if upload else {}
+        yield {role: NamedFile(name, partial(opened, role)) for role, name in names.items()}
 
 
 def discard_if_unused(upload: StoredUpload) -> None:
@@ -46,34 +43,28 @@ def discard_if_unused(upload: StoredUpload) -> None:
         if not rows.select_for_update().first() or upload.jobs.exists():
             return
         rows.update(deleted=True)
-    delete_folder(upload.folder)
+    storage.delete_folder(upload.folder)
     rows.delete()
 
 
-def store_outputs(job: Job, files: Iterable[tuple[str, bytes]]) -> None:
-    for name, content in files:
-        default_storage.save(f"{job.attempt_folder}/{name}", ContentFile(content))
+def store_outputs(job: Job, files: Mapping[str, bytes]) -> None:
+    for name, content in files.items():
+        storage.save(f"{job.attempt_folder}/{name}", content)
 
 
 def read_output(job: Job, name: str) -> bytes:
-    with default_storage.open(f"{job.attempt_folder}/{name}") as file:
-        return bytes(file.read())
+    return storage.read(f"{job.attempt_folder}/{name}")
 
 
 def output_size(job: Job, name: str) -> int | None:
-    path = f"{job.attempt_folder}/{name}"
-    return default_storage.size(path) if default_storage.exists(path) else None
+    return storage.size(f"{job.attempt_folder}/{name}")
 
 
 def read_result(job: Job) -> Result:
     return Result.model_validate_json(read_output(job, "result.json"))
 
 
-def delete_folder(folder: str) -> None:
-    with suppress(FileNotFoundError):
-        folders, files = default_storage.listdir(folder)
-        for name in folders:
-            delete_folder(f"{folder}/{name}")
-        for name in files:
-            default_storage.delete(f"{folder}/{name}")
-        default_storage.delete(folder)
+def delete_earlier_attempts(job: Job) -> None:
+    for name in storage.subfolders(job.folder) if job.attempt > 1 else ():
+        if int(name) < job.attempt:
+            storage.delete_folder(f"{job.folder}/{name}")

@@ -1,34 +1,55 @@
-"""What every worker does every few seconds. Doing any of it twice is harmless."""
+"""What workers do besides jobs. Doing any of it twice is harmless."""
 
 from django.conf import settings
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.db.models.functions import Now
 
 from allocation.jobs import queue
-from allocation.jobs.files import delete_folder, discard_if_unused
+from allocation.jobs.files import discard_if_unused
 from allocation.jobs.queue import ago
+from allocation.jobs.storage import delete_folder
 from allocation.models import Job, Status, StoredUpload, Submission, Worker
 
 MINUTE, HOUR, DAY = 60, 3600, 86_400
-_BATCH = 10  # keeps one round short
+_BATCH = 10  # a job may be waiting
 
 
-def report_alive(worker_name: str) -> None:
-    if not Worker.objects.filter(name=worker_name).update(seen_at=Now()):
-        Worker.objects.create(name=worker_name)
+def report_alive(worker_name: str) -> bool:
+    """Whether it was known to be alive: if not, the database may have been out of reach."""
+    was_alive = bool(queue.live_workers().filter(name=worker_name).update(seen_at=Now()))
+    if not was_alive:
+        Worker.objects.update_or_create(name=worker_name, defaults={"seen_at": Now()})
+    return was_alive
 
 
-def remove_expired() -> None:
-    if settings.RETENTION_DAYS:
-        for job in queue.visible_jobs().filter(created_at__lt=ago(settings.RETENTION_DAYS * DAY))[
-            :_BATCH
-        ]:
-            queue.delete(job)
-    for job in Job.objects.filter(status=Status.DELETED, touched_at__lt=ago(10 * MINUTE))[:_BATCH]:
-        delete_folder(job.folder)
-        job.delete()
-    drafts = StoredUpload.objects.filter(Q(deleted=True) | Q(created_at__lt=ago(HOUR)), jobs=None)
-    for upload in drafts[:_BATCH]:
-        discard_if_unused(upload)
+def remove_expired_rows() -> None:
     Submission.objects.filter(created_at__lt=ago(MINUTE)).delete()
     Worker.objects.filter(seen_at__lt=ago(HOUR)).delete()
+
+
+def has_expired_files() -> bool:
+    return any(rows.exists() for rows in (_expired_jobs(), _deleted_jobs(), _unused_uploads()))
+
+
+def remove_expired_files() -> None:
+    for job in _expired_jobs()[:_BATCH]:
+        queue.delete(job)
+    for job in _deleted_jobs()[:_BATCH]:
+        delete_folder(job.folder)
+        job.delete()
+    for upload in _unused_uploads()[:_BATCH]:
+        discard_if_unused(upload)
+
+
+def _expired_jobs() -> QuerySet[Job]:
+    if not settings.RETENTION_DAYS:
+        return Job.objects.none()
+    return queue.visible_jobs().filter(created_at__lt=ago(settings.RETENTION_DAYS * DAY))
+
+
+def _deleted_jobs() -> QuerySet[Job]:
+    return Job.objects.filter(status=Status.DELETED, touched_at__lt=ago(10 * MINUTE))
+
+
+def _unused_uploads() -> QuerySet[StoredUpload]:
+    return StoredUpload.objects.filter(Q(deleted=True) | Q(created_at__lt=ago(HOUR)), jobs=None)

@@ -8,14 +8,18 @@ from django.db import transaction
 from django.db.models import Expression, QuerySet
 from django.db.models.functions import Now
 
-from allocation.jobs.files import delete_folder, discard_if_unused
+from allocation.jobs.files import discard_if_unused
+from allocation.jobs.storage import delete_folder
 from allocation.models import Job, Status, StoredUpload, Worker
 from allocation.options import Options
 
 logger = logging.getLogger(__name__)
 
 LEASE_SECONDS = 10  # a worker that is silent for this long is presumed dead
-MAX_ATTEMPTS = 3
+MAX_CRASHES = 3
+DELAY_SECONDS = 3
+
+_AFRESH: dict[str, Any] = {"status": Status.QUEUED, "progress": 0, "revenue": ""}
 
 
 def ago(seconds: float) -> Expression:
@@ -30,6 +34,10 @@ def queued_jobs() -> QuerySet[Job]:
     return Job.objects.filter(status=Status.QUEUED).order_by("pk")
 
 
+def ready_jobs() -> QuerySet[Job]:
+    return queued_jobs().exclude(delayed_until__gt=Now())
+
+
 def silent_jobs() -> QuerySet[Job]:
     return Job.objects.filter(status=Status.RUNNING, touched_at__lt=ago(LEASE_SECONDS))
 
@@ -42,13 +50,15 @@ def create(upload: StoredUpload, options: Options) -> Job:
     """Raises `StoredUpload.DoesNotExist` if the upload's last result was deleted meanwhile."""
     with transaction.atomic():
         StoredUpload.objects.select_for_update().get(pk=upload.pk, deleted=False)
-        job = Job.objects.create(upload=upload, options=options.model_dump(mode="json"))
+        job = Job.objects.create(
+            upload=upload, checked=upload.checked, options=options.model_dump(mode="json")
+        )
     logger.info("Job %d queued.", job.pk)
     return job
 
 
 def claim_next() -> Job | None:
-    while job := queued_jobs().select_related("upload").first():
+    while job := ready_jobs().select_related("upload").first():
         if _unchanged(job).update(status=Status.RUNNING, attempt=job.attempt + 1, touched_at=Now()):
             job.status, job.attempt = Status.RUNNING, job.attempt + 1
             return job
@@ -60,18 +70,29 @@ def update(job: Job, **fields: Any) -> bool:
     return bool(_unchanged(job).update(touched_at=Now(), **fields))
 
 
+def finish(job: Job, status: Status, **fields: Any) -> bool:
+    """Like `update`, but it may be repeated, and counts until another attempt has begun."""
+    rows = visible_jobs().filter(pk=job.pk, attempt=job.attempt)
+    return bool(rows.update(status=status, touched_at=Now(), **fields))
+
+
+def delay(job: Job) -> bool:
+    """Back into the queue. An outage is not the job's fault, so it may take any number of tries."""
+    return update(job, **_AFRESH, delayed_until=Now() + timedelta(seconds=DELAY_SECONDS))
+
+
 def recover_abandoned() -> None:
     for job in silent_jobs():
-        outcome: dict[str, Any] = {"status": Status.QUEUED, "progress": 0, "revenue": ""}
-        if job.attempt >= MAX_ATTEMPTS:
+        outcome, crashes = _AFRESH, job.crashes + 1
+        if crashes >= MAX_CRASHES:
             message = (
-                f"The worker died {job.attempt} times on this job, perhaps out of memory. "
+                f"The worker died {crashes} times on this job, perhaps out of memory. "
                 "Try a smaller banner or fewer pictures."
             )
             outcome = {"status": Status.FAILED, "error": {"kind": "crashed", "message": message}}
-        if silent_jobs().filter(pk=job.pk, attempt=job.attempt).update(touched_at=Now(), **outcome):
+        still_silent = silent_jobs().filter(pk=job.pk, attempt=job.attempt)
+        if still_silent.update(touched_at=Now(), crashes=crashes, **outcome):
             logger.warning("Job %d lost its worker and is now %s.", job.pk, outcome["status"])
-            delete_folder(job.attempt_folder)
 
 
 def request_stop(job: Job) -> None:

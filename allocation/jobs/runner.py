@@ -1,21 +1,23 @@
 """One attempt at one job, inside a worker."""
 
-import errno
 import logging
 import threading
-from itertools import chain
+import time
+from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from celery.exceptions import SoftTimeLimitExceeded
+from django import db
 from django.conf import settings
-from django.db import DatabaseError, connection
 
-from allocation.intake import InputError, Upload
-from allocation.jobs import queue
-from allocation.jobs.files import delete_folder, open_upload, store_outputs
-from allocation.models import Job, Status
+from allocation.intake import InputError, Inventory, Upload, open_gallery
+from allocation.jobs import checks, queue, thumbnails
+from allocation.jobs.files import delete_earlier_attempts, open_upload, store_outputs
+from allocation.jobs.storage import StorageOutageError, delete_folder, is_disk_full
+from allocation.jobs.submission import draft_of
+from allocation.models import Job, Status, StoredUpload
 from allocation.options import Options
-from allocation.output import thumbnails
 from allocation.output.result import Result
 from allocation.packing import Progress, RequiredAdsError
 from allocation.pipeline import Pipeline
@@ -23,6 +25,7 @@ from allocation.pipeline import Pipeline
 logger = logging.getLogger(__name__)
 
 _HEARTBEAT_SECONDS = 0.3
+_DATABASE_PATIENCE_SECONDS = 60
 
 
 class _Heartbeat(threading.Thread):
@@ -45,10 +48,10 @@ class _Heartbeat(threading.Thread):
             try:
                 ours = queue.update(self.job, progress=fraction, revenue=str(revenue or ""))
                 self.should_stop = not ours or Job.objects.get(pk=self.job.pk).stop_requested
-            except DatabaseError as error:
+            except db.Error as error:
                 logger.warning("Job %d missed a heartbeat: %s", self.job.pk, error)
-                connection.close()
-        connection.close()
+                db.connection.close()
+        db.connection.close()
 
 
 def run(job: Job) -> None:
@@ -59,42 +62,80 @@ def run(job: Job) -> None:
     heartbeat.start()
     try:
         result = _produce(job, pipeline)
+    except (StorageOutageError, db.OperationalError, db.InterfaceError) as error:
+        logger.warning("Job %d waits for the storage or database. (%s)", job.pk, error)
+        _insist(lambda: queue.delay(job))
     except Exception as error:
-        delete_folder(job.attempt_folder)
-        failure = _explain(error)
-        expected = isinstance(error, InputError | RequiredAdsError)  # and full of users' text
-        logger.warning("Job %d failed: %s.", job.pk, failure["kind"], exc_info=not expected)
-        queue.update(job, status=Status.FAILED, error=failure)
+        _fail(job, error)
     else:
-        size = f"{result.width}×{result.height}"
-        if queue.update(
-            job, status=Status.DONE, progress=1, revenue=str(result.revenue), size=size
-        ):
-            stages = ", ".join(f"{stage} {took:.3f} s" for stage, took in pipeline.seconds.items())
-            logger.info("Job %d done: %s.", job.pk, stages)
-        else:
-            delete_folder(job.attempt_folder if _still_wanted(job) else job.folder)
-            logger.info("Job %d, attempt %d, is no longer wanted.", job.pk, job.attempt)
+        _succeed(job, result, pipeline.seconds)
     finally:
         heartbeat.finished.set()
         heartbeat.join()
 
 
-def _still_wanted(job: Job) -> bool:
-    return queue.visible_jobs().filter(pk=job.pk).exists()
-
-
 def _produce(job: Job, pipeline: Pipeline) -> Result:
+    assert job.upload
+    delete_earlier_attempts(job)
+    inventory = _inventory(job, job.upload)
+    shelf = checks.shelf_of(job.upload, job.checked)
     with (
         open_upload(job.upload) as files,
-        pipeline.run(Upload(**files), Options(**job.options)) as outcome,
+        open_gallery(Upload(**files), settings.LIMITS, shelf) as gallery,
     ):
-        report = [("result.json", outcome.result.model_dump_json().encode())]
-        store_outputs(
-            job, chain(outcome.images.items(), thumbnails.sheets(outcome.pictures), report)
-        )
-        pipeline.lap("thumbnails and storing")
-        return outcome.result
+        outcome = pipeline.run(inventory, gallery, Options(**job.options))
+    report = {"result.json": outcome.result.model_dump_json().encode()}
+    store_outputs(job, outcome.images | thumbnails.numbers_file(outcome.result, inventory) | report)
+    pipeline.lap("storing")
+    return outcome.result
+
+
+def _inventory(job: Job, upload: StoredUpload) -> Inventory:
+    if checks.is_readable(job.checked):
+        return checks.inventory_of(upload, job.checked)
+    with draft_of(upload) as draft:  # another release queued it
+        inventory = draft.inventory()
+        draft.store()
+    job.checked = upload.checked
+    return inventory
+
+
+def _succeed(job: Job, result: Result, seconds: dict[str, float]) -> None:
+    fields = {
+        "progress": 1,
+        "revenue": str(result.revenue),
+        "size": f"{result.width}×{result.height}",
+        "checked": job.checked,
+        "error": None,
+    }
+    if _insist(lambda: queue.finish(job, Status.DONE, **fields)):
+        stages = ", ".join(f"{stage} {took:.3f} s" for stage, took in seconds.items())
+        logger.info("Job %d done: %s.", job.pk, stages)
+    else:
+        still_wanted = queue.visible_jobs().filter(pk=job.pk).exists()
+        with suppress(StorageOutageError):  # they go at the latest with the job's folder
+            delete_folder(job.attempt_folder if still_wanted else job.folder)
+        logger.info("Job %d, attempt %d, is no longer wanted.", job.pk, job.attempt)
+
+
+def _fail(job: Job, error: Exception) -> None:
+    with suppress(StorageOutageError):
+        delete_folder(job.attempt_folder)
+    failure = _explain(error)
+    expected = isinstance(error, InputError | RequiredAdsError)  # and full of users' text
+    logger.warning("Job %d failed: %s.", job.pk, failure["kind"], exc_info=not expected)
+    _insist(lambda: queue.finish(job, Status.FAILED, error=failure))
+
+
+def _insist(change: Callable[[], bool]) -> bool:
+    """The work is done, and must not be lost with a dropped connection."""
+    deadline = time.monotonic() + _DATABASE_PATIENCE_SECONDS
+    while time.monotonic() < deadline:
+        with suppress(db.OperationalError, db.InterfaceError):
+            return change()
+        db.connection.close()
+        time.sleep(_HEARTBEAT_SECONDS)
+    return change()
 
 
 def _explain(error: Exception) -> dict[str, Any]:
@@ -103,12 +144,12 @@ def _explain(error: Exception) -> dict[str, Any]:
             return {"kind": "required_ads", "message": str(error), "ids": ids, "proven": proven}
         case InputError():
             kind, message = "bad_input", str(error)
-        case OSError(errno=errno.ENOSPC | errno.EDQUOT):
+        case OSError() if is_disk_full(error):
             kind, message = (
                 "disk_full",
                 "The server’s disk is full. Free some space, then run again.",
             )
-        case SoftTimeLimitExceeded() | MemoryError():
+        case SoftTimeLimitExceeded() | MemoryError() | TimeoutError():
             kind, message = "too_heavy", "The job took too much time or memory. Try fewer pictures."
         case _:
             kind, message = "internal", "The server failed. Run again; its log has the details."

@@ -1,14 +1,17 @@
 """From a request's files and options to a queued job, for the form and the API alike."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from django.conf import settings
-from django.core.files.uploadedfile import UploadedFile
 
-from allocation.intake import InputError, NamedFile, Problem, Upload
-from allocation.jobs import queue
-from allocation.jobs.tasks import wake_worker
+from allocation.intake import InputError, Inventory, NamedFile, Problem, Upload, read_upload
+from allocation.jobs import checks, queue
+from allocation.jobs.files import discard_if_unused, open_upload, store_upload
+from allocation.jobs.waking import wake_worker
 from allocation.models import Job, StoredUpload
 from allocation.options import Options
 from allocation.pipeline import Pipeline
@@ -19,38 +22,72 @@ _NEEDED = {
 }
 
 
-def named_files(uploaded: Mapping[str, Any]) -> dict[str, NamedFile]:
-    return {
-        role: NamedFile(file.name or role, file.file)
-        for role in Upload._fields
-        if isinstance(file := uploaded.get(role), UploadedFile) and file.file
-    }
+class Draft:
+    """Files on their way to a job. It starts with those of `upload`; change `files` at will."""
+
+    def __init__(self, upload: StoredUpload | None, stack: ExitStack) -> None:
+        self.upload, self._stack = upload, stack
+        self._stored = stack.enter_context(open_upload(upload))
+        self.files: dict[str, NamedFile] = dict(self._stored)
+        self._learned: tuple[Inventory, Path] | None = None
+
+    def check(self, values: Mapping[str, Any]) -> Options:
+        """Raises `InputError` with the problems of the options and of the files together."""
+        options, problems = _read_options(values)
+        missing = [role for role in _NEEDED if role not in self.files]
+        problems += [Problem(role, None, "missing_file", _NEEDED[role]) for role in missing]
+        try:
+            if not missing:
+                Pipeline(settings.LIMITS).check(self.inventory(), options)
+        except InputError as error:
+            if not problems:
+                raise
+            problems += error.problems
+        if problems:
+            raise InputError(problems)
+        return options
+
+    def inventory(self) -> Inventory:
+        """Reads only what the upload's last check does not tell."""
+        checked = self.upload if self.upload and checks.is_current(self.upload.checked) else None
+        if checked and self.files == self._stored:
+            return checks.inventory_of(checked, checked.checked)
+        known = None
+        if checked and self.files["images"] is self._stored["images"]:
+            known = checks.known_pictures(checked)
+            self._stack.enter_context(closing(known.shelf))
+        shelf = Path(self._stack.enter_context(TemporaryDirectory()))
+        inventory = read_upload(Upload(**self.files), settings.LIMITS, shelf, known)
+        self._learned = inventory, shelf
+        return inventory
+
+    def store(self) -> StoredUpload | None:
+        """Stored files never change, as results share them: other files make another upload."""
+        if self.files != self._stored:
+            previous, self.upload = self.upload, store_upload(self.files)
+            if previous:
+                discard_if_unused(previous)
+        if self.upload and self._learned:
+            checks.keep(self.upload, *self._learned)
+        return self.upload
 
 
-def check(files: Mapping[str, NamedFile], values: Mapping[str, Any]) -> Options:
-    """Raises `InputError` with the problems of the options and of the files together."""
-    problems = [
-        Problem(r, None, "missing_file", text) for r, text in _NEEDED.items() if r not in files
-    ]
-    complete = not problems
+@contextmanager
+def draft_of(upload: StoredUpload | None) -> Iterator[Draft]:
+    with ExitStack() as stack:
+        yield Draft(upload, stack)
+
+
+def _read_options(values: Mapping[str, Any]) -> tuple[Options, list[Problem]]:
+    """If they have problems, the defaults, so that the files can still be checked."""
     try:
         options = Options.read(values)
     except InputError as error:
-        options = Options(skip_bad_rows=bool(values.get("skip_bad_rows")))
-        problems += error.problems
+        return Options(skip_bad_rows=bool(values.get("skip_bad_rows"))), error.problems
     if (options.time_limit or 0) > settings.MAX_TIME_LIMIT:
         message = f"The time limit may be {settings.MAX_TIME_LIMIT} seconds at most. Lower it."
-        problems.append(Problem("time_limit", None, "bad_option", message))
-    try:
-        if complete:
-            Pipeline(settings.LIMITS).check(Upload(**files), options)
-    except InputError as error:
-        if not problems:
-            raise
-        problems += error.problems
-    if problems:
-        raise InputError(problems)
-    return options
+        return options, [Problem("time_limit", None, "bad_option", message)]
+    return options, []
 
 
 def enqueue(upload: StoredUpload, options: Options) -> Job:

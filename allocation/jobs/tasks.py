@@ -1,4 +1,4 @@
-"""The Celery side. A message names no job: it only tells a worker to look in the database."""
+"""The Celery worker's side: the task that its children run, and its main process's rounds."""
 
 import logging
 import os
@@ -8,10 +8,10 @@ from typing import Any
 from celery import bootsteps
 from django.conf import settings
 from django.db import connection
-from kombu.exceptions import OperationalError
-from redis import RedisError
 
 from allocation.jobs import housekeeping, queue, runner
+from allocation.jobs.storage import StorageOutageError
+from allocation.jobs.waking import TASK, wake_worker
 from allocation.models import Worker
 from allocator_site.celery import app
 
@@ -20,23 +20,23 @@ logger = logging.getLogger(__name__)
 _ROUND_SECONDS = 2
 
 
-@app.task(name="run_next_job")
+@app.task(name=TASK)
 def run_next_job() -> None:
     if job := queue.claim_next():
         runner.run(job)
-        if queue.queued_jobs().exists():  # their own messages may have been lost
+        if queue.ready_jobs().exists():  # their own messages may have been lost
             wake_worker()
-
-
-def wake_worker() -> None:
     try:
-        run_next_job.apply_async()
-    except (OperationalError, RedisError, OSError) as error:
-        logger.warning("The broker is down; queued jobs start when it is back. (%s)", error)
+        housekeeping.remove_expired_files()
+    except StorageOutageError as error:
+        logger.warning("Expired files stay until the storage is back. (%s)", error)
 
 
 class Rounds(bootsteps.StartStopStep):
-    """Runs in a worker's main process, for as long as it is connected to the broker."""
+    """Runs in a worker's main process, for as long as it is connected to the broker.
+
+    That process also enforces time limits and forks the children, so it never touches the storage.
+    """
 
     requires = ("celery.worker.consumer.tasks:Tasks",)
     _timer: Any = None
@@ -57,12 +57,14 @@ class Rounds(bootsteps.StartStopStep):
         from celery.worker.state import reserved_requests
 
         try:
-            housekeeping.report_alive(_worker_name())
-            queue.recover_abandoned()
-            idle = max(0, settings.WORKER_JOBS - len(reserved_requests))
-            for _ in range(queue.queued_jobs()[:idle].count()):
-                wake_worker()
-            housekeeping.remove_expired()
+            if housekeeping.report_alive(_worker_name()):  # else jobs could not report either
+                queue.recover_abandoned()
+            housekeeping.remove_expired_rows()
+            if idle := max(0, settings.WORKER_JOBS - len(reserved_requests)):
+                for _ in range(
+                    queue.ready_jobs()[:idle].count() or housekeeping.has_expired_files()
+                ):
+                    wake_worker()
         except Exception:
             logger.exception("Housekeeping failed, and is tried again shortly.")
         finally:

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 from PIL import Image
@@ -23,10 +24,17 @@ def compose(
     return Image.alpha_composite(background, canvas) if background else canvas
 
 
+def picture_files(banner: Image.Image) -> dict[str, bytes]:
+    with ThreadPoolExecutor(1) as helper:
+        webp = helper.submit(to_webp, banner)
+        files = {"banner.png": to_png(banner), "banner.webp": webp.result()}
+    return {name: content for name, content in files.items() if content}
+
+
 def to_png(banner: Image.Image) -> bytes:
     """The smallest of the exact forms: with or without alpha, and with a palette."""
     opaque = banner.getchannel("A").getextrema() == (255, 255)
-    forms = [banner.convert("RGB") if opaque else banner]
+    forms = [banner.convert("RGB" if opaque else "RGBA")]  # a copy: `save` is not thread-safe
     if indexed := _with_palette(banner):
         forms.insert(0, indexed)
     if banner.width * banner.height > _THOROUGH_PIXELS:

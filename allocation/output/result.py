@@ -1,5 +1,6 @@
 """result.json. Stored results are read back through these classes, so new fields need defaults."""
 
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import Annotated, Literal
 
@@ -19,7 +20,10 @@ REASONS: dict[Reason, str] = {
 }
 
 
-class ReportedAd(BaseModel):
+@dataclass(slots=True, kw_only=True)
+class ReportedAd:
+    """A plain class, as 50,000 models would take three times the memory."""
+
     id: int
     filename: str
     width: int
@@ -30,11 +34,13 @@ class ReportedAd(BaseModel):
     required: bool
 
 
+@dataclass(slots=True, kw_only=True)
 class PlacedAd(ReportedAd):
     x: int
     y: int
 
 
+@dataclass(slots=True, kw_only=True)
 class UnplacedAd(ReportedAd):
     reason: Reason
 

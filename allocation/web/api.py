@@ -14,12 +14,13 @@ from pydantic import BaseModel, Field
 from allocation import models
 from allocation.intake import InputError, Problem, Upload
 from allocation.jobs import queue, submission
-from allocation.jobs.files import read_result, store_upload
 from allocation.options import Options
 from allocation.options.definition import option_problem
 from allocation.output.result import Result
 from allocation.web.access import find_job
 from allocation.web.errors import not_found
+from allocation.web.listing import listing_of
+from allocation.web.receiving import uploaded_files
 
 api = NinjaAPI(title="Ad Allocator API", version="1", docs_url=None, urls_namespace="api")
 
@@ -68,9 +69,12 @@ def start_an_allocation(
 ) -> Status[Allocation]:
     """Checks the files, queues a job and answers with its address in the Location header."""
     _check_field_names(request)
-    files = submission.named_files(request.FILES)
-    options = submission.check(files, options.model_dump())
-    job = submission.enqueue(store_upload(files), options)
+    with submission.draft_of(None) as draft:
+        draft.files |= uploaded_files(request)
+        options = draft.check(options.model_dump())
+        upload = draft.store()
+    assert upload
+    job = submission.enqueue(upload, options)
     response["Location"] = request.build_absolute_uri(reverse("api:allocation", args=[job.token]))
     return Status(202, _describe(request, job))
 
@@ -125,7 +129,7 @@ def _describe(request: HttpRequest, job: models.Job) -> Allocation:
     }
     if job.status == models.Status.DONE:
         fields |= {
-            "result": read_result(job),
+            "result": listing_of(job).result,
             "banner_url": f"{page_url}/banner.png",
             "imagemap_url": f"{page_url}/imagemap.html",
             "bundle_url": f"{page_url}/banner.zip",

@@ -9,17 +9,19 @@ from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_safe
 
 from allocation.intake import InputError
-from allocation.jobs.files import output_size, read_output, read_result
+from allocation.jobs.files import output_size, read_output
+from allocation.jobs.thumbnails import read_sheet
 from allocation.models import Job, Status
 from allocation.options import Publishing
 from allocation.output.bundle import DOCUMENTS, documents, zipped
 from allocation.web.access import find_job
 from allocation.web.errors import refuse
+from allocation.web.listing import listing_of
 
 SAMPLE = package_files("allocation") / "sample"
 
 _BANNERS = ("banner.png", "banner.webp")
-_THUMBNAILS = re.compile(r"thumbnails-[0-9]{1,4}\.png")
+_THUMBNAILS = re.compile(r"thumbnails-([0-9]{1,4})\.png")
 
 
 @require_safe
@@ -30,25 +32,31 @@ def sample(request: HttpRequest, name: str) -> HttpResponse:
 @require_safe
 def result_file(request: HttpRequest, token: str, name: str) -> HttpResponse:
     job = find_job(token, status=Status.DONE)
-    if (name in _BANNERS or _THUMBNAILS.fullmatch(name)) and output_size(job, name):
-        response = HttpResponse(read_output(job, name), content_type=f"image/{name.split('.')[1]}")
-        response["Cache-Control"] = "private, max-age=600"
-        return response
+    if name in _BANNERS and output_size(job, name):
+        return _picture(name, read_output(job, name))
+    if sheet := _THUMBNAILS.fullmatch(name):
+        return _picture(name, read_sheet(job, int(sheet[1])))
     try:
         publishing = chosen_publishing(request, job)
     except InputError as error:
         return refuse(request, 400, "bad_option", error.problems[0].message)
     if name in DOCUMENTS:
-        return _attachment(name, DOCUMENTS[name](read_result(job), publishing))
+        return _attachment(name, DOCUMENTS[name](listing_of(job).result, publishing))
     if name == "banner.zip":
         images = {image: read_output(job, image) for image in _BANNERS if output_size(job, image)}
-        return _attachment(name, zipped(images | documents(read_result(job), publishing)))
+        return _attachment(name, zipped(images | documents(listing_of(job).result, publishing)))
     raise Http404
 
 
 def chosen_publishing(request: HttpRequest, job: Job) -> Publishing:
     """The job's own choices, unless the query gives others."""
     return Publishing.read(job.options | request.GET.dict())
+
+
+def _picture(name: str, content: bytes) -> HttpResponse:
+    response = HttpResponse(content, content_type=f"image/{name.split('.')[1]}")
+    response["Cache-Control"] = "private, max-age=600"
+    return response
 
 
 def _attachment(name: str, content: bytes) -> HttpResponse:

@@ -9,10 +9,10 @@ from django.utils.translation.trans_real import parse_accept_lang_header
 
 from allocation.intake import InputError, NamedFile, Problem
 from allocation.jobs import submission
-from allocation.jobs.files import discard_if_unused, open_upload, store_upload
 from allocation.models import Job, StoredUpload
 from allocation.web.downloads import SAMPLE
 from allocation.web.forms import SettingsForm
+from allocation.web.receiving import uploaded_files
 
 _NO_BACKGROUND = "The background picture is missing. Choose one, or pick a size."
 _GONE = "The earlier files are no longer stored. Choose them again."
@@ -27,17 +27,18 @@ class FormSubmission:
 
     def submit(self) -> Job:
         """Raises `InputError`. The files are then kept in `upload`, for the user to mend one."""
-        with open_upload(self.upload) as kept:
-            files = kept | submission.named_files(self.request.FILES) | self._sample()
-            if not self.form.uses_background:
-                files.pop("background", None)
+        with submission.draft_of(self.upload) as draft:
+            draft.files |= uploaded_files(self.request) | self._sample()
             try:
-                if self.form.uses_background and "background" not in files:
+                if not self.form.uses_background:
+                    draft.files.pop("background", None)
+                elif "background" not in draft.files:
                     raise InputError([Problem("background", None, "missing_file", _NO_BACKGROUND)])
-                options = submission.check(files, self._option_values())
-            finally:
-                if files != kept:
-                    self._replace_upload(files)
+                options = draft.check(self._option_values())
+            except InputError:
+                self.upload = draft.store()
+                raise
+            self.upload = draft.store()
         assert self.upload
         try:
             return submission.enqueue(self.upload, options)
@@ -48,7 +49,7 @@ class FormSubmission:
     def _sample(self) -> dict[str, NamedFile]:
         names = {"prices": "ads.csv", "images": "ads.zip"} if "sample" in self.request.POST else {}
         return {
-            role: NamedFile(f"sample-{name}", io.BytesIO((SAMPLE / name).read_bytes()))
+            role: NamedFile.of(f"sample-{name}", io.BytesIO((SAMPLE / name).read_bytes()))
             for role, name in names.items()
         }
 
@@ -61,11 +62,6 @@ class FormSubmission:
         if not self.request.POST.get("upload"):
             values["decimal_comma"] = _writes_decimal_commas(self.request)
         return values
-
-    def _replace_upload(self, files: dict[str, NamedFile]) -> None:
-        previous, self.upload = self.upload, store_upload(files)
-        if previous:
-            discard_if_unused(previous)
 
 
 def _writes_decimal_commas(request: HttpRequest) -> bool:

@@ -7,7 +7,7 @@ from django.http import HttpRequest
 
 from allocation.intake import InputError
 from allocation.intake.problems import summarise
-from allocation.jobs.files import output_size, read_result
+from allocation.jobs.files import output_size
 from allocation.models import Job
 from allocation.options import Publishing
 from allocation.output import snippets
@@ -16,6 +16,7 @@ from allocation.output.summary import verdict
 from allocation.packing import ALGORITHMS
 from allocation.web.ad_table import table_context
 from allocation.web.downloads import chosen_publishing
+from allocation.web.listing import listing_of
 
 _HEAVY_BYTES = 150_000  # a common cap of ad networks
 _MOST_ADS_IN_SHOWN_SNIPPET = 5000
@@ -29,7 +30,8 @@ class Bar(NamedTuple):
 
 
 def result_context(request: HttpRequest, job: Job) -> dict[str, Any]:
-    result = read_result(job)
+    listing = listing_of(job)
+    result = listing.result
     png_bytes = output_size(job, "banner.png") or 0
     return {
         "result": result,
@@ -44,7 +46,7 @@ def result_context(request: HttpRequest, job: Job) -> dict[str, Any]:
         "is_heavy": png_bytes > _HEAVY_BYTES,
         "webp_bytes": output_size(job, "banner.webp"),
         **_publishing(request, job, result),
-        **table_context(job, result, request.GET),
+        **table_context(job, listing, request.GET),
     }
 
 

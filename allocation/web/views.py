@@ -8,7 +8,6 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 
 from allocation.intake import InputError
 from allocation.jobs import queue
-from allocation.jobs.files import read_result
 from allocation.models import Job, Status
 from allocation.options import Options
 from allocation.packing import ALGORITHMS
@@ -16,6 +15,7 @@ from allocation.web.access import find_job
 from allocation.web.ad_table import table_context
 from allocation.web.form_submission import FormSubmission
 from allocation.web.forms import SettingsForm
+from allocation.web.listing import listing_of
 from allocation.web.recent import recent_jobs, remember
 from allocation.web.result_page import result_context
 
@@ -82,7 +82,7 @@ def _waiting_context(job: Job) -> dict[str, Any]:
 @require_safe
 def table(request: HttpRequest, token: str) -> HttpResponse:
     job = find_job(token, status=Status.DONE)
-    context = {"job": job} | table_context(job, read_result(job), request.GET)
+    context = {"job": job} | table_context(job, listing_of(job), request.GET)
     return render(request, "parts/ad_table.html", context)
 
 

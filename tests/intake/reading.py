@@ -1,10 +1,22 @@
 """Intake through its one entry point, for tests."""
 
 import io
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pytest
 
-from allocation.intake import InputError, Limits, NamedFile, Upload, read_upload
+from allocation.intake import (
+    InputError,
+    Limits,
+    NamedFile,
+    Shelf,
+    Upload,
+    View,
+    open_gallery,
+    read_upload,
+)
 from tests.support.files import png, zipped
 
 PICTURES = {"a.png": png(20, 10), "b.png": png(30, 15)}
@@ -13,17 +25,36 @@ ONE_ROW = "1;a.png;5;https://a.example/"
 
 def upload_of(prices, pictures=PICTURES, background=None):
     return Upload(
-        NamedFile("ads.csv", io.BytesIO(prices.encode() if isinstance(prices, str) else prices)),
-        NamedFile(
+        NamedFile.of("ads.csv", io.BytesIO(prices.encode() if isinstance(prices, str) else prices)),
+        NamedFile.of(
             "ads.zip", io.BytesIO(zipped(pictures) if isinstance(pictures, dict) else pictures)
         ),
-        background and NamedFile("sky.png", io.BytesIO(background)),
+        background and NamedFile.of("sky.png", io.BytesIO(background)),
     )
 
 
+@contextmanager
+def checked(*files, **limits):
+    """The inventory and the gallery."""
+    upload, limits = upload_of(*files), Limits(**limits)
+    with TemporaryDirectory() as folder:
+        inventory = read_upload(upload, limits, Path(folder))
+        shelf = Shelf(lambda name: Path(folder, name).open("rb"))  # noqa: SIM115
+        with open_gallery(upload, limits, shelf) as gallery:
+            yield inventory, gallery
+
+
 def read(*files, skip_bad_rows=False, **limits):
-    with read_upload(upload_of(*files), Limits(**limits), skip_bad_rows) as inventory:
+    with checked(*files, **limits) as (inventory, _):
+        if inventory.skipped and not skip_bad_rows:
+            raise InputError(inventory.skipped, skippable=True)
         return inventory
+
+
+def drawn(data, size=None):
+    with checked(ONE_ROW, {"a.png": data}) as (inventory, gallery):
+        view = View.whole(inventory.ads[0].picture)
+        return gallery.draw(view._replace(size=size or view.size))
 
 
 def refusal(*files, **options):

@@ -5,8 +5,8 @@ import zipfile
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from allocation.intake import InputError
-from tests.intake.reading import ONE_ROW, PICTURES, read
+from allocation.intake import InputError, View
+from tests.intake.reading import ONE_ROW, PICTURES, checked
 from tests.intake.test_pictures import flag
 from tests.intake.test_price_lists import CLEAN, workbook
 from tests.support.files import encoded, zipped
@@ -29,7 +29,8 @@ def damaged(draw, originals):
 
 def assert_ads_or_problems(*files):
     try:
-        outcome = [ad.picture.load() for ad in read(*files).ads]
+        with checked(*files) as (inventory, gallery):
+            outcome = [gallery.draw(View.whole(ad.picture)) for ad in inventory.ads]
     except InputError as error:
         outcome = [str(problem).encode() for problem in error.problems]
     assert outcome

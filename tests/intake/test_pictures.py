@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from PIL import Image, ImageCms
 
-from allocation.intake import Limits, read_upload
-from allocation.intake.pictures import reader
-from tests.intake.reading import ONE_ROW, problems, read, upload_of
+from allocation.intake import View
+from allocation.intake.pictures import examining
+from tests.intake.reading import ONE_ROW, checked, drawn, problems, read
 from tests.support.files import encoded, png
 
 RED, BLUE, CLEAR = (255, 0, 0, 255), (0, 0, 255, 255), (0, 0, 0, 0)
@@ -14,13 +14,11 @@ RED, BLUE, CLEAR = (255, 0, 0, 255), (0, 0, 255, 255), (0, 0, 0, 0)
 
 @pytest.fixture(params=["ad", "background"])
 def shown(request):
-    def as_ad(data):
-        return read(ONE_ROW, {"a.png": data}).ads[0].picture.load()
-
     def as_background(data):
-        return read(ONE_ROW, {"a.png": png()}, data).background
+        with checked(ONE_ROW, {"a.png": png()}, data) as (inventory, gallery):
+            return gallery.draw(View.whole(inventory.background))
 
-    return as_ad if request.param == "ad" else as_background
+    return drawn if request.param == "ad" else as_background
 
 
 def flag(mode="RGB"):
@@ -76,10 +74,9 @@ def test_a_colour_profile_is_applied_and_a_broken_one_ignored(shown, format, mod
 @pytest.mark.parametrize("format", ["GIF", "PNG", "WEBP"])
 def test_an_animation_gives_its_first_frame_and_a_notice(format):
     first, second = (Image.new("RGB", (8, 8), colour) for colour in ("red", "blue"))
-    inventory = read(
-        ONE_ROW, {"a.png": encoded(first, format, save_all=True, append_images=[second])}
-    )
-    assert inventory.ads[0].picture.load().getpixel((0, 0)) == pytest.approx(RED, abs=8)
+    data = encoded(first, format, save_all=True, append_images=[second])
+    inventory = read(ONE_ROW, {"a.png": data})
+    assert drawn(data).getpixel((0, 0)) == pytest.approx(RED, abs=8)
     assert [notice.kind for notice in inventory.notices] == ["animation"]
 
 
@@ -121,8 +118,9 @@ def test_svg_text_and_embedded_pictures_are_drawn(shown):
 )
 def test_svg_cannot_read_a_file(tmp_path, body):
     (private := tmp_path / "private.png").write_bytes(png())
-    inventory = read(ONE_ROW, {"a.png": svg('width="9" height="9"', body.format(private))})
-    assert inventory.ads[0].picture.load().getbbox() is None
+    data = svg('width="9" height="9"', body.format(private))
+    inventory = read(ONE_ROW, {"a.png": data})
+    assert drawn(data).getbbox() is None
     assert [notice.kind for notice in inventory.notices] == ["svg_reference"]
 
 
@@ -133,17 +131,15 @@ def test_svg_cannot_read_a_file(tmp_path, body):
         (b"%!PS-Adobe-3.0 EPSF-3.0", "bad_picture"),
         (b"<svg><unclosed>", "bad_picture"),
         (svg('width="9" height="9"', "<g>" * 50_000 + "</g>" * 50_000), "bad_picture"),
-        (svg('width="90000" height="90000"'), "limit"),
     ],
-    ids=["truncated", "EPS", "broken SVG", "deep SVG", "huge SVG"],
+    ids=["truncated", "EPS", "broken SVG", "deep SVG"],
 )
 def test_a_bad_picture_spoils_only_its_row(data, kind):
     prices = f"{ONE_ROW}\n2;b.png;5;https://b.example/"
     assert problems(prices, {"a.png": data, "b.png": svg('width="9" height="9"')}) == [(1, kind)]
 
 
-def test_pictures_past_the_memory_budget_are_still_checked_and_drawn(monkeypatch):
-    monkeypatch.setattr(reader, "_KEPT_PIXELS", 0)
+def test_pictures_that_wait_for_the_count_of_all_pixels_are_still_checked(monkeypatch):
+    monkeypatch.setattr(examining, "_DECODED_BEFORE_COUNTING", 0)
     assert problems(ONE_ROW, {"a.png": png(200, 200)[:-60]}) == [(1, "bad_picture")]
-    with read_upload(upload_of(ONE_ROW), Limits()) as inventory:
-        assert inventory.ads[0].picture.load().getpixel((0, 0)) == RED
+    assert drawn(png()).getpixel((0, 0)) == RED

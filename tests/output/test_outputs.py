@@ -7,7 +7,7 @@ from PIL import Image
 
 from allocation.intake import Limits
 from allocation.options import Options, Publishing
-from allocation.output import snippets, thumbnails
+from allocation.output import snippets
 from allocation.output.banner import to_png, to_webp
 from allocation.output.bundle import documents
 from allocation.output.invoice import invoice_csv
@@ -21,10 +21,8 @@ PRICES = f"id\tfilename\tprice\turl\talt\n1\ta.png\t1.10\t{URL}\t{ALT}\n2\tb.png
 
 
 def run(pictures=PICTURES, background=None, **options):
-    with Pipeline(Limits()).run(
-        upload_of(PRICES, pictures, background), Options(**options)
-    ) as outcome:
-        return outcome
+    upload = upload_of(PRICES, pictures, background)
+    return Pipeline(Limits()).read_and_run(upload, Options(**options))
 
 
 def pixels(data):
@@ -89,15 +87,6 @@ def test_the_files_are_lossless(encode, side, colours):
     rng = np.random.default_rng(0)
     banner = rng.integers(1, 256, (colours, 4), np.uint8)[rng.integers(colours, size=(side, side))]
     assert np.array_equal(pixels(encode(Image.fromarray(banner))), banner)
-
-
-def test_each_thumbnail_is_in_its_cell():
-    colours = [(index % 256, index // 256, 9, 255) for index in range(300)]
-    sheets = dict(thumbnails.sheets(Image.new("RGBA", (200, 50), colour) for colour in colours))
-    for index in (0, 9, 255, 299):
-        sheet, x, y = thumbnails.cell(index)
-        centre = x + thumbnails.WIDTH // 2, y + thumbnails.HEIGHT // 2
-        assert pixels(sheets[sheet]).getpixel(centre) == colours[index]
 
 
 def test_the_verdict_rounds_its_promise_up():

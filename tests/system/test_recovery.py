@@ -86,7 +86,7 @@ def test_a_broker_that_is_down_when_a_fully_busy_worker_finishes(site):
 
 def test_a_task_delivered_twice(site):
     location = site.submit(time_limit=5, size="970x250")
-    again = "from allocation.jobs.tasks import wake_worker; wake_worker(); wake_worker()"
+    again = "from allocation.jobs.waking import wake_worker; wake_worker(); wake_worker()"
     command = [*site.web.command[:2], "shell", "-v0", "-c", again]
     assert subprocess.run(command, env=site.env, capture_output=True, check=True).stderr == b""
     assert_done_once(site, location)

@@ -111,8 +111,8 @@ def test_results_stay_unless_a_retention_period_is_set(post, finish, settings, s
     post(images=None)
     for model in (Job, StoredUpload):
         model.objects.update(created_at=queue.ago(3 * housekeeping.DAY))
-    housekeeping.remove_expired()
+    housekeeping.remove_expired_files()
     assert queue.visible_jobs().count() == StoredUpload.objects.count() == 1
     settings.RETENTION_DAYS = 2
-    housekeeping.remove_expired()
+    housekeeping.remove_expired_files()
     assert (queue.visible_jobs().count(), stored_files()) == (0, [])

@@ -6,7 +6,7 @@ import zipfile
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from itertools import islice
 from pathlib import Path
 from typing import IO
@@ -24,7 +24,7 @@ _SUGGESTION_POOL = 300
 
 @dataclass(frozen=True, eq=False)
 class Member:
-    path: str
+    path: str | None  # None for a file that came alone
     size: int
     read: Callable[[], bytes]
 
@@ -34,13 +34,22 @@ class Archive:
 
     def __init__(self, name: str, members: Iterable[tuple[list[str], Member]]) -> None:
         self.name = name
-        self._by_basename: dict[str, list[tuple[str, Member]]] = defaultdict(list)
+        self._members = list(members)
         self._suggestions_left = _MAX_SUGGESTIONS
-        for paths, member in members:
+
+    @cached_property
+    def by_path(self) -> dict[str | None, Member]:
+        return {member.path: member for _, member in self._members}
+
+    @cached_property
+    def _by_basename(self) -> dict[str, list[tuple[str, Member]]]:
+        index = defaultdict(list)
+        for paths, member in self._members:
             for path in map(_tidy, paths):
                 basename = _basename(path)
                 if basename not in _CLUTTER and basename[:2] != "._" and "__MACOSX/" not in path:
-                    self._by_basename[basename].append((path, member))
+                    index[basename].append((path, member))
+        return index
 
     def __contains__(self, filename: str) -> bool:
         return _basename(_tidy(filename)) in self._by_basename
@@ -71,9 +80,10 @@ class Archive:
         if len(found) == 1:
             return found[0]
         if found:
+            both = " and ".join(quoted(str(member.path)) for member in found)
             return UnusableError(
                 "ambiguous_picture",
-                f"{quoted(name)} matches both {quoted(found[0].path)} and {quoted(found[1].path)} "
+                f"{quoted(name)} matches both {both} "
                 f"in {self.name}. Remove or rename one, or name its folder too.",
             )
         if not name:

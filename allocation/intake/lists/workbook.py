@@ -10,12 +10,14 @@ from html import unescape
 from itertools import islice
 from typing import Any
 
-from allocation.intake.archives.zips import open_zip
+from allocation.intake.archives.zips import DAMAGE, open_zip
 from allocation.intake.limits import MEGABYTE, Limits
 from allocation.intake.lists.cells import NumberCell, looks_like_id
 from allocation.intake.lists.columns import is_header
 from allocation.intake.problems import Findings, UnusableError, quoted
 
+# What openpyxl raises on bad bytes. A time limit or a MemoryError says nothing about the file.
+_DAMAGE = (*DAMAGE, SyntaxError, LookupError, TypeError, AttributeError, ArithmeticError)
 _MAX_COLUMNS = 100
 _MAX_ROWS = 1_048_576  # Excel's own
 _PREVIEW_ROWS = 30
@@ -46,7 +48,7 @@ def read_sheet(data: bytes, limits: Limits, findings: Findings) -> Iterator[tupl
                 f"A cell links to {quoted(target)} but shows other text. Only the text is read."
             )
             findings.notice(None, "hidden_link", message)
-    except Exception:  # openpyxl raises a dozen kinds on a damaged file
+    except _DAMAGE:
         raise UnusableError(
             "damaged_workbook", "The workbook is damaged. Save it again as .xlsx or CSV."
         ) from None

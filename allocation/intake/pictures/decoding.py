@@ -4,83 +4,111 @@ Error messages continue a sentence that starts with the file's name.
 """
 
 import io
+import struct
 import warnings
-from contextlib import suppress
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import NamedTuple
 
 import numpy as np
-from PIL import Image, ImageCms, ImageOps
+from PIL import ExifTags, Image
 
 from allocation.intake.limits import Limits
+from allocation.intake.pictures.colours import to_full_colour, to_srgb
+from allocation.intake.pictures.facts import Size
+from allocation.intake.pictures.resampling import reduced
 from allocation.intake.problems import UnusableError
 from allocation.intake.signatures import describe
 
 _FORMATS = ("PNG", "JPEG", "GIF", "WEBP", "AVIF", "BMP", "TIFF")
 _REMEDY = "Save it again as PNG, JPEG, GIF, WebP, AVIF, BMP, TIFF or SVG."
-_SRGB = ImageCms.createProfile("sRGB")
+# What Pillow raises on bad bytes. A time limit or a MemoryError says nothing about the file.
+_DAMAGE = (
+    *(OSError, ValueError, SyntaxError, EOFError, RuntimeError, LookupError, ArithmeticError),
+    *(TypeError, AttributeError, AssertionError, struct.error, zlib.error),
+)
+_BYTES_PER_PIXEL = {"WEBP": 16, "AVIF": 16}  # their decoders hold several copies; others, one
+_TURNS = {
+    2: Image.Transpose.FLIP_LEFT_RIGHT,
+    3: Image.Transpose.ROTATE_180,
+    4: Image.Transpose.FLIP_TOP_BOTTOM,
+    5: Image.Transpose.TRANSPOSE,
+    6: Image.Transpose.ROTATE_270,
+    7: Image.Transpose.TRANSVERSE,
+    8: Image.Transpose.ROTATE_90,
+}
+_FIRST_SIDEWAYS = 5
 
 # Pillow warns of huge or damaged pictures, for which there are better messages below.
 warnings.filterwarnings("ignore", module=r"PIL\.")
 
 
-def open_picture(data: bytes, limits: Limits) -> Image.Image:
-    """Read the header alone, so that a huge picture costs no memory."""
+class Decoded(NamedTuple):
+    pixels: Image.Image  # RGBA, as much smaller than `size` as was asked for
+    size: Size
+    notes: dict[str, str]
+
+
+class Raster:
+    """A picture of which only the header has been read, so that a huge one costs no memory."""
+
+    def __init__(self, data: bytes, limits: Limits) -> None:
+        self._image = _open(data, limits)
+        self.is_jpeg = self._image.format in ("JPEG", "MPO")
+        self.area = self._image.width * self._image.height
+        self.memory = self.area * _BYTES_PER_PIXEL.get(self._image.format or "", 4)
+        if excess := limits.too_many_pixels(*self._image.size):
+            raise UnusableError("limit", f"is too large: {excess} Scale it down.")
+
+    def decode(self, shrink: int = 1) -> Decoded:
+        """Up to `shrink` times smaller. Works once, and lets go of the decoder's memory."""
+        image = self._image
+        del self._image
+        with _blaming_the_file("damaged or incomplete", self.memory):
+            size, notes = image.size, {}
+            if not self.is_jpeg and getattr(image, "is_animated", False):
+                notes["animation"] = (
+                    "is an animation or has several pages. Its first frame is used."
+                )
+            if image.info.get("default_image"):  # an APNG's still, which browsers pass over
+                image.seek(1)
+            if self.is_jpeg and shrink > 1:
+                image.draft(None, (max(1, size[0] // shrink), max(1, size[1] // shrink)))
+                shrink = max(1, shrink // round(size[0] / image.width))
+            image.load()
+            pixels = to_srgb(reduced(image, shrink, to_full_colour), image.info)
+            if (orientation := _orientation(image)) in _TURNS:
+                pixels = pixels.transpose(_TURNS[orientation])
+                size = size[::-1] if orientation >= _FIRST_SIDEWAYS else size
+        pixels.info.clear()
+        return Decoded(pixels, size, notes)
+
+
+def _open(data: bytes, limits: Limits) -> Image.Image:
+    kind = describe(data)
+    kind = kind if kind and "single" not in kind else "damaged, or not a picture"
     try:
-        image = Image.open(io.BytesIO(data), formats=_FORMATS)
+        # WebP's decoder takes its memory before it tells the size.
+        with _blaming_the_file(kind, limits.megapixels * 8_000_000 * (data[8:12] == b"WEBP")):
+            return Image.open(io.BytesIO(data), formats=_FORMATS)
     except Image.DecompressionBombError:
         raise UnusableError(
             "limit", f"is far over the limit of {limits.megapixels} megapixels. Scale it down."
         ) from None
-    except Exception:  # decoders raise many kinds on bad bytes
-        kind = describe(data)
-        kind = kind if kind and "single" not in kind else "damaged, or not a picture"
-        raise UnusableError("bad_picture", f"is {kind}. {_REMEDY}") from None
-    if excess := limits.too_many_pixels(*image.size):
-        raise UnusableError("limit", f"is too large: {excess} Scale it down.")
-    return image
 
 
-def decode(image: Image.Image) -> tuple[Image.Image, bool]:
-    """The first frame as RGBA, and whether there are more."""
+@contextmanager
+def _blaming_the_file(fault: str, memory: int) -> Iterator[None]:
     try:
-        animated = image.format != "MPO" and getattr(image, "is_animated", False)
-        if image.info.get("default_image"):  # an APNG's still, which browsers pass over
-            image.seek(1)
-        image.load()
-        with suppress(SyntaxError, ValueError, TypeError):  # viewers ignore broken EXIF
-            ImageOps.exif_transpose(image, in_place=True)
-        pixels = _to_srgb(_to_8_bits(image), image.info.get("icc_profile"))
-    except Exception:
-        raise UnusableError("bad_picture", f"is damaged or incomplete. {_REMEDY}") from None
-    pixels.info.clear()
-    return pixels, animated
+        yield
+    except _DAMAGE:
+        np.empty(memory, np.uint8)  # decoders report a lack of memory as damage; this raises it
+        raise UnusableError("bad_picture", f"is {fault}. {_REMEDY}") from None
 
 
-def _to_8_bits(image: Image.Image) -> Image.Image:
-    if not image.mode.startswith(("I", "F")):
-        return image
-    values = np.asarray(image)
-    white = 1.0 if image.mode == "F" else 65535
-    grey = Image.fromarray(
-        np.rint(values.clip(0, white) * np.float32(255 / white)).astype(np.uint8)
-    )
-    if "transparency" in image.info:
-        grey.putalpha(Image.fromarray(values != image.info["transparency"]))
-    return grey
-
-
-def _to_srgb(image: Image.Image, profile_data: bytes | None) -> Image.Image:
-    rgba = image.convert("RGBA")
-    if not profile_data:
-        return rgba
-    try:
-        profile = ImageCms.ImageCmsProfile(io.BytesIO(profile_data))
-        if ImageCms.getProfileDescription(profile).startswith("sRGB"):
-            return rgba  # converting would only add rounding errors
-        mode = {"CMYK": "CMYK", "GRAY": "L"}.get(profile.profile.xcolor_space.strip(), "RGB")
-        colours = (image if mode == "CMYK" else rgba).convert(mode)
-        converted = ImageCms.profileToProfile(colours, profile, _SRGB, outputMode="RGB")
-    except (ImageCms.PyCMSError, OSError):
-        return rgba  # browsers ignore a broken profile too
-    assert converted is not None
-    converted.putalpha(rgba.getchannel("A"))
-    return converted
+def _orientation(image: Image.Image) -> int:
+    with suppress(SyntaxError, ValueError, TypeError):  # viewers ignore broken EXIF
+        if image.info.keys() & {"exif", "xmp", "Raw profile type exif"}:
+            return int(image.getexif().get(ExifTags.Base.Orientation, 1))
+    return 1

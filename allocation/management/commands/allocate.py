@@ -60,7 +60,7 @@ class Command(ProductCommand):
         with ExitStack() as stack:
 
             def opened(path: Path) -> NamedFile:
-                return NamedFile(path.name, stack.enter_context(path.open("rb")))
+                return NamedFile.of(path.name, stack.enter_context(path.open("rb")))
 
             upload = Upload(
                 opened(flags["prices"]),
@@ -83,7 +83,7 @@ class Command(ProductCommand):
                 )
 
             pipeline = Pipeline(settings.LIMITS, on_progress=show)
-            outcome = stack.enter_context(pipeline.run(upload, options))
+            outcome = pipeline.read_and_run(upload, options)
 
         out.mkdir(parents=True, exist_ok=True)
         (out / "banner.webp").unlink(missing_ok=True)  # this banner may be too long to have one

@@ -1,9 +1,12 @@
 """The process behind `SvgRenderer`. It is run as a script, so that it starts without Pillow."""
 
+import json
+import math
 import re
 import resource
 import signal
 import sys
+import time
 from contextlib import suppress
 from importlib.util import find_spec
 from multiprocessing.connection import Connection
@@ -12,8 +15,12 @@ from xml.etree import ElementTree
 
 import resvg_py
 
+View = tuple[tuple[float, float, float, float], tuple[int, int]]  # a box in it, and a size
+
 _MEMORY = 1024**3
-_ORPHAN_SECONDS = 30
+_LONGEST = 1_000_000
+_LEAST_PREVIEW_SIDE = 200
+_MOST_PREVIEW_PIXELS = 500_000
 _NAMESPACE = "http://www.w3.org/2000/svg"
 _PIXELS_PER = {
     "": 1,
@@ -30,18 +37,18 @@ _EMBEDDED = re.compile(r"data:image/(png|jpe?g|gif|webp)[;,]")
 _BROWSER_DEFAULT = 300.0, 150.0
 
 
-def render(svg: bytes, max_pixels: int) -> tuple[bytes, bytes]:
+def render(svg: bytes, view: View | None) -> tuple[dict[str, object], bytes]:
     root = ElementTree.fromstring(svg)
     if root.tag not in ("svg", f"{{{_NAMESPACE}}}svg"):
         raise ValueError(root.tag)
-    width, height = (max(1, round(length)) for length in _own_size(root))
-    if width * height > max_pixels:
-        return b"too large", b""
+    width, height = (min(_LONGEST, max(1, round(length))) for length in _own_size(root))
     root.attrib.update(width=str(width), height=str(height))
-    complete = _drop_outside_references(root)
+    notes = {}
+    if not _drop_outside_references(root):
+        notes["svg_reference"] = "names other files, which were left out. Embed them."
     has_text = any(element.tag.endswith("text") for element in root.iter())
     png = resvg_py.svg_to_bytes(
-        ElementTree.tostring(root, encoding="unicode"),
+        ElementTree.tostring(_framed(root, view or _preview(width, height)), encoding="unicode"),
         dpi=96,
         skip_system_fonts=not has_text,
         font_dirs=_fallback_fonts() if has_text else None,
@@ -50,7 +57,25 @@ def render(svg: bytes, max_pixels: int) -> tuple[bytes, bytes]:
         sans_serif_family="DejaVu Sans",
         monospace_family="DejaVu Sans Mono",
     )
-    return b"complete" if complete else b"incomplete", png
+    return {"size": (width, height), "notes": notes}, png
+
+
+def _preview(width: int, height: int) -> View:
+    enlarged = max(1, _LEAST_PREVIEW_SIDE / max(width, height))
+    scale = min(enlarged, math.sqrt(_MOST_PREVIEW_PIXELS / (width * height)))
+    return (0, 0, width, height), (max(1, round(width * scale)), max(1, round(height * scale)))
+
+
+def _framed(root: ElementTree.Element, view: View) -> ElementTree.Element:
+    """A frame around the drawing picks the part and the size, and leaves its percentages alone."""
+    (left, top, right, bottom), (width, height) = view
+    frame = ElementTree.Element(root.tag, width=str(width), height=str(height))
+    frame.set("viewBox", f"{left} {top} {right - left} {bottom - top}")
+    frame.set("preserveAspectRatio", "none")
+    for ignored in ("x", "y"):  # on the outermost element
+        root.attrib.pop(ignored, None)
+    frame.append(root)
+    return frame
 
 
 def _own_size(root: ElementTree.Element) -> tuple[float, float]:
@@ -90,20 +115,21 @@ def _fallback_fonts() -> list[str]:
     return [str(Path(spec.origin).parent / "mpl-data/fonts/ttf")] if spec and spec.origin else []
 
 
-def serve(connection: Connection, max_pixels: int) -> None:
+def serve(connection: Connection, seconds_each: float) -> None:
     with suppress(ValueError, OSError):  # macOS has no such limit
         resource.setrlimit(resource.RLIMIT_DATA, (_MEMORY, _MEMORY))
     with suppress(EOFError):
-        while svg := connection.recv_bytes():
-            signal.alarm(_ORPHAN_SECONDS)
+        while request := connection.recv():
+            signal.setitimer(signal.ITIMER_PROF, seconds_each)  # its signal ends the process
+            started = time.process_time()
             try:
-                answer = render(svg, max_pixels)
+                answer, png = render(*request)
             except (ElementTree.ParseError, ValueError, ArithmeticError, LookupError):
-                answer = b"invalid", b""
-            signal.alarm(0)
-            for part in answer:
-                connection.send_bytes(part)
+                answer, png = {"fault": "is not a valid SVG drawing. Export it again."}, b""
+            answer["seconds"] = time.process_time() - started
+            connection.send_bytes(json.dumps(answer).encode())
+            connection.send_bytes(png)
 
 
 if __name__ == "__main__":
-    serve(Connection(int(sys.argv[1])), max_pixels=int(sys.argv[2]))
+    serve(Connection(int(sys.argv[1])), float(sys.argv[2]))

@@ -1,0 +1,46 @@
+"""Any mode and colour space to 8-bit sRGB."""
+
+import io
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from PIL import Image, ImageCms
+
+_SRGB = ImageCms.createProfile("sRGB")
+
+
+def to_full_colour(image: Image.Image) -> Image.Image:
+    """RGBA, or CMYK as it is: its profile needs the inks."""
+    return image.copy() if image.mode == "CMYK" else _to_8_bits(image).convert("RGBA")
+
+
+def _to_8_bits(image: Image.Image) -> Image.Image:
+    if not image.mode.startswith(("I", "F")):
+        return image
+    values = np.asarray(image)
+    white = 1.0 if image.mode == "F" else 65535
+    grey = Image.fromarray(
+        np.rint(values.clip(0, white) * np.float32(255 / white)).astype(np.uint8)
+    )
+    if "transparency" in image.info:
+        grey.putalpha(Image.fromarray(values != image.info["transparency"]))
+    return grey
+
+
+def to_srgb(image: Image.Image, info: Mapping[Any, Any]) -> Image.Image:
+    """From `to_full_colour` and the file's `info` to RGBA."""
+    rgba = image if image.mode == "RGBA" else image.convert("RGBA")
+    if not info.get("icc_profile"):
+        return rgba
+    try:
+        profile = ImageCms.ImageCmsProfile(io.BytesIO(info["icc_profile"]))
+        if ImageCms.getProfileDescription(profile).startswith("sRGB"):
+            return rgba  # converting would only add rounding errors
+        mode = {"CMYK": "CMYK", "GRAY": "L"}.get(profile.profile.xcolor_space.strip(), "RGB")
+        converted = ImageCms.profileToProfile(image.convert(mode), profile, _SRGB, outputMode="RGB")
+    except (ImageCms.PyCMSError, OSError):
+        return rgba  # browsers ignore a broken profile too
+    assert converted is not None
+    converted.putalpha(rgba.getchannel("A"))
+    return converted

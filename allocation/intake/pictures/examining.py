@@ -1,0 +1,117 @@
+"""Checks pictures by decoding each once, and keeps what later steps need of them."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from PIL import Image
+
+from allocation.intake.archives.archive import Member, read_member
+from allocation.intake.limits import MEGAPIXEL, Limits
+from allocation.intake.pictures import svg
+from allocation.intake.pictures.decoding import Raster
+from allocation.intake.pictures.facts import Picture
+from allocation.intake.pictures.parallel import Task, run_all
+from allocation.intake.pictures.shelf import Packed, Shelf, ShelfWriter, miniature_of, packed
+from allocation.intake.problems import TooMuchError, UnusableError
+
+_COPY_PIXELS = MEGAPIXEL  # a picture up to this size is as quickly decoded again
+_DECODED_BEFORE_COUNTING = 32 * MEGAPIXEL
+
+
+class Known(NamedTuple):
+    """The pictures, by path, that an earlier check of the same archive found good."""
+
+    pictures: Mapping[str | None, Picture]
+    shelf: Shelf
+
+
+class _Found(NamedTuple):
+    picture: Picture
+    miniature: Image.Image
+    copy: Packed | None
+
+
+_Outcome = tuple[Member, _Found | UnusableError]
+
+
+class Examiner:
+    def __init__(self, limits: Limits, folder: Path, known: Known | None = None) -> None:
+        self._limits, self._known = limits, known
+        self._shelf = ShelfWriter(folder)
+        self._svg = svg.SvgRenderer()
+
+    def examine(self, members: Iterable[Member]) -> dict[Member, Picture | UnusableError]:
+        """Raises `TooMuchError`, after little work, if there are too many pixels in all."""
+        return {
+            member: self._shelf.add(*found) if isinstance(found, _Found) else found
+            for member, found in run_all(self._tasks(list(members)))
+        }
+
+    def _tasks(self, members: list[Member]) -> Iterator[Task[_Outcome]]:
+        known = self._known.pictures if self._known else {}
+        old = {member: known[member.path] for member in members if member.path in known}
+        total, later = 0, []
+        for member, picture in sorted(old.items(), key=lambda item: item[1].number):
+            total += 0 if picture.is_drawing else picture.width * picture.height
+            yield Task(0, partial(_attempt, member, partial(self._recall, picture)))
+        for member in (member for member in members if member not in old):
+            area, task = self._task(member)
+            total += area
+            if total > self._limits.total_megapixels * MEGAPIXEL:
+                raise TooMuchError(
+                    f"The pictures are over the limit of {self._limits.total_megapixels:,} "
+                    "megapixels in all. Use fewer or smaller ones."
+                )
+            if total <= _DECODED_BEFORE_COUNTING:
+                yield task
+            else:
+                later.append(member)
+        for member in later:
+            yield self._task(member)[1]
+
+    def _task(self, member: Member) -> tuple[int, Task[_Outcome]]:
+        """The pixels that the member's header states, and the work of decoding them."""
+        try:
+            data = read_member(member, self._limits)
+            if svg.is_svg(data):
+                work = partial(self._drawing, member, data)
+                return 0, Task(svg.MEMORY, partial(_attempt, member, work))
+            raster = Raster(data, self._limits)
+        except UnusableError as error:
+            refusal = member, error.detached()
+            return 0, Task(0, lambda: refusal)
+        return raster.area, Task(
+            raster.memory, partial(_attempt, member, partial(_photo, member, raster))
+        )
+
+    def _recall(self, picture: Picture) -> _Found:
+        assert self._known
+        shelf = self._known.shelf
+        copy = shelf.packed_copy(picture.copy) if picture.copy else None
+        return _Found(picture, shelf.miniature(picture), copy)
+
+    def _drawing(self, member: Member, data: bytes) -> _Found:
+        pixels, size, notes = self._svg.preview(data)
+        picture = Picture(member.path, *size, True, notes)
+        return _Found(picture, miniature_of(pixels), packed(pixels))
+
+    def close(self) -> None:
+        self._svg.close()
+        self._shelf.flush()
+
+
+def _photo(member: Member, raster: Raster) -> _Found:
+    shrink = math.ceil(math.sqrt(raster.area / _COPY_PIXELS))
+    pixels, size, notes = raster.decode(shrink)
+    copy = packed(pixels) if shrink > 1 and not raster.is_jpeg else None  # JPEG decodes small
+    return _Found(Picture(member.path, *size, False, notes), miniature_of(pixels), copy)
+
+
+def _attempt(member: Member, work: Callable[[], _Found]) -> _Outcome:
+    try:
+        return member, work()
+    except UnusableError as error:
+        return member, error.detached()

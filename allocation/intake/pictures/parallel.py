@@ -1,0 +1,59 @@
+"""Pictures decoded side by side, within one memory budget for the whole process."""
+
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Generic, NamedTuple, TypeVar
+
+from allocation.intake.limits import MEGABYTE
+
+_Outcome = TypeVar("_Outcome")
+
+_THREADS = 3
+_BUDGET = 200 * MEGABYTE  # a task that needs more runs alone
+WORTH_A_THREAD = MEGABYTE // 2
+
+
+class Task(NamedTuple, Generic[_Outcome]):
+    memory: int  # about as many bytes as it takes at its peak
+    run: Callable[[], _Outcome]
+
+
+class _Budget:
+    def __init__(self) -> None:
+        self._used = 0
+        self._changed = threading.Condition()
+        self._next_in_line = threading.Lock()  # small tasks must not starve a large one
+
+    def run(self, task: Task[_Outcome]) -> _Outcome:
+        with self._next_in_line, self._changed:
+            self._changed.wait_for(lambda: not self._used or self._used + task.memory <= _BUDGET)
+            self._used += task.memory
+        try:
+            return task.run()
+        finally:
+            with self._changed:
+                self._used -= task.memory
+                self._changed.notify()
+
+
+_budget = _Budget()
+
+
+def run_all(tasks: Iterable[Task[_Outcome]]) -> Iterator[_Outcome]:
+    """The outcomes, in any order. Takes only a few tasks ahead, as each holds a file's bytes."""
+    pool = ThreadPoolExecutor(_THREADS)
+    running: deque[Future[_Outcome]] = deque()
+    try:
+        for task in tasks:
+            if task.memory < WORTH_A_THREAD:
+                yield task.run()
+                continue
+            running.append(pool.submit(_budget.run, task))
+            if len(running) > _THREADS:
+                yield running.popleft().result()
+        while running:
+            yield running.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -1,0 +1,113 @@
+"""The pixels that a check keeps: a miniature of every picture, and a copy of each costly one.
+
+A miniature is a thumbnail and, of a tiny picture, the picture itself. Stored results show them,
+so their format stays: `miniatures-N` is zlib's stream of up to 256 times a byte of width, a byte
+of height and the RGBA pixels.
+"""
+
+import threading
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import IO, NamedTuple
+
+from PIL import Image
+
+from allocation.intake.pictures.facts import Copy, Picture, Size
+from allocation.intake.pictures.resampling import fitted
+
+MINIATURE = 92, 44
+PER_FILE = 256
+_COPIES = "copies"
+
+
+class Packed(NamedTuple):
+    size: Size
+    data: bytes
+
+
+def fits_a_miniature(size: Size) -> bool:
+    return size[0] <= MINIATURE[0] and size[1] <= MINIATURE[1]
+
+
+def miniature_of(pixels: Image.Image) -> Image.Image:
+    if fits_a_miniature(pixels.size):
+        return pixels
+    return pixels.resize(fitted(pixels.size, MINIATURE), reducing_gap=2)
+
+
+def packed(pixels: Image.Image) -> Packed:
+    return Packed(pixels.size, zlib.compress(pixels.tobytes(), 1))
+
+
+def _miniatures_file(index: int) -> str:
+    return f"miniatures-{index}"
+
+
+def _read_miniatures(content: bytes) -> list[Image.Image]:
+    data, start, miniatures = zlib.decompress(content), 0, []
+    while start < len(data):
+        width, height = data[start : start + 2]
+        end = start + 2 + 4 * width * height
+        miniatures.append(Image.frombytes("RGBA", (width, height), data[start + 2 : end]))
+        start = end
+    return miniatures
+
+
+class ShelfWriter:
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._count = 0
+        self._miniatures = bytearray()
+
+    def add(self, picture: Picture, miniature: Image.Image, copy: Packed | None) -> Picture:
+        """The picture, with the places of its pixels."""
+        number, place = self._count, None
+        self._count += 1
+        self._miniatures += bytes(miniature.size) + miniature.tobytes()
+        if self._count % PER_FILE == 0:
+            self.flush()
+        if copy:
+            with (self._folder / _COPIES).open("ab") as copies:
+                place = Copy(copies.tell(), len(copy.data), copy.size)
+                copies.write(copy.data)
+        return picture._replace(number=number, copy=place)
+
+    def flush(self) -> None:
+        if self._miniatures:
+            name = _miniatures_file((self._count - 1) // PER_FILE)
+            (self._folder / name).write_bytes(zlib.compress(self._miniatures, 1))
+            self._miniatures.clear()
+
+
+class Shelf:
+    """Holds one file of miniatures at a time, so ask for them in the order of their numbers."""
+
+    def __init__(self, open_file: Callable[[str], IO[bytes]]) -> None:
+        self._open = open_file
+        self._held: tuple[int, list[Image.Image]] = -1, []
+        self._copies: IO[bytes] | None = None
+        self._reading = threading.Lock()
+
+    def miniatures(self, index: int) -> list[Image.Image]:
+        if self._held[0] != index:
+            with self._open(_miniatures_file(index)) as file:
+                self._held = index, _read_miniatures(file.read())
+        return self._held[1]
+
+    def miniature(self, picture: Picture) -> Image.Image:
+        index, place = divmod(picture.number, PER_FILE)
+        return self.miniatures(index)[place]
+
+    def packed_copy(self, copy: Copy) -> Packed:
+        with self._reading:
+            self._copies = self._copies or self._open(_COPIES)
+            self._copies.seek(copy.start)
+            return Packed(copy.size, self._copies.read(copy.length))
+
+    def copy(self, copy: Copy) -> Image.Image:
+        return Image.frombytes("RGBA", copy.size, zlib.decompress(self.packed_copy(copy).data))
+
+    def close(self) -> None:
+        if self._copies:
+            self._copies.close()

@@ -1,0 +1,44 @@
+"""The files that a user gives."""
+
+import os
+from collections.abc import Callable
+from functools import cached_property
+from pathlib import Path
+from typing import IO, NamedTuple
+
+from allocation.intake.archives.archive import Archive, read_folder, read_zip
+from allocation.intake.limits import Limits
+
+
+class NamedFile:
+    """Opened on first use: a stored file may have to be fetched, and often is not needed."""
+
+    def __init__(self, name: str, open_stream: Callable[[], IO[bytes]]) -> None:
+        self.name, self._open = name, open_stream
+
+    @classmethod
+    def of(cls, name: str, stream: IO[bytes]) -> "NamedFile":
+        return cls(name, lambda: stream)
+
+    @cached_property
+    def stream(self) -> IO[bytes]:
+        return self._open()
+
+    def read(self) -> bytes:
+        self.stream.seek(0)
+        return self.stream.read()
+
+    def size(self) -> int:
+        self.stream.seek(0, os.SEEK_END)
+        return self.stream.tell()
+
+
+class Upload(NamedTuple):
+    prices: NamedFile
+    images: NamedFile | Path  # a ZIP, or a folder
+    background: NamedFile | None = None
+
+    def archive(self, limits: Limits) -> Archive:
+        if isinstance(self.images, Path):
+            return read_folder(self.images, limits)
+        return read_zip(self.images.name, self.images.stream, limits)

@@ -1,0 +1,67 @@
+"""What a check learned about an upload, kept in a subfolder of it that never changes.
+
+The subfolder's name starts with a digest of the code and the limits that the check went by.
+After a change of either, a new run checks again. Older subfolders stay, for their miniatures.
+"""
+
+import hashlib
+import secrets
+from functools import cache
+from pathlib import Path
+
+from django.conf import settings
+from pydantic import TypeAdapter
+
+from allocation import intake
+from allocation.intake import Inventory, Known, Shelf
+from allocation.jobs import storage
+from allocation.models import StoredUpload
+
+_INVENTORY = TypeAdapter(Inventory)
+_FILE = "inventory.json"
+
+
+def keep(upload: StoredUpload, inventory: Inventory, shelf: Path) -> None:
+    """Sets `upload.checked`, once all files are there."""
+    name = f"{_code()}-{_terms()}-{secrets.token_hex(4)}"
+    storage.save(f"{upload.folder}/{name}/{_FILE}", _INVENTORY.dump_json(inventory))
+    for path in shelf.iterdir():
+        with path.open("rb") as file:
+            storage.save(f"{upload.folder}/{name}/{path.name}", file)
+    StoredUpload.objects.filter(pk=upload.pk).update(checked=name)
+    upload.checked = name
+
+
+def is_readable(name: str) -> bool:
+    return name.startswith(f"{_code()}-")
+
+
+def is_current(name: str) -> bool:
+    return name.startswith(f"{_code()}-{_terms()}-")
+
+
+def inventory_of(upload: StoredUpload, name: str) -> Inventory:
+    return _INVENTORY.validate_json(storage.read(f"{upload.folder}/{name}/{_FILE}"))
+
+
+def shelf_of(upload: StoredUpload, name: str) -> Shelf:
+    return Shelf(lambda file: storage.open_file(f"{upload.folder}/{name}/{file}"))
+
+
+def known_pictures(upload: StoredUpload) -> Known:
+    ads = inventory_of(upload, upload.checked).ads
+    return Known({ad.picture.path: ad.picture for ad in ads}, shelf_of(upload, upload.checked))
+
+
+@cache
+def _code() -> str:
+    sources = sorted(Path(intake.__file__).parent.rglob("*.py"))
+    return _digest(b"".join(path.read_bytes() for path in sources))
+
+
+def _terms() -> str:
+    return _digest(repr(settings.LIMITS).encode())
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:12]

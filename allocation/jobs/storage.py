@@ -1,0 +1,70 @@
+"""The one door to Django's storage, whose backends each fail in their own way."""
+
+import errno
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import IO
+
+from django.core.files.base import File
+from django.core.files.storage import default_storage
+
+
+class StorageOutageError(Exception):
+    """The storage is out of reach. It is no `OSError`, which a decoder would take for damage."""
+
+
+def is_disk_full(error: BaseException) -> bool:
+    return getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT)
+
+
+@contextmanager
+def _reaching() -> Iterator[None]:
+    failures: tuple[type[Exception], ...] = getattr(default_storage, "failures", (OSError,))
+    try:
+        yield
+    except failures as error:
+        if isinstance(error, FileNotFoundError) or is_disk_full(error):
+            raise
+        raise StorageOutageError(f"{type(error).__name__}: {error}") from error
+
+
+def save(path: str, content: IO[bytes] | bytes) -> None:
+    stream = io.BytesIO(content) if isinstance(content, bytes) else content
+    stream.seek(0)
+    with _reaching():
+        default_storage.save(path, File(stream))
+
+
+def open_file(path: str) -> IO[bytes]:
+    with _reaching():
+        file: IO[bytes] = default_storage.open(path)
+        file.seek(0)  # a remote file is fetched here, and not inside some reader
+        return file
+
+
+def read(path: str) -> bytes:
+    with open_file(path) as file, _reaching():
+        return file.read()
+
+
+def size(path: str) -> int | None:
+    with suppress(FileNotFoundError), _reaching():
+        return default_storage.size(path)
+    return None
+
+
+def subfolders(folder: str) -> list[str]:
+    with suppress(FileNotFoundError), _reaching():
+        return default_storage.listdir(folder)[0]
+    return []
+
+
+def delete_folder(folder: str) -> None:
+    with suppress(FileNotFoundError), _reaching():
+        folders, files = default_storage.listdir(folder)
+        for name in folders:
+            delete_folder(f"{folder}/{name}")
+        for name in files:
+            default_storage.delete(f"{folder}/{name}")
+        default_storage.delete(folder)

@@ -1,0 +1,29 @@
+"""A result's thumbnails. Those of format 1, which has no check, are among the result's files."""
+
+import json
+from collections.abc import Sequence
+
+from allocation.intake import Inventory
+from allocation.jobs import checks
+from allocation.jobs.files import read_output
+from allocation.models import Job
+from allocation.output import thumbnails
+from allocation.output.result import Result
+
+_NUMBERS = "thumbnails.json"
+
+
+def numbers_file(result: Result, inventory: Inventory) -> dict[str, bytes]:
+    numbers = {ad.id: ad.picture.number for ad in inventory.ads}
+    return {_NUMBERS: json.dumps([numbers[ad.id] for ad in result.ads]).encode()}
+
+
+def read_numbers(job: Job) -> Sequence[int] | None:
+    """The number of the thumbnail of each of `Result.ads`; None if that is its own index."""
+    return json.loads(read_output(job, _NUMBERS)) if job.checked else None
+
+
+def read_sheet(job: Job, index: int) -> bytes:
+    if not (job.checked and job.upload):
+        return read_output(job, f"thumbnails-{index}.png")
+    return thumbnails.sheet(checks.shelf_of(job.upload, job.checked).miniatures(index))

@@ -1,0 +1,19 @@
+"""A message names no job: it only tells a worker to look in the database."""
+
+import logging
+
+from kombu.exceptions import OperationalError
+from redis import RedisError
+
+from allocator_site.celery import app
+
+logger = logging.getLogger(__name__)
+
+TASK = "run_next_job"
+
+
+def wake_worker() -> None:
+    try:
+        app.send_task(TASK, ignore_result=True)
+    except (OperationalError, RedisError, OSError) as error:
+        logger.warning("The broker is down; queued jobs start when it is back. (%s)", error)
