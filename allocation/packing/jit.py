@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import pickle
 import tempfile
 from collections.abc import Callable
 from functools import cache
@@ -49,6 +50,21 @@ def _cache_folder() -> str:
         folder = Path(root or Path.home() / ".cache", "ad-allocator", digest.hexdigest()[:16])
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
+        _clear_if_damaged(folder)
     except (OSError, RuntimeError):
         return ""
     return str(folder)
+
+
+def _clear_if_damaged(folder: Path) -> None:
+    """A crash or full disk leaves a file empty or cut short, and numba trips on it for good."""
+    files = list(folder.rglob("*.nb[ic]"))
+    if not all(map(_is_whole_pickle, files)):
+        for file in files:
+            file.unlink(missing_ok=True)
+
+
+def _is_whole_pickle(file: Path) -> bool:
+    with file.open("rb") as stream:
+        stream.seek(max(0, file.stat().st_size - 1))
+        return stream.read() == pickle.STOP

@@ -1,7 +1,6 @@
 """How long a search may run, and how it reports."""
 
 import math
-import os
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -36,9 +35,3 @@ class Search:
             raise ValueError(f"The seed must be 0 or more, not {self.seed}.")
         if self.cores < 1:
             raise ValueError(f"The number of cores must be 1 or more, not {self.cores}.")
-
-
-def available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from allocation.packing.algorithms import ALGORITHMS, DEFAULT_ALGORITHM, find_algorithm
+from allocation.packing.cores import available_cores
 from allocation.packing.layout import Layout, RequiredAdsError
 from allocation.packing.model import Ad, Banner
 from allocation.packing.problem import Packing
-from allocation.packing.search import Progress, Search, available_cores
+from allocation.packing.search import Progress, Search
 from allocation.packing.sorting import DEFAULT_SORT
 
 if TYPE_CHECKING:

@@ -1,0 +1,43 @@
+"""What the machine gives the kernels: a cache that may be damaged, and a share of its cores."""
+
+import subprocess
+import sys
+
+import pytest
+
+from allocation.packing.cores import cpu_quota
+from tests.support.files import ROOT
+from tests.support.servers import environment
+
+
+@pytest.mark.parametrize(("pattern", "length"), [("*.nbi", 0), ("*.nbc", 100)])
+def test_a_damaged_cache_is_compiled_anew(tmp_path, pattern, length):
+    script = "from allocation.packing import *; print(allocate([], Banner(9,9,7), 'grasp').revenue)"
+
+    def revenue():
+        env = environment(NUMBA_CACHE_DIR=tmp_path)
+        return subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, env=env)
+
+    assert revenue() == b"7\n"
+    file = next(tmp_path.rglob(pattern))
+    file.write_bytes(file.read_bytes()[:length])
+    assert revenue() == b"7\n"
+    assert file.stat().st_size > length
+
+
+@pytest.mark.parametrize(
+    ("group", "files", "cores"),
+    [
+        ("0::/", {"cpu.max": "150000 100000"}, 2),
+        ("0::/", {"cpu.max": "max 100000"}, None),
+        ("0::/pod/app", {"pod/cpu.max": "50000 100000", "pod/app/cpu.max": "max 100000"}, 1),
+        ("2:cpu,cpuacct:/x", {"cpu/cpu.cfs_quota_us": "300", "cpu/cpu.cfs_period_us": "100"}, 3),
+        ("2:cpu,cpuacct:/", {"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100"}, None),
+    ],
+)
+def test_a_containers_cpu_quota_is_read(tmp_path, group, files, cores):
+    files = {f"sys/fs/cgroup/{name}": text for name, text in files.items()}
+    for name, text in {"proc/self/cgroup": group, **files}.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(f"{text}\n")
+    assert cpu_quota(tmp_path) == cores
