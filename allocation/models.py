@@ -77,7 +77,7 @@ class Worker(models.Model):
 
 
 class Submission(models.Model):
-    """One recent POST, for the rate limit."""
+    """One recent submission or wrong password, for the rate limits."""
 
     client = models.CharField(max_length=64, db_index=True)  # a keyed hash of the address
     created_at = models.DateTimeField(db_default=Now())

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 from allocation.intake import (
     Gallery,
@@ -38,8 +39,7 @@ from allocation.packing import (
 _COMPARISON_EFFORT = 0.05  # a user who chose a quick heuristic should not wait for `best`
 
 
-@dataclass(frozen=True)
-class Outcome:
+class Outcome(NamedTuple):
     result: Result
     images: dict[str, bytes]  # by file name
 

@@ -6,6 +6,7 @@ import tempfile
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from urllib.parse import parse_qsl, urlencode, urlsplit
 
 from django.core.exceptions import ImproperlyConfigured
 
@@ -26,6 +27,19 @@ def flag(name: str) -> bool:
     if value not in ("0", "1", "false", "true"):
         raise ImproperlyConfigured(f"{name} must be 0 or 1, not “{value}”.")
     return value in ("1", "true")
+
+
+def redis_url() -> str:
+    """kombu checks no certificate unless the URL says so."""
+    url = text("REDIS_URL")
+    if not url.lower().startswith("rediss://"):
+        return url
+    parts = urlsplit(url)
+    query = dict(parse_qsl(parts.query))
+    query["ssl_cert_reqs"] = query.get("ssl_cert_reqs", "required").removeprefix("CERT_").lower()
+    if query["ssl_cert_reqs"] not in ("required", "optional", "none"):  # kombu would take “none”
+        raise ImproperlyConfigured("In REDIS_URL, ssl_cert_reqs must be required or none.")
+    return parts._replace(query=urlencode(query)).geturl()
 
 
 def data_dir() -> Path:

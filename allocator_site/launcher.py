@@ -105,7 +105,7 @@ def _in_url(host: str) -> str:
 def _is_healthy(host: str, port: int) -> bool:
     connection = HTTPConnection(host, port, timeout=1)
     try:
-        connection.request("GET", "/health", headers={"Host": "localhost"})
+        connection.request("GET", "/health")
         return connection.getresponse().status == HTTPStatus.OK
     except (OSError, HTTPException):
         return False

@@ -9,7 +9,7 @@ from django.core.exceptions import ImproperlyConfigured
 from django.utils.functional import lazy
 
 from allocation.intake import Limits
-from allocation.packing.search import available_cores
+from allocation.packing.cores import available_cores
 from allocator_site import environment as env
 
 _PACKAGE = Path(__file__).resolve().parent
@@ -25,6 +25,8 @@ LIMITS = Limits(
 )
 MAX_TIME_LIMIT = 30
 SUBMISSIONS_PER_MINUTE = env.number("ALLOCATOR_MAX_SUBMISSIONS_PER_MINUTE", 600)
+PASSWORD = env.text("ALLOCATOR_PASSWORD")
+STALL_SECONDS = env.number("ALLOCATOR_STALL_SECONDS", 30)
 TRUSTED_PROXIES = env.number("ALLOCATOR_TRUSTED_PROXIES", 0, least=0)
 RETENTION_DAYS = env.number("ALLOCATOR_RETENTION_DAYS", 0, least=0)
 WEB_PROCESSES = env.number("ALLOCATOR_WEB_PROCESSES", 2)
@@ -38,8 +40,8 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "allocation.web.middleware.private_responses",
-    "django.middleware.common.CommonMiddleware",
     "allocation.web.middleware.Admission",
+    "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
 ]
@@ -48,7 +50,13 @@ TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
         "DIRS": [_ASSETS / "templates"],
-        "OPTIONS": {"libraries": {"figures": "allocation.web.figures"}},
+        "OPTIONS": {
+            "libraries": {"figures": "allocation.web.figures"},
+            "context_processors": [
+                "django.template.context_processors.request",
+                "allocation.web.door.context",
+            ],
+        },
     }
 ]
 STATIC_URL = "/static/"
@@ -81,7 +89,7 @@ _database: dict[str, Any] = {
 }
 if _url := env.text("DATABASE_URL"):
     try:
-        _database = dict(dj_database_url.parse(_url, conn_max_age=60, conn_health_checks=True))
+        _database = dict(dj_database_url.parse(_url))
     except ValueError:
         raise ImproperlyConfigured(
             "DATABASE_URL must be like postgres://user:pw@host/db."
@@ -93,6 +101,8 @@ if "sqlite" in _database["ENGINE"]:
         "timeout": 20,
         "init_command": "PRAGMA journal_mode=WAL; PRAGMA secure_delete=ON",
     }
+elif "postgresql" in _database["ENGINE"]:
+    _database["OPTIONS"] = {"connect_timeout": 5, **_database.get("OPTIONS", {})}
 DATABASES = {"default": _database}
 
 MEDIA_ROOT = env.data_dir() / "files"
@@ -112,8 +122,11 @@ if _bucket := env.text("ALLOCATOR_S3_BUCKET"):
 
 # Celery. A message only wakes a worker, so a broker that is down is given up on at once.
 
-CELERY_BROKER_URL = env.text("REDIS_URL")
+CELERY_BROKER_URL = env.redis_url()
+# Other applications may share the Redis, and a worker discards the tasks that it does not know.
+CELERY_TASK_DEFAULT_QUEUE = "ad-allocator"
 CELERY_BROKER_TRANSPORT_OPTIONS = {
+    "global_keyprefix": "ad-allocator:",
     "max_retries": 0,
     "socket_timeout": 1,
     "socket_connect_timeout": 1,

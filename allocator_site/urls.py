@@ -1,6 +1,6 @@
 from django.urls import path, re_path
 
-from allocation.web import api, downloads, errors, views
+from allocation.web import api, door, downloads, errors, views
 
 urlpatterns = [
     path("", views.home, name="home"),
@@ -11,7 +11,7 @@ urlpatterns = [
     path("results/<slug:token>/stop", views.stop, name="stop"),
     path("results/<slug:token>/delete", views.delete, name="delete"),
     path("results/<slug:token>/<str:name>", downloads.result_file, name="file"),
-    path("health", views.health, name="health"),
+    path("password", door.ask, name="password"),
     path("api/docs", api.docs, name="api-docs"),
     path("api/", api.api.urls),
 ]

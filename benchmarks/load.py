@@ -1,4 +1,4 @@
-"""200 jobs from 20 clients on loopback, while workers and the broker are being killed.
+"""200 jobs from 20 clients on loopback, while workers, the broker and the storage are killed.
 
 python -m benchmarks.load
 """
@@ -10,46 +10,70 @@ import tempfile
 import time
 from collections import Counter
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
+import requests
 
+from tests.support.bucket import s3
 from tests.support.cluster import cluster
 from tests.support.files import SAMPLE, assert_banner_is_right, read_set
-from tests.support.servers import postgresql
+from tests.support.servers import postgresql, wait_for
 
 CLIENTS, JOBS, MAX_KILLS, MAX_SECONDS = 20, 200, 12, 90
+STORAGE_DOWN_SECONDS = 12  # longer than a job's lease
+
+
+def patiently(site, request):
+    """Repeats a request for as long as it gets 503. Any other refusal raises."""
+
+    def answered():
+        if (response := request()).status_code == 503 and site.storage:
+            site.refusals.append(response)
+            return None
+        response.raise_for_status()
+        return response
+
+    return wait_for(answered, MAX_SECONDS, every=0.5)
 
 
 def one_job(site, seed):
-    """Raises on any answer but 202 and 200, and if the job has not ended in time."""
-    job = site.wait(site.submit(time_limit=0.1, seed=seed), seconds=MAX_SECONDS, every=0.5)
-    if job["status"] == "done":
+    def get(url):
+        return patiently(site, lambda: requests.get(url, timeout=MAX_SECONDS))
+
+    location = patiently(site, lambda: site.post(time_limit=0.1, seed=seed)).headers["Location"]
+    wait_for(lambda: get(location).json()["status"] in ("done", "failed"), MAX_SECONDS, 0.5)
+    if (job := get(location).json())["status"] == "done":
         assert job["result"]["seed"] == seed
-        assert_banner_is_right(*read_set(SAMPLE), *site.outputs(job))
+        banner, imagemap = get(job["banner_url"]).content, get(job["imagemap_url"]).text
+        assert_banner_is_right(*read_set(SAMPLE), job["result"], banner, imagemap)
     return job["status"]
 
 
 def kill_something(site, turn, rng):
     worker = rng.choice(site.workers)
-    if turn % 3 == 0:
+    victim = [None, worker, site.broker, site.storage][turn % (4 if site.storage else 3)]
+    if victim is None:
         for child in worker.family()[1:]:
             with suppress(psutil.NoSuchProcess):
                 child.kill()
         return
-    victim = worker if turn % 3 == 1 else site.broker
     victim.kill()
-    time.sleep(1)
+    time.sleep(STORAGE_DOWN_SECONDS if victim is site.storage else 1)
     victim.start()
 
 
-def storm(name, folder, database):
+def stored_results(site):
+    if site.storage:
+        return sum(each.key.endswith("/result.json") for each in site.storage.bucket.objects.all())
+    return len(list(site.data.glob("files/results/*/*/result.json")))
+
+
+def storm(name, folder, storage=None, **settings):
     rng, kills, started = random.Random(0), 0, time.monotonic()
-    with (
-        cluster(folder, workers=2, DATABASE_URL=database) as site,
-        ThreadPoolExecutor(CLIENTS) as clients,
-    ):
+    with cluster(folder, workers=2, **settings) as site, ThreadPoolExecutor(CLIENTS) as clients:
+        site.storage, site.refusals = storage, []
         jobs = [clients.submit(one_job, site, seed) for seed in range(JOBS)]
         while wait(jobs, timeout=4).not_done and kills < MAX_KILLS:
             kill_something(site, kills, rng)
@@ -59,20 +83,22 @@ def storm(name, folder, database):
         outcomes = Counter(job.result() for job in jobs)
         log = site.worker_logs()
     endings = Counter(re.findall(r"Job (\d+) (?:done|failed):", log))
-    doubled = sum(count > 1 for count in endings.values())
-    folders = len(list(site.data.glob("files/results/*/*/result.json")))
+    doubled, results = sum(count > 1 for count in endings.values()), stored_results(site)
     print(
-        f"{name}: {dict(outcomes)}, {doubled} doubled, {folders} results stored, {kills} kills, "
-        f"{log.count('lost its worker')} jobs recovered, {time.monotonic() - started:.0f} s"
+        f"{name}: {dict(outcomes)}, {doubled} doubled, {results} results stored, {kills} kills, "
+        f"{log.count('lost its worker')} jobs recovered, {log.count('waits for the')} delayed, "
+        f"{len(site.refusals)} answers of 503, {time.monotonic() - started:.0f} s"
     )
-    return outcomes["done"] == folders == JOBS and not doubled
+    return outcomes["done"] == results == JOBS and not doubled
 
 
 def main():
-    passed = True
-    for name, server in {"SQLite": lambda: nullcontext(""), "PostgreSQL": postgresql}.items():
-        with tempfile.TemporaryDirectory() as folder, server() as database:
-            passed &= storm(name, Path(folder), database)
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        passed = storm("SQLite and files", folder / "alone")
+        with postgresql() as database, s3(folder / "s3") as storage:
+            settings = {"DATABASE_URL": database, **storage.settings}
+            passed &= storm("PostgreSQL and S3", folder / "shared", storage, **settings)
     sys.exit(0 if passed else "A job failed or was doubled.")
 
 

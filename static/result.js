@@ -28,7 +28,7 @@ function keepSnippetsCurrent(form) {
   }, 150);
   form.addEventListener("input", update);
   // A new run keeps these choices.
-  $("#settings").addEventListener("formdata", ({ formData }) => accepted.forEach((value, name) => formData.set(name, value)));
+  $("#settings")?.addEventListener("formdata", ({ formData }) => accepted.forEach((value, name) => formData.set(name, value)));
   form.querySelector(".joined button").hidden = true;
 }
 

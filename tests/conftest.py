@@ -1,6 +1,7 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
+from allocation.packing import warm_up
 from tests.support.files import HOMEPAGE
 from tests.support.servers import serving
 
@@ -13,6 +14,10 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+def pytest_xdist_setupnodes():
+    warm_up()  # once, and not in each process that needs the kernels
 
 
 @pytest.fixture(scope="session")

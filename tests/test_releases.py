@@ -16,7 +16,7 @@ RELEASES = sorted((Path(__file__).parent / "releases").iterdir())
 
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
-def test_a_released_data_folder_opens(tmp_path, release):
+def test_a_released_data_folder_opens_and_runs_again(tmp_path, release):
     shutil.copytree(release / "files", tmp_path / "my data/files")
     with closing(sqlite3.connect(tmp_path / "my data/db.sqlite3")) as database:
         database.executescript((release / "database.sql").read_text())
@@ -33,6 +33,10 @@ def test_a_released_data_folder_opens(tmp_path, release):
                 stored = release / "files/results" / key / "1"
                 assert json.loads((stored / "result.json").read_bytes()).items() <= result.items()
                 assert banner == (stored / "banner.png").read_bytes()
+            if status != "failed":
+                assert requests.get(f"{job['page_url']}/thumbnails-0.png").ok
+            again = site.wait(site.run_again(job["page_url"], skip="1", algorithm="grasp"))
+            assert again["result"]["placements"]
 
 
 def test_every_change_of_the_models_has_a_migration(tmp_path):

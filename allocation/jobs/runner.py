@@ -112,19 +112,26 @@ def _succeed(job: Job, result: Result, seconds: dict[str, float]) -> None:
         stages = ", ".join(f"{stage} {took:.3f} s" for stage, took in seconds.items())
         logger.info("Job %d done: %s.", job.pk, stages)
     else:
-        still_wanted = queue.visible_jobs().filter(pk=job.pk).exists()
-        with suppress(StorageOutageError):  # they go at the latest with the job's folder
-            delete_folder(job.attempt_folder if still_wanted else job.folder)
-        logger.info("Job %d, attempt %d, is no longer wanted.", job.pk, job.attempt)
+        _withdraw(job)
 
 
 def _fail(job: Job, error: Exception) -> None:
+    if not _insist(queue.visible_jobs().filter(pk=job.pk).exists):  # and its upload has gone too
+        _withdraw(job)
+        return
     with suppress(StorageOutageError):
         delete_folder(job.attempt_folder)
     failure = _explain(error)
     expected = isinstance(error, InputError | RequiredAdsError)  # and full of users' text
     logger.warning("Job %d failed: %s.", job.pk, failure["kind"], exc_info=not expected)
     _insist(lambda: queue.finish(job, Status.FAILED, error=failure))
+
+
+def _withdraw(job: Job) -> None:
+    still_wanted = queue.visible_jobs().filter(pk=job.pk).exists()
+    with suppress(StorageOutageError):  # they go at the latest with the job's folder
+        delete_folder(job.attempt_folder if still_wanted else job.folder)
+    logger.info("Job %d, attempt %d, is no longer wanted.", job.pk, job.attempt)
 
 
 def _insist(change: Callable[[], bool]) -> bool:

@@ -54,8 +54,8 @@ class Allocation(BaseModel):
     bundle_url: str | None = Field(default=None, description="A ZIP of every file, when done.")
 
 
-_NOT_FOUND = {400: Refusal, 404: Refusal}
-_REFUSED = dict.fromkeys((400, 403, 413, 429, 503, 507), Refusal)
+_NOT_FOUND = dict.fromkeys((400, 404, 503), Refusal)
+_REFUSED = dict.fromkeys((400, 401, 403, 408, 413, 429, 503, 507), Refusal)
 
 
 @api.post("/allocations", response={202: Allocation, **_REFUSED}, operation_id="create")
@@ -67,7 +67,10 @@ def start_an_allocation(
     images: Annotated[UploadedFile, File(description="The pictures, in a ZIP.")],
     background: Annotated[UploadedFile | None, File(description="Sets the size.")] = None,
 ) -> Status[Allocation]:
-    """Checks the files, queues a job and answers with its address in the Location header."""
+    """Checks the files, queues a job and answers with its address in the Location header.
+
+    If the site has a password, send it as “Authorization: Bearer PASSWORD”.
+    """
     _check_field_names(request)
     with submission.draft_of(None) as draft:
         draft.files |= uploaded_files(request)

@@ -18,6 +18,11 @@ def refuse(request: HttpRequest, status: int, kind: str, message: str) -> HttpRe
     return render(request, "error.html", context, status=status)
 
 
+def form_error_status(request: HttpRequest) -> int:
+    """A form shown again is an ordinary page to a browser, which logs any 4xx as an error."""
+    return 200 if "text/html" in request.headers.get("Accept", "") else 400
+
+
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
     message = "The request is malformed, or is for a host that ALLOCATOR_HOSTS does not list."
     return refuse(request, 400, "bad_request", message)

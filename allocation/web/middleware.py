@@ -1,22 +1,19 @@
 """Guards around every request."""
 
-import errno
-import ipaddress
 import logging
-import time
-from collections.abc import Callable
-from contextlib import suppress
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from urllib.parse import urlsplit
 
+from django import db
 from django.conf import settings
-from django.db import OperationalError
-from django.http import HttpRequest, HttpResponse
-from django.utils.crypto import salted_hmac
+from django.http import HttpRequest, HttpResponse, UnreadablePostError
 
 from allocation.intake.inventory import too_large_upload
 from allocation.intake.limits import MEGABYTE
-from allocation.jobs.queue import ago
-from allocation.models import Submission
+from allocation.jobs.storage import StorageOutageError, is_disk_full
+from allocation.web import door, rates, receiving, views
 from allocation.web.errors import refuse
 
 logger = logging.getLogger(__name__)
@@ -28,7 +25,12 @@ _POLICY = (
     "connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
 )
 _SUBMISSION_PATHS = ("/", "/api/allocations")
-_DRAIN_SECONDS = 2
+_FAILURES = OSError, MemoryError, StorageOutageError, db.OperationalError, db.InterfaceError
+
+# Every client has a thread to be slow in. Work, with its memory and its database connection, is
+# done in turns, and one kind cannot use up the turns of another.
+_CHECKS, _PAGES, _GUARDS = (threading.Semaphore(turns) for turns in (4, 12, 3))
+_TURN_SECONDS = 120
 
 
 def private_responses(get_response: Handler) -> Handler:
@@ -43,48 +45,71 @@ def private_responses(get_response: Handler) -> Handler:
 
 
 class Admission:
-    """Refuses a submission before its body is stored, and explains a full disk or lost database."""
+    """Refuses a submission before its body is stored, and explains a full disk or an outage."""
 
     def __init__(self, get_response: Handler) -> None:
         self.get_response = get_response
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
-        if request.method == "POST":
-            try:
-                if refusal := _refusal(request):
-                    _drain(request)
-                    return refusal
-                _ = request.FILES  # spooled to disk here, where a failure can be explained
-            except (OSError, OperationalError) as error:
-                return _unavailable(request, error)
-        return self.get_response(request)
+        try:
+            if request.path == "/health":  # ahead of the host check: load balancers send an address
+                with _turn(_GUARDS):
+                    return views.health(request)
+            if request.method == "POST" and (refusal := _admit(request)):
+                receiving.drain(request)
+                return refusal
+            with _turn(_CHECKS if _is_submission(request) else _PAGES):
+                return self.get_response(request)
+        except UnreadablePostError:
+            message = "The upload stalled or broke off. Check the connection, and send it again."
+            return refuse(request, 408, "stalled", message)
+        except _FAILURES as error:
+            return _unavailable(request, error)
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
         if isinstance(error, FileNotFoundError):  # deleted while this request was reading it
             logger.warning("A stored file is gone: %s", error)
             return refuse(request, 404, "not_found", "The files of this result no longer exist.")
-        return (
-            _unavailable(request, error) if isinstance(error, OSError | OperationalError) else None
-        )
+        return _unavailable(request, error) if isinstance(error, _FAILURES) else None
+
+
+@contextmanager
+def _turn(turns: threading.Semaphore) -> Iterator[None]:
+    if not turns.acquire(timeout=_TURN_SECONDS):
+        raise TimeoutError("The server is too busy.")
+    try:
+        yield
+    finally:
+        db.connection.close()
+        turns.release()
+
+
+def _is_submission(request: HttpRequest) -> bool:
+    return request.method == "POST" and request.path in _SUBMISSION_PATHS
+
+
+def _admit(request: HttpRequest) -> HttpResponse | None:
+    """Takes the body of a POST in, or says why not."""
+    # The fields take some room too.
+    most = MEGABYTE * (1 + settings.LIMITS.upload_mb * _is_submission(request))
+    if receiving.length(request) <= most:
+        if refusal := _refusal(request):
+            return refusal
+        if receiving.receive(request, most):
+            return None
+    return refuse(request, 413, "limit", too_large_upload(settings.LIMITS).message)
 
 
 def _refusal(request: HttpRequest) -> HttpResponse | None:
-    length = request.META.get("CONTENT_LENGTH") or "0"
-    if length.isdecimal() and int(length) > (settings.LIMITS.upload_mb + 1) * MEGABYTE:
-        return refuse(request, 413, "limit", too_large_upload(settings.LIMITS).message)
     if request.path.startswith("/api/") and _is_from_another_site(request):
         return refuse(request, 403, "forbidden", "Pages of other sites may not call this API.")
-    if request.path not in _SUBMISSION_PATHS:
+    if not _is_submission(request):
         return None
-    client = salted_hmac("client", client_address(request), algorithm="sha256").hexdigest()
-    limit = settings.SUBMISSIONS_PER_MINUTE
-    if Submission.objects.filter(client=client, created_at__gt=ago(60)).count() >= limit:
-        message = f"You are over the limit of {limit} submissions a minute. Wait a minute."
-        response = refuse(request, 429, "rate_limit", message)
-        response["Retry-After"] = "60"
-        return response
-    Submission.objects.create(client=client)
-    return None
+    rate = "submissions", settings.SUBMISSIONS_PER_MINUTE
+    with _turn(_GUARDS):
+        if refusal := door.refusal(request):
+            return refusal
+        return None if rates.spend(request, *rate) else rates.too_often(request, *rate)
 
 
 def _is_from_another_site(request: HttpRequest) -> bool:
@@ -97,26 +122,10 @@ def _is_from_another_site(request: HttpRequest) -> bool:
         return True
 
 
-def client_address(request: HttpRequest) -> str:
-    """Each trusted proxy appends one address; what stands before those, a client may forge."""
-    hops = [*request.headers.get("X-Forwarded-For", "").split(","), request.META["REMOTE_ADDR"]]
-    address: str = hops[max(0, len(hops) - 1 - settings.TRUSTED_PROXIES)].strip() or hops[-1]
-    with suppress(ValueError):
-        ipv6 = ipaddress.IPv6Address(address)
-        return str(ipv6.ipv4_mapped or ipaddress.IPv6Network((ipv6, 64), strict=False))
-    return address
-
-
-def _drain(request: HttpRequest) -> None:
-    """A client that is cut off while sending shows a network error instead of the answer."""
-    deadline = time.monotonic() + _DRAIN_SECONDS
-    while time.monotonic() < deadline and request.read(MEGABYTE):
-        pass
-
-
-def _unavailable(request: HttpRequest, error: Exception) -> HttpResponse:
-    logger.error("Storage or database failed: %s", error)
-    if getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT) or "is full" in str(error):
+def _unavailable(request: HttpRequest, error: BaseException) -> HttpResponse:
+    logger.error("A request failed for now: %r", error)
+    if is_disk_full(error) or "is full" in str(error):
         message = "The server’s disk is full. Delete some results or free space, then try again."
         return refuse(request, 507, "disk_full", message)
-    return refuse(request, 503, "unavailable", "The server cannot reach its data. Try again soon.")
+    message = "The server is too busy, or cannot reach its data. Try again soon."
+    return refuse(request, 503, "unavailable", message)

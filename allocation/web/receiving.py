@@ -4,9 +4,9 @@ import time
 from contextlib import suppress
 from tempfile import SpooledTemporaryFile
 
-from django.conf import settings
 from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpRequest, UnreadablePostError
+from gunicorn.http.errors import ParseException
 
 from allocation.intake import NamedFile, Upload
 from allocation.intake.limits import MEGABYTE
@@ -15,30 +15,28 @@ _DRAIN_SECONDS = 2
 _BLOCK = 64 * 1024
 
 
-def is_too_large(request: HttpRequest) -> bool:
-    length = request.META.get("CONTENT_LENGTH") or "0"
-    return bool(length.isdecimal() and int(length) > _most_bytes())
+def length(request: HttpRequest) -> int:
+    stated = request.META.get("CONTENT_LENGTH") or "0"
+    return int(stated) if stated.isdecimal() else 0
 
 
-def _most_bytes() -> int:
-    return (settings.LIMITS.upload_mb + 1) * MEGABYTE  # the fields take some room too
-
-
-def receive(request: HttpRequest) -> None:
-    """Spools the files to disk, unless the body turns out too large.
+def receive(request: HttpRequest, most_bytes: int) -> bool:
+    """Spools the files to disk; False if the body turns out too large.
 
     Raises `UnreadablePostError` if the client stalls or leaves.
     """
     if "chunked" in request.headers.get("Transfer-Encoding", "").lower():
-        _measure(request)
-    if not is_too_large(request):
-        _ = request.FILES
+        _measure(request, most_bytes)
+    if length(request) > most_bytes:
+        return False
+    _ = request.FILES
+    return True
 
 
-def _measure(request: HttpRequest) -> None:
+def _measure(request: HttpRequest, most_bytes: int) -> None:
     """Django takes a body without a stated length for empty."""
     body = SpooledTemporaryFile(MEGABYTE)  # noqa: SIM115  # lives as long as the request
-    while body.tell() <= _most_bytes() and (block := _read_chunked(request)):
+    while body.tell() <= most_bytes and (block := _read_chunked(request)):
         body.write(block)
     request.META["CONTENT_LENGTH"] = str(body.tell())
     body.seek(0)
@@ -48,7 +46,7 @@ def _measure(request: HttpRequest) -> None:
 def _read_chunked(request: HttpRequest) -> bytes:
     try:
         return bytes(request.META["wsgi.input"].read(_BLOCK))
-    except OSError as error:
+    except (OSError, ParseException) as error:
         raise UnreadablePostError(error) from error
 
 

@@ -13,6 +13,8 @@ from allocation.options import Options
 from allocation.packing import ALGORITHMS
 from allocation.web.access import find_job
 from allocation.web.ad_table import table_context
+from allocation.web.door import is_locked
+from allocation.web.errors import form_error_status
 from allocation.web.form_submission import FormSubmission
 from allocation.web.forms import SettingsForm
 from allocation.web.listing import listing_of
@@ -24,6 +26,8 @@ from allocation.web.result_page import result_context
 def home(request: HttpRequest) -> HttpResponse:
     if request.method == "POST":
         return _submit(request)
+    if is_locked(request):
+        return redirect("password")
     context = {"form": SettingsForm.showing(Options()), "recent": recent_jobs(request)}
     return render(request, "home.html", context)
 
@@ -39,15 +43,10 @@ def _submit(request: HttpRequest) -> HttpResponse:
             "problems": [(submission.form.place_of(p), p.message) for p in error.problems],
             "skippable": error.skippable,
         }
-        return render(request, "mend.html", context, status=_form_error_status(request))
+        return render(request, "mend.html", context, status=form_error_status(request))
     response = redirect(job)
     remember(request, response, job)
     return response
-
-
-def _form_error_status(request: HttpRequest) -> int:
-    """A form shown again is an ordinary page to a browser, which logs any 4xx as an error."""
-    return 200 if "text/html" in request.headers.get("Accept", "") else 400
 
 
 @require_safe

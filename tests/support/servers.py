@@ -1,6 +1,7 @@
 """Real servers on loopback, started and stopped by whoever needs them."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -107,6 +108,16 @@ class Site:
         response = self.post(files, **options)
         assert response.status_code == 202, response.text
         return response.headers["Location"]
+
+    def run_again(self, page_url, **fields):
+        """Posts a result page's form, and gives the new job's address in the API."""
+        with requests.Session() as browser:
+            hidden = r'name="(upload|csrfmiddlewaretoken)" value="(.*?)"'
+            fields = dict(re.findall(hidden, browser.get(page_url).text)) | fields
+            self.sent_at = time.perf_counter()
+            answer = browser.post(self.url, fields, allow_redirects=False)
+        assert answer.status_code == 302, answer.text
+        return self.url + answer.headers["Location"].replace("/results", "/api/allocations")
 
     @staticmethod
     def wait(location, statuses=("done", "failed"), seconds=60, every=0.05):

@@ -1,14 +1,17 @@
 import io
-import logging
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from django.test import Client
 
-from allocation.jobs import housekeeping, queue, runner
+from allocation.jobs import housekeeping, queue, runner, storage
 from allocation.jobs.files import read_result
 from allocation.jobs.tasks import run_next_job
 from allocation.models import Job, StoredUpload
+from allocation.output.result import Result
+from allocation.web.ad_table import table_context
+from allocation.web.listing import listing_of
 from allocator_site.logs import Discreet
 
 
@@ -41,10 +44,43 @@ def test_a_result_is_private(client, finish):
         assert client.get(path).status_code == 404
 
 
-def test_links_stay_out_of_the_log():
-    record = logging.makeLogRecord({"msg": "Error: %s", "args": (f"/results/{'a' * 32}/table",)})
-    assert Discreet().filter(record)
-    assert record.getMessage() == "Error: /results/…/table"
+def test_tokens_stay_out_of_the_log_and_its_tracebacks(client, finish, monkeypatch, caplog):
+    job = finish()
+    secrets = job.token, job.upload.token, job.upload.storage_key
+
+    def fail(path):
+        raise LookupError(f"{job.upload.folder}/prices ?prefix=uploads%2F{job.upload.token}%2F")
+
+    monkeypatch.setattr(storage, "read", fail)
+    caplog.handler.addFilter(Discreet())
+    client.raise_request_exception = False
+    assert client.get(job.get_absolute_url()).status_code == 500
+    assert "/results/…" in caplog.text
+    assert "Traceback" in caplog.text
+    assert "LookupError: uploads/…/prices" in caplog.text
+    assert not any(secret in caplog.text for secret in secrets)
+    assert job.upload.token not in job.upload.folder
+
+
+def test_searches_at_once_in_a_large_result_parse_it_once(client, finish, monkeypatch):
+    rows = (f"{id};a.png;{id};https://ad{id}.example/" for id in range(1, 1501))
+    job = finish(prices="\n".join(rows).encode(), algorithm="grasp")
+    parsed, parse = [], Result.model_validate_json
+    monkeypatch.setattr(Result, "model_validate_json", lambda data: parsed.append(1) or parse(data))
+
+    def search(id):
+        page = table_context(job, listing_of(job), {"q": f"ad{id}.", "order": "price"})["page"]
+        return [row.ad.id for row in page]
+
+    with ThreadPoolExecutor(8) as pool:
+        assert list(pool.map(search, range(1, 9))) == [[id] for id in range(1, 9)]
+    assert parsed == [1]
+
+
+def test_health_answers_a_load_balancer_that_sends_an_address(client):
+    housekeeping.report_alive("one")
+    assert client.get("/health", headers={"Host": "192.0.2.7:8000"}).status_code == 200
+    assert client.get("/", headers={"Host": "192.0.2.7:8000"}).status_code == 400
 
 
 def test_a_script_address_cannot_get_into_a_snippet(client, finish):
@@ -104,6 +140,15 @@ def test_a_worker_presumed_dead_cannot_overwrite_its_successor(client, post, sto
     before = read_result(Job.objects.get()), stored_files()
     runner.run(slow)
     assert (read_result(Job.objects.get()), stored_files()) == before
+
+
+def test_work_that_was_finished_counts_until_another_attempt_begins(post):
+    post()
+    slow = queue.claim_next()
+    Job.objects.update(touched_at=queue.ago(queue.LEASE_SECONDS + 1))
+    queue.recover_abandoned()
+    runner.run(slow)
+    assert read_result(Job.objects.get(status="done")).revenue == 12
 
 
 def test_results_stay_unless_a_retention_period_is_set(post, finish, settings, stored_files):

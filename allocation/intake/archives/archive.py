@@ -11,9 +11,8 @@ from itertools import islice
 from pathlib import Path
 from typing import IO
 
-from allocation.intake.archives.zips import DAMAGE, open_zip, spellings
+from allocation.intake.archives.zips import damaged_if_failing, is_workbook, open_zip, spellings
 from allocation.intake.limits import MEGABYTE, Limits
-from allocation.intake.lists.workbook import is_workbook
 from allocation.intake.problems import UnusableError, quoted
 from allocation.intake.signatures import describe
 
@@ -151,11 +150,11 @@ def read_zip(name: str, stream: IO[bytes], limits: Limits) -> Archive:
 
 
 def _read_entry(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
-    try:
-        with archive.open(entry) as file:
-            return file.read(entry.file_size + 1)  # bounded even if the stated size is a lie
-    except DAMAGE:
-        raise UnusableError("damaged_archive", "is damaged in the archive. Zip it again.") from None
+    with (
+        damaged_if_failing("is damaged in the archive. Zip it again."),
+        archive.open(entry) as file,
+    ):
+        return file.read(entry.file_size + 1)  # bounded even if the stated size is a lie
 
 
 def read_folder(folder: Path, limits: Limits) -> Archive:

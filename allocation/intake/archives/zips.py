@@ -1,9 +1,11 @@
 """Opening a ZIP only when reading it is known to be bounded, and reading its names."""
 
+import errno
 import struct
 import zipfile
 import zlib
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import IO
 
 from allocation.intake.limits import MEGABYTE, Limits
@@ -29,12 +31,8 @@ _NAME_PAGES = (437, 850, 852, 866, 857, 737, 775, 862, 932, 949, 936, 950, 1252)
 
 def open_zip(stream: IO[bytes], limits: Limits) -> zipfile.ZipFile:
     _check_entries(_estimate_entries(stream), limits)
-    try:
+    with damaged_if_failing("The file is damaged or incomplete. Create it again."):
         archive = zipfile.ZipFile(stream)
-    except DAMAGE:
-        raise UnusableError(
-            "damaged_archive", "The file is damaged or incomplete. Create it again."
-        ) from None
     entries = archive.infolist()
     _check_entries(len(entries), limits)
     if any(entry.flag_bits & _ENCRYPTED for entry in entries):
@@ -54,6 +52,21 @@ def open_zip(stream: IO[bytes], limits: Limits) -> zipfile.ZipFile:
             "Use fewer or smaller pictures.",
         )
     return archive
+
+
+def is_workbook(package: zipfile.ZipFile) -> bool:
+    return "xl/workbook.xml" in package.NameToInfo
+
+
+@contextmanager
+def damaged_if_failing(message: str) -> Iterator[None]:
+    try:
+        yield
+    except DAMAGE as error:
+        # Bad offsets make zipfile seek before the start. Any other errno is the disk's fault.
+        if getattr(error, "errno", None) not in (None, errno.EINVAL):
+            raise
+        raise UnusableError("damaged_archive", message) from None
 
 
 def _check_entries(count: int, limits: Limits) -> None:

@@ -10,7 +10,7 @@ from html import unescape
 from itertools import islice
 from typing import Any
 
-from allocation.intake.archives.zips import DAMAGE, open_zip
+from allocation.intake.archives.zips import DAMAGE, is_workbook, open_zip
 from allocation.intake.limits import MEGABYTE, Limits
 from allocation.intake.lists.cells import NumberCell, looks_like_id
 from allocation.intake.lists.columns import is_header
@@ -80,10 +80,6 @@ def _link_targets(data: bytes) -> dict[str, str]:
 
 def _bare(link: str) -> str:
     return link.strip().partition("#")[0].split("://", 1)[-1].rstrip("/")
-
-
-def is_workbook(package: zipfile.ZipFile) -> bool:
-    return "xl/workbook.xml" in package.NameToInfo
 
 
 def _looks_like_a_list(sheet: Any) -> bool:

@@ -1,5 +1,6 @@
 """A checked picture's pixels at a wanted size, from the cheapest source that is good enough."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
@@ -45,12 +46,16 @@ class Gallery:
 
     def draw_all(self, views: Sequence[View]) -> Iterator[tuple[int, Image.Image]]:
         """Each view's index with its RGBA pixels, in any order."""
-        order = sorted(range(len(views)), key=lambda index: views[index].picture.number)
-        return run_all(self._task(index, views[index]) for index in order)
+        alike = defaultdict(list)  # rows may share a picture
+        for index, view in enumerate(views):
+            alike[view.picture.number, view.box, view.size].append(index)
+        groups = (alike[key] for key in sorted(alike))
+        for indexes, pixels in run_all(self._task(group, views[group[0]]) for group in groups):
+            yield from ((index, pixels) for index in indexes)
 
-    def _task(self, index: int, view: View) -> Task[tuple[int, Image.Image]]:
+    def _task(self, indexes: list[int], view: View) -> Task[tuple[list[int], Image.Image]]:
         memory, source = self._source(view)
-        return Task(memory, lambda: (index, source()))
+        return Task(memory, lambda: (indexes, source()))
 
     def _source(self, view: View) -> tuple[int, Callable[[], Image.Image]]:
         picture, copy = view.picture, view.picture.copy

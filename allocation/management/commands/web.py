@@ -1,3 +1,4 @@
+import logging
 import sys
 from argparse import SUPPRESS
 from typing import Any
@@ -6,7 +7,8 @@ from django.conf import settings
 from django.core.management import CommandParser
 
 from allocation.management.base import ProductCommand
-from allocator_site import launcher
+from allocator_site import launcher, web_server
+from allocator_site.logs import Discreet
 
 
 class Command(ProductCommand):
@@ -25,11 +27,15 @@ class Command(ProductCommand):
             "gunicorn",
             f"--bind=fd://{descriptor}",
             f"--workers={settings.WEB_PROCESSES}",
-            "--threads=8",
+            f"--worker-class={web_server.__name__}.Worker",
+            f"--threads={web_server.CONNECTIONS}",
+            f"--worker-connections={web_server.CONNECTIONS + 100}",  # the rest are kept alive
+            "--no-sendfile",
             "--preload",
             "--timeout=120",
             "--log-level=warning",
             "--no-control-socket",
             "allocator_site.wsgi",
         ]
+        logging.getLogger("gunicorn.error").addFilter(Discreet())
         run()

@@ -1,0 +1,101 @@
+"""With ALLOCATOR_PASSWORD set, starting a job needs it. A result's link needs nothing more."""
+
+import base64
+import hmac
+import threading
+from contextlib import suppress
+
+from django.conf import settings
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.crypto import salted_hmac
+from django.utils.http import url_has_allowed_host_and_scheme
+from django.views.decorators.http import require_http_methods
+
+from allocation.web import rates
+from allocation.web.errors import form_error_status, refuse
+
+WRONG_TRIES = "wrong passwords", 10  # a minute
+
+_COOKIE = "admitted"
+_MONTH = 30 * 24 * 3600
+_one_try_at_a_time = threading.Lock()  # else a burst of right ones would count as wrong
+
+
+def is_locked(request: HttpRequest) -> bool:
+    """Whether this browser has yet to give the password."""
+    return bool(settings.PASSWORD) and not request.get_signed_cookie(
+        _COOKIE, default="", salt=_salt(), max_age=_MONTH
+    )
+
+
+def context(request: HttpRequest) -> dict[str, bool]:
+    return {"locked": is_locked(request)}
+
+
+def refusal(request: HttpRequest) -> HttpResponse | None:
+    """For a request that would start a job."""
+    if not request.path.startswith("/api/"):
+        message = "Making a banner needs this site’s password. Reload the page to enter it."
+        return refuse(request, 403, "password", message) if is_locked(request) else None
+    if not settings.PASSWORD:
+        return None
+    given = _from_header(request)
+    if (is_right := given and _try(request, given)) is None:
+        return rates.too_often(request, *WRONG_TRIES)
+    if is_right:
+        return None
+    message = "The password is missing or wrong. Send the header “Authorization: Bearer PASSWORD”."
+    response = refuse(request, 401, "password", message)
+    response["WWW-Authenticate"] = "Bearer"
+    return response
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def ask(request: HttpRequest) -> HttpResponse:
+    target = request.GET.get("next", "")
+    is_ours = target.startswith("/") and url_has_allowed_host_and_scheme(target, None)
+    onward = redirect(target if is_ours else "home")
+    if not is_locked(request):
+        return onward
+    if request.method != "POST":
+        return render(request, "password.html")
+    if (is_right := _try(request, request.POST.get("password", "").encode())) is None:
+        return rates.too_often(request, *WRONG_TRIES)
+    if not is_right:
+        return render(request, "password.html", {"wrong": True}, status=form_error_status(request))
+    onward.set_signed_cookie(
+        _COOKIE,
+        "yes",
+        salt=_salt(),
+        max_age=_MONTH,
+        secure=request.is_secure(),
+        httponly=True,
+        samesite="Lax",
+    )
+    return onward
+
+
+def _try(request: HttpRequest, given: bytes) -> bool | None:
+    """None after too many wrong tries, even for the right password: else guessing could go on."""
+    with _one_try_at_a_time:
+        if not (entry := rates.spend(request, *WRONG_TRIES)):
+            return None
+        if is_right := hmac.compare_digest(given.strip(), settings.PASSWORD.encode()):
+            entry.delete()
+        return is_right
+
+
+def _from_header(request: HttpRequest) -> bytes:
+    scheme, _, credentials = request.headers.get("Authorization", "").partition(" ")
+    with suppress(ValueError):
+        if scheme.lower() == "bearer":
+            return credentials.encode("latin-1")  # as WSGI decoded it
+        if scheme.lower() == "basic":
+            return base64.b64decode(credentials).partition(b":")[2]
+    return b""
+
+
+def _salt() -> str:
+    """A new password ends what the old one opened."""
+    return salted_hmac("door", settings.PASSWORD, algorithm="sha256").hexdigest()

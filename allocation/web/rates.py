@@ -1,0 +1,39 @@
+"""How often a client may do something. The count is in the database, so all servers share it."""
+
+import ipaddress
+from contextlib import suppress
+
+from django.conf import settings
+from django.http import HttpRequest, HttpResponse
+from django.utils.crypto import salted_hmac
+
+from allocation.jobs.queue import ago
+from allocation.models import Submission
+from allocation.web.errors import refuse
+
+
+def spend(request: HttpRequest, what: str, per_minute: int) -> Submission | None:
+    """Records one more of `what`, or gives None if that is one too many."""
+    client = salted_hmac(what, _client_address(request), algorithm="sha256").hexdigest()
+    entry = Submission.objects.create(client=client)  # first, so that a burst counts itself
+    if Submission.objects.filter(client=client, created_at__gt=ago(60)).count() <= per_minute:
+        return entry
+    entry.delete()
+    return None
+
+
+def too_often(request: HttpRequest, what: str, per_minute: int) -> HttpResponse:
+    message = f"You are over the limit of {per_minute} {what} a minute. Wait a minute."
+    response = refuse(request, 429, "rate_limit", message)
+    response["Retry-After"] = "60"
+    return response
+
+
+def _client_address(request: HttpRequest) -> str:
+    """Each trusted proxy appends one address; what stands before those, a client may forge."""
+    hops = [*request.headers.get("X-Forwarded-For", "").split(","), request.META["REMOTE_ADDR"]]
+    address: str = hops[max(0, len(hops) - 1 - settings.TRUSTED_PROXIES)].strip() or hops[-1]
+    with suppress(ValueError):
+        ipv6 = ipaddress.IPv6Address(address)
+        return str(ipv6.ipv4_mapped or ipaddress.IPv6Network((ipv6, 64), strict=False))
+    return address

@@ -1,0 +1,68 @@
+"""gunicorn's threaded worker, made proof against slow clients.
+
+It reads and writes on blocking sockets with no time limit. Here a client's patience runs down
+while the server waits for it, and each byte that moves gives some back.
+"""
+
+import errno
+import select
+import socket
+import time
+from contextlib import suppress
+from typing import Any
+
+from django.conf import settings
+from gunicorn import util
+from gunicorn.workers.gthread import ThreadWorker
+
+CONNECTIONS = 400  # for each process; with their spooled files they fit the usual 1,024 descriptors
+_LEAST_BYTES_PER_SECOND = 100
+
+
+class _ImpatientSocket(socket.socket):
+    def __init__(self, accepted: socket.socket) -> None:
+        super().__init__(fileno=accepted.detach())
+        self.renew()
+
+    def renew(self) -> None:
+        self._patience: float = settings.STALL_SECONDS
+
+    def recv(self, size: int, flags: int = 0) -> bytes:
+        if self.gettimeout() is None:  # else gunicorn has set a limit of its own
+            self._wait_until(select.POLLIN)
+        data = super().recv(size, flags)
+        self._credit(len(data))
+        return data
+
+    def sendall(self, data: Any, flags: int = 0) -> None:
+        rest = memoryview(data)
+        while rest:
+            self._wait_until(select.POLLOUT)
+            with suppress(BlockingIOError):
+                sent = self.send(rest, flags | socket.MSG_DONTWAIT)
+                rest = rest[sent:]
+                self._credit(sent)
+
+    def _wait_until(self, event: int) -> None:
+        poll, started = select.poll(), time.monotonic()
+        poll.register(self, event)
+        ready = poll.poll(1000 * max(0, self._patience))
+        self._patience -= time.monotonic() - started
+        if not ready:
+            self.shutdown(socket.SHUT_RD)  # so that nothing waits for this client again
+            raise ConnectionResetError(errno.ECONNRESET, "The client has stalled.")
+
+    def _credit(self, count: int) -> None:
+        gained = count / _LEAST_BYTES_PER_SECOND
+        self._patience = min(self._patience + gained, settings.STALL_SECONDS)
+
+
+class Worker(ThreadWorker):  # type: ignore[misc]
+    def handle(self, conn: Any) -> Any:
+        if not isinstance(conn.sock, _ImpatientSocket):
+            conn.sock = _ImpatientSocket(conn.sock)
+        conn.sock.renew()
+        if not (keep_alive := super().handle(conn)):
+            # gunicorn would linger for up to two seconds in the loop that accepts all clients.
+            util.close_graceful(conn.sock)
+        return keep_alive
