@@ -7,6 +7,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
+from PIL import Image
+
 from allocation.intake import (
     Gallery,
     InputError,
@@ -22,7 +24,7 @@ from allocation.intake import (
 from allocation.intake.problems import quoted
 from allocation.options import Options
 from allocation.options.notation import parse_ids
-from allocation.output.banner import compose, picture_files
+from allocation.output.banner import compose, encoding
 from allocation.output.report import report
 from allocation.output.result import Result
 from allocation.packing import (
@@ -52,12 +54,12 @@ class Pipeline:
     seconds: dict[str, float] = field(default_factory=dict)  # what each stage took
     _lap_started: float = field(default_factory=time.perf_counter)
 
-    def check(self, inventory: Inventory, options: Options) -> tuple[list[Ad], Banner]:
-        """What is to be packed. Raises `InputError` for whatever `run` would refuse."""
+    def check(self, inventory: Inventory, options: Options) -> None:
+        """Raises `InputError` for whatever `run` would refuse. Packs nothing."""
         if inventory.skipped and not options.skip_bad_rows:
             raise InputError(inventory.skipped, skippable=True)
-        banner = self._banner(inventory, options)
-        return _ads(inventory, options), banner
+        self._banner(inventory, options)
+        _check_ids(inventory, options)
 
     def read_and_run(self, upload: Upload, options: Options) -> Outcome:
         with TemporaryDirectory() as folder:
@@ -68,7 +70,8 @@ class Pipeline:
 
     def run(self, inventory: Inventory, gallery: Gallery, options: Options) -> Outcome:
         """Raises `InputError` or `RequiredAdsError`."""
-        ads, banner = self.check(inventory, options)
+        self.check(inventory, options)
+        ads, banner = _ads(inventory, options), self._banner(inventory, options)
         self.lap("intake")
         warm_up()
         self.lap("kernels")
@@ -83,12 +86,13 @@ class Pipeline:
             on_progress=self.on_progress,
         )
         self.lap("packing")
-        rivals = self._rivals(ads, layout, options)
-        self.lap("comparison")
-        images = _draw(inventory, gallery, layout)
-        inventory = replace(inventory, notices=inventory.notices + _blur_notices(gallery))
-        result = report(inventory, options, layout, rivals, self.seconds["packing"])
+        image = _draw(inventory, gallery, layout)
         self.lap("drawing")
+        with encoding(image) as images:
+            rivals = self._rivals(ads, layout, options)
+            inventory = replace(inventory, notices=inventory.notices + _blur_notices(gallery))
+            result = report(inventory, options, layout, rivals, self.seconds["packing"])
+        self.lap("comparison and encoding")
         return Outcome(result, images)
 
     def lap(self, stage: str) -> None:
@@ -128,7 +132,7 @@ class Pipeline:
         return {name: layout if name == layout.algorithm else run(name) for name in ALGORITHMS}
 
 
-def _ads(inventory: Inventory, options: Options) -> list[Ad]:
+def _check_ids(inventory: Inventory, options: Options) -> None:
     required, excluded = parse_ids(options.require), parse_ids(options.exclude)
     known = {ad.id for ad in inventory.ads}
     conflicts = [
@@ -142,6 +146,10 @@ def _ads(inventory: Inventory, options: Options) -> list[Ad]:
         if ids
     ]:
         raise InputError(problems)
+
+
+def _ads(inventory: Inventory, options: Options) -> list[Ad]:
+    required, excluded = parse_ids(options.require), parse_ids(options.exclude)
     return [
         Ad(ad.id, ad.picture.width, ad.picture.height, ad.price, ad.required or ad.id in required)
         for ad in inventory.ads
@@ -149,15 +157,14 @@ def _ads(inventory: Inventory, options: Options) -> list[Ad]:
     ]
 
 
-def _draw(inventory: Inventory, gallery: Gallery, layout: Layout) -> dict[str, bytes]:
+def _draw(inventory: Inventory, gallery: Gallery, layout: Layout) -> Image.Image:
     pictures, placed = {ad.id: ad.picture for ad in inventory.ads}, layout.placements
     drawn = gallery.draw_all([View.whole(pictures[ad.id]) for ad in placed])
-    image = compose(
+    return compose(
         (layout.banner.width, layout.banner.height),
         ((pixels, (placed[index].x, placed[index].y)) for index, pixels in drawn),
         gallery.draw(View.whole(inventory.background)) if inventory.background else None,
     )
-    return picture_files(image)
 
 
 def _blur_notices(gallery: Gallery) -> list[Problem]:

@@ -1,5 +1,6 @@
 """The `ad-allocator` command: Django's management commands under a short help text."""
 
+import gc
 import io
 import os
 import sys
@@ -31,6 +32,7 @@ def main() -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "allocator_site.settings"
     # Nothing here uses BLAS, whose idle threads would spin on the search's cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(20_000)  # by default, a tenth of a large job's time goes to collecting
     try:
         import allocator_site.settings  # noqa: F401  # Django would hide the reason
     except ImproperlyConfigured as error:

@@ -1,8 +1,9 @@
 """The banner's pixels, and their lossless files."""
 
 import io
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 
 import numpy as np
 from PIL import Image
@@ -24,11 +25,15 @@ def compose(
     return Image.alpha_composite(background, canvas) if background else canvas
 
 
-def picture_files(banner: Image.Image) -> dict[str, bytes]:
-    with ThreadPoolExecutor(1) as helper:
-        webp = helper.submit(to_webp, banner)
-        files = {"banner.png": to_png(banner), "banner.webp": webp.result()}
-    return {name: content for name, content in files.items() if content}
+@contextmanager
+def encoding(banner: Image.Image) -> Iterator[dict[str, bytes]]:
+    """Encodes beside the work of the block. When that ends, the files are there by name."""
+    files: dict[str, bytes] = {}
+    with ThreadPoolExecutor() as pool:
+        png, webp = pool.submit(to_png, banner), pool.submit(to_webp, banner)
+        yield files
+        both = {"banner.png": png.result(), "banner.webp": webp.result()}
+    files |= {name: content for name, content in both.items() if content}
 
 
 def to_png(banner: Image.Image) -> bytes:

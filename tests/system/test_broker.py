@@ -28,7 +28,9 @@ def test_another_applications_tasks_are_left_alone(tmp_path):
         assert site.wait(site.submit(algorithm="grasp"))["status"] == "done"
         server = redis.Redis.from_url(url)
         assert server.llen("celery") == 1
-        assert all(key.startswith(b"ad-allocator:") or b"celery" in key for key in server.keys())
+        assert all(
+            key.startswith(b"ad-allocator:") or b"celery" in key for key in server.scan_iter()
+        )
 
 
 @pytest.fixture(scope="module")

@@ -7,6 +7,7 @@ from allocation.intake.problems import UnusableError, quoted
 
 _MAX_LENGTH = 4000
 _BARE_HOST = re.compile(r"(?://)?((?:[\w-]+\.)+[^\W\d_][\w-]+(?::\d+)?(?:[/?#].*)?)")
+_PLAIN_ADDRESS = re.compile(r"https?://([a-z0-9.-]+)(?:[/?#]|$)")
 _CONTACT = re.compile(r"(?:mailto|tel):.+", re.IGNORECASE)
 _SURELY_A_LINK_PART = re.compile(r"[?=]")
 
@@ -32,16 +33,21 @@ def read_link(cell: str) -> str:
 
 
 def is_web_address(link: str) -> bool:
-    try:
-        parts = urlsplit(link)
-    except ValueError:
-        return False
-    return parts.scheme in ("http", "https") and bool(parts.hostname)
+    return bool(_web_host(link))
 
 
 def host_of(link: str) -> str:
-    parts = urlsplit(link) if is_web_address(link) else None
-    return (parts and parts.hostname) or link.partition(":")[2]
+    return _web_host(link) or link.partition(":")[2]
+
+
+def _web_host(link: str) -> str | None:
+    if plain := _PLAIN_ADDRESS.match(link):  # most are, and `urlsplit` takes ten times as long
+        return plain[1]
+    try:
+        parts = urlsplit(link)
+    except ValueError:
+        return None
+    return parts.hostname if parts.scheme in ("http", "https") else None
 
 
 def count_link_cells(cells: list[str], every_row_has_them: bool) -> tuple[int, bool]:

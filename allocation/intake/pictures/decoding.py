@@ -7,8 +7,7 @@ import io
 import struct
 import warnings
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -57,7 +56,7 @@ class Raster:
         self._image = _open(data, limits)
         self.is_jpeg = self._image.format in ("JPEG", "MPO")
         self.area = self._image.width * self._image.height
-        self.memory = self.area * _BYTES_PER_PIXEL.get(self._image.format or "", 4)
+        self.memory = len(data) + self.area * _BYTES_PER_PIXEL.get(self._image.format or "", 4)
         if excess := limits.too_many_pixels(*self._image.size):
             raise UnusableError("limit", f"is too large: {excess} Scale it down.")
 
@@ -65,7 +64,7 @@ class Raster:
         """Up to `shrink` times smaller. Works once, and lets go of the decoder's memory."""
         image = self._image
         del self._image
-        with _blaming_the_file("damaged or incomplete", self.memory):
+        try:
             size, notes = image.size, {}
             if not self.is_jpeg and getattr(image, "is_animated", False):
                 notes["animation"] = (
@@ -81,30 +80,29 @@ class Raster:
             if (orientation := _orientation(image)) in _TURNS:
                 pixels = pixels.transpose(_TURNS[orientation])
                 size = size[::-1] if orientation >= _FIRST_SIDEWAYS else size
+        except _DAMAGE:
+            raise _damaged("damaged or incomplete", self.memory) from None
         pixels.info.clear()
         return Decoded(pixels, size, notes)
 
 
 def _open(data: bytes, limits: Limits) -> Image.Image:
-    kind = describe(data)
-    kind = kind if kind and "single" not in kind else "damaged, or not a picture"
     try:
-        # WebP's decoder takes its memory before it tells the size.
-        with _blaming_the_file(kind, limits.megapixels * 8_000_000 * (data[8:12] == b"WEBP")):
-            return Image.open(io.BytesIO(data), formats=_FORMATS)
+        return Image.open(io.BytesIO(data), formats=_FORMATS)
     except Image.DecompressionBombError:
         raise UnusableError(
             "limit", f"is far over the limit of {limits.megapixels} megapixels. Scale it down."
         ) from None
-
-
-@contextmanager
-def _blaming_the_file(fault: str, memory: int) -> Iterator[None]:
-    try:
-        yield
     except _DAMAGE:
-        np.empty(memory, np.uint8)  # decoders report a lack of memory as damage; this raises it
-        raise UnusableError("bad_picture", f"is {fault}. {_REMEDY}") from None
+        kind = describe(data)
+        kind = kind if kind and "single" not in kind else "damaged, or not a picture"
+        # WebP's decoder takes its memory before it tells the size.
+        raise _damaged(kind, limits.megapixels * 8_000_000 * (data[8:12] == b"WEBP")) from None
+
+
+def _damaged(fault: str, memory: int) -> UnusableError:
+    np.empty(memory, np.uint8)  # decoders report a lack of memory as damage; this raises it
+    return UnusableError("bad_picture", f"is {fault}. {_REMEDY}")
 
 
 def _orientation(image: Image.Image) -> int:

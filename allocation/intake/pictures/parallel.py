@@ -12,7 +12,8 @@ _Outcome = TypeVar("_Outcome")
 
 _THREADS = 3
 _BUDGET = 200 * MEGABYTE  # a task that needs more runs alone
-WORTH_A_THREAD = MEGABYTE // 2
+_WORTH_A_THREAD = MEGABYTE // 2
+_BATCH = 32  # one step for many tiny pictures is faster than all steps for each in turn
 
 
 class Task(NamedTuple, Generic[_Outcome]):
@@ -45,15 +46,19 @@ def run_all(tasks: Iterable[Task[_Outcome]]) -> Iterator[_Outcome]:
     """The outcomes, in any order. Takes only a few tasks ahead, as each holds a file's bytes."""
     pool = ThreadPoolExecutor(_THREADS)
     running: deque[Future[_Outcome]] = deque()
+    light: list[Task[_Outcome]] = []
     try:
         for task in tasks:
-            if task.memory < WORTH_A_THREAD:
-                yield task.run()
-                continue
-            running.append(pool.submit(_budget.run, task))
+            if task.memory >= _WORTH_A_THREAD:
+                running.append(pool.submit(_budget.run, task))
+            else:
+                light.append(task)
             if len(running) > _THREADS:
                 yield running.popleft().result()
-        while running:
-            yield running.popleft().result()
+            if len(light) == _BATCH:
+                yield from [each.run() for each in light]
+                light.clear()
+        yield from [each.run() for each in light]
+        yield from (future.result() for future in running)
     finally:
         pool.shutdown(cancel_futures=True)

@@ -44,14 +44,17 @@ def _miniatures_file(index: int) -> str:
     return f"miniatures-{index}"
 
 
-def _read_miniatures(content: bytes) -> list[Image.Image]:
-    data, start, miniatures = zlib.decompress(content), 0, []
+def _split_miniatures(content: bytes) -> list[bytes]:
+    data, start, records = zlib.decompress(content), 0, []
     while start < len(data):
-        width, height = data[start : start + 2]
-        end = start + 2 + 4 * width * height
-        miniatures.append(Image.frombytes("RGBA", (width, height), data[start + 2 : end]))
+        end = start + 2 + 4 * data[start] * data[start + 1]
+        records.append(data[start:end])
         start = end
-    return miniatures
+    return records
+
+
+def _unpacked(record: bytes) -> Image.Image:
+    return Image.frombuffer("RGBA", (record[0], record[1]), record[2:])
 
 
 class ShelfWriter:
@@ -85,19 +88,22 @@ class Shelf:
 
     def __init__(self, open_file: Callable[[str], IO[bytes]]) -> None:
         self._open = open_file
-        self._held: tuple[int, list[Image.Image]] = -1, []
+        self._held: tuple[int, list[bytes]] = -1, []
         self._copies: IO[bytes] | None = None
         self._reading = threading.Lock()
 
     def miniatures(self, index: int) -> list[Image.Image]:
-        if self._held[0] != index:
-            with self._open(_miniatures_file(index)) as file:
-                self._held = index, _read_miniatures(file.read())
-        return self._held[1]
+        return [_unpacked(record) for record in self._records(index)]
 
     def miniature(self, picture: Picture) -> Image.Image:
         index, place = divmod(picture.number, PER_FILE)
-        return self.miniatures(index)[place]
+        return _unpacked(self._records(index)[place])
+
+    def _records(self, index: int) -> list[bytes]:
+        if self._held[0] != index:
+            with self._open(_miniatures_file(index)) as file:
+                self._held = index, _split_miniatures(file.read())
+        return self._held[1]
 
     def packed_copy(self, copy: Copy) -> Packed:
         with self._reading:
