@@ -1,13 +1,11 @@
-"""Intake, packing and output in a row: the one path of the Celery task and the command line."""
+"""The steps in a row: the one path of the Celery task and the command line."""
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
-
-from PIL import Image
 
 from allocation.intake import (
     Gallery,
@@ -17,22 +15,22 @@ from allocation.intake import (
     Problem,
     Shelf,
     Upload,
-    View,
     open_gallery,
     read_upload,
 )
-from allocation.intake.problems import quoted
 from allocation.options import Options
-from allocation.options.notation import parse_ids
-from allocation.output.banner import compose, encoding
+from allocation.order import Order, take_order
+from allocation.output import advice
+from allocation.output.banner import encoding
+from allocation.output.drawing import draw
 from allocation.output.report import report
 from allocation.output.result import Result
 from allocation.packing import (
     ALGORITHMS,
     Ad,
-    Banner,
     Layout,
     Progress,
+    Rect,
     RequiredAdsError,
     allocate,
     warm_up,
@@ -46,6 +44,13 @@ class Outcome(NamedTuple):
     images: dict[str, bytes]  # by file name
 
 
+class _Arrangement(NamedTuple):
+    layout: Layout
+    tiles: dict[int, Rect]
+    notices: list[Problem]
+    compare: Callable[[], dict[str, Layout | None]]
+
+
 @dataclass
 class Pipeline:
     limits: Limits
@@ -53,13 +58,6 @@ class Pipeline:
     on_progress: Callable[[Progress], bool | None] | None = None
     seconds: dict[str, float] = field(default_factory=dict)  # what each stage took
     _lap_started: float = field(default_factory=time.perf_counter)
-
-    def check(self, inventory: Inventory, options: Options) -> None:
-        """Raises `InputError` for whatever `run` would refuse. Packs nothing."""
-        if inventory.skipped and not options.skip_bad_rows:
-            raise InputError(inventory.skipped, skippable=True)
-        self._banner(inventory, options)
-        _check_ids(inventory, options)
 
     def read_and_run(self, upload: Upload, options: Options) -> Outcome:
         with TemporaryDirectory() as folder:
@@ -70,28 +68,16 @@ class Pipeline:
 
     def run(self, inventory: Inventory, gallery: Gallery, options: Options) -> Outcome:
         """Raises `InputError` or `RequiredAdsError`."""
-        self.check(inventory, options)
-        ads, banner = _ads(inventory, options), self._banner(inventory, options)
+        order = take_order(inventory, options, self.limits)
         self.lap("intake")
-        warm_up()
-        self.lap("kernels")
-        layout = allocate(
-            ads,
-            banner,
-            options.algorithm,
-            options.sort,
-            time_limit=options.time_limit,
-            seed=options.seed,
-            cores=self.cores,
-            on_progress=self.on_progress,
-        )
+        layout, tiles, notices, compare = _wall(order) if options.is_wall else self._pack(order)
         self.lap("packing")
-        image = _draw(inventory, gallery, layout)
+        drawing = draw(order, gallery, layout.placements, tiles)
         self.lap("drawing")
-        with encoding(image) as images:
-            rivals = self._rivals(ads, layout, options)
-            inventory = replace(inventory, notices=inventory.notices + _blur_notices(gallery))
-            result = report(inventory, options, layout, rivals, self.seconds["packing"])
+        with encoding(drawing.images) as images:
+            notices += advice.vanishing(order, drawing.vanishing)
+            notices += advice.sharpness(order, layout, gallery.blurred)
+            result = report(order, layout, compare(), drawing, notices, self.seconds["packing"])
         self.lap("comparison and encoding")
         return Outcome(result, images)
 
@@ -99,29 +85,28 @@ class Pipeline:
         previous, self._lap_started = self._lap_started, time.perf_counter()
         self.seconds[stage] = self._lap_started - previous
 
-    def _banner(self, inventory: Inventory, options: Options) -> Banner:
-        width, height = inventory.background.size if inventory.background else options.banner_size
-        if excess := self.limits.too_many_pixels(width, height):
-            raise InputError([Problem("size", None, "limit", f"{excess} Choose a smaller banner.")])
-        try:
-            return Banner(
-                width,
-                height,
-                options.banner_price,
-                gap=options.gap,
-                margin=options.margin,
-                reserved=options.reserved_areas,
-            )
-        except ValueError as error:
-            raise InputError([Problem("", None, "bad_option", str(error))]) from None
+    def _pack(self, order: Order) -> _Arrangement:
+        options = order.options
+        ads = [Ad(ad.id, *ad.space, ad.price, ad.required) for ad in order.offered]
+        warm_up()
+        self.lap("kernels")
+        layout = allocate(
+            ads,
+            order.banner,
+            options.algorithm,
+            options.sort,
+            time_limit=options.time_limit,
+            seed=options.seed,
+            cores=self.cores,
+            on_progress=self.on_progress,
+        )
 
-    def _rivals(self, ads: list[Ad], layout: Layout, options: Options) -> dict[str, Layout | None]:
-        def run(algorithm: str) -> Layout | None:
+        def rival(name: str) -> Layout | None:
             try:
                 return allocate(
                     ads,
-                    layout.banner,
-                    algorithm,
+                    order.banner,
+                    name,
                     options.sort,
                     effort=_COMPARISON_EFFORT,
                     cores=self.cores,
@@ -129,45 +114,21 @@ class Pipeline:
             except RequiredAdsError:
                 return None
 
-        return {name: layout if name == layout.algorithm else run(name) for name in ALGORITHMS}
+        def compare() -> dict[str, Layout | None]:
+            return {
+                name: layout if name == layout.algorithm else rival(name) for name in ALGORITHMS
+            }
+
+        return _Arrangement(layout, {}, [*advice.too_large(order, layout)], compare)
 
 
-def _check_ids(inventory: Inventory, options: Options) -> None:
-    required, excluded = parse_ids(options.require), parse_ids(options.exclude)
-    known = {ad.id for ad in inventory.ads}
-    conflicts = [
-        ("require", required - known, "is not in the price list"),
-        ("exclude", excluded - known, "is not in the price list"),
-        ("exclude", required & excluded, "is both required and excluded"),
-    ]
-    if problems := [
-        Problem(option, None, "bad_option", f"Ad {min(ids)} {fault}. Remove it from “{option}”.")
-        for option, ids, fault in conflicts
-        if ids
-    ]:
-        raise InputError(problems)
+def _wall(order: Order) -> _Arrangement:
+    from allocation.packing.wall import Logo, WallTooSmallError, build_wall  # imports numba
 
-
-def _ads(inventory: Inventory, options: Options) -> list[Ad]:
-    required, excluded = parse_ids(options.require), parse_ids(options.exclude)
-    return [
-        Ad(ad.id, ad.picture.width, ad.picture.height, ad.price, ad.required or ad.id in required)
-        for ad in inventory.ads
-        if ad.id not in excluded
-    ]
-
-
-def _draw(inventory: Inventory, gallery: Gallery, layout: Layout) -> Image.Image:
-    pictures, placed = {ad.id: ad.picture for ad in inventory.ads}, layout.placements
-    drawn = gallery.draw_all([View.whole(pictures[ad.id]) for ad in placed])
-    return compose(
-        (layout.banner.width, layout.banner.height),
-        ((pixels, (placed[index].x, placed[index].y)) for index, pixels in drawn),
-        gallery.draw(View.whole(inventory.background)) if inventory.background else None,
-    )
-
-
-def _blur_notices(gallery: Gallery) -> list[Problem]:
-    fault = "took too long to draw at its final size, and may be less sharp. Export it as PNG."
-    paths = dict.fromkeys(picture.path or "The background" for picture in gallery.blurred)
-    return [Problem("", None, "svg_slow", f"{quoted(path)} {fault}") for path in paths]
+    logos = [Logo(ad.id, ad.shown_size[0] / ad.shown_size[1], ad.price) for ad in order.offered]
+    try:
+        wall = build_wall(logos, order.banner, by_price=order.options.sizing == "price")
+    except WallTooSmallError as error:
+        raise InputError([advice.wall_too_small(order, error.legible_height)]) from None
+    notices = [] if wall.is_legible else [advice.wall_too_small(order, wall.legible_height)]
+    return _Arrangement(wall.layout, wall.tiles, notices, dict)

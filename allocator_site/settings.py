@@ -17,12 +17,10 @@ _ASSETS = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent  # 
 
 # The product
 
-LIMITS = Limits(
-    **{
-        limit.name: env.number(f"ALLOCATOR_MAX_{limit.name.upper()}", getattr(Limits, limit.name))
-        for limit in fields(Limits)
-    }
-)
+_limits = {each.name: getattr(Limits, each.name) for each in fields(Limits)}
+# Where the banner's limit is set, it holds for pictures too, unless theirs is set as well.
+_limits["picture_megapixels"] = env.number("ALLOCATOR_MAX_MEGAPIXELS", Limits.picture_megapixels)
+LIMITS = Limits(**{n: env.number(f"ALLOCATOR_MAX_{n.upper()}", v) for n, v in _limits.items()})
 MAX_TIME_LIMIT = 30
 SUBMISSIONS_PER_MINUTE = env.number("ALLOCATOR_MAX_SUBMISSIONS_PER_MINUTE", 600)
 PASSWORD = env.text("ALLOCATOR_PASSWORD")

@@ -30,10 +30,14 @@ from allocation.intake.upload import NamedFile, Upload
 
 class ListedAd(NamedTuple):
     id: int
-    price: Decimal
+    price: Decimal | None  # None if its tier is to give it
     url: str
     alt: str
     required: bool
+    tier: str
+    width: int | None
+    height: int | None
+    line: int
     filename: str
     picture: Picture
 
@@ -42,8 +46,10 @@ class ListedAd(NamedTuple):
 class Inventory:
     """All that a check has learned, as plain data. No option changes it, so it can be kept."""
 
+    list_name: str
     ads: list[ListedAd]
     background: Picture | None
+    background_name: str
     notices: list[Problem]
     skipped: list[Problem]  # what is wrong with each row that is not among the ads, in full
 
@@ -67,7 +73,7 @@ def open_gallery(upload: Upload, limits: Limits, shelf: Shelf) -> Iterator[Galle
             return upload.background.read()
         return read_member(archive().by_path[picture.path], limits)
 
-    with closing(shelf), closing(Gallery(shelf, original, limits)) as gallery:
+    with closing(shelf), closing(Gallery(shelf, original)) as gallery:
         yield gallery
 
 
@@ -98,7 +104,7 @@ class _Reading:
         pictures = self._pictures(price_list, archive) if archive else {}
         background = self._background()
         ads = {
-            line: ListedAd(*entry, price_list.filenames[line], pictures[line])
+            line: ListedAd(*entry, line, price_list.filenames[line], pictures[line])
             for line, entry in price_list.entries.items()
             if line in pictures
         }
@@ -111,7 +117,14 @@ class _Reading:
             raise InputError(errors)
         notices = summarise(self.of_list.notices + self.of_background.notices)
         skipped = sorted(errors, key=lambda error: error.line or 0)
-        return Inventory(list(ads.values()), background, notices, skipped)
+        return Inventory(
+            self.of_list.file,
+            [*ads.values()],
+            background,
+            self.of_background.file,
+            notices,
+            skipped,
+        )
 
     def _archive(self) -> Archive | None:
         with _refusing(self.of_images):

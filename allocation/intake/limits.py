@@ -10,13 +10,15 @@ MEGAPIXEL = 1_000_000
 class Limits:
     upload_mb: int = 200
     ads: int = 50_000
-    megapixels: int = 25  # of the banner, and of one picture
+    megapixels: int = 25  # of the banner, and of a picture that is costly to decode
+    picture_megapixels: int = 100  # of any other, as it will be shown smaller
     total_megapixels: int = 500
     unpacked_mb: int = 1000
     entries: int = 120_000  # Finder adds a hidden entry for each file
     price_list_mb: int = 25
 
-    def too_many_pixels(self, width: int, height: int) -> str | None:
-        if width * height <= self.megapixels * MEGAPIXEL:
+    def too_many_pixels(self, width: int, height: int, is_costly: bool = True) -> str | None:
+        most = self.megapixels if is_costly else self.picture_megapixels
+        if width * height <= most * MEGAPIXEL:
             return None
-        return f"{width}×{height} pixels is over the limit of {self.megapixels} megapixels."
+        return f"{width}×{height} pixels is over the limit of {most} megapixels."

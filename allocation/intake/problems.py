@@ -2,10 +2,18 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 _SHOWN_OF_A_KIND = 20
 _QUOTED_LENGTH = 80
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """Options to run again with."""
+
+    label: str
+    options: dict[str, str]
 
 
 @dataclass(frozen=True)
@@ -16,6 +24,7 @@ class Problem:
     line: int | None
     kind: str
     message: str
+    remedies: tuple[Remedy, ...] = ()
 
     def __str__(self) -> str:
         place = f"{self.file}, line {self.line}" if self.line else self.file
@@ -78,9 +87,7 @@ def summarise(problems: Iterable[Problem]) -> list[Problem]:
             if rest and seen[group] > _SHOWN_OF_A_KIND:
                 until = f", up to line {last_lines[group]}" if problem.line else ""
                 more = f"{rest:,} more like this follow{until}."
-                problem = Problem(
-                    problem.file, problem.line, problem.kind, f"{problem.message} {more}"
-                )
+                problem = replace(problem, message=f"{problem.message} {more}")
             shown.append(problem)
     return shown
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
+from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -14,7 +15,7 @@ from allocation.jobs.files import discard_if_unused, open_upload, store_upload
 from allocation.jobs.waking import wake_worker
 from allocation.models import Job, StoredUpload
 from allocation.options import Options
-from allocation.pipeline import Pipeline
+from allocation.order import Order, take_order
 
 _NEEDED = {
     "prices": "The price list is missing. Choose a CSV or .xlsx file.",
@@ -31,22 +32,24 @@ class Draft:
         self.files: dict[str, NamedFile] = dict(self._stored)
         self._learned: tuple[Inventory, Path] | None = None
 
-    def check(self, values: Mapping[str, Any]) -> Options:
+    def check(self, values: Mapping[str, Any]) -> Order:
         """Raises `InputError` with the problems of the options and of the files together."""
         options, problems = _read_options(values)
-        missing = [role for role in _NEEDED if role not in self.files]
-        problems += [Problem(role, None, "missing_file", _NEEDED[role]) for role in missing]
+        if missing := [role for role in _NEEDED if role not in self.files]:
+            raise InputError(
+                problems + [Problem(r, None, "missing_file", _NEEDED[r]) for r in missing]
+            )
         try:
-            if not missing:
-                Pipeline(settings.LIMITS).check(self.inventory(), options)
+            order = take_order(self.inventory, options, settings.LIMITS)
         except InputError as error:
             if not problems:
                 raise
             problems += error.problems
         if problems:
             raise InputError(problems)
-        return options
+        return order
 
+    @cached_property
     def inventory(self) -> Inventory:
         """Reads only what the upload's last check does not tell."""
         checked = self.upload if self.upload and checks.is_current(self.upload.checked) else None
@@ -79,11 +82,12 @@ def draft_of(upload: StoredUpload | None) -> Iterator[Draft]:
 
 
 def _read_options(values: Mapping[str, Any]) -> tuple[Options, list[Problem]]:
-    """If they have problems, the defaults, so that the files can still be checked."""
+    """With the default for each that has a problem, so that the files can still be checked."""
     try:
         options = Options.read(values)
     except InputError as error:
-        return Options(skip_bad_rows=bool(values.get("skip_bad_rows"))), error.problems
+        bad = {problem.file for problem in error.problems}
+        return Options.read({n: v for n, v in values.items() if n not in bad}), error.problems
     if (options.time_limit or 0) > settings.MAX_TIME_LIMIT:
         message = f"The time limit may be {settings.MAX_TIME_LIMIT} seconds at most. Lower it."
         return options, [Problem("time_limit", None, "bad_option", message)]

@@ -1,17 +1,29 @@
 """Every option, defined once. The form, the API, the command line and result.json follow."""
 
 from decimal import Decimal
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
 from allocation.intake.lists.prices import MAX_PLACES, MAX_PRICE
-from allocation.options.definition import Control, OptionSet, Repeatable, checked_by
-from allocation.options.notation import check_image_url, parse_ids, parse_rects, parse_size
+from allocation.options.definition import Control, NotOnAWall, OptionSet, Repeatable, checked_by
+from allocation.options.notation import (
+    check_image_url,
+    parse_colour,
+    parse_ids,
+    parse_rects,
+    parse_size,
+    parse_tiers,
+)
 from allocation.packing import ALGORITHMS, Rect
 from allocation.packing.algorithms import DEFAULT_ALGORITHM, find_algorithm
 from allocation.packing.sorting import DEFAULT_SORT, parse_sort
 
+WHITE, NEAR_BLACK = "#ffffff", "#121212"
+BACKDROPS = {"": "None: see-through", WHITE: "White", NEAR_BLACK: "Near-black", "other": "Other…"}
+_SIZINGS = {"listed": "As the pictures are", "equal": "All alike", "price": "By price"}
+AUTOMATIC = "auto"  # the form settles it, once it has seen the pictures
+_DENSITIES = {AUTOMATIC: "Double where it helps", "1": "Standard", "2": "Double"}
 _EFFORTS = {
     "0.2": "Quick · a fifth of a second",
     "": "Standard · about a second",
@@ -40,10 +52,48 @@ class Options(Publishing):
         Field(description="Width x height in pixels. A background sets its own."),
         checked_by(parse_size),
     ] = "728x90"
+    sizing: Annotated[
+        Literal["listed", "equal", "price"],
+        Field(description="price or equal makes a wall: every ad is placed, at a size we choose."),
+        Control("How large are the ads?", choices=_SIZINGS, at_a_glance=True, basic=True),
+    ] = "listed"
+    ad_size: Annotated[
+        str,
+        Field(description="The space of each ad that the list gives no size, as in 120x60."),
+        checked_by(parse_size),
+        NotOnAWall(),
+        Control("Space for each ad", "Its picture is fitted into it.", placeholder="120x60"),
+    ] = ""
+    tiers: Annotated[
+        str,
+        Field(description="A price and size for rows that give none: Gold=500@300x100;Silver=200."),
+        checked_by(parse_tiers),
+        Repeatable(),
+        Control("Tiers", "For rows without a price or size.", "Gold=500@300x100;Silver=200"),
+    ] = ""
+    trim: Annotated[
+        bool,
+        Field(description="Cut each picture's empty or plain border first. A wall always does."),
+        Control("Cut off empty borders"),
+    ] = False
+    backdrop: Annotated[
+        str,
+        Field(description="A colour to paint behind the ads, as in #ffffff."),
+        checked_by(parse_colour),
+        Control("Backdrop", "Logos that would vanish on it get a tile.", choices=BACKDROPS),
+    ] = ""
+    density: Annotated[
+        int,
+        Field(
+            ge=1, le=2, description="2 also writes banner@2x.png, and halves pictures named @2x."
+        ),
+        Control("Sharpness", "For phones and high-density screens.", choices=_DENSITIES),
+    ] = 1
     banner_price: Annotated[
         Decimal,
         Field(description="What the whole banner earns without ads."),
         Field(ge=0, lt=MAX_PRICE, decimal_places=MAX_PLACES),
+        NotOnAWall(),
         Control("Banner’s own price", "What it earns with no ads on it."),
     ] = Decimal(0)
     algorithm: Annotated[
@@ -51,22 +101,26 @@ class Options(Publishing):
         Field(description=f"One of {', '.join(ALGORITHMS)}."),
         Field(json_schema_extra={"enum": list(ALGORITHMS)}),
         checked_by(find_algorithm),
+        NotOnAWall(),
         Control("Algorithm", choices={name: entry.label for name, entry in ALGORITHMS.items()}),
     ] = DEFAULT_ALGORITHM
     sort: Annotated[
         str,
         Field(description="The order in which the paper's heuristics take the ads."),
+        NotOnAWall(),
         checked_by(parse_sort),
     ] = DEFAULT_SORT
     time_limit: Annotated[
         float | None,
         Field(description="Seconds for best to search. Without it, best does a fixed amount."),
         Field(gt=0, allow_inf_nan=False),
+        NotOnAWall(),
         Control("Effort", choices=_EFFORTS, basic=True),
     ] = None
     seed: Annotated[
         int,
         Field(ge=0, lt=2**53, description="Another seed, another search."),
+        NotOnAWall(),
         Control("Seed", "Another seed, another search."),
     ] = 0
     gap: Annotated[
@@ -95,6 +149,7 @@ class Options(Publishing):
         Field(description="Ids of ads that must be placed, as in 3,17."),
         checked_by(parse_ids),
         Repeatable(),
+        NotOnAWall(),
         Control("Required ads", "Ids, as in 3,17."),
     ] = ""
     exclude: Annotated[
@@ -107,6 +162,10 @@ class Options(Publishing):
     skip_bad_rows: Annotated[
         bool, Field(description="Go on without the rows that have a problem, and list them.")
     ] = False
+
+    @property
+    def is_wall(self) -> bool:
+        return self.sizing != "listed"
 
     @property
     def banner_size(self) -> tuple[int, int]:

@@ -19,6 +19,7 @@ class Control:
     hint: str = ""
     placeholder: str = ""
     choices: Mapping[str, Any] | None = None
+    at_a_glance: bool = False  # all choices are shown at once, and not in a menu
     basic: bool = False  # shown without opening “More settings”
 
 
@@ -26,9 +27,14 @@ class Repeatable:
     """The option is a list, so its flag may be given several times."""
 
 
+class NotOnAWall:
+    """The option steers packing, so a wall refuses any value but its default."""
+
+
 def checked_by(parse: Callable[[str], object]) -> AfterValidator:
     def check(text: str) -> str:
-        parse(text)
+        if text:
+            parse(text)
         return text
 
     return AfterValidator(check)

@@ -1,21 +1,65 @@
 """How options are written as text. Each reader raises `ValueError` with the remedy."""
 
 import re
+from decimal import Decimal
+from typing import NamedTuple
 
+from allocation.intake.lists.lengths import read_size
 from allocation.intake.lists.links import is_web_address
-from allocation.intake.problems import quoted
+from allocation.intake.lists.prices import read_amount
+from allocation.intake.problems import UnusableError, quoted
 from allocation.packing import Rect
 
 MAX_RESERVED = 50
 
-_SIZE = re.compile(r"([1-9]\d{0,5})\s*[xX×]\s*([1-9]\d{0,5})", re.ASCII)
+_COLOUR = re.compile(r"#?([0-9a-f]{3}|[0-9a-f]{6})", re.IGNORECASE)
 _RECT = re.compile(r"\s*,\s*".join([r"(\d{1,6})"] * 4), re.ASCII)
 
 
+class Tier(NamedTuple):
+    price: Decimal | None
+    size: tuple[int, int] | None
+
+
 def parse_size(size: str) -> tuple[int, int]:
-    if not (match := _SIZE.fullmatch(size)):
-        raise ValueError(f"{quoted(size)} is not a size. Give width and height, as in 728x90.")
-    return int(match[1]), int(match[2])
+    try:
+        return read_size(size)
+    except UnusableError as error:
+        raise ValueError(error.message) from None
+
+
+def parse_colour(text: str) -> tuple[int, int, int]:
+    if not (match := _COLOUR.fullmatch(text)):
+        raise ValueError(f"{quoted(text)} is not a colour. Give it as #rrggbb, as in #ffffff.")
+    digits = match[1] if len(match[1]) == 6 else "".join(2 * digit for digit in match[1])
+    red, green, blue = bytes.fromhex(digits)
+    return red, green, blue
+
+
+def tier_key(name: str) -> str:
+    return " ".join(name.replace(";", " ").casefold().split())
+
+
+def parse_tiers(text: str) -> dict[str, Tier]:
+    """By `tier_key`."""
+    tiers = {}
+    for part in filter(str.strip, re.split(r"[;\n]", text)):
+        name, _, terms = part.rpartition("=")
+        price, _, size = (each.strip() for each in terms.partition("@"))
+        if not tier_key(name) or not (price or size):
+            raise ValueError(
+                f"{quoted(part.strip())} is not a tier. Give its name and price, and a size if "
+                "you like, as in Gold=500@300x100;Silver=200."
+            )
+        if tier_key(name) in tiers:
+            raise ValueError(f"The tier {quoted(name.strip())} is given twice. Remove one.")
+        try:
+            tiers[tier_key(name)] = Tier(
+                read_amount(price) if price else None, read_size(size) if size else None
+            )
+        except UnusableError as error:
+            raise ValueError(f"In the tier {quoted(name.strip())}: {error.message}") from None
+    return tiers
 
 
 def parse_rects(text: str) -> list[Rect]:

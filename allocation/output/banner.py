@@ -1,39 +1,34 @@
-"""The banner's pixels, and their lossless files."""
+"""The banner's pixels as lossless files."""
 
 import io
-from collections.abc import Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
+from typing import Any
 
 import numpy as np
 from PIL import Image
+
+PICTURES = "banner.png", "banner.webp", "banner@2x.png"  # a banner has the first, and maybe more
 
 _WEBP_MAX_SIDE = 16_383
 # Past this many pixels the strongest compression takes seconds and saves a few percent.
 _THOROUGH_PIXELS = 300_000
 
 
-def compose(
-    size: tuple[int, int],
-    ads: Iterable[tuple[Image.Image, tuple[int, int]]],
-    background: Image.Image | None,
-) -> Image.Image:
-    """Without a background, uncovered pixels are transparent and ads keep their own alpha."""
-    canvas = Image.new("RGBA", size)
-    for picture, corner in ads:
-        canvas.paste(picture, corner)
-    return Image.alpha_composite(background, canvas) if background else canvas
-
-
 @contextmanager
-def encoding(banner: Image.Image) -> Iterator[dict[str, bytes]]:
-    """Encodes beside the work of the block. When that ends, the files are there by name."""
+def encoding(images: Mapping[int, Image.Image]) -> Iterator[dict[str, bytes]]:
+    """Encodes the banner, by density, beside the work of the block. Then the files are there."""
     files: dict[str, bytes] = {}
     with ThreadPoolExecutor() as pool:
-        png, webp = pool.submit(to_png, banner), pool.submit(to_webp, banner)
+        jobs: dict[str, Future[Any]] = {
+            "banner.png": pool.submit(to_png, images[1]),
+            "banner.webp": pool.submit(to_webp, images[1]),
+        }
+        if 2 in images:
+            jobs["banner@2x.png"] = pool.submit(to_png, images[2])
         yield files
-        both = {"banner.png": png.result(), "banner.webp": webp.result()}
-    files |= {name: content for name, content in both.items() if content}
+    files |= {name: content for name, job in jobs.items() if (content := job.result())}
 
 
 def to_png(banner: Image.Image) -> bytes:

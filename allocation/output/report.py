@@ -4,26 +4,28 @@ import secrets
 from collections.abc import Mapping
 from typing import Any
 
-from allocation.intake import Inventory, ListedAd
-from allocation.options import Options
+from allocation.intake import Problem
 from allocation.options.notation import parse_ids
+from allocation.order import Order
+from allocation.output.drawing import Drawing
 from allocation.output.result import Reason, Result
 from allocation.packing import Layout
 from allocation.packing.money import total
+from allocation.sizing import SizedAd
 
 _FIGURES = ("algorithm", "revenue", "allocated_value", "waste_pixels", "waste_rate")
 
 
 def report(
-    inventory: Inventory,
-    options: Options,
+    order: Order,
     layout: Layout,
     rivals: Mapping[str, Layout | None],
+    drawing: Drawing,
+    advice: list[Problem],
     seconds: float,
 ) -> Result:
     """A field of `Result` that is named like an option repeats that option."""
-    required = parse_ids(options.require)
-    listed = {ad.id: _described(ad, required) for ad in inventory.ads}
+    options, ads = order.options, order.ads
     reasons: dict[int, Reason] = dict(layout.unplaced)
     reasons |= dict.fromkeys(sorted(parse_ids(options.exclude)), "excluded")
     bound = (rivals.get("best") or layout).upper_bound
@@ -34,18 +36,28 @@ def report(
         "options": options.model_dump(mode="json"),
         "upper_bound": bound,
         "proven_optimal": layout.revenue >= bound,
-        "uploaded_value": total(ad.price for ad in inventory.ads),
+        "uploaded_value": total(ad.price for ad in ads.values()),
         "seconds": round(seconds, 4),
         "comparison": {name: rival and rival.revenue for name, rival in rivals.items()},
         "map_name": f"ads-{secrets.token_hex(6)}",
-        "placements": [listed[ad.id] | ad._asdict() for ad in layout.placements],
-        "unplaced": [listed[id] | {"reason": reason} for id, reason in reasons.items()],
-        "notices": inventory.notices,
-        "skipped": inventory.skipped,
+        "see_through": drawing.images[1].getextrema()[3] != (255, 255),
+        "can_be_sharper": order.can_be_sharper,
+        "placements": [
+            _described(ads[ad.id], **ad._asdict(), vanishes_on=drawing.vanishing.get(ad.id, ()))
+            for ad in layout.placements
+        ],
+        "unplaced": [_described(ads[id], reason=reason) for id, reason in reasons.items()],
+        "notices": advice + order.notices,
+        "skipped": order.skipped,
     }
     return Result.model_validate(fields)
 
 
-def _described(ad: ListedAd, required: set[int]) -> dict[str, Any]:
-    size = {"width": ad.picture.width, "height": ad.picture.height}
-    return ad._asdict() | size | {"required": ad.required or ad.id in required}
+def _described(ad: SizedAd, **outcome: Any) -> dict[str, Any]:
+    terms = {
+        "price": ad.price,
+        "required": ad.required,
+        "width": ad.space[0],
+        "height": ad.space[1],
+    }
+    return ad.listed._asdict() | terms | outcome

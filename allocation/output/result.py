@@ -32,12 +32,14 @@ class ReportedAd:
     url: str
     alt: str
     required: bool
+    tier: str = ""
 
 
 @dataclass(slots=True, kw_only=True)
 class PlacedAd(ReportedAd):
     x: int
     y: int
+    vanishes_on: tuple[Literal["light", "dark"], ...] = ()
 
 
 @dataclass(slots=True, kw_only=True)
@@ -56,6 +58,8 @@ class Result(BaseModel):
     gap: int
     margin: int
     reserved: list[Rect]
+    sizing: str = "listed"
+    density: int = 1
     options: dict[str, JsonValue] = Field(default={}, description="Every option of this run.")
     revenue: Money = Field(description="The placed ads' prices plus what uncovered pixels earn.")
     upper_bound: Money = Field(description="No layout earns more than this.")
@@ -69,6 +73,8 @@ class Result(BaseModel):
         description="Each algorithm's revenue; null if it left a required ad out."
     )
     map_name: str
+    see_through: bool = Field(default=False, description="Whether the page shows through it.")
+    can_be_sharper: bool = Field(default=False, description="Whether density 2 would help.")
     placements: list[PlacedAd]
     unplaced: list[UnplacedAd]
     notices: list[Problem]
@@ -77,3 +83,11 @@ class Result(BaseModel):
     @property
     def ads(self) -> list[PlacedAd | UnplacedAd]:
         return [*self.placements, *self.unplaced]
+
+    @property
+    def is_wall(self) -> bool:
+        return self.sizing != "listed"
+
+    @property
+    def too_large(self) -> list[UnplacedAd]:
+        return [ad for ad in self.unplaced if ad.reason == "too_large"]

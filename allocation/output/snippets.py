@@ -1,6 +1,8 @@
 """The HTML that a publisher pastes."""
 
+import posixpath
 from html import escape
+from urllib.parse import urlsplit
 
 from allocation.options import Publishing
 from allocation.output.result import PlacedAd, Result
@@ -31,7 +33,8 @@ def responsive(result: Result, publishing: Publishing) -> str:
         for ad in result.placements
     )
     style = "display:block;vertical-align:top;width:100%;height:auto;margin:0"
-    image = _image(result, publishing, f'style="{style}"')
+    sharper = f'srcset="{escape(_doubled(publishing.image_url))} 2x" ' * (result.density == 2)
+    image = _image(result, publishing, f'{sharper}style="{style}"')
     box = f'<div style="position:relative;max-width:{result.width}px;line-height:0">'
     return "".join([box, image, *links, "</div>\n"])
 
@@ -63,6 +66,14 @@ def _image(result: Result, publishing: Publishing, attributes: str) -> str:
         f'<img src="{escape(publishing.image_url)}" width="{result.width}" '
         f'height="{result.height}" alt="Advertisements" {attributes}>'
     )
+
+
+def _doubled(url: str) -> str:
+    """The address of banner@2x.png, beside the picture. In `srcset`, a space would end it."""
+    parts = urlsplit(url)
+    stem, extension = posixpath.splitext(parts.path)
+    path = f"{stem}@2x{'.png' if extension else ''}"
+    return parts._replace(path=path).geturl().replace(" ", "%20")
 
 
 def _link(ad: PlacedAd, publishing: Publishing) -> str:

@@ -4,6 +4,7 @@ import math
 from decimal import Decimal
 
 from allocation.output.result import Result
+from allocation.packing.money import total
 
 
 def money(amount: Decimal) -> str:
@@ -15,7 +16,14 @@ def cents(amount: Decimal) -> str:
     return f"{amount:,.2f}" if amount >= 1 else f"{amount:.{max(2, 2 - amount.adjusted())}f}"
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def verdict(result: Result) -> str:
+    if result.is_wall:
+        sizes = "sized by price" if result.sizing == "price" else "all equally large"
+        return f"A wall of {counted(len(result.placements), 'logo')}, {sizes}."
     claims = []
     paper = result.comparison.get("orthogonal")
     if paper and (lead := round(100 * (result.revenue / paper - 1), 1)) > 0:
@@ -26,11 +34,16 @@ def verdict(result: Result) -> str:
         # Rounded up, so that the claim stays true.
         headroom = math.ceil(1000 * (result.upper_bound / result.revenue - 1)) / 10
         claims.append(f"no layout can earn over {headroom} % more")
-    return f"{'; '.join(claims).capitalize()}." if claims else ""
+    scope = "among the ads that fit: " if result.too_large else ""
+    return f"{scope}{'; '.join(claims)}.".capitalize() if claims else ""
 
 
 def describe(result: Result) -> str:
+    lost = counted(len(result.too_large), "ad"), money(total(ad.price for ad in result.too_large))
     figures = {
+        "Too large": "{}, worth {}, did not fit the banner".format(*lost)
+        if result.too_large
+        else "",
         "Banner": f"{result.width}×{result.height}, {result.algorithm}, {result.seconds:.3f} s",
         "Ads placed": f"{len(result.placements):,} of {len(result.ads):,}",
         "Their value": f"{money(result.allocated_value)} of {money(result.uploaded_value)}",
@@ -38,4 +51,6 @@ def describe(result: Result) -> str:
         f"({result.waste_pixels:,} of {result.width * result.height:,} pixels)",
         "Revenue": f"{money(result.revenue)}. {verdict(result)}",
     }
-    return "\n".join(f"{name:<13}{value}" for name, value in figures.items())
+    if result.is_wall:
+        del figures["Waste rate"]
+    return "\n".join(f"{name:<13}{value}" for name, value in figures.items() if value)

@@ -39,7 +39,8 @@ def allocate(
     `effort` times a fixed amount of work, so that `seed` alone decides the layout. It calls
     `on_progress` several times a second, and stops early if that returns True.
     """
-    from allocation.packing.reduction import Reduction  # imports numba
+    from allocation.packing.reduction import Reduction  # these import numba
+    from allocation.packing.tidying import tidied
 
     def report(fraction: float, value: int) -> bool:
         return bool(on_progress and on_progress(Progress(fraction, reduction.revenue(value))))
@@ -48,11 +49,16 @@ def allocate(
     if time_limit and not entry.from_paper:
         warm_up()  # before the clock starts
     search = Search(time_limit, effort, seed, available_cores() if cores is None else cores, report)
-    reduction = Reduction(list(ads), banner, sort)
+    ads = list(ads)
+    reduction = Reduction(ads, banner, sort)
     packing = entry.pack(reduction.problem, search)
     if missing := reduction.missing_required(packing):
         raise RequiredAdsError(missing, proven=_required_cannot_fit(reduction, packing, search))
-    return reduction.layout(algorithm, packing)
+    layout = reduction.layout(algorithm, packing)
+    if entry.from_paper:
+        return layout
+    prices = {ad.id: ad.price for ad in ads}
+    return replace(layout, placements=tuple(tidied(layout.placements, banner, prices)))
 
 
 def _required_cannot_fit(reduction: "Reduction", packing: Packing, search: Search) -> bool:

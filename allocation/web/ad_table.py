@@ -53,5 +53,6 @@ def table_context(job: Job, listing: Listing, query: QueryDict) -> dict[str, Any
         "search": search,
         "order": order,
         "thumbnails": thumbnails,
+        "is_wall": listing.result.is_wall,
         "marked": parse_ids(job.options["require"]) | parse_ids(job.options["exclude"]),
     }

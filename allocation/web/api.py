@@ -74,7 +74,7 @@ def start_an_allocation(
     _check_field_names(request)
     with submission.draft_of(None) as draft:
         draft.files |= uploaded_files(request)
-        options = draft.check(options.model_dump())
+        options = draft.check(options.model_dump()).options
         upload = draft.store()
     assert upload
     job = submission.enqueue(upload, options)

@@ -13,6 +13,7 @@ from allocation.jobs.files import output_size, read_output
 from allocation.jobs.thumbnails import read_sheet
 from allocation.models import Job, Status
 from allocation.options import Publishing
+from allocation.output.banner import PICTURES
 from allocation.output.bundle import DOCUMENTS, documents, zipped
 from allocation.web.access import find_job
 from allocation.web.errors import refuse
@@ -20,7 +21,6 @@ from allocation.web.listing import listing_of
 
 SAMPLE = package_files("allocation") / "sample"
 
-_BANNERS = ("banner.png", "banner.webp")
 _THUMBNAILS = re.compile(r"thumbnails-([0-9]{1,4})\.png")
 
 
@@ -32,7 +32,7 @@ def sample(request: HttpRequest, name: str) -> HttpResponse:
 @require_safe
 def result_file(request: HttpRequest, token: str, name: str) -> HttpResponse:
     job = find_job(token, status=Status.DONE)
-    if name in _BANNERS and output_size(job, name):
+    if name in PICTURES and output_size(job, name):
         return _picture(name, read_output(job, name))
     if sheet := _THUMBNAILS.fullmatch(name):
         return _picture(name, read_sheet(job, int(sheet[1])))
@@ -43,7 +43,7 @@ def result_file(request: HttpRequest, token: str, name: str) -> HttpResponse:
     if name in DOCUMENTS:
         return _attachment(name, DOCUMENTS[name](listing_of(job).result, publishing))
     if name == "banner.zip":
-        images = {image: read_output(job, image) for image in _BANNERS if output_size(job, image)}
+        images = {image: read_output(job, image) for image in PICTURES if output_size(job, image)}
         return _attachment(name, zipped(images | documents(listing_of(job).result, publishing)))
     raise Http404
 

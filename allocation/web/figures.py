@@ -2,6 +2,7 @@
 
 from datetime import datetime
 from decimal import Decimal
+from urllib.parse import urlencode
 
 from django import template
 from django.utils.timesince import timesince
@@ -15,6 +16,11 @@ register.filter(summary.cents)
 @register.filter
 def money(amount: Decimal | str) -> str:
     return summary.money(Decimal(amount))
+
+
+@register.filter
+def as_query(options: dict[str, str]) -> str:
+    return urlencode(options)
 
 
 @register.filter

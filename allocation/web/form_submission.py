@@ -34,23 +34,27 @@ class FormSubmission:
                     draft.files.pop("background", None)
                 elif "background" not in draft.files:
                     raise InputError([Problem("background", None, "missing_file", _NO_BACKGROUND)])
-                options = draft.check(self._option_values())
+                order = draft.check(self._option_values())
+                if self.form.doubles_where_it_helps and order.can_be_sharper:
+                    order = draft.check(self._option_values() | {"density": 2})
             except InputError:
                 self.upload = draft.store()
                 raise
             self.upload = draft.store()
         assert self.upload
         try:
-            return submission.enqueue(self.upload, options)
+            return submission.enqueue(self.upload, order.options)
         except StoredUpload.DoesNotExist:
             self.upload = None
             raise InputError([Problem("", None, "missing_file", _GONE)]) from None
 
     def _sample(self) -> dict[str, NamedFile]:
-        names = {"prices": "ads.csv", "images": "ads.zip"} if "sample" in self.request.POST else {}
+        stem = "sponsors" if self.request.POST.get("sample") == "sponsors" else "ads"
+        names = {"prices": f"{stem}.csv", "images": f"{stem}.zip"}
         return {
             role: NamedFile.of(f"sample-{name}", io.BytesIO((SAMPLE / name).read_bytes()))
             for role, name in names.items()
+            if "sample" in self.request.POST
         }
 
     def _option_values(self) -> dict[str, object]:

@@ -1,5 +1,6 @@
 """The form's controls, and their translation to and from `Options`, which does the checking."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from django import forms
@@ -8,9 +9,9 @@ from django.http import QueryDict
 
 from allocation.intake import Problem
 from allocation.models import Job
-from allocation.options import Options
-from allocation.options.definition import Control
-from allocation.options.notation import parse_ids
+from allocation.options import AUTOMATIC, BACKDROPS, WHITE, Options
+from allocation.options.definition import Control, NotOnAWall
+from allocation.options.notation import parse_colour, parse_ids
 from allocation.packing.sorting import SORT_KEYS, parse_sort
 
 STANDARD_SIZES = {
@@ -36,13 +37,15 @@ _SIZES = {
     "Your own": {"custom": "Custom size…", "background": "Upload a background…"},
 }
 _SORTS = {key: key.capitalize() for key in SORT_KEYS} | {"price": "Price per pixel"}
+_SAMPLE_WALL = {"sizing": "price", "size": "970x250", "backdrop": WHITE}
 _DIRECTIONS = {"desc": "Descending", "asc": "Ascending"}
 
-# An option's own control comes with its definition. These ask for `size` and `sort` in parts.
+# An option's own control comes with its definition. These ask for an option in parts.
 _CONTROLS = Options.marked(Control) | {
     "size": Control("Size", choices=_SIZES, basic=True),
     "width": Control("Width", placeholder="pixels", basic=True),
     "height": Control("Height", placeholder="pixels", basic=True),
+    "backdrop_colour": Control("Backdrop’s colour"),
     "primary": Control("Sort ads by", choices=_SORTS),
     "primary_direction": Control("Direction", choices=_DIRECTIONS),
     "secondary": Control("Then by", choices=_SORTS),
@@ -51,18 +54,23 @@ _CONTROLS = Options.marked(Control) | {
 
 
 def _field(name: str, control: Control, value: object) -> forms.Field:
-    widget: forms.Widget
+    widget = _widget(name, control, value)
+    return forms.Field(label=control.label, help_text=control.hint, required=False, widget=widget)
+
+
+def _widget(name: str, control: Control, value: object) -> forms.Widget:
+    kind = Options.model_fields[name].annotation if name in Options.model_fields else int
     if control.choices:
         choices = dict(control.choices)
         if name != "size":
             choices.setdefault(str(value), str(value))  # the API takes values that no menu offers
-        widget = forms.Select(choices=choices.items())
-    else:
-        option = Options.model_fields.get(name)
-        is_text = option and option.annotation is str
-        attributes = {"placeholder": control.placeholder, "inputmode": "" if is_text else "decimal"}
-        widget = forms.TextInput({key: text for key, text in attributes.items() if text})
-    return forms.Field(label=control.label, help_text=control.hint, required=False, widget=widget)
+        return (forms.RadioSelect if control.at_a_glance else forms.Select)(choices=choices.items())
+    if kind is bool:
+        return forms.CheckboxInput({"role": "switch"})
+    if name == "backdrop_colour":
+        return forms.ColorInput()
+    attributes = {"placeholder": control.placeholder, "inputmode": "" if kind is str else "decimal"}
+    return forms.TextInput({key: text for key, text in attributes.items() if text})
 
 
 class SettingsForm(forms.Form):
@@ -76,12 +84,16 @@ class SettingsForm(forms.Form):
         width, height = options.banner_size
         size = f"{width}x{height}" if f"{width}x{height}" in STANDARD_SIZES else "custom"
         steps = parse_sort(options.sort)
+        colour = "#" + bytes(parse_colour(options.backdrop or WHITE)).hex()
         return cls(
             options.model_dump(mode="json")
             | {
                 "size": "background" if has_background else size,
                 "width": width,
                 "height": height,
+                "backdrop": options.backdrop and (colour if colour in BACKDROPS else "other"),
+                "backdrop_colour": colour,
+                "density": "2" if options.density == 2 else AUTOMATIC,
                 "time_limit": f"{options.time_limit:g}" if options.time_limit else "",
                 "primary": steps[0].key,
                 "primary_direction": steps[0].direction,
@@ -91,15 +103,20 @@ class SettingsForm(forms.Form):
         )
 
     @classmethod
-    def of_job(cls, job: Job) -> "SettingsForm":
+    def of_job(cls, job: Job, can_be_sharper: bool = False) -> "SettingsForm":
         has_background = bool(job.upload and "background" in job.upload.names)
-        return cls.showing(Options(**job.options), has_background)
+        form = cls.showing(Options(**job.options), has_background)
+        return cls(form.values | {"density": "1"}) if can_be_sharper else form  # it was declined
 
     @classmethod
     def posted(cls, data: QueryDict) -> "SettingsForm":
         values = cls.showing(Options()).values | {name: data[name] for name in data}
         if mark := data.get("mark"):
             _apply_mark(values, mark)
+        _apply_remedy(values, QueryDict(data.get("remedy", "")).dict())
+        if data.get("sample") == "sponsors":
+            plain = cls.showing(Options()).values
+            _apply_remedy(values, {n: v for n, v in _SAMPLE_WALL.items() if values[n] == plain[n]})
         return cls(values)
 
     @property
@@ -115,7 +132,7 @@ class SettingsForm(forms.Form):
     @property
     def has_advanced_settings(self) -> bool:
         plain = self.showing(Options()).values
-        names = (name for name, control in _CONTROLS.items() if not control.basic)
+        names = {name for name, control in _CONTROLS.items() if not control.basic} - {"density"}
         return any(str(self.values[name]) not in ("", str(plain[name])) for name in names)
 
     @property
@@ -126,7 +143,18 @@ class SettingsForm(forms.Form):
         values = self.values
         sizes = {"custom": f"{values['width']}x{values['height']}", "background": ""}
         sort = "{primary}:{primary_direction},{secondary}:{secondary_direction}".format_map(values)
-        return values | {"size": sizes.get(values["size"], values["size"]), "sort": sort}
+        values = values | {
+            "size": sizes.get(values["size"], values["size"]),
+            "sort": sort,
+            "backdrop": values["backdrop_colour" if values["backdrop"] == "other" else "backdrop"],
+            "density": "" if self.doubles_where_it_helps else values["density"],
+        }
+        hidden = Options.marked(NotOnAWall) if values["sizing"] in ("equal", "price") else ()
+        return {name: value for name, value in values.items() if name not in hidden}
+
+    @property
+    def doubles_where_it_helps(self) -> bool:
+        return bool(self.values["density"] == AUTOMATIC)
 
     def place_of(self, problem: Problem) -> str:
         """The file and line of a problem, or the label of its control."""
@@ -135,6 +163,12 @@ class SettingsForm(forms.Form):
         if problem.kind == "missing_file":
             return ""
         return f"{problem.file}, line {problem.line}" if problem.line else problem.file
+
+
+def _apply_remedy(values: dict[str, Any], options: Mapping[str, Any]) -> None:
+    values.update(options)
+    if (size := options.get("size")) and size not in STANDARD_SIZES:
+        values["size"], (values["width"], _, values["height"]) = "custom", size.partition("x")
 
 
 def _apply_mark(values: dict[str, Any], mark: str) -> None:

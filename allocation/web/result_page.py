@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from django.http import HttpRequest
 
-from allocation.intake import InputError
+from allocation.intake import InputError, Problem
 from allocation.intake.problems import summarise
 from allocation.jobs.files import output_size
 from allocation.models import Job
@@ -16,8 +16,11 @@ from allocation.output.summary import verdict
 from allocation.packing import ALGORITHMS
 from allocation.web.ad_table import table_context
 from allocation.web.downloads import chosen_publishing
+from allocation.web.forms import SettingsForm
 from allocation.web.listing import listing_of
 
+_BEFORE_THE_FIGURES = "too_large", "wall_too_small"
+_SHOWN_ELSEWHERE = *_BEFORE_THE_FIGURES, "vanishes_on_light", "vanishes_on_dark"
 _HEAVY_BYTES = 150_000  # a common cap of ad networks
 _MOST_ADS_IN_SHOWN_SNIPPET = 5000
 
@@ -35,8 +38,14 @@ def result_context(request: HttpRequest, job: Job) -> dict[str, Any]:
     png_bytes = output_size(job, "banner.png") or 0
     return {
         "result": result,
-        "algorithm": ALGORITHMS[result.algorithm],
+        "form": SettingsForm.of_job(job, result.can_be_sharper),
+        "algorithm": ALGORITHMS.get(result.algorithm),
+        "picture": "banner@2x.png" if result.density == 2 else "banner.png",
+        "pages": _pages(result) if result.see_through and result.placements else [],
+        "warnings": _warnings(result),
+        "notices": [each for each in result.notices if each.kind not in _SHOWN_ELSEWHERE],
         "verdict": verdict(result),
+        "backdrops": next((n.remedies for n in result.notices if "vanishes" in n.kind), ()),
         "pixels": result.width * result.height,
         "is_tall": result.height >= 400 and result.width < 1.5 * result.height,
         "bars": _bars(result),
@@ -44,10 +53,21 @@ def result_context(request: HttpRequest, job: Job) -> dict[str, Any]:
         "skipped_rows": len({problem.line for problem in result.skipped}),
         "png_bytes": png_bytes,
         "is_heavy": png_bytes > _HEAVY_BYTES,
+        "double_bytes": output_size(job, "banner@2x.png") if result.density == 2 else None,
         "webp_bytes": output_size(job, "banner.webp"),
         **_publishing(request, job, result),
         **table_context(job, listing, request.GET),
     }
+
+
+def _warnings(result: Result) -> list[Problem]:
+    return [notice for notice in result.notices if notice.kind in _BEFORE_THE_FIGURES]
+
+
+def _pages(result: Result) -> list[tuple[str, Problem | None]]:
+    """A light and a dark page, each with the notice of what vanishes on it."""
+    notices = {notice.kind: notice for notice in result.notices}
+    return [(page, notices.get(f"vanishes_on_{page}")) for page in ("light", "dark")]
 
 
 def _bars(result: Result) -> list[Bar]:

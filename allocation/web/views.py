@@ -54,9 +54,9 @@ def result(request: HttpRequest, token: str) -> HttpResponse:
     job = find_job(token)
     if not job.is_finished:
         return render(request, "waiting.html", _waiting_context(job))
-    context = {"job": job, "upload": job.upload, "form": SettingsForm.of_job(job)}
+    context = {"job": job, "upload": job.upload}
     if job.status == Status.FAILED:
-        return render(request, "failed.html", context)
+        return render(request, "failed.html", context | {"form": SettingsForm.of_job(job)})
     return render(request, "result.html", context | result_context(request, job))
 
 
@@ -69,12 +69,13 @@ def status(request: HttpRequest, token: str) -> HttpResponse:
 
 
 def _waiting_context(job: Job) -> dict[str, Any]:
+    options = Options(**job.options)
     return {
         "job": job,
         "ahead": queue.queued_jobs().filter(pk__lt=job.pk).count(),
         "no_worker": not queue.live_workers().exists(),
         "stalled": queue.silent_jobs().filter(pk=job.pk).exists(),
-        "can_stop": not ALGORITHMS[job.options["algorithm"]].from_paper,
+        "can_stop": not (options.is_wall or ALGORITHMS[options.algorithm].from_paper),
     }
 
 

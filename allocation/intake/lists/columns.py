@@ -30,6 +30,13 @@ _NAMES = {
     "alt": ("alttext alternativetext altattribute", ""),
     "required": ("isrequired mandatory mustplace", "sold booked guaranteed"),
 }
+# Lists may use these names for something else, so none makes a header, and rivals cancel out.
+_OPTIONAL = {
+    "tier": re.compile(r"(sponsor(ship)? )?(tier|level|package)( name)?"),
+    "size": re.compile(r"(ad |banner |logo )?(size|dimensions)( px| pixels)?"),
+    "width": re.compile(r"(ad |logo )?width( px| pixels)?"),
+    "height": re.compile(r"(ad |logo )?height( px| pixels)?"),
+}
 _MEANINGS = {
     name: (column, rank)
     for column, (clear, vague) in _NAMES.items()
@@ -72,7 +79,12 @@ def read_header(cells: list[str]) -> dict[str, int]:
             raise UnusableError(
                 "bad_header", f"Both {first} and {second} could be the {column} column. Rename one."
             )
-    if missing := [column for column in PAPER_ORDER if column not in claims]:
+    words = [" ".join(re.findall("[a-z]+", cell.casefold())) for cell in cells]
+    for column, pattern in _OPTIONAL.items():
+        if len(found := [(0, i) for i, name in enumerate(words) if pattern.fullmatch(name)]) == 1:
+            claims[column] = found
+    needed = [column for column in PAPER_ORDER if column != "price" or "tier" not in claims]
+    if missing := [column for column in needed if column not in claims]:
         raise UnusableError(
             "bad_header",
             f"The header has no column for {' or '.join(missing)}. "

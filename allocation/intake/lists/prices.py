@@ -88,6 +88,11 @@ def read_prices(cells: dict[int, str], findings: Findings) -> dict[int, Decimal]
     return prices
 
 
+def read_amount(text: str) -> Decimal:
+    """One price by itself."""
+    return _in_range(_settle(_parse(text), set(), text), text)
+
+
 def _parse(cell: str) -> _Price:
     if isinstance(cell, NumberCell):
         currency = next(filter(_currency_codes, cell.format_texts), "")

@@ -10,6 +10,7 @@ from allocation.intake.lists.cells import (
     names_a_picture_or_link,
 )
 from allocation.intake.lists.columns import PAPER_ORDER, is_header, read_header
+from allocation.intake.lists.lengths import is_length, is_size
 from allocation.intake.lists.links import count_link_cells
 from allocation.intake.lists.table import Row, Table, too_many_ads
 from allocation.intake.problems import Findings, UnusableError, quoted
@@ -51,27 +52,51 @@ def _find_columns(rows: list[Row], findings: Findings) -> tuple[_Columns, list[R
         _notice_no_ad(row, findings)
     rows = rows[len(titles) :]
     if header:
-        return _named_columns(header, findings), [row for row in rows if row.cells != header.cells]
+        rows = [row for row in rows if row.cells != header.cells]
+        return _named_columns(header, rows, findings), rows
     indent = min((row.cells.index(_filled(row)[0]) for row in rows), default=0)
     indexes = {name: indent + index for index, name in enumerate(PAPER_ORDER)}
     return _Columns(indexes, indent + len(PAPER_ORDER)), rows
 
 
-def _named_columns(header: Row, findings: Findings) -> _Columns:
+def _named_columns(header: Row, rows: list[Row], findings: Findings) -> _Columns:
     try:
         indexes = read_header(header.cells)
     except UnusableError as error:
         raise UnusableError(error.kind, f"Line {header.line}: {error.message}") from None
+    _drop_other_sizes(indexes, header, rows, findings)
     if unused := [
         cell for i, cell in enumerate(header.cells) if cell and i not in indexes.values()
     ]:
-        findings.notice(
-            header.line,
-            "unused_columns",
-            f"Prices were read from {quoted(header.cells[indexes['price']])}. "
-            f"These columns were not used: {quoted(', '.join(unused))}.",
-        )
+        message = f"These columns were not used: {quoted(', '.join(unused))}."
+        if "price" in indexes:
+            message = f"Prices were read from {quoted(header.cells[indexes['price']])}. {message}"
+        findings.notice(header.line, "unused_columns", message)
     return _Columns(indexes, len(header.cells))
+
+
+def _drop_other_sizes(
+    indexes: dict[str, int], header: Row, rows: list[Row], findings: Findings
+) -> None:
+    """A column named “size” may hold “Large” or “12 KB”. It gives sizes if half its cells do."""
+    for names, fits in ((["size"], is_size), (["width", "height"], is_length)):
+        cells = [
+            (row.line, indexes[name], cell)
+            for row in rows
+            for name in names
+            if name in indexes and (cell := "".join(row.cells[indexes[name] :][:1]))
+        ]
+        misfits = [entry for entry in cells if not fits(entry[2])]
+        if 2 * len(misfits) > len(cells):
+            line, index, cell = misfits[0]
+            example = "120x60" if fits is is_size else "120"
+            message = (
+                f"{quoted(cell)} under {quoted(header.cells[index])} is not in pixels, so that "
+                f"column gives no sizes. If it should, write them like {example}."
+            )
+            findings.notice(line, "bad_size", message)
+            for name in names:
+                indexes.pop(name, None)
 
 
 def _notice_no_ad(row: Row, findings: Findings) -> None:
@@ -131,8 +156,8 @@ def _name_cells(
 
 def _notice_spills(rows: list[Row], columns: _Columns, delimiter: str, findings: Findings) -> None:
     """An unquoted delimiter in a price or link goes unseen if it only fills an empty column."""
-    checked = {index for name, index in columns.indexes.items() if name != "alt"}
-    for name in ("url", "price") if delimiter == "," else ("url",):
+    checked = {index for name, index in columns.indexes.items() if name not in ("alt", "tier")}
+    for name in columns.indexes.keys() & {"url", "price" if delimiter == "," else "url"}:
         after = columns.indexes[name] + 1
         if not delimiter or after >= columns.length or after in checked:
             continue

@@ -32,7 +32,7 @@ def to_srgb(image: Image.Image, info: Mapping[Any, Any]) -> Image.Image:
     """From `to_full_colour` and the file's `info` to RGBA."""
     rgba = image if image.mode == "RGBA" else image.convert("RGBA")
     if not info.get("icc_profile"):
-        return rgba
+        return _with_gamma(rgba, info)
     try:
         profile = ImageCms.ImageCmsProfile(io.BytesIO(info["icc_profile"]))
         if ImageCms.getProfileDescription(profile).startswith("sRGB"):
@@ -44,3 +44,13 @@ def to_srgb(image: Image.Image, info: Mapping[Any, Any]) -> Image.Image:
     assert converted is not None
     converted.putalpha(rgba.getchannel("A"))
     return converted
+
+
+def _with_gamma(rgba: Image.Image, info: Mapping[Any, Any]) -> Image.Image:
+    """A PNG's gAMA chunk. The usual 1/2.2 stands for sRGB."""
+    gamma = info.get("gamma")
+    if not gamma or "srgb" in info or abs(gamma * 2.2 - 1) < 0.05:
+        return rgba
+    light = np.linspace(0, 1, 256) ** (1 / gamma)
+    encoded = np.where(light <= 0.0031308, 12.92 * light, 1.055 * light ** (1 / 2.4) - 0.055)
+    return rgba.point([*np.rint(255 * encoded).astype(int).tolist() * 3, *range(256)])

@@ -8,26 +8,28 @@ import struct
 import warnings
 import zlib
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from PIL import ExifTags, Image
 
-from allocation.intake.limits import Limits
+from allocation.intake.limits import MEGABYTE
 from allocation.intake.pictures.colours import to_full_colour, to_srgb
 from allocation.intake.pictures.facts import Size
+from allocation.intake.pictures.frames import first_frame, telling_frame
+from allocation.intake.pictures.repairs import repaired, with_end_marker
 from allocation.intake.pictures.resampling import reduced
 from allocation.intake.problems import UnusableError
 from allocation.intake.signatures import describe
 
-_FORMATS = ("PNG", "JPEG", "GIF", "WEBP", "AVIF", "BMP", "TIFF")
+_FORMATS = ("PNG", "JPEG", "GIF", "WEBP", "AVIF", "BMP", "TIFF", "ICO")
 _REMEDY = "Save it again as PNG, JPEG, GIF, WebP, AVIF, BMP, TIFF or SVG."
 # What Pillow raises on bad bytes. A time limit or a MemoryError says nothing about the file.
 _DAMAGE = (
     *(OSError, ValueError, SyntaxError, EOFError, RuntimeError, LookupError, ArithmeticError),
     *(TypeError, AttributeError, AssertionError, struct.error, zlib.error),
 )
-_BYTES_PER_PIXEL = {"WEBP": 16, "AVIF": 16}  # their decoders hold several copies; others, one
+_WEBP_CANVASES = 200 * MEGABYTE  # which its decoder may take before it tells the size
 _TURNS = {
     2: Image.Transpose.FLIP_LEFT_RIGHT,
     3: Image.Transpose.ROTATE_180,
@@ -47,57 +49,60 @@ class Decoded(NamedTuple):
     pixels: Image.Image  # RGBA, as much smaller than `size` as was asked for
     size: Size
     notes: dict[str, str]
+    frame: int = 0
 
 
 class Raster:
     """A picture of which only the header has been read, so that a huge one costs no memory."""
 
-    def __init__(self, data: bytes, limits: Limits) -> None:
-        self._image = _open(data, limits)
-        self.is_jpeg = self._image.format in ("JPEG", "MPO")
-        self.area = self._image.width * self._image.height
-        self.memory = len(data) + self.area * _BYTES_PER_PIXEL.get(self._image.format or "", 4)
-        if excess := limits.too_many_pixels(*self._image.size):
-            raise UnusableError("limit", f"is too large: {excess} Scale it down.")
+    def __init__(self, data: bytes) -> None:
+        self._data, self._image = _open(data)
+        self.format = "JPEG" if self._image.format == "MPO" else self._image.format or ""
+        self.size = self._image.size
+        self.area = self.size[0] * self.size[1]
+        self.is_costly = self.format in ("WEBP", "AVIF")  # their decoders hold four copies
+        self.memory = len(data) + self.area * (16 if self.is_costly else 4)
 
-    def decode(self, shrink: int = 1) -> Decoded:
+    def decode(self, shrink: int = 1, frame: int | None = None) -> Decoded:
         """Up to `shrink` times smaller. Works once, and lets go of the decoder's memory."""
-        image = self._image
-        del self._image
         try:
-            size, notes = image.size, {}
-            if not self.is_jpeg and getattr(image, "is_animated", False):
-                notes["animation"] = (
-                    "is an animation or has several pages. Its first frame is used."
-                )
-            if image.info.get("default_image"):  # an APNG's still, which browsers pass over
-                image.seek(1)
-            if self.is_jpeg and shrink > 1:
-                image.draft(None, (max(1, size[0] // shrink), max(1, size[1] // shrink)))
-                shrink = max(1, shrink // round(size[0] / image.width))
-            image.load()
-            pixels = to_srgb(reduced(image, shrink, to_full_colour), image.info)
-            if (orientation := _orientation(image)) in _TURNS:
-                pixels = pixels.transpose(_TURNS[orientation])
-                size = size[::-1] if orientation >= _FIRST_SIDEWAYS else size
+            return self._decode(self.__dict__.pop("_image"), shrink, frame)
         except _DAMAGE:
             raise _damaged("damaged or incomplete", self.memory) from None
+
+    def _decode(self, image: Image.Image, shrink: int, frame: int | None) -> Decoded:
+        size, notes = self.size, {}
+        if self.format == "JPEG":
+            if (whole := with_end_marker(self._data)) is not self._data:
+                image = _open(whole)[1]
+            image.draft(None, (max(1, size[0] // shrink), max(1, size[1] // shrink)))
+            shrink = max(1, shrink // round(size[0] / image.width))
+        elif frame is None and getattr(image, "is_animated", False):
+            frame = 0 if self.format == "TIFF" else telling_frame(_open(self._data)[1])
+            which = "The frame that shows most" if frame > first_frame(image) else "Its first frame"
+            notes["animation"] = f"is an animation or has several pages. {which} is used."
+        if self.format == "AVIF" and b"colr" not in self._data:
+            notes["colour_range"] = "states no colour range, and may look pale. Save it as PNG."
+        frame = frame or first_frame(image)
+        pixels = to_srgb(reduced(_loaded(image, frame), shrink, to_full_colour), image.info)
+        if (orientation := _orientation(image)) in _TURNS:
+            pixels = pixels.transpose(_TURNS[orientation])
+            size = size[::-1] if orientation >= _FIRST_SIDEWAYS else size
         pixels.info.clear()
-        return Decoded(pixels, size, notes)
+        return Decoded(pixels, size, notes, frame)
 
 
-def _open(data: bytes, limits: Limits) -> Image.Image:
+def _open(data: bytes) -> tuple[bytes, Image.Image]:
     try:
-        return Image.open(io.BytesIO(data), formats=_FORMATS)
+        data = repaired(data)
+        return data, Image.open(io.BytesIO(data), formats=_FORMATS)
     except Image.DecompressionBombError:
-        raise UnusableError(
-            "limit", f"is far over the limit of {limits.megapixels} megapixels. Scale it down."
-        ) from None
+        message = "is far over the limit on a picture's pixels. Scale it down."
+        raise UnusableError("limit", message) from None
     except _DAMAGE:
         kind = describe(data)
         kind = kind if kind and "single" not in kind else "damaged, or not a picture"
-        # WebP's decoder takes its memory before it tells the size.
-        raise _damaged(kind, limits.megapixels * 8_000_000 * (data[8:12] == b"WEBP")) from None
+        raise _damaged(kind, _WEBP_CANVASES * (data[8:12] == b"WEBP")) from None
 
 
 def _damaged(fault: str, memory: int) -> UnusableError:
@@ -105,8 +110,39 @@ def _damaged(fault: str, memory: int) -> UnusableError:
     return UnusableError("bad_picture", f"is {fault}. {_REMEDY}")
 
 
+def _loaded(image: Any, frame: int) -> Image.Image:
+    """With the transparency that Pillow would lose."""
+    first_part = image.tile[0] if image.tile else None
+    if frame:
+        image.seek(frame)
+    image.load()
+    if image.format == "PNG" and first_part and "transparency" in image.info:
+        image.info["transparency"] = _in_8_bits(image.info["transparency"], first_part.args)
+    elif (
+        image.format == "GIF"
+        and not frame
+        and first_part
+        and first_part.extents != (0, 0, *image.size)
+    ):
+        screen = Image.new("RGBA", image.size)  # clear where the frame does not reach
+        screen.paste(image.crop(first_part.extents).convert("RGBA"), first_part.extents)
+        return screen
+    loaded: Image.Image = image
+    return loaded
+
+
+def _in_8_bits(clear_colour: Any, stored_mode: str) -> Any:
+    if stored_mode == "RGB;16B":
+        return tuple(value >> 8 for value in clear_colour)
+    most = {"L;2": 3, "L;4": 15}.get(stored_mode, 0)
+    return clear_colour * 255 // most if most and clear_colour <= most else clear_colour
+
+
 def _orientation(image: Image.Image) -> int:
-    with suppress(SyntaxError, ValueError, TypeError):  # viewers ignore broken EXIF
-        if image.info.keys() & {"exif", "xmp", "Raw profile type exif"}:
-            return int(image.getexif().get(ExifTags.Base.Orientation, 1))
+    """Browsers ignore one that stands in XMP, or in a WebP."""
+    if "exif" in image.info and image.format != "WEBP":
+        with suppress(SyntaxError, ValueError, TypeError, struct.error):  # and broken EXIF
+            exif = Image.Exif()
+            exif.load(image.info["exif"])
+            return int(exif.get(ExifTags.Base.Orientation, 1))
     return 1

@@ -11,10 +11,11 @@ from PIL import Image
 from allocation.intake.archives.archive import Member, read_member
 from allocation.intake.limits import MEGAPIXEL, Limits
 from allocation.intake.pictures import svg
-from allocation.intake.pictures.decoding import Raster
+from allocation.intake.pictures.decoding import Decoded, Raster
 from allocation.intake.pictures.facts import Picture
 from allocation.intake.pictures.parallel import Task, run_all
 from allocation.intake.pictures.shelf import Packed, Shelf, ShelfWriter, miniature_of, packed
+from allocation.intake.pictures.trimming import content_of, is_empty
 from allocation.intake.problems import TooMuchError, UnusableError
 
 _COPY_PIXELS = MEGAPIXEL  # a picture up to this size is as quickly decoded again
@@ -79,7 +80,12 @@ class Examiner:
             if svg.is_svg(data):
                 work = partial(self._drawing, member, data)
                 return 0, Task(svg.MEMORY, partial(_attempt, member, work))
-            raster = Raster(data, self._limits)
+            raster = Raster(data)
+            is_shown_whole = member.path is None
+            if excess := self._limits.too_many_pixels(
+                *raster.size, raster.is_costly or is_shown_whole
+            ):
+                raise UnusableError("limit", f"is too large: {excess} Scale it down.")
         except UnusableError as error:
             refusal = member, error.detached()
             return 0, Task(0, lambda: refusal)
@@ -94,9 +100,8 @@ class Examiner:
         return _Found(picture, shelf.miniature(picture), copy)
 
     def _drawing(self, member: Member, data: bytes) -> _Found:
-        pixels, size, notes = self._svg.preview(data)
-        picture = Picture(member.path, *size, True, notes)
-        return _Found(picture, miniature_of(pixels), packed(pixels))
+        decoded = self._svg.preview(data)
+        return _found(member, decoded, is_drawing=True)._replace(copy=packed(decoded.pixels))
 
     def close(self) -> None:
         self._svg.close()
@@ -105,9 +110,18 @@ class Examiner:
 
 def _photo(member: Member, raster: Raster) -> _Found:
     shrink = math.ceil(math.sqrt(raster.area / _COPY_PIXELS))
-    pixels, size, notes = raster.decode(shrink)
-    copy = packed(pixels) if shrink > 1 and not raster.is_jpeg else None  # JPEG decodes small
-    return _Found(Picture(member.path, *size, False, notes), miniature_of(pixels), copy)
+    decoded = raster.decode(shrink)
+    found = _found(member, decoded, is_drawing=False)
+    is_worth_a_copy = shrink > 1 and raster.format != "JPEG"  # which decodes at a reduced size
+    return found._replace(copy=packed(decoded.pixels)) if is_worth_a_copy else found
+
+
+def _found(member: Member, decoded: Decoded, is_drawing: bool) -> _Found:
+    pixels, size, notes, frame = decoded
+    if member.path is not None and is_empty(pixels):
+        notes["empty_picture"] = "is empty: it shows nothing at all. Ask for it again."
+    picture = Picture(member.path, *size, is_drawing, frame, content_of(pixels, size), notes)
+    return _Found(picture, miniature_of(pixels), None)
 
 
 def _attempt(member: Member, work: Callable[[], _Found]) -> _Outcome:

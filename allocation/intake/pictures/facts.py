@@ -3,6 +3,8 @@
 from typing import NamedTuple
 
 Size = tuple[int, int]
+Box = tuple[float, float, float, float]  # left, top, right, bottom
+Colour = tuple[int, int, int]
 
 
 class Copy(NamedTuple):
@@ -13,11 +15,20 @@ class Copy(NamedTuple):
     size: Size
 
 
+class Content(NamedTuple):
+    """What is left of a picture without its empty or plain border."""
+
+    box: Box
+    border: Colour | None  # if it is plain, and not clear
+
+
 class Picture(NamedTuple):
     path: str | None  # in the archive; None for the background
     width: int
     height: int
     is_drawing: bool  # an SVG, which is sharp at any size
+    frame: int  # of an animation: the one that is shown
+    content: Content | None  # None if there is nothing to trim
     notes: dict[str, str]  # by kind; each continues a sentence that starts with the file's name
     number: int = 0  # of its miniature
     copy: Copy | None = None

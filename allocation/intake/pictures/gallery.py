@@ -7,12 +7,11 @@ from typing import NamedTuple
 
 from PIL import Image
 
-from allocation.intake.limits import Limits
 from allocation.intake.pictures import svg
 from allocation.intake.pictures.decoding import Raster
-from allocation.intake.pictures.facts import Picture, Size
+from allocation.intake.pictures.facts import Box, Picture, Size
 from allocation.intake.pictures.parallel import Task, run_all
-from allocation.intake.pictures.resampling import HEADROOM, Box, resized
+from allocation.intake.pictures.resampling import HEADROOM, resized
 from allocation.intake.pictures.shelf import Shelf, fits_a_miniature
 from allocation.intake.problems import TooMuchError, UnusableError
 
@@ -34,9 +33,12 @@ class View(NamedTuple):
         return max(self.size[0] / (right - left), self.size[1] / (bottom - top))
 
 
+_Source = Callable[[View], Image.Image]
+
+
 class Gallery:
-    def __init__(self, shelf: Shelf, original: Callable[[Picture], bytes], limits: Limits) -> None:
-        self._shelf, self._original, self._limits = shelf, original, limits
+    def __init__(self, shelf: Shelf, original: Callable[[Picture], bytes]) -> None:
+        self._shelf, self._original = shelf, original
         self._svg = svg.SvgRenderer()
         self.blurred: list[Picture] = []  # drawings that had to be made from their copy
 
@@ -45,42 +47,47 @@ class Gallery:
         return pixels
 
     def draw_all(self, views: Sequence[View]) -> Iterator[tuple[int, Image.Image]]:
-        """Each view's index with its RGBA pixels, in any order."""
-        alike = defaultdict(list)  # rows may share a picture
+        """Each view's index with its RGBA pixels, in any order. No picture is decoded twice."""
+        by_picture: dict[int, dict[int, View]] = defaultdict(dict)
         for index, view in enumerate(views):
-            alike[view.picture.number, view.box, view.size].append(index)
-        groups = (alike[key] for key in sorted(alike))
-        for indexes, pixels in run_all(self._task(group, views[group[0]]) for group in groups):
-            yield from ((index, pixels) for index in indexes)
+            by_picture[view.picture.number][index] = view
+        for drawn in run_all(self._task(by_picture[number]) for number in sorted(by_picture)):
+            yield from drawn
 
-    def _task(self, indexes: list[int], view: View) -> Task[tuple[list[int], Image.Image]]:
-        memory, source = self._source(view)
-        return Task(memory, lambda: (indexes, source()))
+    def _task(self, views: dict[int, View]) -> Task[list[tuple[int, Image.Image]]]:
+        memory, open_source = self._source(list(views.values()))
 
-    def _source(self, view: View) -> tuple[int, Callable[[], Image.Image]]:
-        picture, copy = view.picture, view.picture.copy
-        if picture.is_drawing:
-            if copy and copy.size == picture.size and view == View.whole(picture):
-                return 0, partial(self._from_copy, view)
-            return svg.MEMORY, partial(self._from_drawing, view, self._original(picture))
+        def run() -> list[tuple[int, Image.Image]]:
+            source, distinct = open_source(), {view[1:]: view for view in views.values()}
+            drawn = {key: source(view) for key, view in distinct.items()}
+            return [(index, drawn[view[1:]]) for index, view in views.items()]
+
+        return Task(memory, run)
+
+    def _source(self, views: list[View]) -> tuple[int, Callable[[], _Source]]:
+        """The memory that it takes, and the work of opening it, which another thread may do."""
+        picture, copy = views[0].picture, views[0].picture.copy
+        if picture.is_drawing and copy:
+            if copy.size == picture.size and all(view == View.whole(picture) for view in views):
+                return 0, lambda: partial(_cut, self._shelf.copy(copy))
+            data = self._original(picture)
+            return svg.MEMORY, lambda: partial(self._from_drawing, data)
         if fits_a_miniature(picture.size):
-            return 0, partial(_cut, self._shelf.miniature(picture), view)
-        if copy and copy.size[0] / picture.width >= HEADROOM * view.scale:
-            return 4 * copy.size[0] * copy.size[1], partial(self._from_copy, view)
-        raster = Raster(self._original(picture), self._limits)
-        shrink = max(1, int(1 / (HEADROOM * view.scale)))
-        return raster.memory, lambda: _cut(raster.decode(shrink).pixels, view)
+            miniature = self._shelf.miniature(picture)
+            return 0, lambda: partial(_cut, miniature)
+        scale = max(view.scale for view in views)
+        if copy and copy.size[0] / picture.width >= HEADROOM * scale:
+            return 4 * copy.size[0] * copy.size[1], lambda: partial(_cut, self._shelf.copy(copy))
+        raster, shrink = Raster(self._original(picture)), max(1, int(1 / (HEADROOM * scale)))
+        return raster.memory, lambda: partial(_cut, raster.decode(shrink, picture.frame).pixels)
 
-    def _from_copy(self, view: View) -> Image.Image:
-        assert view.picture.copy
-        return _cut(self._shelf.copy(view.picture.copy), view)
-
-    def _from_drawing(self, view: View, data: bytes) -> Image.Image:
+    def _from_drawing(self, data: bytes, view: View) -> Image.Image:
         try:
             return self._svg.draw(data, view.box, view.size)
         except (UnusableError, TooMuchError):  # it passed the check, so it must not fail the job
+            assert view.picture.copy
             self.blurred.append(view.picture)
-            return self._from_copy(view)
+            return _cut(self._shelf.copy(view.picture.copy), view)
 
     def close(self) -> None:
         self._svg.close()
@@ -97,4 +104,10 @@ def _cut(pixels: Image.Image, view: View) -> Image.Image:
         right * pixels.width / width,
         bottom * pixels.height / height,
     )
+    block = int(pixels.width / width / (HEADROOM * view.scale))
+    if block > 1:
+        pixels, box = (
+            pixels.reduce(block),
+            (box[0] / block, box[1] / block, box[2] / block, box[3] / block),
+        )
     return resized(pixels, view.size, box)

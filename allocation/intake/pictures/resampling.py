@@ -6,9 +6,7 @@ import numpy as np
 from PIL import Image
 
 from allocation.intake.limits import MEGAPIXEL
-from allocation.intake.pictures.facts import Size
-
-Box = tuple[float, float, float, float]  # left, top, right, bottom
+from allocation.intake.pictures.facts import Box, Size
 
 # Averaging blocks of pixels is fast but coarse. It goes unseen if this much shrinking is left.
 HEADROOM = 2

@@ -1,4 +1,6 @@
+import shlex
 import sys
+from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -12,6 +14,7 @@ from allocation.intake.problems import summarise
 from allocation.management.base import ProductCommand
 from allocation.options import Options
 from allocation.options.definition import Repeatable
+from allocation.output.banner import PICTURES
 from allocation.output.bundle import DOCUMENTS, documents
 from allocation.output.summary import describe, money
 from allocation.packing import Progress, RequiredAdsError
@@ -86,19 +89,20 @@ class Command(ProductCommand):
             outcome = pipeline.read_and_run(upload, options)
 
         out.mkdir(parents=True, exist_ok=True)
-        (out / "banner.webp").unlink(missing_ok=True)  # this banner may be too long to have one
+        for name in PICTURES:
+            (out / name).unlink(missing_ok=True)  # this banner may not have each
         for name, content in (outcome.images | documents(outcome.result, options)).items():
             (out / name).write_bytes(content)
         for problem in summarise(outcome.result.skipped):
             self.stderr.write(f"Skipped: {problem}", str)
         for notice in outcome.result.notices:
-            self.stderr.write(f"Note: {notice}", str)
+            self.stderr.write(f"Note: {_described(notice)}", str)
         self.stdout.write(f"{describe(outcome.result)}\nWritten to   {out}")
 
 
 def _check_no_input_is_overwritten(out: Path, inputs: list[Path | None]) -> None:
     for path in filter(None, inputs):
-        written = path.name in (*DOCUMENTS, "banner.png", "banner.webp")
+        written = path.name in (*DOCUMENTS, *PICTURES)
         if (written and path.parent.resolve() == out.resolve()) or path.resolve() == out.resolve():
             raise CommandError(f"The output could overwrite {path}. Choose another --out.")
 
@@ -109,4 +113,14 @@ def _flag(option: str) -> str:
 
 def _described(problem: Problem) -> str:
     is_option = problem.kind == "bad_option" and problem.file
-    return f"{_flag(problem.file)}: {problem.message}" if is_option else str(problem)
+    lines = [f"{_flag(problem.file)}: {problem.message}" if is_option else str(problem)]
+    for remedy in problem.remedies:
+        lines.append(f"  {remedy.label}: {shlex.join(_arguments(remedy.options))}")
+    return "\n".join(lines)
+
+
+def _arguments(options: dict[str, str]) -> Iterator[str]:
+    for name, value in options.items():
+        yield _flag(name)
+        if Options.model_fields[name].annotation is not bool:
+            yield value

@@ -13,8 +13,7 @@ from PIL import Image
 
 from allocation.intake.limits import MEGABYTE
 from allocation.intake.pictures.decoding import Decoded
-from allocation.intake.pictures.facts import Size
-from allocation.intake.pictures.resampling import Box
+from allocation.intake.pictures.facts import Box, Size
 from allocation.intake.problems import TooMuchError, UnusableError
 
 MEMORY = 8 * MEGABYTE  # in this process
@@ -75,10 +74,9 @@ class SvgRenderer:
     def _start(self) -> subprocess.Popen[bytes]:
         self._connection, theirs = Pipe()
         with theirs:
-            # Its modules stand alone, so that it starts without Pillow and NumPy.
-            script = Path(__file__).with_name("process.py")
             return subprocess.Popen(
-                [sys.executable, "-P", script, str(theirs.fileno()), str(SECONDS_EACH)],
+                [sys.executable, "-m", "svg_process", str(theirs.fileno()), str(SECONDS_EACH)],
+                cwd=Path(__file__).parent,  # as a package of its own, it starts without Pillow
                 pass_fds=[theirs.fileno()],
                 stderr=subprocess.DEVNULL,
             )

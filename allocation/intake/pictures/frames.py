@@ -1,0 +1,40 @@
+"""The one frame of an animation that stands for it."""
+
+from PIL import Image, ImageChops, ImageStat
+
+from allocation.intake.limits import MEGAPIXEL
+
+_MOST_FRAMES = 200
+_MOST_PIXELS = 10 * MEGAPIXEL  # looked at, in all frames together
+_TELLING = 0.6  # of the most detail in any frame
+
+
+def first_frame(image: Image.Image) -> int:
+    return int(bool(image.info.get("default_image")))  # browsers pass over an APNG's still
+
+
+def telling_frame(image: Image.Image) -> int:
+    """The first, unless that is a blank or a lead-in: then the detailed one that shows longest."""
+    first = first_frame(image)
+    most = min(_MOST_FRAMES, _MOST_PIXELS // (image.width * image.height))
+    details, durations = {}, {}
+    for frame in range(first, first + most):
+        try:
+            image.seek(frame)
+            details[frame] = _detail(image.convert("RGBA"))
+        except (EOFError, OSError):  # the end, or damage after the frames that a browser shows
+            break
+        durations[frame] = image.info.get("duration") or 0
+    enough = _TELLING * max(details.values(), default=0)
+    telling = [frame for frame, detail in details.items() if detail >= enough]
+    if first in telling or not telling:
+        return first
+    return max(telling, key=lambda frame: (durations[frame], details[frame]))
+
+
+def _detail(frame: Image.Image) -> float:
+    """How much neighbouring pixels differ. A clear frame has less than a plain one."""
+    seen = frame.convert("La")
+    planes = seen.split()
+    edges = (ImageChops.difference(plane, ImageChops.offset(plane, 1)) for plane in planes)
+    return sum(ImageStat.Stat(each).sum[0] for each in edges) + bool(frame.getbbox())

@@ -1,0 +1,80 @@
+"""Flaws in a file that browsers pass over, and Pillow's decoders do not."""
+
+import io
+import struct
+from collections.abc import Iterator
+
+from PIL import Image, ImageChops
+
+_PNG_TEXT = b"zTXt", b"iTXt"
+_JPEG_END = b"\xff\xd9"
+_LARGEST_ICON = 1024
+
+
+def repaired(data: bytes) -> bytes:
+    if data.startswith(b"\x89PNG") and any(kind in data for kind in _PNG_TEXT):
+        return _without_text(data)
+    if data[4:8] == b"ftyp":
+        return _with_one_association_box(data)
+    if data.startswith(b"\0\0\1\0"):
+        _check_icon(data)
+    return data
+
+
+def _without_text(png: bytes) -> bytes:
+    """Pillow refuses a PNG with over a megabyte of it, as Photoshop's history often is."""
+    kept, start = [png[:8]], 8
+    while start < len(png):
+        end = start + 12 + int.from_bytes(png[start : start + 4])
+        if png[start + 4 : start + 8] not in _PNG_TEXT:
+            kept.append(png[start:end])
+        start = end
+    return b"".join(kept)
+
+
+def _with_one_association_box(avif: bytes) -> bytes:
+    """Some encoders give the alpha plane an `ipma` box of its own. Joined, nothing else moves."""
+    boxes = list(_adjacent_boxes(avif, avif.find(b"ipma", 0, 4096) - 4))
+    if len(boxes) < 2 or len({box[8:12] for _, box in boxes}) > 1:
+        return avif
+    start, length = boxes[0][0], sum(len(box) for _, box in boxes)
+    count = sum(int.from_bytes(box[12:16]) for _, box in boxes)
+    head = struct.pack(">I8sI", length, boxes[0][1][4:12], count)
+    joined = head + b"".join(box[16:] for _, box in boxes)
+    return avif[:start] + joined.ljust(length, b"\0") + avif[start + length :]
+
+
+def _adjacent_boxes(data: bytes, start: int) -> Iterator[tuple[int, bytes]]:
+    while start >= 0 and data[start + 4 : start + 8] == b"ipma":
+        if not 16 <= (length := int.from_bytes(data[start : start + 4])) <= len(data) - start:
+            return
+        yield start, data[start : start + length]
+        start += length
+
+
+def _check_icon(icon: bytes) -> None:
+    """Pillow decodes an icon as it opens it, before its true size can be checked."""
+    for entry in range(6, 6 + 16 * int.from_bytes(icon[4:6], "little"), 16):
+        start = int.from_bytes(icon[entry + 12 : entry + 16], "little")
+        is_png = icon[start : start + 4] == b"\x89PNG"
+        sides = (
+            struct.unpack_from(">II", icon, start + 16)
+            if is_png
+            else struct.unpack_from("<II", icon, start + 4)
+        )
+        if max(sides) > _LARGEST_ICON:
+            raise ValueError("This is too large for an icon.")
+
+
+def with_end_marker(jpeg: bytes) -> bytes:
+    """A JPEG that lacks only its end marker is whole: what follows its data changes no pixel."""
+    if _JPEG_END in jpeg[jpeg.rfind(b"\xff\xda") :]:
+        return jpeg
+    first, second = (_small(jpeg + filler * 64 + _JPEG_END) for filler in (b"\x55", b"\xa7"))
+    return jpeg if ImageChops.difference(first, second).getbbox() else jpeg + _JPEG_END
+
+
+def _small(jpeg: bytes) -> Image.Image:
+    image = Image.open(io.BytesIO(jpeg), formats=["JPEG"])
+    image.draft(None, (image.width // 4 or 1, image.height // 4 or 1))
+    return image.convert("RGB")

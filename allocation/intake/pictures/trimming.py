@@ -1,0 +1,58 @@
+"""Where a picture's content is."""
+
+import math
+from functools import lru_cache
+
+from PIL import Image
+
+from allocation.intake.pictures.facts import Box, Content, Size
+
+_CLEAR = 8  # fainter than this is the edge of a shadow, or noise
+_ALIKE = 20  # JPEG leaves this much noise beside lettering
+_SHOWS = [0] * 768 + [255 * (alpha > _CLEAR) for alpha in range(256)]
+
+
+def is_empty(pixels: Image.Image) -> bool:
+    return pixels.getbbox() is None
+
+
+def content_of(pixels: Image.Image, size: Size) -> Content | None:
+    """`pixels` show a picture of this size, at any scale. Its corners tell what the border is."""
+    right, bottom, at = pixels.width - 1, pixels.height - 1, pixels.load()
+    corners = at[0, 0], at[right, 0], at[0, bottom], at[right, bottom]  # type: ignore[index]
+    reds, greens, blues, alphas = zip(*corners, strict=True)  # type: ignore[misc]
+    if min(alphas) <= _CLEAR:
+        box = pixels.point(_SHOWS).getbbox()
+        return Content(_scaled(box, pixels.size, size), None) if box else None
+    if min(alphas) < 255 or any(
+        max(band) - min(band) > _ALIKE // 2 for band in (reds, greens, blues)
+    ):
+        return None
+    border = reds[0], greens[0], blues[0]
+    box = pixels.point(_differs_from(border)).getbbox(alpha_only=False)
+    return Content(_scaled(box, pixels.size, size), border) if box else None
+
+
+@lru_cache(maxsize=64)
+def _differs_from(colour: tuple[int, int, int]) -> bytes:
+    """A table for `Image.point`, which gives 0 for a value that is near enough."""
+    bands = (bytearray(b"\xff" * 256) for _ in range(4))
+    table = bytearray()
+    for band, value in zip(bands, (*colour, 255), strict=True):
+        low, high = max(0, value - _ALIKE), min(256, value + _ALIKE + 1)
+        band[low:high] = bytes(high - low)
+        table += band
+    return bytes(table)
+
+
+def _scaled(box: tuple[int, int, int, int], shown: Size, size: Size) -> Box:
+    across, down = size[0] / shown[0], size[1] / shown[1]
+    left, top, right, bottom = box[0] * across, box[1] * down, box[2] * across, box[3] * down
+    if across < 1:  # a tiny drawing's own pixels are too coarse to round to
+        return left, top, min(right, size[0]), min(bottom, size[1])
+    return (
+        math.floor(left),
+        math.floor(top),
+        min(math.ceil(right), size[0]),
+        min(math.ceil(bottom), size[1]),
+    )

@@ -1,0 +1,109 @@
+"""What a publisher should know about a finished banner, with the options that would mend it."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from allocation.intake import Picture, Problem, Remedy
+from allocation.intake.problems import quoted, summarise
+from allocation.options import NEAR_BLACK, WHITE
+from allocation.order import Order
+from allocation.output.drawing import Page
+from allocation.output.summary import counted, money
+from allocation.packing import Layout
+from allocation.packing.money import total
+from allocation.sizing import SizedAd, is_doubled
+
+_BLURRED = 1.5
+_MOST_NAMED = 12
+_WALLS = (
+    Remedy("Show all, sized by price", {"sizing": "price"}),
+    Remedy("Show all, equally large", {"sizing": "equal"}),
+)
+_BACKDROPS = (
+    Remedy("Use a white backdrop", {"backdrop": WHITE}),
+    Remedy("Use a dark backdrop", {"backdrop": NEAR_BLACK}),
+)
+
+
+def too_large(order: Order, layout: Layout) -> Iterator[Problem]:
+    ads = [order.ads[id] for id, reason in layout.unplaced if reason == "too_large"]
+    if not ads:
+        return
+    banner, remedies = order.banner, list(_WALLS)
+    room = banner.width - 2 * banner.margin, banner.height - 2 * banner.margin
+    if any(_fits_if_trimmed(ad, room) for ad in ads):
+        remedies.insert(0, Remedy("Cut off empty borders", {"trim": "1"}))
+    if any(not ad.is_fitted for ad in ads) and room[0] >= 120 and room[1] >= 60:
+        remedies.append(Remedy("Fit each into 120×60", {"ad_size": "120x60"}))
+    message = (
+        f"{len(ads):,} of {counted(len(order.offered), 'ad')}, worth "
+        f"{money(total(ad.price for ad in ads))}, {'is' if len(ads) == 1 else 'are'} too large for "
+        f"this banner and left out: {_names(sorted(ads, key=lambda ad: -ad.price))}. "
+        "Give the ads sizes, or have them sized to fit."
+    )
+    yield Problem("", None, "too_large", message, tuple(remedies))
+
+
+def _fits_if_trimmed(ad: SizedAd, room: tuple[int, int]) -> bool:
+    if ad.is_fitted or not (content := ad.listed.picture.content) or content.box == ad.box:
+        return False
+    left, top, right, bottom = content.box
+    return right - left <= room[0] and bottom - top <= room[1]
+
+
+def wall_too_small(order: Order, legible_height: int | None) -> Problem:
+    banner = order.banner
+    logos = counted(len(order.offered), "logo")
+    fault = f"Not all of {logos} can be read on {banner.width}×{banner.height}."
+    if not legible_height:
+        return Problem("", None, "wall_too_small", f"{fault} Make the banner wider.")
+    remedy = Remedy(
+        f"Make it {banner.width}×{legible_height}", {"size": f"{banner.width}x{legible_height}"}
+    )
+    message = f"{fault} At this width, the banner should be {legible_height} pixels tall."
+    return Problem(
+        "", None, "wall_too_small", message, () if order.inventory.background else (remedy,)
+    )
+
+
+def vanishing(order: Order, pages_by_id: Mapping[int, list[Page]]) -> Iterator[Problem]:
+    for page in ("light", "dark"):
+        if ads := [ad for id, ad in order.ads.items() if page in pages_by_id.get(id, ())]:
+            message = (
+                f"On a {page} page, {counted(len(ads), 'logo')} would vanish, wholly or in part: "
+                f"{_names(ads)}. With a backdrop, each that needs it gets a tile."
+            )
+            yield Problem("", None, f"vanishes_on_{page}", message, _BACKDROPS)
+
+
+def sharpness(order: Order, layout: Layout, blurred: Sequence[Picture]) -> list[Problem]:
+    """`blurred` are drawings that could not be drawn at their final size."""
+    spaces = {ad.id: (ad.width, ad.height) for ad in layout.placements}
+    slow, notices = {picture.number for picture in blurred}, []
+    for ad in order.offered:
+        picture, is_resized = ad.listed.picture, ad.is_fitted or order.options.is_wall
+        finding: tuple[str, str, tuple[Remedy, ...]] | None = None
+        if picture.number in slow:
+            finding = "svg_slow", "took too long to draw, and may be less sharp. Use a PNG.", ()
+        elif not is_resized and order.options.density == 1 and is_doubled(ad.listed.filename):
+            fault = "is made for double density, and now takes four times its area."
+            finding = "retina", fault, (Remedy("Halve it, and keep it sharp", {"density": "2"}),)
+        elif is_resized and ad.id in spaces and not picture.is_drawing:
+            view = ad.view(spaces[ad.id])
+            if view.scale >= _BLURRED:
+                fault = (
+                    f"is enlarged {view.scale:.1f} times, and will look blurred. Ask for one at "
+                    f"least {view.size[0]} pixels wide, or an SVG."
+                )
+                finding = "enlarged", fault, ()
+        if finding:
+            kind, fault, remedies = finding
+            message = f"{quoted(ad.listed.filename)} {fault}"
+            notices.append(
+                Problem(order.inventory.list_name, ad.listed.line, kind, message, remedies)
+            )
+    return summarise(notices)
+
+
+def _names(ads: Sequence[SizedAd]) -> str:
+    names = ", ".join(quoted(ad.listed.filename) for ad in ads[:_MOST_NAMED])
+    return f"{names} and {len(ads) - _MOST_NAMED:,} more" if len(ads) > _MOST_NAMED else names

@@ -1,0 +1,223 @@
+"""A wall: every logo is placed, dearest first, at sizes chosen here.
+
+A logo's *size* is the side of a square of its area, so that a badge and a long word of one size
+weigh about the same. The *scale* of a wall is the size of its cheapest logos.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from decimal import Decimal
+from functools import partial
+from itertools import combinations, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from allocation.packing import rows
+from allocation.packing.layout import Layout, Placement
+from allocation.packing.model import Banner, Rect
+from allocation.packing.money import total
+from allocation.packing.problem import Floats, Ints
+
+LEGIBLE = 32  # a word four times as wide as tall is then 16 pixels tall
+_COMFORTABLE = 38
+_LEGIBLE_HEIGHT = 8
+_SMALLEST = 2
+# The dearest logo's size, in scales, at most. The first that leaves the cheapest comfortable wins.
+_CONTRASTS = (3.0, 2.3, 1.8, 1.5)
+_LEAST_STEP = 1.04  # between the sizes of two prices, so that rounding cannot turn them round
+_MOST_BREAKS = 4
+# What a plainer look is worth, as a share of the scale.
+_SHARED_ROW_COST, _REORDERING_COST, _PARTED_ROWS_COST = 0.08, 0.04, 0.15
+
+
+class Logo(NamedTuple):
+    id: int
+    aspect: float  # width / height
+    price: Decimal
+
+
+class Wall(NamedTuple):
+    layout: Layout
+    tiles: dict[int, Rect]  # by id: room around the logo for a tile, which keeps the gap too
+    is_legible: bool
+    legible_height: int | None  # if it is not, and the banner is wide enough: the height it needs
+
+
+class WallTooSmallError(ValueError):
+    def __init__(self, legible_height: int | None) -> None:
+        super().__init__(legible_height)
+        self.legible_height = legible_height
+
+
+class _Design(NamedTuple):
+    """All about a wall but its scale. The arrays are in reading order."""
+
+    order: Ints
+    aspects: Floats
+    sizes: Floats  # in scales
+    starts: tuple[int, ...]  # of its blocks
+    cost: float
+
+
+class _Setting(NamedTuple):
+    widths: Ints
+    heights: Ints
+    blocks: list[rows.Block]
+    gutter: int  # between tiles
+
+
+class _Trial(NamedTuple):
+    worth: float
+    scale: float
+    design: _Design
+    rows: list[rows.Row]
+
+
+def build_wall(logos: Sequence[Logo], banner: Banner, by_price: bool) -> Wall:
+    """Raises `WallTooSmallError` if the logos do not fit even as specks."""
+    if not logos:
+        return Wall(_layout(logos, banner, []), {}, True, None)
+    best = None
+    for designs in _by_contrast(logos, by_price):
+        best = max(_trials(designs, banner), key=lambda trial: trial.worth, default=None)
+        if best and best.scale >= _COMFORTABLE:
+            break
+    legible = _legible_scale(designs[0])
+    is_legible = bool(best and best.scale >= legible)
+    height = None if is_legible else _height_for(designs, legible, banner)
+    if not best:
+        raise WallTooSmallError(height)
+    widths, heights, _, gutter = _setting(best.design, best.scale, banner.gap)
+    placements, tiles = [], {}
+    for place, cell in enumerate(rows.cells(widths, best.rows, justified=True)):
+        id = logos[best.design.order[place]].id
+        placements.append(
+            Placement(id, *rows.middle(cell, int(widths[place]), int(heights[place])))
+        )
+        tiles[id] = rows.middle(cell, cell.width - gutter, cell.height - gutter)
+    return Wall(_layout(logos, banner, placements), tiles, is_legible, height)
+
+
+def _layout(logos: Sequence[Logo], banner: Banner, placements: list[Placement]) -> Layout:
+    revenue = total(logo.price for logo in logos)
+    return Layout(banner, "wall", tuple(placements), (), revenue, revenue, lambda: revenue)
+
+
+def _by_contrast(logos: Sequence[Logo], by_price: bool) -> Iterator[list[_Design]]:
+    prices = sorted({logo.price for logo in logos})
+    level_of = {price: level for level, price in enumerate(prices)}
+    levels = np.array([level_of[logo.price] for logo in logos])
+    aspects = np.array([logo.aspect for logo in logos])
+    listed = np.argsort(-levels, kind="stable")
+    # With like shapes together, rows of words stay low.
+    orders = {0.0: listed, _REORDERING_COST: np.lexsort([aspects, -levels])}
+    previous = None
+    for contrast in _CONTRASTS if by_price else (1.0,):
+        sizes = _level_sizes(prices, contrast)[levels[listed]]
+        if sizes[0] != previous:
+            yield [
+                _Design(order, aspects[order], sizes, starts, cost + reordering)
+                for starts, cost in _groupings(sizes)
+                for reordering, order in orders.items()
+            ]
+        previous = sizes[0]
+
+
+def _level_sizes(prices: list[Decimal], contrast: float) -> Floats:
+    """Area grows as the root of the price, or more slowly where that would pass the contrast."""
+    free = next((price for price in prices if price), Decimal(2)) / 2  # a gift counts as little
+    logs = np.array([math.log(price or free) for price in prices])
+    steps, most = np.diff(logs) / 4, math.log(contrast)
+    steps = np.maximum(steps, min(math.log(_LEAST_STEP), most / len(prices)))
+    shrink = min(1, most / steps.sum()) if steps.any() else 1
+    return np.exp(shrink * np.concatenate([[0], np.cumsum(steps)]))
+
+
+def _groupings(sizes: Floats) -> Iterator[tuple[tuple[int, ...], float]]:
+    """Where blocks start, and the cost of the prices that then share rows."""
+    drops = sizes[:-1] / sizes[1:]
+    changes = np.flatnonzero(drops > 1).tolist()
+    steepest = sorted(sorted(changes, key=lambda place: -drops[place])[:_MOST_BREAKS])
+    for count in range(len(steepest) + 1):
+        for breaks in combinations(steepest, count):
+            cost = _SHARED_ROW_COST * (len(steepest) - count) * (len(changes) < 12)
+            yield (0, *(place + 1 for place in breaks)), cost
+    if _MOST_BREAKS < len(changes) < 12:
+        yield (0, *(place + 1 for place in changes)), -_SHARED_ROW_COST
+
+
+def _setting(design: _Design, scale: float, gap: int) -> _Setting:
+    sizes = scale * design.sizes
+    heights = np.maximum(1, np.rint(sizes / np.sqrt(design.aspects))).astype(np.int64)
+    widths = np.maximum(1, np.rint(sizes**2 / heights)).astype(np.int64)
+    gutter, blocks = max(gap, round(0.14 * scale), 1), []
+    for start, end in pairwise([*design.starts, len(sizes)]):
+        unit = math.sqrt(scale * sizes[(start + end) // 2])
+        across, down = (gutter + 2 * round(share * unit) for share in (0.19, 0.11))
+        blocks.append(rows.Block(start, end, across, down))
+    return _Setting(widths, heights, blocks, gutter)
+
+
+def _inset(banner: Banner) -> int:
+    return max(banner.margin, min(banner.width, banner.height) // 50)
+
+
+def _trials(designs: list[_Design], banner: Banner) -> Iterator[_Trial]:
+    """Each design at its largest scale, in each free area and around the reserved ones."""
+    ways = [(partial(_stacked, area), 0.0) for area in rows.free_areas(banner, _inset(banner))]
+    if banner.reserved:
+        ways.append((partial(_flowed, banner), _PARTED_ROWS_COST))
+    to_beat = 0.0
+    for design in sorted(designs, key=lambda design: design.cost):
+        for way, cost in ways:
+            keep = 1 - design.cost - cost
+            if found := _largest(design, banner, way, max(_SMALLEST, to_beat / keep)):
+                to_beat = found[0] * keep
+                yield _Trial(to_beat, found[0], design, found[1])
+
+
+def _largest(
+    design: _Design, banner: Banner, way: Callable[[_Setting], list[rows.Row] | None], least: float
+) -> tuple[float, list[rows.Row]] | None:
+    if not (fitting := way(_setting(design, least, banner.gap))):
+        return None
+    most = math.sqrt(banner.area / (design.sizes**2).sum())
+    while most > 1.005 * least:
+        scale = math.sqrt(least * most)
+        if found := way(_setting(design, scale, banner.gap)):
+            least, fitting = scale, found
+        else:
+            most = scale
+    return least, fitting
+
+
+def _stacked(area: Rect, setting: _Setting) -> list[rows.Row] | None:
+    stacked = rows.stack(*setting[:3], area)
+    fits = stacked and rows.bottom(stacked) <= area.y + area.height
+    return rows.centred(stacked, area) if stacked and fits else None
+
+
+def _flowed(banner: Banner, setting: _Setting) -> list[rows.Row] | None:
+    inset = _inset(banner)
+    area = Rect(inset, inset, banner.width - 2 * inset, banner.height - 2 * inset)
+    return rows.flow(*setting[:3], area, banner.reserved)
+
+
+def _legible_scale(design: _Design) -> float:
+    """A very long word needs more than others. A mere line never gets tall enough."""
+    needed = _LEGIBLE_HEIGHT * np.sqrt(np.minimum(design.aspects, 25)) / design.sizes
+    return max(LEGIBLE, float(needed.max()))
+
+
+def _height_for(designs: list[_Design], scale: float, banner: Banner) -> int | None:
+    """The least height, in tens, that gives this scale. None if the banner is too narrow."""
+    top = max([banner.margin, *(area.y + area.height for area in banner.reserved)])
+    inset = max(banner.margin, banner.width // 50)
+    area = Rect(0, max(top, inset), banner.width - 2 * inset, 0)
+    plainest = min(design.cost for design in designs)
+    # A plainer design may win at a smaller scale, so the plainest must be legible too.
+    settings = (_setting(d, 1.01 * scale, banner.gap) for d in designs if d.cost == plainest)
+    stacks = [rows.stack(*setting[:3], area) for setting in settings]
+    heights = [rows.bottom(stacked) + inset for stacked in stacks if stacked]
+    return 10 * math.ceil(max(min(heights), banner.height + 1) / 10) if heights else None
