@@ -53,7 +53,7 @@ def cases():
         yield "upload size", within, with_extras(padding, zipfile.ZIP_STORED), []
         yield "ads", within, generated_set(50_000 + step), ["--size=4000x4000"]
         yield "banner pixels", within, many(1, png()), [f"--size={5000 + step}x5000"]
-        yield "picture pixels", within, many(1, png(5000 + step, 5000)), ["--size=5000x5000"]
+        yield "picture pixels", within, many(1, png(10_000 + step, 10_000)), ["--ad-size=90x90"]
         yield "total pixels", within, many(20 + step, large), []
         zeros = dict.fromkeys(map(str, range(999 + step)), bytes(MEGABYTE))
         yield "unpacked bytes", within, with_extras(zeros), []

@@ -3,12 +3,17 @@
 python -m tools.screenshots FOLDER
 """
 
+import io
 import sys
 import tempfile
 from itertools import product
 from pathlib import Path
 
+import requests
+from PIL import Image
+
 from tests.support.browser import chromium
+from tests.support.files import SAMPLE
 from tests.support.servers import serving
 from tests.support.states import every_state
 
@@ -26,9 +31,21 @@ def main(out):
                 page.emulate_media(color_scheme=scheme)
                 page.screenshot(path=out / f"{state}-{width}-{scheme}.png", full_page=True)
 
-        page = browser.new_page(viewport={"width": 1140, "height": 700})
-        page.goto(site.wait(site.submit(size="970x250", gap=2))["page_url"])
-        page.screenshot(path=out / "result.png")  # the README's picture
+        both_kinds(site).save(out / "banners.png", optimize=True)
+
+
+def both_kinds(site):
+    """The README's picture."""
+    sponsors = [(SAMPLE / f"sponsors.{kind}").read_bytes() for kind in ("csv", "zip")]
+    look = {"backdrop": "#ffffff", "density": 2}
+    packed = site.submit(size="970x150", gap=3, margin=6, **look)
+    wall = site.submit(sponsors, size="970x280", sizing="price", **look)
+    sheet, top = Image.new("RGB", (1964, 896), "#dfe1da"), 12
+    for location in (packed, wall):
+        png = requests.get(f"{site.wait(location)['page_url']}/banner@2x.png").content
+        sheet.paste(banner := Image.open(io.BytesIO(png)), (12, top))
+        top += banner.height + 12
+    return sheet
 
 
 if __name__ == "__main__":

@@ -73,8 +73,8 @@ def open_gallery(upload: Upload, limits: Limits, shelf: Shelf) -> Iterator[Galle
             return upload.background.read()
         return read_member(archive().by_path[picture.path], limits)
 
-    with closing(shelf), closing(Gallery(shelf, original)) as gallery:
-        yield gallery
+    with closing(shelf):
+        yield Gallery(shelf, original)
 
 
 def too_large_upload(limits: Limits) -> Problem:

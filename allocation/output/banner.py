@@ -9,11 +9,14 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
+from allocation.output.visibility import is_opaque
+
 PICTURES = "banner.png", "banner.webp", "banner@2x.png"  # a banner has the first, and maybe more
 
 _WEBP_MAX_SIDE = 16_383
-# Past this many pixels the strongest compression takes seconds and saves a few percent.
-_THOROUGH_PIXELS = 300_000
+# Past this many pixels the strongest compression takes long and saves a few percent.
+_THOROUGH_PIXELS = 100_000
+_WEBP_METHODS = {_THOROUGH_PIXELS: 3, 300_000: 1}  # by the most pixels; past those, the fastest
 
 
 @contextmanager
@@ -33,8 +36,9 @@ def encoding(images: Mapping[int, Image.Image]) -> Iterator[dict[str, bytes]]:
 
 def to_png(banner: Image.Image) -> bytes:
     """The smallest of the exact forms: with or without alpha, and with a palette."""
-    opaque = banner.getchannel("A").getextrema() == (255, 255)
-    forms = [banner.convert("RGB" if opaque else "RGBA")]  # a copy: `save` is not thread-safe
+    forms = [
+        banner.convert("RGB" if is_opaque(banner) else "RGBA")
+    ]  # a copy: `save` is not thread-safe
     if indexed := _with_palette(banner):
         forms.insert(0, indexed)
     if banner.width * banner.height > _THOROUGH_PIXELS:
@@ -45,8 +49,9 @@ def to_png(banner: Image.Image) -> bytes:
 def to_webp(banner: Image.Image) -> bytes | None:
     if max(banner.size) > _WEBP_MAX_SIDE:
         return None
-    thorough = banner.width * banner.height <= _THOROUGH_PIXELS
-    return encode(banner, "WEBP", lossless=True, quality=50, method=3 if thorough else 0)
+    pixels = banner.width * banner.height
+    method = next((method for most, method in _WEBP_METHODS.items() if pixels <= most), 0)
+    return encode(banner, "WEBP", lossless=True, quality=50, method=method)
 
 
 def _with_palette(banner: Image.Image) -> Image.Image | None:

@@ -12,7 +12,7 @@ from allocation.intake.pictures.facts import Colour, Size
 from allocation.options import NEAR_BLACK, WHITE
 from allocation.options.notation import parse_colour
 from allocation.order import Order
-from allocation.output.visibility import LIGHT, TILES, Ground, Ink
+from allocation.output.visibility import LIGHT, TILES, Ground, Ink, is_opaque
 from allocation.packing import Placement, Rect
 
 Page = Literal["light", "dark"]
@@ -136,7 +136,7 @@ class _Painter:
         ink = Ink(pixels)
         if space.id in self._tiles:
             self._inks[space.id] = ink
-        if isinstance(ground, tuple) or (ground and ground.getextrema()[3] == (255, 255)):
+        if isinstance(ground, tuple) or (ground and is_opaque(ground)):
             return ink.tile_on(ground)
         if pages := [page for page in _PAGES if ink.vanishes_on(_over(ground, _PAGES[page]))]:
             self.vanishing[space.id] = pages

@@ -9,6 +9,7 @@ from allocation.options.notation import parse_ids
 from allocation.order import Order
 from allocation.output.drawing import Drawing
 from allocation.output.result import Reason, Result
+from allocation.output.visibility import is_opaque
 from allocation.packing import Layout
 from allocation.packing.money import total
 from allocation.sizing import SizedAd
@@ -40,7 +41,7 @@ def report(
         "seconds": round(seconds, 4),
         "comparison": {name: rival and rival.revenue for name, rival in rivals.items()},
         "map_name": f"ads-{secrets.token_hex(6)}",
-        "see_through": drawing.images[1].getextrema()[3] != (255, 255),
+        "see_through": not is_opaque(drawing.images[1]),
         "can_be_sharper": order.can_be_sharper,
         "placements": [
             _described(ads[ad.id], **ad._asdict(), vanishes_on=drawing.vanishing.get(ad.id, ()))

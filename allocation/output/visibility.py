@@ -14,15 +14,17 @@ from PIL import Image
 
 from allocation.intake.pictures.facts import Colour
 
-LIGHT = 243, 243, 244
-TILES = LIGHT, (38, 40, 44), (118, 120, 124)  # the last is for logos in both black and white
+TILES = LIGHT, DARK, GREY = (243, 243, 244), (38, 40, 44), (118, 120, 124)
 
 Mask = NDArray[np.bool_]
 Ground = Image.Image | Colour
 
 _MOST_LOST = 0.12
+_LAST_RESORT = 0.35  # grey flatters nothing; it is for lettering in both black and white
 # WCAG's ratio of brightness. Dull ink on a dark ground needs more than pale ink on a light one.
-_LEAST_IF_DARKER, _LEAST_IF_LIGHTER = 1.5, 3.0
+_LEAST_ON_PALE, _LEAST_RATIO = 1.5, 3.0
+_PALE = 0.6
+_NOT_CLEAR = 64
 _SAME_COLOUR = 12
 _STUDIED_HEIGHT = 48
 _PLATE = 0.45  # of the logo's shorter side: no letter's stroke is this thick
@@ -34,21 +36,26 @@ _LINEAR = np.array(
 class Ink:
     def __init__(self, pixels: Image.Image) -> None:
         self._pixels = pixels
-        *self._ranges, self._alphas = pixels.getextrema()
+        extremes: Any = pixels.getextrema()
+        self._ranges, self._alphas = extremes[:3], extremes[3]
 
     def vanishes_on(self, ground: Ground) -> bool:
         return self._lost_on(ground) > _MOST_LOST
 
     def tile_on(self, ground: Ground) -> Colour | None:
         """The colour of the tile that it needs, if one helps."""
-        if (lost := self._lost_on(ground)) <= _MOST_LOST:
+        if not self.vanishes_on(ground):
             return None
         losses = {tile: self._lost_on(tile) for tile in TILES}
-        best = min(losses, key=lambda tile: max(losses[tile], _MOST_LOST))
-        return best if losses[best] < lost - _MOST_LOST / 2 else None
+        if min(losses[LIGHT], losses[DARK]) > _MOST_LOST:  # then dull is better than gone
+            losses = {tile: self._lost_on(tile, _LEAST_ON_PALE) for tile in TILES}
+            losses[GREY] += _LAST_RESORT
+            if self._lost_on(ground, _LEAST_ON_PALE) <= max(_MOST_LOST, min(losses.values())):
+                return None
+        return min(losses, key=lambda tile: max(losses[tile], _MOST_LOST))
 
-    def _lost_on(self, ground: Ground) -> float:
-        if self._alphas[0] == 255:  # it brings its own ground, unless it is nothing but that
+    def _lost_on(self, ground: Ground, least_ratio: float = _LEAST_RATIO) -> float:
+        if self._alphas[0] >= _NOT_CLEAR:  # it brings its own ground, unless it is nothing but that
             return float(isinstance(ground, tuple) and self._is_all(ground))
         if not self._alphas[1]:
             return 0  # empty, and already reported as that
@@ -65,8 +72,11 @@ class Ink:
             if opacity == 1
             else (opacity * colours + (1 - opacity) * under).astype(np.uint8)
         )
-        ratio = _brightness(seen) / _brightness(under)
-        visible = shown & ((ratio >= _LEAST_IF_LIGHTER) | (ratio * _LEAST_IF_DARKER <= 1))
+        ink, ground_light = _brightness(seen), _brightness(under)
+        least = np.where(
+            (ground_light >= _PALE) & (ink < ground_light), _LEAST_ON_PALE, least_ratio
+        )
+        visible = shown & (np.maximum(ink / ground_light, ground_light / ink) >= least)
         if (outline & ~visible).sum() <= _MOST_LOST * outline.sum():
             return 0
         lost = outline & ~_grown(visible, 1 + min(shown.shape) // 32)
@@ -96,6 +106,10 @@ class Ink:
         radius = max(2, int(_PLATE * min(shown.shape) / 2))
         cores = ~_grown(~np.pad(shown, 1), radius)[1:-1, 1:-1]
         return _grown(cores, radius)
+
+
+def is_opaque(image: Image.Image) -> bool:
+    return image.getchannel("A").getextrema() == (255, 255)
 
 
 def _brightness(colours: NDArray[np.uint8]) -> Any:

@@ -7,6 +7,7 @@ touch, and those of one row are equally tall.
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ from allocation.packing.model import Banner, Rect
 from allocation.packing.problem import Box, Ints, box_records
 
 _MOST_STRETCH = 0.7  # spare room may add this share to the spacing; the rest goes to the edges
-_MOST_TO_JUSTIFY = 3.5  # … or this share, if the rows of a block then reach both edges
+_MOST_TO_JUSTIFY = 3  # … or this share in a typical row, if rows then reach both edges
 
 
 class Block(NamedTuple):
@@ -135,11 +136,13 @@ def _between(band: Rect, obstacles: Sequence[Rect]) -> Iterator[Rect]:
 def cells(widths: Ints, rows: Sequence[Row], justified: bool = False) -> Iterator[Rect]:
     """Each rectangle's cell, in order."""
     lengths = [(widths[row.start : row.end] + row.block.across).tolist() for row in rows]
-    loose = {
-        row.block
+    slacks = [
+        (row.room.width - sum(sizes)) / (len(sizes) * max(1, row.block.across))
         for row, sizes in zip(rows, lengths, strict=True)
-        if row.room.width - sum(sizes) > _MOST_TO_JUSTIFY * row.block.across * len(sizes)
-    }
+    ]
+    # One short row between full ones looks like a mistake, so it stretches further.
+    most = _MOST_TO_JUSTIFY * (2 if median(slacks) <= _MOST_TO_JUSTIFY else 0.5)
+    loose = {row.block for row, slack in zip(rows, slacks, strict=True) if slack > most}
     for (block, _, _, room), sizes in zip(rows, lengths, strict=True):
         spare = room.width - sum(sizes)
         if block in loose or not justified:

@@ -28,7 +28,7 @@ _CONTRASTS = (3.0, 2.3, 1.8, 1.5)
 _LEAST_STEP = 1.04  # between the sizes of two prices, so that rounding cannot turn them round
 _MOST_BREAKS = 4
 # What a plainer look is worth, as a share of the scale.
-_SHARED_ROW_COST, _REORDERING_COST, _PARTED_ROWS_COST = 0.08, 0.04, 0.15
+_SHARED_ROW_COST, _SPLIT_PRICE_COST, _REORDERING_COST, _PARTED_ROWS_COST = 0.06, 0.12, 0.04, 0.25
 
 
 class Logo(NamedTuple):
@@ -65,6 +65,10 @@ class _Setting(NamedTuple):
     heights: Ints
     blocks: list[rows.Block]
     gutter: int  # between tiles
+    sizes: Floats
+
+
+_Way = Callable[[_Setting], list[rows.Row] | None]
 
 
 class _Trial(NamedTuple):
@@ -88,7 +92,7 @@ def build_wall(logos: Sequence[Logo], banner: Banner, by_price: bool) -> Wall:
     height = None if is_legible else _height_for(designs, legible, banner)
     if not best:
         raise WallTooSmallError(height)
-    widths, heights, _, gutter = _setting(best.design, best.scale, banner.gap)
+    widths, heights, _, gutter, _ = _setting(best.design, best.scale, banner.gap)
     placements, tiles = [], {}
     for place, cell in enumerate(rows.cells(widths, best.rows, justified=True)):
         id = logos[best.design.order[place]].id
@@ -131,7 +135,8 @@ def _level_sizes(prices: list[Decimal], contrast: float) -> Floats:
     steps, most = np.diff(logs) / 4, math.log(contrast)
     steps = np.maximum(steps, min(math.log(_LEAST_STEP), most / len(prices)))
     shrink = min(1, most / steps.sum()) if steps.any() else 1
-    return np.exp(shrink * np.concatenate([[0], np.cumsum(steps)]))
+    sizes: Floats = np.exp(shrink * np.concatenate([[0], np.cumsum(steps)]))
+    return sizes
 
 
 def _groupings(sizes: Floats) -> Iterator[tuple[tuple[int, ...], float]]:
@@ -156,7 +161,7 @@ def _setting(design: _Design, scale: float, gap: int) -> _Setting:
         unit = math.sqrt(scale * sizes[(start + end) // 2])
         across, down = (gutter + 2 * round(share * unit) for share in (0.19, 0.11))
         blocks.append(rows.Block(start, end, across, down))
-    return _Setting(widths, heights, blocks, gutter)
+    return _Setting(widths, heights, blocks, gutter, sizes)
 
 
 def _inset(banner: Banner) -> int:
@@ -165,7 +170,11 @@ def _inset(banner: Banner) -> int:
 
 def _trials(designs: list[_Design], banner: Banner) -> Iterator[_Trial]:
     """Each design at its largest scale, in each free area and around the reserved ones."""
-    ways = [(partial(_stacked, area), 0.0) for area in rows.free_areas(banner, _inset(banner))]
+    ways: list[tuple[_Way, float]] = [
+        (partial(way, area), cost)
+        for area in rows.free_areas(banner, _inset(banner))
+        for way, cost in ((_stacked_by_price, 0), (_stacked, _SPLIT_PRICE_COST))
+    ]
     if banner.reserved:
         ways.append((partial(_flowed, banner), _PARTED_ROWS_COST))
     to_beat = 0.0
@@ -178,7 +187,7 @@ def _trials(designs: list[_Design], banner: Banner) -> Iterator[_Trial]:
 
 
 def _largest(
-    design: _Design, banner: Banner, way: Callable[[_Setting], list[rows.Row] | None], least: float
+    design: _Design, banner: Banner, way: _Way, least: float
 ) -> tuple[float, list[rows.Row]] | None:
     if not (fitting := way(_setting(design, least, banner.gap))):
         return None
@@ -196,6 +205,18 @@ def _stacked(area: Rect, setting: _Setting) -> list[rows.Row] | None:
     stacked = rows.stack(*setting[:3], area)
     fits = stacked and rows.bottom(stacked) <= area.y + area.height
     return rows.centred(stacked, area) if stacked and fits else None
+
+
+def _stacked_by_price(area: Rect, setting: _Setting) -> list[rows.Row] | None:
+    """Only if a row that holds several prices holds all logos of each."""
+    stacked, sizes = _stacked(area, setting), setting.sizes
+    for above, below in pairwise(stacked or ()):
+        if (
+            sizes[above.end - 1] == sizes[below.start]
+            and sizes[above.start] != sizes[below.end - 1]
+        ):
+            return None
+    return stacked
 
 
 def _flowed(banner: Banner, setting: _Setting) -> list[rows.Row] | None:

@@ -3,9 +3,10 @@ import unicodedata
 import zipfile
 
 import pytest
+from PIL import Image
 
 from tests.intake.reading import ONE_ROW, PICTURES, problems, read, refusal
-from tests.support.files import png, zipped
+from tests.support.files import encoded, png, zipped
 
 
 def row(name, id=1):
@@ -113,7 +114,8 @@ def test_swapped_uploads_are_recognised():
         ({"entries": 1}, PICTURES),
         ({"upload_mb": 1}, zipped({**PICTURES, "big": bytes(2**20)}, zipfile.ZIP_STORED)),
         ({"unpacked_mb": 1}, {**PICTURES, "bomb": bytes(2**21)}),
-        ({"megapixels": 1}, {**PICTURES, "a.png": png(1001, 1000)}),
+        ({"picture_megapixels": 1}, {**PICTURES, "a.png": png(1001, 1000)}),
+        ({"megapixels": 1}, {**PICTURES, "a.png": encoded(Image.new("L", (1001, 1000)), "WEBP")}),
         ({"total_megapixels": 1}, dict.fromkeys(PICTURES, png(800, 800))),
     ],
     ids=lambda value: "".join(value) if len(value) == 1 else "",

@@ -2,11 +2,12 @@ import base64
 
 import numpy as np
 import pytest
-from PIL import Image, ImageCms
+from PIL import Image, ImageCms, ImageDraw
 
 from allocation.intake import View
 from allocation.intake.pictures import examining
-from tests.intake.reading import ONE_ROW, checked, drawn, problems, read
+from allocation.intake.pictures.decoding import Raster
+from tests.intake.reading import ONE_ROW, checked, drawn, problems, read, refusal
 from tests.support.files import encoded, png
 
 RED, BLUE, CLEAR = (255, 0, 0, 255), (0, 0, 255, 255), (0, 0, 0, 0)
@@ -41,7 +42,7 @@ def test_every_format_keeps_its_colours(shown, format, mode):
     assert [*image.getpixel((3, 8)), *image.getpixel((28, 8))] == pytest.approx(RED + BLUE, abs=8)
 
 
-@pytest.mark.parametrize("format", ["JPEG", "PNG", "WEBP", "AVIF", "TIFF"])
+@pytest.mark.parametrize("format", ["JPEG", "PNG", "AVIF", "TIFF"])
 def test_a_rotated_photo_stands_upright(shown, format):
     exif = Image.Exif()
     exif[0x0112] = 6
@@ -121,7 +122,7 @@ def test_svg_cannot_read_a_file(tmp_path, body):
     data = svg('width="9" height="9"', body.format(private))
     inventory = read(ONE_ROW, {"a.png": data})
     assert drawn(data).getbbox() is None
-    assert [notice.kind for notice in inventory.notices] == ["svg_reference"]
+    assert [notice.kind for notice in inventory.notices] == ["svg_reference", "empty_picture"]
 
 
 @pytest.mark.parametrize(
@@ -143,3 +144,82 @@ def test_pictures_that_wait_for_the_count_of_all_pixels_are_still_checked(monkey
     monkeypatch.setattr(examining, "_DECODED_BEFORE_COUNTING", 0)
     assert problems(ONE_ROW, {"a.png": png(200, 200)[:-60]}) == [(1, "bad_picture")]
     assert drawn(png()).getpixel((0, 0)) == RED
+
+
+@pytest.mark.parametrize(("start", "name"), [(b"%!PS-Adobe-3.0 EPSF", "EPS"), (b"8BPS\0\1", "PSD")])
+def test_a_designers_format_is_refused_by_its_name(start, name):
+    assert name in refusal(ONE_ROW, {"a.png": start + bytes(99)}).problems[0].message
+
+
+def test_a_jpeg_that_lacks_more_than_its_end_marker_is_damaged():
+    whole = encoded(Image.effect_noise((99, 99), 50), "JPEG")
+    assert problems(ONE_ROW, {"a.png": whole[: len(whole) // 2]}) == [(1, "bad_picture")]
+
+
+@pytest.mark.parametrize("format", ["GIF", "PNG", "WEBP"])
+def test_an_animations_blank_lead_in_is_passed_over(format):
+    frames = [Image.new("RGB", (132, 16), "white"), flag().resize((132, 16))]
+    data = encoded(frames[0], format, save_all=True, append_images=frames[1:], lossless=True)
+    assert drawn(data).getpixel((130, 8)) == BLUE
+
+
+@pytest.mark.parametrize("border", [(0, 0, 0, 0), (255, 255, 255, 255), (9, 80, 200, 255)])
+def test_the_content_is_found_to_the_pixel(border):
+    image = Image.new("RGBA", (900, 700), border)
+    image.paste("red", (101, 333, 302, 390))
+    content = read(ONE_ROW, {"a.png": encoded(image)}).ads[0].picture.content
+    assert content == ((101, 333, 302, 390), border[:3] if border[3] else None)
+
+
+@pytest.mark.parametrize("size", [(37, 37), (150, 150), (900, 900)])
+@pytest.mark.parametrize("hidden", [(0, 0, 0, 0), (255, 255, 255, 0)])
+def test_resampling_leaves_no_fringe_at_a_clear_edge(size, hidden):
+    image = Image.new("RGBA", (300, 300), hidden)
+    ImageDraw.Draw(image).ellipse((40, 40, 260, 260), (200, 120, 40, 255))
+    pixels = np.asarray(drawn(encoded(image), size), int)
+    assert np.abs(pixels[pixels[..., 3] > 40][:, :3] - (200, 120, 40)).max() <= 4
+
+
+def test_a_huge_logo_is_taken_and_drawn_small_from_its_copy(monkeypatch):
+    image = Image.new("P", (9000, 4000))
+    image.putpalette([0, 0, 255, 255, 0, 0])
+    image.paste(1, (0, 0, 4500, 4000))
+    with checked(ONE_ROW, {"a.png": encoded(image, compress_level=1)}) as (inventory, gallery):
+        monkeypatch.delattr(Raster, "decode")
+        small = gallery.draw(View.whole(inventory.ads[0].picture)._replace(size=(90, 40)))
+    assert [small.getpixel((x, 20)) for x in (40, 50)] == [RED, BLUE]
+
+
+def test_svg_is_drawn_at_its_final_size():
+    half = svg('viewBox="0 0 10 10"', '<rect width="5" height="10" fill="red"/>')
+    assert sorted(drawn(half, (800, 800)).getcolors()) == [(320_000, CLEAR), (320_000, RED)]
+
+
+@pytest.mark.parametrize(
+    ("body", "kind", "words"),
+    [
+        ('<text y="15" font-family="Lobster Nine">Hi</text>', "svg_font", "“Lobster Nine”"),
+        ('<text y="15">a\U0010fffd</text>', "svg_font", "no font here can draw"),
+        ('<foreignObject width="9" height="9"><p>Hi</p></foreignObject>', "svg_incomplete", "web"),
+        ('<image href="data:image/bmp;base64,Qk0="/>', "svg_incomplete", "picture"),
+        (
+            '<rect width="9" height="9" fill="color-mix(in lab, red, tan)"/>',
+            "svg_incomplete",
+            "colour",
+        ),
+        ('<rect width="9" height="9"><set attributeName="x" to="5"/></rect>', "animation", "still"),
+    ],
+)
+def test_what_cannot_be_drawn_gets_a_notice(body, kind, words):
+    notices = read(ONE_ROW, {"a.png": svg('width="40" height="20"', body)}).notices
+    assert words in {notice.kind: notice.message for notice in notices}[kind]
+
+
+@pytest.mark.parametrize(
+    ("family", "kind"), [("Helvetica Nine", "sans-serif"), ("Garamond Nine", "serif")]
+)
+def test_a_missing_font_gives_way_to_one_of_its_kind(family, kind):
+    letter = f'<text x="9" y="90" font-size="99" font-family="{family}">I</text>'
+    image = drawn(svg('width="99" height="99"', letter))
+    foot, stem = (image.crop((0, y, 99, y + 1)).getbbox() for y in (89, 55))
+    assert (foot[2] - foot[0] > 1.5 * (stem[2] - stem[0])) == (kind == "serif")

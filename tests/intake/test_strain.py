@@ -43,11 +43,10 @@ def test_an_interrupted_reader_skips_no_row(monkeypatch, step, strain):
 def test_a_decoder_that_runs_out_of_memory_does_not_call_the_picture_damaged(format):
     script = """if True:
         import resource, sys, psutil
-        from allocation.intake import Limits
         from allocation.intake.pictures.decoding import Raster
         most = psutil.Process().memory_info().data + 30_000_000
         resource.setrlimit(resource.RLIMIT_DATA, (most, most))
-        Raster(sys.stdin.buffer.read(), Limits()).decode()
+        Raster(sys.stdin.buffer.read()).decode()
     """
     data = encoded(Image.new("RGB", (4000, 3000), "red"), format, method=0)
     run = subprocess.run([sys.executable, "-c", script], input=data, cwd=ROOT, capture_output=True)
@@ -59,10 +58,10 @@ def test_uploads_at_once_share_one_memory_budget(monkeypatch):
     monkeypatch.setattr(parallel, "_BUDGET", 9_000_000)  # room for two of them
     room, decode = threading.BoundedSemaphore(2), Raster.decode
 
-    def counted(self, shrink):
+    def counted(self, *arguments):
         assert room.acquire(blocking=False)
         try:
-            return decode(self, shrink)
+            return decode(self, *arguments)
         finally:
             room.release()
 

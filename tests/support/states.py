@@ -2,7 +2,7 @@
 
 import requests
 
-from tests.support.browser import choose_files
+from tests.support.browser import choose_files, run
 from tests.support.files import SAMPLE, read_set
 
 
@@ -30,6 +30,16 @@ def every_state(page, site):
     yield "delete"
     page.goto(site.url)
     yield "recent"
+
+    run(page, "Try a sponsor wall")
+    yield "wall"
+    page.get_by_label("Backdrop", exact=True).select_option("")
+    run(page, "Run again")
+    yield "see-through"
+    page.get_by_label("As the pictures are").check()
+    page.get_by_label("Effort").select_option("0.2")
+    run(page, "Run again")
+    yield "too-large"
 
     finished = {
         "728x90": {},

@@ -12,7 +12,7 @@ _SRGB = ImageCms.createProfile("sRGB")
 
 def to_full_colour(image: Image.Image) -> Image.Image:
     """RGBA, or CMYK as it is: its profile needs the inks."""
-    return image.copy() if image.mode == "CMYK" else _to_8_bits(image).convert("RGBA")
+    return image if image.mode in ("CMYK", "RGBA") else _to_8_bits(image).convert("RGBA")
 
 
 def _to_8_bits(image: Image.Image) -> Image.Image:

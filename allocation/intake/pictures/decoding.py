@@ -88,6 +88,7 @@ class Raster:
         if (orientation := _orientation(image)) in _TURNS:
             pixels = pixels.transpose(_TURNS[orientation])
             size = size[::-1] if orientation >= _FIRST_SIDEWAYS else size
+        pixels = pixels.copy() if pixels is image else pixels  # without the file and its decoder
         pixels.info.clear()
         return Decoded(pixels, size, notes, frame)
 

@@ -18,7 +18,8 @@ from allocation.intake.pictures.shelf import Packed, Shelf, ShelfWriter, miniatu
 from allocation.intake.pictures.trimming import content_of, is_empty
 from allocation.intake.problems import TooMuchError, UnusableError
 
-_COPY_PIXELS = MEGAPIXEL  # a picture up to this size is as quickly decoded again
+_COPY_PIXELS = MEGAPIXEL // 4  # a picture up to this size is as quickly decoded again
+_STUDIED_WHOLE = MEGAPIXEL  # so that one that may be shown unscaled is trimmed to the pixel
 _DECODED_BEFORE_COUNTING = 32 * MEGAPIXEL
 
 
@@ -104,16 +105,17 @@ class Examiner:
         return _found(member, decoded, is_drawing=True)._replace(copy=packed(decoded.pixels))
 
     def close(self) -> None:
-        self._svg.close()
         self._shelf.flush()
 
 
 def _photo(member: Member, raster: Raster) -> _Found:
     shrink = math.ceil(math.sqrt(raster.area / _COPY_PIXELS))
-    decoded = raster.decode(shrink)
+    at_once = shrink if raster.area > _STUDIED_WHOLE else 1
+    decoded = raster.decode(at_once)
     found = _found(member, decoded, is_drawing=False)
-    is_worth_a_copy = shrink > 1 and raster.format != "JPEG"  # which decodes at a reduced size
-    return found._replace(copy=packed(decoded.pixels)) if is_worth_a_copy else found
+    if shrink == 1 or raster.format == "JPEG":  # which decodes at a reduced size
+        return found
+    return found._replace(copy=packed(decoded.pixels.reduce(shrink // at_once)))
 
 
 def _found(member: Member, decoded: Decoded, is_drawing: bool) -> _Found:

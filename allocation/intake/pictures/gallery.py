@@ -89,9 +89,6 @@ class Gallery:
             self.blurred.append(view.picture)
             return _cut(self._shelf.copy(view.picture.copy), view)
 
-    def close(self) -> None:
-        self._svg.close()
-
 
 def _cut(pixels: Image.Image, view: View) -> Image.Image:
     """`pixels` show the whole picture, at any scale."""

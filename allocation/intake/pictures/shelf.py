@@ -33,7 +33,10 @@ def fits_a_miniature(size: Size) -> bool:
 def miniature_of(pixels: Image.Image) -> Image.Image:
     if fits_a_miniature(pixels.size):
         return pixels
-    return pixels.resize(fitted(pixels.size, MINIATURE), reducing_gap=2)
+    width, height = fitted(pixels.size, MINIATURE)
+    if pixels.width > 4 * width:  # sixteen samples for each pixel are plenty
+        pixels = pixels.resize((4 * width, 4 * height), Image.Resampling.NEAREST)
+    return pixels.resize((width, height))
 
 
 def packed(pixels: Image.Image) -> Packed:

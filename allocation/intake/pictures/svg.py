@@ -2,9 +2,12 @@
 
 import io
 import json
+import os
 import subprocess
 import sys
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from multiprocessing import Pipe
 from pathlib import Path
 from typing import Any
@@ -28,16 +31,69 @@ def is_svg(data: bytes) -> bool:
     return start.startswith(b"<") and b"svg" in start
 
 
+class _Process:
+    def __init__(self) -> None:
+        self._connection, theirs = Pipe()
+        with theirs:
+            self._child = subprocess.Popen(
+                [sys.executable, "-m", "svg_process", str(theirs.fileno()), str(SECONDS_EACH)],
+                cwd=Path(__file__).parent,  # as a package of its own, it starts without Pillow
+                pass_fds=[theirs.fileno()],
+                stderr=subprocess.DEVNULL,
+            )
+
+    def ask(self, svg: bytes, view: tuple[Box, Size] | None) -> tuple[Any, bytes] | None:
+        """None if the process has died."""
+        try:
+            self._connection.send((svg, view))
+            if not self._connection.poll(_HANG_SECONDS):
+                raise TimeoutError("The process that draws SVG does not answer.")
+            return json.loads(self._connection.recv_bytes()), self._connection.recv_bytes()
+        except (EOFError, ConnectionError):
+            return None
+
+    def is_alive(self) -> bool:
+        return self._child.poll() is None
+
+    def end(self) -> None:
+        self._child.kill()
+        self._child.wait()
+        self._connection.close()
+
+
+# Starting one takes as long as drawing five logos, so one is kept. It ends with this process.
+_idle: list[_Process] = []
+os.register_at_fork(after_in_child=_idle.clear)
+
+
+@contextmanager
+def _borrowed_process() -> Iterator[_Process]:
+    try:
+        process = _idle.pop()
+    except IndexError:
+        process = _Process()
+    if not process.is_alive():
+        process = _Process()
+    try:
+        yield process
+    except BaseException:  # its answer would reach the next to ask
+        process.end()
+        raise
+    if _idle:
+        process.end()
+    else:
+        _idle.append(process)
+
+
 class SvgRenderer:
-    """Starts its process on first use. Errors continue a sentence, as in `decoding`."""
+    """Draws within one allowance of time. Errors continue a sentence, as in `decoding`."""
 
     def __init__(self) -> None:
-        self._process: subprocess.Popen[bytes] | None = None
         self._seconds_left: float = SECONDS_IN_ALL
         self._turn = threading.Lock()
 
     def preview(self, svg: bytes) -> Decoded:
-        """At its own size, unless that is tiny or huge."""
+        """At its own size, unless that is tiny or large."""
         answer, pixels = self._render(svg, None)
         width, height = answer["size"]
         return Decoded(pixels, (width, height), answer["notes"])
@@ -52,38 +108,12 @@ class SvgRenderer:
                     f"The SVG drawings take over the limit of {SECONDS_IN_ALL} seconds to draw. "
                     "Export the most detailed ones as PNG."
                 )
-            answer, png = self._ask(svg, view)
+            with _borrowed_process() as process:
+                if not (reply := process.ask(svg, view)):
+                    self._seconds_left -= SECONDS_EACH
+                    raise UnusableError("bad_picture", "is too complex to draw. Export it as PNG.")
+            answer, png = reply
             self._seconds_left -= answer["seconds"]
         if "fault" in answer:
             raise UnusableError("bad_picture", answer["fault"])
         return answer, Image.open(io.BytesIO(png), formats=["PNG"]).convert("RGBA")
-
-    def _ask(self, svg: bytes, view: tuple[Box, Size] | None) -> tuple[Any, bytes]:
-        self._process = self._process or self._start()
-        try:
-            self._connection.send((svg, view))
-            if not self._connection.poll(_HANG_SECONDS):
-                self.close()
-                raise TimeoutError("The process that draws SVG does not answer.")
-            return json.loads(self._connection.recv_bytes()), self._connection.recv_bytes()
-        except (EOFError, ConnectionError):
-            self.close()
-            fault = "is too complex to draw. Export it as PNG."
-            return {"fault": fault, "seconds": SECONDS_EACH}, b""
-
-    def _start(self) -> subprocess.Popen[bytes]:
-        self._connection, theirs = Pipe()
-        with theirs:
-            return subprocess.Popen(
-                [sys.executable, "-m", "svg_process", str(theirs.fileno()), str(SECONDS_EACH)],
-                cwd=Path(__file__).parent,  # as a package of its own, it starts without Pillow
-                pass_fds=[theirs.fileno()],
-                stderr=subprocess.DEVNULL,
-            )
-
-    def close(self) -> None:
-        if self._process:
-            self._process.kill()
-            self._process.wait()
-            self._connection.close()
-            self._process = None

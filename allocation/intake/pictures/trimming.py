@@ -2,6 +2,7 @@
 
 import math
 from functools import lru_cache
+from typing import Any
 
 from PIL import Image
 
@@ -18,9 +19,10 @@ def is_empty(pixels: Image.Image) -> bool:
 
 def content_of(pixels: Image.Image, size: Size) -> Content | None:
     """`pixels` show a picture of this size, at any scale. Its corners tell what the border is."""
-    right, bottom, at = pixels.width - 1, pixels.height - 1, pixels.load()
-    corners = at[0, 0], at[right, 0], at[0, bottom], at[right, bottom]  # type: ignore[index]
-    reds, greens, blues, alphas = zip(*corners, strict=True)  # type: ignore[misc]
+    right, bottom = pixels.width - 1, pixels.height - 1
+    at: Any = pixels.load()
+    corners = at[0, 0], at[right, 0], at[0, bottom], at[right, bottom]
+    reds, greens, blues, alphas = zip(*corners, strict=True)
     if min(alphas) <= _CLEAR:
         box = pixels.point(_SHOWS).getbbox()
         return Content(_scaled(box, pixels.size, size), None) if box else None

@@ -4,7 +4,7 @@ import os
 import re
 import tempfile
 from collections.abc import Iterable
-from functools import cache
+from functools import lru_cache
 from typing import Any
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
@@ -103,7 +103,7 @@ def _css_of(root: Element) -> Iterable[str]:
         yield from (value for name, value in element.items() if name != "d" and "href" not in name)
 
 
-@cache
+@lru_cache(maxsize=256)
 def _is_installed(family: str) -> bool:
     """resvg does not tell. But a missing face gives way to whichever stands after it."""
 
