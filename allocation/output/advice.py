@@ -13,7 +13,6 @@ from allocation.packing.money import total
 from allocation.sizing import SizedAd, is_doubled
 
 _BLURRED = 1.5
-_MOST_NAMED = 12
 _WALLS = (
     Remedy("Show all, sized by price", {"sizing": "price"}),
     Remedy("Show all, equally large", {"sizing": "equal"}),
@@ -31,13 +30,14 @@ def too_large(order: Order, layout: Layout) -> Iterator[Problem]:
     banner, remedies = order.banner, list(_WALLS)
     room = banner.width - 2 * banner.margin, banner.height - 2 * banner.margin
     if any(_fits_if_trimmed(ad, room) for ad in ads):
-        remedies.insert(0, Remedy("Cut off empty borders", {"trim": "1"}))
+        place = 0 if all(_fits_if_trimmed(ad, room) for ad in ads) else len(remedies)
+        remedies.insert(place, Remedy("Cut off empty borders", {"trim": "1"}))
     if any(not ad.is_fitted for ad in ads) and room[0] >= 120 and room[1] >= 60:
         remedies.append(Remedy("Fit each into 120×60", {"ad_size": "120x60"}))
     message = (
         f"{len(ads):,} of {counted(len(order.offered), 'ad')}, worth "
         f"{money(total(ad.price for ad in ads))}, {'is' if len(ads) == 1 else 'are'} too large for "
-        f"this banner and left out: {_names(sorted(ads, key=lambda ad: -ad.price))}. "
+        f"this banner and left out: {_names(sorted(ads, key=lambda ad: -ad.price), 5)}. "
         "Give the ads sizes, or have them sized to fit."
     )
     yield Problem("", None, "too_large", message, tuple(remedies))
@@ -70,7 +70,7 @@ def vanishing(order: Order, pages_by_id: Mapping[int, list[Page]]) -> Iterator[P
         if ads := [ad for id, ad in order.ads.items() if page in pages_by_id.get(id, ())]:
             message = (
                 f"On a {page} page, {counted(len(ads), 'logo')} would vanish, wholly or in part: "
-                f"{_names(ads)}. With a backdrop, each that needs it gets a tile."
+                f"{_names(ads, 15)}. With a backdrop, each that needs it gets a tile."
             )
             yield Problem("", None, f"vanishes_on_{page}", message, _BACKDROPS)
 
@@ -104,6 +104,6 @@ def sharpness(order: Order, layout: Layout, blurred: Sequence[Picture]) -> list[
     return summarise(notices)
 
 
-def _names(ads: Sequence[SizedAd]) -> str:
-    names = ", ".join(quoted(ad.listed.filename) for ad in ads[:_MOST_NAMED])
-    return f"{names} and {len(ads) - _MOST_NAMED:,} more" if len(ads) > _MOST_NAMED else names
+def _names(ads: Sequence[SizedAd], most: int) -> str:
+    names = ", ".join(quoted(ad.listed.filename) for ad in ads[:most])
+    return f"{names} and {len(ads) - most:,} more" if len(ads) > most else names

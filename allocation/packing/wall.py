@@ -20,10 +20,10 @@ from allocation.packing.money import total
 from allocation.packing.problem import Floats, Ints
 
 LEGIBLE = 32  # a word four times as wide as tall is then 16 pixels tall
-_COMFORTABLE = 38
+_COMFORTABLE = 42
 _LEGIBLE_HEIGHT = 8
 _SMALLEST = 2
-# The dearest logo's size, in scales, at most. The first that leaves the cheapest comfortable wins.
+# The dearest logo's size, in scales, at most. They are tried until the cheapest is comfortable.
 _CONTRASTS = (3.0, 2.3, 1.8, 1.5)
 _LEAST_STEP = 1.04  # between the sizes of two prices, so that rounding cannot turn them round
 _MOST_BREAKS = 4
@@ -82,14 +82,14 @@ def build_wall(logos: Sequence[Logo], banner: Banner, by_price: bool) -> Wall:
     """Raises `WallTooSmallError` if the logos do not fit even as specks."""
     if not logos:
         return Wall(_layout(logos, banner, []), {}, True, None)
-    best = None
+    trials: list[_Trial] = []
     for designs in _by_contrast(logos, by_price):
-        best = max(_trials(designs, banner), key=lambda trial: trial.worth, default=None)
-        if best and best.scale >= _COMFORTABLE:
+        trials += _trials(designs, banner)
+        if trials and trials[-1].scale >= _COMFORTABLE:
             break
-    legible = _legible_scale(designs[0])
-    is_legible = bool(best and best.scale >= legible)
-    height = None if is_legible else _height_for(designs, legible, banner)
+    best = max(trials, key=_appeal, default=None)
+    is_legible = bool(best and _appeal(best)[0])
+    height = None if is_legible else _height_for(designs, _legible_scale(designs[0]), banner)
     if not best:
         raise WallTooSmallError(height)
     widths, heights, _, gutter, _ = _setting(best.design, best.scale, banner.gap)
@@ -101,6 +101,13 @@ def build_wall(logos: Sequence[Logo], banner: Banner, by_price: bool) -> Wall:
         )
         tiles[id] = rows.middle(cell, cell.width - gutter, cell.height - gutter)
     return Wall(_layout(logos, banner, placements), tiles, is_legible, height)
+
+
+def _appeal(trial: _Trial) -> tuple[bool, float]:
+    """Legible first. Then a clear order of prices counts, and so does a cheapest that is large."""
+    is_legible = trial.scale >= _legible_scale(trial.design)
+    contrast = trial.design.sizes[0] ** 0.75 if is_legible else 1
+    return is_legible, trial.worth * contrast * min(1, trial.scale / _COMFORTABLE)
 
 
 def _layout(logos: Sequence[Logo], banner: Banner, placements: list[Placement]) -> Layout:

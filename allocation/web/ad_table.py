@@ -31,7 +31,8 @@ _COLUMNS = {
 
 def table_context(job: Job, listing: Listing, query: QueryDict) -> dict[str, Any]:
     search, order = query.get("q", ""), query.get("order", "")
-    order = order if order.removeprefix("-") in _COLUMNS else "position"
+    if order.removeprefix("-") not in _COLUMNS:
+        order = "-price" if listing.result.is_wall else "position"
     sorted_by, descending = order.removeprefix("-"), order.startswith("-")
     words = search.casefold().replace("×", "x").split()[:10]
     rows = listing.search(words, _COLUMNS[sorted_by].key, descending)
