@@ -28,7 +28,8 @@ _CONTRASTS = (3.0, 2.3, 1.8, 1.5)
 _LEAST_STEP = 1.04  # between the sizes of two prices, so that rounding cannot turn them round
 _MOST_BREAKS = 4
 # What a plainer look is worth, as a share of the scale.
-_SHARED_ROW_COST, _SPLIT_PRICE_COST, _REORDERING_COST, _PARTED_ROWS_COST = 0.06, 0.12, 0.04, 0.25
+_SHARED_ROW_COST, _SPLIT_PRICE_COST, _REORDERING_COST, _PARTED_ROWS_COST = 0.06, 0.08, 0.04, 0.25
+_FULLNESS_WEIGHT = 0.25
 
 
 class Logo(NamedTuple):
@@ -189,8 +190,18 @@ def _trials(designs: list[_Design], banner: Banner) -> Iterator[_Trial]:
         for way, cost in ways:
             keep = 1 - design.cost - cost
             if found := _largest(design, banner, way, max(_SMALLEST, to_beat / keep)):
-                to_beat = found[0] * keep
-                yield _Trial(to_beat, found[0], design, found[1])
+                scale, fitting = found
+                worth = scale * keep * _fullness(design, scale, fitting) ** _FULLNESS_WEIGHT
+                if worth > to_beat:
+                    to_beat = worth
+                    yield _Trial(worth, scale, design, fitting)
+
+
+def _fullness(design: _Design, scale: float, fitting: list[rows.Row]) -> float:
+    """The share of the rows' length that logos and their spacing take."""
+    length = scale * (design.sizes * np.sqrt(design.aspects)).sum()
+    spacing = sum(row.block.across * (row.end - row.start) for row in fitting)
+    return min(1, float(length + spacing) / sum(row.room.width for row in fitting))
 
 
 def _largest(
