@@ -15,6 +15,15 @@ from tests.support.servers import MANAGE, environment, serving
 RELEASES = sorted((Path(__file__).parent / "releases").iterdir())
 
 
+def holds(new, old):
+    """Whether it has all of the old, with any new fields besides."""
+    if isinstance(old, dict):
+        return all(holds(new[name], value) for name, value in old.items())
+    return (
+        len(new) == len(old) and all(map(holds, new, old)) if isinstance(old, list) else new == old
+    )
+
+
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 def test_a_released_data_folder_opens_and_runs_again(tmp_path, release):
     shutil.copytree(release / "files", tmp_path / "my data/files")
@@ -31,7 +40,7 @@ def test_a_released_data_folder_opens_and_runs_again(tmp_path, release):
             if status == "done":
                 result, banner, _ = site.outputs(job)
                 stored = release / "files/results" / key / "1"
-                assert json.loads((stored / "result.json").read_bytes()).items() <= result.items()
+                assert holds(result, json.loads((stored / "result.json").read_bytes()))
                 assert banner == (stored / "banner.png").read_bytes()
             if status != "failed":
                 assert requests.get(f"{job['page_url']}/thumbnails-0.png").ok

@@ -39,8 +39,8 @@ def both_kinds(site):
     sponsors = [(SAMPLE / f"sponsors.{kind}").read_bytes() for kind in ("csv", "zip")]
     look = {"backdrop": "#ffffff", "density": 2}
     packed = site.submit(size="970x150", gap=3, margin=6, **look)
-    wall = site.submit(sponsors, size="970x280", sizing="price", **look)
-    sheet, top = Image.new("RGB", (1964, 896), "#dfe1da"), 12
+    wall = site.submit(sponsors, size="970x250", sizing="price", **look)
+    sheet, top = Image.new("RGB", (1964, 836), "#dfe1da"), 12
     for location in (packed, wall):
         png = requests.get(f"{site.wait(location)['page_url']}/banner@2x.png").content
         sheet.paste(banner := Image.open(io.BytesIO(png)), (12, top))

@@ -16,7 +16,8 @@ PICTURES = "banner.png", "banner.webp", "banner@2x.png"  # a banner has the firs
 _WEBP_MAX_SIDE = 16_383
 # Past this many pixels the strongest compression takes long and saves a few percent.
 _THOROUGH_PIXELS = 100_000
-_WEBP_METHODS = {_THOROUGH_PIXELS: 3, 300_000: 1}  # by the most pixels; past those, the fastest
+# WebP's method and effort, by the most pixels. Past those, the fastest method is used.
+_WEBP_EFFORTS = {_THOROUGH_PIXELS: (3, 50), 300_000: (1, 20)}
 
 
 @contextmanager
@@ -50,8 +51,8 @@ def to_webp(banner: Image.Image) -> bytes | None:
     if max(banner.size) > _WEBP_MAX_SIDE:
         return None
     pixels = banner.width * banner.height
-    method = next((method for most, method in _WEBP_METHODS.items() if pixels <= most), 0)
-    return encode(banner, "WEBP", lossless=True, quality=50, method=method)
+    method, effort = next((each for most, each in _WEBP_EFFORTS.items() if pixels <= most), (0, 50))
+    return encode(banner, "WEBP", lossless=True, quality=effort, method=method)
 
 
 def _with_palette(banner: Image.Image) -> Image.Image | None:

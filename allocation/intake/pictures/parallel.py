@@ -1,16 +1,15 @@
 """Pictures decoded side by side, within one memory budget for the whole process."""
 
 import threading
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from typing import Generic, NamedTuple, TypeVar
 
 from allocation.intake.limits import MEGABYTE
 
 _Outcome = TypeVar("_Outcome")
 
-_THREADS = 3
+_THREADS = 4
 _BUDGET = 200 * MEGABYTE  # a task that needs more runs alone
 _WORTH_A_THREAD = MEGABYTE // 2
 _BATCH = 32  # one step for many tiny pictures is faster than all steps for each in turn
@@ -45,16 +44,17 @@ _budget = _Budget()
 def run_all(tasks: Iterable[Task[_Outcome]]) -> Iterator[_Outcome]:
     """The outcomes, in any order. Takes only a few tasks ahead, as each holds a file's bytes."""
     pool = ThreadPoolExecutor(_THREADS)
-    running: deque[Future[_Outcome]] = deque()
+    running: set[Future[_Outcome]] = set()
     light: list[Task[_Outcome]] = []
     try:
         for task in tasks:
             if task.memory >= _WORTH_A_THREAD:
-                running.append(pool.submit(_budget.run, task))
+                running.add(pool.submit(_budget.run, task))
             else:
                 light.append(task)
             if len(running) > _THREADS:
-                yield running.popleft().result()
+                done, running = wait(running, return_when=FIRST_COMPLETED)
+                yield from (future.result() for future in done)
             if len(light) == _BATCH:
                 yield from [each.run() for each in light]
                 light.clear()
