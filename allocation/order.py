@@ -1,17 +1,18 @@
 """An upload and its options, checked against each other: all that a run needs to know."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
-from allocation.intake import InputError, Inventory, Limits, Problem
+from allocation.intake import InputError, Inventory, Limits, ListedAd, Problem, Remedy
 from allocation.intake.problems import quoted, summarise
 from allocation.options import Options
 from allocation.options.definition import NotOnAWall
-from allocation.options.notation import parse_ids, tier_key
+from allocation.options.notation import listed_ids, mark_of, tier_key
 from allocation.packing import Banner
 from allocation.sizing import SizedAd, Sizer, is_doubled
 
+_MOST_TIERS = 12
 _SPARE_PIXELS = 1.25  # a picture with this many more than it shows is sharper at double density
 
 
@@ -21,14 +22,14 @@ class Order:
     options: Options
     banner: Banner
     ads: dict[int, SizedAd]  # by id, in the list's order
+    excluded: set[int]
     notices: list[Problem]
     skipped: list[Problem]
     may_be_doubled: bool  # within the limit on pixels
 
     @cached_property
     def offered(self) -> list[SizedAd]:
-        excluded = parse_ids(self.options.exclude)
-        return [ad for id, ad in self.ads.items() if id not in excluded]
+        return [ad for id, ad in self.ads.items() if id not in self.excluded]
 
     @property
     def can_be_sharper(self) -> bool:
@@ -45,41 +46,102 @@ def _has_pixels_to_spare(ad: SizedAd) -> bool:
 
 def take_order(inventory: Inventory, options: Options, limits: Limits) -> Order:
     """Raises `InputError` for whatever a run would refuse."""
-    sizer = Sizer(options)
+    required, excluded, problems = _marked_ids(inventory, options)
+    sizer = Sizer(options, required)
     ads = {ad.id: sized for ad in inventory.ads if (sized := sizer.sized(ad))}
-    skipped = inventory.skipped + list(_unpriced(inventory, ads))
-    skippable = bool(ads) and not any(ad.required and ad.id not in ads for ad in inventory.ads)
-    if skipped and not (skippable and options.skip_bad_rows):
-        raise InputError(skipped, skippable)
-    if problems := [*_unknown_ids(ads, options), *_not_for_a_wall(options)]:
+    skipped = _skipped(inventory, ads, options, required)
+    if problems := [*problems, *_not_for_a_wall(options)]:
         raise InputError(problems)
     banner = _banner(inventory, options, sizer, limits)
-    notices = inventory.notices + summarise(_size_notices(inventory, options, sizer))
+    notices = [
+        *_ended_notices(inventory, options, excluded),
+        *inventory.notices,
+        *summarise(_size_notices(inventory, options, sizer)),
+    ]
     may_be_doubled = not limits.too_many_pixels(2 * banner.width, 2 * banner.height)
-    skipped.sort(key=lambda problem: problem.line or 0)
-    return Order(inventory, options, banner, ads, notices, skipped, may_be_doubled)
+    return Order(
+        inventory, options, banner, ads, excluded & ads.keys(), notices, skipped, may_be_doubled
+    )
 
 
-def _unpriced(inventory: Inventory, ads: dict[int, SizedAd]) -> Iterator[Problem]:
-    for ad in inventory.ads:
-        if ad.id not in ads:
-            message = (
-                f"The row has no price, nor has its tier {quoted(ad.tier)}. Enter what the ad "
-                f"pays, or give the tier a price in “tiers”, as in {quoted(f'{ad.tier}=100')}."
-            )
-            yield Problem(inventory.list_name, ad.line, "bad_price", message)
+def _skipped(
+    inventory: Inventory, ads: dict[int, SizedAd], options: Options, required: set[int]
+) -> list[Problem]:
+    """The problems of the rows that are left out. Raises unless the user has agreed to that."""
+    unpriced = [ad for ad in inventory.ads if ad.id not in ads]
+    # A required ad is sold, so its row is never skipped.
+    is_sold = any(ad.required or ad.id in required for ad in unpriced)
+    skippable = bool(ads) and not is_sold and not any(row.may_be_sold for row in inventory.bad_rows)
+    if (unpriced or inventory.problems) and not (skippable and options.skip_bad_rows):
+        if not unpriced:
+            raise InputError(inventory.problems, skippable)
+        tiers = {tier_key(ad.tier): ad.tier for ad in inventory.ads if ad.tier}
+        question = inventory.columns._replace(tiers=tuple(tiers.values()))
+        asked = _tier_question(inventory.list_name, unpriced, options)
+        raise InputError([asked, *inventory.problems], skippable, question)
+    problems = [_tier_question(inventory.list_name, [ad], options) for ad in unpriced]
+    return sorted(inventory.problems + problems, key=lambda problem: problem.line or 0)
 
 
-def _unknown_ids(ads: dict[int, SizedAd], options: Options) -> Iterator[Problem]:
-    required, excluded = parse_ids(options.require), parse_ids(options.exclude)
-    for option, ids, fault in (
-        ("require", required - ads.keys(), "is not in the price list"),
-        ("exclude", excluded - ads.keys(), "is not in the price list"),
-        ("exclude", required & excluded, "is both required and excluded"),
-    ):
-        if ids:
-            message = f"Ad {min(ids)} {fault}. Remove it from “{option}”."
-            yield Problem(option, None, "bad_option", message)
+def _tier_question(list_name: str, unpriced: list[ListedAd], options: Options) -> Problem:
+    names = [*{tier_key(ad.tier): ad.tier.replace(";", " ") for ad in unpriced}.values()]
+    kept = [
+        part
+        for part in options.tiers.split(";")
+        if tier_key(part.rpartition("=")[0]) not in {"", *map(tier_key, names)}
+    ]
+    value = ";".join([*kept, *(f"{name}=PRICE" for name in names[:_MOST_TIERS])])
+    message = (
+        f"What does an ad pay in the tier {' or '.join(map(quoted, names[:_MOST_TIERS]))}? Give "
+        f"“tiers” as “{value}”, with your own prices, or enter the price in each row."
+    )
+    return Problem(list_name, unpriced[0].line, "which_price", message)
+
+
+def _marked_ids(inventory: Inventory, options: Options) -> tuple[set[int], set[int], list[Problem]]:
+    """The numbers of the required and of the excluded ads, and what is wrong with those options."""
+    marked: dict[str, set[int]] = {"require": set(), "exclude": set()}
+    if not (options.require or options.exclude):
+        return set(), set(), []
+    known = {str(ad.id): ad.id for ad in inventory.ads}
+    known |= {ad.reference: ad.id for ad in inventory.ads if ad.reference}
+    faults = []
+    for option, ids in marked.items():
+        for id in listed_ids(getattr(options, option)):
+            if number := known.get(id) or known.get(id.lstrip("0")):
+                ids.add(number)
+            else:
+                faults.append(
+                    (option, id if id.isdecimal() else quoted(id), "is not in the price list")
+                )
+                break
+    if both := marked["require"] & marked["exclude"]:
+        faults.append(("exclude", str(min(both)), "is both required and excluded"))
+    problems = [
+        Problem(option, None, "bad_option", f"Ad {id} {fault}. Remove it from “{option}”.")
+        for option, id, fault in faults
+    ]
+    return marked["require"], marked["exclude"], problems
+
+
+def _ended_notices(inventory: Inventory, options: Options, excluded: set[int]) -> list[Problem]:
+    """The last one offers to leave them all out."""
+    ended = [ad for ad in inventory.ads if ad.status and ad.id not in excluded]
+    notices = summarise(
+        Problem(
+            inventory.list_name,
+            ad.line,
+            "hidden_row" if ad.status == "hidden" else "ended_row",
+            f"The row of {quoted(ad.name or ad.filename)} is marked {quoted(ad.status)}, but still "
+            "takes part. Exclude it if it should not.",
+        )
+        for ad in ended
+    )
+    if notices:
+        ids = [*listed_ids(options.exclude), *(mark_of(ad.id, ad.reference) for ad in ended)]
+        label = "Leave it out" if len(ended) == 1 else f"Leave these {len(ended):,} out"
+        notices[-1] = replace(notices[-1], remedies=(Remedy(label, {"exclude": ",".join(ids)}),))
+    return notices
 
 
 def _not_for_a_wall(options: Options) -> Iterator[Problem]:

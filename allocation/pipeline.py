@@ -19,6 +19,7 @@ from allocation.intake import (
     read_upload,
 )
 from allocation.options import Options
+from allocation.options.notation import parse_columns
 from allocation.order import Order, take_order
 from allocation.output import advice
 from allocation.output.banner import encoding
@@ -61,7 +62,9 @@ class Pipeline:
 
     def read_and_run(self, upload: Upload, options: Options) -> Outcome:
         with TemporaryDirectory() as folder:
-            inventory = read_upload(upload, self.limits, Path(folder))
+            inventory = read_upload(
+                upload, self.limits, Path(folder), parse_columns(options.columns)
+            )
             shelf = Shelf(lambda name: Path(folder, name).open("rb"))  # noqa: SIM115
             with open_gallery(upload, self.limits, shelf) as gallery:
                 return self.run(inventory, gallery, options)

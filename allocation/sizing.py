@@ -2,13 +2,15 @@
 
 import re
 from decimal import Decimal
+from pathlib import PurePosixPath
 from typing import NamedTuple
 
 from allocation.intake import ListedAd, Picture, View
+from allocation.intake.lists.links import host_of
 from allocation.intake.pictures.facts import Box, Size
 from allocation.intake.pictures.resampling import fitted
 from allocation.options import Options
-from allocation.options.notation import Tier, parse_ids, parse_size, parse_tiers, tier_key
+from allocation.options.notation import Tier, parse_size, parse_tiers, tier_key
 from allocation.packing.model import MAX_LENGTH
 
 _DOUBLED = re.compile(r"@2x\.\w+$", re.IGNORECASE)
@@ -28,6 +30,12 @@ class SizedAd(NamedTuple):
         return self.listed.id
 
     @property
+    def text(self) -> str:
+        """What its link is read out as."""
+        ad = self.listed
+        return ad.alt or ad.name or host_of(ad.url) or PurePosixPath(ad.filename).stem
+
+    @property
     def shown_size(self) -> tuple[float, float]:
         return self.box[2] - self.box[0], self.box[3] - self.box[1]
 
@@ -36,10 +44,10 @@ class SizedAd(NamedTuple):
 
 
 class Sizer:
-    def __init__(self, options: Options) -> None:
+    def __init__(self, options: Options, required: set[int]) -> None:
         self.tiers = parse_tiers(options.tiers)
         self._default = parse_size(options.ad_size) if options.ad_size else None
-        self._required = parse_ids(options.require)
+        self._required = required
         self._trims = options.trim or options.is_wall
         self._density = options.density
 

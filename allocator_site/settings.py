@@ -104,6 +104,9 @@ elif "postgresql" in _database["ENGINE"]:
 DATABASES = {"default": _database}
 
 MEDIA_ROOT = env.data_dir() / "files"
+FILE_UPLOAD_HANDLERS = ["allocation.web.spool.OneSpool"]
+DATA_UPLOAD_MAX_NUMBER_FILES = LIMITS.loose_files + 2  # a list and a background
+DATA_UPLOAD_MAX_MEMORY_SIZE = LIMITS.price_list_mb * 1024 * 1024  # what was typed into a table
 FILE_UPLOAD_PERMISSIONS = 0o600
 STORAGES: dict[str, dict[str, Any]] = {
     "default": {"BACKEND": "django.core.files.storage.FileSystemStorage"},

@@ -11,6 +11,7 @@ urlpatterns = [
     path("results/<slug:token>/stop", views.stop, name="stop"),
     path("results/<slug:token>/delete", views.delete, name="delete"),
     path("results/<slug:token>/<str:name>", downloads.result_file, name="file"),
+    path("uploads/<slug:token>/thumbnails-<int:index>.png", downloads.upload_thumbnails),
     path("password", door.ask, name="password"),
     path("api/docs", api.docs, name="api-docs"),
     path("api/", api.api.urls),

@@ -3,6 +3,7 @@
 python -m benchmarks.traffic
 """
 
+import re
 import sys
 import tempfile
 import time
@@ -12,6 +13,7 @@ from pathlib import Path
 import requests
 from PIL import Image
 
+from benchmarks.homepage import homepage_files
 from benchmarks.stages import peak_memory
 from tests.support.files import encoded, png, zipped
 from tests.support.servers import serving
@@ -54,6 +56,24 @@ def searches(site):
         print(f"8 {state} searches in 50,000 ads: {took:.2f} s, {more:.0f} MB more")
 
 
+def typing(site):
+    with requests.Session() as browser:
+        fields = dict(re.findall(r'name="(csrf\w+)" value="(.*?)"', browser.get(site.url).text))
+        first = browser.post(site.url, fields, files={"images": ("a.zip", homepage_files()[1])})
+        fields |= dict(re.findall(r'name="(upload|shown)" value="(.*?)"', first.text))
+        turns = [browser.post(site.url, fields | {"page": page}) for page in range(2, 12)]
+        del fields["upload"], fields["shown"]
+        loose = [("images", (f"{n}.png", png(colour=(n % 256, n // 256, 0)))) for n in range(5003)]
+        many, too_many = (browser.post(site.url, fields, files=f) for f in (loose[:2000], loose))
+    assert all("of 3,305" in turn.text for turn in turns)
+    turn = max(each.elapsed.total_seconds() for each in turns)
+    print(f"A table of 3,305 rows: the slowest of ten pages {turn:.2f} s")
+    for count, answer in ((2000, many), (5003, too_many)):
+        print(
+            f"{count} loose files: {answer.status_code} in {answer.elapsed.total_seconds():.1f} s"
+        )
+
+
 def stalled_uploads(site):
     started, clients = time.monotonic(), [stalled_upload(site) for _ in range(100)]
     slowest = max(requests.get(site.url, timeout=60).elapsed.total_seconds() for _ in range(50))
@@ -67,6 +87,7 @@ def main():
     with tempfile.TemporaryDirectory() as folder, serving(Path(folder)) as site:
         met = [heavy_uploads(site), stalled_uploads(site)]
         searches(site)
+        typing(site)
     sys.exit(0 if all(met) else "A target was missed.")
 
 

@@ -1,51 +1,19 @@
-// The settings form: drag and drop, a preview of the shape, and upload progress.
+// The settings form: a preview of the shape, and upload progress.
+
+import { acceptFiles } from "./files.js";
 
 const MEGABYTE = 1024 * 1024;
 
 function enhance() {
   const form = document.querySelector("#settings");
   if (!form) return;
-  form.querySelectorAll(".drop").forEach(acceptDrops);
+  form.querySelectorAll(".drop").forEach(acceptFiles);
   previewShape(form, document.querySelector("#shape"));
   form.addEventListener("submit", (event) => {
+    if (event.submitter?.name === "download") return;
     event.preventDefault();
     send(form, new FormData(form, event.submitter));
   });
-}
-
-function acceptDrops(zone) {
-  const input = zone.querySelector("input");
-  function showState() {
-    zone.classList.toggle("filled", input.files.length > 0);
-    zone.classList.toggle("kept", !input.files.length && "kept" in zone.dataset);
-  }
-  showState();
-  input.addEventListener("change", showState);
-  zone.addEventListener("dragleave", () => zone.classList.remove("over"));
-  zone.addEventListener("dragover", (event) => {
-    event.preventDefault();
-    zone.classList.add("over");
-  });
-  zone.addEventListener("drop", (event) => {
-    event.preventDefault();
-    zone.classList.remove("over");
-    // Several files dropped together each go to the field that takes their kind.
-    for (const file of event.dataTransfer.files) {
-      const target = event.dataTransfer.files.length > 1 ? fieldFor(file, input.form) : input;
-      const transfer = new DataTransfer();
-      transfer.items.add(file);
-      target.files = transfer.files;
-      target.dispatchEvent(new Event("change", { bubbles: true }));
-    }
-  });
-}
-
-function fieldFor(file, form) {
-  if (file.type.startsWith("image/")) {
-    form.elements.size.value = "background";
-    return form.elements.background;
-  }
-  return /\.zip$/i.test(file.name) ? form.elements.images : form.elements.prices;
 }
 
 function previewShape(form, figure) {
@@ -54,7 +22,7 @@ function previewShape(form, figure) {
   const background = new Image();
 
   function chosenSize() {
-    if (fields.size.value === "custom") return [+fields.width.value, +fields.height.value];
+    if (fields.size.value === "custom") return [fields.width, fields.height].map(({ value }) => parseInt(value));
     if (fields.size.value === "background") return [background.width, background.height];
     return fields.size.value.split("x").map(Number);
   }
@@ -99,6 +67,11 @@ function send(form, data) {
   const bytes = [...data.values()].reduce((sum, value) => sum + (value.size ?? 0), 0);
   if (bytes > form.dataset.maxMb * MEGABYTE) {
     fail(`These files are over the limit of ${form.dataset.maxMb} MB. Use fewer or smaller ones.`);
+    return;
+  }
+
+  if (form.elements.images.files.length > form.dataset.maxFiles) {
+    fail(`These are over the limit of ${form.dataset.maxFiles} loose files. Put them in a ZIP archive.`);
     return;
   }
 

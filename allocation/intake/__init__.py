@@ -6,7 +6,7 @@ from allocation.intake.pictures.examining import Known
 from allocation.intake.pictures.facts import Picture
 from allocation.intake.pictures.gallery import Gallery, View
 from allocation.intake.pictures.shelf import Shelf
-from allocation.intake.problems import InputError, Problem, Remedy
+from allocation.intake.problems import InputError, Problem, Question, Remedy
 from allocation.intake.upload import NamedFile, Upload
 
 __all__ = [
@@ -19,6 +19,7 @@ __all__ = [
     "NamedFile",
     "Picture",
     "Problem",
+    "Question",
     "Remedy",
     "Shelf",
     "Upload",

@@ -1,6 +1,6 @@
 """Joins the price list to its pictures."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
@@ -10,7 +10,9 @@ from typing import NamedTuple
 
 from allocation.intake.archives.archive import Archive, Member, read_member
 from allocation.intake.limits import MEGABYTE, Limits
+from allocation.intake.lists.links import is_web_address
 from allocation.intake.lists.price_list import PriceList, read_price_list
+from allocation.intake.lists.records import Records, read_records
 from allocation.intake.lists.table import read_table
 from allocation.intake.pictures.examining import Examiner, Known
 from allocation.intake.pictures.facts import Picture
@@ -20,53 +22,77 @@ from allocation.intake.problems import (
     Findings,
     InputError,
     Problem,
+    Question,
     TooMuchError,
     UnusableError,
     quoted,
     summarise,
 )
-from allocation.intake.upload import NamedFile, Upload
+from allocation.intake.upload import NamedFile, Upload, open_archive
 
 
 class ListedAd(NamedTuple):
+    """An `Entry`, with its picture."""
+
     id: int
-    price: Decimal | None  # None if its tier is to give it
+    reference: str
+    name: str
+    price: Decimal | None
     url: str
     alt: str
     required: bool
     tier: str
     width: int | None
     height: int | None
+    status: str
     line: int
     filename: str
     picture: Picture
 
 
+class BadRow(NamedTuple):
+    line: int
+    cells: dict[str, str]  # by role, as they were written
+    picture: Picture | None
+    may_be_sold: bool
+
+
 @dataclass(frozen=True)
 class Inventory:
-    """All that a check has learned, as plain data. No option changes it, so it can be kept."""
+    """All that a check has learned, as plain data. Only `columns` changes it, so it can be kept."""
 
     list_name: str
     ads: list[ListedAd]
+    bad_rows: list[BadRow]
+    problems: list[Problem]  # of the bad rows, in full
+    notices: list[Problem]
     background: Picture | None
     background_name: str
-    notices: list[Problem]
-    skipped: list[Problem]  # what is wrong with each row that is not among the ads, in full
+    columns: Question
+
+    @property
+    def pictures(self) -> list[Picture]:
+        rows: list[ListedAd | BadRow] = [*self.ads, *self.bad_rows]
+        return [row.picture for row in rows if row.picture]
 
 
 def read_upload(
-    upload: Upload, limits: Limits, shelf: Path, known: Known | None = None
+    upload: Upload,
+    limits: Limits,
+    shelf: Path,
+    columns: Mapping[str, str] = {},
+    known: Known | None = None,
 ) -> Inventory:
-    """Keeps pixels in the folder `shelf`. Raises `InputError` unless skipping rows is enough."""
+    """Keeps pixels in the folder `shelf`. Raises `InputError` if more than rows are wrong."""
     _check_size(upload, limits)
     with closing(Examiner(limits, shelf, known)) as examiner:
-        return _Reading(upload, limits, examiner).inventory()
+        return _Reading(upload, limits, examiner).inventory(columns)
 
 
 @contextmanager
 def open_gallery(upload: Upload, limits: Limits, shelf: Shelf) -> Iterator[Gallery]:
     """The pictures of an upload that `read_upload` has checked."""
-    archive = cache(lambda: upload.archive(limits))
+    archive = cache(lambda: open_archive(upload.images, limits))
 
     def original(picture: Picture) -> bytes:
         if picture.path is None and upload.background:
@@ -97,46 +123,50 @@ class _Reading:
         self.of_images = Findings(upload.images.name)
         self.of_background = Findings(upload.background.name if upload.background else "")
 
-    def inventory(self) -> Inventory:
+    def inventory(self, columns: Mapping[str, str]) -> Inventory:
         archive = self._archive()
-        price_list = self._price_list(archive)
+        records, price_list = self._price_list(archive, columns)
         self._check_not_swapped()
         pictures = self._pictures(price_list, archive) if archive else {}
         background = self._background()
+        errors = self.of_list.errors + self.of_images.errors + self.of_background.errors
+        if not (records and all(error.line for error in errors)):
+            raise InputError(errors, question=self.of_list.question)
         ads = {
             line: ListedAd(*entry, line, price_list.filenames[line], pictures[line])
             for line, entry in price_list.entries.items()
             if line in pictures
         }
-        errors = self.of_list.errors + self.of_images.errors + self.of_background.errors
-        # A required ad is sold, so its row is never skipped.
-        skippable = bool(ads) and all(
-            e.line and e.line not in price_list.maybe_sold_lines for e in errors
-        )
-        if errors and not skippable:
-            raise InputError(errors)
-        notices = summarise(self.of_list.notices + self.of_background.notices)
-        skipped = sorted(errors, key=lambda error: error.line or 0)
+        bad_rows = [
+            BadRow(line, record, pictures.get(line), line in price_list.maybe_sold_lines)
+            for line, record in price_list.records.items()
+            if line not in ads
+        ]
         return Inventory(
             self.of_list.file,
-            [*ads.values()],
+            list(ads.values()),
+            bad_rows,
+            sorted(errors, key=lambda error: error.line or 0),
+            summarise(self.of_list.notices + self.of_background.notices),
             background,
             self.of_background.file,
-            notices,
-            skipped,
+            records.question,
         )
 
     def _archive(self) -> Archive | None:
         with _refusing(self.of_images):
-            return self.upload.archive(self.limits)
+            return open_archive(self.upload.images, self.limits)
         return None
 
-    def _price_list(self, archive: Archive | None) -> PriceList:
+    def _price_list(
+        self, archive: Archive | None, columns: Mapping[str, str]
+    ) -> tuple[Records | None, PriceList]:
         with _refusing(self.of_list):
             is_picture = (archive or ()).__contains__
             table = read_table(self.upload.prices.read(), is_picture, self.limits, self.of_list)
-            return read_price_list(table, self.limits, self.of_list)
-        return PriceList({}, {}, set())
+            records = read_records(table, columns, is_picture, self.limits, self.of_list)
+            return records, read_price_list(records, self.of_list)
+        return None, PriceList({}, {}, {}, set())
 
     def _check_not_swapped(self) -> None:
         kinds = [error.kind for error in self.of_list.errors + self.of_images.errors]
@@ -149,6 +179,12 @@ class _Reading:
 
     def _pictures(self, price_list: PriceList, archive: Archive) -> dict[int, Picture]:
         members = archive.find_all(price_list.filenames.values())
+        if members and all(
+            is_web_address(name) and not isinstance(member, Member)
+            for name, member in members.items()
+        ):
+            self.of_list.refuse(None, _linked_pictures(next(iter(members))))
+            return {}
         found = dict.fromkeys(member for member in members.values() if isinstance(member, Member))
         pictures = {}
         with _refusing(self.of_images):
@@ -167,6 +203,14 @@ class _Reading:
                 [outcome] = self.examiner.examine([Member(None, file.size(), file.read)]).values()
                 return _reported(outcome, file.name, None, self.of_background)
         return None
+
+
+def _linked_pictures(example: str) -> UnusableError:
+    return UnusableError(
+        "linked_pictures",
+        f"The list gives links to its pictures, such as {quoted(example)}, and nothing is fetched "
+        "from the web. Download the pictures first, and put each one's file name in that column.",
+    )
 
 
 def _reported(

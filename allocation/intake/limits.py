@@ -15,6 +15,7 @@ class Limits:
     total_megapixels: int = 500
     unpacked_mb: int = 1000
     entries: int = 120_000  # Finder adds a hidden entry for each file
+    loose_files: int = 5000  # in one request
     price_list_mb: int = 25
 
     def too_many_pixels(self, width: int, height: int, is_costly: bool = True) -> str | None:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 _SHOWN_OF_A_KIND = 20
 _QUOTED_LENGTH = 80
@@ -31,22 +32,42 @@ class Problem:
         return f"{place}: {self.message}" if place else self.message
 
 
+class Question(NamedTuple):
+    """The top of a list that leaves a choice open, with the best guess at its columns."""
+
+    header: list[str]  # with an empty heading for each column, if the list has none
+    rows: list[list[str]]
+    guess: dict[str, int]
+    tiers: tuple[str, ...] = ()
+
+
 class InputError(Exception):
     """The input cannot be used as it is. If `skippable`, it can be without its bad rows."""
 
-    def __init__(self, problems: Iterable[Problem], skippable: bool = False) -> None:
+    def __init__(
+        self,
+        problems: Iterable[Problem],
+        skippable: bool = False,
+        question: Question | None = None,
+    ) -> None:
         self.problems = summarise(problems)
         self.skippable = skippable
+        self.question = question
         super().__init__("\n".join(map(str, self.problems)))
 
 
 class UnusableError(Exception):
     """Raised by a reader that knows what is wrong, for a caller that knows where."""
 
-    def __init__(self, kind: str, message: str) -> None:
+    def __init__(
+        self,
+        kind: str,
+        message: str,
+        remedies: tuple[Remedy, ...] = (),
+        question: Question | None = None,
+    ) -> None:
         super().__init__(message)
-        self.kind = kind
-        self.message = message
+        self.kind, self.message, self.remedies, self.question = kind, message, remedies, question
 
     def detached(self) -> "UnusableError":
         """A copy without the traceback, which holds the file's bytes."""
@@ -64,12 +85,16 @@ class Findings:
     file: str
     errors: list[Problem] = field(default_factory=list)
     notices: list[Problem] = field(default_factory=list)
+    question: Question | None = None
 
     def refuse(self, line: int | None, error: UnusableError) -> None:
-        self.errors.append(Problem(self.file, line, error.kind, error.message))
+        self.errors.append(Problem(self.file, line, error.kind, error.message, error.remedies))
+        self.question = self.question or error.question
 
-    def notice(self, line: int | None, kind: str, message: str) -> None:
-        self.notices.append(Problem(self.file, line, kind, message))
+    def notice(
+        self, line: int | None, kind: str, message: str, remedies: tuple[Remedy, ...] = ()
+    ) -> None:
+        self.notices.append(Problem(self.file, line, kind, message, remedies))
 
 
 def summarise(problems: Iterable[Problem]) -> list[Problem]:

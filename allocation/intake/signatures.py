@@ -14,7 +14,7 @@ _STARTS = {
     b"\0\0\0\x0cJXL ": "a JPEG XL picture",
     b"\0\0\0\x0cjP  ": "a JPEG 2000 picture",
     b"{\\rtf": "a rich-text document",
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Office file",
+    b"\xd0\xcf\x11\xe0": "an Office file",
     b"\x89PNG": "a single PNG picture",
     b"\xff\xd8\xff": "a single JPEG picture",
     b"GIF8": "a single GIF picture",

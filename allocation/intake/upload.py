@@ -38,7 +38,8 @@ class Upload(NamedTuple):
     images: NamedFile | Path  # a ZIP, or a folder
     background: NamedFile | None = None
 
-    def archive(self, limits: Limits) -> Archive:
-        if isinstance(self.images, Path):
-            return read_folder(self.images, limits)
-        return read_zip(self.images.name, self.images.stream, limits)
+
+def open_archive(images: NamedFile | Path, limits: Limits) -> Archive:
+    if isinstance(images, Path):
+        return read_folder(images, limits)
+    return read_zip(images.name, images.stream, limits)

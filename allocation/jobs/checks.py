@@ -1,7 +1,7 @@
 """What a check learned about an upload, kept in a subfolder of it that never changes.
 
-The subfolder's name starts with a digest of the code and the limits that the check went by.
-After a change of either, a new run checks again. Older subfolders stay, for their miniatures.
+The subfolder's name starts with digests of the code, the limits and the columns that the check
+went by. After a change of any, a new run checks again. Older subfolders stay, for their miniatures.
 """
 
 import hashlib
@@ -21,9 +21,9 @@ _INVENTORY = TypeAdapter(Inventory)
 _FILE = "inventory.json"
 
 
-def keep(upload: StoredUpload, inventory: Inventory, shelf: Path) -> None:
+def keep(upload: StoredUpload, columns: str, inventory: Inventory, shelf: Path) -> None:
     """Sets `upload.checked`, once all files are there."""
-    name = f"{_code()}-{_terms()}-{secrets.token_hex(4)}"
+    name = f"{_code()}-{_limits()}-{_digest(columns.encode())}-{secrets.token_hex(4)}"
     storage.save(f"{upload.folder}/{name}/{_FILE}", _INVENTORY.dump_json(inventory))
     for path in shelf.iterdir():
         with path.open("rb") as file:
@@ -36,8 +36,12 @@ def is_readable(name: str) -> bool:
     return name.startswith(f"{_code()}-")
 
 
-def is_current(name: str) -> bool:
-    return name.startswith(f"{_code()}-{_terms()}-")
+def knows_the_pictures(name: str) -> bool:
+    return name.startswith(f"{_code()}-{_limits()}-")
+
+
+def knows_the_list(name: str, columns: str) -> bool:
+    return name.startswith(f"{_code()}-{_limits()}-{_digest(columns.encode())}-")
 
 
 def inventory_of(upload: StoredUpload, name: str) -> Inventory:
@@ -49,8 +53,8 @@ def shelf_of(upload: StoredUpload, name: str) -> Shelf:
 
 
 def known_pictures(upload: StoredUpload) -> Known:
-    ads = inventory_of(upload, upload.checked).ads
-    return Known({ad.picture.path: ad.picture for ad in ads}, shelf_of(upload, upload.checked))
+    pictures = inventory_of(upload, upload.checked).pictures
+    return Known({each.path: each for each in pictures}, shelf_of(upload, upload.checked))
 
 
 @cache
@@ -59,7 +63,7 @@ def _code() -> str:
     return _digest(b"".join(path.read_bytes() for path in sources))
 
 
-def _terms() -> str:
+def _limits() -> str:
     return _digest(repr(settings.LIMITS).encode())
 
 

@@ -8,6 +8,8 @@ from typing import IO
 from django.db import transaction
 
 from allocation.intake import NamedFile
+from allocation.intake.gathering import TYPED_LIST
+from allocation.intake.lists.writing import is_own_list
 from allocation.jobs import storage
 from allocation.models import Job, StoredUpload
 from allocation.output.result import Result
@@ -35,6 +37,14 @@ def open_upload(upload: StoredUpload | None) -> Iterator[dict[str, NamedFile]]:
 
         names = upload.names if upload else {}
         yield {role: NamedFile(name, partial(opened, role)) for role, name in names.items()}
+
+
+def read_typed_list(upload: StoredUpload | None) -> bytes | None:
+    """Only a list that we wrote is ever served."""
+    if not upload or upload.names.get("prices") != TYPED_LIST:
+        return None
+    content = storage.read(f"{upload.folder}/prices")
+    return content if is_own_list(content) else None
 
 
 def discard_if_unused(upload: StoredUpload) -> None:

@@ -2,67 +2,92 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
-from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.conf import settings
 
 from allocation.intake import InputError, Inventory, NamedFile, Problem, Upload, read_upload
+from allocation.intake.gathering import list_inside
 from allocation.jobs import checks, queue
 from allocation.jobs.files import discard_if_unused, open_upload, store_upload
 from allocation.jobs.waking import wake_worker
 from allocation.models import Job, StoredUpload
 from allocation.options import Options
+from allocation.options.notation import parse_columns
 from allocation.order import Order, take_order
 
 _NEEDED = {
-    "prices": "The price list is missing. Choose a CSV or .xlsx file.",
-    "images": "The ZIP of pictures is missing. Choose one.",
+    "prices": "The price list is missing. Choose a CSV file or a spreadsheet.",
+    "images": "The pictures are missing. Choose them, or a ZIP of them.",
 }
 
 
+class _Reading(NamedTuple):
+    files: dict[str, NamedFile]
+    columns: str
+    inventory: Inventory
+    shelf: Path | None  # if it is not stored yet
+
+
 class Draft:
-    """Files on their way to a job. It starts with those of `upload`; change `files` at will."""
+    """Files on their way to a job. It starts with those of `upload`."""
 
     def __init__(self, upload: StoredUpload | None, stack: ExitStack) -> None:
         self.upload, self._stack = upload, stack
         self._stored = stack.enter_context(open_upload(upload))
         self.files: dict[str, NamedFile] = dict(self._stored)
-        self._learned: tuple[Inventory, Path] | None = None
+        self._last: _Reading | None = None
+
+    def add(self, files: Mapping[str, NamedFile]) -> None:
+        """Pictures that come without a list may hold one, which replaces one that came so too."""
+        had_its_own = self.files.keys() >= _NEEDED.keys() and self.files["prices"].name.startswith(
+            f"{self.files['images'].name}/"
+        )
+        self.files |= files
+        needs_one = had_its_own or "prices" not in self.files
+        is_alone = "images" in files and "prices" not in files
+        if is_alone and needs_one and (inside := list_inside(files["images"], settings.LIMITS)):
+            self.files["prices"] = inside
 
     def check(self, values: Mapping[str, Any]) -> Order:
         """Raises `InputError` with the problems of the options and of the files together."""
         options, problems = _read_options(values)
-        if missing := [role for role in _NEEDED if role not in self.files]:
-            raise InputError(
-                problems + [Problem(r, None, "missing_file", _NEEDED[r]) for r in missing]
-            )
         try:
-            order = take_order(self.inventory, options, settings.LIMITS)
+            order = take_order(self.inventory(options.columns), options, settings.LIMITS)
         except InputError as error:
             if not problems:
                 raise
-            problems += error.problems
+            raise InputError(problems + error.problems, question=error.question) from None
         if problems:
             raise InputError(problems)
         return order
 
-    @cached_property
-    def inventory(self) -> Inventory:
+    def inventory(self, columns: str) -> Inventory:
         """Reads only what the upload's last check does not tell."""
-        checked = self.upload if self.upload and checks.is_current(self.upload.checked) else None
-        if checked and self.files == self._stored:
-            return checks.inventory_of(checked, checked.checked)
-        known = None
-        if checked and self.files["images"] is self._stored["images"]:
-            known = checks.known_pictures(checked)
+        if missing := [role for role in _NEEDED if role not in self.files]:
+            raise InputError(Problem(role, None, "missing_file", _NEEDED[role]) for role in missing)
+        if not self._last or (self._last.files, self._last.columns) != (self.files, columns):
+            self._last = None
+            self._last = _Reading(dict(self.files), columns, *self._read(columns))
+        return self._last.inventory
+
+    @property
+    def last_inventory(self) -> Inventory | None:
+        return self._last.inventory if self._last and self._last.files == self.files else None
+
+    def _read(self, columns: str) -> tuple[Inventory, Path | None]:
+        upload, known = self.upload, None
+        if upload and self.files == self._stored and checks.knows_the_list(upload.checked, columns):
+            return checks.inventory_of(upload, upload.checked), None
+        is_same_archive = self.files["images"] is self._stored.get("images")
+        if upload and is_same_archive and checks.knows_the_pictures(upload.checked):
+            known = checks.known_pictures(upload)
             self._stack.enter_context(closing(known.shelf))
         shelf = Path(self._stack.enter_context(TemporaryDirectory()))
-        inventory = read_upload(Upload(**self.files), settings.LIMITS, shelf, known)
-        self._learned = inventory, shelf
-        return inventory
+        files = Upload(**self.files)
+        return read_upload(files, settings.LIMITS, shelf, parse_columns(columns), known), shelf
 
     def store(self) -> StoredUpload | None:
         """Stored files never change, as results share them: other files make another upload."""
@@ -70,8 +95,8 @@ class Draft:
             previous, self.upload = self.upload, store_upload(self.files)
             if previous:
                 discard_if_unused(previous)
-        if self.upload and self._learned:
-            checks.keep(self.upload, *self._learned)
+        if self.upload and self.last_inventory and self._last and self._last.shelf:
+            checks.keep(self.upload, self._last.columns, self._last.inventory, self._last.shelf)
         return self.upload
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from allocation.intake import Inventory
 from allocation.jobs import checks
 from allocation.jobs.files import read_output
-from allocation.models import Job
+from allocation.models import Job, StoredUpload
 from allocation.output import thumbnails
 from allocation.output.result import Result
 
@@ -26,4 +26,8 @@ def read_numbers(job: Job) -> Sequence[int] | None:
 def read_sheet(job: Job, index: int) -> bytes:
     if not (job.checked and job.upload):
         return read_output(job, f"thumbnails-{index}.png")
-    return thumbnails.sheet(checks.shelf_of(job.upload, job.checked).miniatures(index))
+    return sheet_of(job.upload, job.checked, index)
+
+
+def sheet_of(upload: StoredUpload, checked: str, index: int) -> bytes:
+    return thumbnails.sheet(checks.shelf_of(upload, checked).miniatures(index))

@@ -3,17 +3,18 @@
 from decimal import Decimal
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from allocation.intake.lists.prices import MAX_PLACES, MAX_PRICE
 from allocation.options.definition import Control, NotOnAWall, OptionSet, Repeatable, checked_by
 from allocation.options.notation import (
     check_image_url,
     parse_colour,
-    parse_ids,
+    parse_columns,
     parse_rects,
     parse_size,
     parse_tiers,
+    typed_amount,
 )
 from allocation.packing import ALGORITHMS, Rect
 from allocation.packing.algorithms import DEFAULT_ALGORITHM, find_algorithm
@@ -64,6 +65,13 @@ class Options(Publishing):
         NotOnAWall(),
         Control("Space for each ad", "Its picture is fitted into it.", placeholder="120x60"),
     ] = ""
+    columns: Annotated[
+        str,
+        Field(description="Which column is which: price=Order Line Total;filename=Logo."),
+        checked_by(parse_columns),
+        Repeatable(),
+        Control("Columns", "Which is which, where that is unclear.", "price=Order Total"),
+    ] = ""
     tiers: Annotated[
         str,
         Field(description="A price and size for rows that give none: Gold=500@300x100;Silver=200."),
@@ -93,6 +101,7 @@ class Options(Publishing):
         Decimal,
         Field(description="What the whole banner earns without ads."),
         Field(ge=0, lt=MAX_PRICE, decimal_places=MAX_PLACES),
+        BeforeValidator(typed_amount),
         NotOnAWall(),
         Control("Banner’s own price", "What it earns with no ads on it."),
     ] = Decimal(0)
@@ -114,6 +123,7 @@ class Options(Publishing):
         float | None,
         Field(description="Seconds for best to search. Without it, best does a fixed amount."),
         Field(gt=0, allow_inf_nan=False),
+        BeforeValidator(typed_amount),
         NotOnAWall(),
         Control("Effort", choices=_EFFORTS, basic=True),
     ] = None
@@ -126,11 +136,13 @@ class Options(Publishing):
     gap: Annotated[
         int,
         Field(ge=0, le=1000, description="Pixels between ads."),
+        BeforeValidator(typed_amount),
         Control("Gap between ads", "In pixels."),
     ] = 0
     margin: Annotated[
         int,
         Field(ge=0, le=1000, description="Pixels kept free along the edge."),
+        BeforeValidator(typed_amount),
         Control("Margin at the edge", "In pixels."),
     ] = 0
     reserved: Annotated[
@@ -147,7 +159,6 @@ class Options(Publishing):
     require: Annotated[
         str,
         Field(description="Ids of ads that must be placed, as in 3,17."),
-        checked_by(parse_ids),
         Repeatable(),
         NotOnAWall(),
         Control("Required ads", "Ids, as in 3,17."),
@@ -155,7 +166,6 @@ class Options(Publishing):
     exclude: Annotated[
         str,
         Field(description="Ids of ads to leave out."),
-        checked_by(parse_ids),
         Repeatable(),
         Control("Excluded ads", "Ids, as in 4,20."),
     ] = ""

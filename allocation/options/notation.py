@@ -1,9 +1,11 @@
 """How options are written as text. Each reader raises `ValueError` with the remedy."""
 
 import re
+from contextlib import suppress
 from decimal import Decimal
 from typing import NamedTuple
 
+from allocation.intake.lists.columns import ROLES
 from allocation.intake.lists.lengths import read_size
 from allocation.intake.lists.links import is_web_address
 from allocation.intake.lists.prices import read_amount
@@ -12,6 +14,7 @@ from allocation.packing import Rect
 
 MAX_RESERVED = 50
 
+_NUMBERS = re.compile(r"[0-9\s]+")
 _COLOUR = re.compile(r"#?([0-9a-f]{3}|[0-9a-f]{6})", re.IGNORECASE)
 _RECT = re.compile(r"\s*,\s*".join([r"(\d{1,6})"] * 4), re.ASCII)
 
@@ -71,11 +74,41 @@ def parse_rects(text: str) -> list[Rect]:
     return [Rect(*map(int, part.split(","))) for part in parts]
 
 
-def parse_ids(text: str) -> set[int]:
-    parts = re.findall(r"[^,;\s]+", text)
-    if bad := [part for part in parts if not re.fullmatch("[0-9]{1,15}", part)]:
-        raise ValueError(f"{quoted(bad[0])} is not an id. Give numbers, as in 3,17.")
-    return set(map(int, parts))
+def split_ids(text: str) -> list[str]:
+    return [part.strip() for part in re.split("[,;\n]", text) if part.strip()]
+
+
+def listed_ids(text: str) -> list[str]:
+    """Numbers may also be separated by spaces, which a text id may hold."""
+    parts = split_ids(text)
+    return [id for part in parts for id in (part.split() if _NUMBERS.fullmatch(part) else [part])]
+
+
+def mark_of(id: int, reference: str | None) -> str:
+    """How `require` and `exclude` best name an ad: its reference outlasts a change of the list."""
+    return reference if reference and listed_ids(reference) == [reference] else str(id)
+
+
+def parse_columns(text: str) -> dict[str, str]:
+    """Each role's column. An empty one means that no column has that role."""
+    columns: dict[str, str] = {}
+    for part in filter(str.strip, re.split(r"[;\n]", text)):
+        role, equals, heading = (each.strip() for each in part.partition("="))
+        if not equals or role.lower() not in ROLES or role.lower() in columns:
+            raise ValueError(
+                f"{quoted(part.strip())} names no column, or one a second time. Write it like "
+                f"price=Order Total;filename=Logo, with any of {', '.join(ROLES)}."
+            )
+        columns[role.lower()] = heading
+    return columns
+
+
+def typed_amount(value: object) -> object:
+    """“12,50” and “€12” as a number. What is plain, or unclear, is left to the option's type."""
+    if isinstance(value, str) and not re.fullmatch(r"[\d.]+", value.strip()):
+        with suppress(UnusableError):
+            return read_amount(re.sub(r"\s*(px|pixels?|s|sec|seconds?)$", "", value.strip()))
+    return value
 
 
 def check_image_url(url: str) -> None:

@@ -3,10 +3,11 @@
 import csv
 import io
 
+from allocation.intake.lists.cells import guarded
 from allocation.output.result import REASONS, PlacedAd, Result
 
-_HEADER = "id", "status", "price", "width", "height", "x", "y", "reason", "filename", "url", "alt"
-_FORMULA_STARTS = tuple("=+-@\t\r＝＋－＠")  # noqa: RUF001
+_TEXTS = "filename", "url", "alt", "name", "reference", "tier"
+_HEADER = "id", "status", "price", "width", "height", "x", "y", "reason", *_TEXTS
 
 
 def invoice_csv(result: Result, decimal_comma: bool) -> bytes:
@@ -21,9 +22,5 @@ def invoice_csv(result: Result, decimal_comma: bool) -> bytes:
             outcome = ["placed", price, ad.width, ad.height, ad.x, ad.y, ""]
         else:
             outcome = ["not placed", price, ad.width, ad.height, "", "", REASONS[ad.reason]]
-        writer.writerow([ad.id, *outcome, *map(_as_text, (ad.filename, ad.url, ad.alt))])
+        writer.writerow([ad.id, *outcome, *(guarded(getattr(ad, name) or "") for name in _TEXTS)])
     return text.getvalue().encode("utf-8-sig")
-
-
-def _as_text(cell: str) -> str:
-    return f"'{cell}" if cell.lstrip().startswith(_FORMULA_STARTS) else cell

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from typing import Any
 
 from allocation.intake import Problem
-from allocation.options.notation import parse_ids
 from allocation.order import Order
 from allocation.output.drawing import Drawing
 from allocation.output.result import Reason, Result
@@ -28,7 +27,7 @@ def report(
     """A field of `Result` that is named like an option repeats that option."""
     options, ads = order.options, order.ads
     reasons: dict[int, Reason] = dict(layout.unplaced)
-    reasons |= dict.fromkeys(sorted(parse_ids(options.exclude)), "excluded")
+    reasons |= dict.fromkeys(sorted(order.excluded), "excluded")
     bound = (rivals.get("best") or layout).upper_bound
     fields = {
         **options.model_dump(),
@@ -61,4 +60,5 @@ def _described(ad: SizedAd, **outcome: Any) -> dict[str, Any]:
         "width": ad.space[0],
         "height": ad.space[1],
     }
-    return ad.listed._asdict() | terms | outcome
+    texts = {"alt": ad.text, "reference": ad.listed.reference or None}
+    return ad.listed._asdict() | terms | texts | outcome

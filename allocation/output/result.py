@@ -33,6 +33,8 @@ class ReportedAd:
     alt: str
     required: bool
     tier: str = ""
+    name: str = ""
+    reference: str | None = None  # its id in the list, if that is text
 
 
 @dataclass(slots=True, kw_only=True)

@@ -13,6 +13,7 @@ def imagemap(result: Result, publishing: Publishing) -> str:
         f'  <area shape="rect" coords="{ad.x},{ad.y},{ad.x + ad.width},{ad.y + ad.height}" '
         f'alt="{escape(ad.alt)}" {_link(ad, publishing)}>'
         for ad in result.placements
+        if ad.url
     )
     # A theme's max-width would scale the picture and leave the areas behind.
     image = _image(result, publishing, f'usemap="#{result.map_name}" style="max-width:none"')
@@ -31,6 +32,7 @@ def responsive(result: Result, publishing: Publishing) -> str:
         f"width:{_percent(ad.width, result.width)};"
         f'height:{_percent(ad.height, result.height)}"></a>'
         for ad in result.placements
+        if ad.url
     )
     style = "display:block;vertical-align:top;width:100%;height:auto;margin:0"
     sharper = f'srcset="{escape(_doubled(publishing.image_url))} 2x" ' * (result.density == 2)
@@ -78,7 +80,8 @@ def _doubled(url: str) -> str:
 
 def _link(ad: PlacedAd, publishing: Publishing) -> str:
     target = ' target="_blank"' if publishing.new_tab else ""
-    return f'href="{escape(ad.url)}" rel="sponsored noopener"{target}'
+    title = f' title="{escape(ad.name)}"' if ad.name else ""
+    return f'href="{escape(ad.url)}"{title} rel="sponsored noopener"{target}'
 
 
 def _percent(part: int, whole: int) -> str:

@@ -25,7 +25,8 @@ class Reduction:
 
     An ad's *gain* is its price less what the banner earned on its pixels, times the banner's
     area so that it is whole too. Its *value* in the problem is its gain in steps of `step`:
-    exact where 64 bits allow, else rounded up so that bounds stay valid.
+    exact where 64 bits allow, else rounded up so that bounds stay valid. A step is worth
+    `per_step`, and an ad that pays nothing 1: such ads then take any room that nobody pays for.
     """
 
     def __init__(self, ads: Sequence[Ad], banner: Banner, sort: str) -> None:
@@ -60,9 +61,11 @@ class Reduction:
         required_count = int(self.required[self.order].sum())
         gains = self.gains[self.order[required_count:]]
         self.step = math.gcd(*gains.tolist()) or 1
-        if int(gains.sum()) // self.step > _MAX_TOTAL_VALUE:
-            self.step = int(gains.sum()) // _MAX_TOTAL_VALUE + 1
-        values = (-(-gains // self.step)).astype(np.int64)
+        is_gift = self.prices[self.order[required_count:]] == 0
+        self.per_step = 1 + int(is_gift.sum())
+        if int(gains.sum()) // self.step * self.per_step > _MAX_TOTAL_VALUE:
+            self.step = int(gains.sum()) * self.per_step // _MAX_TOTAL_VALUE + 1
+        values = (-(-gains // self.step)).astype(np.int64) * self.per_step + is_gift
         return Problem(
             *_inner_size(self.banner),
             widths=self.widths[self.order] + self.banner.gap,
@@ -76,7 +79,7 @@ class Reduction:
         """What a packing of this value earns, or None if it lacks a required ad."""
         if value < self.problem.required_value:
             return None
-        optional_gain = (value - self.problem.required_value) * self.step
+        optional_gain = (value - self.problem.required_value) // self.per_step * self.step
         return self._earned(int(self.gains[self.required].sum()) + optional_gain)
 
     def _earned(self, gain: int) -> Decimal:

@@ -7,7 +7,7 @@ from django.core.paginator import Paginator
 from django.http import QueryDict
 
 from allocation.models import Job
-from allocation.options.notation import parse_ids
+from allocation.options.notation import listed_ids
 from allocation.output import thumbnails
 from allocation.web.listing import Listing, Row
 
@@ -55,5 +55,5 @@ def table_context(job: Job, listing: Listing, query: QueryDict) -> dict[str, Any
         "order": order,
         "thumbnails": thumbnails,
         "is_wall": listing.result.is_wall,
-        "marked": parse_ids(job.options["require"]) | parse_ids(job.options["exclude"]),
+        "marked": {*listed_ids(job.options["require"]), *listed_ids(job.options["exclude"])},
     }

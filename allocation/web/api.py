@@ -28,7 +28,7 @@ Token = Annotated[str, Path(pattern=r"^[A-Za-z0-9_-]+$")]
 
 
 class Refusal(BaseModel):
-    problems: list[Problem] = Field(description="Each has file, line, kind and message.")
+    problems: list[Problem] = Field(description="Each has file, line, kind, message and remedies.")
     skippable: bool = Field(description="Whether skip_bad_rows would get past these problems.")
 
 
@@ -63,8 +63,13 @@ def start_an_allocation(
     request: HttpRequest,
     response: HttpResponse,
     options: Form[Options],
-    prices: Annotated[UploadedFile, File(description="The price list: CSV or .xlsx.")],
     images: Annotated[UploadedFile, File(description="The pictures, in a ZIP.")],
+    prices: Annotated[
+        UploadedFile | None,
+        File(
+            description="The price list: CSV, .xlsx, .xls or .ods. Not needed if the ZIP holds it."
+        ),
+    ] = None,
     background: Annotated[UploadedFile | None, File(description="Sets the size.")] = None,
 ) -> Status[Allocation]:
     """Checks the files, queues a job and answers with its address in the Location header.
@@ -73,7 +78,7 @@ def start_an_allocation(
     """
     _check_field_names(request)
     with submission.draft_of(None) as draft:
-        draft.files |= uploaded_files(request)
+        draft.add(uploaded_files(request))
         options = draft.check(options.model_dump()).options
         upload = draft.store()
     assert upload

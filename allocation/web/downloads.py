@@ -5,13 +5,15 @@ import re
 from importlib.resources import files as package_files
 
 from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404
 from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_safe
 
 from allocation.intake import InputError
-from allocation.jobs.files import output_size, read_output
-from allocation.jobs.thumbnails import read_sheet
-from allocation.models import Job, Status
+from allocation.intake.gathering import TYPED_LIST
+from allocation.jobs.files import output_size, read_output, read_typed_list
+from allocation.jobs.thumbnails import read_sheet, sheet_of
+from allocation.models import Job, Status, StoredUpload
 from allocation.options import Publishing
 from allocation.output.banner import PICTURES
 from allocation.output.bundle import DOCUMENTS, documents, zipped
@@ -26,7 +28,7 @@ _THUMBNAILS = re.compile(r"thumbnails-([0-9]{1,4})\.png")
 
 @require_safe
 def sample(request: HttpRequest, name: str) -> HttpResponse:
-    return _attachment(name, (SAMPLE / name).read_bytes())
+    return attachment(name, (SAMPLE / name).read_bytes())
 
 
 @require_safe
@@ -36,16 +38,24 @@ def result_file(request: HttpRequest, token: str, name: str) -> HttpResponse:
         return _picture(name, read_output(job, name))
     if sheet := _THUMBNAILS.fullmatch(name):
         return _picture(name, read_sheet(job, int(sheet[1])))
+    if name == TYPED_LIST and (typed := read_typed_list(job.upload)):
+        return attachment(name, typed)
     try:
         publishing = chosen_publishing(request, job)
     except InputError as error:
         return refuse(request, 400, "bad_option", error.problems[0].message)
     if name in DOCUMENTS:
-        return _attachment(name, DOCUMENTS[name](listing_of(job).result, publishing))
+        return attachment(name, DOCUMENTS[name](listing_of(job).result, publishing))
     if name == "banner.zip":
         images = {image: read_output(job, image) for image in PICTURES if output_size(job, image)}
-        return _attachment(name, zipped(images | documents(listing_of(job).result, publishing)))
+        return attachment(name, zipped(images | documents(listing_of(job).result, publishing)))
     raise Http404
+
+
+@require_safe
+def upload_thumbnails(request: HttpRequest, token: str, index: int) -> HttpResponse:
+    upload = get_object_or_404(StoredUpload, token=token, deleted=False)
+    return HttpResponse(sheet_of(upload, upload.checked, index), content_type="image/png")
 
 
 def chosen_publishing(request: HttpRequest, job: Job) -> Publishing:
@@ -59,7 +69,7 @@ def _picture(name: str, content: bytes) -> HttpResponse:
     return response
 
 
-def _attachment(name: str, content: bytes) -> HttpResponse:
+def attachment(name: str, content: bytes) -> HttpResponse:
     kind = mimetypes.guess_type(name)[0] or "application/octet-stream"
     response = HttpResponse(content, f"{kind}; charset=utf-8" if kind.startswith("text") else kind)
     response["Content-Disposition"] = content_disposition_header(True, name) or ""

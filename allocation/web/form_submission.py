@@ -1,17 +1,23 @@
 """A posted form: new files, files kept from an earlier attempt or result, or the sample."""
 
 import io
+from typing import Any
 
 from django.conf import settings
 from django.http import HttpRequest
 from django.utils.formats import get_format_modules
 from django.utils.translation.trans_real import parse_accept_lang_header
 
-from allocation.intake import InputError, NamedFile, Problem
+from allocation.intake import InputError, Inventory, NamedFile, Problem
+from allocation.intake.gathering import TYPED_LIST, blank_list, headings
 from allocation.jobs import submission
 from allocation.models import Job, StoredUpload
+from allocation.options import Options
+from allocation.order import Order
 from allocation.web.downloads import SAMPLE
 from allocation.web.forms import SettingsForm
+from allocation.web.list_editor import ListEditor
+from allocation.web.question import question_context
 from allocation.web.receiving import uploaded_files
 
 _NO_BACKGROUND = "The background picture is missing. Choose one, or pick a size."
@@ -19,34 +25,92 @@ _GONE = "The earlier files are no longer stored. Choose them again."
 
 
 class FormSubmission:
+    """It ends in a job, in a list to download, or in the form again with what is to be done."""
+
     def __init__(self, request: HttpRequest) -> None:
         self.request = request
         self.form = SettingsForm.posted(request.POST)
+        self._editor = ListEditor(request.POST)
         token = request.POST.get("upload", "").replace("\0", "")
         self.upload = StoredUpload.objects.filter(token=token, deleted=False).first()
 
-    def submit(self) -> Job:
-        """Raises `InputError`. The files are then kept in `upload`, for the user to mend one."""
+    def submit(self) -> Job | bytes | dict[str, Any]:
         with submission.draft_of(self.upload) as draft:
-            draft.files |= uploaded_files(self.request) | self._sample()
+            outcome: Order | bytes | InputError | None
             try:
-                if not self.form.uses_background:
-                    draft.files.pop("background", None)
-                elif "background" not in draft.files:
-                    raise InputError([Problem("background", None, "missing_file", _NO_BACKGROUND)])
-                order = draft.check(self._option_values())
-                if self.form.doubles_where_it_helps and order.can_be_sharper:
-                    order = draft.check(self._option_values() | {"density": 2})
-            except InputError:
-                self.upload = draft.store()
-                raise
+                outcome = self._advance(draft)
+            except InputError as error:
+                outcome = error
+            if isinstance(outcome, bytes):
+                return outcome
             self.upload = draft.store()
+            if not isinstance(outcome, Order):
+                return self._page(outcome, draft.last_inventory)
         assert self.upload
         try:
-            return submission.enqueue(self.upload, order.options)
+            return submission.enqueue(self.upload, outcome.options)
         except StoredUpload.DoesNotExist:
             self.upload = None
-            raise InputError([Problem("", None, "missing_file", _GONE)]) from None
+            return self._page(InputError([Problem("", None, "missing_file", _GONE)]), None)
+
+    def _advance(self, draft: submission.Draft) -> Order | bytes | None:
+        """None if the table is to be shown."""
+        files, editor = uploaded_files(self.request) | self._sample(), self._editor
+        if "prices" in files:
+            editor.forget()
+            editor.shows_all = editor.only_turns = False
+        elif "download" in self.request.POST:
+            return editor.written_list(self._inventory(draft), even_if_same=True)
+        elif editor.is_in_use and not editor.only_turns:
+            self._take_what_was_typed(draft)
+        self._add(draft, files)
+        if "images" in draft.files and "prices" not in draft.files:
+            draft.add({"prices": blank_list(draft.files["images"], settings.LIMITS)})
+            self._set_columns("")
+            editor.shows_all = editor.only_turns = True
+        if editor.only_turns:
+            self._inventory(draft)
+            return None
+        if self.form.uses_background and "background" not in draft.files:
+            raise InputError([Problem("background", None, "missing_file", _NO_BACKGROUND)])
+        order = draft.check(self._option_values())
+        if self.form.doubles_where_it_helps and order.can_be_sharper:
+            order = draft.check(self._option_values() | {"density": 2})
+        return order
+
+    def _inventory(self, draft: submission.Draft) -> Inventory:
+        return draft.inventory(Options.read({"columns": self.form.values["columns"]}).columns)
+
+    def _take_what_was_typed(self, draft: submission.Draft) -> None:
+        if written := self._editor.written_list(self._inventory(draft)):
+            draft.add({"prices": NamedFile.of(TYPED_LIST, io.BytesIO(written))})
+            self._set_columns("")
+        self._editor.forget()
+
+    def _add(self, draft: submission.Draft, files: dict[str, NamedFile]) -> None:
+        """An answer about the columns holds for a new list only if that has the same header."""
+        before, columns = draft.files.get("prices"), self.form.values["columns"]
+        draft.add(files)
+        if not self.form.uses_background:
+            draft.files.pop("background", None)
+        is_old_answer = columns and columns == self.request.POST.get("answered")
+        if before and is_old_answer and (after := draft.files["prices"]) is not before:
+            old, new = (headings(each, settings.LIMITS) for each in (before, after))
+            self._set_columns(columns if old == new else "")
+
+    def _set_columns(self, columns: str) -> None:
+        self.form = SettingsForm(self.form.values | {"columns": columns})
+
+    def _page(self, error: InputError | None, inventory: Inventory | None) -> dict[str, Any]:
+        context: dict[str, Any] = {"form": self.form, "upload": self.upload, "error": error}
+        problems = error.problems if error else []
+        if error and error.question:
+            context["question"] = question_context(error.question, self.form.values["tiers"])
+            # The page itself asks what these do.
+            problems = [p for p in problems if not (p.remedies or p.kind == "which_price")]
+        elif inventory and (inventory.bad_rows or self._editor.shows_all):
+            context["editor"] = self._editor.context(inventory)
+        return context | {"problems": [(self.form.place_of(p), p.message) for p in problems]}
 
     def _sample(self) -> dict[str, NamedFile]:
         stem = "sponsors" if self.request.POST.get("sample") == "sponsors" else "ads"

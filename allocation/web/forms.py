@@ -7,12 +7,13 @@ from django import forms
 from django.conf import settings
 from django.http import QueryDict
 
-from allocation.intake import Problem
+from allocation.intake import Limits, Problem
 from allocation.models import Job
 from allocation.options import AUTOMATIC, BACKDROPS, WHITE, Options
 from allocation.options.definition import Control, NotOnAWall
-from allocation.options.notation import parse_colour, parse_ids
+from allocation.options.notation import listed_ids, parse_colour, split_ids
 from allocation.packing.sorting import SORT_KEYS, parse_sort
+from allocation.web.question import answered_options
 
 STANDARD_SIZES = {
     "728x90": "Leaderboard",
@@ -38,6 +39,7 @@ _SIZES = {
 }
 _SORTS = {key: key.capitalize() for key in SORT_KEYS} | {"price": "Price per pixel"}
 _SAMPLE_WALL = {"sizing": "price", "size": "970x250", "backdrop": WHITE}
+_SET_FOR_THE_USER = {"density", "columns"}
 _DIRECTIONS = {"desc": "Descending", "asc": "Ascending"}
 
 # An option's own control comes with its definition. These ask for an option in parts.
@@ -111,6 +113,7 @@ class SettingsForm(forms.Form):
     @classmethod
     def posted(cls, data: QueryDict) -> "SettingsForm":
         values = cls.showing(Options()).values | {name: data[name] for name in data}
+        values |= answered_options(data)
         if mark := data.get("mark"):
             _apply_mark(values, mark)
         _apply_remedy(values, QueryDict(data.get("remedy", "")).dict())
@@ -132,12 +135,14 @@ class SettingsForm(forms.Form):
     @property
     def has_advanced_settings(self) -> bool:
         plain = self.showing(Options()).values
-        names = {name for name, control in _CONTROLS.items() if not control.basic} - {"density"}
+        names = {
+            name for name, control in _CONTROLS.items() if not control.basic
+        } - _SET_FOR_THE_USER
         return any(str(self.values[name]) not in ("", str(plain[name])) for name in names)
 
     @property
-    def max_upload_mb(self) -> int:
-        return settings.LIMITS.upload_mb
+    def limits(self) -> Limits:
+        return settings.LIMITS
 
     def option_values(self) -> dict[str, Any]:
         values = self.values
@@ -172,12 +177,12 @@ def _apply_remedy(values: dict[str, Any], options: Mapping[str, Any]) -> None:
 
 
 def _apply_mark(values: dict[str, Any], mark: str) -> None:
-    """A button in the table of ads sends require:ID, exclude:ID or release:ID."""
-    action, _, id = mark.partition(":")
+    """A button in the table of ads sends require:IDS, exclude:IDS or release:IDS.
+
+    IDS are the names of one ad, the best first.
+    """
+    action, _, text = mark.partition(":")
+    names = split_ids(text)
     for option in ("require", "exclude"):
-        try:
-            ids, marked = parse_ids(values[option]), parse_ids(id)
-        except ValueError:
-            continue  # `Options` reports it
-        ids = ids | marked if option == action else ids - marked
-        values[option] = ",".join(map(str, sorted(ids)))
+        ids = [id for id in listed_ids(values[option]) if id not in names]
+        values[option] = ",".join(ids + names[: option == action])

@@ -11,6 +11,7 @@ from django.conf import settings
 from allocation.jobs.files import read_output
 from allocation.jobs.thumbnails import read_numbers
 from allocation.models import Job
+from allocation.options.notation import mark_of
 from allocation.output import thumbnails
 from allocation.output.result import REASONS, PlacedAd, Result, UnplacedAd
 
@@ -40,7 +41,12 @@ class Row(NamedTuple):
     @property
     def text(self) -> str:
         ad, status = self.ad, self.reason or "placed"
-        return f"#{ad.id} {ad.alt} {ad.filename} {ad.url} {ad.width}x{ad.height} {status}"
+        names = f"#{ad.reference or ad.id} {ad.name} {ad.alt} {ad.tier} {ad.filename} {ad.url}"
+        return f"{names} {ad.width}x{ad.height} {status}"
+
+    @property
+    def mark(self) -> str:
+        return mark_of(self.ad.id, self.ad.reference)
 
 
 class Listing:

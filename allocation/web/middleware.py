@@ -8,6 +8,7 @@ from urllib.parse import urlsplit
 
 from django import db
 from django.conf import settings
+from django.core.exceptions import TooManyFilesSent
 from django.http import HttpRequest, HttpResponse, UnreadablePostError
 
 from allocation.intake.inventory import too_large_upload
@@ -63,6 +64,13 @@ class Admission:
         except UnreadablePostError:
             message = "The upload stalled or broke off. Check the connection, and send it again."
             return refuse(request, 408, "stalled", message)
+        except TooManyFilesSent:
+            receiving.drain(request)
+            message = (
+                f"These are over the limit of {settings.LIMITS.loose_files:,} loose files. "
+                "Put them in a ZIP archive."
+            )
+            return refuse(request, 413, "limit", message)
         except _FAILURES as error:
             return _unavailable(request, error)
 

@@ -4,14 +4,15 @@ import time
 from contextlib import suppress
 from tempfile import SpooledTemporaryFile
 
-from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpRequest, UnreadablePostError
 from gunicorn.http.errors import ParseException
 
 from allocation.intake import NamedFile, Upload
+from allocation.intake.gathering import archive_of
 from allocation.intake.limits import MEGABYTE
 
 _DRAIN_SECONDS = 2
+_SLASH = "\N{DIVISION SLASH}"  # Django cuts folders off a name, so the page sends this for “/”
 _BLOCK = 64 * 1024
 
 
@@ -59,8 +60,15 @@ def drain(request: HttpRequest) -> None:
 
 
 def uploaded_files(request: HttpRequest) -> dict[str, NamedFile]:
-    return {
-        role: NamedFile.of(file.name or role, file.file)
-        for role in Upload._fields
-        if isinstance(file := request.FILES.get(role), UploadedFile) and file.file
-    }
+    """Loose pictures, or a folder of them, become one archive."""
+    files = {role: _named(request, role) for role in Upload._fields}
+    files["images"] = [archive_of(files["images"])] if files["images"] else []
+    return {role: found[-1] for role, found in files.items() if found}
+
+
+def _named(request: HttpRequest, field: str) -> list[NamedFile]:
+    return [
+        NamedFile.of((file.name or field).replace(_SLASH, "/"), file.file)
+        for file in request.FILES.getlist(field)
+        if file.file
+    ]

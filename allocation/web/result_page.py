@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from django.http import HttpRequest
 
 from allocation.intake import InputError, Problem
+from allocation.intake.gathering import TYPED_LIST
 from allocation.intake.problems import summarise
 from allocation.jobs.files import output_size
 from allocation.models import Job
@@ -19,7 +20,11 @@ from allocation.web.downloads import chosen_publishing
 from allocation.web.forms import SettingsForm
 from allocation.web.listing import listing_of
 
-_BEFORE_THE_FIGURES = "too_large", "wall_too_small"
+_BEFORE_THE_FIGURES = {
+    "too_large": "Some ads are too large",
+    "wall_too_small": "The smallest logos are hard to read",
+    **dict.fromkeys(("ended_row", "hidden_row"), "Some rows may not belong here"),
+}
 _SHOWN_ELSEWHERE = *_BEFORE_THE_FIGURES, "vanishes_on_light", "vanishes_on_dark"
 _HEAVY_BYTES = 150_000  # a common cap of ad networks
 _MOST_ADS_IN_SHOWN_SNIPPET = 5000
@@ -46,6 +51,7 @@ def result_context(request: HttpRequest, job: Job) -> dict[str, Any]:
         "notices": [each for each in result.notices if each.kind not in _SHOWN_ELSEWHERE],
         "verdict": verdict(result),
         "backdrops": next((n.remedies for n in result.notices if "vanishes" in n.kind), ()),
+        "is_typed": bool(job.upload and job.upload.names.get("prices") == TYPED_LIST),
         "pixels": result.width * result.height,
         "is_tall": result.height >= 400 and result.width < 1.5 * result.height,
         "bars": _bars(result),
@@ -60,8 +66,12 @@ def result_context(request: HttpRequest, job: Job) -> dict[str, Any]:
     }
 
 
-def _warnings(result: Result) -> list[Problem]:
-    return [notice for notice in result.notices if notice.kind in _BEFORE_THE_FIGURES]
+def _warnings(result: Result) -> dict[str, list[Problem]]:
+    by_title: dict[str, list[Problem]] = {}
+    for notice in result.notices:
+        if title := _BEFORE_THE_FIGURES.get(notice.kind):
+            by_title.setdefault(title, []).append(notice)
+    return by_title
 
 
 def _pages(result: Result) -> list[tuple[str, Problem | None]]:

@@ -6,7 +6,7 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
-from allocation.intake import InputError
+from allocation.intake.gathering import TYPED_LIST
 from allocation.jobs import queue
 from allocation.models import Job, Status
 from allocation.options import Options
@@ -14,6 +14,7 @@ from allocation.packing import ALGORITHMS
 from allocation.web.access import find_job
 from allocation.web.ad_table import table_context
 from allocation.web.door import is_locked
+from allocation.web.downloads import attachment
 from allocation.web.errors import form_error_status
 from allocation.web.form_submission import FormSubmission
 from allocation.web.forms import SettingsForm
@@ -33,19 +34,14 @@ def home(request: HttpRequest) -> HttpResponse:
 
 
 def _submit(request: HttpRequest) -> HttpResponse:
-    submission = FormSubmission(request)
-    try:
-        job = submission.submit()
-    except InputError as error:
-        context = {
-            "form": submission.form,
-            "upload": submission.upload,
-            "problems": [(submission.form.place_of(p), p.message) for p in error.problems],
-            "skippable": error.skippable,
-        }
-        return render(request, "mend.html", context, status=form_error_status(request))
-    response = redirect(job)
-    remember(request, response, job)
+    outcome = FormSubmission(request).submit()
+    if isinstance(outcome, bytes):
+        return attachment(TYPED_LIST, outcome)
+    if isinstance(outcome, dict):
+        status = form_error_status(request) if outcome["error"] else 200
+        return render(request, "mend.html", outcome, status=status)
+    response = redirect(outcome)
+    remember(request, response, outcome)
     return response
 
 

@@ -4,7 +4,7 @@ import zipfile
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browser import choose_files, fetch, run
+from tests.support.browser import choose_files, fetch, run, tab_to
 from tests.support.files import SAMPLE, png, read_set
 
 PRICES, IMAGES = read_set(SAMPLE)
@@ -47,12 +47,9 @@ def test_upload_mend_adjust_download_and_delete(open_page, javascript):
 
 
 def test_the_whole_job_works_by_keyboard(page):
-    def press_on(name, key="Enter"):
-        for _ in range(200):
-            page.keyboard.press("Tab")
-            if page.evaluate("document.activeElement.textContent").startswith(name):
-                return page.keyboard.press(key)
-        pytest.fail(f"Tab never reaches {name}")
+    def press_on(name):
+        tab_to(page, name)
+        page.keyboard.press("Enter")
 
     press_on("Try the sample")
     page.wait_for_selector("[data-copy]:visible")

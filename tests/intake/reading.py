@@ -17,6 +17,9 @@ from allocation.intake import (
     open_gallery,
     read_upload,
 )
+from allocation.options import Options
+from allocation.options.notation import parse_columns
+from allocation.order import take_order
 from tests.support.files import png, zipped
 
 PICTURES = {"a.png": png(20, 10), "b.png": png(30, 15)}
@@ -34,20 +37,19 @@ def upload_of(prices, pictures=PICTURES, background=None):
 
 
 @contextmanager
-def checked(*files, **limits):
+def checked(*files, columns="", **limits):
     """The inventory and the gallery."""
     upload, limits = upload_of(*files), Limits(**limits)
     with TemporaryDirectory() as folder:
-        inventory = read_upload(upload, limits, Path(folder))
+        inventory = read_upload(upload, limits, Path(folder), parse_columns(columns))
         shelf = Shelf(lambda name: Path(folder, name).open("rb"))  # noqa: SIM115
         with open_gallery(upload, limits, shelf) as gallery:
             yield inventory, gallery
 
 
-def read(*files, skip_bad_rows=False, **limits):
-    with checked(*files, **limits) as (inventory, _):
-        if inventory.skipped and not skip_bad_rows:
-            raise InputError(inventory.skipped, skippable=True)
+def read(*files, skip_bad_rows=False, **options):
+    with checked(*files, **options) as (inventory, _):
+        take_order(inventory, Options(skip_bad_rows=skip_bad_rows), Limits())
         return inventory
 
 

@@ -9,6 +9,7 @@ from allocation.intake import InputError, View
 from tests.intake.reading import ONE_ROW, PICTURES, checked
 from tests.intake.test_pictures import flag
 from tests.intake.test_price_lists import CLEAN, workbook
+from tests.intake.test_workbooks import ods
 from tests.support.files import encoded, zipped
 
 many = settings(max_examples=400)
@@ -31,6 +32,7 @@ def assert_ads_or_problems(*files):
     try:
         with checked(*files) as (inventory, gallery):
             outcome = [gallery.draw(View.whole(ad.picture)) for ad in inventory.ads]
+            outcome += [str(problem).encode() for problem in inventory.problems]
     except InputError as error:
         outcome = [str(problem).encode() for problem in error.problems]
     assert outcome
@@ -44,6 +46,7 @@ def assert_ads_or_problems(*files):
         st.lists(st.sampled_from(WORDS), max_size=3).map("".join), min_size=4, max_size=6
     ).map(";".join)
     | damaged([CLEAN.encode(), CLEAN.encode("utf-16"), workbook([ONE_ROW.split(";")])])
+    | st.deferred(lambda: damaged([ods()]))
 )
 def test_any_price_list(prices):
     assert_ads_or_problems(prices)

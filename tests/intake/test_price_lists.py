@@ -106,16 +106,6 @@ def test_a_workbook_that_mixes_currency_formats_is_refused(formats):
     assert problems(workbook(ads, price_formats=formats)) == [(2, "mixed_currencies")]
 
 
-def test_a_hyperlink_that_differs_from_its_text_gets_a_notice():
-    book, buffer = openpyxl.Workbook(), io.BytesIO()
-    for id, (text, target) in enumerate([(B, B), (A, f"{A}landing?a=1&b=2")], start=1):
-        book.active.append([id, "a.png", 5, text])
-        book.active.cell(id, 4).hyperlink = target
-    book.save(buffer)
-    [notice] = read(buffer.getvalue()).notices
-    assert f"{A}landing?a=1&b=2" in notice.message
-
-
 def test_the_price_column_is_named_when_others_are_passed_over():
     inventory = read(
         f"id;filename;Price per pixel;Rate;Total price;url;Sold\n1;a.png;1;2;500;{A};yes"
@@ -131,11 +121,17 @@ def test_the_price_column_is_named_when_others_are_passed_over():
     "text",
     [
         f"id,filename,url,price,alt\n1,a.png,{A},1,200",
+        f"id,filename,url,price,name\n1,a.png,{A},$1,200.50",
         f"id;filename;price;url;alt\n{ONE_ROW}p;session=1",
     ],
 )
 def test_a_cell_that_may_have_spilled_into_an_empty_column_gets_a_notice(text):
     assert [(notice.line, notice.kind) for notice in read(text).notices] == [(2, "split_cell")]
+
+
+def test_thousands_that_spill_in_every_row_get_a_notice_each():
+    text = "filename,url,price,name\n" + f"a.png,{A},3,400\n" * 9
+    assert [notice.kind for notice in read(text).notices] == ["split_cell"] * 9
 
 
 def priced(*cells):
@@ -154,7 +150,10 @@ def priced(*cells):
         (["$5", "US$ 6", "7 usd", "$.50"], ["5", "6", "7", "0.5"]),
         (["12,50 zł", "3 PLN"], ["12.5", "3"]),
         (["1.200,-", "950,-"], ["1200", "950"]),
-        (["1.5E+3", "+2"], ["1500", "2"]),
+        (["1.5E+3", "+2", "0"], ["1500", "2", "0"]),
+        (["$2,400", "$75"], ["2400", "75"]),
+        (["2.400 €", "75 €"], ["2400", "75"]),
+        (["$0.125", "$2.400"], ["0.125", "2.4"]),
     ],
 )
 def test_the_whole_column_decides_how_prices_are_written(cells, values):
@@ -170,7 +169,7 @@ def test_the_whole_column_decides_how_prices_are_written(cells, values):
         (["$5", "$6", "7 USD", "8 CAD"], 4, "mixes currencies"),
         *[
             (["5", bad], 2, "price")
-            for bad in ("", "0", "-5", "(5)", "5k", "5%", "NaN", "1e99", "1.2.3", "12 5")
+            for bad in ("", "-5", "(5)", "5k", "5%", "NaN", "1e99", "1.2.3", "12 5")
         ],
     ],
 )
@@ -199,10 +198,9 @@ def test_a_split_link_before_another_column_is_refused():
     assert problems(f"id;filename;price;url;alt\n1;a.png;5;{TRACKER};Shop") == [(2, "bad_row")]
 
 
-def test_a_bare_host_gets_https_and_a_notice_and_names_the_ad():
+def test_a_bare_host_gets_https_and_a_notice():
     inventory = read("1;a.png;5;www.shop.example/sale")
     assert inventory.ads[0].url == "https://www.shop.example/sale"
-    assert inventory.ads[0].alt == "www.shop.example"
     assert [(notice.line, notice.kind) for notice in inventory.notices] == [(1, "https_added")]
 
 
@@ -214,10 +212,11 @@ def test_a_bare_host_gets_https_and_a_notice_and_names_the_ad():
         "java\tscript:x",
         "data:text/html,x",
         "https://",
-        "",
+        "https://https://a.example",
+        "http://www,a.example",
     ],
 )
-def test_script_and_data_links_are_refused(url):
+def test_script_data_and_mistyped_links_are_refused(url):
     assert problems(f"id;filename;price;url\n1;a.png;5;{url}") == [(2, "bad_url")]
 
 
@@ -225,7 +224,7 @@ def test_alt_and_required_are_optional_columns_and_rows_may_share_a_picture():
     text = f"id;filename;price;url;Alt text;Required\n{ONE_ROW};Hats & more;yes\n2;a.png;5;{A};;"
     assert [(ad.alt, ad.required) for ad in read(text).ads] == [
         ("Hats & more", True),
-        ("a.example", False),
+        ("", False),
     ]
 
 
@@ -234,7 +233,6 @@ def test_every_problem_is_reported_at_once_and_its_row_can_be_skipped():
     error = refusal(text)
     assert problems(text) == [
         (2, "duplicate_id"),
-        (3, "bad_id"),
         (3, "bad_price"),
         (3, "missing_picture"),
         (4, "bad_row"),
@@ -242,7 +240,7 @@ def test_every_problem_is_reported_at_once_and_its_row_can_be_skipped():
     assert "ads.csv, line 3: “bb.png” is not in ads.zip. Did you mean “b.png”?" in str(error)
     assert error.skippable
     inventory = read(text, skip_bad_rows=True)
-    assert ([ad.id for ad in inventory.ads], inventory.skipped) == ([1], error.problems)
+    assert ([ad.id for ad in inventory.ads], inventory.problems) == ([1], error.problems)
 
 
 @pytest.mark.parametrize(

@@ -48,7 +48,7 @@ def test_a_picture_that_needs_no_resizing_comes_out_pixel_for_pixel():
 
 def test_a_tier_prices_the_rows_that_have_no_price():
     prices = listing("filename;price;tier", "a.png;;Gold", "a.png;7;Gold", "a.png;;Tin")
-    with pytest.raises(InputError, match=r"line 4: .*“Tin=100”"):
+    with pytest.raises(InputError, match=r"line 4: .*“Gold=500@60x20;Tin=PRICE”"):
         make(prices, WIDE, tiers="Gold=500@60x20")
     result, _ = make(prices, WIDE, tiers="Gold=500@60x20;Tinn=1", skip_bad_rows=True)
     assert (result.revenue, result.skipped[0].line) == (507, 4)

@@ -61,3 +61,9 @@ def test_a_layout_can_be_pickled():
 def test_bad_arguments_are_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_an_ad_that_pays_nothing_takes_room_that_nobody_pays_for():
+    ads = [Ad(1, 6, 10, 0), Ad(2, 5, 4, 0), Ad(3, 5, 6, 0), Ad(4, 5, 10, "0.01"), Ad(5, 2, 9, 0)]
+    layout = allocate(ads, Banner(10, 10))
+    assert ({ad.id for ad in layout.placements}, layout.proven_optimal) == ({2, 3, 4}, True)

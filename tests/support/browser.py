@@ -40,3 +40,17 @@ def run(page, button):
 
 def fetch(page, name):
     return page.request.get(f"{page.url.split('#')[0].split('?')[0]}/{name}")
+
+
+_FOCUSED_NAME = """() => {
+    const control = document.activeElement;
+    return control.ariaLabel ?? (control.labels?.[0] ?? control).textContent;
+}"""
+
+
+def tab_to(page, name):
+    for _ in range(300):
+        page.keyboard.press("Tab")
+        if page.evaluate(_FOCUSED_NAME).startswith(name):
+            return
+    raise AssertionError(f"Tab never reaches {name}")

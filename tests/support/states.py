@@ -5,6 +5,10 @@ import requests
 from tests.support.browser import choose_files, run
 from tests.support.files import SAMPLE, read_set
 
+ORDERS = b"""Order,Status,Company,Level,Quantity,Item Cost,Line Total,Image,Website
+71,Completed,Kip,Gold,3,50,150,kip.png,https://kip.example/
+72,Refunded,Moa,Silver,1,50,50,moa.png,https://moa.example/"""
+
 
 def every_state(page, site):
     """Yields the name of each state while the page shows it."""
@@ -30,6 +34,19 @@ def every_state(page, site):
     yield "delete"
     page.goto(site.url)
     yield "recent"
+
+    choose_files(page, prices=ORDERS, images=images)
+    page.get_by_role("button", name="Make my banner").click()
+    page.wait_for_selector(".sheet")
+    yield "question"
+    run(page, "Make my banner")
+    yield "refunded"
+    page.goto(site.url)
+    choose_files(page, images=images)
+    page.get_by_role("button", name="Make my banner").click()
+    page.wait_for_selector(".editor")
+    yield "no-list"
+    page.goto(site.url)
 
     run(page, "Try a sponsor wall")
     yield "wall"

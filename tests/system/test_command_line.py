@@ -81,3 +81,18 @@ def test_a_bad_option_is_explained(allocate, tmp_path, flags, message):
     assert run.returncode == 1
     assert message in run.stderr
     assert not (tmp_path / "out").exists()
+
+
+def test_a_folder_that_holds_the_list_is_enough_and_a_question_gives_its_flag(tmp_path):
+    (tmp_path / "logos").mkdir()
+    (tmp_path / "logos/a.png").write_bytes(png())
+    (tmp_path / "logos/list.csv").write_text("logo,Net total,Gross total\na.png,10,12\nb.png,5,6")
+
+    def complaint(*flags):
+        command = [*MANAGE, "allocate", ".", "--out", "../out", *flags]
+        return subprocess.run(
+            command, cwd=tmp_path / "logos", capture_output=True, text=True
+        ).stderr
+
+    assert "--columns 'price=Gross total'" in complaint()
+    assert "“b.png” is not in logos." in complaint("--columns", "price=Gross total")

@@ -38,7 +38,7 @@ def test_a_background_sets_the_size_only_when_it_is_chosen(finish):
     ("fields", "message"),
     [
         ({"prices": BAD_ROW}, "ads.csv, line 2</strong> “&lt;b&gt;.png” is not in ads.zip"),
-        ({"images": None}, "The ZIP of pictures is missing"),
+        ({"images": None}, "The pictures are missing"),
         ({"size": "background"}, "The background picture is missing"),
         ({"size": "custom", "width": "", "height": "9"}, "is not a size"),
         ({"size": "custom", "width": "9000", "height": "9000"}, "over the limit of 25 megapixels"),

@@ -1,6 +1,7 @@
 """The picture files of a ZIP or a folder, found by the names that a price list gives them."""
 
 import difflib
+import re
 import unicodedata
 import zipfile
 from collections import defaultdict
@@ -11,12 +12,13 @@ from itertools import islice
 from pathlib import Path
 from typing import IO
 
-from allocation.intake.archives.zips import damaged_if_failing, is_workbook, open_zip, spellings
+from allocation.intake.archives.zips import damaged_if_failing, open_zip, spellings, workbook_kind
 from allocation.intake.limits import MEGABYTE, Limits
 from allocation.intake.problems import UnusableError, quoted
 from allocation.intake.signatures import describe
 
 _CLUTTER = {"thumbs.db", "desktop.ini", ".ds_store", ""}
+_HIDDEN = re.compile(r"(^|[/\\])(\.\w|~\$)")  # and the lock file of an open workbook
 _MAX_SUGGESTIONS = 25  # each is a pass over all names; later ones are summarised away
 _SUGGESTION_POOL = 300
 
@@ -52,6 +54,12 @@ class Archive:
 
     def __contains__(self, filename: str) -> bool:
         return _basename(_tidy(filename)) in self._by_basename
+
+    def members(self) -> list[Member]:
+        """Without hidden files, and in the order of their paths."""
+        found = {member for entries in self._by_basename.values() for _, member in entries}
+        shown = (member for member in found if not _HIDDEN.search(str(member.path)))
+        return sorted(shown, key=lambda member: str(member.path).casefold())
 
     def find_all(self, filenames: Collection[str]) -> dict[str, Member | UnusableError]:
         wanted = {filename: _tidy(filename) for filename in filenames}
@@ -137,7 +145,7 @@ def read_zip(name: str, stream: IO[bytes], limits: Limits) -> Archive:
             "Put the pictures in a ZIP archive and choose that.",
         )
     archive = open_zip(stream, limits)
-    if is_workbook(archive):
+    if workbook_kind(archive):
         raise UnusableError("not_a_zip", "This is a workbook. Choose the ZIP of pictures here.")
     named = ((spellings(entry), entry) for entry in archive.infolist())
     return Archive(
@@ -165,7 +173,7 @@ def read_folder(folder: Path, limits: Limits) -> Archive:
         )
     named = ((file.relative_to(folder).as_posix(), file) for file in sorted(files))
     return Archive(
-        folder.name,
+        folder.resolve().name,
         (
             ([path], Member(path, file.stat().st_size, partial(_read_file, file)))
             for path, file in named

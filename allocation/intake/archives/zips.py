@@ -54,8 +54,10 @@ def open_zip(stream: IO[bytes], limits: Limits) -> zipfile.ZipFile:
     return archive
 
 
-def is_workbook(package: zipfile.ZipFile) -> bool:
-    return "xl/workbook.xml" in package.NameToInfo
+def workbook_kind(package: zipfile.ZipFile) -> str | None:
+    if "xl/workbook.xml" in package.NameToInfo:
+        return "xlsx"
+    return "ods" if {"content.xml", "mimetype"} <= package.NameToInfo.keys() else None
 
 
 @contextmanager

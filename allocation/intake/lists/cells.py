@@ -1,16 +1,17 @@
-"""The simple cells of a row: id, required and alt text."""
+"""The simple cells of a row: id, required, and texts."""
 
 import re
 
 from allocation.intake.problems import UnusableError, quoted
 
 MAX_ID = 10**15 - 1  # spreadsheets and JavaScript keep 15 digits
+_FORMULA_STARTS = tuple("=+-@\t\r＝＋－＠")  # noqa: RUF001
 
 # Not 1.000: that may be a thousand.
 _ID = re.compile(r"['+#]?(\d{1,30})(?:[.,](?:0{1,2}|0{4,}))?", re.ASCII)
-_PICTURE_OR_LINK = re.compile(
-    r"://|\.(png|jpe?g|gif|webp|avif|bmp|tiff?|svg|heic)\b", re.IGNORECASE
-)
+_PICTURE = r"\.(png|jpe?g|gif|webp|avif|bmp|tiff?|svg|heic|ico)"
+_PICTURE_OR_LINK = re.compile(rf"://|{_PICTURE}\b", re.IGNORECASE)
+_PICTURE_NAME = re.compile(rf"{_PICTURE}$", re.IGNORECASE)
 _AS_TEXT = re.compile(r'="(.*)"')
 _INVISIBLE = re.compile(
     r"^[\s\u200b-\u200f\u2060]+|(?<![\s\u200b-\u200f\u2060])[\s\u200b-\u200f\u2060]+$"
@@ -18,8 +19,8 @@ _INVISIBLE = re.compile(
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _YES = {"1", "yes", "y", "true", "t", "x", "required", "sold", "✓", "✔"}
 _YES |= {"ja", "wahr", "waar", "oui", "vrai", "si", "sí", "verdadero", "tak", "prawda"}
-_NO = {"", "0", "no", "n", "false", "f", "-", "optional"}
-_NO |= {"nein", "falsch", "nee", "onwaar", "non", "faux", "falso", "nie", "fałsz"}
+NO = {"0", "no", "n", "false", "f", "-", "optional"}
+NO |= {"nein", "falsch", "nee", "onwaar", "non", "faux", "falso", "nie", "fałsz"}
 
 
 class NumberCell(str):
@@ -28,11 +29,32 @@ class NumberCell(str):
     format_texts: tuple[str, ...] = ()  # the literal parts of its format, such as a currency
 
 
+class LinkCell(str):
+    """A workbook's text with a link behind it. The target is empty if a formula works it out."""
+
+    target: str
+
+
+def linked(text: str, target: str | None) -> str:
+    if target is None or isinstance(text, NumberCell):
+        return text
+    cell = LinkCell(trim(text))
+    cell.target = target.strip()
+    return cell
+
+
 def trim(cell: str) -> str:
-    if isinstance(cell, NumberCell):
+    if type(cell) is not str:
         return cell
     cell = cell.strip() if cell.isascii() else _INVISIBLE.sub("", cell)
+    if cell.startswith("'") and cell[1:].lstrip("'").startswith(_FORMULA_STARTS):
+        return cell[1:]  # as `guarded` writes it
     return as_text[1] if (as_text := _AS_TEXT.fullmatch(cell)) else cell
+
+
+def guarded(text: str) -> str:
+    """So that a spreadsheet does not take it for a formula."""
+    return f"'{text}" if text.lstrip().lstrip("'").startswith(_FORMULA_STARTS) else text
 
 
 def looks_like_id(cell: str) -> bool:
@@ -43,24 +65,25 @@ def names_a_picture_or_link(text: str) -> bool:
     return bool(_PICTURE_OR_LINK.search(text))
 
 
-def read_id(cell: str) -> int:
+def is_picture_name(text: str) -> bool:
+    return bool(_PICTURE_NAME.search(text))
+
+
+def read_id(cell: str) -> int | str:
+    """A number if it is one that can serve as an id, else the text."""
     if (match := _ID.fullmatch(cell)) and 0 < int(match[1]) <= MAX_ID:
         return int(match[1])
-    raise UnusableError(
-        "bad_id",
-        f"The id {quoted(cell) if cell else 'is empty, which'} is not a whole number above zero. "
-        "Give each ad its own number, of up to 15 digits.",
-    )
+    return read_text(cell)
 
 
 def read_required(cell: str) -> bool:
     word = re.sub(r"[.,]0+$", "", cell.casefold())
-    if word not in _YES | _NO:
+    if word and word not in _YES | NO:
         raise UnusableError(
             "bad_required", f"{quoted(cell)} under “required” is unclear. Write yes or no."
         )
     return word in _YES
 
 
-def read_alt(cell: str) -> str:
-    return " ".join(_CONTROL.sub(" ", cell).split())
+def read_text(cell: str) -> str:
+    return " ".join(_CONTROL.sub(" ", cell).split()) if cell else ""

@@ -1,11 +1,25 @@
-"""Which column holds what."""
+"""What a column's heading says about it."""
 
 import re
 import unicodedata
-
-from allocation.intake.problems import UnusableError, quoted
+from collections.abc import Sequence
 
 PAPER_ORDER = ("id", "filename", "price", "url")
+# What a column can hold, by the name that `columns` and our own lists give it.
+ROLES = {
+    "id": "Id",
+    "name": "Name",
+    "filename": "Picture",
+    "price": "Price",
+    "url": "Link",
+    "tier": "Tier",
+    "size": "Size",
+    "width": "Width",
+    "height": "Height",
+    "alt": "Alt text",
+    "required": "Required",
+    "status": "Status",
+}
 
 # Names that can mean nothing else, then names that count only where no clearer one is present.
 _NAMES = {
@@ -30,12 +44,16 @@ _NAMES = {
     "alt": ("alttext alternativetext altattribute", ""),
     "required": ("isrequired mandatory mustplace", "sold booked guaranteed"),
 }
-# Lists may use these names for something else, so none makes a header, and rivals cancel out.
+# Lists may use these for something else, so none makes a header. An earlier pattern wins.
 _OPTIONAL = {
-    "tier": re.compile(r"(sponsor(ship)? )?(tier|level|package)( name)?"),
-    "size": re.compile(r"(ad |banner |logo )?(size|dimensions)( px| pixels)?"),
-    "width": re.compile(r"(ad |logo )?width( px| pixels)?"),
-    "height": re.compile(r"(ad |logo )?height( px| pixels)?"),
+    "name": (
+        r"(company|organi[sz]ation|sponsor|advertiser|business|brand)( name| billing)?",
+        r"(full |display )?name|naam|nom|nombre|firma",
+    ),
+    "tier": (r"(sponsor(ship)? )?(tier|level|package)( name| title)?",),
+    "size": (r"(ad |banner |logo )?(size|dimensions)( px| pixels)?",),
+    "width": (r"(ad |logo )?width( px| pixels)?",),
+    "height": (r"(ad |logo )?height( px| pixels)?",),
 }
 _MEANINGS = {
     name: (column, rank)
@@ -45,7 +63,7 @@ _MEANINGS = {
 }
 _UNIT = re.compile(r"\(.*\)|\[.*\]|(?:\bin\b)?[\s_](?:eur|euros?|usd|gbp|chf|pln|dollars?)$|\by/n$")
 _SOME_PRICE = re.compile(r"\b(price|cost)\b")
-_A_RATE = re.compile(r"pixel|\b(px|cpm|cpc)\b")
+_A_RATE = re.compile(r"pixel|\b(px|cpm|cpc)\b|(\bper\b|/) ?(1,?000 )?(click|view|impression|mille)")
 _LONGEST_NAME = 60
 
 
@@ -53,11 +71,22 @@ def _meaning(cell: str) -> tuple[str, int] | None:
     if len(cell) > _LONGEST_NAME:
         return None
     name = unicodedata.normalize("NFKD", cell.casefold())
-    if _A_RATE.search(name):  # a price per pixel or per click is not the ad's price
+    if is_a_rate(name):
         return None
     words = _UNIT.sub("", name)
     known = _MEANINGS.get(re.sub("[^a-z0-9]", "", words) or words)
     return known or (("price", 1) if _SOME_PRICE.search(words.replace("_", " ")) else None)
+
+
+def is_a_rate(heading: str) -> bool:
+    """A price per pixel or per click is not the ad's price."""
+    return bool(_A_RATE.search(heading.casefold().replace("_", " ")))
+
+
+def words_of(heading: str) -> str:
+    """“Company (Billing)” and “companyBilling” both give “company billing”."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[: 2 * _LONGEST_NAME])
+    return " ".join(re.findall(r"[^\W\d_]+", spaced.casefold()))
 
 
 def is_header(cells: list[str]) -> bool:
@@ -66,28 +95,18 @@ def is_header(cells: list[str]) -> bool:
     return len({meaning[0] for meaning in map(_meaning, cells) if meaning}) >= 2
 
 
-def read_header(cells: list[str]) -> dict[str, int]:
-    """The index of each known column."""
-    claims: dict[str, list[tuple[int, int]]] = {}
-    for index, cell in enumerate(cells):
-        if meaning := _meaning(cell):
-            claims.setdefault(meaning[0], []).append((meaning[1], index))
-    for column, rivals in claims.items():
-        rivals.sort()
-        if len(rivals) > 1 and rivals[0][0] == rivals[1][0]:
-            first, second = (quoted(cells[index]) for _, index in rivals[:2])
-            raise UnusableError(
-                "bad_header", f"Both {first} and {second} could be the {column} column. Rename one."
-            )
-    words = [" ".join(re.findall("[a-z]+", cell.casefold())) for cell in cells]
-    for column, pattern in _OPTIONAL.items():
-        if len(found := [(0, i) for i, name in enumerate(words) if pattern.fullmatch(name)]) == 1:
-            claims[column] = found
-    needed = [column for column in PAPER_ORDER if column != "price" or "tier" not in claims]
-    if missing := [column for column in needed if column not in claims]:
-        raise UnusableError(
-            "bad_header",
-            f"The header has no column for {' or '.join(missing)}. "
-            f"Name the columns {', '.join(PAPER_ORDER)}.",
-        )
-    return {column: rivals[0][1] for column, rivals in claims.items()}
+def claims(header: Sequence[str]) -> dict[str, list[int]]:
+    """For each role, the columns whose headings name it most clearly."""
+    ranks: dict[str, dict[int, list[int]]] = {}
+    for index, cell in enumerate(header):
+        if meaning := _meaning(cell) or _optional_meaning(cell):
+            ranks.setdefault(meaning[0], {}).setdefault(meaning[1], []).append(index)
+    return {role: by_rank[min(by_rank)] for role, by_rank in ranks.items()}
+
+
+def _optional_meaning(cell: str) -> tuple[str, int] | None:
+    for role, patterns in _OPTIONAL.items():
+        for rank, pattern in enumerate(patterns):
+            if re.fullmatch(pattern, words_of(cell)):
+                return role, rank
+    return None

@@ -18,10 +18,10 @@ def is_size(text: str) -> bool:
 
 
 def read_length(text: str) -> int | None:
-    if match := _ONE.fullmatch(text):
-        return int(match[1])
     if not text:
         return None
+    if match := _ONE.fullmatch(text):
+        return int(match[1])
     raise UnusableError(
         "bad_size", f"{quoted(text)} is not a length. Give whole pixels above zero, as in 120."
     )

@@ -8,14 +8,19 @@ from allocation.intake.problems import UnusableError, quoted
 _MAX_LENGTH = 4000
 _BARE_HOST = re.compile(r"(?://)?((?:[\w-]+\.)+[^\W\d_][\w-]+(?::\d+)?(?:[/?#].*)?)")
 _PLAIN_ADDRESS = re.compile(r"https?://([a-z0-9.-]+)(?:[/?#]|$)")
+_MISTYPED_HOST = re.compile(r"[,;<>\"\\|]|\.\.|^\.|^https?$|^www\.https?$")
 _CONTACT = re.compile(r"(?:mailto|tel):.+", re.IGNORECASE)
 _SURELY_A_LINK_PART = re.compile(r"[?=]")
 
 
+def is_link(cell: str) -> bool:
+    return is_web_address(cell) or bool(_BARE_HOST.fullmatch(cell))
+
+
 def read_link(cell: str) -> str:
-    """The link as written, with https:// put before a bare host."""
+    """The link as written, with https:// put before a bare host. An ad may have none."""
     if not cell:
-        raise UnusableError("bad_url", "The link is empty. Enter the address that the ad opens.")
+        return ""
     if " " in cell or not cell.isprintable() or len(cell) > _MAX_LENGTH:
         raise UnusableError(
             "bad_url",
@@ -29,6 +34,11 @@ def read_link(cell: str) -> str:
             f"The link {quoted(cell)} is not a web address. Give one that starts with https://; "
             "script and data links are refused.",
         )
+    if _MISTYPED_HOST.search(_web_host(link) or ""):
+        message = (
+            f"The link {quoted(cell)} has a slip in its host. Write it like https://a.example/."
+        )
+        raise UnusableError("bad_url", message)
     return link
 
 

@@ -2,19 +2,14 @@
 
 from collections.abc import Callable
 from decimal import Decimal
+from itertools import count
 from typing import NamedTuple, TypeVar
 
-from allocation.intake.limits import Limits
-from allocation.intake.lists.cells import (
-    read_alt,
-    read_id,
-    read_required,
-)
+from allocation.intake.lists.cells import LinkCell, read_id, read_required, read_text
 from allocation.intake.lists.lengths import read_length, read_size
-from allocation.intake.lists.links import host_of, read_link
+from allocation.intake.lists.links import is_link, read_link
 from allocation.intake.lists.prices import read_prices
-from allocation.intake.lists.records import read_records
-from allocation.intake.lists.table import Table
+from allocation.intake.lists.records import Record, Records, empty_list
 from allocation.intake.problems import Findings, UnusableError, quoted
 
 _Value = TypeVar("_Value")
@@ -22,6 +17,8 @@ _Value = TypeVar("_Value")
 
 class Entry(NamedTuple):
     id: int
+    reference: str  # its id, if that is text
+    name: str
     price: Decimal | None  # None if its tier is to give it
     url: str
     alt: str
@@ -29,76 +26,111 @@ class Entry(NamedTuple):
     tier: str
     width: int | None
     height: int | None
+    status: str  # if the list marks it as ended
 
 
 class PriceList(NamedTuple):
     """By line. A bad row has no entry, but may still name a picture worth checking."""
 
     entries: dict[int, Entry]
+    records: dict[int, Record]  # of the bad rows too
     filenames: dict[int, str]
     maybe_sold_lines: set[int]
 
 
-def read_price_list(table: Table, limits: Limits, findings: Findings) -> PriceList:
-    records, lines, columns = read_records(table, limits, findings)
+def read_price_list(found: Records, findings: Findings) -> PriceList:
+    records, columns = found.by_line, found.question.guess
     if not (records or findings.errors):
-        raise UnusableError(
-            "empty", "The list has no ads. Add a row for each: id;filename;price;url"
-        )
+        raise empty_list()
 
-    def column(name: str, read: Callable[[str], _Value]) -> dict[int, _Value]:
+    def each(read: Callable[[Record], _Value]) -> dict[int, _Value]:
         values = {}
         for line, record in records.items():
             try:
-                values[line] = read(record.get(name, ""))
+                values[line] = read(record)
             except UnusableError as error:
                 findings.refuse(line, error)
         return values
 
-    ids = _unique(column("id", read_id), findings)
-    tiers = column("tier", read_alt)
-    price_cells = column("price", lambda cell: cell)
-    prices: dict[int, Decimal | None] = {
-        line: None for line, cell in price_cells.items() if tiers[line] and not cell
-    }
-    prices |= read_prices({n: cell for n, cell in price_cells.items() if n not in prices}, findings)
-    sizes = _sizes(records, findings)
-    urls, alts = column("url", read_link), column("alt", read_alt)
-    required = column("required", read_required)
-    for line, url in urls.items():
-        if url != records[line]["url"]:
-            findings.notice(line, "https_added", f"The link was completed to {quoted(url)}.")
-    entries = {
-        line: Entry(
-            id,
-            prices[line],
-            urls[line],
-            alts[line] or host_of(urls[line]),
-            required[line],
-            tiers[line],
-            *sizes[line],
-        )
-        for line, id in ids.items()
-        if line in prices and line in urls and line in required and line in sizes
-    }
-    unknown = "required" in columns  # for a row whose cell could not be read
-    maybe_sold = {line for line in lines if required.get(line, unknown)}
-    return PriceList(entries, column("filename", str), maybe_sold)
-
-
-def _sizes(
-    records: dict[int, dict[str, str]], findings: Findings
-) -> dict[int, tuple[int | None, int | None]]:
-    sizes = {}
+    _follow_links(records, findings)
+    ids, prices = _ids(found, findings), _prices(records, findings)
+    urls = each(lambda record: read_link(record.get("url", "")))
+    required = each(lambda record: read_required(record.get("required", "")))
+    sizes = each(_size)
+    _notice_links(records, urls, findings)
+    entries = {}
     for line, record in records.items():
-        try:
-            sizes[line] = _size(record)
-        except UnusableError as error:
-            findings.refuse(line, error)
-    return sizes
+        if line in ids and line in prices and line in urls and line in required and line in sizes:
+            name, alt, tier = map(read_text, (record.get(n, "") for n in ("name", "alt", "tier")))
+            (id, reference), (width, height) = ids[line], sizes[line]
+            terms = prices[line], urls[line], alt, required[line], tier, width, height
+            entries[line] = Entry(id, reference, name, *terms, record["status"])
+    every = dict(sorted((records | found.unreadable).items()))
+    maybe_sold = {line for line in every if required.get(line, "required" in columns)}
+    filenames = {line: str(record.get("filename", "")) for line, record in records.items()}
+    return PriceList(entries, every, filenames, maybe_sold)
 
 
-def _size(record: dict[str, str]) -> tuple[int | None, int | None]:
+def _ids(found: Records, findings: Findings) -> dict[int, tuple[int, str]]:
+    """Each row's number and reference. Rows without a number get those that are free."""
+    first_lines: dict[int | str, int] = {}
+    stated = {line: read_id(record.get("id", "")) for line, record in found.by_line.items()}
+    ids, numbers = {}, {id for id in stated.values() if isinstance(id, int)}
+    free = (number for number in count(1) if number not in numbers)
+    for line, id in stated.items():
+        if id and (first := first_lines.setdefault(id, line)) != line:
+            shown = quoted(id) if isinstance(id, str) else id
+            message = (
+                f"The id {shown} is a duplicate of the one on line {first}. Give each ad its own."
+            )
+            findings.refuse(line, UnusableError("duplicate_id", message))
+        else:
+            ids[line] = (id, "") if isinstance(id, int) else (next(free), id)
+    return ids
+
+
+def _prices(records: dict[int, Record], findings: Findings) -> dict[int, Decimal | None]:
+    cells = {line: record.get("price", "") for line, record in records.items()}
+    by_tier = dict.fromkeys(
+        line for line, cell in cells.items() if not cell and records[line].get("tier")
+    )
+    return by_tier | read_prices(
+        {n: cell for n, cell in cells.items() if n not in by_tier}, findings
+    )
+
+
+def _follow_links(records: dict[int, Record], findings: Findings) -> None:
+    """In a workbook, what a link cell opens counts, and not what it shows."""
+    for line, record in records.items():
+        if not isinstance(cell := record.get("url"), LinkCell):
+            continue
+        if not cell.target:
+            message = f"A formula makes the link behind {quoted(cell)}. Only that text was read."
+            findings.notice(line, "hidden_link", message)
+        elif is_link(cell) and _bare(cell) != _bare(cell.target):
+            message = (
+                f"The cell shows {quoted(cell)} but opens {quoted(cell.target)}, which was used."
+            )
+            findings.notice(line, "hidden_link", message)
+        record["url"] = cell.target or str(cell)
+
+
+def _bare(link: str) -> str:
+    return link.split("://", 1)[-1].rstrip("/")
+
+
+def _notice_links(records: dict[int, Record], urls: dict[int, str], findings: Findings) -> None:
+    if urls and not any(urls.values()):
+        findings.notice(None, "no_link", "No ad has a link, so the banner opens nothing.")
+        return
+    for line, url in urls.items():
+        if not url:
+            findings.notice(line, "no_link", "The link is empty, so this ad opens nothing.")
+        elif url != records[line]["url"]:
+            findings.notice(line, "https_added", f"The link was completed to {quoted(url)}.")
+
+
+def _size(record: Record) -> tuple[int | None, int | None]:
     lengths = read_length(record.get("width", "")), read_length(record.get("height", ""))
     if not record.get("size"):
         return lengths
@@ -107,14 +139,3 @@ def _size(record: dict[str, str]) -> tuple[int | None, int | None]:
         message = f"The size {quoted(record['size'])} and the width or height differ. Remove one."
         raise UnusableError("bad_size", message)
     return size
-
-
-def _unique(ids: dict[int, int], findings: Findings) -> dict[int, int]:
-    first_lines: dict[int, int] = {}
-    for line, id in ids.items():
-        if (first := first_lines.setdefault(id, line)) != line:
-            message = (
-                f"The id {id} is a duplicate of the one on line {first}. Give each ad its own."
-            )
-            findings.refuse(line, UnusableError("duplicate_id", message))
-    return {line: id for id, line in first_lines.items()}

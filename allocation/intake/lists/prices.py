@@ -29,6 +29,7 @@ _CODES = re.compile(
     "AED|ARS|AUD|BGN|BRL|CAD|CHF|CLP|CNY|COP|CZK|DKK|EGP|EUR|GBP|HKD|HUF|IDR|ILS|INR|ISK|JPY|KES|"
     "KRW|MAD|MXN|MYR|NGN|NOK|NZD|PEN|PHP|PKR|PLN|RON|RSD|RUB|SAR|SEK|SGD|THB|TRY|TWD|UAH|USD|VND|ZAR"
 )
+_WRITE_DECIMAL_POINTS = {"USD", "GBP", "CAD", "AUD", "NZD", "CHF", "JPY", "CNY", "INR", "MXN"}
 _SIGNS = {
     sign: frozenset(codes.split())
     for signs, codes in {
@@ -77,20 +78,23 @@ def read_prices(cells: dict[int, str], findings: Findings) -> dict[int, Decimal]
             prices[line] = _in_range(_settle(price, marks, cells[line]), cells[line])
         except UnusableError as error:
             findings.refuse(line, error)
-    unsettled = (line for line in prices if len(set(parsed[line].readings.values())) > 1)
-    if not marks and (first := next(unsettled, None)):
-        findings.notice(
-            first,
-            "decimal_dot",
-            f"The dot in {quoted(cells[first])} was read as a decimal point. "
-            "If it marks thousands, remove it.",
-        )
+    unsettled = [line for line in prices if len(set(parsed[line].readings.values())) > 1]
+    for line in [] if marks else {prices[n] >= 1000: n for n in reversed(unsettled)}.values():
+        message = f"{quoted(cells[line])} was read as {prices[line]}. If that is wrong, write it "
+        findings.notice(line, "decimal_dot", f"{message}like 1200 or 1.20.")
     return prices
 
 
 def read_amount(text: str) -> Decimal:
     """One price by itself."""
     return _in_range(_settle(_parse(text), set(), text), text)
+
+
+def is_amount(cell: str) -> bool:
+    try:
+        return bool(_parse(cell))
+    except UnusableError:
+        return False
 
 
 def _parse(cell: str) -> _Price:
@@ -111,7 +115,7 @@ def _parse(cell: str) -> _Price:
         if readings and (not currency or _currency_codes(currency)):
             return _Price(readings, currency)
     raise UnusableError(
-        "bad_price", f"The price {quoted(cell)} is not a number above zero. Write it like 12.50."
+        "bad_price", f"The price {quoted(cell)} is not a number from zero up. Write it like 12.50."
     )
 
 
@@ -151,6 +155,8 @@ def _settle(price: _Price, marks: set[str], cell: str) -> Decimal:
         return values.pop()
     if len(marks) == 1:
         return price.readings[next(iter(marks))]
+    if not marks and _is_whole_thousands(price, cell):
+        return max(values)
     if not marks and "." in cell.strip(".") and "," not in cell:
         return price.readings["."]
     cause = "the column mixes decimal points and commas" if marks else "no other price settles it"
@@ -161,11 +167,17 @@ def _settle(price: _Price, marks: set[str], cell: str) -> Decimal:
     )
 
 
+def _is_whole_thousands(price: _Price, cell: str) -> bool:
+    """Nobody bills thousandths of a currency, but “$1.200” is not how its thousands are written."""
+    codes = _currency_codes(price.currency) if price.currency else frozenset()
+    return bool(codes) and ("," in cell or not codes & _WRITE_DECIMAL_POINTS)
+
+
 def _in_range(price: Decimal, cell: str) -> Decimal:
-    if not 0 < price < MAX_PRICE or -int(price.as_tuple().exponent) > MAX_PLACES:
+    if not price < MAX_PRICE or -int(price.as_tuple().exponent) > MAX_PLACES:
         raise UnusableError(
             "bad_price",
-            f"The price {quoted(cell)} is out of range. Give one above zero and below a million "
+            f"The price {quoted(cell)} is out of range. Give one below a million "
             f"million, with up to {MAX_PLACES} decimals.",
         )
     return price

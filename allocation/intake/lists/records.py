@@ -1,102 +1,108 @@
 """A table's rows as records with named cells: past titles, headers, totals and split links."""
 
 import re
+from collections.abc import Callable, Mapping
 from itertools import takewhile
 from typing import NamedTuple
 
 from allocation.intake.limits import Limits
 from allocation.intake.lists.cells import (
+    NO,
+    is_picture_name,
     looks_like_id,
     names_a_picture_or_link,
 )
-from allocation.intake.lists.columns import PAPER_ORDER, is_header, read_header
-from allocation.intake.lists.lengths import is_length, is_size
-from allocation.intake.lists.links import count_link_cells
-from allocation.intake.lists.table import Row, Table, too_many_ads
-from allocation.intake.problems import Findings, UnusableError, quoted
+from allocation.intake.lists.columns import PAPER_ORDER, is_header, words_of
+from allocation.intake.lists.links import count_link_cells, is_link
+from allocation.intake.lists.prices import is_amount
+from allocation.intake.lists.recognition import Recognition
+from allocation.intake.lists.table import Table, too_many_ads
+from allocation.intake.lists.workbooks.sheet import Row
+from allocation.intake.lists.writing import OWN_HEADER
+from allocation.intake.problems import Findings, Question, UnusableError, quoted
+
+Record = dict[str, str]
 
 _MAX_TITLE_ROWS = 30
 _SPILL = re.compile(r"[\d.]+|[^\s=?]*[=?]\S+")
+_THOUSANDS = re.compile(r"\D{0,3}\d{1,3},\d{3}(\.\d+)?")
+_ENDED = re.compile(
+    r"(\w+[ -])?(?<!not )"
+    r"(refunded|cancell?ed|declined|expired|former patron|inactive|hidden)( \w+)?",
+    re.IGNORECASE,
+)
 
 
 class Records(NamedTuple):
-    by_line: dict[int, dict[str, str]]
-    lines: list[int]  # with those of the rows that were refused
-    columns: set[str]
+    by_line: dict[int, Record]
+    unreadable: dict[int, Record]  # rows whose cells cannot be told apart, as far as they can
+    question: Question
 
 
-class _Columns(NamedTuple):
-    indexes: dict[str, int]
-    length: int
-
-
-def read_records(table: Table, limits: Limits, findings: Findings) -> Records:
-    columns, rows = _find_columns(table.rows, findings)
+def read_records(
+    table: Table,
+    answer: Mapping[str, str],
+    is_picture: Callable[[str], bool],
+    limits: Limits,
+    findings: Findings,
+) -> Records:
+    header, rows = _below_the_header(table.rows, findings)
     if len(rows) > limits.ads:
         raise too_many_ads(limits)
-    records = _name_cells(rows, columns, table.delimiter, findings)
-    _notice_spills(rows, columns, table.delimiter, findings)
-    return Records(records, [row.line for row in rows], set(columns.indexes))
+    if not rows:
+        raise empty_list()
+    presumed = {} if header else _paper_columns(rows)
+    if header and header.cells == list(OWN_HEADER):  # nothing in it has another meaning
+        answer = {**{role: role for role in OWN_HEADER}, **answer}
+    recognition = Recognition(header or Row(0, []), rows, is_picture, findings)
+    recognition.choose(answer, presumed)
+    length = max(recognition.chosen.values()) + 1 if presumed else len(recognition.header)
+    reader = _RowReader(recognition, length, table.delimiter, findings)
+    reader.read(rows)
+    return Records(reader.records, reader.unreadable, recognition.question)
 
 
-def _find_columns(rows: list[Row], findings: Findings) -> tuple[_Columns, list[Row]]:
-    """Read the header or assume the paper's order, and return the rows that may hold ads."""
+def header_of(table: Table) -> list[str]:
+    header, _ = _below_the_header(table.rows, Findings(""))
+    return header.cells if header else []
+
+
+def empty_list() -> UnusableError:
+    return UnusableError(
+        "empty", "The list has no ads. Add a row for each: name;filename;price;url"
+    )
+
+
+def _below_the_header(rows: list[Row], findings: Findings) -> tuple[Row | None, list[Row]]:
     top = list(takewhile(lambda row: not _is_surely_an_ad(row), rows[:_MAX_TITLE_ROWS]))
     headers = [row for row in top if is_header(row.cells)]
     header = max(headers, key=lambda row: len(row.cells), default=None)
+    header = header or _unknown_header(top, rows[len(top) :])
     if header:
         titles = top[: top.index(header)]
     else:
         titles = list(takewhile(lambda row: not _may_be_an_ad(row, _filled(row)[0]), top))
     for row in titles:
         _notice_no_ad(row, findings)
-    rows = rows[len(titles) :]
-    if header:
-        rows = [row for row in rows if row.cells != header.cells]
-        return _named_columns(header, rows, findings), rows
-    indent = min((row.cells.index(_filled(row)[0]) for row in rows), default=0)
-    indexes = {name: indent + index for index, name in enumerate(PAPER_ORDER)}
-    return _Columns(indexes, indent + len(PAPER_ORDER)), rows
+    return header, [row for row in rows[len(titles) :] if not header or row.cells != header.cells]
 
 
-def _named_columns(header: Row, rows: list[Row], findings: Findings) -> _Columns:
-    try:
-        indexes = read_header(header.cells)
-    except UnusableError as error:
-        raise UnusableError(error.kind, f"Line {header.line}: {error.message}") from None
-    _drop_other_sizes(indexes, header, rows, findings)
-    if unused := [
-        cell for i, cell in enumerate(header.cells) if cell and i not in indexes.values()
-    ]:
-        message = f"These columns were not used: {quoted(', '.join(unused))}."
-        if "price" in indexes:
-            message = f"Prices were read from {quoted(header.cells[indexes['price']])}. {message}"
-        findings.notice(header.line, "unused_columns", message)
-    return _Columns(indexes, len(header.cells))
+def _unknown_header(top: list[Row], ads: list[Row]) -> Row | None:
+    """A row of words, as wide as the ads below it. The paper's order needs none."""
+    if not ads or (looks_like_id(_filled(ads[0])[0]) and _paper_columns(ads)):
+        return None
+    wordy = (row for row in reversed(top) if not any(map(is_amount, _filled(row))))
+    return next((row for row in wordy if len(row.cells) >= max(2, len(ads[0].cells))), None)
 
 
-def _drop_other_sizes(
-    indexes: dict[str, int], header: Row, rows: list[Row], findings: Findings
-) -> None:
-    """A column named “size” may hold “Large” or “12 KB”. It gives sizes if half its cells do."""
-    for names, fits in ((["size"], is_size), (["width", "height"], is_length)):
-        cells = [
-            (row.line, indexes[name], cell)
-            for row in rows
-            for name in names
-            if name in indexes and (cell := "".join(row.cells[indexes[name] :][:1]))
-        ]
-        misfits = [entry for entry in cells if not fits(entry[2])]
-        if 2 * len(misfits) > len(cells):
-            line, index, cell = misfits[0]
-            example = "120x60" if fits is is_size else "120"
-            message = (
-                f"{quoted(cell)} under {quoted(header.cells[index])} is not in pixels, so that "
-                f"column gives no sizes. If it should, write them like {example}."
-            )
-            findings.notice(line, "bad_size", message)
-            for name in names:
-                indexes.pop(name, None)
+def _paper_columns(rows: list[Row]) -> dict[str, int]:
+    """Those of a list without a header, unless its first picture or link stands elsewhere."""
+    indent = min(row.cells.index(_filled(row)[0]) for row in rows)
+    indexes = {role: indent + index for index, role in enumerate(PAPER_ORDER)}
+    cells = next((row.cells for row in rows if any(map(is_picture_name, row.cells))), [])
+    pictures = [index for index, cell in enumerate(cells) if is_picture_name(cell)]
+    is_price_a_link = any(map(is_link, cells[indexes["price"] :][:1]))
+    return {} if (pictures and indexes["filename"] not in pictures) or is_price_a_link else indexes
 
 
 def _notice_no_ad(row: Row, findings: Findings) -> None:
@@ -109,9 +115,10 @@ def _filled(row: Row) -> list[str]:
 
 
 def _is_surely_an_ad(row: Row) -> bool:
-    return sum(map(names_a_picture_or_link, row.cells)) >= 2 or (
-        any(map(looks_like_id, row.cells)) and any(map(names_a_picture_or_link, row.cells))
-    )
+    signs = sum(map(names_a_picture_or_link, row.cells))
+    has_figure = any(looks_like_id(cell) or is_amount(cell) for cell in _filled(row))
+    has_picture = any(map(is_picture_name, row.cells)) and len(_filled(row)) > 1
+    return signs >= 2 or bool(signs and has_figure) or has_picture
 
 
 def _may_be_an_ad(row: Row, id: str) -> bool:
@@ -119,64 +126,93 @@ def _may_be_an_ad(row: Row, id: str) -> bool:
     filled = _filled(row)
     text = " ".join(filled)
     if len(filled) == 1:
-        return names_a_picture_or_link(text) and text[0].isdigit()
+        return names_a_picture_or_link(text) and (text[0].isdigit() or is_picture_name(text))
     has_figures = len(filled) >= len(PAPER_ORDER) and any(map(str.isdigit, text))
+    has_figures &= filled[0].casefold().rstrip(":") not in ("total", "sum")
     return has_figures or looks_like_id(id) or names_a_picture_or_link(text)
 
 
-def _name_cells(
-    rows: list[Row], columns: _Columns, delimiter: str, findings: Findings
-) -> dict[int, dict[str, str]]:
-    records = {}
-    link = columns.indexes["url"]
-    same_length = len(rows) > 1 and len({len(row.cells) for row in rows}) == 1
-    for row in rows:
-        line, cells = row
-        record = {name: cells[i] for name, i in columns.indexes.items() if i < len(cells)}
-        overflows = len(cells) > columns.length
-        if not _may_be_an_ad(row, record.get("id", "")):
-            _notice_no_ad(row, findings)
-        elif len(record) < 3:
-            message = f"{quoted(delimiter.join(cells))} is not an ad. Write id;filename;price;url."
-            findings.refuse(line, UnusableError("bad_row", message))
-        elif overflows and delimiter and link < columns.length - 1:
-            message = (
+class _RowReader:
+    def __init__(
+        self, columns: Recognition, length: int, delimiter: str, findings: Findings
+    ) -> None:
+        self._indexes, self._length = columns.chosen, length
+        self._delimiter, self._findings = delimiter, findings
+        self._unused = [i for i in range(len(columns.header)) if i not in columns.chosen.values()]
+        self._activity = [
+            i for i in self._unused if words_of(columns.header[i]) in ("active", "is active")
+        ]
+        self._needed = min(3, 1 + max(self._indexes.get(role, 0) for role in ("filename", "price")))
+        self.records: dict[int, Record] = {}
+        self.unreadable: dict[int, Record] = {}
+
+    def read(self, rows: list[Row]) -> None:
+        same_length = len(rows) > 1 and len({len(row.cells) for row in rows}) == 1
+        for row in rows:
+            cells = row.cells
+            record = {role: cells[i] for role, i in self._indexes.items() if i < len(cells)}
+            if not _may_be_an_ad(row, record.get("id", "")):
+                _notice_no_ad(row, self._findings)
+            elif fault := self._fault(cells):
+                self._findings.refuse(row.line, UnusableError("bad_row", fault))
+                self.unreadable[row.line] = record | {"price": "", "tier": ""}
+            else:
+                if len(cells) > self._length and "url" in record:
+                    record["url"] = self._whole_link(row, same_length)
+                record["status"] = self._status(row, record.get("status", ""))
+                self.records[row.line] = record
+        for role in (
+            ("url", "price") if self._delimiter == "," else ("url",) * bool(self._delimiter)
+        ):
+            self._notice_spills(rows, role)
+
+    def _fault(self, cells: list[str]) -> str | None:
+        if len(cells) < self._needed:
+            text = quoted((self._delimiter or " ").join(cells))
+            return f"{text} is not an ad. Give it at least a picture and a price."
+        ends_in_link = self._indexes.get("url") == self._length - 1
+        if len(cells) > self._length and self._delimiter and not ends_in_link:
+            return (
                 "The row has more cells than the header. "
-                f"Put quotation marks around any cell that holds {quoted(delimiter)}."
+                f"Put quotation marks around any cell that holds {quoted(self._delimiter)}."
             )
-            findings.refuse(line, UnusableError("bad_row", message))
-        else:
-            if overflows:
-                record["url"] = _whole_link(
-                    Row(line, cells[link:]), delimiter, same_length, findings
-                )
-            records[line] = record
-    return records
+        return None
 
+    def _status(self, row: Row, stated: str) -> str:
+        """The word with which the list itself marks the row as no longer valid, if any."""
+        if row.is_hidden:
+            return "hidden"
+        if any(row.cells[i].casefold() in NO for i in self._activity if i < len(row.cells)):
+            return "inactive"
+        cells = [stated, *(row.cells[i] for i in self._unused if i < len(row.cells))]
+        return next((cell for cell in cells if cell and _ENDED.fullmatch(cell)), "")
 
-def _notice_spills(rows: list[Row], columns: _Columns, delimiter: str, findings: Findings) -> None:
-    """An unquoted delimiter in a price or link goes unseen if it only fills an empty column."""
-    checked = {index for name, index in columns.indexes.items() if name not in ("alt", "tier")}
-    for name in columns.indexes.keys() & {"url", "price" if delimiter == "," else "url"}:
-        after = columns.indexes[name] + 1
-        if not delimiter or after >= columns.length or after in checked:
-            continue
-        spills = [row for row in rows if _SPILL.fullmatch("".join(row.cells[after : after + 1]))]
-        if len(spills) <= max(2, len(rows) // 2):  # else it is a column of figures
-            for line, cells in spills:
-                whole = quoted(delimiter.join(cells[after - 1 : after + 1]))
-                message = f"If {whole} is one {name}, quote it: it was read as two cells."
-                findings.notice(line, "split_cell", message)
+    def _whole_link(self, row: Row, same_length: bool) -> str:
+        cells = row.cells[self._indexes["url"] :]
+        count, certain = count_link_cells(cells, same_length) if self._delimiter else (1, False)
+        link = self._delimiter.join(cells[:count])
+        if not certain:
+            self._findings.notice(
+                row.line,
+                "extra_cells",
+                f"The row has unnamed cells at its end; the link was read as {quoted(link)}. Put "
+                "it in quotation marks if that is wrong, and add a header to use other columns.",
+            )
+        return link if count > 1 else cells[0]
 
-
-def _whole_link(tail: Row, delimiter: str, same_length: bool, findings: Findings) -> str:
-    count, certain = count_link_cells(tail.cells, same_length) if delimiter else (1, False)
-    link = delimiter.join(tail.cells[:count])
-    if not certain:
-        findings.notice(
-            tail.line,
-            "extra_cells",
-            f"The row has unnamed cells at its end; the link was read as {quoted(link)}. Put it "
-            "in quotation marks if that is wrong, and add a header to use “alt” or “required”.",
-        )
-    return link
+    def _notice_spills(self, rows: list[Row], role: str) -> None:
+        """An unquoted delimiter in a price or link goes unseen if it only fills an empty column."""
+        after = self._indexes.get(role, self._length) + 1
+        texts = {self._indexes.get(each) for each in ("alt", "name", "tier")}
+        if after >= self._length or not (after in texts or after in self._unused):
+            return
+        pairs = {
+            row.line: self._delimiter.join(row.cells[after - 1 : after + 1])
+            for row in rows
+            if _SPILL.fullmatch("".join(row.cells[after : after + 1]))
+        }
+        are_thousands = role == "price" and all(map(_THOUSANDS.fullmatch, pairs.values()))
+        if are_thousands or len(pairs) <= max(2, len(rows) // 2):  # else it is a column of figures
+            for line, whole in pairs.items():
+                message = f"If {quoted(whole)} is one {role}, quote it: it was read as two cells."
+                self._findings.notice(line, "split_cell", message)

@@ -3,16 +3,23 @@
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
 from allocation.intake.limits import MEGABYTE, Limits
-from allocation.intake.lists.cells import looks_like_id, names_a_picture_or_link, trim
-from allocation.intake.lists.columns import is_header
+from allocation.intake.lists import workbooks
+from allocation.intake.lists.cells import (
+    is_picture_name,
+    looks_like_id,
+    names_a_picture_or_link,
+    trim,
+)
+from allocation.intake.lists.columns import PAPER_ORDER, is_header
 from allocation.intake.lists.encoding import decode
-from allocation.intake.lists.workbook import read_sheet
+from allocation.intake.lists.workbooks.sheet import Row
 from allocation.intake.problems import Findings, UnusableError
 from allocation.intake.signatures import describe
 
@@ -23,11 +30,6 @@ _SPARE_ROWS = 100  # titles and headers, on top of the ads
 _MAX_LINE = 100_000
 
 
-class Row(NamedTuple):
-    line: int
-    cells: list[str]
-
-
 class Table(NamedTuple):
     rows: list[Row]  # none is blank, and none ends in an empty cell
     delimiter: str  # empty for a workbook
@@ -36,18 +38,19 @@ class Table(NamedTuple):
 def read_table(
     data: bytes, is_picture: Callable[[str], bool], limits: Limits, findings: Findings
 ) -> Table:
-    if data.startswith(b"PK"):
-        return Table(_tidy(read_sheet(data, limits, findings), limits), "")
-    if kind := describe(data):
+    is_workbook = data.startswith(workbooks.STARTS)
+    if not is_workbook and (kind := describe(data)):
         raise UnusableError(
             "not_a_price_list", f"This is {kind}. Save the price list as CSV or .xlsx."
         )
-    if len(data) > limits.price_list_mb * MEGABYTE:
+    if len(data) > limits.price_list_mb * MEGABYTE and not data.startswith(b"PK"):
         raise UnusableError(
             "limit",
             f"The price list is over the limit of {limits.price_list_mb} MB. "
             "Remove the rows and columns that you do not need.",
         )
+    if is_workbook:
+        return Table(_tidy(workbooks.read_sheet(data, _likeness, limits, findings), limits), "")
     text = decode(data, is_picture, findings)
     if declared := _SEP_LINE.match(text):
         text, delimiter = text[declared.end() :], declared[1]
@@ -56,25 +59,32 @@ def read_table(
     return Table(_tidy(_records(text, delimiter), limits), delimiter)
 
 
-def _fitness(text: str, delimiter: str) -> int:
-    """How many of the first rows look like a header or an ad when split at this delimiter."""
-    fitting = 0
+def _fitness(text: str, delimiter: str) -> tuple[int, int]:
+    """How much the first rows look like a price list when split so, and then like any table."""
+    rows: list[list[str]] = []
     with suppress(UnusableError):
-        for _, cells in islice(_records(text, delimiter), _SAMPLE_ROWS):
-            filled = [cell for cell in map(trim, cells) if cell]
-            looks_like_ad = len(filled) >= 4 and looks_like_id(filled[0])
-            fitting += _SAMPLE_ROWS if is_header(filled) else looks_like_ad
-    return fitting
+        rows.extend(row.cells for row in islice(_records(text, delimiter), _SAMPLE_ROWS))
+    lengths = Counter(len(cells) for cells in rows if len(cells) > 1)
+    return sum(map(_likeness, rows)), max(lengths.values(), default=0)
 
 
-def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+def _likeness(cells: list[str]) -> int:
+    """To a header or an ad."""
+    filled = [cell for cell in map(trim, cells) if cell]
+    if is_header(filled):
+        return _SAMPLE_ROWS
+    has_id = len(filled) >= len(PAPER_ORDER) and looks_like_id(filled[0])
+    return has_id + (len(filled) > 1 and any(map(is_picture_name, filled)))
+
+
+def _records(text: str, delimiter: str) -> Iterator[Row]:
     line = 1
     try:
         reader = csv.reader(_short_lines(text), delimiter=delimiter, skipinitialspace=True)
         for cells in reader:
             if reader.line_num > line and _swallows_a_row(cells, delimiter):
                 raise csv.Error
-            yield line, cells
+            yield Row(line, cells)
             line = reader.line_num + 1
     except (csv.Error, ValueError):
         raise UnusableError(
@@ -96,14 +106,14 @@ def _swallows_a_row(cells: list[str], delimiter: str) -> bool:
     return any(line.count(delimiter) >= 3 and names_a_picture_or_link(line) for line in later_lines)
 
 
-def _tidy(records: Iterable[tuple[int, list[str]]], limits: Limits) -> list[Row]:
+def _tidy(records: Iterable[Row], limits: Limits) -> list[Row]:
     rows: list[Row] = []
-    for line, raw in records:
+    for line, raw, is_hidden in records:
         cells = [trim(cell) for cell in raw]
         while cells and not cells[-1]:
             cells.pop()
         if cells:
-            rows.append(Row(line, cells))
+            rows.append(Row(line, cells, is_hidden))
         if len(rows) > limits.ads + _SPARE_ROWS:
             raise too_many_ads(limits)
     return rows

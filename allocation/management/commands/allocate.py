@@ -10,6 +10,7 @@ from django.core.management import CommandError, CommandParser
 from tqdm import tqdm
 
 from allocation.intake import InputError, NamedFile, Problem, Upload
+from allocation.intake.gathering import list_inside
 from allocation.intake.problems import summarise
 from allocation.management.base import ProductCommand
 from allocation.options import Options
@@ -27,7 +28,13 @@ class Command(ProductCommand):
     help = "Fill a banner from a price list and its pictures. Needs no server or database."
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("prices", metavar="PRICES", type=Path, help="A CSV or .xlsx file.")
+        parser.add_argument(
+            "prices",
+            metavar="PRICES",
+            type=Path,
+            nargs="?",
+            help="A CSV file or spreadsheet. Leave it out if it is among the pictures.",
+        )
         parser.add_argument("images", metavar="IMAGES", type=Path, help="A ZIP or a folder.")
         parser.add_argument(
             "--out", metavar="DIR", type=Path, required=True, help="Where to write."
@@ -65,11 +72,13 @@ class Command(ProductCommand):
             def opened(path: Path) -> NamedFile:
                 return NamedFile.of(path.name, stack.enter_context(path.open("rb")))
 
-            upload = Upload(
-                opened(flags["prices"]),
-                flags["images"] if flags["images"].is_dir() else opened(flags["images"]),
-                opened(flags["background"]) if flags["background"] else None,
+            images = flags["images"] if flags["images"].is_dir() else opened(flags["images"])
+            prices = (
+                opened(flags["prices"]) if flags["prices"] else list_inside(images, settings.LIMITS)
             )
+            if not prices:
+                raise CommandError(f"{flags['images']} holds no price list. Name one before it.")
+            upload = Upload(prices, images, flags["background"] and opened(flags["background"]))
             bar = stack.enter_context(
                 tqdm(
                     total=1,

@@ -1,0 +1,78 @@
+"""A price list and an archive from less: loose files, an archive that holds the list, no list."""
+
+import io
+import shutil
+import zipfile
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from tempfile import TemporaryFile
+
+from allocation.intake.archives.archive import Archive, read_member
+from allocation.intake.limits import Limits
+from allocation.intake.lists.cells import is_picture_name
+from allocation.intake.lists.records import header_of
+from allocation.intake.lists.table import read_table, too_many_ads
+from allocation.intake.lists.writing import write_list
+from allocation.intake.problems import Findings, InputError, Problem, UnusableError, quoted
+from allocation.intake.upload import NamedFile, open_archive
+
+TYPED_LIST = "price-list.csv"
+_LISTS = ".csv", ".tsv", ".xlsx", ".xls", ".ods"
+
+
+def archive_of(files: Sequence[NamedFile]) -> NamedFile:
+    """The one archive among them, or a ZIP of loose files."""
+    if len(files) == 1 and not is_picture_name(files[0].name):
+        return files[0]
+    stream = TemporaryFile()  # noqa: SIM115  # lives as long as the file that is returned
+    with zipfile.ZipFile(stream, "w") as archive:
+        for file in files:
+            if file.name in archive.NameToInfo:
+                message = (
+                    f"Two files are named {quoted(file.name)}. Rename one, or drop their folder."
+                )
+                raise InputError([Problem("", None, "ambiguous_picture", message)])
+            with archive.open(zipfile.ZipInfo(file.name), "w") as entry:
+                shutil.copyfileobj(file.stream, entry)
+    return NamedFile.of(f"the {len(files):,} files" if len(files) > 1 else files[0].name, stream)
+
+
+def list_inside(images: NamedFile | Path, limits: Limits) -> NamedFile | None:
+    """Its name starts with the archive's, and a slash."""
+    try:
+        archive = open_archive(images, limits)
+        lists = [each for each in archive.members() if str(each.path).lower().endswith(_LISTS)]
+        if len(lists) > 1:
+            names = " and ".join(quoted(str(member.path)) for member in lists[:2])
+            raise UnusableError(
+                "missing_file", f"It holds both {names}. Give the price list apart."
+            )
+        if not lists:
+            return None
+        content = read_member(lists[0], limits)
+    except UnusableError as error:
+        raise InputError([Problem(images.name, None, error.kind, error.message)]) from None
+    return NamedFile.of(f"{archive.name}/{lists[0].path}", io.BytesIO(content))
+
+
+def blank_list(images: NamedFile, limits: Limits) -> NamedFile:
+    """A row for each picture, for a user to fill in. Call it after `list_inside`."""
+    names = _picture_names(open_archive(images, limits))
+    if len(names) > limits.ads:
+        raise InputError([Problem(images.name, None, "limit", too_many_ads(limits).message)])
+    if not names:
+        message = "There are no pictures in it. Choose PNG, JPEG, GIF, WebP or SVG files."
+        raise InputError([Problem(images.name, None, "missing_picture", message)])
+    rows = ({"id": str(id), "filename": name} for id, name in enumerate(names, start=1))
+    return NamedFile.of(TYPED_LIST, io.BytesIO(write_list(rows)))
+
+
+def headings(prices: NamedFile, limits: Limits) -> list[str] | None:
+    with suppress(UnusableError):
+        return header_of(read_table(prices.read(), lambda _: False, limits, Findings("")))
+    return None
+
+
+def _picture_names(archive: Archive) -> list[str]:
+    return [path for member in archive.members() if is_picture_name(path := str(member.path))]

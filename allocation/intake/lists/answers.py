@@ -1,0 +1,40 @@
+"""How messages and the option `columns` name a column."""
+
+from collections.abc import Mapping, Sequence
+
+from allocation.intake.problems import UnusableError, quoted
+
+
+def label(header: Sequence[str], index: int) -> str:
+    return quoted(header[index]) if header[index] else f"column {index + 1}"
+
+
+def key(header: Sequence[str], index: int) -> str:
+    """How `columns` names this column: by its heading where that is clear, else by its number."""
+    heading = " ".join(header[index].split())
+    is_clear = heading.isprintable() and ";" not in heading and _matches(header, heading) == [index]
+    return heading if heading and is_clear else f"#{index + 1}"
+
+
+def written(header: Sequence[str], choices: Mapping[str, int | None]) -> str:
+    keys = {role: "" if index is None else key(header, index) for role, index in choices.items()}
+    return ";".join(f"{role}={name}" for role, name in keys.items())
+
+
+def find(header: Sequence[str], name: str) -> int:
+    number = name.removeprefix("#")
+    is_number = number.isascii() and number.isdecimal() and len(number) < 4
+    found = _matches(header, name) or [int(number) - 1 if is_number else -1]
+    if len(found) == 1 and 0 <= found[0] < len(header):
+        return found[0]
+    headings = ", ".join(quoted(heading) for heading in header[:30] if heading)
+    raise UnusableError(
+        "unknown_column",
+        f"The list has no one column {quoted(name)}. In “columns”, give a number from #1 to "
+        f"#{len(header)}{f', or one of {headings}' if headings else ''}.",
+    )
+
+
+def _matches(header: Sequence[str], name: str) -> list[int]:
+    wanted = name.casefold().split()
+    return [index for index, heading in enumerate(header) if heading.casefold().split() == wanted]

@@ -1,0 +1,248 @@
+"""Which column holds what: by the user's answer, else its heading, else what its cells show."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+
+from allocation.intake.lists import answers
+from allocation.intake.lists.answers import label
+from allocation.intake.lists.cells import LinkCell, is_picture_name, names_a_picture_or_link
+from allocation.intake.lists.columns import PAPER_ORDER, claims, is_a_rate, words_of
+from allocation.intake.lists.lengths import is_length, is_size
+from allocation.intake.lists.links import is_link
+from allocation.intake.lists.prices import is_amount, read_amount
+from allocation.intake.lists.workbooks.sheet import Row
+from allocation.intake.problems import Findings, Question, Remedy, UnusableError, quoted
+
+_SAMPLE_ROWS = 200
+_SHOWN_ROWS = 4
+_MOST_OFFERED = 6
+# Words in a heading only rank the columns whose cells fit.
+_PICTURE_WORDS = re.compile(r"\b(logo|image|picture|banner|artwork|file)")
+_LINK_WORDS = re.compile(r"\b(website|url|link|homepage|site)\b")
+_MONEY_WORDS = re.compile(r"\b(total|amount|price|cost|fee|paid)")
+_COUNT_WORDS = re.compile(
+    r"\b(id|no|nr|number|quantity|qty|count|years?|months|weeks|days|date|phone|zip|post ?code|"
+    r"sku|clicks|views|times|width|height|rank)$|^item$"
+)
+_NEEDED = {"filename": "names each ad's picture", "price": "is the price", "url": "is the link"}
+
+
+class Recognition:
+    def __init__(
+        self,
+        header: Row,
+        rows: Sequence[Row],
+        is_picture: Callable[[str], bool],
+        findings: Findings,
+    ) -> None:
+        self._line, self._findings, self._is_picture = header.line or None, findings, is_picture
+        rows = rows[:_SAMPLE_ROWS]
+        self._rows = [row for row in rows if any(map(names_a_picture_or_link, row.cells))] or rows
+        width = max(len(row.cells) for row in rows)
+        self.header = [*header.cells] or [""] * width
+        self.chosen: dict[str, int] = {}
+        self._open: dict[str, list[int]] = {}  # the candidates, the likeliest first
+        self._answer: dict[str, int | None] = {}
+        self._other_prices: list[int] = []
+
+    def choose(self, answer: Mapping[str, str], presumed: Mapping[str, int]) -> None:
+        """Raises `UnusableError` with a question if a choice is left open."""
+        self.header += [""] * (max(presumed.values(), default=0) + 1 - len(self.header))
+        self._answer = {
+            role: answers.find(self.header, n) if n else None for role, n in answer.items()
+        }
+        self.chosen = {role: index for role, index in self._answer.items() if index is not None}
+        named = {role: [index] for role, index in presumed.items()} or claims(self.header)
+        named = {
+            role: free
+            for role, rivals in named.items()
+            if role not in answer and (free := [i for i in rivals if i not in self.chosen.values()])
+        }
+        self.chosen |= {role: rivals[0] for role, rivals in named.items() if len(rivals) == 1}
+        is_complete = all(role in self.chosen for role in PAPER_ORDER)
+        self._drop_other_sizes()
+        self._settle_picture()
+        self._settle_link(named.get("url", []))
+        self._settle_price(is_complete)
+        if self._open:
+            raise self._asking()
+        self._notice_choices(was_named="price" in named or "price" in answer)
+
+    @property
+    def question(self) -> Question:
+        rows = [row.cells[: len(self.header)] for row in self._rows[:_SHOWN_ROWS]]
+        guesses = {role: candidates[0] for role, candidates in self._open.items() if candidates}
+        shown = [
+            [*(cell[:80] for cell in cells), *[""] * (len(self.header) - len(cells))]
+            for cells in rows
+        ]
+        tiers = dict.fromkeys(self._cells(self.chosen["tier"])) if "tier" in self.chosen else {}
+        return Question([*map(str, self.header)], shown, self.chosen | guesses, (*map(str, tiers),))
+
+    def _cells(self, index: int) -> list[str]:
+        rows = self._rows
+        return [row.cells[index] for row in rows if index < len(row.cells) and row.cells[index]]
+
+    def _holds(self, index: int, fits: Callable[[str], object]) -> bool:
+        cells = self._cells(index)
+        return 2 * sum(map(bool, map(fits, cells))) >= len(cells) > 0
+
+    def _free(self, fits: Callable[[str], object], words: re.Pattern[str]) -> list[int]:
+        """The unused columns whose cells fit, those with one of these words first."""
+        unused = (index for index in range(len(self.header)) if index not in self.chosen.values())
+        fitting = [index for index in unused if self._holds(index, fits)]
+        return sorted(fitting, key=lambda index: not self._says(index, words))
+
+    def _says(self, index: int, words: re.Pattern[str]) -> bool:
+        return bool(words.search(words_of(self.header[index])))
+
+    def _settle(self, role: str, candidates: list[int]) -> None:
+        if len(candidates) == 1:
+            self.chosen[role] = candidates[0]
+        else:
+            self._open[role] = candidates
+
+    def _clear_first(self, candidates: list[int], words: re.Pattern[str]) -> list[int]:
+        return [index for index in candidates if self._says(index, words)] or candidates
+
+    def _drop_other_sizes(self) -> None:
+        """A column named “size” may hold “Large”. It gives sizes only if half its cells do."""
+        for roles, fits, example in (
+            (["size"], is_size, "120x60"),
+            (["width", "height"], is_length, 120),
+        ):
+            indexes = [self.chosen[r] for r in roles if r in self.chosen and r not in self._answer]
+            if any(self._holds(index, fits) for index in indexes):
+                continue
+            for role, index in list(self.chosen.items()):
+                if index in indexes and (cells := self._cells(index)):
+                    message = (
+                        f"{quoted(cells[0])} under {label(self.header, index)} is not in pixels, "
+                        f"so that column gives no sizes. If it should, write them like {example}."
+                    )
+                    line = next(
+                        row.line for row in self._rows if row.cells[index:][:1] == cells[:1]
+                    )
+                    self._findings.notice(line, "bad_size", message)
+                    del self.chosen[role]
+
+    def _settle_picture(self) -> None:
+        if "filename" in self.chosen:
+            named = self.chosen["filename"]
+            if "filename" in self._answer or any(map(self._is_picture, self._cells(named))):
+                return
+            if found := self._free(self._is_picture, _PICTURE_WORDS):
+                self.chosen["filename"] = found[0]
+            return
+        links = [i for i in self._free(is_link, _PICTURE_WORDS) if self._says(i, _PICTURE_WORDS)]
+        found = self._free(self._is_picture, _PICTURE_WORDS)
+        found = found or self._free(is_picture_name, _PICTURE_WORDS) or links
+        self._settle("filename", self._clear_first(found, _PICTURE_WORDS))
+
+    def _settle_link(self, rivals: list[int]) -> None:
+        if "url" in self._answer or "url" in self.chosen:
+            return
+        found = self._free(lambda cell: isinstance(cell, LinkCell) or is_link(cell), _LINK_WORDS)
+        if found := [index for index in found if not self._holds(index, is_picture_name)]:
+            self._settle(
+                "url", [i for i in rivals if i in found] or self._clear_first(found, _LINK_WORDS)
+            )
+
+    def _settle_price(self, is_complete: bool) -> None:
+        """`is_complete`: the headings name every column of the paper, and are then believed."""
+        named = self.chosen.get("price")
+        if "price" in self._answer or (named is not None and self._is_of_tiers(named)):
+            if "price" not in self._answer:
+                self.chosen["tier"] = self.chosen.pop("price")
+            if not self.chosen.keys() & {"price", "tier"}:
+                self._open["price"] = []
+            return
+        others = [
+            index
+            for index in self._free(is_amount, _MONEY_WORDS)
+            if not (is_a_rate(self.header[index]) or self._says(index, _COUNT_WORDS))
+        ]
+        if named is None:
+            if others or "tier" not in self.chosen:
+                self._settle_unnamed_price(others)
+            return
+        likely = [index for index in others if self._says(index, _MONEY_WORDS)]
+        is_plain = words_of(self.header[named]) == "price" or not any(self.header)
+        if not is_plain and (totals := [i for i in likely if self._is_a_total_of(named, i)]):
+            self._open["price"] = [*totals, self.chosen.pop("price")]
+        elif others and not (is_plain or is_complete):
+            self._open["price"] = [self.chosen.pop("price"), *others]
+        else:
+            self._other_prices = likely
+
+    def _settle_unnamed_price(self, candidates: list[int]) -> None:
+        if "tier" in self.chosen and not self._says(candidates[0], _MONEY_WORDS):
+            self._open["price"] = candidates  # the tiers may be what sets the prices
+        else:
+            self._settle("price", candidates)
+
+    def _is_of_tiers(self, index: int) -> bool:
+        cells = self._cells(index)
+        are_words = all(re.fullmatch(r"[^\W\d_][^\d]{2,}", cell) for cell in cells)
+        return are_words and len(set(cells)) > 1 and "tier" not in self.chosen
+
+    def _is_a_total_of(self, unit: int, total: int) -> bool:
+        """Whether some third column holds a quantity that turns the one into the other."""
+        for quantity in {*range(len(self.header))} - {unit, total}:
+            with suppress(UnusableError, IndexError):
+                terms = [
+                    [read_amount(row.cells[index]) for index in (unit, quantity, total)]
+                    for row in self._rows
+                ]
+                if all(count >= 1 and each * count == whole for each, count, whole in terms):
+                    return any(each != whole for each, _, whole in terms)
+        return False
+
+    def _notice_choices(self, was_named: bool) -> None:
+        unused = [
+            cell for i, cell in enumerate(self.header) if cell and i not in self.chosen.values()
+        ]
+        messages = [f"These columns were not used: {quoted(', '.join(unused))}."] if unused else []
+        if "price" in self.chosen and (unused or not was_named):
+            messages.insert(0, f"Prices were read from {label(self.header, self.chosen['price'])}.")
+        if self._other_prices:
+            others = " or ".join(label(self.header, i) for i in self._other_prices[:_MOST_OFFERED])
+            messages.append(f"The price could also be {others}.")
+        if messages:
+            remedies = self._offers("price", self._other_prices)
+            self._findings.notice(self._line, "unused_columns", " ".join(messages), remedies)
+
+    def _offers(self, role: str, candidates: Sequence[int | None]) -> tuple[Remedy, ...]:
+        """Each is a whole answer, with the best guess for the other open choices."""
+        guesses = {other: found[0] for other, found in self._open.items() if found}
+        return tuple(
+            Remedy(
+                f"Use {label(self.header, index)} as the {role}"
+                if index is not None
+                else "Use tiers",
+                {"columns": answers.written(self.header, {**self._answer, **guesses, role: index})},
+            )
+            for index in candidates[:_MOST_OFFERED]
+        )
+
+    def _asking(self) -> UnusableError:
+        role, candidates = next(iter(self._open.items()))
+        if not candidates:
+            rates = [cell for cell in self.header if role == "price" and is_a_rate(cell)]
+            cause = (
+                f" {quoted(rates[0])} is a rate, and not what an ad pays in all." if rates else ""
+            )
+            message = (
+                f"No column {_NEEDED[role]}.{cause} Add one named “{role}”, or say which it is "
+                f"with “columns”, as in “{role}=HEADING”."
+            )
+            return UnusableError("bad_header", message, question=self.question)
+        by_tier = [None] if role == "price" and "tier" in self.chosen else []
+        remedies = self._offers(role, [*candidates[: _MOST_OFFERED - 1], *by_tier])
+        names = " or ".join(label(self.header, index) for index in candidates[:_MOST_OFFERED])
+        message = (
+            f"Which column {_NEEDED[role]}: {names}? Say so with “columns”, as in "
+            f"“{remedies[0].options['columns']}”."
+        )
+        return UnusableError("bad_header", message, remedies, self.question)

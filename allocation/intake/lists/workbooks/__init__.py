@@ -1,0 +1,77 @@
+"""The rows of a workbook. Each kind's library is imported when it is needed, as each takes long."""
+
+import io
+import zipfile
+from collections.abc import Callable, Iterator
+from itertools import islice
+
+from allocation.intake.archives.zips import DAMAGE, open_zip, workbook_kind
+from allocation.intake.limits import MEGABYTE, Limits
+from allocation.intake.lists.workbooks.sheet import Row, Sheet
+from allocation.intake.problems import Findings, UnusableError, quoted
+
+STARTS = b"PK", b"\xd0\xcf\x11\xe0"
+
+# What the libraries raise on bad bytes. A time limit or a MemoryError says nothing about the file.
+_DAMAGE = (
+    *DAMAGE,
+    SyntaxError,
+    LookupError,
+    TypeError,
+    AttributeError,
+    ArithmeticError,
+    AssertionError,
+)
+_PREVIEW_ROWS = 30
+_XML_OVERHEAD = {"xlsx": 4, "ods": 2}  # an .ods is held in memory whole
+
+
+def read_sheet(
+    data: bytes, is_of_a_list: Callable[[list[str]], int], limits: Limits, findings: Findings
+) -> Iterator[Row]:
+    """The rows of the first visible sheet that looks like a price list."""
+
+    def looks_right(sheet: Sheet) -> bool:
+        return any(is_of_a_list(row.cells) for row in islice(sheet.rows(), _PREVIEW_ROWS))
+
+    try:
+        sheets = _sheets(data, limits)
+        visible = [sheet for sheet in sheets if sheet.is_visible]
+        sheet = visible[0] if len(visible) == 1 else next(filter(looks_right, visible), visible[0])
+        if len(sheets) > 1:
+            findings.notice(None, "one_sheet", f"Only the sheet {quoted(sheet.title)} was read.")
+        yield from sheet.rows()
+    except _DAMAGE:
+        raise UnusableError(
+            "damaged_workbook", "The workbook is damaged. Save it again as .xlsx or CSV."
+        ) from None
+
+
+def _sheets(data: bytes, limits: Limits) -> list[Sheet]:
+    if not data.startswith(b"PK"):
+        from allocation.intake.lists.workbooks import xls
+
+        return xls.sheets(data)
+    with open_zip(io.BytesIO(data), limits) as package:
+        if _checked_kind(package, limits) == "ods":
+            from allocation.intake.lists.workbooks import ods
+
+            return ods.sheets(data)
+    from allocation.intake.lists.workbooks import xlsx
+
+    return xlsx.sheets(data)
+
+
+def _checked_kind(package: zipfile.ZipFile, limits: Limits) -> str:
+    if not (kind := workbook_kind(package)):
+        raise UnusableError(
+            "not_a_price_list",
+            "This is a ZIP archive or another kind of document, not a price list. "
+            "Choose a CSV file or a spreadsheet here.",
+        )
+    most = _XML_OVERHEAD[kind] * limits.price_list_mb
+    if sum(entry.file_size for entry in package.infolist()) > most * MEGABYTE:
+        raise UnusableError(
+            "limit", f"The workbook unpacks to over the limit of {most} MB. Save it as CSV."
+        )
+    return kind

@@ -1,0 +1,55 @@
+"""Excel's workbooks until 2003."""
+
+import io
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import xlrd
+
+from allocation.intake.lists.cells import linked
+from allocation.intake.lists.workbooks.sheet import MAX_COLUMNS, Row, Sheet, number_cell
+from allocation.intake.problems import UnusableError
+
+
+def sheets(data: bytes) -> list[Sheet]:
+    try:
+        book = xlrd.open_workbook(
+            file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
+        )
+    except (xlrd.XLRDError, xlrd.compdoc.CompDocError):
+        raise UnusableError(
+            "not_a_price_list",
+            "This Office file has a password, is damaged, or is no workbook. "
+            "Save the price list as CSV or .xlsx.",
+        ) from None
+    return [Sheet(each.name, not each.visibility, partial(_rows, each)) for each in book.sheets()]
+
+
+def _rows(sheet: Any) -> Iterator[Row]:
+    for index in range(sheet.nrows):
+        cells = [
+            linked(_text(cell, sheet.book), _target(sheet.hyperlink_map.get((index, column))))
+            for column, cell in enumerate(sheet.row(index)[:MAX_COLUMNS])
+        ]
+        yield Row(index + 1, cells, index in sheet.rowinfo_map and sheet.rowinfo_map[index].hidden)
+
+
+def _target(link: Any) -> str | None:
+    if not link or link.type != "url":
+        return None
+    return f"{link.url_or_path}#{link.textmark}" if link.textmark else str(link.url_or_path)
+
+
+def _text(cell: Any, book: Any) -> str:
+    match cell.ctype:
+        case xlrd.XL_CELL_NUMBER:
+            style = book.xf_list[cell.xf_index]
+            return number_cell(cell.value, book.format_map[style.format_key].format_str or "")
+        case xlrd.XL_CELL_DATE:
+            return str(xlrd.xldate_as_datetime(cell.value, book.datemode))
+        case xlrd.XL_CELL_BOOLEAN:
+            return str(bool(cell.value))
+        case xlrd.XL_CELL_ERROR:
+            return str(xlrd.error_text_from_code[cell.value])
+    return str(cell.value)

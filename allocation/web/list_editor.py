@@ -1,0 +1,171 @@
+"""The table in which a list is typed or corrected. What is typed becomes an ordinary price list.
+
+The table has pages. What was typed on the others travels along in a hidden field, so that turning
+a page stores nothing.
+"""
+
+import json
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from django.core.paginator import Paginator
+from django.http import QueryDict
+from pydantic import TypeAdapter, ValidationError
+
+from allocation.intake import Inventory, ListedAd, Picture, Problem
+from allocation.intake.lists.columns import ROLES
+from allocation.intake.lists.lengths import is_size, read_size
+from allocation.intake.lists.writing import write_list
+from allocation.output import thumbnails
+
+Cells = dict[str, str]
+
+_PAGE_SIZE = 40
+_ALWAYS_SHOWN = "name", "price", "url", "size"
+# The cell to show as well, by the kind of a row's problem.
+_SHOWN_FOR = {
+    "duplicate_id": "id",
+    "bad_required": "required",
+    **dict.fromkeys(("missing_picture", "ambiguous_picture", "bad_picture", "bad_row"), "filename"),
+}
+_FIELD = re.compile(r"cell-(\d{1,9})-([a-z]+)")
+_ONE_LENGTH = re.compile(r"(\d*)\s*[x×]\s*(\d*)")
+_EDITS = TypeAdapter(dict[int, Cells])
+
+
+class _Row(NamedTuple):
+    line: int
+    cells: Cells
+    picture: Picture | None
+
+
+class ListEditor:
+    def __init__(self, data: QueryDict) -> None:
+        self._data = data
+        self._search = data.get("find", "").strip()
+        self.shows_all = "edit" in data or data.get("shown") == "all"
+        is_new_search = self._search != data.get("found", "")
+        self.only_turns = "edit" in data or "page" in data or is_new_search
+        self._page = "1" if is_new_search else data.get("page", "1")
+        self._typed: dict[int, Cells] = defaultdict(dict)
+        with suppress(ValidationError):
+            self._typed |= _EDITS.validate_json(data.get("edits", "{}"))
+        for name in data:
+            if field := _FIELD.fullmatch(name):
+                self._typed[int(field[1])][field[2]] = str(data[name]).strip()
+        self._usual_price = data.get("usual_price", "").strip()
+
+    @property
+    def is_in_use(self) -> bool:
+        return "shown" in self._data
+
+    def written_list(self, inventory: Inventory, even_if_same: bool = False) -> bytes | None:
+        """The list with what was typed; None if that changes nothing."""
+        rows = _rows(inventory)
+        changes = self._changes(rows)
+        if not (changes or self._usual_price or even_if_same):
+            return None
+        edited = (row.cells | changes.get(row.line, {}) for row in rows)
+        return write_list(self._record(cells) for cells in edited if not cells.get("remove"))
+
+    def forget(self) -> None:
+        """What was typed is now in the list, or was about another one."""
+        self._typed.clear()
+        self._usual_price = self._search = ""
+
+    def _changes(self, rows: list[_Row]) -> dict[int, Cells]:
+        return {
+            line: changed
+            for line, cells, _ in rows
+            if line in self._typed
+            and (
+                changed := {
+                    r: text for r, text in self._typed[line].items() if text != cells.get(r, "")
+                }
+            )
+        }
+
+    def _record(self, cells: Cells) -> Cells:
+        size = cells.get("size", "")
+        one = _ONE_LENGTH.fullmatch(size)
+        width, height = read_size(size) if is_size(size) else one.groups() if one else (size, "")
+        price = cells.get("price") or self._usual_price
+        return cells | {"width": str(width), "height": str(height), "price": price}
+
+    def context(self, inventory: Inventory) -> dict[str, Any]:
+        rows, problems = _rows(inventory), defaultdict(list)
+        changes = self._changes(rows)
+        for problem in inventory.problems:
+            problems[problem.line].append(problem)
+        words = self._search.casefold().split()
+        shown = [
+            row
+            for row in rows
+            if (self.shows_all or row.line in problems)
+            and all(word in " ".join(row.cells.values()).casefold() for word in words)
+        ]
+        page = Paginator(shown, _PAGE_SIZE).get_page(self._page)
+        return {
+            "page": page,
+            "rows": [
+                _shown(row, changes.get(row.line, {}), problems.get(row.line, [])) for row in page
+            ],
+            "edits": json.dumps(changes, ensure_ascii=False),
+            "shown": "all" if self.shows_all else "bad",
+            "search": self._search,
+            "is_long": len(rows) > _PAGE_SIZE and self.shows_all,
+            "usual_price": self._usual_price,
+            "lacks_prices": any(not row.cells.get("price") for row in inventory.bad_rows),
+            "thumbnails": thumbnails,
+        }
+
+
+def _rows(inventory: Inventory) -> list[_Row]:
+    good = (_Row(ad.line, _cells_of(ad), ad.picture) for ad in inventory.ads)
+    bad = (_Row(row.line, _with_size(row.cells), row.picture) for row in inventory.bad_rows)
+    return sorted([*good, *bad], key=lambda row: row.line)
+
+
+def _cells_of(ad: ListedAd) -> Cells:
+    texts = {
+        role: text for role, text in ad._asdict().items() if role in ROLES and isinstance(text, str)
+    }
+    return texts | {
+        "id": ad.reference or str(ad.id),
+        "price": "" if ad.price is None else f"{ad.price:f}",
+        "size": _size(ad.width, ad.height),
+        "required": "yes" if ad.required else "",
+    }
+
+
+def _with_size(cells: Cells) -> Cells:
+    return cells | {"size": cells.get("size") or _size(cells.get("width"), cells.get("height"))}
+
+
+def _size(width: object, height: object) -> str:
+    return f"{width or ''}x{height or ''}" if width or height else ""
+
+
+def _shown(row: _Row, changes: Cells, problems: list[Problem]) -> dict[str, Any]:
+    cells = row.cells | changes
+
+    def inputs(roles: Iterable[str]) -> list[tuple[str, str, str]]:
+        return [(role, ROLES[role], cells.get(role, "")) for role in dict.fromkeys(roles)]
+
+    is_blank = not row.cells.get("price")  # an empty box says that by itself
+    return {
+        "line": row.line,
+        "title": cells.get("filename") or f"line {row.line}",
+        "thumbnail": row.picture and thumbnails.cell(row.picture.number),
+        "inputs": inputs(_ALWAYS_SHOWN),
+        "more_inputs": inputs(
+            _SHOWN_FOR[each.kind] for each in problems if each.kind in _SHOWN_FOR
+        ),
+        "problems": [
+            each.message for each in problems if not (is_blank and each.kind == "bad_price")
+        ],
+        "is_removed": bool(cells.get("remove")),
+    }
