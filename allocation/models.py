@@ -49,6 +49,7 @@ class Job(models.Model):
     progress = models.FloatField(default=0)
     revenue = models.TextField(default="")  # the best so far; as text, since SQLite would round it
     size = models.CharField(max_length=16, default="")
+    share = models.CharField(max_length=32, default="", db_default="")  # of the views, for each ad
     stop_requested = models.BooleanField(default=False)
     error = models.JSONField(null=True)
     created_at = models.DateTimeField(db_default=Now(), db_index=True)

@@ -2,14 +2,18 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from functools import cached_property
 
+from allocation.bookings import Bookings
 from allocation.intake import InputError, Inventory, Limits, ListedAd, Problem, Remedy
 from allocation.intake.problems import quoted, summarise
 from allocation.options import Options
 from allocation.options.definition import NotOnAWall
 from allocation.options.notation import listed_ids, mark_of, tier_key
-from allocation.packing import Banner
+from allocation.packing import Ad, Banner
+from allocation.packing.model import MAX_SLOTS
+from allocation.packing.money import total
 from allocation.sizing import SizedAd, Sizer, is_doubled
 
 _MOST_TIERS = 12
@@ -22,6 +26,7 @@ class Order:
     options: Options
     banner: Banner
     ads: dict[int, SizedAd]  # by id, in the list's order
+    bookings: Bookings
     excluded: set[int]
     notices: list[Problem]
     skipped: list[Problem]
@@ -30,6 +35,27 @@ class Order:
     @cached_property
     def offered(self) -> list[SizedAd]:
         return [ad for id, ad in self.ads.items() if id not in self.excluded]
+
+    def price_of(self, ad: SizedAd) -> Decimal:
+        """Of its whole booking."""
+        is_per_slot = self.options.price_per == "slot"
+        return total([ad.price] * self.bookings[ad.id].times) if is_per_slot else ad.price
+
+    def to_pack(self) -> list[Ad]:
+        return [
+            Ad(
+                ad.id,
+                *ad.space,
+                self.price_of(ad),
+                ad.required,
+                times=times,
+                first=first,
+                last=last,
+                group=group,
+            )
+            for ad in self.offered
+            for times, first, last, group, _ in [self.bookings[ad.id]]
+        ]
 
     @property
     def can_be_sharper(self) -> bool:
@@ -49,38 +75,86 @@ def take_order(inventory: Inventory, options: Options, limits: Limits) -> Order:
     required, excluded, problems = _marked_ids(inventory, options)
     sizer = Sizer(options, required)
     ads = {ad.id: sized for ad in inventory.ads if (sized := sizer.sized(ad))}
-    skipped = _skipped(inventory, ads, options, required)
-    if problems := [*problems, *_not_for_a_wall(options)]:
+    bookings = Bookings(
+        inventory.list_name, [ad for ad in inventory.ads if ad.id not in excluded], options
+    )
+    skipped = _skipped(inventory, ads, bookings.problems, options, required)
+    ads = {id: ad for id, ad in ads.items() if id not in bookings.problems}
+    if problems := [*problems, *_not_for_a_wall(options), *_sold_in_vain(inventory, ads, bookings)]:
         raise InputError(problems)
     banner = _banner(inventory, options, sizer, limits)
     notices = [
         *_ended_notices(inventory, options, excluded),
         *inventory.notices,
         *summarise(_size_notices(inventory, options, sizer)),
+        *summarise(bookings.notices),
     ]
-    may_be_doubled = not limits.too_many_pixels(2 * banner.width, 2 * banner.height)
+    slots = _likely_slots(options, ads, bookings, banner)
+    check_banners(limits, options, banner, slots)
+    doubled = 2 * banner.width, 2 * banner.height
+    may_be_doubled = not (
+        limits.too_many_pixels(*doubled) or limits.too_many_banners(2 * slots - 1, *doubled)
+    )
+    excluded &= ads.keys()
     return Order(
-        inventory, options, banner, ads, excluded & ads.keys(), notices, skipped, may_be_doubled
+        inventory, options, banner, ads, bookings, excluded, notices, skipped, may_be_doubled
     )
 
 
+def _likely_slots(
+    options: Options, ads: dict[int, SizedAd], bookings: Bookings, banner: Banner
+) -> int:
+    if options.slots != "all":
+        return options.slots
+    fitting = [
+        ad for ad in ads.values() if ad.space[0] <= banner.width and ad.space[1] <= banner.height
+    ]
+    area = sum(ad.space[0] * ad.space[1] * bookings[ad.id].times for ad in fitting)
+    return min(MAX_SLOTS, max([area // banner.area + 1, *(bookings[id].last or 1 for id in ads)]))
+
+
+def check_banners(limits: Limits, options: Options, banner: Banner, slots: int) -> None:
+    size = options.density * banner.width, options.density * banner.height
+    if excess := limits.too_many_banners(slots, *size):
+        message = f"{excess} Choose fewer or smaller banners, or a density of 1."
+        raise InputError([Problem("slots", None, "bad_option", message)])
+
+
+def _sold_in_vain(
+    inventory: Inventory, ads: dict[int, SizedAd], bookings: Bookings
+) -> Iterator[Problem]:
+    for ad in ads.values():
+        if ad.required and (obstacle := bookings[ad.id].obstacle):
+            message = (
+                f"{obstacle}, but the ad is required. Change its dates or the plan, or exclude it."
+            )
+            yield Problem(inventory.list_name, ad.listed.line, "bad_booking", message)
+
+
 def _skipped(
-    inventory: Inventory, ads: dict[int, SizedAd], options: Options, required: set[int]
+    inventory: Inventory,
+    ads: dict[int, SizedAd],
+    bad_terms: dict[int, Problem],
+    options: Options,
+    required: set[int],
 ) -> list[Problem]:
     """The problems of the rows that are left out. Raises unless the user has agreed to that."""
     unpriced = [ad for ad in inventory.ads if ad.id not in ads]
+    lost = [ad for ad in inventory.ads if ad.id not in ads or ad.id in bad_terms]
+    problems = [*inventory.problems, *bad_terms.values()]
     # A required ad is sold, so its row is never skipped.
-    is_sold = any(ad.required or ad.id in required for ad in unpriced)
-    skippable = bool(ads) and not is_sold and not any(row.may_be_sold for row in inventory.bad_rows)
-    if (unpriced or inventory.problems) and not (skippable and options.skip_bad_rows):
+    is_sold = any(ad.required or ad.id in required for ad in lost)
+    is_sold |= any(row.may_be_sold for row in inventory.bad_rows)
+    skippable = len(lost) < len(inventory.ads) and not is_sold
+    if (unpriced or problems) and not (skippable and options.skip_bad_rows):
         if not unpriced:
-            raise InputError(inventory.problems, skippable)
+            raise InputError(problems, skippable)
         tiers = {tier_key(ad.tier): ad.tier for ad in inventory.ads if ad.tier}
         question = inventory.columns._replace(tiers=tuple(tiers.values()))
         asked = _tier_question(inventory.list_name, unpriced, options)
-        raise InputError([asked, *inventory.problems], skippable, question)
-    problems = [_tier_question(inventory.list_name, [ad], options) for ad in unpriced]
-    return sorted(inventory.problems + problems, key=lambda problem: problem.line or 0)
+        raise InputError([asked, *problems], skippable, question)
+    problems += [_tier_question(inventory.list_name, [ad], options) for ad in unpriced]
+    return sorted(problems, key=lambda problem: problem.line or 0)
 
 
 def _tier_question(list_name: str, unpriced: list[ListedAd], options: Options) -> Problem:

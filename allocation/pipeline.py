@@ -2,7 +2,9 @@
 
 import time
 from collections.abc import Callable
+from contextlib import closing
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
@@ -20,24 +22,15 @@ from allocation.intake import (
 )
 from allocation.options import Options
 from allocation.options.notation import parse_columns
-from allocation.order import Order, take_order
+from allocation.order import Order, check_banners, take_order
 from allocation.output import advice
-from allocation.output.banner import encoding
-from allocation.output.drawing import draw
-from allocation.output.report import report
+from allocation.output.alternatives import Alternatives, alternatives
+from allocation.output.banner import Encoder
+from allocation.output.drawing import Page, draw
+from allocation.output.report import Looks, report
 from allocation.output.result import Result
-from allocation.packing import (
-    ALGORITHMS,
-    Ad,
-    Layout,
-    Progress,
-    Rect,
-    RequiredAdsError,
-    allocate,
-    warm_up,
-)
-
-_COMPARISON_EFFORT = 0.05  # a user who chose a quick heuristic should not wait for `best`
+from allocation.output.visibility import is_opaque
+from allocation.packing import Placement, Plan, Progress, Rect, schedule, warm_up
 
 
 class Outcome(NamedTuple):
@@ -46,10 +39,10 @@ class Outcome(NamedTuple):
 
 
 class _Arrangement(NamedTuple):
-    layout: Layout
+    plan: Plan
     tiles: dict[int, Rect]
     notices: list[Problem]
-    compare: Callable[[], dict[str, Layout | None]]
+    compare: Callable[[], Alternatives]
 
 
 @dataclass
@@ -73,14 +66,15 @@ class Pipeline:
         """Raises `InputError` or `RequiredAdsError`."""
         order = take_order(inventory, options, self.limits)
         self.lap("intake")
-        layout, tiles, notices, compare = _wall(order) if options.is_wall else self._pack(order)
+        plan, tiles, notices, compare = _wall(order) if options.is_wall else self._pack(order)
         self.lap("packing")
-        drawing = draw(order, gallery, layout.placements, tiles)
-        self.lap("drawing")
-        with encoding(drawing.images) as images:
-            notices += advice.vanishing(order, drawing.vanishing)
-            notices += advice.sharpness(order, layout, gallery.blurred)
-            result = report(order, layout, compare(), drawing, notices, self.seconds["packing"])
+        with closing(Encoder(options.is_plan, len(plan.layouts))) as encoder:
+            looks = _draw_all(order, gallery, plan, tiles, encoder)
+            self.lap("drawing")
+            notices += advice.vanishing(order, looks.vanishing)
+            notices += advice.sharpness(order, plan, gallery.blurred)
+            result = report(order, plan, compare(), looks, notices, self.seconds["packing"])
+            images = encoder.files()
         self.lap("comparison and encoding")
         return Outcome(result, images)
 
@@ -89,13 +83,13 @@ class Pipeline:
         self.seconds[stage] = self._lap_started - previous
 
     def _pack(self, order: Order) -> _Arrangement:
-        options = order.options
-        ads = [Ad(ad.id, *ad.space, ad.price, ad.required) for ad in order.offered]
+        options, ads = order.options, order.to_pack()
         warm_up()
         self.lap("kernels")
-        layout = allocate(
+        plan = schedule(
             ads,
             order.banner,
+            None if options.slots == "all" else options.slots,
             options.algorithm,
             options.sort,
             time_limit=options.time_limit,
@@ -103,26 +97,25 @@ class Pipeline:
             cores=self.cores,
             on_progress=self.on_progress,
         )
+        check_banners(self.limits, options, order.banner, len(plan.layouts))
+        compare = partial(alternatives, order, ads, plan, self.cores)
+        return _Arrangement(plan, {}, [*advice.too_large(order, plan)], compare)
 
-        def rival(name: str) -> Layout | None:
-            try:
-                return allocate(
-                    ads,
-                    order.banner,
-                    name,
-                    options.sort,
-                    effort=_COMPARISON_EFFORT,
-                    cores=self.cores,
-                )
-            except RequiredAdsError:
-                return None
 
-        def compare() -> dict[str, Layout | None]:
-            return {
-                name: layout if name == layout.algorithm else rival(name) for name in ALGORITHMS
-            }
-
-        return _Arrangement(layout, {}, [*advice.too_large(order, layout)], compare)
+def _draw_all(
+    order: Order, gallery: Gallery, plan: Plan, tiles: dict[int, Rect], encoder: Encoder
+) -> Looks:
+    alike: dict[tuple[Placement, ...], list[int]] = {}
+    for number, layout in enumerate(plan.layouts, 1):
+        alike.setdefault(layout.placements, []).append(number)
+    see_through = False
+    vanishing: dict[int, list[Page]] = {}
+    for placements, numbers in alike.items():
+        drawing = draw(order, gallery, placements, tiles)
+        encoder.add(numbers, drawing.images)
+        see_through = see_through or not is_opaque(drawing.images[1])
+        vanishing |= drawing.vanishing
+    return Looks(see_through, vanishing)
 
 
 def _wall(order: Order) -> _Arrangement:
@@ -134,4 +127,4 @@ def _wall(order: Order) -> _Arrangement:
     except WallTooSmallError as error:
         raise InputError([advice.wall_too_small(order, error.legible_height)]) from None
     notices = [] if wall.is_legible else [advice.wall_too_small(order, wall.legible_height)]
-    return _Arrangement(wall.layout, wall.tiles, notices, dict)
+    return _Arrangement(Plan.of(wall.layout), wall.tiles, notices, Alternatives)

@@ -4,7 +4,11 @@ from allocation.web import api, door, downloads, errors, views
 
 urlpatterns = [
     path("", views.home, name="home"),
-    re_path(r"^sample/(?P<name>(?:ads|sponsors)\.(?:csv|zip))$", downloads.sample, name="sample"),
+    re_path(
+        r"^sample/(?P<name>(?:ads|sponsors)\.(?:csv|zip)|calendar\.csv)$",
+        downloads.sample,
+        name="sample",
+    ),
     path("results/<slug:token>", views.result, name="result"),
     path("results/<slug:token>/status", views.status, name="status"),
     path("results/<slug:token>/table", views.table, name="table"),

@@ -2,6 +2,7 @@
 
 python benchmarks/peers.py            lists the installed ones
 python benchmarks/peers.py NAME SECONDS < instances.json      prints a revenue for each
+python benchmarks/peers.py bins SECONDS < instances.json      … PackingSolver's number of banners
 """
 
 import json
@@ -22,6 +23,21 @@ def with_packingsolver(instance, seconds):
     settings = rectangle.OptimizeParameters()
     settings.time_limit, settings.verbosity_level = seconds, 0
     return rectangle.optimize(problem.build(), settings).solution.profit()
+
+
+def banners_with_packingsolver(instance, seconds):
+    """0 if it did not place every ad."""
+    from packingsolver import rectangle
+
+    problem = rectangle.InstanceBuilder()
+    problem.set_objective(rectangle.Objective.BinPacking)
+    problem.add_bin_type(instance["width"], instance["height"], copies=len(instance["ads"]))
+    for size, copies in Counter(tuple(ad[:2]) for ad in instance["ads"]).items():
+        problem.add_item_type(*size, copies=copies, oriented=True)
+    settings = rectangle.OptimizeParameters()
+    settings.time_limit, settings.verbosity_level = seconds, 0
+    solution = rectangle.optimize(problem.build(), settings).solution
+    return solution.number_of_bins() * (solution.number_of_items() == len(instance["ads"]))
 
 
 def with_cp_sat(instance, seconds):
@@ -73,5 +89,5 @@ if __name__ == "__main__":
     if len(sys.argv) == 1:
         print(json.dumps([name for name, (module, _) in PEERS.items() if find_spec(module)]))
     else:
-        _, solve = PEERS[sys.argv[1]]
+        solve = banners_with_packingsolver if sys.argv[1] == "bins" else PEERS[sys.argv[1]][1]
         print(json.dumps([round(solve(each, float(sys.argv[2]))) for each in json.load(sys.stdin)]))

@@ -45,6 +45,7 @@ class ListedAd(NamedTuple):
     width: int | None
     height: int | None
     status: str
+    terms: tuple[str, ...]
     line: int
     filename: str
     picture: Picture

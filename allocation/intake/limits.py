@@ -11,12 +11,18 @@ class Limits:
     upload_mb: int = 200
     ads: int = 50_000
     megapixels: int = 25  # of the banner, and of a picture that is costly to decode
-    picture_megapixels: int = 100  # of any other, as it will be shown smaller
+    picture_megapixels: int = 100  # of any other, as it will be shown smaller; and of all slots
     total_megapixels: int = 500
     unpacked_mb: int = 1000
     entries: int = 120_000  # Finder adds a hidden entry for each file
     loose_files: int = 5000  # in one request
     price_list_mb: int = 25
+
+    def too_many_banners(self, slots: int, width: int, height: int) -> str | None:
+        if slots == 1 or slots * width * height <= self.picture_megapixels * MEGAPIXEL:
+            return None
+        most = self.picture_megapixels
+        return f"{slots} banners of {width}×{height} are over the limit of {most} megapixels."
 
     def too_many_pixels(self, width: int, height: int, is_costly: bool = True) -> str | None:
         most = self.megapixels if is_costly else self.picture_megapixels

@@ -19,6 +19,7 @@ from allocation.jobs.submission import draft_of
 from allocation.models import Job, Status, StoredUpload
 from allocation.options import Options
 from allocation.output.result import Result
+from allocation.output.summary import share_of_views
 from allocation.packing import Progress, RequiredAdsError
 from allocation.pipeline import Pipeline
 
@@ -84,7 +85,7 @@ def _produce(job: Job, pipeline: Pipeline) -> Result:
         open_gallery(Upload(**files), settings.LIMITS, shelf) as gallery,
     ):
         outcome = pipeline.run(inventory, gallery, Options(**job.options))
-    report = {"result.json": outcome.result.model_dump_json().encode()}
+    report = {"result.json": outcome.result.stored()}
     store_outputs(job, outcome.images | thumbnails.numbers_file(outcome.result, inventory) | report)
     pipeline.lap("storing")
     return outcome.result
@@ -105,6 +106,7 @@ def _succeed(job: Job, result: Result, seconds: dict[str, float]) -> None:
         "progress": 1,
         "revenue": str(result.revenue),
         "size": f"{result.width}×{result.height}",
+        "share": share_of_views(result),
         "checked": job.checked,
         "error": None,
     }

@@ -13,11 +13,14 @@ from allocation.options.notation import (
     parse_columns,
     parse_rects,
     parse_size,
+    parse_start,
     parse_tiers,
     typed_amount,
+    typed_slots,
 )
 from allocation.packing import ALGORITHMS, Rect
 from allocation.packing.algorithms import DEFAULT_ALGORITHM, find_algorithm
+from allocation.packing.model import MAX_SLOTS
 from allocation.packing.sorting import DEFAULT_SORT, parse_sort
 
 WHITE, NEAR_BLACK = "#ffffff", "#121212"
@@ -25,6 +28,8 @@ BACKDROPS = {"": "None: see-through", WHITE: "White", NEAR_BLACK: "Near-black", 
 _SIZINGS = {"listed": "As the pictures are", "equal": "All alike", "price": "By price"}
 AUTOMATIC = "auto"  # the form settles it, once it has seen the pictures
 _DENSITIES = {AUTOMATIC: "Double where it helps", "1": "Standard", "2": "Double"}
+_PERIODS = {"day": "A day", "week": "A week", "month": "A month"}
+_PRICED = {"booking": "The whole booking", "slot": "Each appearance"}
 _EFFORTS = {
     "0.2": "Quick · a fifth of a second",
     "": "Standard · about a second",
@@ -97,6 +102,42 @@ class Options(Publishing):
         ),
         Control("Sharpness", "For phones and high-density screens.", choices=_DENSITIES),
     ] = 1
+    slots: Annotated[
+        int | Literal["all"],
+        Field(description=f"How many banners, up to {MAX_SLOTS}; or all: the fewest for every ad."),
+        BeforeValidator(typed_slots),
+        NotOnAWall(),
+        Control("Number of banners", "Or “all”: as many as it takes to show every ad.", "1"),
+    ] = 1
+    times: Annotated[
+        int,
+        Field(ge=1, le=MAX_SLOTS, description="In how many banners an ad appears, by default."),
+        NotOnAWall(),
+        Control("Banners for each ad", "Unless its row has “times” or dates."),
+    ] = 1
+    start: Annotated[
+        str,
+        Field(description="The first banner's date. Without it, banners take turns by page view."),
+        checked_by(parse_start),
+        NotOnAWall(),
+        Control("First day", "Makes a calendar. Without it, banners take turns.", "2027-01-04"),
+    ] = ""
+    period: Annotated[
+        Literal["day", "week", "month"],
+        Field(description="How long each banner of a calendar runs: day, week or month."),
+        NotOnAWall(),
+        Control("Each banner runs for", choices=_PERIODS),
+    ] = "week"
+    date_order: Annotated[
+        Literal["", "day-first", "month-first"],
+        Field(description="day-first or month-first: how to read 03/04/2027, if that is asked."),
+    ] = ""
+    price_per: Annotated[
+        Literal["booking", "slot"],
+        Field(description="booking, or slot if the listed price is for each appearance."),
+        NotOnAWall(),
+        Control("A price is for", choices=_PRICED),
+    ] = "booking"
     banner_price: Annotated[
         Decimal,
         Field(description="What the whole banner earns without ads."),
@@ -176,6 +217,10 @@ class Options(Publishing):
     @property
     def is_wall(self) -> bool:
         return self.sizing != "listed"
+
+    @property
+    def is_plan(self) -> bool:
+        return self.slots != 1 or bool(self.start)
 
     @property
     def banner_size(self) -> tuple[int, int]:

@@ -2,15 +2,18 @@
 
 import re
 from contextlib import suppress
+from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
 from allocation.intake.lists.columns import ROLES
+from allocation.intake.lists.dates import is_ambiguous, read_date
 from allocation.intake.lists.lengths import read_size
 from allocation.intake.lists.links import is_web_address
 from allocation.intake.lists.prices import read_amount
 from allocation.intake.problems import UnusableError, quoted
 from allocation.packing import Rect
+from allocation.packing.model import MAX_SLOTS
 
 MAX_RESERVED = 50
 
@@ -109,6 +112,25 @@ def typed_amount(value: object) -> object:
         with suppress(UnusableError):
             return read_amount(re.sub(r"\s*(px|pixels?|s|sec|seconds?)$", "", value.strip()))
     return value
+
+
+def parse_start(text: str) -> date:
+    if is_ambiguous(text):
+        one, other = (read_date(text, month_first).first for month_first in (False, True))
+        raise ValueError(f"Is {quoted(text)} {one:%d %B} or {other:%d %B}? Write {one} or {other}.")
+    try:
+        return read_date(text).first
+    except UnusableError as error:
+        raise ValueError(error.message) from None
+
+
+def typed_slots(value: object) -> int | str:
+    text = str(value).strip().casefold()
+    if text == "all":
+        return text
+    if not (re.fullmatch("[0-9]{1,3}", text) and 1 <= int(text) <= MAX_SLOTS):
+        raise ValueError(f"Give a number of banners from 1 to {MAX_SLOTS}, or “all”.")
+    return int(text)
 
 
 def check_image_url(url: str) -> None:

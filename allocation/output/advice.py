@@ -8,7 +8,7 @@ from allocation.options import NEAR_BLACK, WHITE
 from allocation.order import Order
 from allocation.output.drawing import Page
 from allocation.output.summary import counted, money
-from allocation.packing import Layout
+from allocation.packing import Plan
 from allocation.packing.money import total
 from allocation.sizing import SizedAd, is_doubled
 
@@ -23,11 +23,11 @@ _BACKDROPS = (
 )
 
 
-def too_large(order: Order, layout: Layout) -> Iterator[Problem]:
-    ads = [order.ads[id] for id, reason in layout.unplaced if reason == "too_large"]
+def too_large(order: Order, plan: Plan) -> Iterator[Problem]:
+    ads = [order.ads[id] for id, reason in plan.unplaced if reason == "too_large"]
     if not ads:
         return
-    banner, remedies = order.banner, list(_WALLS)
+    banner, remedies = order.banner, [] if order.options.is_plan else list(_WALLS)
     room = banner.width - 2 * banner.margin, banner.height - 2 * banner.margin
     if any(_fits_if_trimmed(ad, room) for ad in ads):
         place = 0 if all(_fits_if_trimmed(ad, room) for ad in ads) else len(remedies)
@@ -75,9 +75,9 @@ def vanishing(order: Order, pages_by_id: Mapping[int, list[Page]]) -> Iterator[P
             yield Problem("", None, f"vanishes_on_{page}", message, _BACKDROPS)
 
 
-def sharpness(order: Order, layout: Layout, blurred: Sequence[Picture]) -> list[Problem]:
+def sharpness(order: Order, plan: Plan, blurred: Sequence[Picture]) -> list[Problem]:
     """`blurred` are drawings that could not be drawn at their final size."""
-    spaces = {ad.id: (ad.width, ad.height) for ad in layout.placements}
+    spaces = {ad.id: (ad.width, ad.height) for layout in plan.layouts for ad in layout.placements}
     slow, notices = {picture.number for picture in blurred}, []
     for ad in order.offered:
         picture, is_resized = ad.listed.picture, ad.is_fitted or order.options.is_wall

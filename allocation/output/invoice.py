@@ -2,12 +2,15 @@
 
 import csv
 import io
+from decimal import Decimal
 
 from allocation.intake.lists.cells import guarded
-from allocation.output.result import REASONS, PlacedAd, Result
+from allocation.options.periods import slots_in_words
+from allocation.output.result import PlacedAd, Result, Run
 
 _TEXTS = "filename", "url", "alt", "name", "reference", "tier"
 _HEADER = "id", "status", "price", "width", "height", "x", "y", "reason", *_TEXTS
+_BOOKING = "pays", "times", "slots", "dates", "from", "until"
 
 
 def invoice_csv(result: Result, decimal_comma: bool) -> bytes:
@@ -15,12 +18,30 @@ def invoice_csv(result: Result, decimal_comma: bool) -> bytes:
     text = io.StringIO()
     # With every cell quoted, the other delimiter cannot start a cell inside a user's text.
     writer = csv.writer(text, delimiter=";" if decimal_comma else ",", quoting=csv.QUOTE_ALL)
-    writer.writerow(_HEADER)
+    writer.writerow(_HEADER + _BOOKING * result.is_plan)
+
+    def amount(money: Decimal) -> str:
+        return f"{money:f}".replace(".", "," if decimal_comma else ".")
+
     for ad in result.ads:
-        price = f"{ad.price:f}".replace(".", "," if decimal_comma else ".")
         if isinstance(ad, PlacedAd):
-            outcome = ["placed", price, ad.width, ad.height, ad.x, ad.y, ""]
+            corner = ("", "") if result.is_plan else (ad.x, ad.y)
+            outcome = ["placed", amount(ad.price), ad.width, ad.height, *corner, ""]
         else:
-            outcome = ["not placed", price, ad.width, ad.height, "", "", REASONS[ad.reason]]
-        writer.writerow([ad.id, *outcome, *(guarded(getattr(ad, name) or "") for name in _TEXTS)])
+            outcome = ["not placed", amount(ad.price), ad.width, ad.height, "", "", ad.explanation]
+        cells = [ad.id, *outcome, *(guarded(getattr(ad, name) or "") for name in _TEXTS)]
+        if result.is_plan:
+            run = result.runs.get(ad.id)
+            cells += [amount(run.pays if run else Decimal(0)), ad.times, *_when(result, run)]
+        writer.writerow(cells)
     return text.getvalue().encode("utf-8-sig")
+
+
+def _when(result: Result, run: Run | None) -> tuple[object, ...]:
+    if not run:
+        return "", "", "", ""
+    numbers, spans = slots_in_words(run.slots, []), result.spans
+    if not spans:
+        return numbers, "", "", ""
+    ends = spans[run.slots[0] - 1].first, spans[run.slots[-1] - 1].last
+    return numbers, slots_in_words(run.slots, spans), *ends

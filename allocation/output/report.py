@@ -1,64 +1,122 @@
-"""A layout and its ads as a `Result`."""
+"""A plan and its ads as a `Result`."""
 
 import secrets
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterator, Mapping
+from decimal import Decimal
+from typing import Any, NamedTuple
 
 from allocation.intake import Problem
+from allocation.intake.lists.columns import TERMS
+from allocation.options.periods import slots_in_words
 from allocation.order import Order
-from allocation.output.drawing import Drawing
+from allocation.output.alternatives import Alternatives
+from allocation.output.drawing import Page
 from allocation.output.result import Reason, Result
-from allocation.output.visibility import is_opaque
-from allocation.packing import Layout
-from allocation.packing.money import total
+from allocation.packing import Plan
+from allocation.packing.money import instalments, total
 from allocation.sizing import SizedAd
 
-_FIGURES = ("algorithm", "revenue", "allocated_value", "waste_pixels", "waste_rate")
+_FIGURES = ("revenue", "allocated_value", "waste_pixels", "waste_rate")
+_MOST_PERIODS_NAMED = 3
+
+
+class Looks(NamedTuple):
+    see_through: bool
+    vanishing: Mapping[int, list[Page]]
 
 
 def report(
     order: Order,
-    layout: Layout,
-    rivals: Mapping[str, Layout | None],
-    drawing: Drawing,
+    plan: Plan,
+    alternatives: Alternatives,
+    looks: Looks,
     advice: list[Problem],
     seconds: float,
 ) -> Result:
     """A field of `Result` that is named like an option repeats that option."""
-    options, ads = order.options, order.ads
-    reasons: dict[int, Reason] = dict(layout.unplaced)
+    options, rivals = order.options, alternatives.rivals
+    reasons: dict[int, Reason] = dict(plan.unplaced)
     reasons |= dict.fromkeys(sorted(order.excluded), "excluded")
-    bound = (rivals.get("best") or layout).upper_bound
+    bound = plan.upper_bound if options.is_plan else (rivals.get("best") or plan).upper_bound
+    slots = list(_slots(order, plan, looks))
     fields = {
         **options.model_dump(),
-        **{name: getattr(layout.banner, name) for name in ("width", "height", "reserved")},
-        **{name: getattr(layout, name) for name in _FIGURES},
+        **{name: getattr(order.banner, name) for name in ("width", "height", "reserved")},
+        **{name: getattr(plan, name) for name in _FIGURES},
+        "algorithm": plan.layouts[0].algorithm,
         "options": options.model_dump(mode="json"),
         "upper_bound": bound,
-        "proven_optimal": layout.revenue >= bound,
-        "uploaded_value": total(ad.price for ad in ads.values()),
+        "proven_optimal": plan.revenue >= bound,
+        "uploaded_value": total(map(order.price_of, order.ads.values())),
         "seconds": round(seconds, 4),
         "comparison": {name: rival and rival.revenue for name, rival in rivals.items()},
         "map_name": f"ads-{secrets.token_hex(6)}",
-        "see_through": not is_opaque(drawing.images[1]),
+        "see_through": looks.see_through,
         "can_be_sharper": order.can_be_sharper,
-        "placements": [
-            _described(ads[ad.id], **ad._asdict(), vanishes_on=drawing.vanishing.get(ad.id, ()))
-            for ad in layout.placements
+        "placements": slots[0]["placements"],
+        "slots": slots if options.is_plan else [],
+        "turns": alternatives.turns,
+        "unplaced": [
+            _described(order, order.ads[id], reason=reason, detail=_detail(order, plan, id, reason))
+            for id, reason in reasons.items()
         ],
-        "unplaced": [_described(ads[id], reason=reason) for id, reason in reasons.items()],
         "notices": advice + order.notices,
         "skipped": order.skipped,
     }
     return Result.model_validate(fields)
 
 
-def _described(ad: SizedAd, **outcome: Any) -> dict[str, Any]:
+def _slots(order: Order, plan: Plan, looks: Looks) -> Iterator[dict[str, Any]]:
+    due: dict[int, list[Decimal]] = {}
+
+    def pays(ad: SizedAd) -> Decimal:
+        if ad.id not in due:
+            due[ad.id] = instalments(order.price_of(ad), order.bookings[ad.id].times)
+        return due[ad.id].pop()
+
+    for index, layout in enumerate(plan.layouts):
+        placements = [
+            _described(
+                order,
+                ad,
+                **space._asdict(),
+                vanishes_on=looks.vanishing.get(ad.id, ()),
+                pays=pays(ad),
+            )
+            for space in layout.placements
+            for ad in [order.ads[space.id]]
+        ]
+        dates = order.bookings.periods.spans[index]._asdict() if order.bookings.periods else {}
+        yield {
+            "number": index + 1,
+            "waste_rate": layout.waste_rate,
+            "placements": placements,
+            **dates,
+        }
+
+
+def _detail(order: Order, plan: Plan, id: int, reason: Reason) -> str:
+    if reason == "outside_plan":
+        return order.bookings[id].obstacle
+    if not order.options.is_plan or not (obstruction := plan.obstructions.get(id)):
+        return ""
+    spans = order.bookings.periods.spans if order.bookings.periods else []
+    causes = {"Too full": obstruction.full, "Held by a competitor": obstruction.with_competitor}
+    return ". ".join(
+        f"{cause}: {slots_in_words(slots, spans, _MOST_PERIODS_NAMED)}"
+        for cause, slots in causes.items()
+        if slots and (reason == "outbid" or slots is obstruction.with_competitor)
+    )
+
+
+def _described(order: Order, ad: SizedAd, **outcome: Any) -> dict[str, Any]:
     terms = {
         "price": ad.price,
         "required": ad.required,
         "width": ad.space[0],
         "height": ad.space[1],
+        "times": order.bookings[ad.id].times,
+        "competitors": ad.listed.terms[TERMS.index("competitors")] if ad.listed.terms else "",
     }
     texts = {"alt": ad.text, "reference": ad.listed.reference or None}
     return ad.listed._asdict() | terms | texts | outcome

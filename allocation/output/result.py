@@ -1,22 +1,31 @@
 """result.json. Stored results are read back through these classes, so new fields need defaults."""
 
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
-from typing import Annotated, Literal
+from functools import cached_property
+from typing import Annotated, Literal, NamedTuple, Self
 
-from pydantic import BaseModel, Field, JsonValue, PlainSerializer
+from pydantic import BaseModel, ConfigDict, Field, JsonValue, PlainSerializer, model_validator
 
 from allocation.intake import Problem
+from allocation.intake.lists.dates import Span
 from allocation.packing import Rect
+from allocation.packing.money import total
 
 Money = Annotated[Decimal, PlainSerializer(lambda amount: f"{amount:f}", str)]
-Reason = Literal["too_large", "below_banner_price", "outbid", "excluded"]
+Reason = Literal[
+    "too_large", "below_banner_price", "outbid", "excluded", "competitor", "outside_plan"
+]
 
+_ITS_PRICE = Decimal(0)
 REASONS: dict[Reason, str] = {
     "too_large": "Too large for the banner",
     "below_banner_price": "Pays less than the banner’s own pixels",
     "outbid": "Outbid for space",
     "excluded": "Excluded by you",
+    "competitor": "A competitor runs instead",
+    "outside_plan": "Outside the plan",
 }
 
 
@@ -35,6 +44,8 @@ class ReportedAd:
     tier: str = ""
     name: str = ""
     reference: str | None = None  # its id in the list, if that is text
+    times: int = 1
+    competitors: str = ""
 
 
 @dataclass(slots=True, kw_only=True)
@@ -42,11 +53,48 @@ class PlacedAd(ReportedAd):
     x: int
     y: int
     vanishes_on: tuple[Literal["light", "dark"], ...] = ()
+    pays: Money = _ITS_PRICE  # for this appearance
+
+    def __post_init__(self) -> None:
+        if self.pays is _ITS_PRICE:
+            self.pays = self.price
 
 
 @dataclass(slots=True, kw_only=True)
 class UnplacedAd(ReportedAd):
     reason: Reason
+    detail: str = ""  # such as the period that is full
+
+    @property
+    def explanation(self) -> str:
+        return ". ".join(filter(None, (REASONS[self.reason], self.detail)))
+
+
+class Slot(BaseModel):
+    model_config = ConfigDict(serialize_by_alias=True, validate_by_name=True)
+
+    number: int
+    first: date | None = Field(default=None, alias="from", description="Only in a calendar.")
+    last: date | None = Field(default=None, alias="until", description="That day included.")
+    waste_rate: float
+    placements: list[PlacedAd]
+
+
+class Turns(BaseModel):
+    """What would come of showing every ad that fits, in banners that take turns."""
+
+    slots: int
+    ads: int
+    share: str = Field(description="Of the views, for each ad.")
+    revenue: Money
+
+
+class Run(NamedTuple):
+    """An ad's appearances."""
+
+    ad: PlacedAd  # the first
+    slots: list[int]
+    pays: Decimal
 
 
 class Result(BaseModel):
@@ -77,14 +125,59 @@ class Result(BaseModel):
     map_name: str
     see_through: bool = Field(default=False, description="Whether the page shows through it.")
     can_be_sharper: bool = Field(default=False, description="Whether density 2 would help.")
-    placements: list[PlacedAd]
+    placements: list[PlacedAd] = Field(description="Of the first slot.")
+    slots: list[Slot] = Field(default=[], description="Each banner, with its dates and placements.")
+    turns: Turns | None = Field(default=None, description="What slots=all would bring.")
     unplaced: list[UnplacedAd]
     notices: list[Problem]
     skipped: list[Problem] = Field(description="The problems of rows left out by skip_bad_rows.")
 
+    @model_validator(mode="after")
+    def _one_banner_is_one_slot(self) -> Self:
+        if not self.slots:
+            self.slots = [Slot(number=1, waste_rate=self.waste_rate, placements=self.placements)]
+        return self
+
+    def stored(self) -> bytes:
+        return self.model_dump_json(exclude=None if self.is_plan else {"slots"}).encode()
+
+    def of_slot(self, number: int) -> "Result":
+        """As if that slot were the first."""
+        placements, name = self.slots[number - 1].placements, f"{self.map_name}-{number}"
+        return self.model_copy(update={"placements": placements, "map_name": name})
+
+    @cached_property
+    def runs(self) -> dict[int, Run]:
+        runs: dict[int, Run] = {}
+        for slot in self.slots:
+            for ad in slot.placements:
+                if run := runs.get(ad.id):
+                    runs[ad.id] = Run(run.ad, [*run.slots, slot.number], total([run.pays, ad.pays]))
+                else:
+                    runs[ad.id] = Run(ad, [slot.number], ad.pays)
+        return runs
+
+    @property
+    def booked(self) -> list[PlacedAd]:
+        """Each ad's first appearance."""
+        return [run.ad for run in self.runs.values()] if self.is_plan else self.placements
+
     @property
     def ads(self) -> list[PlacedAd | UnplacedAd]:
-        return [*self.placements, *self.unplaced]
+        return [*self.booked, *self.unplaced]
+
+    @cached_property
+    def spans(self) -> list[Span]:
+        """Each slot's dates; none unless this is a calendar."""
+        return [Span(slot.first, slot.last) for slot in self.slots if slot.first and slot.last]
+
+    @property
+    def is_plan(self) -> bool:
+        return len(self.slots) > 1 or bool(self.spans) or self.options.get("slots") == "all"
+
+    @property
+    def pixels(self) -> int:
+        return self.width * self.height * len(self.slots)
 
     @property
     def is_wall(self) -> bool:

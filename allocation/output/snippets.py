@@ -7,6 +7,8 @@ from urllib.parse import urlsplit
 from allocation.options import Publishing
 from allocation.output.result import PlacedAd, Result
 
+IMAGE_STYLE = "display:block;vertical-align:top;width:100%;height:auto;margin:0"
+
 
 def imagemap(result: Result, publishing: Publishing) -> str:
     areas = (
@@ -34,11 +36,14 @@ def responsive(result: Result, publishing: Publishing) -> str:
         for ad in result.placements
         if ad.url
     )
-    style = "display:block;vertical-align:top;width:100%;height:auto;margin:0"
-    sharper = f'srcset="{escape(_doubled(publishing.image_url))} 2x" ' * (result.density == 2)
-    image = _image(result, publishing, f'{sharper}style="{style}"')
-    box = f'<div style="position:relative;max-width:{result.width}px;line-height:0">'
+    sharper = f'srcset="{escape(doubled(publishing.image_url))} 2x" ' * (result.density == 2)
+    image = _image(result, publishing, f'{sharper}style="{IMAGE_STYLE}"')
+    box = f'<div style="{box_style(result)}">'
     return "".join([box, image, *links, "</div>\n"])
+
+
+def box_style(result: Result) -> str:
+    return f"position:relative;max-width:{result.width}px;line-height:0"
 
 
 def demo_page(result: Result, publishing: Publishing) -> str:
@@ -70,12 +75,20 @@ def _image(result: Result, publishing: Publishing, attributes: str) -> str:
     )
 
 
-def _doubled(url: str) -> str:
-    """The address of banner@2x.png, beside the picture. In `srcset`, a space would end it."""
+def for_slot(publishing: Publishing, number: int) -> Publishing:
+    return publishing.model_copy(update={"image_url": beside(publishing.image_url, f"-{number}")})
+
+
+def doubled(url: str) -> str:
+    """In `srcset`, a space would end the address."""
+    return beside(url, "@2x").replace(" ", "%20")
+
+
+def beside(url: str, ending: str) -> str:
+    """The address of a PNG whose name is that of the picture, with this ending."""
     parts = urlsplit(url)
     stem, extension = posixpath.splitext(parts.path)
-    path = f"{stem}@2x{'.png' if extension else ''}"
-    return parts._replace(path=path).geturl().replace(" ", "%20")
+    return parts._replace(path=f"{stem}{ending}{'.png' if extension else ''}").geturl()
 
 
 def _link(ad: PlacedAd, publishing: Publishing) -> str:

@@ -1,8 +1,11 @@
 """A result in a few words, for the page and the terminal."""
 
 import math
+from collections.abc import Collection
 from decimal import Decimal
 
+from allocation.intake.lists.dates import Span
+from allocation.options.periods import span_in_words
 from allocation.output.result import Result
 from allocation.packing.money import total
 
@@ -20,6 +23,26 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def share(times: Collection[int], slots: int) -> str:
+    """Of the views, for ads that are each in so many of the slots, as in “20–40 %”."""
+    return "–".join(f"{100 * n / slots:.3g}" for n in sorted({min(times), max(times)})) + " %"
+
+
+def share_of_views(result: Result) -> str:
+    """Empty unless banners take turns."""
+    if result.spans or len(result.slots) == 1 or not result.runs:
+        return ""
+    return share([len(run.slots) for run in result.runs.values()], len(result.slots))
+
+
+def extent(result: Result) -> str:
+    """What the slots of a plan are."""
+    if spans := result.spans:
+        periods = counted(len(spans), str(result.options["period"]))
+        return f"{periods}, {span_in_words(Span(spans[0].first, spans[-1].last))}"
+    return f"{len(result.slots)} banners that take turns" if len(result.slots) > 1 else "1 banner"
+
+
 def verdict(result: Result) -> str:
     if result.is_wall:
         sizes = "sized by price" if result.sizing == "price" else "all equally large"
@@ -33,7 +56,9 @@ def verdict(result: Result) -> str:
     elif result.revenue:
         # Rounded up, so that the claim stays true.
         headroom = math.ceil(1000 * (result.upper_bound / result.revenue - 1)) / 10
-        claims.append(f"no layout can earn over {headroom} % more")
+        claims.append(
+            f"no {'plan' if result.is_plan else 'layout'} can earn over {headroom} % more"
+        )
     scope = "among the ads that fit: " if result.too_large else ""
     return f"{scope}{'; '.join(claims)}.".capitalize() if claims else ""
 
@@ -45,11 +70,13 @@ def describe(result: Result) -> str:
         if result.too_large
         else "",
         "Banner": f"{result.width}×{result.height}, {result.algorithm}, {result.seconds:.3f} s",
-        "Ads placed": f"{len(result.placements):,} of {len(result.ads):,}",
+        "Slots": extent(result) if result.is_plan else "",
+        "Ads placed": f"{len(result.booked):,} of {len(result.ads):,}",
         "Their value": f"{money(result.allocated_value)} of {money(result.uploaded_value)}",
         "Waste rate": f"{result.waste_rate:.2%} "
-        f"({result.waste_pixels:,} of {result.width * result.height:,} pixels)",
+        f"({result.waste_pixels:,} of {result.pixels:,} pixels)",
         "Revenue": f"{money(result.revenue)}. {verdict(result)}",
+        "Views": (views := share_of_views(result)) and f"Each ad gets {views} of them",
     }
     if result.is_wall:
         del figures["Waste rate"]

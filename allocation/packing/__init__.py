@@ -4,10 +4,10 @@ Importing this package does not import numba: the kernels load on the first allo
 """
 
 from allocation.packing.algorithms import ALGORITHMS
-from allocation.packing.layout import Layout, Placement, RequiredAdsError, Unplaced
+from allocation.packing.layout import Layout, Placement, Plan, RequiredAdsError, Unplaced
 from allocation.packing.model import Ad, Banner, Rect
 from allocation.packing.search import Progress
-from allocation.packing.solve import allocate, warm_up
+from allocation.packing.solve import allocate, schedule, warm_up
 
 __all__ = [
     "ALGORITHMS",
@@ -15,10 +15,12 @@ __all__ = [
     "Banner",
     "Layout",
     "Placement",
+    "Plan",
     "Progress",
     "Rect",
     "RequiredAdsError",
     "Unplaced",
     "allocate",
+    "schedule",
     "warm_up",
 ]

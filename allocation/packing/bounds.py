@@ -34,6 +34,14 @@ def upper_bound(problem: Problem) -> int:
     )
 
 
+def fewest_banners(problem: Problem, times: Ints) -> int:
+    """No fewer hold each ad so many times."""
+    weights, capacities = _knapsacks(problem)
+    by_size = np.ceil(weights @ times.astype(float) / np.maximum(capacities, 1) - 1e-9).max()
+    by_group = np.bincount(problem.groups, times)[1:].max(initial=0)
+    return int(max(by_size, by_group, times.max(initial=1)))
+
+
 def free_rectangles(problem: Problem) -> tuple[Box, ...]:
     with_area = [box for box in problem.obstacles if box.left < box.right and box.top < box.bottom]
     return disjoint_rectangles(problem.width, problem.height, tuple(with_area))

@@ -6,7 +6,7 @@ import numpy as np
 
 from allocation.packing.free_space import as_box, disjoint_rectangles, store
 from allocation.packing.jit import helper, kernel
-from allocation.packing.problem import BOX, Box, Ints, Packing, Problem, Records, box_records
+from allocation.packing.problem import BOX, Bools, Box, Ints, Packing, Problem, Records, box_records
 
 _GONE = 2**62
 
@@ -18,17 +18,27 @@ class _Waiting(NamedTuple):
     heights: Ints
 
 
+class _Rivalry(NamedTuple):
+    groups: Ints
+    taken: Bools  # by group
+
+
 def grasp(problem: Problem) -> Packing:
     packing = Packing.empty(problem)
     banner = Box(0, 0, problem.width, problem.height)
     free = box_records(
         disjoint_rectangles(problem.width, problem.height, problem.solid_obstacles())
     )
+    taken = problem.no_group_taken()
     for ads in (slice(0, problem.required_count), slice(problem.required_count, None)):
         if count := len(problem.widths[ads]):
             waiting = _Waiting(_min_tree(problem.widths[ads]), _min_tree(problem.heights[ads]))
             heap, unused = np.empty((2, len(free) + count + 1), BOX)
-            left = _fill(banner, free, waiting, heap, unused, packing.x[ads], packing.y[ads])
+            rivalry, corners = (
+                _Rivalry(problem.groups[ads], taken),
+                (packing.x[ads], packing.y[ads]),
+            )
+            left = _fill(banner, free, waiting, rivalry, heap, unused, *corners)
             free = unused[:left]
     return packing
 
@@ -49,6 +59,7 @@ def _fill(
     banner: Box,
     free: Records,
     waiting: _Waiting,
+    rivalry: _Rivalry,
     heap: Records,
     unused: Records,
     xs: Ints,
@@ -65,7 +76,7 @@ def _fill(
     while size:
         box = as_box(heap[0])
         size = _pop(heap, size)
-        leaf = _first_fitting(waiting, box.right - box.left, box.bottom - box.top)
+        leaf = _first_allowed(waiting, rivalry, box)
         if not leaf:
             store(unused[unused_count], box)
             unused_count += 1
@@ -73,6 +84,7 @@ def _fill(
         used = _nearest_corner(banner, box, waiting.widths[leaf], waiting.heights[leaf])
         ad = leaf - len(waiting.widths) // 2
         xs[ad], ys[ad] = used.left, used.top
+        rivalry.taken[rivalry.groups[ad]] = rivalry.groups[ad] > 0
         _remove(waiting, leaf)
         for piece in _split(box, used):
             if _area(piece):
@@ -97,6 +109,16 @@ def _split(box: Box, used: Box) -> tuple[Box, Box]:
     if _area(full_height) >= _area(full_width):
         return full_height, Box(used.left, top, used.right, bottom)
     return full_width, Box(left, used.top, right, used.bottom)
+
+
+@helper
+def _first_allowed(waiting: _Waiting, rivalry: _Rivalry, box: Box) -> int:
+    """The first leaf that fits and has no competitor on the banner, or 0."""
+    while True:
+        leaf = _first_fitting(waiting, box.right - box.left, box.bottom - box.top)
+        if not leaf or not rivalry.taken[rivalry.groups[leaf - len(waiting.widths) // 2]]:
+            return leaf
+        _remove(waiting, leaf)
 
 
 @helper

@@ -1,6 +1,6 @@
 """The outcome of an allocation."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 from allocation.packing.model import Banner
 
-Reason = Literal["too_large", "below_banner_price", "outbid"]
+Reason = Literal["too_large", "below_banner_price", "outbid", "competitor", "outside_plan"]
 
 
 class Placement(NamedTuple):
@@ -58,6 +58,54 @@ class Layout:
             f"{len(self.placements)} of {len(self.placements) + len(self.unplaced)} ads on "
             f"{self.banner.width}×{self.banner.height}: revenue {self.revenue}, "
             f"waste {self.waste_rate:.2%}"
+        )
+
+
+class Obstruction(NamedTuple):
+    """The slots of a rejected ad's window that could not take it, counted from 1."""
+
+    full: tuple[int, ...]
+    with_competitor: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A layout for each slot. In a layout's figures, each appearance pays an equal share."""
+
+    layouts: tuple[Layout, ...]
+    unplaced: tuple[Unplaced, ...]
+    allocated_value: Decimal
+    revenue: Decimal
+    obstructions: Mapping[int, Obstruction] = field(repr=False)  # by id; none for a single banner
+    _find_bound: Callable[[], Decimal] = field(repr=False, compare=False)
+
+    @classmethod
+    def of(cls, layout: Layout) -> "Plan":
+        figures = layout.unplaced, layout.allocated_value, layout.revenue
+        return cls((layout,), *figures, {}, lambda: layout.upper_bound)
+
+    @cached_property
+    def upper_bound(self) -> Decimal:
+        """No plan with as many slots earns more."""
+        return self._find_bound()
+
+    @property
+    def proven_optimal(self) -> bool:
+        return self.revenue >= self.upper_bound
+
+    @property
+    def waste_pixels(self) -> int:
+        return sum(layout.waste_pixels for layout in self.layouts)
+
+    @property
+    def waste_rate(self) -> float:
+        return self.waste_pixels / sum(layout.banner.area for layout in self.layouts)
+
+    def __str__(self) -> str:
+        booked = len({ad.id for layout in self.layouts for ad in layout.placements})
+        return (
+            f"{booked} of {booked + len(self.unplaced)} ads in {len(self.layouts)} slots: "
+            f"revenue {self.revenue}, waste {self.waste_rate:.2%}"
         )
 
 

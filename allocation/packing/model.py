@@ -1,6 +1,6 @@
 """What is to be packed: ads and a banner. Each checks itself when built."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Integral
@@ -9,6 +9,7 @@ from typing import NamedTuple
 from allocation.packing.money import Amount, to_money
 
 MAX_LENGTH = 1_000_000  # keeps the kernels' sums of areas inside 64 bits
+MAX_SLOTS = 366
 
 
 class Rect(NamedTuple):
@@ -22,24 +23,52 @@ class Rect(NamedTuple):
 
 @dataclass(frozen=True, slots=True, init=False)
 class Ad:
-    """An ad that pays `price` if it is placed. A `required` ad is already sold."""
+    """An ad that pays `price` if it is placed. A `required` ad is already sold.
+
+    In a plan it appears in `times` of the slots from `first` to `last`, or in none, and `price` is
+    for all of them. Ads of one `group` never share a banner.
+    """
 
     id: int
     width: int
     height: int
     price: Decimal
     required: bool
+    times: int
+    first: int
+    last: int | None  # None is the plan's end
+    group: Hashable  # None, "" and 0 are no group
 
     def __init__(
-        self, id: int, width: int, height: int, price: Amount, required: bool = False
+        self,
+        id: int,
+        width: int,
+        height: int,
+        price: Amount,
+        required: bool = False,
+        *,
+        times: int = 1,
+        first: int = 1,
+        last: int | None = None,
+        group: Hashable = None,
     ) -> None:
+        if (times, first, last) != (1, 1, None):
+            times = _whole(times, f"The times of ad {id}", least=1)
+            first = _whole(first, f"The first slot of ad {id}", least=1)
+        if last is not None:
+            what = f"With {times} times from slot {first}, the last slot of ad {id}"
+            last = _whole(last, what, least=first + times - 1)
         _freeze(
             self,
             id=id,
-            width=_pixels(width, f"The width of ad {id}", least=1),
-            height=_pixels(height, f"The height of ad {id}", least=1),
+            width=_whole(width, f"The width of ad {id}", least=1),
+            height=_whole(height, f"The height of ad {id}", least=1),
             price=to_money(price, f"The price of ad {id}"),
             required=bool(required),
+            times=times,
+            first=first,
+            last=last,
+            group=group or None,
         )
 
 
@@ -70,11 +99,11 @@ class Banner:
     ) -> None:
         _freeze(
             self,
-            width=_pixels(width, "The banner's width", least=1),
-            height=_pixels(height, "The banner's height", least=1),
+            width=_whole(width, "The banner's width", least=1),
+            height=_whole(height, "The banner's height", least=1),
             price=to_money(price, "The banner's price"),
-            gap=_pixels(gap, "The gap", least=0),
-            margin=_pixels(margin, "The margin", least=0),
+            gap=_whole(gap, "The gap", least=0),
+            margin=_whole(margin, "The margin", least=0),
         )
         if 2 * margin >= min(width, height):
             raise ValueError(
@@ -88,10 +117,10 @@ class Banner:
 
     def _inside(self, rect: Rect) -> Rect:
         checked = Rect(
-            _pixels(rect.x, "A reserved area's x", least=0),
-            _pixels(rect.y, "A reserved area's y", least=0),
-            _pixels(rect.width, "A reserved area's width", least=1),
-            _pixels(rect.height, "A reserved area's height", least=1),
+            _whole(rect.x, "A reserved area's x", least=0),
+            _whole(rect.y, "A reserved area's y", least=0),
+            _whole(rect.width, "A reserved area's width", least=1),
+            _whole(rect.height, "A reserved area's height", least=1),
         )
         if rect.x + rect.width > self.width or rect.y + rect.height > self.height:
             raise ValueError(
@@ -101,12 +130,12 @@ class Banner:
         return checked
 
 
-def _pixels(length: int, what: str, least: int) -> int:
-    if not isinstance(length, int | Integral) or not least <= length <= MAX_LENGTH:
+def _whole(number: int, what: str, least: int) -> int:
+    if not isinstance(number, int | Integral) or not least <= number <= MAX_LENGTH:
         raise ValueError(
-            f"{what} must be a whole number from {least} to {MAX_LENGTH:,}, not {length!r}."
+            f"{what} must be a whole number from {least} to {MAX_LENGTH:,}, not {number!r}."
         )
-    return int(length)
+    return int(number)
 
 
 def _freeze(instance: object, **fields: object) -> None:

@@ -26,6 +26,15 @@ def total(amounts: Iterable[Decimal]) -> Decimal:
         return sum(amounts, Decimal(0))
 
 
+def instalments(amount: Decimal, count: int) -> list[Decimal]:
+    """Nearly equal parts that add up exactly, in cents or in the amount's own places."""
+    if count == 1:
+        return [amount]
+    places = max(2, -int(amount.as_tuple().exponent))
+    each, odd = divmod(int(amount.scaleb(places, _EXACT)), count)
+    return [Decimal(each + (part < odd)).scaleb(-places, _EXACT) for part in range(count)]
+
+
 def to_decimal(amount: Fraction, denominator: int) -> Decimal:
     """Write an amount in which prices are multiples of 1/`denominator`.
 

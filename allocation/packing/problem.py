@@ -45,6 +45,7 @@ class Problem:
     values: Ints
     required_count: int
     obstacles: tuple[Box, ...]
+    groups: Ints  # ads with the same number above 0 never share a banner
 
     def __len__(self) -> int:
         return len(self.widths)
@@ -57,6 +58,10 @@ class Problem:
     def required_value(self) -> int:
         """A packing holds every required ad exactly when it is worth this much."""
         return int(self.values[: self.required_count].sum())
+
+    def no_group_taken(self) -> Bools:
+        """A flag for each group, for a kernel to raise. That of group 0 must stay down."""
+        return np.zeros(int(self.groups.max(initial=0)) + 1, np.bool_)
 
     def solid_obstacles(self) -> tuple[Box, ...]:
         """The obstacles, at least a pixel thick, for algorithms that cut around them."""
@@ -78,6 +83,7 @@ class Problem:
             widths=self.widths[ads],
             heights=self.heights[ads],
             values=self.values[ads],
+            groups=self.groups[ads],
             required_count=int((ads < self.required_count).sum()),
         )
 

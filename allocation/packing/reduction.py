@@ -1,20 +1,20 @@
-"""From ads and a banner to a plain `Problem`, and from its packing back to a layout."""
+"""From ads and a banner to a plain `Campaign`, and from its showings back to a plan."""
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from functools import partial
+from functools import cache
 
 import numpy as np
 
-from allocation.packing.bounds import upper_bound
+from allocation.packing.campaign import Campaign, Showings
 from allocation.packing.free_space import maximal_rectangles
-from allocation.packing.layout import Layout, Placement, Reason, Unplaced
+from allocation.packing.layout import Layout, Obstruction, Placement, Plan, Reason, Unplaced
 from allocation.packing.model import Ad, Banner
-from allocation.packing.money import to_decimal
-from allocation.packing.problem import Bools, Box, Ints, Packing, Problem, box_records
+from allocation.packing.money import to_decimal, total
+from allocation.packing.problem import Bools, Box, Ints, Problem, box_records
 from allocation.packing.sorting import sort_order
 
 _MAX_TOTAL_VALUE = 2**44  # leaves room in 64 bits for 500,000 required ads worth this much each
@@ -29,7 +29,7 @@ class Reduction:
     `per_step`, and an ad that pays nothing 1: such ads then take any room that nobody pays for.
     """
 
-    def __init__(self, ads: Sequence[Ad], banner: Banner, sort: str) -> None:
+    def __init__(self, ads: Sequence[Ad], banner: Banner, sort: str, slots: int = 1) -> None:
         self.banner = banner
         self.ids = [ad.id for ad in ads]
         if len(set(self.ids)) < len(ads):
@@ -37,23 +37,39 @@ class Reduction:
         self.widths = np.array([ad.width for ad in ads], np.int64)
         self.heights = np.array([ad.height for ad in ads], np.int64)
         self.required = np.array([ad.required for ad in ads], np.bool_)
-        self._count_money([ad.price for ad in ads])
+        self._read_terms(ads, slots)
+        areas = self.widths * self.heights * self.times
+        self._count_money([ad.price for ad in ads], areas)
 
-        areas = self.widths * self.heights
         self.gains = self.prices * banner.area - areas.astype(self.prices.dtype) * self.base_price
         self.fits = _fit_alone(banner, self.widths, self.heights)
+        self.in_plan = self.times <= self.last - self.first + 1
         self.pays = self.required | (self.gains >= 0)
 
         order = sort_order(sort, self.widths, self.heights, (self.prices / areas).astype(float))
-        order = order[(self.fits & self.pays)[order]]
+        order = order[(self.fits & self.in_plan & self.pays)[order]]
         self.order = np.concatenate([order[self.required[order]], order[~self.required[order]]])
         self.problem = self._problem()
+        terms = (column[self.order] for column in (self.times, self.first, self.last))
+        self.campaign = Campaign(self.problem, slots, *terms)
 
-    def _count_money(self, prices: list[Decimal]) -> None:
+    def _read_terms(self, ads: Sequence[Ad], slots: int) -> None:
+        numbers: dict[Hashable, int] = {None: 0}
+        terms = np.tile([[1], [0], [slots - 1], [0]], len(ads))
+        for index, ad in enumerate(ads):
+            if ad.group or ad.last or ad.times > 1 or ad.first > 1:
+                last, group = (
+                    min(ad.last or slots, slots),
+                    numbers.setdefault(ad.group, len(numbers)),
+                )
+                terms[:, index] = ad.times, ad.first - 1, last - 1, group
+        self.times, self.first, self.last, self.groups = terms
+
+    def _count_money(self, prices: list[Decimal], areas: Ints) -> None:
         ratios = [price.as_integer_ratio() for price in [self.banner.price, *prices]]
         self.denominator = math.lcm(*{denominator for _, denominator in ratios})
         units = [numerator * (self.denominator // denominator) for numerator, denominator in ratios]
-        largest_area = max(self.banner.area, int((self.widths * self.heights).max(initial=0)))
+        largest_area = max(self.banner.area, int(areas.max(initial=0)))
         self.base_price = units[0]
         self.prices = np.array(units[1:], np.int64 if sum(units) * largest_area < 2**53 else object)
 
@@ -73,57 +89,92 @@ class Reduction:
             values=np.concatenate([np.full(required_count, values.sum() + 1), values]),
             required_count=required_count,
             obstacles=_obstacles(self.banner),
+            groups=self.groups[self.order],
         )
 
-    def revenue(self, value: int) -> Decimal | None:
-        """What a packing of this value earns, or None if it lacks a required ad."""
+    def revenue(self, value: int, slots: int) -> Decimal | None:
+        """What a plan of this value earns, or None if it lacks a required ad."""
         if value < self.problem.required_value:
             return None
         optional_gain = (value - self.problem.required_value) // self.per_step * self.step
-        return self._earned(int(self.gains[self.required].sum()) + optional_gain)
+        return self._earned(int(self.gains[self.required].sum()) + optional_gain, slots)
 
-    def _earned(self, gain: int) -> Decimal:
-        units = self.base_price + Fraction(gain, self.banner.area)
-        return to_decimal(units / self.denominator, self.denominator)
+    def _earned(self, gain: int | Fraction, slots: int) -> Decimal:
+        return self._money(slots * self.base_price + Fraction(gain, self.banner.area))
 
-    def missing_required(self, packing: Packing) -> tuple[int, ...]:
+    def _money(self, units: int | Fraction) -> Decimal:
+        return to_decimal(Fraction(units, self.denominator), self.denominator)
+
+    def missing_required(self, showings: Showings) -> tuple[int, ...]:
         missing = self.required.copy()
-        missing[self.order[packing.placed]] = False
+        missing[self.order[showings.ads]] = False
         return tuple(self._ids(np.flatnonzero(missing)))
 
-    def layout(self, algorithm: str, packing: Packing) -> Layout:
-        placed = self.order[packing.placed]
-        columns = (
-            packing.x[packing.placed] + self.banner.margin,
-            packing.y[packing.placed] + self.banner.margin,
-            self.widths[placed],
-            self.heights[placed],
-        )
-        rows = zip(self._ids(placed), *(column.tolist() for column in columns), strict=True)
-        allocated = Fraction(int(self.prices[placed].sum()), self.denominator)
-        revenue = self._earned(int(self.gains[placed].sum()))
-        return Layout(
-            banner=self.banner,
-            algorithm=algorithm,
-            placements=tuple(map(Placement._make, rows)),
-            unplaced=self._unplaced(placed),
-            allocated_value=to_decimal(allocated, self.denominator),
-            revenue=revenue,
-            _find_bound=partial(self._bound, packing, revenue),
-        )
+    def placements(self, slot: Showings) -> tuple[Placement, ...]:
+        ads, margin = self.order[slot.ads], self.banner.margin
+        columns = slot.x + margin, slot.y + margin, self.widths[ads], self.heights[ads]
+        rows = zip(self._ids(ads), *(column.tolist() for column in columns), strict=True)
+        return tuple(map(Placement._make, rows))
 
-    def _bound(self, packing: Packing, revenue: Decimal) -> Decimal:
-        bound = upper_bound(self.problem) if packing.bound is None else packing.bound
-        if bound <= packing.value(self.problem):
-            return revenue
-        return self.revenue(bound) or revenue
+    def plan(
+        self,
+        algorithm: str,
+        slots: Sequence[Showings],
+        obstructions: dict[int, Obstruction],
+        find_bound: Callable[[], int],
+    ) -> Plan:
+        """`obstructions` is by an ad's place in the problem."""
+        chosen = np.zeros(len(self.problem), np.bool_)
+        for slot in slots:
+            chosen[slot.ads] = True
+        booked = self.order[chosen]
+        revenue = self._earned(int(self.gains[booked].sum()), len(slots))
+        unplaced = self._unplaced(booked, obstructions if len(slots) > 1 else None)
 
-    def _unplaced(self, placed: Ints) -> tuple[Unplaced, ...]:
+        @cache
+        def bound() -> Decimal:
+            is_reached = (value := find_bound()) <= self.problem.values[chosen].sum()
+            return revenue if is_reached else self.revenue(value, len(slots)) or revenue
+
+        def layout(slot: Showings) -> Layout:
+            ads = self.order[slot.ads]
+            allocated = self._money(self._shares(self.prices, ads))
+            earned = self._earned(self._shares(self.gains, ads), 1)
+            figures = (
+                unplaced,
+                allocated,
+                earned,
+                lambda: total([bound(), earned, revenue.copy_negate()]),
+            )
+            return Layout(self.banner, algorithm, self.placements(slot), *figures)
+
+        by_id = {self.ids[self.order[ad]]: each for ad, each in obstructions.items()}
+        allocated = self._money(int(self.prices[booked].sum()))
+        return Plan(tuple(map(layout, slots)), unplaced, allocated, revenue, by_id, bound)
+
+    def _shares(self, amounts: Ints, ads: Ints) -> Fraction:
+        """What one appearance of each of these ads comes to."""
+        amounts, times = amounts[ads], self.times[ads]
+        parts = (Fraction(int(amounts[times == n].sum()), n) for n in set(times.tolist()))
+        return sum(parts, Fraction(0))
+
+    def _unplaced(
+        self, booked: Ints, obstructions: dict[int, Obstruction] | None
+    ) -> tuple[Unplaced, ...]:
         left_out = np.ones(len(self.ids), np.bool_)
-        left_out[placed] = False
+        left_out[booked] = False
+        barred = np.zeros(len(self.ids), np.int64)  # slots in which a competitor runs
+        if obstructions is None:
+            barred[self.groups > 0] = np.isin(self.groups[self.groups > 0], self.groups[booked])
+        for ad, obstruction in (obstructions or {}).items():
+            barred[self.order[ad]] = len(obstruction.with_competitor)
+        is_barred = self.times > self.last - self.first + 1 - barred
+        possible = self.fits & self.in_plan
         reasons: dict[Reason, Bools] = {
-            "outbid": self.fits & self.pays,
-            "below_banner_price": self.fits & ~self.pays,
+            "outbid": possible & self.pays & ~is_barred,
+            "competitor": possible & self.pays & is_barred,
+            "below_banner_price": possible & ~self.pays,
+            "outside_plan": self.fits & ~self.in_plan,
             "too_large": ~self.fits,
         }
         return tuple(

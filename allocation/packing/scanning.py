@@ -17,7 +17,7 @@ from allocation.packing.free_space import (
     maximal_rectangles,
 )
 from allocation.packing.jit import helper, kernel
-from allocation.packing.problem import Box, Ints, Packing, Problem, box_records
+from allocation.packing.problem import Bools, Box, Ints, Packing, Problem, box_records
 
 _NOWHERE = 2**62
 _RANK_BITS = 24  # more than any coordinate has
@@ -28,6 +28,8 @@ class _Queue(NamedTuple):
     heights: Ints
     min_widths: Ints  # of this ad and all after it
     min_heights: Ints
+    groups: Ints
+    taken: Bools  # by group
 
 
 def left_justified(problem: Problem) -> Packing:
@@ -40,13 +42,14 @@ def orthogonal(problem: Problem) -> Packing:
 
 def _scan(problem: Problem, diagonally: bool) -> Packing:
     start = maximal_rectangles(problem.width, problem.height, box_records(problem.obstacles))
-    queue = _Queue(
-        problem.widths, problem.heights, _min_from(problem.widths), _min_from(problem.heights)
-    )
+    least = _min_from(problem.widths), _min_from(problem.heights)
     room = len(start) + 2 * len(problem) + 8
     while True:
         space, packing = FreeSpace.with_room(room), Packing.empty(problem)
         space.boxes[: len(start)] = start
+        queue = _Queue(
+            problem.widths, problem.heights, *least, problem.groups, problem.no_group_taken()
+        )
         if _place_in_order(queue, space, len(start), diagonally, packing.x, packing.y):
             return packing
         room *= 4
@@ -67,7 +70,7 @@ def _place_in_order(
     full_width = full_height = _NOWHERE  # the last size that found no place
     for ad in range(len(xs)):
         width, height = queue.widths[ad], queue.heights[ad]
-        if width >= full_width and height >= full_height:
+        if (width >= full_width and height >= full_height) or queue.taken[queue.groups[ad]]:
             continue
         first, x, y = _NOWHERE, 0, 0
         for index in range(count):
@@ -80,6 +83,7 @@ def _place_in_order(
             full_width, full_height = width, height
             continue
         xs[ad], ys[ad] = x, y
+        queue.taken[queue.groups[ad]] = queue.groups[ad] > 0
         used = Box(x, y, x + width, y + height)
         count = cover(space, count, used, queue.min_widths[ad], queue.min_heights[ad])
         if count == OUT_OF_ROOM:

@@ -43,7 +43,7 @@ def table_context(job: Job, listing: Listing, query: QueryDict) -> dict[str, Any
         headings.append(
             {
                 "name": name,
-                "label": column.label,
+                "label": "Runs" if name == "position" and listing.result.is_plan else column.label,
                 "order": f"-{name}" if next_descending else name,
                 "sorted": ("descending" if descending else "ascending") if current else "",
             }
@@ -55,5 +55,6 @@ def table_context(job: Job, listing: Listing, query: QueryDict) -> dict[str, Any
         "order": order,
         "thumbnails": thumbnails,
         "is_wall": listing.result.is_wall,
+        "slot_count": len(listing.result.slots),
         "marked": {*listed_ids(job.options["require"]), *listed_ids(job.options["exclude"])},
     }

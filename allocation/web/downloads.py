@@ -15,8 +15,8 @@ from allocation.jobs.files import output_size, read_output, read_typed_list
 from allocation.jobs.thumbnails import read_sheet, sheet_of
 from allocation.models import Job, Status, StoredUpload
 from allocation.options import Publishing
-from allocation.output.banner import PICTURES
-from allocation.output.bundle import DOCUMENTS, documents, zipped
+from allocation.output.banner import PICTURE, picture_names
+from allocation.output.bundle import DOCUMENT, documents, writers, zipped
 from allocation.web.access import find_job
 from allocation.web.errors import refuse
 from allocation.web.listing import listing_of
@@ -34,7 +34,7 @@ def sample(request: HttpRequest, name: str) -> HttpResponse:
 @require_safe
 def result_file(request: HttpRequest, token: str, name: str) -> HttpResponse:
     job = find_job(token, status=Status.DONE)
-    if name in PICTURES and output_size(job, name):
+    if PICTURE.fullmatch(name) and output_size(job, name):
         return _picture(name, read_output(job, name))
     if sheet := _THUMBNAILS.fullmatch(name):
         return _picture(name, read_sheet(job, int(sheet[1])))
@@ -44,11 +44,13 @@ def result_file(request: HttpRequest, token: str, name: str) -> HttpResponse:
         publishing = chosen_publishing(request, job)
     except InputError as error:
         return refuse(request, 400, "bad_option", error.problems[0].message)
-    if name in DOCUMENTS:
-        return attachment(name, DOCUMENTS[name](listing_of(job).result, publishing))
+    if DOCUMENT.fullmatch(name) and (write := writers(listing_of(job).result).get(name)):
+        return attachment(name, write(publishing))
     if name == "banner.zip":
-        images = {image: read_output(job, image) for image in PICTURES if output_size(job, image)}
-        return attachment(name, zipped(images | documents(listing_of(job).result, publishing)))
+        result = listing_of(job).result
+        names = (each for each in picture_names(result) if ".png" in each or output_size(job, each))
+        images = {each: read_output(job, each) for each in names}
+        return attachment(name, zipped(images | documents(result, publishing)))
     raise Http404
 
 

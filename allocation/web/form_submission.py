@@ -20,6 +20,11 @@ from allocation.web.list_editor import ListEditor
 from allocation.web.question import question_context
 from allocation.web.receiving import uploaded_files
 
+_SAMPLES = {
+    "1": ("ads.csv", "ads.zip"),
+    "sponsors": ("sponsors.csv", "sponsors.zip"),
+    "calendar": ("calendar.csv", "ads.zip"),
+}
 _NO_BACKGROUND = "The background picture is missing. Choose one, or pick a size."
 _GONE = "The earlier files are no longer stored. Choose them again."
 
@@ -108,13 +113,16 @@ class FormSubmission:
             context["question"] = question_context(error.question, self.form.values["tiers"])
             # The page itself asks what these do.
             problems = [p for p in problems if not (p.remedies or p.kind == "which_price")]
-        elif inventory and (inventory.bad_rows or self._editor.shows_all):
-            context["editor"] = self._editor.context(inventory)
+        elif inventory:
+            bad_terms = [problem for problem in problems if problem.kind == "bad_booking"]
+            if inventory.bad_rows or bad_terms or self._editor.shows_all:
+                context["editor"] = self._editor.context(inventory, bad_terms)
+            context["remedies"] = [remedy for problem in problems for remedy in problem.remedies]
         return context | {"problems": [(self.form.place_of(p), p.message) for p in problems]}
 
     def _sample(self) -> dict[str, NamedFile]:
-        stem = "sponsors" if self.request.POST.get("sample") == "sponsors" else "ads"
-        names = {"prices": f"{stem}.csv", "images": f"{stem}.zip"}
+        prices, images = _SAMPLES.get(self.request.POST.get("sample", ""), _SAMPLES["1"])
+        names = {"prices": prices, "images": images}
         return {
             role: NamedFile.of(f"sample-{name}", io.BytesIO((SAMPLE / name).read_bytes()))
             for role, name in names.items()
@@ -125,6 +133,10 @@ class FormSubmission:
         values = self.form.option_values()
         if "prices" in self.request.FILES and "skip" not in self.request.POST:
             values["skip_bad_rows"] = False  # that consent was for the list it replaces
+        if "prices" in self.request.FILES and "date_order" not in self.request.POST.get(
+            "remedy", ""
+        ):
+            values["date_order"] = ""  # and so was this answer
         if "skip" in self.request.POST:
             values["skip_bad_rows"] = True
         if not self.request.POST.get("upload"):

@@ -38,7 +38,10 @@ _SIZES = {
     "Your own": {"custom": "Custom size…", "background": "Upload a background…"},
 }
 _SORTS = {key: key.capitalize() for key in SORT_KEYS} | {"price": "Price per pixel"}
-_SAMPLE_WALL = {"sizing": "price", "size": "970x250", "backdrop": WHITE}
+_SAMPLE_SETTINGS = {
+    "sponsors": {"sizing": "price", "size": "970x250", "backdrop": WHITE},
+    "calendar": {"slots": "12", "start": "2027-01-04"},
+}
 _SET_FOR_THE_USER = {"density", "columns"}
 _DIRECTIONS = {"desc": "Descending", "asc": "Ascending"}
 
@@ -71,7 +74,8 @@ def _widget(name: str, control: Control, value: object) -> forms.Widget:
         return forms.CheckboxInput({"role": "switch"})
     if name == "backdrop_colour":
         return forms.ColorInput()
-    attributes = {"placeholder": control.placeholder, "inputmode": "" if kind is str else "decimal"}
+    is_text = kind is str or name == "slots"
+    attributes = {"placeholder": control.placeholder, "inputmode": "" if is_text else "decimal"}
     return forms.TextInput({key: text for key, text in attributes.items() if text})
 
 
@@ -97,6 +101,7 @@ class SettingsForm(forms.Form):
                 "backdrop_colour": colour,
                 "density": "2" if options.density == 2 else AUTOMATIC,
                 "time_limit": f"{options.time_limit:g}" if options.time_limit else "",
+                "slots": "" if options.slots == 1 else options.slots,
                 "primary": steps[0].key,
                 "primary_direction": steps[0].direction,
                 "secondary": steps[-1].key,
@@ -117,9 +122,9 @@ class SettingsForm(forms.Form):
         if mark := data.get("mark"):
             _apply_mark(values, mark)
         _apply_remedy(values, QueryDict(data.get("remedy", "")).dict())
-        if data.get("sample") == "sponsors":
+        if preset := _SAMPLE_SETTINGS.get(data.get("sample", "")):
             plain = cls.showing(Options()).values
-            _apply_remedy(values, {n: v for n, v in _SAMPLE_WALL.items() if values[n] == plain[n]})
+            _apply_remedy(values, {n: v for n, v in preset.items() if values[n] == plain[n]})
         return cls(values)
 
     @property

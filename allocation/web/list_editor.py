@@ -16,7 +16,7 @@ from django.http import QueryDict
 from pydantic import TypeAdapter, ValidationError
 
 from allocation.intake import Inventory, ListedAd, Picture, Problem
-from allocation.intake.lists.columns import ROLES
+from allocation.intake.lists.columns import ROLES, TERMS
 from allocation.intake.lists.lengths import is_size, read_size
 from allocation.intake.lists.writing import write_list
 from allocation.output import thumbnails
@@ -95,10 +95,10 @@ class ListEditor:
         price = cells.get("price") or self._usual_price
         return cells | {"width": str(width), "height": str(height), "price": price}
 
-    def context(self, inventory: Inventory) -> dict[str, Any]:
+    def context(self, inventory: Inventory, bad_terms: list[Problem]) -> dict[str, Any]:
         rows, problems = _rows(inventory), defaultdict(list)
         changes = self._changes(rows)
-        for problem in inventory.problems:
+        for problem in inventory.problems + bad_terms:
             problems[problem.line].append(problem)
         words = self._search.casefold().split()
         shown = [
@@ -107,11 +107,13 @@ class ListEditor:
             if (self.shows_all or row.line in problems)
             and all(word in " ".join(row.cells.values()).casefold() for word in words)
         ]
+        terms = [role for role in TERMS if any(row.cells.get(role) for row in rows)]
         page = Paginator(shown, _PAGE_SIZE).get_page(self._page)
         return {
             "page": page,
             "rows": [
-                _shown(row, changes.get(row.line, {}), problems.get(row.line, [])) for row in page
+                _shown(row, changes.get(row.line, {}), problems.get(row.line, []), terms)
+                for row in page
             ],
             "edits": json.dumps(changes, ensure_ascii=False),
             "shown": "all" if self.shows_all else "bad",
@@ -134,6 +136,7 @@ def _cells_of(ad: ListedAd) -> Cells:
         role: text for role, text in ad._asdict().items() if role in ROLES and isinstance(text, str)
     }
     return texts | {
+        **dict(zip(TERMS, ad.terms, strict=False)),
         "id": ad.reference or str(ad.id),
         "price": "" if ad.price is None else f"{ad.price:f}",
         "size": _size(ad.width, ad.height),
@@ -149,7 +152,7 @@ def _size(width: object, height: object) -> str:
     return f"{width or ''}x{height or ''}" if width or height else ""
 
 
-def _shown(row: _Row, changes: Cells, problems: list[Problem]) -> dict[str, Any]:
+def _shown(row: _Row, changes: Cells, problems: list[Problem], terms: list[str]) -> dict[str, Any]:
     cells = row.cells | changes
 
     def inputs(roles: Iterable[str]) -> list[tuple[str, str, str]]:
@@ -162,7 +165,7 @@ def _shown(row: _Row, changes: Cells, problems: list[Problem]) -> dict[str, Any]
         "thumbnail": row.picture and thumbnails.cell(row.picture.number),
         "inputs": inputs(_ALWAYS_SHOWN),
         "more_inputs": inputs(
-            _SHOWN_FOR[each.kind] for each in problems if each.kind in _SHOWN_FOR
+            [*(_SHOWN_FOR[each.kind] for each in problems if each.kind in _SHOWN_FOR), *terms]
         ),
         "problems": [
             each.message for each in problems if not (is_blank and each.kind == "bad_price")

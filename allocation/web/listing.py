@@ -12,15 +12,20 @@ from allocation.jobs.files import read_output
 from allocation.jobs.thumbnails import read_numbers
 from allocation.models import Job
 from allocation.options.notation import mark_of
+from allocation.options.periods import runs_of, slots_in_words
 from allocation.output import thumbnails
-from allocation.output.result import REASONS, PlacedAd, Result, UnplacedAd
+from allocation.output.result import REASONS, PlacedAd, Result, Run, UnplacedAd
 
+_MOST_PERIODS_NAMED = 2
 _WORTH_KEEPING = 200_000  # bytes of result.json, or about a thousand ads
 
 
 class Row(NamedTuple):
     ad: PlacedAd | UnplacedAd
     number: int  # of its thumbnail
+    run: Run | None = None  # in a plan
+    when: str = ""  # that run in words
+    appearances_priced: int = 1
 
     @property
     def thumbnail(self) -> thumbnails.Cell:
@@ -28,7 +33,7 @@ class Row(NamedTuple):
 
     @property
     def pixel_price(self) -> Decimal:
-        return self.ad.price / (self.ad.width * self.ad.height)
+        return self.ad.price / (self.ad.width * self.ad.height * self.appearances_priced)
 
     @property
     def reason(self) -> str:
@@ -36,13 +41,20 @@ class Row(NamedTuple):
 
     @property
     def position(self) -> tuple[str, int, int]:
+        if self.run:
+            return "", self.run.slots[0], self.run.slots[-1]
         return ("", self.ad.x, self.ad.y) if isinstance(self.ad, PlacedAd) else (self.reason, 0, 0)
 
     @property
+    def stretches(self) -> list[tuple[int, int]]:
+        """The start and length of each unbroken part of its run, counted from 0."""
+        return [(a - 1, b - a + 1) for a, b in runs_of(self.run.slots)] if self.run else []
+
+    @property
     def text(self) -> str:
-        ad, status = self.ad, self.reason or "placed"
+        ad, status = self.ad, self.reason or f"placed {self.when}"
         names = f"#{ad.reference or ad.id} {ad.name} {ad.alt} {ad.tier} {ad.filename} {ad.url}"
-        return f"{names} {ad.width}x{ad.height} {status}"
+        return f"{names} {ad.width}x{ad.height} {ad.competitors} {status}"
 
     @property
     def mark(self) -> str:
@@ -59,7 +71,14 @@ class Listing:
     @cached_property
     def rows(self) -> list[Row]:
         ads = self.result.ads
-        return list(map(Row, ads, self._numbers or range(len(ads))))
+        rows = map(Row, ads, self._numbers or range(len(ads)))
+        return list(map(self._with_run, rows) if self.result.is_plan else rows)
+
+    def _with_run(self, row: Row) -> Row:
+        result, run = self.result, self.result.runs.get(row.ad.id)
+        when = slots_in_words(run.slots, result.spans, _MOST_PERIODS_NAMED) if run else ""
+        priced = row.ad.times if result.options["price_per"] == "booking" else 1
+        return Row(row.ad, row.number, run, when, priced)
 
     @cached_property
     def _texts(self) -> list[str]:
@@ -95,4 +114,6 @@ def listing_of(job: Job) -> Listing:
 
 
 def _ads_kept() -> int:
-    return sum(len(each.result.placements) + len(each.result.unplaced) for each in _kept.values())
+    results = [each.result for each in _kept.values()]
+    placed = sum(len(slot.placements) for result in results for slot in result.slots)
+    return placed + sum(len(result.unplaced) for result in results)

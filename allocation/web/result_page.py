@@ -12,13 +12,16 @@ from allocation.jobs.files import output_size
 from allocation.models import Job
 from allocation.options import Publishing
 from allocation.output import snippets
+from allocation.output.banner import picture_name
 from allocation.output.result import Result
-from allocation.output.summary import verdict
+from allocation.output.rotating import rotating
+from allocation.output.summary import share_of_views, verdict
 from allocation.packing import ALGORITHMS
 from allocation.web.ad_table import table_context
 from allocation.web.downloads import chosen_publishing
 from allocation.web.forms import SettingsForm
 from allocation.web.listing import listing_of
+from allocation.web.slot_strip import chosen_slot, strip_context
 
 _BEFORE_THE_FIGURES = {
     "too_large": "Some ads are too large",
@@ -40,28 +43,33 @@ class Bar(NamedTuple):
 def result_context(request: HttpRequest, job: Job) -> dict[str, Any]:
     listing = listing_of(job)
     result = listing.result
-    png_bytes = output_size(job, "banner.png") or 0
+    slot = chosen_slot(result, request.GET)
+    png, doubled = picture_name(slot), picture_name(slot, 2)
+    png_bytes = output_size(job, png) or 0
     return {
         "result": result,
+        "placements": result.slots[(slot or 1) - 1].placements,
+        "strip": slot and strip_context(result, slot),
+        "share": share_of_views(result),
+        "png": png,
         "form": SettingsForm.of_job(job, result.can_be_sharper),
         "algorithm": ALGORITHMS.get(result.algorithm),
-        "picture": "banner@2x.png" if result.density == 2 else "banner.png",
-        "pages": _pages(result) if result.see_through and result.placements else [],
+        "picture": doubled if result.density == 2 else png,
+        "pages": _pages(result) if result.see_through and result.booked else [],
         "warnings": _warnings(result),
         "notices": [each for each in result.notices if each.kind not in _SHOWN_ELSEWHERE],
         "verdict": verdict(result),
         "backdrops": next((n.remedies for n in result.notices if "vanishes" in n.kind), ()),
         "is_typed": bool(job.upload and job.upload.names.get("prices") == TYPED_LIST),
-        "pixels": result.width * result.height,
         "is_tall": result.height >= 400 and result.width < 1.5 * result.height,
         "bars": _bars(result),
         "skipped": summarise(result.skipped),
         "skipped_rows": len({problem.line for problem in result.skipped}),
         "png_bytes": png_bytes,
         "is_heavy": png_bytes > _HEAVY_BYTES,
-        "double_bytes": output_size(job, "banner@2x.png") if result.density == 2 else None,
-        "webp_bytes": output_size(job, "banner.webp"),
-        **_publishing(request, job, result),
+        "double_bytes": output_size(job, doubled) if result.density == 2 else None,
+        "webp_bytes": None if slot else output_size(job, "banner.webp"),
+        **_publishing(request, job, result, slot),
         **table_context(job, listing, request.GET),
     }
 
@@ -92,12 +100,15 @@ def _bars(result: Result) -> list[Bar]:
     ]
 
 
-def _publishing(request: HttpRequest, job: Job, result: Result) -> dict[str, Any]:
+def _publishing(request: HttpRequest, job: Job, result: Result, slot: int | None) -> dict[str, Any]:
     try:
         publishing, error = chosen_publishing(request, job), ""
     except InputError as refusal:
         publishing, error = Publishing.read(job.options), refusal.problems[0].message
-    context: dict[str, Any] = {"publishing": publishing, "publishing_error": error}
+    context: dict[str, Any] = {"publishing": publishing, "publishing_error": error, "suffix": ""}
+    if slot:
+        context |= {"rotating": rotating(result, publishing), "suffix": f"-{slot}"}
+        result, publishing = result.of_slot(slot), snippets.for_slot(publishing, slot)
     if len(result.placements) <= _MOST_ADS_IN_SHOWN_SNIPPET:
         context["imagemap"] = snippets.imagemap(result, publishing)
         context["responsive"] = snippets.responsive(result, publishing)

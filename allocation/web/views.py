@@ -71,6 +71,7 @@ def _waiting_context(job: Job) -> dict[str, Any]:
         "ahead": queue.queued_jobs().filter(pk__lt=job.pk).count(),
         "no_worker": not queue.live_workers().exists(),
         "stalled": queue.silent_jobs().filter(pk=job.pk).exists(),
+        "takes_turns": options.slots != 1 and not options.start,
         "can_stop": not (options.is_wall or ALGORITHMS[options.algorithm].from_paper),
     }
 

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from allocation.packing import ALGORITHMS, Ad, Banner, RequiredAdsError, allocate
 from allocation.packing.algorithms import PAPER_ALGORITHMS
 from allocation.packing.best.proof import Proof
+from allocation.packing.campaign import Showings
 from allocation.packing.reduction import Reduction
 from tests.packing import reference
 from tests.packing.strategies import ad_lists, banners, sorts
@@ -18,6 +19,11 @@ from tests.support.files import ROOT
 
 ROUNDING = Fraction(1, 10**6)
 PINWHEEL = [(7, 4), (4, 7), (7, 4), (4, 7), (3, 3)]  # fills 11×11 only as a pinwheel
+
+
+def layout_of(reduction, packing):
+    showings = Showings.of(packing, np.arange(len(reduction.problem)), 0)
+    return reduction.plan("best", [showings], {}, lambda: 0).layouts[0]
 
 
 def crowd(count, seed=1):
@@ -48,9 +54,9 @@ def test_the_proof_alone_and_the_bound_alone_agree_with_brute_force(ads, banner)
     optimum, reduction = reference.optimum(ads, banner), Reduction(ads, banner, "area:desc")
     proof = Proof(reduction.problem, np.zeros(1, bool))
     packing, _ = proof.advance(0, 10**10)
-    assert abs(Fraction(reduction.revenue(proof.bound)) - optimum) <= ROUNDING
+    assert abs(Fraction(reduction.revenue(proof.bound, 1)) - optimum) <= ROUNDING
     if packing:
-        reference.assert_valid(reduction.layout("best", packing), ads, banner)
+        reference.assert_valid(layout_of(reduction, packing), ads, banner)
     assert Fraction(allocate(ads, banner, "grasp").upper_bound) >= optimum - ROUNDING
 
 
@@ -65,7 +71,7 @@ def test_the_proof_reassembles_a_banner_that_was_cut_up(seed):
     reduction = Reduction(ads, Banner(11, 11), "area:desc")
     packing, _ = Proof(reduction.problem, np.zeros(1, bool)).advance(0, 10**10)
     assert packing.placed.all()
-    reference.assert_valid(reduction.layout("best", packing), ads, Banner(11, 11))
+    reference.assert_valid(layout_of(reduction, packing), ads, Banner(11, 11))
 
 
 @given(ad_lists(60, 9), banners(30, constrained=True), sorts)

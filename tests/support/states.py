@@ -48,6 +48,9 @@ def every_state(page, site):
     yield "no-list"
     page.goto(site.url)
 
+    run(page, "Try a calendar")
+    yield "calendar"
+    page.goto(site.url)
     run(page, "Try a sponsor wall")
     yield "wall"
     page.get_by_label("Backdrop", exact=True).select_option("")
@@ -62,6 +65,8 @@ def every_state(page, site):
         "728x90": {},
         "160x600": {"size": "160x600", "gap": 2},
         "1000x1000": {"size": "1000x1000", "algorithm": "orthogonal"},
+        "turns": {"slots": "all"},
+        "days": {"slots": 45, "start": "2027-01-06", "period": "day", "times": 3},
         "nothing-fits": {"size": "30x20"},
         "failed": {"size": "234x60", "require": "1,2"},
     }

@@ -19,7 +19,12 @@ ROLES = {
     "alt": "Alt text",
     "required": "Required",
     "status": "Status",
+    "times": "Times",
+    "from": "From",
+    "until": "Until",
+    "competitors": "Competitors",
 }
+TERMS = ("times", "from", "until", "competitors")  # kept as text: only a plan gives them a meaning
 
 # Names that can mean nothing else, then names that count only where no clearer one is present.
 _NAMES = {
@@ -54,6 +59,10 @@ _OPTIONAL = {
     "size": (r"(ad |banner |logo )?(size|dimensions)( px| pixels)?",),
     "width": (r"(ad |logo )?width( px| pixels)?",),
     "height": (r"(ad |logo )?height( px| pixels)?",),
+    "times": (r"times", r"appearances"),
+    "from": (r"from", r"(runs? |valid )from|start( date)?|starts|first day|von"),
+    "until": (r"until", r"(runs? |valid )(until|to)|end( date)?|ends|last day|till|to|bis"),
+    "competitors": (r"competitors?( group)?",),
 }
 _MEANINGS = {
     name: (column, rank)

@@ -6,6 +6,7 @@ from itertools import count
 from typing import NamedTuple, TypeVar
 
 from allocation.intake.lists.cells import LinkCell, read_id, read_required, read_text
+from allocation.intake.lists.columns import TERMS
 from allocation.intake.lists.lengths import read_length, read_size
 from allocation.intake.lists.links import is_link, read_link
 from allocation.intake.lists.prices import read_prices
@@ -27,6 +28,7 @@ class Entry(NamedTuple):
     width: int | None
     height: int | None
     status: str  # if the list marks it as ended
+    terms: tuple[str, ...]  # its cells under `TERMS`, or none if all are empty
 
 
 class PriceList(NamedTuple):
@@ -58,17 +60,23 @@ def read_price_list(found: Records, findings: Findings) -> PriceList:
     required = each(lambda record: read_required(record.get("required", "")))
     sizes = each(_size)
     _notice_links(records, urls, findings)
-    entries = {}
+    entries, has_terms = {}, any(role in columns for role in TERMS)
     for line, record in records.items():
         if line in ids and line in prices and line in urls and line in required and line in sizes:
             name, alt, tier = map(read_text, (record.get(n, "") for n in ("name", "alt", "tier")))
             (id, reference), (width, height) = ids[line], sizes[line]
-            terms = prices[line], urls[line], alt, required[line], tier, width, height
-            entries[line] = Entry(id, reference, name, *terms, record["status"])
+            facts = prices[line], urls[line], alt, required[line], tier, width, height
+            terms = _terms(record) if has_terms else ()
+            entries[line] = Entry(id, reference, name, *facts, record["status"], terms)
     every = dict(sorted((records | found.unreadable).items()))
     maybe_sold = {line for line in every if required.get(line, "required" in columns)}
     filenames = {line: str(record.get("filename", "")) for line, record in records.items()}
     return PriceList(entries, every, filenames, maybe_sold)
+
+
+def _terms(record: Record) -> tuple[str, ...]:
+    cells = tuple(str(read_text(record.get(role, ""))) for role in TERMS)
+    return cells if any(cells) else ()
 
 
 def _ids(found: Records, findings: Findings) -> dict[int, tuple[int, str]]:

@@ -203,7 +203,7 @@ class _RowReader:
     def _notice_spills(self, rows: list[Row], role: str) -> None:
         """An unquoted delimiter in a price or link goes unseen if it only fills an empty column."""
         after = self._indexes.get(role, self._length) + 1
-        texts = {self._indexes.get(each) for each in ("alt", "name", "tier")}
+        texts = {self._indexes.get(each) for each in ("alt", "name", "tier", "competitors")}
         if after >= self._length or not (after in texts or after in self._unused):
             return
         pairs = {

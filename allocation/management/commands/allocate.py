@@ -1,12 +1,13 @@
 import shlex
 import sys
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
 from django.conf import settings
 from django.core.management import CommandError, CommandParser
+from pydantic import ValidationError
 from tqdm import tqdm
 
 from allocation.intake import InputError, NamedFile, Problem, Upload
@@ -15,8 +16,9 @@ from allocation.intake.problems import summarise
 from allocation.management.base import ProductCommand
 from allocation.options import Options
 from allocation.options.definition import Repeatable
-from allocation.output.banner import PICTURES
-from allocation.output.bundle import DOCUMENTS, documents
+from allocation.output.banner import PICTURE, picture_names
+from allocation.output.bundle import DOCUMENT, documents, writers
+from allocation.output.result import Result
 from allocation.output.summary import describe, money
 from allocation.packing import Progress, RequiredAdsError
 from allocation.pipeline import Pipeline
@@ -98,8 +100,7 @@ class Command(ProductCommand):
             outcome = pipeline.read_and_run(upload, options)
 
         out.mkdir(parents=True, exist_ok=True)
-        for name in PICTURES:
-            (out / name).unlink(missing_ok=True)  # this banner may not have each
+        _remove_earlier_run(out)
         for name, content in (outcome.images | documents(outcome.result, options)).items():
             (out / name).write_bytes(content)
         for problem in summarise(outcome.result.skipped):
@@ -109,10 +110,23 @@ class Command(ProductCommand):
         self.stdout.write(f"{describe(outcome.result)}\nWritten to   {out}")
 
 
+def _is_output(path: Path) -> bool:
+    return bool(PICTURE.fullmatch(path.name) or DOCUMENT.fullmatch(path.name))
+
+
+def _remove_earlier_run(out: Path) -> None:
+    """This run may not have each of its files. A user's own banner-1.png is not one of them."""
+    names = ["banner.webp", "banner@2x.png"]
+    with suppress(OSError, ValidationError):
+        earlier = Result.model_validate_json((out / "result.json").read_bytes())
+        names += [*picture_names(earlier), *writers(earlier)]
+    for name in names:
+        (out / name).unlink(missing_ok=True)
+
+
 def _check_no_input_is_overwritten(out: Path, inputs: list[Path | None]) -> None:
     for path in filter(None, inputs):
-        written = path.name in (*DOCUMENTS, *PICTURES)
-        if (written and path.parent.resolve() == out.resolve()) or path.resolve() == out.resolve():
+        if out.resolve() in (path.resolve(), _is_output(path) and path.parent.resolve()):
             raise CommandError(f"The output could overwrite {path}. Choose another --out.")
 
 

@@ -44,7 +44,7 @@ class _Layer(NamedTuple):
 
     nodes: Records
     skylines: Records
-    taken: NDArray[np.uint16]  # how many ads of each size each layout holds
+    taken: NDArray[np.uint16]  # how many ads each layout holds, by tally
 
 
 class _Scratch(NamedTuple):
@@ -147,9 +147,9 @@ def _best_moves(
             if size.width > valley.width:
                 break
             tried += 1
-            if (size.height > room) | (taken[index] == size.count):
+            if (size.height > room) | (taken[size.tally] == size.count):
                 continue
-            score = base + guide.merits[size.first_ad + taken[index]]
+            score = base + guide.merits[size.first_ad + taken[size.tally]]
             if score <= threshold:
                 continue
             score -= waste_around(guide, valley, room, size.width, size.height)
@@ -197,8 +197,9 @@ def _place(
     task: _Task, guide: Guide, size: int, node: Any, skyline: Records, taken: Records, step: Any
 ) -> None:
     valley = sky.valley_at(skyline, node.valley)
-    box, ad = _spot(valley, task.sizes[size]), task.sizes[size].first_ad + taken[size]
-    taken[size] += 1
+    chosen = task.sizes[size]
+    box, ad = _spot(valley, chosen), chosen.first_ad + taken[chosen.tally]
+    taken[chosen.tally] += 1
     node.length = sky.fill(skyline, node.length, valley, box.left, box.right, box.bottom)
     node.value += task.values[ad]
     node.merit += guide.merits[ad]
@@ -236,7 +237,7 @@ def _takes_an_ad(task: _Task, valley: Valley, taken: Records) -> bool:
         size = task.sizes[index]
         if size.width > valley.width:
             break
-        fits = (valley.y + size.height <= task.height) & (taken[index] < size.count)
+        fits = (valley.y + size.height <= task.height) & (taken[size.tally] < size.count)
         if fits and _is_clear(task, _spot(valley, size)):
             return True
     return False

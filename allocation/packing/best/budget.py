@@ -10,13 +10,16 @@ from allocation.packing.search import Search
 
 FIXED_WORK = 400_000_000
 _SECONDS_PER_AD = 1.5e-6  # kept back for building the layout
+_SECONDS_PER_SLOT = 3e-3  # … and for finishing a plan
 _CAUTION = 0.85  # a beam that the deadline cuts short is lost
 
 
 class Budget:
-    def __init__(self, search: Search, ads: int) -> None:
-        self._search = search
-        self._deadline = search.started + (search.time_limit or math.inf) - ads * _SECONDS_PER_AD
+    def __init__(self, search: Search, ads: int, slots: int = 1) -> None:
+        self._search, limit = search, search.time_limit or math.inf
+        kept_back = ads * _SECONDS_PER_AD + min((slots - 1) * _SECONDS_PER_SLOT, limit / 4)
+        self._deadline = search.started + limit - kept_back
+        self._work = search.effort * FIXED_WORK * max(1, math.sqrt(slots) / 2)
         self._spent = 0
         self._speed = 0.0
 
@@ -32,13 +35,17 @@ class Budget:
     def work_left(self) -> float:
         if self.is_timed:
             return self.seconds_left * self._speed * _CAUTION
-        return self._search.effort * FIXED_WORK - self._spent
+        return self._work - self._spent
+
+    @property
+    def is_spent(self) -> bool:
+        return (self.seconds_left if self.is_timed else self.work_left) <= 0
 
     @property
     def fraction_used(self) -> float:
         if self._search.time_limit:
             return min(1, (time.monotonic() - self._search.started) / self._search.time_limit)
-        return min(1, self._spent / (self._search.effort * FIXED_WORK))
+        return min(1, self._spent / self._work)
 
     def spend(self, work: int) -> None:
         self._spent += work

@@ -7,7 +7,8 @@ import numpy as np
 
 from allocation.packing.problem import Floats, Ints, Problem, Records
 
-SIZE = np.dtype([(name, np.int32) for name in ("width", "height", "first_ad", "count")])
+# A layout counts the ads that it holds by `tally`. Competitors share one, and each is a size alone.
+SIZE = np.dtype([(name, np.int32) for name in ("width", "height", "first_ad", "count", "tally")])
 _MAX_COUNT = np.iinfo(np.uint16).max
 # Ads far down the ranking are never placed, and would only slow every step.
 _ALWAYS_CONSIDERED, _CONSIDERED_PER_CHOSEN = 2000, 3
@@ -44,13 +45,19 @@ def make_catalogue(problem: Problem, free_area: int) -> Catalogue:
     appeal = 1 / (1 + 20 * np.maximum(0, 1 - rates / marginal))
 
     ads = ranked[: max(_ALWAYS_CONSIDERED, _CONSIDERED_PER_CHOSEN * len(chosen))]
-    ads = ads[np.lexsort((-problem.values[ads], problem.heights[ads], problem.widths[ads]))]
+    keys = -problem.values[ads], problem.groups[ads], problem.heights[ads], problem.widths[ads]
+    ads = ads[np.lexsort(keys)]
     arranged = replace(problem.subset(ads), required_count=0)  # their values say it
-    keys = arranged.widths * (problem.height + 1) + arranged.heights
-    _, firsts, counts = np.unique(keys, return_index=True, return_counts=True)
+    is_new = np.diff(arranged.widths * (problem.height + 1) + arranged.heights, prepend=-1) != 0
+    firsts = np.flatnonzero(is_new | (arranged.groups > 0))
+    counts, groups = np.diff(firsts, append=len(ads)), arranged.groups[firsts]
     sizes = np.empty(len(firsts), SIZE)
     sizes["width"], sizes["height"] = arranged.widths[firsts], arranged.heights[firsts]
     sizes["first_ad"], sizes["count"] = firsts, np.minimum(counts, _MAX_COUNT)
+    sizes["tally"] = np.arange(len(sizes))
+    if groups.any():
+        _, leaders, members = np.unique(groups, return_index=True, return_inverse=True)
+        sizes["tally"][groups > 0] = leaders[members][groups > 0]
     return Catalogue(
         arranged,
         ads,

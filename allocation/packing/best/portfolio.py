@@ -81,9 +81,13 @@ class _Portfolio:
             self.bound = sold.bound
         edges = sold.x, sold.y, sold.x + problem.widths[:count], sold.y + problem.heights[:count]
         taken = map(Box._make, np.column_stack(edges)[sold.placed].tolist())
-        others = problem.subset(np.arange(count, len(problem)))
-        around = orthogonal(replace(others, obstacles=(*problem.obstacles, *taken)))
-        self._offer(Packing(np.append(sold.x, around.x), np.append(sold.y, around.y)))
+        has_rival = (problem.groups > 0) & np.isin(problem.groups, problem.groups[:count])
+        others = count + np.flatnonzero(~has_rival[count:])
+        around = orthogonal(replace(problem.subset(others), obstacles=(*problem.obstacles, *taken)))
+        packing = Packing.empty(problem)
+        packing.x[:count], packing.y[:count] = sold.x, sold.y
+        packing.x[others], packing.y[others] = around.x, around.y
+        self._offer(packing)
 
     def _search_in_rounds(self) -> None:
         rng = random.Random(self.search.seed)

@@ -37,7 +37,9 @@ class Proof:
         self._ads: list[int] = order.tolist()
         self._values: list[int] = problem.values[order].tolist()
         self._areas: list[int] = problem.areas[order].tolist()
-        self._sizes = list(zip(problem.widths[order].tolist(), self._areas, strict=True))
+        self._groups: list[int] = problem.groups[order].tolist()
+        widths = problem.widths[order].tolist()
+        self._sizes = list(zip(widths, self._areas, self._groups, strict=True))
         by_rate = np.argsort(-problem.values[order] / problem.areas[order], kind="stable").tolist()
         self._undecided = [
             [(self._values[ad], self._areas[ad]) for ad in by_rate if ad >= decided]
@@ -79,7 +81,11 @@ class Proof:
     def _split(self, branch: _Branch) -> None:
         self._work += _BRANCH_WORK
         ad = -branch.minus_decided
-        if self._areas[ad : ad + 1] and self._areas[ad] <= branch.room:
+        if (
+            self._areas[ad : ad + 1]
+            and self._areas[ad] <= branch.room
+            and self._is_free(ad, branch)
+        ):
             value, room = branch.value + self._values[ad], branch.room - self._areas[ad]
             self._push(ad + 1, (*branch.chosen, ad), value, room, tested=False)
         if self._problem.required_count <= ad < len(self._ads):
@@ -87,6 +93,10 @@ class Proof:
             while self._sizes[after : after + 1] == [self._sizes[ad]]:
                 after += 1
             self._push(after, branch.chosen, branch.value, branch.room, tested=True)
+
+    def _is_free(self, ad: int, branch: _Branch) -> bool:
+        group = self._groups[ad]
+        return not group or all(self._groups[other] != group for other in branch.chosen)
 
     def _push(
         self, decided: int, chosen: tuple[int, ...], value: int, room: int, tested: bool

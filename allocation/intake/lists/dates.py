@@ -1,0 +1,95 @@
+"""Dates as people type them. No missing part is filled in, and no order is guessed."""
+
+import calendar
+import re
+from collections.abc import Iterable
+from datetime import date, timedelta
+from typing import NamedTuple
+
+from allocation.intake.problems import UnusableError, quoted
+
+# How each month's name starts in English, German, Dutch, French and Spanish.
+_MONTHS = (
+    "jan|jän|ene",
+    "feb|f[eé]v",
+    "m[aä]r|maa|mrt|mrz",
+    "a[pbv]r",
+    "ma[yi]|mei",
+    "jun|juin",
+    "jul|juil",
+    "aug|ao[uû]|ago",
+    "sep",
+    "o[ck]t",
+    "nov",
+    "d[eéi][cz]",
+)
+_TIME = re.compile(r"[t\s,]+\d{1,2}:\d\d.*")
+_FILLERS = re.compile(
+    r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b|(?<=\d)(st|nd|rd|th|er)\b|\b(of|de)\b"
+)
+_YEAR_FIRST = re.compile(r"(\d{4})(?:[-/.] ?(\d\d?)(?:[-/.] ?(\d\d?))?|(\d\d)(\d\d))")
+_YEAR_LAST = re.compile(r"(\d\d?)([-/. ]) ?(?:(\d\d?)\2 ?(\d\d|\d{4})|(\d{4}))")
+_SPREADSHEET_DAYS = re.compile(r"[4-6]\d{4}")  # a date cell that has lost its format
+_SPREADSHEET_EPOCH = date(1899, 12, 30)
+_YEARS = range(1990, 2200)
+
+
+class Span(NamedTuple):
+    """Both days are included. “March 2027” spans its month."""
+
+    first: date
+    last: date
+
+
+def read_date(text: str, month_first: bool = False) -> Span:
+    try:
+        year, month, day = _parts(_bare(text), month_first)
+        if (year := year + 2000 * (year < 100)) in _YEARS:
+            days = (1, calendar.monthrange(year, month)[1]) if day is None else (day, day)
+            return Span(date(year, month, days[0]), date(year, month, days[1]))
+    except ValueError:
+        pass
+    raise UnusableError(
+        "bad_booking", f"{quoted(text)} is not a date. Write it like 2027-03-14 or 14 March 2027."
+    )
+
+
+def is_ambiguous(text: str) -> bool:
+    one, other = _day_and_month(text)
+    return one != other and max(one, other) <= 12
+
+
+def shows_month_first(texts: Iterable[str]) -> bool | None:
+    """None unless those that can be read in one way only all agree."""
+    orders = {other > 12 for one, other in map(_day_and_month, texts) if (one > 12) != (other > 12)}
+    return orders.pop() if len(orders) == 1 else None
+
+
+def _day_and_month(text: str) -> tuple[int, int]:
+    """In either order; 0 and 0 if the spelling settles it. With dots, the day comes first."""
+    match = _YEAR_LAST.fullmatch(_bare(text))
+    return (int(match[1]), int(match[3])) if match and match[3] and match[2] != "." else (0, 0)
+
+
+def _bare(text: str) -> str:
+    return _FILLERS.sub("", _TIME.sub("", text[:60].casefold())).strip(" ,.")
+
+
+def _parts(text: str, month_first: bool) -> tuple[int, int, int | None]:
+    if _SPREADSHEET_DAYS.fullmatch(text):
+        return (_SPREADSHEET_EPOCH + timedelta(int(text))).timetuple()[:3]
+    if match := _YEAR_FIRST.fullmatch(text):
+        day = match[3] or match[5]
+        return int(match[1]), int(match[2] or match[4]), int(day) if day else None
+    if match := _YEAR_LAST.fullmatch(text):
+        if match[5]:
+            return int(match[5]), int(match[1]), None
+        one, other = int(match[1]), int(match[3])
+        swap = other > 12 or (month_first and one <= 12 and match[2] != ".")
+        return (int(match[4]), one, other) if swap else (int(match[4]), other, one)
+    [word], numbers = re.findall(r"[^\W\d]+", text), re.findall(r"\d+", text)
+    [month] = (number for number, start in enumerate(_MONTHS, 1) if re.match(start, word))
+    if len(numbers) == 1 and len(numbers[0]) == 4:
+        return int(numbers[0]), month, None
+    day, year = sorted(numbers, key=lambda number: len(number) == 4)
+    return int(year), month, int(day)

@@ -1,0 +1,70 @@
+"""The slots of a calendar, and their dates in words."""
+
+import calendar
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Sequence
+from datetime import date, timedelta
+from itertools import pairwise
+
+from allocation.intake.lists.dates import Span
+from allocation.packing.model import MAX_SLOTS
+
+_DAY = timedelta(1)
+
+
+class Periods:
+    """Slots count from 1, and `spans` has one past the longest plan."""
+
+    def __init__(self, start: date, period: str) -> None:
+        starts = [_later(start, period, count) for count in range(MAX_SLOTS + 2)]
+        self.spans = [Span(first, after - _DAY) for first, after in pairwise(starts)]
+
+    def within(self, first: date | None, last: date | None, slots: int) -> range:
+        """The slots of a plan that lie wholly between two days."""
+        start = bisect_left(self.spans, first, key=lambda span: span.first) if first else 0
+        end = bisect_right(self.spans, last, key=lambda span: span.last) if last else slots
+        return range(start + 1, min(end, slots) + 1)
+
+    def span(self, first: int, last: int) -> Span:
+        return Span(self.spans[first - 1].first, self.spans[last - 1].last)
+
+
+def _later(start: date, period: str, count: int) -> date:
+    if period != "month":
+        return start + count * (7 if period == "week" else 1) * _DAY
+    year, month = divmod(12 * start.year + start.month - 1 + count, 12)
+    return date(year, month + 1, min(start.day, calendar.monthrange(year, month + 1)[1]))
+
+
+def runs_of(slots: Iterable[int]) -> list[tuple[int, int]]:
+    """The first and last of each unbroken run."""
+    runs: list[tuple[int, int]] = []
+    for slot in slots:
+        if runs and runs[-1][1] == slot - 1:
+            runs[-1] = runs[-1][0], slot
+        else:
+            runs.append((slot, slot))
+    return runs
+
+
+def span_in_words(span: Span) -> str:
+    """As in 4–17 Jan 2027."""
+    first, last = span
+    end = f"{last.day} {last:%b %Y}"
+    if first.year != last.year:
+        return f"{first.day} {first:%b %Y} – {end}"
+    if first.month != last.month:
+        return f"{first.day} {first:%b} – {end}"
+    return end if first == last else f"{first.day}–{end}"
+
+
+def slots_in_words(slots: Sequence[int], spans: Sequence[Span], most: int | None = None) -> str:
+    """Their dates if they have `spans`, else their numbers. `most` limits the runs named."""
+    runs = runs_of(slots)
+    if spans:
+        parts = [span_in_words(Span(spans[a - 1].first, spans[b - 1].last)) for a, b in runs[:most]]
+    else:
+        parts = [f"{a}–{b}" if a < b else str(a) for a, b in runs[:most]]
+    noun = "" if spans else "banner " if len(slots) == 1 else "banners "
+    more = f" and {len(runs) - len(parts)} more" if len(runs) > len(parts) else ""
+    return f"{noun}{', '.join(parts)}{more}"

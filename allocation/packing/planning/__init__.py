@@ -1,0 +1,1 @@
+"""Several banners at once: which ad runs in which slot, and where."""

@@ -1,0 +1,116 @@
+"""The fewest slots that hold every ad: take a slot away, and repair the plan.
+
+An ad that is left without a place weighs more each time, until it pushes out ads that are easier
+to place.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from allocation.packing.best.budget import Budget
+from allocation.packing.best.crew import Crew
+from allocation.packing.best.styles import OPENING
+from allocation.packing.bounds import fewest_banners, free_area
+from allocation.packing.campaign import Campaign, Showings
+from allocation.packing.planning.one_by_one import one_by_one
+from allocation.packing.planning.pricing import free_market
+from allocation.packing.planning.sweep import Sweep, Sweeper, Tactic, outside
+from allocation.packing.problem import Floats, Ints, Packing, Problem
+from allocation.packing.scanning import left_justified, orthogonal
+from allocation.packing.search import Search
+
+_GROWTH = 1.02  # of a missing ad's weight
+_NOISE = 0.1
+_SELDOM = 0.1  # the chance of the second value of each pair below
+_MOST_SLOTS = 3, 12
+_BREADTHS = 12, 480
+
+
+def slots_used(plan: Showings) -> int:
+    return int(plan.slots.max(initial=0)) + 1
+
+
+def fill_in_turn(campaign: Campaign, pack: Callable[[Problem], Packing]) -> Showings:
+    """Every ad is wanted, so those with the fewest slots to spare go first."""
+    sold = replace(campaign.problem, required_count=len(campaign))
+    return one_by_one(replace(campaign, problem=sold), pack)
+
+
+def fewest_plan(campaign: Campaign, search: Search) -> Showings | None:
+    """None if even all of the campaign's slots were not seen to hold every ad."""
+    floors = (fill_in_turn(campaign, pack) for pack in (orthogonal, left_justified))
+    if not (complete := [plan for plan in floors if plan.booked(campaign).all()]):
+        return None
+    plan = min(complete, key=slots_used)
+    least = max(fewest_banners(campaign.problem, campaign.times), *campaign.first + campaign.times)
+    budget = Budget(search, len(campaign), slots_used(plan))
+    with Crew(search, budget) as crew:
+        crew.best_value = plan.value(campaign)
+        repair = _Repair(campaign.problem, search, budget, crew)
+        while slots_used(plan) > least and (shorter := repair.shortened(campaign, plan)):
+            plan = shorter
+    return plan
+
+
+class _Repair:
+    def __init__(self, problem: Problem, search: Search, budget: Budget, crew: Crew) -> None:
+        self.budget, self.crew, self.dice = budget, crew, np.random.default_rng(search.seed)
+        spans = problem.widths / problem.width + problem.heights / problem.height
+        self.weights: Floats = problem.areas * (1 + 0.2 * spans)
+        self.room = free_area(problem)
+
+    def shortened(self, campaign: Campaign, plan: Showings) -> Showings | None:
+        count = slots_used(plan) - 1
+        campaign = campaign.within(count)
+        campaign = replace(campaign, problem=replace(campaign.problem, required_count=0))
+        sweeper = Sweeper(campaign, self.room, free_market(campaign), self.crew.stop)
+        if not campaign.first.any() and (campaign.last == count - 1).all():
+            plan = plan._replace(slots=self._ranks(campaign, plan)[plan.slots])
+        plan, is_first = plan.where(plan.slots < count), True
+        while (missing := campaign.times - plan.counts(campaign)).any():
+            if self.crew.stopped or self.budget.is_spent:
+                return None
+            self.weights[missing > 0] *= _GROWTH
+            self.weights *= self.room / self.weights.max()
+            chosen = [self._some_slots(campaign, plan, missing, is_first) for _ in range(2)]
+            tasks, is_first = [self._task(sweeper, plan, slots) for slots in chosen], False
+            for sweep in self.crew.run(tasks):
+                self.budget.spend(sweep.beam_work + sweep.other_work)
+                changed = _trimmed(
+                    Showings.joined([sweep.showings, outside(plan, sweep.slots)]), campaign
+                )
+                if self.weights[changed.ads].sum() >= self.weights[plan.ads].sum() * (1 - 1e-12):
+                    plan = changed
+        return plan
+
+    def _ranks(self, campaign: Campaign, plan: Showings) -> Ints:
+        """Each slot's place, were the fullest first."""
+        loads = np.bincount(plan.slots, campaign.problem.areas[plan.ads])
+        return np.argsort(np.argsort(-loads, kind="stable"))
+
+    def _some_slots(self, campaign: Campaign, plan: Showings, missing: Ints, every: bool) -> Ints:
+        """A slot that a missing ad could use, and others, the emptier the likelier."""
+        dice, count = self.dice, campaign.slots
+        ad = dice.choice(np.flatnonzero(missing))
+        loads = np.bincount(plan.slots, campaign.problem.areas[plan.ads], count)
+        draws = dice.random(count) / (1.01 - loads / self.room)
+        draws[dice.integers(campaign.first[ad], campaign.last[ad] + 1)] = -1
+        size = count if every else dice.integers(2, 1 + _MOST_SLOTS[dice.random() < _SELDOM])
+        return np.argsort(draws)[:size]
+
+    def _task(self, sweeper: Sweeper, plan: Showings, slots: Ints) -> Callable[[], Sweep]:
+        dice = self.dice
+        values = self.weights * (1 + _NOISE * dice.random() * dice.random(len(self.weights)))
+        breadth = _BREADTHS[dice.random() < _SELDOM]
+        tactic = Tactic(OPENING[dice.integers(len(OPENING))], breadth, fill=1, caution=1)
+        return partial(sweeper.sweep, outside(plan, slots), slots, values, tactic)
+
+
+def _trimmed(plan: Showings, campaign: Campaign) -> Showings:
+    """Without an ad's later entries, where it has more than its times."""
+    order = np.argsort(plan.ads, kind="stable")
+    ads = plan.ads[order]
+    return plan.where(order[np.arange(len(ads)) - np.searchsorted(ads, ads) < campaign.times[ads]])

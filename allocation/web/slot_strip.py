@@ -1,0 +1,58 @@
+"""The result page's strip of a plan's banners."""
+
+from typing import Any, NamedTuple
+
+from django.http import QueryDict
+
+from allocation.options.periods import span_in_words
+from allocation.output.banner import picture_name
+from allocation.output.result import Result, Slot
+from allocation.output.summary import extent
+
+_MOST_PICTURES = 14  # past this, the strip is a calendar of small cells
+
+
+class Cell(NamedTuple):
+    slot: Slot
+    label: str
+    short_label: str
+    picture: str
+
+    @property
+    def fill(self) -> float:
+        return 1 - self.slot.waste_rate
+
+
+def chosen_slot(result: Result, query: QueryDict) -> int | None:
+    """None unless the result is a plan."""
+    numbers = {str(slot.number): slot.number for slot in result.slots}
+    return numbers.get(query.get("slot", ""), 1) if result.is_plan else None
+
+
+def strip_context(result: Result, chosen: int) -> dict[str, Any]:
+    cells = [_cell(result, slot) for slot in result.slots]
+    return {
+        "extent": extent(result),
+        "current": cells[chosen - 1],
+        "groups": _grouped(cells, result.options["period"] == "day" and bool(result.spans)),
+        "has_pictures": len(cells) <= _MOST_PICTURES,
+    }
+
+
+def _cell(result: Result, slot: Slot) -> Cell:
+    if not slot.first:
+        return Cell(slot, f"Banner {slot.number}", str(slot.number), picture_name(slot.number))
+    forms = {"day": f"{slot.first.day}", "week": f"{slot.first.day} {slot.first:%b}"}
+    short = forms.get(str(result.options["period"]), f"{slot.first:%b %Y}")
+    return Cell(
+        slot, span_in_words(result.spans[slot.number - 1]), short, picture_name(slot.number)
+    )
+
+
+def _grouped(cells: list[Cell], by_month: bool) -> dict[str, list[Cell]]:
+    if not by_month or len(cells) <= _MOST_PICTURES:
+        return {"": cells}
+    months: dict[str, list[Cell]] = {}
+    for cell in cells:
+        months.setdefault(f"{cell.slot.first:%B %Y}", []).append(cell)
+    return months

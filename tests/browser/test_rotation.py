@@ -1,0 +1,114 @@
+"""Taking turns and calendars, from the form to the snippet on a page of another site."""
+
+from collections import Counter
+from datetime import datetime
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.output.test_plans import HEADER, PICTURES
+from tests.support.banners import listing
+from tests.support.browser import choose_files, fetch, run
+from tests.support.files import zipped
+
+HOME = "https://publisher.example/"
+
+
+@pytest.fixture
+def blog(browser, page):
+    """Opens a page that holds the result's rotating snippet. `asked` is each picture it loaded."""
+    contexts = []
+
+    def open_blog(copies=1, **settings):
+        snippet = fetch(page, "rotating.html").text()
+        picture = fetch(page, "banner.png").body()
+        contexts.append(browser.new_context(**settings))
+        blog = contexts[-1].new_page()
+        blog.asked = []
+
+        def serve(route):
+            if route.request.url == HOME:
+                body = f"<!DOCTYPE html><body style='margin:0'>{snippet * copies}<p>Text"
+                return route.fulfill(body=body, content_type="text/html")
+            blog.asked.append(route.request.url.removeprefix(HOME))
+            return route.fulfill(body=picture, content_type="image/png")
+
+        blog.route("**", serve)
+        return blog
+
+    yield open_blog
+    for context in contexts:
+        context.close()
+
+
+def assert_shows(blog, slot):
+    blog.asked.clear()
+    blog.goto(HOME)
+    assert blog.asked == ([f"banner-{slot['number']}.png"] if slot else [])
+    ads = slot["placements"] if slot else []
+    assert blog.locator("a").count() == len(ads)
+    for ad in ads:
+        box = blog.locator(f'a[href="{ad["url"]}"]').bounding_box()
+        assert box == pytest.approx({side: ad[side] for side in box}, abs=0.1)
+
+
+def test_a_calendar_shows_the_banner_of_the_day_and_nothing_outside_its_dates(page, site, blog):
+    page.goto(site.url)
+    run(page, "Try a calendar")
+    slots = fetch(page, "result.json").json()["slots"]
+    visitor = blog(timezone_id="Pacific/Auckland")
+    for moment, slot in {
+        "2027-01-03T23:59": None,
+        "2027-01-04T00:00": slots[0],
+        "2027-01-10T23:59": slots[0],
+        "2027-01-11T00:00": slots[1],
+        "2027-03-28T23:59": slots[11],
+        "2027-03-29T00:00": None,
+    }.items():
+        visitor.clock.set_fixed_time(datetime.fromisoformat(f"{moment}+13:00"))
+        assert_shows(visitor, slot)
+    assert_shows(blog(java_script_enabled=False), None)
+    prices = {ad["price"] for slot in slots for ad in slot["placements"]}
+    assert not any(price in fetch(page, "rotating.html").text() for price in prices)
+
+    page.get_by_role("link", name="11–17 Jan 2027").click()
+    expect(page.locator("#banner a")).to_have_count(len(slots[1]["placements"]))
+    assert "banner-2.png" in page.locator("#responsive").input_value()
+
+
+def test_one_click_shows_every_ad_in_banners_that_take_even_turns(page, site, blog):
+    page.goto(site.wait(site.submit(time_limit=0.2))["page_url"])
+    expect(page.locator(".turns")).to_contain_text("20 % of the views")
+    run(page, "Show all 60, in 5 banners")
+    expect(page.locator("#share")).to_have_text("Each ad gets 20 % of the views")
+    slots = fetch(page, "result.json").json()["slots"]
+    assert sum(len(slot["placements"]) for slot in slots) == 60
+    assert_shows(blog(java_script_enabled=False), slots[0])
+
+    visitor = blog(copies=100)
+    visitor.add_init_script("let view = 0; Math.random = () => (view++ + 0.5) / 100")
+    visitor.goto(HOME)
+    shown = Counter(visitor.locator("img").evaluate_all("all => all.map(i => i.src)"))
+    assert shown == {f"{HOME}banner-{number}.png": 20 for number in range(1, 6)}
+
+
+def test_dates_are_asked_about_and_mended_on_the_page_and_names_stay_text(page, site, blog):
+    name = "</script><b>A&B"
+    rows = f"r.png;5;01/02/2027;07/02/2027;;;{name}", "g.png;5;2027-02-09;2027-02-01;;;"
+    page.goto(site.url)
+    choose_files(page, prices=listing(f"{HEADER};name", *rows).encode(), images=zipped(PICTURES))
+    page.get_by_text("More settings").click()
+    expect(page.get_by_label("First day")).to_be_hidden()
+    page.get_by_label("Number of banners").fill("2")
+    page.get_by_label("First day").fill("1 February 2027")
+    page.get_by_role("button", name="Make my banner").click()
+    page.get_by_role("button", name="It is 1 Feb 2027").click()
+    page.get_by_label("Until of g.png").fill("14 Feb 2027")
+    page.get_by_label("From of g.png").fill("8 Feb 2027")
+    run(page, "Continue")
+    slots = fetch(page, "result.json").json()["slots"]
+    assert [[ad["id"] for ad in slot["placements"]] for slot in slots] == [[1], [2]]
+    visitor = blog()
+    visitor.clock.set_fixed_time(datetime(2027, 2, 3, 12))
+    assert_shows(visitor, slots[0])
+    expect(visitor.locator("a")).to_have_attribute("aria-label", name)
