@@ -15,6 +15,7 @@ from allocation.packing.planning.fewest import fewest_plan, fill_in_turn, slots_
 from allocation.packing.planning.one_by_one import one_by_one
 from allocation.packing.planning.planner import best_plan
 from allocation.packing.planning.pricing import relax
+from allocation.packing.planning.spreading import spread
 from allocation.packing.planning.steadying import steadied
 from allocation.packing.planning.topping_up import topped_up
 from allocation.packing.problem import Packing, Problem
@@ -79,6 +80,8 @@ class Solver:
         return replace(self.search, report=report)
 
     def _finished(self, reduction: Reduction, campaign: Campaign, found: Showings) -> Plan:
+        if campaign.slots > 1 and not self._algorithm.from_paper:
+            found = spread(campaign, found, self._is_late)._replace(bound=found.bound)
         slots, obstructions = topped_up(campaign, found) if campaign.slots > 1 else ([found], {})
         if missing := reduction.missing_required(Showings.joined(slots)):
             raise RequiredAdsError(missing, self._required_cannot_fit(reduction, campaign, found))

@@ -78,18 +78,18 @@ def test_a_calendar_shows_the_banner_of_the_day_and_nothing_outside_its_dates(pa
 
 def test_one_click_shows_every_ad_in_banners_that_take_even_turns(page, site, blog):
     page.goto(site.wait(site.submit(time_limit=0.2))["page_url"])
-    expect(page.locator(".turns")).to_contain_text("20 % of the views")
-    run(page, "Show all 60, in 5 banners")
-    expect(page.locator("#share")).to_have_text("Each ad gets 20 % of the views")
+    expect(page.locator(".turns")).to_contain_text("16.7 % of the views")
+    run(page, "Show all 60, in 6 banners")
+    expect(page.locator("#share")).to_have_text("Each ad gets 16.7 % of the views")
     slots = fetch(page, "result.json").json()["slots"]
     assert sum(len(slot["placements"]) for slot in slots) == 60
     assert_shows(blog(java_script_enabled=False), slots[0])
 
-    visitor = blog(copies=100)
-    visitor.add_init_script("let view = 0; Math.random = () => (view++ + 0.5) / 100")
+    visitor = blog(copies=60)
+    visitor.add_init_script("let view = 0; Math.random = () => (view++ + 0.5) / 60")
     visitor.goto(HOME)
     shown = Counter(visitor.locator("img").evaluate_all("all => all.map(i => i.src)"))
-    assert shown == {f"{HOME}banner-{number}.png": 20 for number in range(1, 6)}
+    assert shown == {f"{HOME}banner-{number}.png": 10 for number in range(1, 7)}
 
 
 def test_dates_are_asked_about_and_mended_on_the_page_and_names_stay_text(page, site, blog):

@@ -170,6 +170,11 @@ def test_required_ads_that_exclude_each_other_are_proven_to(terms):
         schedule(ads, Banner(10, 10), 3, effort=0.02)
 
 
+def test_spare_room_is_spread_over_the_slots():
+    plan = schedule([Ad(id, 10, 10, 1) for id in range(12)], Banner(100, 10), 4)
+    assert [len(layout.placements) for layout in plan.layouts] == [3, 3, 3, 3]
+
+
 def test_an_ad_stays_in_its_place_while_others_come_and_go():
     weekly = [Ad(n, 100 + 90 * n, 30 + 9 * n, 5, first=n, last=n) for n in range(1, 6)]
     plan = schedule([Ad(9, 120, 60, 50, times=5), *weekly], Banner(728, 90), 5)
