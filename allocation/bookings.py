@@ -1,7 +1,7 @@
 """From a row's times, dates and competitors to the slots that its ad may run in."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
@@ -63,18 +63,18 @@ class Bookings:
                 self._by_id[ad.id] = self._booking(ad, terms)
             except UnusableError as error:
                 self.problems[ad.id] = Problem(self._list_name, ad.line, error.kind, error.message)
-        if dates and not self.periods:
-            self._notice(
-                None,
-                "unused_terms",
-                "The list’s dates were not used. For a calendar, give the first day as “start”.",
-            )
-        if not self._options.is_plan and any(terms.times not in ("", "1") for _, terms in rows):
-            self._notice(
-                None,
-                "unused_terms",
-                "With one banner, “times” was not used. Give the number of banners as “slots”.",
-            )
+        for message in self._unused([terms for _, terms in rows]):
+            self._notice(None, "unused_terms", message)
+
+    def _unused(self, rows: list[_Terms]) -> Iterator[str]:
+        if self._options.is_wall:
+            if rows:
+                yield "A wall shows every ad, so dates, times and competitors were not used."
+            return
+        if not self.periods and any(terms.first or terms.last for terms in rows):
+            yield "The list’s dates were not used. For a calendar, give the first day as “start”."
+        if not self._options.is_plan and any(terms.times not in ("", "1") for terms in rows):
+            yield "With one banner, “times” was not used. Give the number of banners as “slots”."
 
     def _notice(self, line: int | None, kind: str, message: str) -> None:
         self.notices.append(Problem(self._list_name, line, kind, message))

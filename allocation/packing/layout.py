@@ -122,7 +122,8 @@ class RequiredAdsError(ValueError):
         if self.proven:
             return (
                 f"It is proven that the required ads cannot all fit. {left_out} "
-                "Use a larger banner, a smaller gap or margin, or require fewer ads."
+                "Use a larger banner, a smaller gap or margin, or require fewer ads. "
+                "Competitors never share a banner."
             )
         return (
             f"A layout with all required ads was not found, though one may exist. {left_out} "

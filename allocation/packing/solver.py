@@ -1,8 +1,10 @@
 """One call of `schedule`: reduce, search, check the required ads, and set the slots out."""
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -25,6 +27,7 @@ from allocation.packing.tidying import tidied
 
 _PROOF_EFFORT = 0.25
 _GRACE_SECONDS = 0.02
+_SECONDS_PER_LAYOUT = 6e-4
 
 
 @dataclass(frozen=True)
@@ -80,13 +83,14 @@ class Solver:
         return replace(self.search, report=report)
 
     def _finished(self, reduction: Reduction, campaign: Campaign, found: Showings) -> Plan:
+        is_late = partial(self._is_late, campaign.slots)
         if campaign.slots > 1 and not self._algorithm.from_paper:
-            found = spread(campaign, found, self._is_late)._replace(bound=found.bound)
+            found = spread(campaign, found, is_late)._replace(bound=found.bound)
         slots, obstructions = topped_up(campaign, found) if campaign.slots > 1 else ([found], {})
         if missing := reduction.missing_required(Showings.joined(slots)):
             raise RequiredAdsError(missing, self._required_cannot_fit(reduction, campaign, found))
         if not self._algorithm.from_paper:
-            slots = steadied(campaign.problem, slots, self._tidier(reduction), self._is_late)
+            slots = steadied(campaign.problem, slots, self._tidier(reduction), is_late)
         return reduction.plan(self.name, slots, obstructions, lambda: _bound(campaign, found))
 
     def _tidier(self, reduction: Reduction) -> Callable[[Showings], Showings]:
@@ -100,9 +104,10 @@ class Solver:
 
         return tidy
 
-    def _is_late(self) -> bool:
-        limit = self.search.time_limit
-        return bool(limit and time.monotonic() > self.search.started + limit + _GRACE_SECONDS)
+    def _is_late(self, slots: int) -> bool:
+        """Too late for touches that earn nothing."""
+        limit = (self.search.time_limit or math.inf) + _GRACE_SECONDS - slots * _SECONDS_PER_LAYOUT
+        return time.monotonic() > self.search.started + limit
 
     def _required_cannot_fit(
         self, reduction: Reduction, campaign: Campaign, found: Showings

@@ -22,7 +22,7 @@ from allocation.packing.problem import Floats, Ints, Packing, Problem
 from allocation.packing.scanning import left_justified, orthogonal
 from allocation.packing.search import Search
 
-_GROWTH = 1.02  # of a missing ad's weight
+_GROWTH = 1.015  # of a missing ad's weight
 _NOISE = 0.1
 _SELDOM = 0.1  # the chance of the second value of each pair below
 _MOST_SLOTS = 3, 12

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,22 +15,31 @@ from allocation.packing.campaign import Campaign, Showings
 from allocation.packing.grasp import grasp
 from allocation.packing.planning.one_by_one import one_by_one
 from allocation.packing.planning.pricing import relax
-from allocation.packing.planning.sweep import SLOT_WORK, Sweep, Sweeper, Tactic, outside, replaced
+from allocation.packing.planning.sweep import SLOT_WORK, Sweep, Sweeper, Tactic, outside
+from allocation.packing.planning.twins import Twins
 from allocation.packing.problem import Floats, Ints
 from allocation.packing.scanning import left_justified, orthogonal
 from allocation.packing.search import Search
 
 # Tuned on generated instances. Results change little within a factor of 2 of each.
-_PROBES = [
-    Tactic(OPENING[index], breadth=8, fill=0.98, caution=0.12) for index in (2, 6, 0, 4, 3, 7, 1, 5)
-]
-_PROBING_SHARE, _BROAD_SHARE = 0.15, 0.3  # of the work that is left
+_PROBE = Tactic(OPENING[0], breadth=8, fill=0.98, caution=0.12)
+_PROBING_SHARE = 0.15  # of the work that is left
 _VISITS = 300  # to each slot, before beams get broader
 _BATCH = 4  # sweeps that start from one plan, whatever the number of cores
 _FEW_SLOTS, _MANY_SLOTS, _CHANCE_OF_MANY = 3, 10, 0.1
 _NOISE = 0.1  # in the ads' values
 _TOLERANCE = 0.3  # the loss accepted at first, in typical appearances
 _REQUIRED_RATE = 10  # times that of the dearest other ad
+
+
+class _Approach(NamedTuple):
+    styles: tuple[int, ...]  # of `OPENING`, the likeliest first
+    broad_share: float  # of the work, for one broad sweep over all slots
+
+
+# Where most ads can go anywhere, a slot has a wide choice, and a broad beam finds a close fit.
+_FOR_FREE_ADS = _Approach((0, 4, 1, 5, 3, 7, 2, 6), 0.6)
+_FOR_BOOKINGS = _Approach((2, 6, 0, 4, 3, 7, 1, 5), 0.3)
 
 
 def best_plan(campaign: Campaign, search: Search) -> Showings:
@@ -45,6 +55,7 @@ class _Planner:
         self.plan, self.value = Showings.joined([]), 0
         self.bound, market = relax(campaign)
         self.sweeper = Sweeper(campaign, free_area(campaign.problem), market, crew.stop)
+        self.twins = Twins(campaign)
         self.values = _tempered_values(campaign)
 
     def run(self) -> Showings:
@@ -75,6 +86,10 @@ class _Planner:
         self.budget.note_speed(work, time.monotonic() - started)
         return sweeps
 
+    def _replaced(self, plan: Showings, sweep: Sweep) -> Showings:
+        changed = Showings.joined([outside(plan, sweep.slots), sweep.showings])
+        return self.twins.dearest(changed, sweep.slots).whole(self.campaign)
+
     def _sweep_all(self) -> list[Sweep]:
         """Returns narrow sweeps, the best first."""
         count = self.campaign.slots
@@ -84,20 +99,21 @@ class _Planner:
 
         def ranked(tactics: list[Tactic]) -> list[tuple[int, Sweep]]:
             sweeps = self._run([partial(sweep, tactic) for tactic in tactics])
-            return [(self._offer(each.showings.whole(self.campaign)), each) for each in sweeps]
+            return [(self._offer(self._replaced(self.plan, each)), each) for each in sweeps]
 
-        trials = ranked(_PROBES[:2])
+        is_free = (self.campaign.times == 1) & (self.campaign.first < self.campaign.last)
+        styles, broad_share = _FOR_FREE_ADS if is_free.mean() > 0.75 else _FOR_BOOKINGS
+        narrow = [_PROBE._replace(style=OPENING[index]) for index in styles]
+        trials = ranked(narrow[:2])
         cost = 1 + trials[0][1].beam_work + trials[0][1].other_work
         pairs = int(_PROBING_SHARE * self.budget.work_left / cost) // 2
         if pairs > 0 and not self._finished:
-            trials += ranked(
-                [each._replace(fill=self._fill()) for each in _PROBES[2:][: 2 * pairs]]
-            )
+            trials += ranked([each._replace(fill=self._fill()) for each in narrow[2:][: 2 * pairs]])
         probes = [each for _, each in sorted(trials, key=lambda trial: -trial[0])]
         broad = [
-            self._broadened(each, _BROAD_SHARE * self.budget.work_left / 2) for each in probes[:2]
+            self._broadened(each, broad_share * self.budget.work_left / 2) for each in probes[:2]
         ]
-        if min(each.breadth for each in broad) > 2 * _PROBES[0].breadth and not self._finished:
+        if min(each.breadth for each in broad) > 2 * _PROBE.breadth and not self._finished:
             ranked(broad)
         return probes
 
@@ -119,7 +135,7 @@ class _Planner:
         typical = float(np.median(self.values / campaign.times))
         while not (self._finished or self.budget.is_spent):
             for sweep in self._run([self._attempt(plan, tactics) for _ in range(_BATCH)]):
-                changed = replaced(plan, sweep, campaign)
+                changed = self._replaced(plan, sweep)
                 tolerance = _TOLERANCE * typical * (1 - self.budget.fraction_used)
                 if (new := self._offer(changed)) >= value - tolerance * self.dice.random():
                     plan, value = changed, new
@@ -133,7 +149,8 @@ class _Planner:
         # Now and then an ad counts for far more or less, which prices alone would never suggest.
         noise = 1 if dice.random() < _NOISE else _NOISE * dice.random()
         values = self.values * (1 + noise * dice.uniform(-1, 1, len(self.values)))
-        return partial(self.sweeper.sweep, outside(plan, slots), slots, values, tactic)
+        standing = outside(self.twins.dearest(plan, slots), slots)
+        return partial(self.sweeper.sweep, standing, slots, values, tactic)
 
     def _some_slots(self) -> Ints:
         """Neighbours, or near ones, in any order."""

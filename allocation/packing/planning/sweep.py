@@ -16,8 +16,8 @@ from allocation.packing.campaign import Campaign, Showings
 from allocation.packing.planning.pricing import Demand, Market, appraise, haggle
 from allocation.packing.problem import Bools, Floats, Ints, Packing, Problem
 
-SLOT_WORK = 250_000  # the Python around one slot's beam
-_MOST_STEPS = 400_000  # of pricing, before each slot
+SLOT_WORK = 400_000  # the Python around one slot's beam
+_MOST_STEPS = 120_000  # of pricing, before each slot
 _MOST_ROUNDS = 25
 _STEP_PER_ROUND = 0.0024  # as a share of a typical price: few rounds must not overshoot
 _RESOLD = 0.3  # of the room that a dropped booking leaves in the other slots
@@ -108,10 +108,6 @@ class Sweeper:
         found, work = beam_search(catalogue, make_guide(catalogue, style), breadth, self.stop)
         packing.x[catalogue.ads], packing.y[catalogue.ads] = found.x, found.y
         return packing.transposed() if style.transposed else packing, work
-
-
-def replaced(plan: Showings, sweep: Sweep, campaign: Campaign) -> Showings:
-    return Showings.joined([outside(plan, sweep.slots), sweep.showings]).whole(campaign)
 
 
 def outside(plan: Showings, slots: Ints) -> Showings:
