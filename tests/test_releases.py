@@ -41,6 +41,8 @@ def test_a_released_data_folder_opens_and_runs_again(tmp_path, release):
                 result, banner, _ = site.outputs(job)
                 stored = release / "files/results" / key / "1"
                 assert holds(result, json.loads((stored / "result.json").read_bytes()))
+                assert result["slots"][0]["placements"] == result["placements"]
+                assert all(ad["pays"] == ad["price"] for ad in result["placements"])
                 assert banner == (stored / "banner.png").read_bytes()
             if status != "failed":
                 assert requests.get(f"{job['page_url']}/thumbnails-0.png").ok

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -55,7 +55,7 @@ class Reduction:
 
     def _read_terms(self, ads: Sequence[Ad], slots: int) -> None:
         numbers: dict[Hashable, int] = {None: 0}
-        terms = np.tile([[1], [0], [slots - 1], [0]], len(ads))
+        terms = np.array([[1], [0], [slots - 1], [0]]).repeat(len(ads), axis=1)
         for index, ad in enumerate(ads):
             if ad.group or ad.last or ad.times > 1 or ad.first > 1:
                 last, group = (
@@ -105,9 +105,10 @@ class Reduction:
     def _money(self, units: int | Fraction) -> Decimal:
         return to_decimal(Fraction(units, self.denominator), self.denominator)
 
-    def missing_required(self, showings: Showings) -> tuple[int, ...]:
+    def missing_required(self, slots: Sequence[Showings]) -> tuple[int, ...]:
         missing = self.required.copy()
-        missing[self.order[showings.ads]] = False
+        for slot in slots:
+            missing[self.order[slot.ads]] = False
         return tuple(self._ids(np.flatnonzero(missing)))
 
     def placements(self, slot: Showings) -> tuple[Placement, ...]:
@@ -129,6 +130,7 @@ class Reduction:
             chosen[slot.ads] = True
         booked = self.order[chosen]
         revenue = self._earned(int(self.gains[booked].sum()), len(slots))
+        allocated = self._money(int(self.prices[booked].sum()))
         unplaced = self._unplaced(booked, obstructions if len(slots) > 1 else None)
 
         @cache
@@ -136,20 +138,19 @@ class Reduction:
             is_reached = (value := find_bound()) <= self.problem.values[chosen].sum()
             return revenue if is_reached else self.revenue(value, len(slots)) or revenue
 
+        def slot_bound(earned: Decimal) -> Decimal:
+            return total([bound(), earned, revenue.copy_negate()]) if len(slots) > 1 else bound()
+
         def layout(slot: Showings) -> Layout:
             ads = self.order[slot.ads]
-            allocated = self._money(self._shares(self.prices, ads))
-            earned = self._earned(self._shares(self.gains, ads), 1)
-            figures = (
-                unplaced,
-                allocated,
-                earned,
-                lambda: total([bound(), earned, revenue.copy_negate()]),
-            )
+            worth, earned = allocated, revenue
+            if len(slots) > 1:
+                worth = self._money(self._shares(self.prices, ads))
+                earned = self._earned(self._shares(self.gains, ads), 1)
+            figures = unplaced, worth, earned, partial(slot_bound, earned)
             return Layout(self.banner, algorithm, self.placements(slot), *figures)
 
         by_id = {self.ids[self.order[ad]]: each for ad, each in obstructions.items()}
-        allocated = self._money(int(self.prices[booked].sum()))
         return Plan(tuple(map(layout, slots)), unplaced, allocated, revenue, by_id, bound)
 
     def _shares(self, amounts: Ints, ads: Ints) -> Fraction:
@@ -164,7 +165,7 @@ class Reduction:
         left_out = np.ones(len(self.ids), np.bool_)
         left_out[booked] = False
         barred = np.zeros(len(self.ids), np.int64)  # slots in which a competitor runs
-        if obstructions is None:
+        if obstructions is None and self.groups.any():
             barred[self.groups > 0] = np.isin(self.groups[self.groups > 0], self.groups[booked])
         for ad, obstruction in (obstructions or {}).items():
             barred[self.order[ad]] = len(obstruction.with_competitor)
@@ -178,9 +179,9 @@ class Reduction:
             "too_large": ~self.fits,
         }
         return tuple(
-            Unplaced(id, reason)
+            Unplaced(self.ids[ad], reason)
             for reason, applies in reasons.items()
-            for id in self._ids(np.flatnonzero(left_out & applies))
+            for ad in (left_out & applies).nonzero()[0].tolist()
         )
 
     def _ids(self, ads: Ints) -> list[int]:

@@ -87,7 +87,7 @@ class Solver:
         if campaign.slots > 1 and not self._algorithm.from_paper:
             found = spread(campaign, found, is_late)._replace(bound=found.bound)
         slots, obstructions = topped_up(campaign, found) if campaign.slots > 1 else ([found], {})
-        if missing := reduction.missing_required(Showings.joined(slots)):
+        if missing := reduction.missing_required(slots):
             raise RequiredAdsError(missing, self._required_cannot_fit(reduction, campaign, found))
         if not self._algorithm.from_paper:
             slots = steadied(campaign.problem, slots, self._tidier(reduction), is_late)

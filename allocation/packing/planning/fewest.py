@@ -17,7 +17,7 @@ from allocation.packing.bounds import fewest_banners, free_area
 from allocation.packing.campaign import Campaign, Showings
 from allocation.packing.planning.one_by_one import one_by_one
 from allocation.packing.planning.pricing import free_market
-from allocation.packing.planning.sweep import Sweep, Sweeper, Tactic, outside
+from allocation.packing.planning.sweep import Sweeper, Tactic, outside
 from allocation.packing.problem import Floats, Ints, Packing, Problem
 from allocation.packing.scanning import left_justified, orthogonal
 from allocation.packing.search import Search
@@ -69,21 +69,26 @@ class _Repair:
         sweeper = Sweeper(campaign, self.room, free_market(campaign), self.crew.stop)
         if not campaign.first.any() and (campaign.last == count - 1).all():
             plan = plan._replace(slots=self._ranks(campaign, plan)[plan.slots])
-        plan, is_first = plan.where(plan.slots < count), True
+        # Narrow beams are mostly Python, so a second thread would only be in the way.
+        [repaired] = self.crew.run(
+            [partial(self._repaired, sweeper, plan.where(plan.slots < count))]
+        )
+        return repaired
+
+    def _repaired(self, sweeper: Sweeper, plan: Showings) -> Showings | None:
+        campaign, every = sweeper.campaign, True
         while (missing := campaign.times - plan.counts(campaign)).any():
             if self.crew.stopped or self.budget.is_spent:
                 return None
             self.weights[missing > 0] *= _GROWTH
             self.weights *= self.room / self.weights.max()
-            chosen = [self._some_slots(campaign, plan, missing, is_first) for _ in range(2)]
-            tasks, is_first = [self._task(sweeper, plan, slots) for slots in chosen], False
-            for sweep in self.crew.run(tasks):
-                self.budget.spend(sweep.beam_work + sweep.other_work)
-                changed = _trimmed(
-                    Showings.joined([sweep.showings, outside(plan, sweep.slots)]), campaign
-                )
-                if self.weights[changed.ads].sum() >= self.weights[plan.ads].sum() * (1 - 1e-12):
-                    plan = changed
+            slots, every = self._some_slots(campaign, plan, missing, every), False
+            standing = outside(plan, slots)
+            sweep = sweeper.sweep(standing, slots, self._noisy_weights(), self._some_tactic())
+            self.budget.spend(sweep.beam_work + sweep.other_work)
+            changed = Showings.joined([standing, sweep.showings])
+            if (self.weights * (changed.counts(campaign) - plan.counts(campaign))).sum() >= 0:
+                plan = changed
         return plan
 
     def _ranks(self, campaign: Campaign, plan: Showings) -> Ints:
@@ -101,16 +106,10 @@ class _Repair:
         size = count if every else dice.integers(2, 1 + _MOST_SLOTS[dice.random() < _SELDOM])
         return np.argsort(draws)[:size]
 
-    def _task(self, sweeper: Sweeper, plan: Showings, slots: Ints) -> Callable[[], Sweep]:
-        dice = self.dice
-        values = self.weights * (1 + _NOISE * dice.random() * dice.random(len(self.weights)))
-        breadth = _BREADTHS[dice.random() < _SELDOM]
-        tactic = Tactic(OPENING[dice.integers(len(OPENING))], breadth, fill=1, caution=1)
-        return partial(sweeper.sweep, outside(plan, slots), slots, values, tactic)
+    def _noisy_weights(self) -> Floats:
+        noise = _NOISE * self.dice.random() * self.dice.random(len(self.weights))
+        return self.weights * (1 + noise)
 
-
-def _trimmed(plan: Showings, campaign: Campaign) -> Showings:
-    """Without an ad's later entries, where it has more than its times."""
-    order = np.argsort(plan.ads, kind="stable")
-    ads = plan.ads[order]
-    return plan.where(order[np.arange(len(ads)) - np.searchsorted(ads, ads) < campaign.times[ads]])
+    def _some_tactic(self) -> Tactic:
+        style = OPENING[self.dice.integers(len(OPENING))]
+        return Tactic(style, _BREADTHS[self.dice.random() < _SELDOM], fill=1, caution=1)
