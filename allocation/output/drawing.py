@@ -23,6 +23,8 @@ _RADIUS = 6
 _MANY = 0.25
 _FAINT = 0.07
 _SAME_COLOUR = 4
+# Among this many ads, judging each speck would take longer than all the drawing.
+_CROWD, _SPECK_PIXELS = 500, 40 * 40
 
 
 class Drawing(NamedTuple):
@@ -94,9 +96,11 @@ class _Painter:
             for space, layer in steps
         ]
         inset: dict[int, Placement] = {}
+        least = _SPECK_PIXELS if len(spaces) > _CROWD and not self._tiles else 0
         for index, pixels in self._gallery.draw_all(views):
             space, layer = steps[index]
-            if may_tile and layer.density == 1 and (colour := self._tile_colour(space, pixels)):
+            is_judged = may_tile and layer.density == 1 and space.width * space.height >= least
+            if is_judged and (colour := self._tile_colour(space, pixels)):
                 self._needed[space.id] = self._tiles.get(space.id, Rect(*space[1:])), colour
                 if space.id not in self._tiles and views[index].scale != 1:
                     inset[space.id] = _padded(space)

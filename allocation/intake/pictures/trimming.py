@@ -1,16 +1,14 @@
 """Where a picture's content is."""
 
 import math
-from functools import lru_cache
 from typing import Any
 
-from PIL import Image
+from PIL import Image, ImageChops
 
 from allocation.intake.pictures.facts import Box, Content, Size
 
 _CLEAR = 8  # fainter than this is the edge of a shadow, or noise
 _ALIKE = 20  # JPEG leaves this much noise beside lettering
-_SHOWS = [0] * 768 + [255 * (alpha > _CLEAR) for alpha in range(256)]
 
 
 def is_empty(pixels: Image.Image) -> bool:
@@ -24,27 +22,22 @@ def content_of(pixels: Image.Image, size: Size) -> Content | None:
     corners = at[0, 0], at[right, 0], at[0, bottom], at[right, bottom]
     reds, greens, blues, alphas = zip(*corners, strict=True)
     if min(alphas) <= _CLEAR:
-        box = pixels.point(_SHOWS).getbbox()
+        box = _beyond(pixels, (255, 255, 255, _CLEAR))
         return Content(_scaled(box, pixels.size, size), None) if box else None
     if min(alphas) < 255 or any(
         max(band) - min(band) > _ALIKE // 2 for band in (reds, greens, blues)
     ):
         return None
     border = reds[0], greens[0], blues[0]
-    box = pixels.point(_differs_from(border)).getbbox(alpha_only=False)
+    difference = ImageChops.difference(pixels, Image.new("RGBA", pixels.size, border))
+    box = _beyond(difference, (_ALIKE,) * 4)
     return Content(_scaled(box, pixels.size, size), border) if box else None
 
 
-@lru_cache(maxsize=64)
-def _differs_from(colour: tuple[int, int, int]) -> bytes:
-    """A table for `Image.point`, which gives 0 for a value that is near enough."""
-    bands = (bytearray(b"\xff" * 256) for _ in range(4))
-    table = bytearray()
-    for band, value in zip(bands, (*colour, 255), strict=True):
-        low, high = max(0, value - _ALIKE), min(256, value + _ALIKE + 1)
-        band[low:high] = bytes(high - low)
-        table += band
-    return bytes(table)
+def _beyond(pixels: Image.Image, most: tuple[int, ...]) -> tuple[int, int, int, int] | None:
+    """The box of what exceeds `most` in any band. `point` would spend longer on its table."""
+    excess = ImageChops.subtract(pixels, Image.new("RGBA", pixels.size, most))
+    return excess.getbbox(alpha_only=False)
 
 
 def _scaled(box: tuple[int, int, int, int], shown: Size, size: Size) -> Box:
