@@ -3,9 +3,10 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache, partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -133,13 +134,9 @@ class Reduction:
         allocated = self._money(int(self.prices[booked].sum()))
         unplaced = self._unplaced(booked, obstructions if len(slots) > 1 else None)
 
-        @cache
-        def bound() -> Decimal:
-            is_reached = (value := find_bound()) <= self.problem.values[chosen].sum()
-            return revenue if is_reached else self.revenue(value, len(slots)) or revenue
-
-        def slot_bound(earned: Decimal) -> Decimal:
-            return total([bound(), earned, revenue.copy_negate()]) if len(slots) > 1 else bound()
+        bound = _Bound(
+            self, find_bound, int(self.problem.values[chosen].sum()), revenue, len(slots)
+        )
 
         def layout(slot: Showings) -> Layout:
             ads = self.order[slot.ads]
@@ -147,11 +144,18 @@ class Reduction:
             if len(slots) > 1:
                 worth = self._money(self._shares(self.prices, ads))
                 earned = self._earned(self._shares(self.gains, ads), 1)
-            figures = unplaced, worth, earned, partial(slot_bound, earned)
+            figures = unplaced, worth, earned, partial(bound.around, earned)
             return Layout(self.banner, algorithm, self.placements(slot), *figures)
 
         by_id = {self.ids[self.order[ad]]: each for ad, each in obstructions.items()}
-        return Plan(tuple(map(layout, slots)), unplaced, allocated, revenue, by_id, bound)
+        return Plan(
+            tuple(map(layout, slots)),
+            unplaced,
+            allocated,
+            revenue,
+            by_id,
+            partial(bound.around, revenue),
+        )
 
     def _shares(self, amounts: Ints, ads: Ints) -> Fraction:
         """What one appearance of each of these ads comes to."""
@@ -186,6 +190,29 @@ class Reduction:
 
     def _ids(self, ads: Ints) -> list[int]:
         return [self.ids[ad] for ad in ads.tolist()]
+
+
+@dataclass(frozen=True)
+class _Bound:
+    """Found on first use. Not a closure, so that plans can be pickled."""
+
+    reduction: Reduction
+    find: Callable[[], int]
+    value: int
+    revenue: Decimal
+    slots: int
+
+    @cached_property
+    def _whole(self) -> Decimal:
+        if (bound := self.find()) <= self.value:
+            return self.revenue
+        return self.reduction.revenue(bound, self.slots) or self.revenue
+
+    def around(self, part: Decimal) -> Decimal:
+        """The bound on a part of the revenue, if the rest stays as it is."""
+        if part == self.revenue:
+            return self._whole
+        return total([self._whole, part, self.revenue.copy_negate()])
 
 
 def _inner_size(banner: Banner) -> tuple[int, int]:

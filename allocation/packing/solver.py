@@ -91,7 +91,7 @@ class Solver:
             raise RequiredAdsError(missing, self._required_cannot_fit(reduction, campaign, found))
         if not self._algorithm.from_paper:
             slots = steadied(campaign.problem, slots, self._tidier(reduction), is_late)
-        return reduction.plan(self.name, slots, obstructions, lambda: _bound(campaign, found))
+        return reduction.plan(self.name, slots, obstructions, partial(_bound, campaign, found))
 
     def _tidier(self, reduction: Reduction) -> Callable[[Showings], Showings]:
         prices = {ad.id: ad.price for ad in self.ads}
