@@ -36,7 +36,10 @@ def banners_with_packingsolver(instance, seconds):
         problem.add_item_type(*size, copies=copies, oriented=True)
     settings = rectangle.OptimizeParameters()
     settings.time_limit, settings.verbosity_level = seconds, 0
-    solution = rectangle.optimize(problem.build(), settings).solution
+    try:
+        solution = rectangle.optimize(problem.build(), settings).solution
+    except MemoryError:
+        return 0
     return solution.number_of_bins() * (solution.number_of_items() == len(instance["ads"]))
 
 
