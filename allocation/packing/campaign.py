@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allocation.packing.problem import Bools, Box, Ints, Packing, Problem
+from allocation.packing.problem import Bools, Box, Floats, Ints, Packing, Problem
 
 
 @dataclass(frozen=True)
@@ -60,6 +60,11 @@ class Showings(NamedTuple):
 
     def counts(self, campaign: Campaign) -> Ints:
         return np.bincount(self.ads, minlength=len(campaign))
+
+    def loads(self, campaign: Campaign) -> Floats:
+        """The area in use, by slot."""
+        areas = campaign.problem.areas[self.ads]
+        return np.asarray(np.bincount(self.slots, areas, campaign.slots), np.float64)
 
     def booked(self, campaign: Campaign) -> Bools:
         return np.equal(self.counts(campaign), campaign.times)

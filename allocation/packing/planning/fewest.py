@@ -93,15 +93,13 @@ class _Repair:
 
     def _ranks(self, campaign: Campaign, plan: Showings) -> Ints:
         """Each slot's place, were the fullest first."""
-        loads = np.bincount(plan.slots, campaign.problem.areas[plan.ads])
-        return np.argsort(np.argsort(-loads, kind="stable"))
+        return np.argsort(np.argsort(-plan.loads(campaign), kind="stable"))
 
     def _some_slots(self, campaign: Campaign, plan: Showings, missing: Ints, every: bool) -> Ints:
         """A slot that a missing ad could use, and others, the emptier the likelier."""
         dice, count = self.dice, campaign.slots
         ad = dice.choice(np.flatnonzero(missing))
-        loads = np.bincount(plan.slots, campaign.problem.areas[plan.ads], count)
-        draws = dice.random(count) / (1.01 - loads / self.room)
+        draws = dice.random(count) / (1.01 - plan.loads(campaign) / self.room)
         draws[dice.integers(campaign.first[ad], campaign.last[ad] + 1)] = -1
         size = count if every else dice.integers(2, 1 + _MOST_SLOTS[dice.random() < _SELDOM])
         return np.argsort(draws)[:size]

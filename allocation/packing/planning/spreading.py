@@ -14,7 +14,7 @@ def spread(campaign: Campaign, plan: Showings, is_late: Callable[[], bool]) -> S
     """Each move evens out two slots, so this ends."""
     plan, problem = Showings.joined([plan]), campaign.problem  # a copy
     areas, first, last = problem.areas[plan.ads], campaign.first[plan.ads], campaign.last[plan.ads]
-    loads = np.bincount(plan.slots, areas, campaign.slots)
+    loads = plan.loads(campaign)
     is_open = np.ones(campaign.slots, np.bool_)
     while (
         sparse := np.flatnonzero(is_open & (loads < _SPARSE * loads.mean()))
