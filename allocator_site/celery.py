@@ -1,10 +1,14 @@
 """The Celery application."""
 
+import sys
 from typing import Any
 
 from celery import Celery, signals
 
-app = Celery("allocator", include=["allocation.jobs.tasks"])
+# Celery puts the current folder first on the import path, where any file could pose as a library.
+_import_path = list(sys.path)
+app = Celery("allocator")
+sys.path[:] = _import_path
 app.config_from_object("django.conf:settings", namespace="CELERY")
 
 

@@ -29,6 +29,14 @@ def flag(name: str) -> bool:
     return value in ("1", "true")
 
 
+def url_prefix() -> str:
+    """Return the path under which the site is mounted, which gunicorn reads as well."""
+    prefix = text("SCRIPT_NAME")
+    if prefix and not prefix.startswith("/"):
+        raise ImproperlyConfigured(f"SCRIPT_NAME must be a path such as /ads, not “{prefix}”.")
+    return prefix.rstrip("/")
+
+
 def redis_url() -> str:
     """kombu checks no certificate unless the URL says so."""
     url = text("REDIS_URL")

@@ -54,7 +54,8 @@ def serve(listener: socket.socket, say: Callable[[str], None]) -> None:
             for child in children:
                 child.restart_if_dead()
             if not ready and (ready := _is_healthy(address, port)):
-                say(f"Ad Allocator is at http://{_in_url(address)}:{port}/ (Ctrl-C stops it)")
+                url = f"http://{_in_url(address)}:{port}{env.url_prefix()}/"
+                say(f"Ad Allocator is at {url} (Ctrl-C stops it)")
             if not (ready or explained) and time.monotonic() - started > _PATIENCE_SECONDS:
                 explained = True
                 say("Waiting for the worker. Its first start compiles the allocators.")
@@ -105,7 +106,7 @@ def _in_url(host: str) -> str:
 def _is_healthy(host: str, port: int) -> bool:
     connection = HTTPConnection(host, port, timeout=1)
     try:
-        connection.request("GET", "/health")
+        connection.request("GET", f"{env.url_prefix()}/health")
         return connection.getresponse().status == HTTPStatus.OK
     except (OSError, HTTPException):
         return False

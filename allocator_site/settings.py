@@ -52,12 +52,13 @@ TEMPLATES = [
             "libraries": {"figures": "allocation.web.figures"},
             "context_processors": [
                 "django.template.context_processors.request",
-                "allocation.web.door.context",
+                "allocation.web.password.context",
             ],
         },
     }
 ]
-STATIC_URL = "/static/"
+WHITENOISE_STATIC_PREFIX = "/static/"
+STATIC_URL = env.url_prefix() + WHITENOISE_STATIC_PREFIX
 STATICFILES_DIRS = [_ASSETS / "static"]
 WHITENOISE_USE_FINDERS = True
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
@@ -75,7 +76,7 @@ SECURE_REFERRER_POLICY = "same-origin"
 if env.flag("ALLOCATOR_HTTPS"):
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_SSL_REDIRECT = CSRF_COOKIE_SECURE = True
-    SECURE_REDIRECT_EXEMPT = ["^health$"]
+    SECURE_REDIRECT_EXEMPT = ["(^|/)health$"]  # under any prefix
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 

@@ -1,6 +1,6 @@
 from django.urls import path, re_path
 
-from allocation.web import api, door, downloads, errors, quotes, views
+from allocation.web import api, downloads, errors, password, quotes, views
 
 urlpatterns = [
     path("", views.home, name="home"),
@@ -18,7 +18,7 @@ urlpatterns = [
     path("results/<slug:token>/<str:name>", downloads.result_file, name="file"),
     path("uploads/<slug:token>/thumbnails-<int:index>.png", downloads.upload_thumbnails),
     path("uploads/<slug:token>/background.png", downloads.background, name="background"),
-    path("password", door.ask, name="password"),
+    path("password", password.ask, name="password"),
     path("api/docs", api.docs, name="api-docs"),
     path("api/", api.api.urls),
 ]

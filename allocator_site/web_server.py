@@ -1,7 +1,7 @@
-"""gunicorn's threaded worker, made proof against slow clients.
+"""gunicorn with this site's settings, and its threaded worker made proof against slow clients.
 
-It reads and writes on blocking sockets with no time limit. Here a client's patience runs down
-while the server waits for it, and each byte that moves gives some back.
+That worker reads and writes on blocking sockets with no time limit. Here a client's patience runs
+down while the server waits for it, and each byte that moves gives some back.
 """
 
 import errno
@@ -13,6 +13,7 @@ from typing import Any
 
 from django.conf import settings
 from gunicorn import util
+from gunicorn.app.base import BaseApplication
 from gunicorn.workers.gthread import ThreadWorker
 
 CONNECTIONS = 400  # for each process; with their spooled files they fit the usual 1,024 descriptors
@@ -66,3 +67,33 @@ class Worker(ThreadWorker):  # type: ignore[misc]
             # gunicorn would linger for up to two seconds in the loop that accepts all clients.
             util.close_graceful(conn.sock)
         return keep_alive
+
+
+class Server(BaseApplication):  # type: ignore[misc]
+    """gunicorn, serving the site on a socket that is already open.
+
+    Its own command would run a gunicorn.conf.py in the current folder, and import from there.
+    """
+
+    def __init__(self, descriptor: int) -> None:
+        self._descriptor = descriptor
+        super().__init__()
+
+    def load_config(self) -> None:
+        config = {
+            "bind": f"fd://{self._descriptor}",
+            "workers": settings.WEB_PROCESSES,
+            "worker_class": f"{__name__}.{Worker.__name__}",
+            "threads": CONNECTIONS,
+            "worker_connections": CONNECTIONS + 100,  # the rest are kept alive
+            "sendfile": False,
+            "preload_app": True,
+            "timeout": 120,
+            "loglevel": "warning",
+            "control_socket_disable": True,
+        }
+        for name, value in config.items():
+            self.cfg.set(name, value)
+
+    def load(self) -> Any:
+        return util.import_app("allocator_site.wsgi")

@@ -67,7 +67,11 @@ _REFUSED = dict.fromkeys((400, 401, 403, 408, 413, 429, 503, 507), Refusal)
 
 
 @api.post(
-    "/allocations", response={202: Allocation, **_REFUSED}, operation_id="create", by_alias=True
+    "/allocations",
+    response={202: Allocation, **_REFUSED},
+    url_name="create",
+    operation_id="create",
+    by_alias=True,
 )
 def start_an_allocation(
     request: HttpRequest,
@@ -109,14 +113,24 @@ def read_an_allocation(request: HttpRequest, id: Token) -> Allocation:
     return _describe(request, find_job(id))
 
 
-@api.post("/allocations/{id}/stop", response={204: None, **_NOT_FOUND}, operation_id="stop")
+@api.post(
+    "/allocations/{id}/stop",
+    response={204: None, **_NOT_FOUND},
+    url_name="stop",
+    operation_id="stop",
+)
 def stop_the_search(request: HttpRequest, id: Token) -> Status[None]:
     """The job ends as done, with the best layout so far."""
     queue.request_stop(find_job(id))
     return Status(204, None)
 
 
-@api.delete("/allocations/{id}", response={204: None, **_NOT_FOUND}, operation_id="delete")
+@api.delete(
+    "/allocations/{id}",
+    response={204: None, **_NOT_FOUND},
+    url_name="allocation",
+    operation_id="delete",
+)
 def delete_an_allocation(request: HttpRequest, id: Token) -> Status[None]:
     """Removes the result and its files."""
     queue.delete(find_job(id))
@@ -202,7 +216,7 @@ api.exception_handler(Http404)(not_found)
 
 @require_safe
 def docs(request: HttpRequest) -> HttpResponse:
-    schema = api.get_openapi_schema()
+    schema = api.get_openapi_schema(path_prefix="/api/")
     body = schema["paths"]["/api/allocations"]["post"]["requestBody"]["content"]
     fields = body["multipart/form-data"]["schema"]["properties"]
     context = {
@@ -212,6 +226,6 @@ def docs(request: HttpRequest) -> HttpResponse:
             name: schema["components"]["schemas"][name]
             for name in ("Allocation", "Quoting", "Quote", "Refusal")
         },
-        "origin": request.build_absolute_uri("/"),
+        "origin": request.build_absolute_uri(reverse("home")),
     }
     return render(request, "api.html", context)

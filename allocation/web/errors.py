@@ -10,8 +10,12 @@ from allocation.intake import Problem
 _TITLES = {404: "Nothing here", 500: "Something went wrong", 503: "Not available right now"}
 
 
+def is_api_call(request: HttpRequest) -> bool:
+    return request.path_info.startswith("/api/")
+
+
 def refuse(request: HttpRequest, status: int, kind: str, message: str) -> HttpResponse:
-    if request.path.startswith("/api/"):
+    if is_api_call(request):
         problem = asdict(Problem("", None, kind, message))
         return JsonResponse({"problems": [problem], "skippable": False}, status=status)
     context = {"title": _TITLES.get(status, "That did not go through"), "message": message}

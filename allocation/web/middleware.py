@@ -1,10 +1,9 @@
-"""Guards around every request."""
+"""What surrounds every request: security headers, admission, and turns at the work."""
 
 import logging
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from urllib.parse import urlsplit
 
 from django import db
 from django.conf import settings
@@ -14,8 +13,9 @@ from django.http import HttpRequest, HttpResponse, UnreadablePostError
 from allocation.intake.inventory import too_large_upload
 from allocation.intake.limits import MEGABYTE
 from allocation.jobs.storage import StorageOutageError, is_disk_full
-from allocation.web import door, rates, receiving, views
+from allocation.web import receiving, views
 from allocation.web.errors import refuse
+from allocation.web.guards import Guard
 
 logger = logging.getLogger(__name__)
 
@@ -25,7 +25,6 @@ _POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' blob:; "
     "connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
 )
-_SUBMISSION_PATHS = ("/", "/api/allocations")
 _FAILURES = OSError, MemoryError, StorageOutageError, db.OperationalError, db.InterfaceError
 
 # Every client has a thread to be slow in. Work, with its memory and its database connection, is
@@ -53,13 +52,15 @@ class Admission:
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
         try:
-            if request.path == "/health":  # ahead of the host check: load balancers send an address
+            # Ahead of the host check, as load balancers send an address for a host.
+            if request.path_info == "/health":
                 with _turn(_GUARDS):
                     return views.health(request)
-            if request.method == "POST" and (refusal := _admit(request)):
+            guard = Guard(request)
+            if guard.changes_something and (refusal := _admit(request, guard)):
                 receiving.drain(request)
                 return refusal
-            with _turn(_CHECKS if _decodes_pictures(request) else _PAGES):
+            with _turn(_CHECKS if guard.decodes_pictures else _PAGES):
                 return self.get_response(request)
         except UnreadablePostError:
             message = "The upload stalled or broke off. Check the connection, and send it again."
@@ -92,46 +93,23 @@ def _turn(turns: threading.Semaphore) -> Iterator[None]:
         turns.release()
 
 
-def _is_submission(request: HttpRequest) -> bool:
-    return request.method == "POST" and request.path in _SUBMISSION_PATHS
-
-
-def _decodes_pictures(request: HttpRequest) -> bool:
-    return _is_submission(request) or request.path.endswith("/background.png")
-
-
-def _admit(request: HttpRequest) -> HttpResponse | None:
-    """Takes the body of a POST in, or says why not."""
+def _admit(request: HttpRequest, guard: Guard) -> HttpResponse | None:
+    """Take in the body of a request that changes something, or return the refusal."""
     # The fields take some room too.
-    most = MEGABYTE * (1 + settings.LIMITS.upload_mb * _is_submission(request))
+    most = MEGABYTE * (1 + settings.LIMITS.upload_mb * guard.takes_an_upload)
     if receiving.length(request) <= most:
-        if refusal := _refusal(request):
+        if refusal := _refusal(guard):
             return refusal
         if receiving.receive(request, most):
             return None
     return refuse(request, 413, "limit", too_large_upload(settings.LIMITS).message)
 
 
-def _refusal(request: HttpRequest) -> HttpResponse | None:
-    if request.path.startswith("/api/") and _is_from_another_site(request):
-        return refuse(request, 403, "forbidden", "Pages of other sites may not call this API.")
-    if not (_is_submission(request) or "/quotes/" in request.path):  # both start a job
-        return None
-    rate = "submissions", settings.SUBMISSIONS_PER_MINUTE
+def _refusal(guard: Guard) -> HttpResponse | None:
+    if (refusal := guard.cross_site_refusal()) or not guard.is_closed:
+        return refusal
     with _turn(_GUARDS):
-        if refusal := door.refusal(request):
-            return refusal
-        return None if rates.spend(request, *rate) else rates.too_often(request, *rate)
-
-
-def _is_from_another_site(request: HttpRequest) -> bool:
-    try:
-        return (
-            "Origin" in request.headers
-            and urlsplit(request.headers["Origin"]).netloc != request.get_host()
-        )
-    except ValueError:
-        return True
+        return guard.closed_view_refusal()
 
 
 def _unavailable(request: HttpRequest, error: BaseException) -> HttpResponse:

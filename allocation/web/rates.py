@@ -1,6 +1,7 @@
 """How often a client may do something. The count is in the database, so all servers share it."""
 
 import ipaddress
+import re
 from contextlib import suppress
 
 from django.conf import settings
@@ -10,6 +11,9 @@ from django.utils.crypto import salted_hmac
 from allocation.jobs.queue import ago
 from allocation.models import Submission
 from allocation.web.errors import refuse
+
+# Some proxies write the client's port too, which differs from one connection to the next.
+_WITH_PORT = re.compile(r"\[(.+)\](?::\d+)?|([^:]+):\d+")
 
 
 def spend(request: HttpRequest, what: str, per_minute: int) -> Submission | None:
@@ -33,6 +37,8 @@ def _client_address(request: HttpRequest) -> str:
     """Each trusted proxy appends one address; what stands before those, a client may forge."""
     hops = [*request.headers.get("X-Forwarded-For", "").split(","), request.META["REMOTE_ADDR"]]
     address: str = hops[max(0, len(hops) - 1 - settings.TRUSTED_PROXIES)].strip() or hops[-1]
+    if with_port := _WITH_PORT.fullmatch(address):
+        address = with_port[1] or with_port[2]
     with suppress(ValueError):
         ipv6 = ipaddress.IPv6Address(address)
         return str(ipv6.ipv4_mapped or ipaddress.IPv6Network((ipv6, 64), strict=False))

@@ -13,12 +13,12 @@ from allocation.options import Options
 from allocation.packing import ALGORITHMS
 from allocation.web.access import find_job
 from allocation.web.ad_table import table_context
-from allocation.web.door import is_locked
 from allocation.web.downloads import attachment
 from allocation.web.errors import form_error_status
 from allocation.web.form_submission import FormSubmission
 from allocation.web.forms import SettingsForm
 from allocation.web.listing import listing_of
+from allocation.web.password import is_locked
 from allocation.web.recent import recent_jobs, remember
 from allocation.web.result_page import result_context
 

@@ -137,6 +137,7 @@ class Site:
 @contextmanager
 def serving(folder, program=MANAGE, **settings):
     site = Site(free_port())
+    site.url += settings.get("SCRIPT_NAME", "")
     env = environment(ALLOCATOR_DATA_DIR=folder / "my data", **settings)
     with Service([*program, "serve", "--port", site.port], folder, env) as site.service:
         wait_for(lambda: "is at http" in site.service.log.read_text(), seconds=300)

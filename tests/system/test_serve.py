@@ -80,3 +80,24 @@ def test_the_wheel_serves_outside_the_checkout(tmp_path):
         assert style.headers["Content-Type"].startswith("text/css")
         files = [download.content for download in sample]
         assert_banner_is_right(*files, *site.outputs(site.wait(site.submit(files, time_limit=0.1))))
+
+
+def test_under_a_prefix_the_site_works_stays_closed_and_runs_nothing_from_its_folder(tmp_path):
+    for name in ("gunicorn.conf.py", "xlrd.py", "numba.py", "ninja.py"):
+        (tmp_path / name).write_text("open('was-run', 'w')")
+    with serving(tmp_path, SCRIPT_NAME="/ads", ALLOCATOR_PASSWORD="sesame") as site:
+        address = f"{site.url}/api/allocations"
+        files = dict(zip(("prices", "images"), read_set(SAMPLE), strict=True))
+        forged = address.replace("/ads", "/x"), {"SCRIPT_NAME": "/x"}
+        for url, headers in ((address, {}), forged):
+            assert requests.post(url, files=files, headers=headers).status_code == 401
+        answer = requests.post(address, {"algorithm": "grasp"}, files=files, auth=("", "sesame"))
+        page = requests.get(site.wait(answer.headers["Location"])["page_url"])
+        assert 'href="/ads/static/site.css"' in page.text
+        assert all(requests.get(site.url + path).ok for path in ("/static/site.css", "/api/docs"))
+        old_workbook = {"prices": b"\xd0\xcf\x11\xe0"}  # for which xlrd is imported
+        assert (
+            requests.post(address, files=files | old_workbook, auth=("", "sesame")).status_code
+            == 400
+        )
+    assert not (tmp_path / "was-run").exists()

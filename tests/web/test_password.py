@@ -1,10 +1,19 @@
 import base64
+import io
+import re
 
 import pytest
+from django.http import HttpResponse
 from django.test import Client
+from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
+from django.urls import URLResolver, get_resolver, path, set_script_prefix
 
+from allocation.jobs.tasks import run_next_job
 from allocation.models import Job, Submission
-from allocation.web.door import WRONG_TRIES
+from allocation.web.password import WRONG_TRIES
+from tests.intake.reading import PICTURES
+from tests.support.files import zipped
+from tests.web.conftest import PRICES
 
 API, PASSWORD = "/api/allocations", "öpen sesame"
 BEARER = {"Authorization": f"Bearer {PASSWORD}".encode().decode("latin-1")}
@@ -48,8 +57,8 @@ def test_a_result_opens_by_its_link_but_running_it_again_needs_the_password(clie
     client.post("/password", {"password": PASSWORD})
     job, stranger = finish(), Client()
     link = job.get_absolute_url()
-    for path in (link, f"{link}/banner.png", f"{API}/{job.token}"):
-        assert stranger.get(path).status_code == 200
+    for url in (link, f"{link}/banner.png", f"{API}/{job.token}"):
+        assert stranger.get(url).status_code == 200
     assert stranger.get("/health").json() == {"workers": 0, "queued": 0}
     assert job.upload.token not in stranger.get(link).text
     assert stranger.post("/", {"upload": job.upload.token}).status_code == 403
@@ -70,3 +79,69 @@ def test_wrong_tries_are_limited_across_the_form_and_the_api(client, post):
     assert post(API, headers=BEARER).status_code == 429
     Submission.objects.all().delete()  # as a minute later
     assert post(API, headers=BEARER).status_code == 202
+
+
+@pytest.mark.parametrize("address", ["203.0.113.7:{}", "[2001:db8::7]:{}"])
+def test_wrong_tries_are_limited_behind_a_proxy_that_adds_the_port(post, settings, address):
+    settings.TRUSTED_PROXIES = 1
+    statuses = [
+        post(API, headers={"Authorization": "Bearer guess", "X-Forwarded-For": client}).status_code
+        for client in (*map(address.format, range(5000, 5011)), "203.0.113.8:5000")
+    ]
+    assert statuses == [401] * 10 + [429, 401]
+
+
+def every_route(patterns, above="/"):
+    for each in patterns:
+        route = above + str(each.pattern)
+        yield from (
+            every_route(each.url_patterns, route) if isinstance(each, URLResolver) else [route]
+        )
+
+
+@pytest.mark.parametrize("prefix", ["", "/x"])
+def test_no_route_creates_work_without_the_password(client, finish, prefix):
+    """Every route gets what a form would send. With the password, four of them start a job."""
+    client.post("/password", {"password": PASSWORD})
+    routes = dict.fromkeys(r for r in every_route(get_resolver().url_patterns) if "^" not in r)
+
+    def starts_a_job(route, method, visitor, headers):
+        job = finish(size="30x15", algorithm="orthogonal")  # ad 1 is outbid
+        url = re.sub(r"<(slug:token|id)>", job.token, route)
+        url, before = re.sub(r"<.*?>", "1", url), Job.objects.count()
+        files = {"prices": io.BytesIO(PRICES), "images": io.BytesIO(zipped(PICTURES))}
+        body = encode_multipart(BOUNDARY, files)
+        visitor.generic(method, url, body, MULTIPART_CONTENT, headers=headers, SCRIPT_NAME=prefix)
+        set_script_prefix("/")
+        started = Job.objects.count() > before
+        run_next_job()
+        return started
+
+    assert [route for route in routes if starts_a_job(route, "POST", client, BEARER)] == [
+        "/",
+        "/results/<slug:token>/quotes/<int:id>",
+        "/api/allocations",
+        "/api/allocations/<id>/quotes/<ad>",
+    ]
+    for method in ("POST", "GET"):
+        assert [route for route in routes if starts_a_job(route, method, Client(), {})] == []
+
+
+def test_a_route_that_nobody_has_opened_is_closed(client, settings):
+    class Routes:
+        urlpatterns = [*get_resolver().url_patterns, path("new", lambda _: HttpResponse())]
+
+    settings.ROOT_URLCONF = Routes
+    statuses = [client.generic(method, "/new").status_code for method in ("GET", "POST", "PUT")]
+    assert statuses == [200, 403, 403]
+
+
+def test_a_result_is_stopped_and_deleted_by_its_link_alone(client, finish):
+    client.post("/password", {"password": PASSWORD})
+    one, other, stranger = finish().token, finish().token, Client()
+    assert [
+        stranger.post(f"/results/{one}/stop").status_code,
+        stranger.post(f"/results/{one}/delete").status_code,
+        stranger.post(f"{API}/{other}/stop").status_code,
+        stranger.delete(f"{API}/{other}").status_code,
+    ] == [302, 302, 204, 204]

@@ -2,6 +2,7 @@ import gc
 import os
 import socket
 import warnings
+from importlib import import_module
 from typing import Any
 
 from celery.exceptions import SecurityWarning
@@ -34,6 +35,7 @@ class Command(ProductCommand):
             )
             # Celery says the same in eight lines, and advises a flag that this command lacks.
             warnings.simplefilter("ignore", SecurityWarning)
+        import_module("allocation.jobs.tasks")  # Celery would look in the current folder first
         warm_up()  # before the fork, so that every child starts with the kernels loaded
         gc.freeze()  # … and goes on sharing their pages
         os.environ["CELERY_SKIP_CHECKS"] = "1"

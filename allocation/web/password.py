@@ -13,7 +13,7 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_http_methods
 
 from allocation.web import rates
-from allocation.web.errors import form_error_status, refuse
+from allocation.web.errors import form_error_status, is_api_call, refuse
 
 WRONG_TRIES = "wrong passwords", 10  # a minute
 
@@ -34,8 +34,8 @@ def context(request: HttpRequest) -> dict[str, bool]:
 
 
 def refusal(request: HttpRequest) -> HttpResponse | None:
-    """For a request that would start a job."""
-    if not request.path.startswith("/api/"):
+    """Refuse a request that does not prove the password, by its cookie or its header."""
+    if not is_api_call(request):
         message = "Making a banner needs this site’s password. Reload the page to enter it."
         return refuse(request, 403, "password", message) if is_locked(request) else None
     if not settings.PASSWORD:

@@ -1,0 +1,70 @@
+"""Which checks each view gets before a request's body is read.
+
+A request that can change something needs the site's password and counts against the rate limit,
+unless its view is listed here as open. A new route is therefore closed until someone opens it.
+Views go by the names of their routes, as the request's path also holds whatever prefix the site is
+mounted under.
+"""
+
+from urllib.parse import urlsplit
+
+from django.conf import settings
+from django.http import HttpRequest, HttpResponse
+from django.urls import Resolver404, resolve
+
+from allocation.web import password, rates
+from allocation.web.errors import is_api_call, refuse
+
+_SAFE_METHODS = "GET", "HEAD", "OPTIONS"
+# These start no job. A result's link is all that it takes to stop or delete that result.
+_OPEN_VIEWS = {"password", "stop", "delete", "api:stop", "api:allocation"}
+_UPLOAD_VIEWS = {"home", "api:create"}
+
+
+class Guard:
+    """The checks for one request, chosen by the view that Django will route it to."""
+
+    def __init__(self, request: HttpRequest) -> None:
+        self._request = request
+        self.changes_something = request.method not in _SAFE_METHODS
+        try:
+            self._view: str | None = resolve(request.path_info).view_name
+        except Resolver404:
+            self._view = None
+
+    @property
+    def is_closed(self) -> bool:
+        """Whether the request needs the password and counts against the rate limit."""
+        return self.changes_something and self._view is not None and self._view not in _OPEN_VIEWS
+
+    @property
+    def takes_an_upload(self) -> bool:
+        return self.changes_something and self._view in _UPLOAD_VIEWS
+
+    @property
+    def decodes_pictures(self) -> bool:
+        return self.takes_an_upload or self._view == "background"
+
+    def cross_site_refusal(self) -> HttpResponse | None:
+        """Refuse an API call from another site's page, as the API has no CSRF token."""
+        if is_api_call(self._request) and _is_from_another_site(self._request):
+            message = "Pages of other sites may not call this API."
+            return refuse(self._request, 403, "forbidden", message)
+        return None
+
+    def closed_view_refusal(self) -> HttpResponse | None:
+        """Refuse a request that lacks the password or is over the rate limit."""
+        if refusal := password.refusal(self._request):
+            return refusal
+        rate = "submissions", settings.SUBMISSIONS_PER_MINUTE
+        return None if rates.spend(self._request, *rate) else rates.too_often(self._request, *rate)
+
+
+def _is_from_another_site(request: HttpRequest) -> bool:
+    try:
+        return (
+            "Origin" in request.headers
+            and urlsplit(request.headers["Origin"]).netloc != request.get_host()
+        )
+    except ValueError:
+        return True
