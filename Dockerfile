@@ -1,5 +1,8 @@
 FROM python:3.12-slim
 
+# Liberation has the widths of Arial, Times and Courier. In a wider font an SVG's text is cut off.
+RUN apt-get update && apt-get install -y --no-install-recommends fonts-liberation \
+    && rm -rf /var/lib/apt/lists/*
 RUN useradd --create-home --uid 1000 allocator && install -d -o allocator /data
 COPY . /source
 RUN pip install --no-cache-dir -c /source/requirements-dev.txt "/source[postgres,s3]"

@@ -29,7 +29,7 @@ from allocation.output.animation import Animation, animate
 from allocation.output.destinations.publication import Publication
 from allocation.output.drawing import Page, draw
 from allocation.output.pictures import Encoder
-from allocation.output.report import Looks, report
+from allocation.output.report import Looks, fingerprint, report
 from allocation.output.result import Result
 from allocation.output.visibility import is_opaque
 from allocation.packing import Placement, Plan, Progress, Rect, schedule, warm_up
@@ -81,6 +81,7 @@ class Pipeline:
             result = report(order, plan, compare(), looks, notices, self.seconds["packing"])
             images = encoder.files() | animation.files
         result.pictures = {name: len(content) for name, content in sorted(images.items())}
+        result.fingerprint = fingerprint(result, images)
         self.lap("comparison and encoding")
         return Outcome(result, images)
 

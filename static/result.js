@@ -35,6 +35,8 @@ function keepSnippetsCurrent(form) {
     const address = form.elements.image_url.value.trim();
     const [, advice] = ODD_ADDRESSES.find(([pattern]) => pattern.test(address)) ?? [];
     Object.assign($("#odd-address"), { textContent: advice, hidden: !advice });
+    // The server turns the name of an earlier result's download into this one's.
+    $("#other-name").hidden = Boolean(advice) || !address || /-ver[0-9a-f]{10}[^/]*$/.test(address);
     $("#full-address").classList.toggle("over", !/^https?:\/\//i.test(address));
   }
   flagAddress();

@@ -1,4 +1,4 @@
-"""The manual's links lead somewhere, and its scheduled job does what it says."""
+"""The manual's links lead somewhere, and its workflow does what it says."""
 
 import re
 import shutil
@@ -25,16 +25,21 @@ def test_every_link_between_pages_has_its_target():
             assert not anchor or anchor in anchors(target), (page.name, path, anchor)
 
 
-def test_the_scheduled_job_commits_only_a_change(tmp_path):
+def test_the_workflow_commits_only_a_change_and_shows_no_price(tmp_path):
     need(shutil.which("git"), "git")
-    [workflow] = re.findall(r"```yaml\n(.*?)```", (ROOT / "docs/publish.md").read_text(), re.S)
-    step = yaml.safe_load(workflow)["jobs"]["wall"]["steps"][-2]["run"]
-    zipfile.ZipFile(SAMPLE / "sponsors.zip").extractall(tmp_path / "logos")
-    shutil.copy(SAMPLE / "sponsors.csv", tmp_path / "logos")
+    [text] = re.findall(r"```yaml\n(.*?)```", (ROOT / "docs/publish.md").read_text(), re.S)
+    workflow = yaml.safe_load(text)
+    checkout, *_, step, _ = workflow["jobs"]["wall"]["steps"]
+    assert checkout["with"]["submodules"]
+    assert workflow[True].keys() == {"workflow_dispatch", "push"}  # YAML reads “on” as true
+    zipfile.ZipFile(SAMPLE / "sponsors.zip").extractall(tmp_path / "repository/logos")
     script = f"""ad-allocator() {{ "{MANAGE[0]}" "{MANAGE[1]}" "$@"; }}
         git init -q
-        {step}
-        {step}
-        git rev-list --count HEAD"""
-    output = subprocess.check_output(["bash", "-ec", script], cwd=tmp_path, env=environment())
-    assert output.splitlines()[-1] == b"1"
+        {step["run"]}
+        {step["run"]}
+        git rev-list --count HEAD
+        git ls-files"""
+    env = environment(RUNNER_TEMP=tmp_path, PRICE_LIST=(SAMPLE / "sponsors.csv").read_text())
+    output = subprocess.check_output(["bash", "-ec", script], cwd=tmp_path / "repository", env=env)
+    assert output.splitlines()[-3:] == [b"1", b"wall/banner.svg", b"wall/readme.md"]
+    assert b"Revenue" not in output

@@ -62,7 +62,7 @@ class Publishing(OptionSet):
         checked_by(check_one_line),
     ] = ""
     lighter: Annotated[
-        bool, Field(description="Snippets and the SVG leave out pictures that are over the limit.")
+        bool, Field(description="Use a lossy picture in place of those over the weight limit.")
     ] = False
     decimal_comma: Annotated[
         bool, Field(description="Write invoice.csv for an Excel that uses decimal commas.")

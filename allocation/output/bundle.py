@@ -41,8 +41,13 @@ def writers(first: Publication) -> dict[str, Callable[[], bytes]]:
 
 
 def every_file(first: Publication) -> Iterator[tuple[str, bytes]]:
-    yield from ((name, first.read(name)) for name in first.result.pictures)
-    yield from ((name, write()) for name, write in writers(first).items())
+    yield from every_picture(first)
+    for name, write in writers(first).items():
+        yield first.file_name(name) if name.endswith(".svg") else name, write()
+
+
+def every_picture(first: Publication) -> Iterator[tuple[str, bytes]]:
+    return ((first.file_name(name), first.read(name)) for name in first.result.pictures)
 
 
 def _written(name: str, write: _Writer, banner: Publication) -> bytes:

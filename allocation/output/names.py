@@ -1,6 +1,8 @@
 """The names of a banner's pictures. None holds a size or the word “ad”, which blockers look for."""
 
+import hashlib
 import re
+from collections.abc import Iterable
 
 STILL, DOUBLED, ANIMATED, LIGHT = ".png", "@2x.png", "-animated.webp", "-light"
 ANIMATED_DOUBLED, WEBP = "-animated@2x.webp", ".webp"
@@ -8,6 +10,8 @@ LIGHT_FORMATS = {"JPEG": ".jpg", "PNG": ".png", "WEBP": ".webp"}
 PICTURE = re.compile(
     r"banner(-animated(@2x)?)?\.webp|banner(-[1-9][0-9]{0,2})?((@2x)?\.png|-light\.(jpg|png|webp))"
 )
+# The prefix tells it from a date or a hash in a name that a user chose.
+FINGERPRINT = re.compile(r"-ver([0-9a-f]{10})")
 
 
 def numbered(name: str, slot: int | None) -> str:
@@ -25,3 +29,15 @@ def picture_name(slot: int | None, ending: str = STILL) -> str:
 
 def picture_type(name: str) -> str:
     return f"image/{name.rpartition('.')[2].replace('jpg', 'jpeg')}"
+
+
+def fingerprinted(name: str, fingerprint: str) -> str:
+    """Return the name that only one result's file has: banner@2x.png as banner-ver0a1b…@2x.png."""
+    return re.sub(r"^\w+", rf"\g<0>-ver{fingerprint}", name)
+
+
+def fingerprint_of(contents: Iterable[bytes]) -> str:
+    digest = hashlib.sha256()
+    for content in contents:
+        digest.update(content)
+    return digest.hexdigest()[:10]

@@ -11,6 +11,7 @@ from allocation.options.periods import slots_in_words
 from allocation.order import Order
 from allocation.output.alternatives import Alternatives
 from allocation.output.drawing import Page
+from allocation.output.names import fingerprint_of
 from allocation.output.result import Reason, Result
 from allocation.packing import Plan
 from allocation.packing.money import instalments, total
@@ -67,6 +68,12 @@ def report(
         "skipped": order.skipped,
     }
     return Result.model_validate(fields)
+
+
+def fingerprint(result: Result, pictures: Mapping[str, bytes]) -> str:
+    """Return a digest of what visitors get: the pictures, and the links that lie over them."""
+    links = [(ad.x, ad.y, ad.url) for slot in result.slots for ad in slot.placements]
+    return fingerprint_of([*(pictures[name] for name in sorted(pictures)), repr(links).encode()])
 
 
 def _map_name(order: Order, plan: Plan) -> str:

@@ -125,6 +125,7 @@ class Result(BaseModel):
         description="Each algorithm's revenue; null if it left a required ad out."
     )
     map_name: str
+    fingerprint: str = Field(default="", description="Changes whenever a picture or a link does.")
     see_through: bool = Field(default=False, description="Whether the page shows through it.")
     can_be_sharper: bool = Field(default=False, description="Whether density 2 would help.")
     moves: bool = Field(default=False, description="Whether its animation has anything that moves.")

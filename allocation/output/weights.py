@@ -27,6 +27,7 @@ _COMMON_CAP = 150
 _LARGEST_CAPPED = 300 * 1050  # a larger picture is no display ad
 _FOR_THE_PICTURE = 0.94  # of the limit; a creative's HTML needs the rest
 _QUALITIES = 95, 90, 85, 78, 70, 60
+_EDGE_COLOURS = 32  # of a palette's 256, for pixels that are partly transparent
 _LEAST_DECIBELS = 30  # of peak signal to noise; below it, small lettering blurs
 
 
@@ -61,16 +62,40 @@ def _tries(banner: Image.Image, format: str) -> Iterator[bytes]:
     """Ever lighter."""
     flat = banner.convert("RGB") if is_opaque(banner) else banner.copy()
     if format == "PNG":
-        yield encode(flat.quantize(dither=Image.Dither.NONE), format, optimize=True)
+        yield encode(_quantized(banner), format, optimize=True)
     elif format == "WEBP" or flat.mode == "RGB":
         # Halving the colours' resolution, as JPEG does by default, smears coloured lettering.
         # Its `optimize` fails on a noisy picture, for which Pillow's buffer is too small.
         yield from (encode(flat, format, quality=each, subsampling=0) for each in _QUALITIES)
 
 
+def _quantized(banner: Image.Image) -> Image.Image:
+    """Reduce the banner to 256 colours, the opaque pixels by median cut.
+
+    For a picture with alpha, Pillow has only the fast octree, which posterises photos. So clear,
+    partly transparent and opaque pixels each get their own part of the palette.
+    """
+    pixels = np.asarray(banner)
+    alpha, indexes = pixels[..., 3], np.zeros(pixels.shape[:2], np.uint8)
+    palette = [0, 0, 0, 0] if (alpha == 0).any() else []
+    for mask, mode in (((alpha > 0) & (alpha < 255), "RGBA"), (alpha == 255, "RGB")):
+        if mask.any():
+            first = len(palette) // 4
+            strip = Image.fromarray(pixels[mask][None]).convert(mode)
+            reduced = strip.quantize(_EDGE_COLOURS if mode == "RGBA" else 256 - first)
+            numbers = np.asarray(reduced)[0]
+            indexes[mask] = first + numbers
+            palette += (reduced.getpalette("RGBA") or [])[: 4 * (int(numbers.max()) + 1)]
+    indexed = Image.fromarray(indexes)
+    indexed.putpalette(palette, "RGBA")
+    return indexed
+
+
 def _decibels(banner: Image.Image, content: bytes) -> float:
+    """Return the peak signal-to-noise ratio. Clear pixels would flatter it, and do not count."""
     one, other = (
-        np.asarray(each.convert("RGBA").convert("RGBa"), np.float32)[..., :3]
+        np.asarray(each.convert("RGBA").convert("RGBa"), np.float32)
         for each in (banner, Image.open(BytesIO(content)))
     )
-    return 10 * math.log10(255**2 / max(1e-9, float(np.mean((one - other) ** 2))))
+    errors = (one - other)[one[..., 3] > 0, :3]
+    return 10 * math.log10(255**2 / max(1e-9, float(np.mean(errors**2))))

@@ -19,10 +19,10 @@ from allocation.jobs.thumbnails import read_sheet, sheet_of
 from allocation.models import Job, Status, StoredUpload
 from allocation.options import Publishing
 from allocation.output.archive import zipped
-from allocation.output.bundle import every_file, writers
+from allocation.output.bundle import every_file, every_picture, writers
 from allocation.output.destinations.publication import Publication
 from allocation.output.encoding import encode
-from allocation.output.names import PICTURE, picture_type
+from allocation.output.names import FINGERPRINT, PICTURE, fingerprinted, picture_type
 from allocation.web.access import find_job
 from allocation.web.errors import refuse
 from allocation.web.listing import listing_of
@@ -39,25 +39,26 @@ def sample(request: HttpRequest, name: str) -> HttpResponse:
 
 @require_safe
 def result_file(request: HttpRequest, token: str, name: str) -> HttpResponse:
-    job = find_job(token, status=Status.DONE)
-    if PICTURE.fullmatch(name) and output_size(job, name):
-        return _picture(name, read_output(job, name))
+    """Serve a result's file under its plain name, or under the one that holds its fingerprint."""
+    job, plain = find_job(token, status=Status.DONE), FINGERPRINT.sub("", name)
+    if name != plain and name != fingerprinted(plain, listing_of(job).result.fingerprint):
+        raise Http404
+    if PICTURE.fullmatch(plain) and output_size(job, plain):
+        return _picture(plain, read_output(job, plain))
     if sheet := _THUMBNAILS.fullmatch(name):
         return _picture(name, read_sheet(job, int(sheet[1])))
-    if name == "pictures.zip":  # for a public folder, where banner.zip would give away the prices
-        pictures = listing_of(job).result.pictures
-        return attachment(name, zipped((each, read_output(job, each)) for each in pictures))
     if name == TYPED_LIST and (typed := read_typed_list(job.upload)):
         return attachment(name, typed)
+    # The pictures alone are for a public folder, where banner.zip would give away the prices.
+    choices = {} if plain == "pictures.zip" else job.options | request.GET.dict()
     try:
-        publishing = Publishing.read(job.options | request.GET.dict())
+        publication = publication_of(job, Publishing.read(choices), name != plain)
     except InputError as error:
         return refuse(request, 400, "bad_option", error.problems[0].message)
-    publication = publication_of(job, publishing)
-    if write := writers(publication).get(name):
+    if write := writers(publication).get(plain):
         return attachment(name, write())
-    if name == "banner.zip":
-        return attachment(name, zipped(every_file(publication)))
+    if members := {"banner.zip": every_file, "pictures.zip": every_picture}.get(plain):
+        return attachment(name, zipped(members(publication)))
     raise Http404
 
 
@@ -80,8 +81,9 @@ def background(request: HttpRequest, token: str) -> HttpResponse:
     return response
 
 
-def publication_of(job: Job, publishing: Publishing) -> Publication:
-    return Publication(listing_of(job).result, publishing, partial(read_output, job))
+def publication_of(job: Job, publishing: Publishing, has_fingerprinted_names: bool) -> Publication:
+    result, read = listing_of(job).result, partial(read_output, job)
+    return Publication(result, publishing, read, None, has_fingerprinted_names)
 
 
 def _picture(name: str, content: bytes) -> HttpResponse:

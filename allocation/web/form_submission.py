@@ -14,6 +14,7 @@ from allocation.jobs import submission
 from allocation.models import Job, StoredUpload
 from allocation.options import Options
 from allocation.order import Order
+from allocation.output.names import FINGERPRINT, picture_name
 from allocation.web.downloads import SAMPLE
 from allocation.web.forms import SettingsForm
 from allocation.web.list_editor import ListEditor
@@ -139,6 +140,8 @@ class FormSubmission:
             "remedy", ""
         ):
             values["date_order"] = ""  # and so was this answer
+        if FINGERPRINT.sub("", str(values["image_url"])) == picture_name(None):
+            values["image_url"] = ""  # the last result's page filled this in, and not the user
         if "skip" in self.request.POST:
             values["skip_bad_rows"] = True
         if not self.request.POST.get("upload"):

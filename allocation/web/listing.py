@@ -14,7 +14,7 @@ from allocation.models import Job
 from allocation.options.notation import mark_of
 from allocation.options.periods import runs_of, slots_in_words
 from allocation.output import thumbnails
-from allocation.output.names import DOUBLED, STILL, WEBP, picture_name
+from allocation.output.names import DOUBLED, STILL, WEBP, fingerprint_of, picture_name
 from allocation.output.result import REASONS, PlacedAd, Result, Run, UnplacedAd
 
 _MOST_PERIODS_NAMED = 2
@@ -75,6 +75,8 @@ class Row(NamedTuple):
 class Listing:
     def __init__(self, content: bytes, numbers: Sequence[int] | None) -> None:
         self.result = Result.model_validate_json(content)
+        # An earlier release stored none. A stored result's pictures never change, so this serves.
+        self.result.fingerprint = self.result.fingerprint or fingerprint_of([content])
         self._numbers = numbers
         self._orders: dict[object, list[int]] = {}
         self._sorting = threading.Lock()

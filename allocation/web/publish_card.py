@@ -6,11 +6,13 @@ from typing import Any, NamedTuple
 
 from django.http import HttpRequest
 
+from allocation.intake import Problem
 from allocation.models import Job
 from allocation.options import Publishing
 from allocation.output import names
 from allocation.output.bundle import writers
 from allocation.output.destinations.ad_server import creative_weight
+from allocation.output.destinations.newsletter import clipping_warning
 from allocation.output.destinations.publication import Publication
 from allocation.output.destinations.readme import svg_weight
 from allocation.web.downloads import publication_of
@@ -33,13 +35,13 @@ class Download(NamedTuple):
     @property
     def is_stored(self) -> bool:
         """Any other file is written with the form's choices."""
-        return bool(names.PICTURE.fullmatch(self.name))
+        return bool(names.PICTURE.fullmatch(names.FINGERPRINT.sub("", self.name)))
 
 
 def publish_card(request: HttpRequest, job: Job, slot: int | None) -> dict[str, Any]:
     typed = job.options | request.GET.dict()
     options, problems = Publishing.read_what_is_good(typed)
-    first = publication_of(job, options)
+    first = publication_of(job, options, has_fingerprinted_names=True)
     banner, result, write = replace(first, slot=slot), first.result, writers(first)
     files = {name: names.numbered(name, slot) for name in _SNIPPETS}
     shown = {name for name, most in _SNIPPETS.items() if len(banner.links) <= most}
@@ -48,7 +50,14 @@ def publish_card(request: HttpRequest, job: Job, slot: int | None) -> dict[str, 
     chosen, limit, (full, light) = request.GET.get("to"), banner.limit, _full_and_light(banner)
     return {
         "options": options,
-        "image_url": typed.get("image_url") or options.image_url,
+        "image_url": typed["image_url"] if _is_refused("image_url", problems) else _address(first),
+        "files": {
+            "picture": first.file_name(first.still),
+            "webp": first.file_name(names.picture_name(None, names.WEBP)),
+            "pictures": first.file_name("pictures.zip"),
+            "everything": first.file_name("banner.zip"),
+        },
+        "mail_warning": clipping_warning(write[files["email.html"]]()),
         "error": problems and problems[0].message,
         "destinations": _DESTINATIONS,
         "chosen": chosen if chosen in _DESTINATIONS else "website",
@@ -61,27 +70,40 @@ def publish_card(request: HttpRequest, job: Job, slot: int | None) -> dict[str, 
         "webp_bytes": result.pictures.get(names.picture_name(slot, names.WEBP)),
         "links": len(banner.links),
         "snippets": {
-            name.partition(".")[0]: {"file": file, "code": name in shown and write[file]().decode()}
+            name.partition(".")[0]: {
+                "file": first.file_name(file),
+                "code": name in shown and write[file]().decode(),
+            }
             for name, file in files.items()
         },
     }
 
 
+def _is_refused(option: str, problems: list[Problem]) -> bool:
+    return any(problem.file == option for problem in problems)
+
+
+def _address(banner: Publication) -> str:
+    """Return the address for the form. One from an earlier result now names this one's picture."""
+    addresses = banner.addresses
+    return addresses.of_sibling(banner.still) if addresses.is_stale else addresses.image_url
+
+
 def _full_and_light(banner: Publication) -> Iterator[list[Download]]:
-    name = names.numbered("html5.zip", banner.slot)
-    creative = Download(name, creative_weight(banner), "to-server")  # the same either way
     for lighter in (False, True):
         options = banner.options.model_copy(update={"lighter": lighter})
-        yield [*_pictures(replace(banner, options=options)), creative]
+        downloads = _downloads(replace(banner, options=options))
+        yield [each._replace(name=banner.file_name(each.name)) for each in downloads]
 
 
-def _pictures(banner: Publication) -> list[Download]:
+def _downloads(banner: Publication) -> list[Download]:
     extras = names.DOUBLED, *((names.ANIMATED, names.ANIMATED_DOUBLED) * banner.result.moves)
     weights, beside = banner.result.pictures, filter(None, map(banner.extra, extras))
     return [
         Download(banner.shown, weights[banner.shown], "to-website to-newsletter"),
         *(Download(name, weights[name], "to-website") for name in beside),
         Download(names.picture_name(banner.slot, ".svg"), svg_weight(banner), "to-readme"),
+        Download(names.numbered("html5.zip", banner.slot), creative_weight(banner), "to-server"),
     ]
 
 

@@ -34,11 +34,11 @@ def visit(browser):
     def visit(files, address=HOME, **options):
         def answer(route):
             url = route.request.url
-            name = next((name for name in files if name and url.endswith(name)), None)
-            body = files[name] if name else files[""] if url == HOME else ""
-            route.fulfill(
-                body=body, content_type="image/svg+xml" if url.endswith(".svg") else "text/html"
+            name = next(
+                (name for name in files if name and url.partition("?")[0].endswith(name)), None
             )
+            body = files[name] if name else files[""] if url == HOME else ""
+            route.fulfill(body=body, content_type="image/svg+xml" if ".svg" in url else "text/html")
 
         contexts.append(browser.new_context(**options))
         contexts[-1].route("**", answer)
@@ -139,7 +139,7 @@ def test_an_ad_has_a_name_on_hover_and_a_focus_that_a_theme_cannot_hide(visit, j
 def test_a_readme_shows_the_svg_and_both_lead_to_the_sponsors(page, visit, job):
     pasted = MarkdownIt().render(copied(page, job, "A README", "Markdown"))
     with page.expect_download() as download:
-        page.get_by_role("button", name="banner.svg").click()
+        page.get_by_role("button", name=".svg").click()
     readme = visit(
         {"": f"<meta charset=utf-8>{pasted}", "top.svg": download.value.path().read_bytes()}
     )
@@ -150,7 +150,7 @@ def test_a_readme_shows_the_svg_and_both_lead_to_the_sponsors(page, visit, job):
     readme.wait_for_url(ad["url"] + TAG)
     readme.go_back()
     readme.locator("img").click()
-    readme.wait_for_url("**/top.svg")
+    readme.wait_for_url("**/top.svg?v=*")
     assert_clicks_land(readme, job)
 
 
@@ -160,7 +160,7 @@ def test_a_creative_opens_what_the_server_puts_in_its_click_tags(open_page, visi
     expect(page.locator(".steps > li:visible")).to_have_count(3)
     expect(page.locator(".downloads li:visible")).to_contain_text("within the IAB’s 150 KB")
     with page.expect_download() as download:
-        page.get_by_role("button", name="html5.zip").click()
+        page.get_by_role("button", name="html5").click()
     creative = zipfile.ZipFile(io.BytesIO(download.value.path().read_bytes()))
     served = re.sub(
         r'(var clickTag\d* = ")https://',
@@ -199,14 +199,16 @@ def test_only_a_visitor_who_allows_motion_loads_the_animation(page, visit):
     run(page, "Make my banner")
     run(page, "Let them move")
     files = {name: fetch(page, name).body() for name in ("banner.png", "banner-animated.webp")}
-    snippet = page.input_value("#responsive")
+    snippet = fetch(page, "responsive.html").text()
     for pasted, motion, shown in [
         (snippet, "no-preference", "banner-animated.webp"),
         (snippet, "reduce", "banner.png"),
         (through_wordpress(snippet), "no-preference", "banner.png"),
     ]:
         blog = visit(files | {"": THEME + pasted}, reduced_motion=motion)
-        loaded = blog.locator("img").evaluate("image => [image.currentSrc, image.naturalWidth]")
+        loaded = blog.locator("img").evaluate(
+            "image => [image.currentSrc.split('?')[0], image.naturalWidth]"
+        )
         assert (loaded, blog.locator("div").bounding_box()["height"]) == ([HOME + shown, 728], 90)
 
 

@@ -30,7 +30,7 @@ def blog(browser, page):
             if route.request.url == HOME:
                 body = f"<!DOCTYPE html><body style='margin:0'>{snippet * copies}<p>Text"
                 return route.fulfill(body=body, content_type="text/html")
-            blog.asked.append(route.request.url.removeprefix(HOME))
+            blog.asked.append(route.request.url.removeprefix(HOME).partition("?")[0])
             return route.fulfill(body=picture, content_type="image/png")
 
         blog.route("**", serve)
@@ -73,7 +73,7 @@ def test_a_calendar_shows_the_banner_of_the_day_and_nothing_outside_its_dates(pa
 
     page.get_by_role("link", name="11–17 Jan 2027").click()
     expect(page.locator("#banner a")).to_have_count(len(slots[1]["placements"]))
-    assert "banner-2.png" in page.locator("#responsive").input_value()
+    assert "-2.png" in page.locator("#responsive").input_value()
 
 
 def test_one_click_shows_every_ad_in_banners_that_take_even_turns(page, site, blog):
@@ -88,7 +88,7 @@ def test_one_click_shows_every_ad_in_banners_that_take_even_turns(page, site, bl
     visitor = blog(copies=60)
     visitor.add_init_script("let view = 0; Math.random = () => (view++ + 0.5) / 60")
     visitor.goto(HOME)
-    shown = Counter(visitor.locator("img").evaluate_all("all => all.map(i => i.src)"))
+    shown = Counter(visitor.locator("img").evaluate_all("all => all.map(i => i.src.split('?')[0])"))
     assert shown == {f"{HOME}banner-{number}.png": 10 for number in range(1, 7)}
 
 

@@ -44,8 +44,8 @@ def test_the_responsive_snippet_has_no_script_and_the_demo_works_offline():
     result, hosted = run().result, "https://cdn.example/a b.png"
     fragment = parse_html(written(result, "responsive.html", image_url=hosted))
     assert [element.tag for element in fragment[0].iter()] == ["div", "img", "a", "a"]
-    assert next(fragment.iter("img")).get("src") == hosted
-    assert written(result, "demo.html", image_url=hosted).count('src="banner.png"') == 2
+    assert next(fragment.iter("img")).get("src").startswith(f"{hosted}?v=")
+    assert written(result, "demo.html", image_url=hosted).count('src="banner.png?v=') == 2
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,5 @@
 import io
+import re
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
 
@@ -24,7 +25,7 @@ def test_the_bundle_holds_everything_and_not_the_secret_link(client, finish):
         *("email.html", "banner.svg", "readme.md", "html5.zip"),
         *("demo.html", "invoice.csv", "result.json"),
     }
-    assert b'src="/img/top.png"' in bundle.read("responsive.html")
+    assert b'src="/img/top.png?v=' in bundle.read("responsive.html")
     assert not any(job.token.encode() in bundle.read(name) for name in bundle.namelist())
 
 
@@ -191,3 +192,24 @@ def test_results_stay_unless_a_retention_period_is_set(post, finish, settings, s
     settings.RETENTION_DAYS = 2
     housekeeping.remove_expired_files()
     assert (queue.visible_jobs().count(), stored_files()) == (0, [])
+
+
+def test_the_pages_downloads_have_names_of_their_own_and_the_plain_ones_stay(client, finish):
+    job = finish(slots=2, density=2)
+    link = job.get_absolute_url()
+    mark = "-ver" + client.get(f"{link}/result.json").json()["fingerprint"]
+    assert f'{link}/pictures{mark}.zip"' in client.get(link).text
+
+    def unzipped(name):
+        archive = zipfile.ZipFile(io.BytesIO(client.get(f"{link}/{name}").content))
+        return {member: archive.read(member) for member in archive.namelist()}
+
+    plain, own = unzipped("pictures.zip"), unzipped(f"pictures{mark}.zip")
+    assert {name.replace("banner", f"banner{mark}"): each for name, each in plain.items()} == own
+    assert client.get(f"{link}/banner{mark}-2@2x.png").content == plain["banner-2@2x.png"]
+    assert client.get(f"{link}/banner-ver0123456789.png").status_code == 404
+    everything = unzipped(f"banner{mark}.zip")
+    for name in ("demo.html", "readme-2.md", "imagemap-2.html"):
+        wanted = re.findall(r"banner[\w@-]*\.(?:png|svg)", everything[name].decode())
+        assert wanted
+        assert {*wanted} <= everything.keys()

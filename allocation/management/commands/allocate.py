@@ -16,6 +16,8 @@ from allocation.management.base import ProductCommand
 from allocation.management.out_folder import check_inputs_are_safe, write_files
 from allocation.options import Options
 from allocation.options.definition import Repeatable
+from allocation.output.bundle import writers
+from allocation.output.destinations.newsletter import clipping_warning
 from allocation.output.summary import describe, money
 from allocation.packing import Progress, RequiredAdsError
 from allocation.pipeline import Pipeline
@@ -98,7 +100,10 @@ class Command(ProductCommand):
             pipeline = Pipeline(settings.LIMITS, on_progress=show)
             outcome = pipeline.read_and_run(upload, options)
 
-        for path in write_files(out, outcome.publication(options)):
+        publication = outcome.publication(options)
+        if warning := clipping_warning(writers(publication)["email.html"]()):
+            self.stderr.write(f"Note: email.html: {warning}", str)
+        for path in write_files(out, publication):
             remedy = "Delete it to have it written anew."
             self.stderr.write(f"Note: {path} is not as we wrote it, and was kept. {remedy}", str)
         for problem in summarise(outcome.result.skipped):

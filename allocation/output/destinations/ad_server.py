@@ -28,11 +28,15 @@ def _zipped(banner: Publication, picture: str, content: bytes) -> bytes:
 
 
 def _page(banner: Publication, picture: str) -> str:
-    """The server finds each tag in the head and puts its own counting address there."""
+    """Write the creative's page. A server puts its counting address into each tag in the head.
+
+    Servers with one destination for a creative, such as Revive, overwrite the tag that is named
+    exactly `clickTag`. So no tag has that name unless it is the only one.
+    """
     width, height = banner.result.width, banner.result.height
     tags, links = [], []
-    for number, link in enumerate(banner.links):
-        tag, ad = f"clickTag{number or ''}", link.ad
+    for number, link in enumerate(banner.links, 1):
+        tag, ad = f"clickTag{number}" if len(banner.links) > 1 else "clickTag", link.ad
         tags.append(f"var {tag} = {json.dumps(link.url)};\n".replace("<", r"\u003c"))
         links.append(
             f'<a href="javascript:void(window.open({tag}))" title="{escape(link.name)}" '

@@ -8,6 +8,18 @@ from allocation.output.destinations.website import imagemap, link_attributes
 from allocation.output.seal import MARK
 
 _NO_ADDRESS = ". Mail needs the picture's full address: give it as image_url"
+# Gmail clips a mail at 102 KB. The newsletter's own text and its click tracking need room too.
+_GMAIL_KB, _WARNING_KB = 102, 60
+
+
+def clipping_warning(html: bytes) -> str:
+    """Return a warning if Gmail may clip a mail that holds this HTML, and else nothing."""
+    if len(html) < 1000 * _WARNING_KB:
+        return ""
+    return (
+        f"The newsletter’s HTML is {len(html) / 1000:,.0f} KB, and Gmail cuts a mail off at "
+        f"{_GMAIL_KB} KB, with the links that follow. Send a test mail, or show fewer ads."
+    )
 
 
 def email(banner: Publication) -> str:

@@ -1,10 +1,8 @@
 """One banner of a result, with all that a destination needs to write it out."""
 
 import math
-import posixpath
-import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 from urllib.parse import parse_qs, quote, urlencode
@@ -12,14 +10,11 @@ from urllib.parse import parse_qs, quote, urlencode
 from allocation.intake.lists.links import is_web_address
 from allocation.options import Publishing
 from allocation.output import names
+from allocation.output.destinations.addresses import Addresses
 from allocation.output.result import PlacedAd, Result
 from allocation.output.weights import Limit, limit_for
 
 PICTURE_TEXT = "Our sponsors"
-
-_PATH_ENDS = re.compile("[?#]")
-_OF_A_SLOT = re.compile(r"(?<=\bbanner)-[0-9]+$")
-_PICTURE_FILE = re.compile(r"\.(png|jpe?g|webp|gif|avif|svg)$", re.IGNORECASE)
 
 
 class Link(NamedTuple):
@@ -37,6 +32,7 @@ class Publication:
     options: Publishing
     read: Callable[[str], bytes]  # a picture, by its name
     slot: int | None = None  # None is the first, under names without a number
+    has_fingerprinted_names: bool = False  # as the result page's downloads have
 
     @cached_property
     def links(self) -> list[Link]:
@@ -93,34 +89,38 @@ class Publication:
         return None if is_heavy else name
 
     def sharpest_that_fits(self, weight: Callable[["Publication", str], int]) -> str:
-        """The still picture with which a file keeps to the limit, or else the lightest."""
-        pictures = [name for name in (self.picture(names.DOUBLED), self.still, self.light) if name]
+        """Return the sharpest still picture with which a file keeps to the limit.
+
+        If none does, it is the lightest. The lossy one counts only if `lighter` asks for it.
+        """
+        pictures = [name for name in (self.picture(names.DOUBLED), self.still, self.shown) if name]
         most = self.limit.bytes if self.limit else math.inf
         return next((name for name in pictures if weight(self, name) <= most), pictures[-1])
 
-    @property
-    def has_siblings(self) -> bool:
-        """An address such as /media.php?id=7 does not tell where other files lie."""
-        return bool(_PICTURE_FILE.search(_PATH_ENDS.split(self.options.image_url)[0]))
+    def file_name(self, name: str) -> str:
+        """Return the name under which the user gets one of the pictures."""
+        fingerprint = self.result.fingerprint
+        return names.fingerprinted(name, fingerprint) if self.has_fingerprinted_names else name
 
     @cached_property
-    def _has_light(self) -> bool:
-        """In any slot."""
-        return any(names.LIGHT in name for name in self.result.pictures)
+    def addresses(self) -> Addresses:
+        url, result = self.options.image_url, self.result
+        if url == names.picture_name(None):  # the default: beside the page, as it was downloaded
+            url = self.file_name(url)
+        has_light = any(names.LIGHT in name for name in result.pictures)
+        return Addresses(
+            url, result.fingerprint, result.is_plan, self.options.lighter and has_light
+        )
 
     def address(self, name: str) -> str:
-        """Of a file that lies beside the picture, and is renamed as that was."""
-        url, ending = self.options.image_url, name.removeprefix("banner")
-        path = _PATH_ENDS.split(url)[0]
-        stem, extension = posixpath.splitext(path)
-        stem = stem.removesuffix(names.LIGHT) if self.options.lighter and self._has_light else stem
-        if self.result.is_plan and (of_a_slot := _OF_A_SLOT.search(stem)):  # any one will do
-            stem = stem[: of_a_slot.start()]
-        elif name == self.shown and not self.slot and posixpath.basename(path) != self.still:
-            return url  # that of the picture in use, which a mail service names as it likes
-        if not extension:
-            ending = ending.removesuffix(names.STILL)
-        return stem + ending + url[len(path) :]
+        """Return where a snippet finds the picture of this name."""
+        is_main = name == self.shown and not self.slot
+        return self.addresses.of_main_picture(name) if is_main else self.addresses.of_sibling(name)
+
+    def beside_the_page(self) -> "Publication":
+        """Return this banner with its pictures in the folder of the page that shows it."""
+        options = self.options.model_copy(update={"image_url": names.picture_name(None)})
+        return replace(self, options=options)
 
 
 def _tagged(url: str, tags: dict[str, str]) -> str:

@@ -59,7 +59,8 @@ def _svg(banner: Publication, name: str, content: bytes) -> str:
 def markdown(banner: Publication) -> str:
     """In a README the SVG's own links are dead, so the names follow it."""
     name = names.picture_name(banner.slot, ".svg")
-    address = _address(banner.address(name) if banner.has_siblings else name)
+    located = banner if banner.addresses.has_siblings else banner.beside_the_page()
+    address = _address(located.address(name))
     credits = " ·\n".join(map(_credit, banner.credits))
     return f"<!-- {MARK} -->\n\n[![{PICTURE_TEXT}]({address})]({address})\n\n{credits}\n"
 

@@ -1,6 +1,7 @@
 """The snippet that is pasted once, and shows the banner for this page view or for today."""
 
 import json
+import re
 from dataclasses import replace
 
 from allocation.output import names
@@ -14,13 +15,15 @@ from allocation.output.destinations.website import (
 )
 
 _NUMBER = "\0"
-# Editors mangle line breaks, “&” and “<” in a script, so it has none. It runs while the page is
-# parsed and gives the picture its size, so that nothing shifts.
+_UNSAFE = re.compile("[<>&]|(?<=-)-")
+# Editors mangle line breaks, “&” and “<” in a script, so it has none. Nor has it “>” or “--”, which
+# would end the comment around it. It runs while the page is parsed and gives the picture its size,
+# so that nothing shifts.
 _SCRIPT = """(function(p){
  var now=new Date,today=now.getFullYear()*1e4+(now.getMonth()+1)*100+now.getDate();
- var n=p.days?p.days.findIndex(function(day){return day>today})
+ var n=p.days?p.days.findIndex(function(day){return Math.sign(day-today)==1})
   :1+Math.floor(Math.random()*p.slots.length);
- if(1>n)return;
+ if(Math.sign(n)!=1)return;
  function add(parent,tag,style,facts){
   var node=parent.appendChild(Object.assign(document.createElement(tag),facts));
   node.style.cssText=style;return node}
@@ -69,12 +72,18 @@ def rotating(banner: Publication) -> str:
             for day in (*(span.first for span in result.spans), result.spans[-1].last)
         ]
         plan["days"] = [*days[:-1], days[-1] + 1]
-    data = json.dumps(plan, separators=(",", ":")).replace("<", r"\u003c").replace("&", r"\u0026")
-    script = f"<script>{''.join(map(str.strip, _SCRIPT.splitlines()))}({data})</script>"
+    data = _UNSAFE.sub(_escaped, json.dumps(plan, separators=(",", ":")))
+    code = "".join(map(str.strip, _SCRIPT.splitlines()))
+    # WordPress strips the script tags of an Author's post. What stays is then an HTML comment.
+    script = f"<script><!--\n{code}({data})//--></script>"
     if result.spans:
         return f"{script}\n"
     first = responsive(each_slot[0]).rstrip()
     return f"{script}<noscript>{first}</noscript>\n"
+
+
+def _escaped(found: re.Match[str]) -> str:
+    return f"\\u{ord(found[0]):04x}"
 
 
 def _is_lightened(banner: Publication) -> bool:

@@ -1,6 +1,5 @@
 """The HTML that a publisher pastes into a page."""
 
-from dataclasses import replace
 from html import escape
 
 from allocation.output import names
@@ -19,8 +18,10 @@ def imagemap(banner: Publication) -> str:
         for link in banner.links
         for ad in [link.ad]
     )
-    # A theme's max-width would scale the picture and leave the areas behind.
-    image = _image(banner, f'usemap="#{banner.map_name}" style="max-width:none;border:0"')
+    # Scaling the picture would leave the areas behind. Themes do that with max-width, and Android's
+    # mail apps by overwriting max-width, which min-width overrules.
+    style = f"max-width:none;min-width:{banner.result.width}px;border:0"
+    image = _image(banner, f'usemap="#{banner.map_name}" style="{style}"')
     return "\n".join([image, f'<map name="{banner.map_name}">', *areas, "</map>", ""])
 
 
@@ -42,7 +43,7 @@ def responsive(banner: Publication) -> str:
 def _picture(banner: Publication) -> str:
     """An editor that strips <picture> and <source> leaves the still."""
     sharper, *animations = (
-        banner.extra(ending) if banner.has_siblings else None
+        banner.extra(ending) if banner.addresses.has_siblings else None
         for ending in (names.DOUBLED, names.ANIMATED, names.ANIMATED_DOUBLED)
     )
     sources = f'srcset="{escape(in_srcset(banner.address(sharper)))} 2x" ' if sharper else ""
@@ -65,7 +66,7 @@ def box_style(result: Result) -> str:
 
 
 def demo_page(banner: Publication) -> str:
-    offline = replace(banner, options=banner.options.model_copy(update={"image_url": banner.still}))
+    offline = banner.beside_the_page()
     return f"""<!DOCTYPE html>
 <html lang="en">
 <head>
