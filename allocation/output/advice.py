@@ -7,11 +7,11 @@ from allocation.intake.problems import quoted, summarise
 from allocation.options import NEAR_BLACK, WHITE
 from allocation.options.periods import slots_in_words
 from allocation.order import Order
+from allocation.order.sizing import SizedAd, is_doubled
 from allocation.output.drawing import Page
 from allocation.output.summary import counted, money
 from allocation.packing import Plan
 from allocation.packing.money import total
-from allocation.sizing import SizedAd, is_doubled
 
 _BLURRED = 1.5
 _WALLS = (

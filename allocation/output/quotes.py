@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from pydantic import BaseModel, Field
 
-from allocation.bookings import group_of
+from allocation.order.bookings import group_of
 from allocation.output.result import Money, PlacedAd, ReportedAd, Result, UnplacedAd
 from allocation.packing import Ad, Banner, Placement
 from allocation.packing.money import billing_places

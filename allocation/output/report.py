@@ -9,13 +9,13 @@ from allocation.intake import Problem
 from allocation.intake.lists.columns import TERMS
 from allocation.options.periods import slots_in_words
 from allocation.order import Order
+from allocation.order.sizing import SizedAd
 from allocation.output.alternatives import Alternatives
 from allocation.output.drawing import Page
 from allocation.output.names import fingerprint_of
 from allocation.output.result import Reason, Result
 from allocation.packing import Plan
 from allocation.packing.money import instalments, total
-from allocation.sizing import SizedAd
 
 _FIGURES = ("revenue", "allocated_value", "waste_pixels", "waste_rate")
 _MOST_PERIODS_NAMED = 3

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
 
-from allocation.bookings import Bookings
 from allocation.intake import InputError, Inventory, Limits, ListedAd, Problem
 from allocation.intake.problems import quoted, summarise
-from allocation.notices import notices_of
 from allocation.options import Options
 from allocation.options.definition import NotOnAWall
 from allocation.options.notation import listed_ids, parse_rects, parse_zones, tier_key
+from allocation.order.bookings import Bookings
+from allocation.order.notices import notices_of
+from allocation.order.sizing import SizedAd, Sizer, is_doubled
 from allocation.packing import Ad, Banner
 from allocation.packing.model import MAX_SLOTS
 from allocation.packing.money import billing_places, total
-from allocation.sizing import SizedAd, Sizer, is_doubled
 
 _MOST_TIERS = 12
 _SPARE_PIXELS = 1.25  # a picture with this many more than it shows is sharper at double density

@@ -7,7 +7,7 @@ from allocation.intake import Inventory, Problem, Remedy
 from allocation.intake.problems import quoted, summarise
 from allocation.options import Options
 from allocation.options.notation import listed_ids, mark_of, tier_key
-from allocation.sizing import Sizer
+from allocation.order.sizing import Sizer
 
 
 def notices_of(
