@@ -21,7 +21,6 @@ from allocation.intake import (
     read_upload,
 )
 from allocation.options import Options, Publishing
-from allocation.options.notation import parse_columns
 from allocation.order import Order, check_banners, take_order
 from allocation.output import advice
 from allocation.output.alternatives import Alternatives, alternatives
@@ -60,9 +59,7 @@ class Pipeline:
 
     def read_and_run(self, upload: Upload, options: Options) -> Outcome:
         with TemporaryDirectory() as folder:
-            inventory = read_upload(
-                upload, self.limits, Path(folder), parse_columns(options.columns)
-            )
+            inventory = read_upload(upload, self.limits, Path(folder), options.answers)
             with open_gallery(upload, self.limits, Shelf.in_folder(Path(folder))) as gallery:
                 return self.run(inventory, gallery, options)
 
@@ -107,6 +104,7 @@ class Pipeline:
         check_banners(self.limits, options, order.banner, len(plan.layouts))
         compare = partial(alternatives, order, ads, plan, self.cores)
         notices = [*advice.too_large(order, plan), *advice.empty_slots(order, plan)]
+        notices += advice.not_all_shown(order, plan)
         return _Arrangement(plan, {}, notices, compare)
 
 

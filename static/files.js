@@ -44,7 +44,8 @@ function sortIntoFields(files, input) {
   const [lists, zips] = [LIST, ZIP].map((kind) => files.filter((file) => kind.test(file.name)));
   const rest = files.filter((file) => !lists.includes(file) && !zips.includes(file));
   if (files.length === 1) return fill(input, files);
-  if (lists.length > 1 || zips.length > 1) return fill(fields.images, files);
+  // The server names each file that it cannot use, so none is dropped here.
+  if (lists.length > 1 || zips.length > 1 || (zips.length && rest.length > 1)) return fill(fields.images, files);
   if (lists.length) fill(fields.prices, lists);
   if (zips.length && rest.length === 1) {
     fields.size.value = "background";

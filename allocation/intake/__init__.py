@@ -2,6 +2,7 @@
 
 from allocation.intake.inventory import Inventory, ListedAd, open_gallery, read_upload
 from allocation.intake.limits import Limits
+from allocation.intake.lists.answers import Answers
 from allocation.intake.pictures.examining import Known
 from allocation.intake.pictures.facts import Picture
 from allocation.intake.pictures.gallery import Gallery, View
@@ -10,6 +11,7 @@ from allocation.intake.problems import InputError, Problem, Question, Remedy
 from allocation.intake.upload import NamedFile, Upload
 
 __all__ = [
+    "Answers",
     "Gallery",
     "InputError",
     "Inventory",

@@ -10,15 +10,12 @@ from tempfile import TemporaryFile
 
 from allocation.intake.archives.archive import Archive, read_member
 from allocation.intake.limits import Limits
-from allocation.intake.lists.cells import is_picture_name
+from allocation.intake.lists.cells import is_list_name, is_picture_name
 from allocation.intake.lists.records import header_of
 from allocation.intake.lists.table import read_table, too_many_ads
-from allocation.intake.lists.writing import write_list
+from allocation.intake.lists.writing import TYPED_LIST, write_list
 from allocation.intake.problems import Findings, InputError, Problem, UnusableError, quoted
 from allocation.intake.upload import NamedFile, open_archive
-
-TYPED_LIST = "price-list.csv"
-_LISTS = ".csv", ".tsv", ".xlsx", ".xls", ".ods"
 
 
 def archive_of(files: Sequence[NamedFile]) -> NamedFile:
@@ -42,7 +39,7 @@ def list_inside(images: NamedFile | Path, limits: Limits) -> NamedFile | None:
     """Its name starts with the archive's, and a slash."""
     try:
         archive = open_archive(images, limits)
-        lists = [each for each in archive.members() if str(each.path).lower().endswith(_LISTS)]
+        lists = [each for each in archive.members() if is_list_name(str(each.path))]
         if len(lists) > 1:
             names = " and ".join(quoted(str(member.path)) for member in lists[:2])
             raise UnusableError(

@@ -1,6 +1,6 @@
 """Joins the price list to its pictures."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import cache
@@ -9,10 +9,14 @@ from typing import NamedTuple
 
 from allocation.intake.archives.archive import Archive, Member, read_member
 from allocation.intake.limits import MEGABYTE, Limits
+from allocation.intake.lists.answers import Answers
+from allocation.intake.lists.calendar_hints import CalendarHints
+from allocation.intake.lists.cells import is_list_name, is_picture_name
 from allocation.intake.lists.links import is_web_address
 from allocation.intake.lists.price_list import Entry, PriceList, read_price_list
 from allocation.intake.lists.records import Records, read_records
 from allocation.intake.lists.table import read_table
+from allocation.intake.lists.writing import TYPED_LIST
 from allocation.intake.pictures.examining import Examiner, Known
 from allocation.intake.pictures.facts import Picture
 from allocation.intake.pictures.gallery import Gallery
@@ -36,6 +40,11 @@ class ListedAd(Entry):
     filename: str
     picture: Picture
 
+    @property
+    def title(self) -> str:
+        """How a message names the ad."""
+        return quoted(self.name or self.filename)
+
 
 class BadRow(NamedTuple):
     line: int
@@ -46,7 +55,7 @@ class BadRow(NamedTuple):
 
 @dataclass(frozen=True)
 class Inventory:
-    """All that a check has learned, as plain data. Only `columns` changes it, so it can be kept."""
+    """All that a check has learned, as plain data. Only the `Answers` change it, so it is kept."""
 
     list_name: str
     ads: list[ListedAd]
@@ -56,6 +65,7 @@ class Inventory:
     background: Picture | None
     background_name: str
     columns: Question
+    hints: CalendarHints
 
     @property
     def pictures(self) -> list[Picture]:
@@ -67,13 +77,13 @@ def read_upload(
     upload: Upload,
     limits: Limits,
     shelf: Path,
-    columns: Mapping[str, str] = {},
+    answers: Answers,
     known: Known | None = None,
 ) -> Inventory:
     """Keeps pixels in the folder `shelf`. Raises `InputError` if more than rows are wrong."""
     _check_size(upload, limits)
     with closing(Examiner(limits, shelf, known)) as examiner:
-        return _Reading(upload, limits, examiner).inventory(columns)
+        return _Reading(upload, limits, examiner).inventory(answers)
 
 
 @contextmanager
@@ -110,9 +120,9 @@ class _Reading:
         self.of_images = Findings(upload.images.name)
         self.of_background = Findings(upload.background.name if upload.background else "")
 
-    def inventory(self, columns: Mapping[str, str]) -> Inventory:
+    def inventory(self, answers: Answers) -> Inventory:
         archive = self._archive()
-        records, price_list = self._price_list(archive, columns)
+        records, price_list = self._price_list(archive, answers)
         self._check_not_swapped()
         pictures = self._pictures(price_list, archive) if archive else {}
         background = self._background()
@@ -139,10 +149,11 @@ class _Reading:
             list(ads.values()),
             bad_rows,
             sorted(errors, key=lambda error: error.line or 0),
-            summarise(self.of_list.notices + self.of_background.notices),
+            summarise(self.of_list.notices + self.of_images.notices + self.of_background.notices),
             background,
             self.of_background.file,
             records.question,
+            records.hints,
         )
 
     def _archive(self) -> Archive | None:
@@ -151,13 +162,13 @@ class _Reading:
         return None
 
     def _price_list(
-        self, archive: Archive | None, columns: Mapping[str, str]
+        self, archive: Archive | None, answers: Answers
     ) -> tuple[Records | None, PriceList]:
         with _refusing(self.of_list):
             is_picture = (archive or ()).__contains__
             table = read_table(self.upload.prices.read(), is_picture, self.limits, self.of_list)
-            records = read_records(table, columns, is_picture, self.limits, self.of_list)
-            return records, read_price_list(records, self.of_list)
+            records = read_records(table, answers.columns, is_picture, self.limits, self.of_list)
+            return records, read_price_list(records, answers.decimal_mark, self.of_list)
         return None, PriceList({}, {}, {}, set())
 
     def _check_not_swapped(self) -> None:
@@ -178,6 +189,8 @@ class _Reading:
             self.of_list.refuse(None, _linked_pictures(next(iter(members))))
             return {}
         found = dict.fromkeys(member for member in members.values() if isinstance(member, Member))
+        if self.upload.prices.name == TYPED_LIST:
+            self._notice_other_files(archive, found)
         pictures = {}
         with _refusing(self.of_images):
             outcomes = self.examiner.examine(found)
@@ -188,6 +201,17 @@ class _Reading:
                 elif picture := _reported(outcomes[member], filename, line, self.of_list):
                     pictures[line] = picture
         return pictures
+
+    def _notice_other_files(self, archive: Archive, listed: Container[Member]) -> None:
+        """A typed list starts with a row for each picture, so its user expects all files in it."""
+        for member in archive.members():
+            name = str(member.path)
+            if member not in listed and not (is_picture_name(name) or is_list_name(name)):
+                message = (
+                    f"{quoted(name)} is no picture that we can read, and was left out. "
+                    "If it is an ad, save it as PNG or SVG and upload the pictures again."
+                )
+                self.of_images.notice(None, "unusable_file", message)
 
     def _background(self) -> Picture | None:
         if file := self.upload.background:

@@ -10,6 +10,7 @@ MEGAPIXEL = 1_000_000
 class Limits:
     upload_mb: int = 200
     ads: int = 50_000
+    appearances: int = 250_000  # of ads, in all of a plan's banners together
     megapixels: int = 25  # of the banner, and of a picture that is costly to decode
     picture_megapixels: int = 100  # of any other, as it will be shown smaller; and of all slots
     total_megapixels: int = 500

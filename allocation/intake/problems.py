@@ -39,6 +39,7 @@ class Question(NamedTuple):
     rows: list[list[str]]
     guess: dict[str, int]
     tiers: tuple[str, ...] = ()
+    asked: tuple[str, ...] = ()  # roles that an answer settles even by giving them no column
 
 
 class InputError(Exception):

@@ -1,6 +1,6 @@
 """What a check learned about an upload, kept in a subfolder of it that never changes.
 
-The subfolder's name starts with digests of the code, the limits and the columns that the check
+The subfolder's name starts with digests of the code, the limits and the answers that the check
 went by. After a change of any, a new run checks again. Older subfolders stay, for their miniatures.
 """
 
@@ -13,7 +13,7 @@ from django.conf import settings
 from pydantic import TypeAdapter
 
 from allocation import intake
-from allocation.intake import Inventory, Known, Shelf
+from allocation.intake import Answers, Inventory, Known, Shelf
 from allocation.jobs import storage
 from allocation.models import StoredUpload
 
@@ -21,9 +21,9 @@ _INVENTORY = TypeAdapter(Inventory)
 _FILE = "inventory.json"
 
 
-def keep(upload: StoredUpload, columns: str, inventory: Inventory, shelf: Path) -> None:
+def keep(upload: StoredUpload, answers: Answers, inventory: Inventory, shelf: Path) -> None:
     """Sets `upload.checked`, once all files are there."""
-    name = f"{_code()}-{_limits()}-{_digest(columns.encode())}-{secrets.token_hex(4)}"
+    name = f"{_code()}-{_limits()}-{_digest(repr(answers).encode())}-{secrets.token_hex(4)}"
     storage.save(f"{upload.folder}/{name}/{_FILE}", _INVENTORY.dump_json(inventory))
     for path in shelf.iterdir():
         with path.open("rb") as file:
@@ -40,8 +40,8 @@ def knows_the_pictures(name: str) -> bool:
     return name.startswith(f"{_code()}-{_limits()}-")
 
 
-def knows_the_list(name: str, columns: str) -> bool:
-    return name.startswith(f"{_code()}-{_limits()}-{_digest(columns.encode())}-")
+def knows_the_list(name: str, answers: Answers) -> bool:
+    return name.startswith(f"{_code()}-{_limits()}-{_digest(repr(answers).encode())}-")
 
 
 def inventory_of(upload: StoredUpload, name: str) -> Inventory:

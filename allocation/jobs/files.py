@@ -8,8 +8,7 @@ from typing import IO
 from django.db import transaction
 
 from allocation.intake import NamedFile
-from allocation.intake.gathering import TYPED_LIST
-from allocation.intake.lists.writing import is_own_list
+from allocation.intake.lists.writing import TYPED_LIST, is_own_list
 from allocation.jobs import storage
 from allocation.models import Job, Status, StoredUpload
 from allocation.output.quotes import Quote

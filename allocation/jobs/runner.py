@@ -113,7 +113,7 @@ def _inventory(job: Job, upload: StoredUpload) -> Inventory:
     if checks.is_readable(job.checked):
         return checks.inventory_of(upload, job.checked)
     with draft_of(upload) as draft:  # another release queued it
-        inventory = draft.inventory(Options(**job.options).columns)
+        inventory = draft.inventory(Options(**job.options).answers)
         draft.store()
     job.checked = upload.checked
     return inventory

@@ -8,14 +8,21 @@ from typing import Any, NamedTuple
 
 from django.conf import settings
 
-from allocation.intake import InputError, Inventory, NamedFile, Problem, Upload, read_upload
+from allocation.intake import (
+    Answers,
+    InputError,
+    Inventory,
+    NamedFile,
+    Problem,
+    Upload,
+    read_upload,
+)
 from allocation.intake.gathering import list_inside
 from allocation.jobs import checks, queue
 from allocation.jobs.files import discard_if_unused, open_upload, store_upload
 from allocation.jobs.waking import wake_worker
 from allocation.models import Job, StoredUpload
 from allocation.options import Options
-from allocation.options.notation import parse_columns
 from allocation.order import Order, take_order
 
 _NEEDED = {
@@ -26,7 +33,7 @@ _NEEDED = {
 
 class _Reading(NamedTuple):
     files: dict[str, NamedFile]
-    columns: str
+    answers: Answers
     inventory: Inventory
     shelf: Path | None  # if it is not stored yet
 
@@ -55,7 +62,7 @@ class Draft:
         """Raises `InputError` with the problems of the options and of the files together."""
         options, problems = _read_options(values)
         try:
-            order = take_order(self.inventory(options.columns), options, settings.LIMITS)
+            order = take_order(self.inventory(options.answers), options, settings.LIMITS)
         except InputError as error:
             if not problems:
                 raise
@@ -64,22 +71,22 @@ class Draft:
             raise InputError(problems)
         return order
 
-    def inventory(self, columns: str) -> Inventory:
+    def inventory(self, answers: Answers) -> Inventory:
         """Reads only what the upload's last check does not tell."""
         if missing := [role for role in _NEEDED if role not in self.files]:
             raise InputError(Problem(role, None, "missing_file", _NEEDED[role]) for role in missing)
-        if not self._last or (self._last.files, self._last.columns) != (self.files, columns):
+        if not self._last or (self._last.files, self._last.answers) != (self.files, answers):
             self._last = None
-            self._last = _Reading(dict(self.files), columns, *self._read(columns))
+            self._last = _Reading(dict(self.files), answers, *self._read(answers))
         return self._last.inventory
 
     @property
     def last_inventory(self) -> Inventory | None:
         return self._last.inventory if self._last and self._last.files == self.files else None
 
-    def _read(self, columns: str) -> tuple[Inventory, Path | None]:
+    def _read(self, answers: Answers) -> tuple[Inventory, Path | None]:
         upload, known = self.upload, None
-        if upload and self.files == self._stored and checks.knows_the_list(upload.checked, columns):
+        if upload and self.files == self._stored and checks.knows_the_list(upload.checked, answers):
             return checks.inventory_of(upload, upload.checked), None
         is_same_archive = self.files["images"] is self._stored.get("images")
         if upload and is_same_archive and checks.knows_the_pictures(upload.checked):
@@ -87,7 +94,7 @@ class Draft:
             self._stack.enter_context(closing(known.shelf))
         shelf = Path(self._stack.enter_context(TemporaryDirectory()))
         files = Upload(**self.files)
-        return read_upload(files, settings.LIMITS, shelf, parse_columns(columns), known), shelf
+        return read_upload(files, settings.LIMITS, shelf, answers, known), shelf
 
     def store(self) -> StoredUpload | None:
         """Stored files never change, as results share them: other files make another upload."""
@@ -96,7 +103,7 @@ class Draft:
             if previous:
                 discard_if_unused(previous)
         if self.upload and self.last_inventory and self._last and self._last.shelf:
-            checks.keep(self.upload, self._last.columns, self._last.inventory, self._last.shelf)
+            checks.keep(self.upload, self._last.answers, self._last.inventory, self._last.shelf)
         return self.upload
 
 

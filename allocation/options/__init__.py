@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
+from allocation.intake import Answers
 from allocation.intake.lists.prices import MAX_PLACES, MAX_PRICE
 from allocation.options.definition import Control, NotOnAWall, OptionSet, Repeatable, checked_by
 from allocation.options.notation import (
@@ -31,7 +32,7 @@ _SIZINGS = {"listed": "As the pictures are", "equal": "All alike", "price": "By 
 AUTOMATIC = "auto"  # the form settles it, once it has seen the pictures
 _DENSITIES = {AUTOMATIC: "Double where it helps", "1": "Standard", "2": "Double"}
 _PERIODS = {"day": "A day", "week": "A week", "month": "A month"}
-_PRICED = {"booking": "The whole booking", "slot": "Each appearance"}
+_PRICED = {"": "As the list says", "booking": "The whole booking", "slot": "Each appearance"}
 _EFFORTS = {
     "0.2": "Quick · a fifth of a second",
     "": "Standard · usually a second",
@@ -154,12 +155,21 @@ class Options(Publishing):
         Literal["", "day-first", "month-first"],
         Field(description="day-first or month-first: how to read 03/04/2027, if that is asked."),
     ] = ""
+    decimal_mark: Annotated[
+        Literal["", "point", "comma"],
+        Field(description="point or comma: whether 4.000 is four, if the list leaves that open."),
+    ] = ""
     price_per: Annotated[
-        Literal["booking", "slot"],
-        Field(description="booking, or slot if the listed price is for each appearance."),
-        NotOnAWall(),
-        Control("A price is for", choices=_PRICED),
-    ] = "booking"
+        Literal["", "booking", "slot"],
+        Field(
+            description="booking, or slot if a price is for each appearance. Without it, a price "
+            "is for the booking, unless its heading is like “Price per week”."
+        ),
+        NotOnAWall(but="booking"),
+        Control(
+            "A price is for", "The whole booking, unless headed like “per week”.", choices=_PRICED
+        ),
+    ] = ""
     banner_price: Annotated[
         Decimal,
         Field(description="What the whole banner earns without ads."),
@@ -249,6 +259,12 @@ class Options(Publishing):
     skip_bad_rows: Annotated[
         bool, Field(description="Go on without the rows that have a problem, and list them.")
     ] = False
+
+    @property
+    def answers(self) -> Answers:
+        """The options that decide how the list is read."""
+        mark = {"point": ".", "comma": ","}.get(self.decimal_mark, "")
+        return Answers(parse_columns(self.columns), mark)
 
     @property
     def is_wall(self) -> bool:

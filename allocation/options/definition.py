@@ -27,8 +27,11 @@ class Repeatable:
     """The option is a list, so its flag may be given several times."""
 
 
+@dataclass(frozen=True)
 class NotOnAWall:
-    """The option steers packing, so a wall refuses any value but its default."""
+    """The option steers packing, so a wall refuses any value other than its default and `but`."""
+
+    but: object = None
 
 
 def checked_by(parse: Callable[[str], object]) -> AfterValidator:

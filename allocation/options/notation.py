@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from allocation.intake.lists.columns import ROLES
-from allocation.intake.lists.dates import is_ambiguous, read_date
+from allocation.intake.lists.dates import has_dots, is_ambiguous, read_date
 from allocation.intake.lists.lengths import read_size
 from allocation.intake.lists.links import is_web_address
 from allocation.intake.lists.prices import read_amount
@@ -141,7 +141,7 @@ def typed_amount(value: object) -> object:
 
 
 def parse_start(text: str) -> date:
-    if is_ambiguous(text):
+    if is_ambiguous(text) and not has_dots(text):
         one, other = (read_date(text, month_first).first for month_first in (False, True))
         raise ValueError(f"Is {quoted(text)} {one:%d %B} or {other:%d %B}? Write {one} or {other}.")
     try:

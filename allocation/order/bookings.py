@@ -1,31 +1,27 @@
 """From a row's times, dates and competitors to the slots that its ad may run in."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from allocation.intake import InputError, ListedAd, Problem, Remedy
-from allocation.intake.lists.dates import Span, is_ambiguous, read_date, shows_month_first
+from allocation.intake import InputError, Inventory, ListedAd, Problem
+from allocation.intake.lists.dates import Span, is_in_utc
 from allocation.intake.problems import UnusableError, quoted
 from allocation.options import Options
 from allocation.options.notation import parse_start
 from allocation.options.periods import Periods, span_in_words
+from allocation.order.competitors import Claim, Competitors
+from allocation.order.date_order import DateReader
 from allocation.packing.model import MAX_SLOTS
 
 _TIMES = re.compile(r"0*([1-9]\d{0,5})(?:[.,]0{1,2})?\s*(?:[x×]|times?)?", re.IGNORECASE)
-_NO_GROUP = {"", "-", "–", "0", "no", "none", "n/a"}
-
-
-def group_of(competitors: str) -> str:
-    return "" if competitors.casefold() in _NO_GROUP else competitors.casefold()
 
 
 class Booking(NamedTuple):
     times: int = 1
     first: int = 1
     last: int | None = None
-    group: str = ""
     obstacle: str = ""  # why it cannot run in this plan at all
 
 
@@ -39,27 +35,43 @@ class _Terms(NamedTuple):
 class Bookings:
     """Times count only in a plan, and dates only in a calendar. A list may use them otherwise."""
 
-    def __init__(self, list_name: str, ads: Sequence[ListedAd], options: Options) -> None:
-        self._list_name, self._options = list_name, options
+    def __init__(self, inventory: Inventory, ads: Sequence[ListedAd], options: Options) -> None:
+        """Raises `InputError` for what must be asked first."""
+        self._list_name, self._options = inventory.list_name, options
         self.periods = (
             Periods(parse_start(options.start), options.period) if options.start else None
         )
         self.notices: list[Problem] = []
         self.problems: dict[int, Problem] = {}  # by id
+        self._may_be_per_slot = options.price_per == "slot" or (
+            not options.price_per and inventory.hints.price_period is not None
+        )
         self._usual = Booking(options.times)
         self._by_id: dict[int, Booking] = {}
         self._slots = MAX_SLOTS if options.slots == "all" else options.slots
         if options.times > self._slots:
             message = f"An ad cannot be in {options.times} of {self._slots} banners. Raise “slots”."
             raise InputError([Problem("times", None, "bad_option", message)])
+        if self.periods and (unused := inventory.hints.unused_dates):
+            problem = Problem(self._list_name, None, "which_dates", unused.message, unused.remedies)
+            raise InputError([problem], question=unused.question)
         self._read([(ad, _Terms(*ad.terms)) for ad in ads if ad.terms])
+        self.competitors = Competitors(
+            Claim(ad.id, _Terms(*ad.terms).competitors, (ad.name, ad.reference))
+            for ad in ads
+            if ad.id not in self.problems and not options.is_wall
+        )
+        self._notice_competitors({ad.id: ad for ad in ads})
 
     def __getitem__(self, id: int) -> Booking:
         return self._by_id.get(id, self._usual)
 
     def _read(self, rows: list[tuple[ListedAd, _Terms]]) -> None:
-        dates = [(ad, text) for ad, terms in rows for text in (terms.first, terms.last) if text]
-        self._month_first = bool(self.periods) and self._settle_order(dates)
+        dated = rows if self.periods else []
+        dates = [
+            (ad.line, text) for ad, terms in dated for text in (terms.first, terms.last) if text
+        ]
+        self._dates = DateReader(self._list_name, dates, self._options.date_order)
         if self.periods and self._options.slots == "all":
             self._slots = self._last_slot_named(self.periods, (text for _, text in dates))
         for ad, terms in rows:
@@ -83,27 +95,35 @@ class Bookings:
     def _notice(self, line: int | None, kind: str, message: str) -> None:
         self.notices.append(Problem(self._list_name, line, kind, message))
 
-    def _settle_order(self, dates: list[tuple[ListedAd, str]]) -> bool:
-        if self._options.date_order:
-            return self._options.date_order == "month-first"
-        shown = shows_month_first(text for _, text in dates)
-        for ad, text in dates if shown is None else ():
-            if is_ambiguous(text) and (readings := _readings(text)):
-                message = f"Is {quoted(text)} {' or '.join(readings)}? Say so with “date_order”."
-                remedies = tuple(
-                    Remedy(f"It is {day}", {"date_order": order}) for day, order in readings.items()
-                )
-                raise InputError(
-                    [Problem(self._list_name, ad.line, "which_date", message, remedies)]
-                )
-        return bool(shown)
+    def _notice_competitors(self, ads: Mapping[int, ListedAd]) -> None:
+        for id, value in self.competitors.values_without_effect():
+            message = (
+                f"{quoted(value)} under “competitors” keeps no two ads apart: no other row has "
+                "that value or that name. Check its spelling."
+            )
+            self._notice(ads[id].line, "lone_competitor", message)
+        for one, other in self.competitors.separated_by_a_chain():
+            message = (
+                f"{ads[one].title} and {ads[other].title} never share a banner either, since "
+                "competitors of competitors are kept apart too."
+            )
+            self._notice(ads[other].line, "chained_competitors", message)
+
+    def _notice_utc(self, ad: ListedAd, first: date | None, last: date | None) -> None:
+        days = {"from": first, "until": last}
+        taken = " ".join(f"{end} {span_in_words(Span(d, d))}" for end, d in days.items() if d)
+        message = (
+            f"The times of {ad.title} are in UTC, and it runs by UTC’s days: {taken}. "
+            "If your own days differ, write the dates without a time."
+        )
+        self._notice(ad.line, "utc_dates", message)
 
     def _last_slot_named(self, periods: Periods, texts: Iterable[str]) -> int:
         """Where a booking without an end stops, when the plan has none either."""
         days = []
         for text in texts:
             try:
-                days.append(read_date(text, self._month_first).last)
+                days.append(self._dates.read(text).last)
             except UnusableError:
                 continue  # its row is refused
         return (
@@ -113,19 +133,20 @@ class Bookings:
         )
 
     def _booking(self, ad: ListedAd, terms: _Terms) -> Booking:
-        group = group_of(terms.competitors)
         times = self._times(terms.times) if terms.times and self._options.is_plan else None
         if not (self.periods and (terms.first or terms.last)):
-            return Booking(times or self._usual.times, group=group)
-        first = read_date(terms.first, self._month_first).first if terms.first else None
-        last = read_date(terms.last, self._month_first).last if terms.last else None
+            return Booking(times or self._usual.times)
+        first = self._dates.read(terms.first).first if terms.first else None
+        last = self._dates.read(terms.last).last if terms.last else None
         if first and last and last < first:
             message = (
                 f"It ends on {quoted(terms.last)}, before its start on {quoted(terms.first)}. "
                 "Correct one of the dates."
             )
             raise UnusableError("bad_booking", message)
-        return self._dated(ad, self.periods, first, last, times)._replace(group=group)
+        if is_in_utc(terms.first) or is_in_utc(terms.last):
+            self._notice_utc(ad, first, last)
+        return self._dated(ad, self.periods, first, last, times)
 
     def _times(self, text: str) -> int:
         if not (match := _TIMES.fullmatch(text)):
@@ -166,18 +187,8 @@ class Bookings:
             return Booking(times or 1, MAX_SLOTS + 1, obstacle=obstacle)
         if (runs := periods.span(window[0], window[-1])) != asked:
             cause = f"whole {period}s" if is_inside else "the plan"
-            message = f"The dates of {quoted(ad.name or ad.filename)} were cut to {cause}: "
-            message += f"{span_in_words(runs)}."
-            if not times and self._options.price_per == "booking":
+            message = f"The dates of {ad.title} were cut to {cause}: {span_in_words(runs)}."
+            if not (times or self._may_be_per_slot):
                 message += " Its price stays the same."
             self._notice(ad.line, "dates_cut", message)
         return Booking(times or len(window), window[0], window[-1])
-
-
-def _readings(text: str) -> dict[str, str]:
-    """The date in words under each order, or nothing if it is no date."""
-    try:
-        orders = ("day-first", "month-first")
-        return {span_in_words(read_date(text, order == orders[1])): order for order in orders}
-    except UnusableError:
-        return {}

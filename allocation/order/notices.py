@@ -28,7 +28,7 @@ def _ended_notices(inventory: Inventory, options: Options, excluded: set[int]) -
             inventory.list_name,
             ad.line,
             "hidden_row" if ad.status == "hidden" else "ended_row",
-            f"The row of {quoted(ad.name or ad.filename)} is marked {quoted(ad.status)}, but still "
+            f"The row of {ad.title} is marked {quoted(ad.status)}, but still "
             "takes part. Exclude it if it should not.",
         )
         for ad in ended

@@ -12,6 +12,7 @@ from allocation.options.definition import NotOnAWall
 from allocation.options.notation import listed_ids, parse_rects, parse_zones, tier_key
 from allocation.order.bookings import Bookings
 from allocation.order.notices import notices_of
+from allocation.order.price_basis import price_basis
 from allocation.order.sizing import SizedAd, Sizer, is_doubled
 from allocation.packing import Ad, Banner
 from allocation.packing.model import MAX_SLOTS
@@ -28,6 +29,7 @@ class Order:
     banner: Banner
     ads: dict[int, SizedAd]  # by id, in the list's order
     bookings: Bookings
+    price_per: str  # booking or slot
     excluded: set[int]
     notices: list[Problem]
     skipped: list[Problem]
@@ -39,7 +41,7 @@ class Order:
 
     def price_of(self, ad: SizedAd) -> Decimal:
         """Of its whole booking."""
-        is_per_slot = self.options.price_per == "slot"
+        is_per_slot = self.price_per == "slot"
         price = total([ad.price] * self.bookings[ad.id].times) if is_per_slot else ad.price
         return total([price, self._zero]) if self.banner.zones else price
 
@@ -58,10 +60,10 @@ class Order:
                 times=times,
                 first=first,
                 last=last,
-                group=group,
+                group=self.bookings.competitors.groups.get(ad.id),
             )
             for ad in self.offered
-            for times, first, last, group, _ in [self.bookings[ad.id]]
+            for times, first, last, _ in [self.bookings[ad.id]]
         ]
 
     @property
@@ -82,24 +84,37 @@ def take_order(inventory: Inventory, options: Options, limits: Limits) -> Order:
     required, excluded, problems = _marked_ids(inventory, options)
     sizer = Sizer(options, required)
     ads = {ad.id: sized for ad in inventory.ads if (sized := sizer.sized(ad))}
-    bookings = Bookings(
-        inventory.list_name, [ad for ad in inventory.ads if ad.id not in excluded], options
-    )
+    listed = [ad for ad in inventory.ads if ad.id not in excluded]
+    bookings = Bookings(inventory, listed, options)
+    basis = price_basis(inventory, options, any(bookings[ad.id].times > 1 for ad in listed))
     skipped = _skipped(inventory, ads, bookings.problems, options, required)
     ads = {id: ad for id, ad in ads.items() if id not in bookings.problems}
     if problems := [*problems, *_at_odds(options), *_sold_in_vain(inventory, ads, bookings)]:
         raise InputError(problems)
     banner = _banner(inventory, options, sizer, limits)
-    notices = notices_of(inventory, options, sizer, excluded) + summarise(bookings.notices)
+    notices = notices_of(inventory, options, sizer, excluded)
+    notices = [*basis.notices, *notices, *summarise(bookings.notices)]
     slots = _likely_slots(options, ads, bookings, banner)
     check_banners(limits, options, banner, slots)
+    _check_appearances(
+        limits, [ads[id] for id in ads.keys() - excluded], bookings, slots * banner.area
+    )
     doubled = 2 * banner.width, 2 * banner.height
     may_be_doubled = not (
         limits.too_many_pixels(*doubled) or limits.too_many_banners(2 * slots - 1, *doubled)
     )
     excluded &= ads.keys()
     return Order(
-        inventory, options, banner, ads, bookings, excluded, notices, skipped, may_be_doubled
+        inventory,
+        options,
+        banner,
+        ads,
+        bookings,
+        basis.price_per,
+        excluded,
+        notices,
+        skipped,
+        may_be_doubled,
     )
 
 
@@ -120,6 +135,20 @@ def check_banners(limits: Limits, options: Options, banner: Banner, slots: int) 
     if excess := limits.too_many_banners(slots, *size):
         message = f"{excess} Choose fewer or smaller banners, or a density of 1."
         raise InputError([Problem("slots", None, "bad_option", message)])
+
+
+def _check_appearances(limits: Limits, ads: list[SizedAd], bookings: Bookings, room: int) -> None:
+    """Refuse a plan that could place too many. Those that have no room anyway do not count."""
+    count = 0
+    for area, times in sorted((ad.space[0] * ad.space[1], bookings[ad.id].times) for ad in ads):
+        fitting = min(times, room // area)
+        count, room = count + fitting, room - fitting * area
+    if count > max(limits.appearances, len(ads)):
+        message = (
+            f"This plan could show its ads {count:,} times in all, which is over the limit of "
+            f"{limits.appearances:,} appearances. Plan fewer banners, or book fewer ads in each."
+        )
+        raise InputError([Problem("slots", None, "limit", message)])
 
 
 def _sold_in_vain(
@@ -211,8 +240,8 @@ def _at_odds(options: Options) -> Iterator[Problem]:
         "This does not apply to a wall, which holds every ad at a size of its own choosing. "
         "Leave it out, or leave out “sizing”."
     )
-    for name in Options.marked(NotOnAWall) if options.is_wall else ():
-        if getattr(options, name) != Options.model_fields[name].default:
+    for name, mark in Options.marked(NotOnAWall).items() if options.is_wall else ():
+        if getattr(options, name) not in (Options.model_fields[name].default, mark.but):
             yield Problem(name, None, "bad_option", message)
 
 

@@ -11,6 +11,7 @@ from allocation.order.sizing import SizedAd, is_doubled
 from allocation.output.drawing import Page
 from allocation.output.summary import counted, money
 from allocation.packing import Plan
+from allocation.packing.model import MAX_SLOTS
 from allocation.packing.money import total
 
 _BLURRED = 1.5
@@ -61,6 +62,22 @@ def empty_slots(order: Order, plan: Plan) -> Iterator[Problem]:
             "banner. Book more ads, or plan fewer banners."
         )
         yield Problem("", None, "empty_slots", message)
+
+
+def not_all_shown(order: Order, plan: Plan) -> Iterator[Problem]:
+    """Say so if `slots=all` could not keep its word."""
+    left = [order.ads[id] for id, why in plan.unplaced if why in ("outbid", "competitor")]
+    if left and order.options.slots == "all":
+        count = len(plan.layouts)
+        cause = (
+            "the most that a plan can have" if count == MAX_SLOTS else "as far as their dates go"
+        )
+        message = (
+            f"Even {counted(count, 'banner')}, {cause}, cannot show every ad. "
+            f"{len(left):,} {'is' if len(left) == 1 else 'are'} left out: {_names(left, 5)}. "
+            "Use a larger banner, or book fewer appearances."
+        )
+        yield Problem("", None, "not_all_shown", message)
 
 
 def wall_too_small(order: Order, legible_height: int | None) -> Problem:
@@ -118,5 +135,5 @@ def sharpness(order: Order, plan: Plan, blurred: Sequence[Picture]) -> list[Prob
 
 
 def _names(ads: Sequence[SizedAd], most: int) -> str:
-    names = ", ".join(quoted(ad.listed.name or ad.listed.filename) for ad in ads[:most])
+    names = ", ".join(ad.listed.title for ad in ads[:most])
     return f"{names} and {len(ads) - most:,} more" if len(ads) > most else names

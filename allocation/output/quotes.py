@@ -1,10 +1,10 @@
 """What an ad that was left out would have had to pay, worked out from a result alone."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from pydantic import BaseModel, Field
 
-from allocation.order.bookings import group_of
+from allocation.order.competitors import Claim, Competitors
 from allocation.output.result import Money, PlacedAd, ReportedAd, Result, UnplacedAd
 from allocation.packing import Ad, Banner, Placement
 from allocation.packing.money import billing_places
@@ -33,7 +33,9 @@ class Quote(BaseModel):
 
 
 def can_be_quoted(result: Result, ad: PlacedAd | UnplacedAd) -> bool:
-    return isinstance(ad, UnplacedAd) and ad.reason in _QUOTED and not result.is_plan
+    # Among zones, an ad that pays too little where there is room may have been outbid elsewhere.
+    reasons = (*_QUOTED, "below_banner_price") if result.zones else _QUOTED
+    return isinstance(ad, UnplacedAd) and ad.reason in reasons and not result.is_plan
 
 
 def find_quote(result: Result, id: int, cores: int) -> Quote:
@@ -52,9 +54,7 @@ def find_quote(result: Result, id: int, cores: int) -> Quote:
     )
     before = [Placement(ad.id, ad.x, ad.y, ad.width, ad.height) for ad in result.placements]
     places = billing_places(ad.price for ad in result.ads)
-    if not (
-        found := quote([*map(_to_pack, ads.values())], banner, before, id, places, cores=cores)
-    ):
+    if not (found := quote(_to_pack(ads.values()), banner, before, id, places, cores=cores)):
         return Quote(ad=id, message="No price was found at which it gets on and pays its way.")
     price, layout = found
     was_on, is_on = ({ad.id for ad in each} for each in (before, layout.placements))
@@ -76,8 +76,12 @@ def find_quote(result: Result, id: int, cores: int) -> Quote:
     )
 
 
-def _to_pack(ad: ReportedAd) -> Ad:
-    return Ad(ad.id, ad.width, ad.height, ad.price, ad.required, group=group_of(ad.competitors))
+def _to_pack(ads: Collection[ReportedAd]) -> list[Ad]:
+    claims = (Claim(ad.id, ad.competitors, (ad.name, ad.reference or "")) for ad in ads)
+    groups = Competitors(claims).groups
+    return [
+        Ad(ad.id, ad.width, ad.height, ad.price, ad.required, group=groups.get(ad.id)) for ad in ads
+    ]
 
 
 def _names(ads: Sequence[ReportedAd]) -> str:

@@ -47,7 +47,7 @@ def report(
         **{name: getattr(order.banner, name) for name in ("width", "height", "reserved", "zones")},
         **{name: getattr(plan, name) for name in _FIGURES},
         "algorithm": plan.layouts[0].algorithm,
-        "options": options.model_dump(mode="json"),
+        "options": options.model_dump(mode="json") | {"price_per": order.price_per},
         "upper_bound": bound,
         "proven_optimal": plan.revenue >= bound,
         "uploaded_value": total(map(order.price_of, order.ads.values())),
@@ -117,6 +117,8 @@ def _slots(order: Order, plan: Plan, looks: Looks) -> Iterator[dict[str, Any]]:
 def _detail(order: Order, plan: Plan, id: int, reason: Reason) -> str:
     if reason == "outside_plan":
         return order.bookings[id].obstacle or "It needs more banners than the other ads do"
+    if reason == "below_banner_price":
+        return "That holds wherever there is room for it" if order.banner.zones else ""
     if not order.options.is_plan or not (obstruction := plan.obstructions.get(id)):
         return ""
     spans = order.bookings.periods.spans if order.bookings.periods else []

@@ -60,7 +60,7 @@ def to_plan(
         figures = unplaced, worth, earned, partial(bound.around, earned), bills
         return Layout(bids.banner, algorithm, reduction.placements(slot), *figures)
 
-    by_id = {bids.ids[bid]: each for bid, each in by_bid.items()}
+    by_id = {bids.ids[bid]: each for bid, each in by_bid.items() if len(slots) > 1}
     figures = unplaced, allocated, revenue, by_id, partial(bound.around, revenue), bills
     return Plan(tuple(map(layout, slots)), *figures)
 
@@ -79,8 +79,12 @@ def _unplaced(
     barred = np.zeros(len(bids.ids), np.int64)  # slots in which a competitor runs
     if slots == 1 and groups.any():
         barred[groups > 0] = np.isin(groups[groups > 0], groups[booked])
+    pays = pays.copy()
     for bid, obstruction in obstructions.items():
         barred[bid] = len(obstruction.with_competitor)
+        with_room = bids.last[bid] - bids.first[bid] + 1 - barred[bid] - len(obstruction.full)
+        if with_room >= bids.times[bid] and bids.last[bid] < slots:
+            pays[bid] = False  # it would have been added, had it paid its way there
     is_barred = bids.times > bids.last - bids.first + 1 - barred
     # The fewest slots may be too few for an ad that pays only in a dear zone.
     in_plan = bids.in_plan & ~(pays & (bids.first + bids.times > slots))

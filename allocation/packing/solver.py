@@ -154,7 +154,8 @@ class Solver:
     def _completed(
         self, reduction: Reduction, campaign: Campaign, found: Showings, choose: Choice
     ) -> tuple[list[Showings], dict[int, Obstruction]]:
-        top_up = TopUp(campaign, found, choose) if campaign.slots > 1 else None
+        may_lose = isinstance(reduction, ZonedReduction) and reduction.may_lose.any()
+        top_up = TopUp(campaign, found, choose) if campaign.slots > 1 or may_lose else None
         slots = top_up.slots if top_up else [found]
         if missing := reduction.missing_required(slots):
             raise RequiredAdsError(missing, self._required_cannot_fit(reduction, found))

@@ -12,7 +12,7 @@ from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_safe
 
 from allocation.intake import InputError
-from allocation.intake.gathering import TYPED_LIST
+from allocation.intake.lists.writing import TYPED_LIST
 from allocation.intake.pictures.preview import preview
 from allocation.jobs.files import open_upload, output_size, read_output, read_typed_list
 from allocation.jobs.thumbnails import read_sheet, sheet_of

@@ -4,12 +4,13 @@ import io
 from typing import Any
 
 from django.conf import settings
-from django.http import HttpRequest
+from django.http import HttpRequest, QueryDict
 from django.utils.formats import get_format_modules
 from django.utils.translation.trans_real import parse_accept_lang_header
 
 from allocation.intake import InputError, Inventory, NamedFile, Problem
-from allocation.intake.gathering import TYPED_LIST, blank_list, headings
+from allocation.intake.gathering import blank_list, headings
+from allocation.intake.lists.writing import TYPED_LIST
 from allocation.jobs import submission
 from allocation.models import Job, StoredUpload
 from allocation.options import Options
@@ -65,6 +66,7 @@ class FormSubmission:
         if "prices" in files:
             editor.forget()
             editor.shows_all = editor.only_turns = False
+            self._forget_answers()
         elif "download" in self.request.POST:
             return editor.written_list(self._inventory(draft), even_if_same=True)
         elif editor.is_in_use and not editor.only_turns:
@@ -80,12 +82,17 @@ class FormSubmission:
         if self.form.uses_background and "background" not in draft.files:
             raise InputError([Problem("background", None, "missing_file", _NO_BACKGROUND)])
         order = draft.check(self._option_values())
+        if unsure := [
+            each for each in order.notices if each.kind == "decimal_dot" and each.remedies
+        ]:
+            raise InputError(unsure)  # a program has only the notice, but a person can be asked
         if self.form.doubles_where_it_helps and order.can_be_sharper:
             order = draft.check(self._option_values() | {"density": 2})
         return order
 
     def _inventory(self, draft: submission.Draft) -> Inventory:
-        return draft.inventory(Options.read({"columns": self.form.values["columns"]}).columns)
+        answers = {name: self.form.values[name] for name in ("columns", "decimal_mark")}
+        return draft.inventory(Options.read(answers).answers)
 
     def _take_what_was_typed(self, draft: submission.Draft) -> None:
         if written := self._editor.written_list(self._inventory(draft)):
@@ -104,6 +111,12 @@ class FormSubmission:
             old, new = (headings(each, settings.LIMITS) for each in (before, after))
             self._set_columns(columns if old == new else "")
 
+    def _forget_answers(self) -> None:
+        """What was said about the last list's dates and prices does not hold for a new one."""
+        given_now = QueryDict(self.request.POST.get("remedy", ""))
+        stale = (name for name in ("date_order", "decimal_mark") if name not in given_now)
+        self.form = SettingsForm(self.form.values | dict.fromkeys(stale, ""))
+
     def _set_columns(self, columns: str) -> None:
         self.form = SettingsForm(self.form.values | {"columns": columns})
 
@@ -112,13 +125,14 @@ class FormSubmission:
         problems = error.problems if error else []
         if error and error.question:
             context["question"] = question_context(error.question, self.form.values["tiers"])
+            context["is_about_dates"] = any(each.kind == "which_dates" for each in problems)
             # The page itself asks what these do.
             problems = [p for p in problems if not (p.remedies or p.kind == "which_price")]
         elif inventory:
             bad_terms = [problem for problem in problems if problem.kind == "bad_booking"]
             if inventory.bad_rows or bad_terms or self._editor.shows_all:
                 context["editor"] = self._editor.context(inventory, bad_terms)
-            context["remedies"] = [remedy for problem in problems for remedy in problem.remedies]
+            context["remedies"] = next((each.remedies for each in problems if each.remedies), ())
         rows = _typed_rows(inventory)
         placed = [(rows.get(p.line) or self.form.place_of(p), p.message) for p in problems]
         return context | {"problems": placed}
@@ -136,10 +150,6 @@ class FormSubmission:
         values = self.form.option_values()
         if "prices" in self.request.FILES and "skip" not in self.request.POST:
             values["skip_bad_rows"] = False  # that consent was for the list it replaces
-        if "prices" in self.request.FILES and "date_order" not in self.request.POST.get(
-            "remedy", ""
-        ):
-            values["date_order"] = ""  # and so was this answer
         if FINGERPRINT.sub("", str(values["image_url"])) == picture_name(None):
             values["image_url"] = ""  # the last result's page filled this in, and not the user
         if "skip" in self.request.POST:

@@ -18,7 +18,7 @@ from pydantic import TypeAdapter, ValidationError
 from allocation.intake import Inventory, ListedAd, Picture, Problem
 from allocation.intake.lists.columns import ROLES, TERMS
 from allocation.intake.lists.lengths import is_size, read_size
-from allocation.intake.lists.writing import write_list
+from allocation.intake.lists.writing import unmistakable, write_list
 from allocation.output import thumbnails
 
 Cells = dict[str, str]
@@ -69,7 +69,9 @@ class ListEditor:
         if not (changes or self._usual_price or even_if_same):
             return None
         edited = (row.cells | changes.get(row.line, {}) for row in rows)
-        return write_list(self._record(cells) for cells in edited if not cells.get("remove"))
+        records = (self._record(cells) for cells in edited if not cells.get("remove"))
+        said = inventory.hints.price_period
+        return write_list(records, said.period if said else "")
 
     def forget(self) -> None:
         """What was typed is now in the list, or was about another one."""
@@ -121,13 +123,19 @@ class ListEditor:
             "is_long": len(rows) > _PAGE_SIZE and self.shows_all,
             "usual_price": self._usual_price,
             "lacks_prices": any(not row.cells.get("price") for row in inventory.bad_rows),
+            "unusable_files": [each for each in inventory.notices if each.kind == "unusable_file"],
             "thumbnails": thumbnails,
         }
 
 
 def _rows(inventory: Inventory) -> list[_Row]:
     good = (_Row(ad.line, _cells_of(ad), ad.picture) for ad in inventory.ads)
-    bad = (_Row(row.line, _with_size(row.cells), row.picture) for row in inventory.bad_rows)
+    # The list that is written has no currencies, so a price in another must be typed anew.
+    foreign = {each.line for each in inventory.problems if each.kind == "mixed_currencies"}
+    bad = (
+        _Row(line, _with_size(cells) | ({"price": ""} if line in foreign else {}), picture)
+        for line, cells, picture, _ in inventory.bad_rows
+    )
     return sorted([*good, *bad], key=lambda row: row.line)
 
 
@@ -138,7 +146,7 @@ def _cells_of(ad: ListedAd) -> Cells:
     return texts | {
         **dict(zip(TERMS, ad.terms, strict=False)),
         "id": ad.reference or str(ad.id),
-        "price": "" if ad.price is None else f"{ad.price:f}",
+        "price": "" if ad.price is None else unmistakable(ad.price),
         "size": _size(ad.width, ad.height),
         "required": "yes" if ad.required else "",
     }

@@ -30,7 +30,7 @@ def question_context(question: Question, tiers: str) -> dict[str, Any]:
     return {
         "columns": columns,
         "roles": ROLES,
-        "guessed": ",".join(question.guess),
+        "guessed": ",".join(dict.fromkeys([*question.guess, *question.asked])),
         "tiers": [(name, known.get(tier_key(name))) for name in question.tiers[:_MOST_TIERS]],
         "tiers_come_first": "price" not in question.guess and bool(question.tiers),
     }

@@ -7,7 +7,7 @@ import numpy as np
 from django.http import HttpRequest
 
 from allocation.intake import Problem
-from allocation.intake.gathering import TYPED_LIST
+from allocation.intake.lists.writing import TYPED_LIST
 from allocation.intake.problems import summarise
 from allocation.models import Job
 from allocation.output.names import ANIMATED, DOUBLED, STILL, picture_name
@@ -22,6 +22,8 @@ from allocation.web.slot_strip import chosen_slot, strip_context
 
 _BEFORE_THE_FIGURES = {
     "too_large": "Some ads are too large",
+    "not_all_shown": "Not every ad is shown",
+    "unusable_file": "Some files could not be used",
     "wall_too_small": "The smallest logos are hard to read",
     **dict.fromkeys(("ended_row", "hidden_row"), "Some rows may not belong here"),
 }

@@ -6,7 +6,7 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
-from allocation.intake.gathering import TYPED_LIST
+from allocation.intake.lists.writing import TYPED_LIST
 from allocation.jobs import queue
 from allocation.models import Job, Status
 from allocation.options import Options

@@ -18,7 +18,6 @@ from allocation.intake import (
     read_upload,
 )
 from allocation.options import Options
-from allocation.options.notation import parse_columns
 from allocation.order import take_order
 from tests.support.files import png, zipped
 
@@ -41,7 +40,7 @@ def checked(*files, columns="", **limits):
     """The inventory and the gallery."""
     upload, limits = upload_of(*files), Limits(**limits)
     with TemporaryDirectory() as folder:
-        inventory = read_upload(upload, limits, Path(folder), parse_columns(columns))
+        inventory = read_upload(upload, limits, Path(folder), Options(columns=columns).answers)
         shelf = Shelf(lambda name: Path(folder, name).open("rb"))  # noqa: SIM115
         with open_gallery(upload, limits, shelf) as gallery:
             yield inventory, gallery

@@ -212,11 +212,9 @@ def test_a_bare_host_gets_https_and_a_notice():
         "java\tscript:x",
         "data:text/html,x",
         "https://",
-        "https://https://a.example",
-        "http://www,a.example",
     ],
 )
-def test_script_data_and_mistyped_links_are_refused(url):
+def test_script_data_and_empty_links_are_refused(url):
     assert problems(f"id;filename;price;url\n1;a.png;5;{url}") == [(2, "bad_url")]
 
 

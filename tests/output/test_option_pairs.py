@@ -33,6 +33,7 @@ CHOICES = {
     "start": "2027-01-04",
     "period": "day",
     "price_per": "slot",
+    "decimal_mark": "comma",
     "date_order": "day-first",
     "banner_price": 40,
     "algorithm": "grasp",

@@ -76,7 +76,7 @@ def test_the_banners_own_price_is_weighed_against_what_is_billed():
     layout = allocate([Ad(1, 10, 10, 90)], banner)
     assert (layout.placements[0].x, layout.revenue) == (10, 370)
     both = allocate([Ad(1, 10, 10, 90), Ad(2, 10, 10, 110)], banner)
-    assert (both.revenue, dict(both.unplaced)) == (430, {1: "outbid"})
+    assert (both.revenue, dict(both.unplaced)) == (430, {1: "below_banner_price"})
 
 
 def test_an_ad_that_pays_nowhere_is_not_called_outbid():
@@ -113,7 +113,7 @@ def test_a_competitor_that_was_dropped_for_its_loss_is_not_blamed():
     ads = [Ad(1, 10, 9, 30, times=2, group="a"), Ad(2, 10, 9, 12, group="a")]
     banner = Banner(20, 9, 20, zones=[(10, 0, 10, 9, "0.5")])
     plan = schedule([*ads, Ad(3, 10, 9, 90, times=2)], banner, 2, effort=0.02)
-    assert dict(plan.unplaced) == {1: "outbid", 2: "outbid"}
+    assert dict(plan.unplaced) == {1: "below_banner_price", 2: "below_banner_price"}
 
 
 def test_an_ad_that_gains_nothing_by_moving_stays_put_through_a_calendar():
@@ -212,7 +212,7 @@ def test_a_quoted_price_is_the_least_at_which_its_layout_earns_as_much(seed):
     ads, banner = drawn(seed, count=100, side=30)
     banner = replace(banner, zones=banner.zones if seed % 2 else ())
     layout = allocate(ads, banner, effort=0.02)
-    id = next(id for id, reason in layout.unplaced if reason == "outbid")
+    id = next(id for id, reason in layout.unplaced if reason in ("outbid", "below_banner_price"))
     price, backing = quote(ads, banner, layout.placements, id, seconds=0.05)
 
     def earned(price):

@@ -53,6 +53,24 @@ def every_state(page, site):
     page.wait_for_selector(".editor")
     yield "no-list"
     page.goto(site.url)
+    choose_files(page, images=zipped({"kip.png": photo(120, 60), "tui.eps": b"%!PS"}))
+    page.get_by_role("button", name="Make my banner").click()
+    page.wait_for_selector(".editor")
+    yield "unusable-file"
+    for name, heading, cells in (
+        ("which-dates", "price;Start date;Expiry date", "400;2027-01-04;2027-01-31"),
+        ("which-period", "Price per month;from;until", "400;2027-01-04;2027-01-31"),
+        ("which-amount", "price", "4.000"),
+    ):
+        page.goto(site.url)
+        choose_files(page, prices=f"filename;{heading}\nkip.png;{cells}".encode(), images=images)
+        page.get_by_text("More settings").click()
+        page.get_by_label("Number of banners").fill("4")
+        page.get_by_label("First day").fill("2027-01-04")
+        page.get_by_role("button", name="Make my banner").click()
+        page.wait_for_selector(".sheet, .problems")
+        yield name
+    page.goto(site.url)
 
     page.get_by_role("button", name="Price zones and").click()
     page.get_by_role("button", name="Centre").click()

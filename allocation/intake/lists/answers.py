@@ -1,8 +1,16 @@
-"""How messages and the option `columns` name a column."""
+"""The user's answers about a list, and how they and our messages name a column."""
 
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from allocation.intake.problems import UnusableError, quoted
+
+
+class Answers(NamedTuple):
+    """What the user has said about how to read the list."""
+
+    columns: Mapping[str, str] = {}  # each role's column; empty if no column has that role
+    decimal_mark: str = ""  # “.” or “,”, for prices that leave it open
 
 
 def label(header: Sequence[str], index: int) -> str:

@@ -17,8 +17,8 @@ _INVISIBLE = re.compile(
     r"^[\s\u200b-\u200f\u2060]+|(?<![\s\u200b-\u200f\u2060])[\s\u200b-\u200f\u2060]+$"
 )
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
-_YES = {"1", "yes", "y", "true", "t", "x", "required", "sold", "✓", "✔"}
-_YES |= {"ja", "wahr", "waar", "oui", "vrai", "si", "sí", "verdadero", "tak", "prawda"}
+YES = {"1", "yes", "y", "true", "t", "x", "required", "sold", "✓", "✔"}
+YES |= {"ja", "wahr", "waar", "oui", "vrai", "si", "sí", "verdadero", "tak", "prawda"}
 NO = {"0", "no", "n", "false", "f", "-", "optional"}
 NO |= {"nein", "falsch", "nee", "onwaar", "non", "faux", "falso", "nie", "fałsz"}
 
@@ -27,6 +27,7 @@ class NumberCell(str):
     """A workbook's true number, written with a dot whatever the column's text cells use."""
 
     format_texts: tuple[str, ...] = ()  # the literal parts of its format, such as a currency
+    places: int | None = None  # the decimals that its format shows, if that fixes them
 
 
 class LinkCell(str):
@@ -38,7 +39,7 @@ class LinkCell(str):
 def linked(text: str, target: str | None) -> str:
     if target is None or isinstance(text, NumberCell):
         return text
-    cell = LinkCell(trim(text))
+    cell = LinkCell(trim(text) or target.strip())  # a formula may have no stored text
     cell.target = target.strip()
     return cell
 
@@ -69,6 +70,10 @@ def is_picture_name(text: str) -> bool:
     return bool(_PICTURE_NAME.search(text))
 
 
+def is_list_name(text: str) -> bool:
+    return text.lower().endswith((".csv", ".tsv", ".xlsx", ".xls", ".ods"))
+
+
 def read_id(cell: str) -> int | str:
     """A number if it is one that can serve as an id, else the text."""
     if (match := _ID.fullmatch(cell)) and 0 < int(match[1]) <= MAX_ID:
@@ -78,11 +83,11 @@ def read_id(cell: str) -> int | str:
 
 def read_required(cell: str) -> bool:
     word = re.sub(r"[.,]0+$", "", cell.casefold())
-    if word and word not in _YES | NO:
+    if word and word not in YES | NO:
         raise UnusableError(
             "bad_required", f"{quoted(cell)} under “required” is unclear. Write yes or no."
         )
-    return word in _YES
+    return word in YES
 
 
 def read_text(cell: str) -> str:

@@ -23,6 +23,8 @@ ROLES = {
     "from": "From",
     "until": "Until",
     "competitors": "Competitors",
+    "dates": "From and until",
+    "currency": "Currency",
 }
 TERMS = ("times", "from", "until", "competitors")  # kept as text: only a plan gives them a meaning
 
@@ -63,6 +65,7 @@ _OPTIONAL = {
     "from": (r"from", r"(runs? |valid )from|start( date)?|starts|first day|von"),
     "until": (r"until", r"(runs? |valid )(until|to)|end( date)?|ends|last day|till|to|bis"),
     "competitors": (r"competitors?( group)?",),
+    "currency": (r"currency( code)?|währung|valuta|devise|moneda",),
 }
 _MEANINGS = {
     name: (column, rank)

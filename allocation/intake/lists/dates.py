@@ -2,7 +2,6 @@
 
 import calendar
 import re
-from collections.abc import Iterable
 from datetime import date, timedelta
 from typing import NamedTuple
 
@@ -24,6 +23,8 @@ _MONTHS = (
     "d[eéi][cz]",
 )
 _TIME = re.compile(r"[t\s,]+\d{1,2}:\d\d.*")
+_UTC = re.compile(r"\d:\d\d[\d:.]* ?(z|utc|gmt|(gmt)?\+00(:?00)?)$")
+_RANGE_JOINT = re.compile(r" - |[-–—→]|\.\.+| (?:to|until|till|through|bis|tot|t/m|au|al) ", re.I)
 _FILLERS = re.compile(
     r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b|(?<=\d)(st|nd|rd|th|er)\b|\b(of|de)\b"
 )
@@ -54,21 +55,65 @@ def read_date(text: str, month_first: bool = False) -> Span:
     )
 
 
+def is_date(text: str) -> bool:
+    try:
+        return bool(read_date(text))
+    except UnusableError:
+        return False
+
+
+def split_range(text: str) -> tuple[str, str] | None:
+    """Return the two dates of a cell such as “11 Jan 2027 - 24 Jan 2027”, if it holds two.
+
+    What the first leaves out, as in “4–17 Jan 2027”, is the same as in the second.
+    """
+    for joint in _RANGE_JOINT.finditer(text[:120]):
+        first, last = text[: joint.start()].strip(), text[joint.end() :].strip()
+        if not (first and is_date(last)) or (joint[0] == "-" and _is_one_date(text)):
+            continue
+        tails = (last[part.start() :] for part in re.finditer(r"[-/., ]+", last))
+        completed = (first, *(first.rstrip(".") + tail for tail in reversed([*tails])))
+        if whole := next((each for each in completed if _is_written_like(each, last)), None):
+            return whole, last
+    return None
+
+
+def _is_one_date(text: str) -> bool:
+    return is_date(text) and len(_TIME.findall(text.casefold().replace("-", "\n"))) < 2
+
+
+def _is_written_like(text: str, other: str) -> bool:
+    counts = {len(re.findall(r"\d+|[^\W\d]+", _bare(each))) for each in (text, other)}
+    return len(counts) == 1 and is_date(text)
+
+
+def is_in_utc(text: str) -> bool:
+    """Whether a date comes with a time in UTC, and so may be another day where the user lives."""
+    return bool(_UTC.search(text.casefold()))
+
+
+def has_dots(text: str) -> bool:
+    """Whether a date is written like 14.3.2027, which nearly always has the day first."""
+    match = _YEAR_LAST.fullmatch(_bare(text))
+    return bool(match and match[2] == ".")
+
+
 def is_ambiguous(text: str) -> bool:
+    """Whether swapping the day and the month gives another date."""
     one, other = _day_and_month(text)
     return one != other and max(one, other) <= 12
 
 
-def shows_month_first(texts: Iterable[str]) -> bool | None:
-    """None unless those that can be read in one way only all agree."""
-    orders = {other > 12 for one, other in map(_day_and_month, texts) if (one > 12) != (other > 12)}
-    return orders.pop() if len(orders) == 1 else None
+def shows_month_first(text: str) -> bool | None:
+    """Whether the month must come first in this date. None if it does not tell."""
+    one, other = _day_and_month(text)
+    return other > 12 if (one > 12) != (other > 12) else None
 
 
 def _day_and_month(text: str) -> tuple[int, int]:
-    """In either order; 0 and 0 if the spelling settles it. With dots, the day comes first."""
+    """Return them as they are written, or 0 and 0 if the spelling settles which is which."""
     match = _YEAR_LAST.fullmatch(_bare(text))
-    return (int(match[1]), int(match[3])) if match and match[3] and match[2] != "." else (0, 0)
+    return (int(match[1]), int(match[3])) if match and match[3] else (0, 0)
 
 
 def _bare(text: str) -> str:
@@ -85,7 +130,7 @@ def _parts(text: str, month_first: bool) -> tuple[int, int, int | None]:
         if match[5]:
             return int(match[5]), int(match[1]), None
         one, other = int(match[1]), int(match[3])
-        swap = other > 12 or (month_first and one <= 12 and match[2] != ".")
+        swap = other > 12 or (month_first and one <= 12)
         return (int(match[4]), one, other) if swap else (int(match[4]), other, one)
     [word], numbers = re.findall(r"[^\W\d]+", text), re.findall(r"\d+", text)
     [month] = (number for number, start in enumerate(_MONTHS, 1) if re.match(start, word))

@@ -34,12 +34,12 @@ def read_link(cell: str) -> str:
             f"The link {quoted(cell)} is not a web address. Give one that starts with https://; "
             "script and data links are refused.",
         )
-    if _MISTYPED_HOST.search(_web_host(link) or ""):
-        message = (
-            f"The link {quoted(cell)} has a slip in its host. Write it like https://a.example/."
-        )
-        raise UnusableError("bad_url", message)
     return link
+
+
+def has_odd_host(link: str) -> bool:
+    """Whether a link's host looks mistyped, as in http://.www.a.example or https://a,example."""
+    return bool(_MISTYPED_HOST.search(_web_host(link) or ""))
 
 
 def is_web_address(link: str) -> bool:

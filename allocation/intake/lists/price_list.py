@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeVar
 from allocation.intake.lists.cells import LinkCell, read_id, read_required, read_text
 from allocation.intake.lists.columns import TERMS
 from allocation.intake.lists.lengths import read_length, read_size
-from allocation.intake.lists.links import is_link, read_link
+from allocation.intake.lists.links import has_odd_host, is_link, read_link
 from allocation.intake.lists.prices import read_prices
 from allocation.intake.lists.records import Record, Records, empty_list
 from allocation.intake.problems import Findings, UnusableError, quoted
@@ -42,7 +42,7 @@ class PriceList(NamedTuple):
     maybe_sold_lines: set[int]
 
 
-def read_price_list(found: Records, findings: Findings) -> PriceList:
+def read_price_list(found: Records, decimal_mark: str, findings: Findings) -> PriceList:
     records, columns = found.by_line, found.question.guess
     if not (records or findings.errors):
         raise empty_list()
@@ -57,12 +57,12 @@ def read_price_list(found: Records, findings: Findings) -> PriceList:
         return values
 
     _follow_links(records, findings)
-    ids, prices = _ids(found, findings), _prices(records, findings)
+    ids, prices = _ids(found, findings), _prices(records, decimal_mark, findings)
     urls = each(lambda record: read_link(record.get("url", "")))
     required = each(lambda record: read_required(record.get("required", "")))
     sizes = each(_size)
     _notice_links(records, urls, findings)
-    entries, has_terms = {}, any(role in columns for role in TERMS)
+    entries, has_terms = {}, any(role in columns for role in (*TERMS, "dates"))
     for line, record in records.items():
         if line in ids and line in prices and line in urls and line in required and line in sizes:
             name, alt, tier = map(read_text, (record.get(n, "") for n in ("name", "alt", "tier")))
@@ -99,14 +99,16 @@ def _ids(found: Records, findings: Findings) -> dict[int, tuple[int, str]]:
     return ids
 
 
-def _prices(records: dict[int, Record], findings: Findings) -> dict[int, Decimal | None]:
+def _prices(
+    records: dict[int, Record], decimal_mark: str, findings: Findings
+) -> dict[int, Decimal | None]:
     cells = {line: record.get("price", "") for line, record in records.items()}
     by_tier = dict.fromkeys(
         line for line, cell in cells.items() if not cell and records[line].get("tier")
     )
-    return by_tier | read_prices(
-        {n: cell for n, cell in cells.items() if n not in by_tier}, findings
-    )
+    own = {line: cell for line, cell in cells.items() if line not in by_tier}
+    currencies = {line: record.get("currency", "") for line, record in records.items()}
+    return by_tier | read_prices(own, currencies, decimal_mark, findings)
 
 
 def _follow_links(records: dict[int, Record], findings: Findings) -> None:
@@ -136,6 +138,9 @@ def _notice_links(records: dict[int, Record], urls: dict[int, str], findings: Fi
     for line, url in urls.items():
         if not url:
             findings.notice(line, "no_link", "The link is empty, so this ad opens nothing.")
+        elif has_odd_host(url):
+            message = f"The link {quoted(url)} looks mistyped. Check that it opens."
+            findings.notice(line, "odd_link", message)
         elif url != records[line]["url"]:
             findings.notice(line, "https_added", f"The link was completed to {quoted(url)}.")
 

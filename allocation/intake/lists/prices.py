@@ -3,11 +3,13 @@
 import re
 import unicodedata
 from collections import Counter
-from decimal import Decimal
+from collections.abc import Mapping
+from decimal import ROUND_HALF_UP, Decimal
 from typing import NamedTuple
 
 from allocation.intake.lists.cells import NumberCell
-from allocation.intake.problems import Findings, UnusableError, quoted
+from allocation.intake.lists.currencies import WRITE_DECIMAL_POINTS, currency_codes
+from allocation.intake.problems import Findings, Remedy, UnusableError, quoted
 
 MAX_PRICE = Decimal(10) ** 12
 MAX_PLACES = 20
@@ -25,34 +27,8 @@ def _notation(decimal: str, groups: str) -> re.Pattern[str]:
 
 _NOTATIONS = {".": _notation(".", ",' "), ",": _notation(",", ".' ")}
 
-_CODES = re.compile(
-    "AED|ARS|AUD|BGN|BRL|CAD|CHF|CLP|CNY|COP|CZK|DKK|EGP|EUR|GBP|HKD|HUF|IDR|ILS|INR|ISK|JPY|KES|"
-    "KRW|MAD|MXN|MYR|NGN|NOK|NZD|PEN|PHP|PKR|PLN|RON|RSD|RUB|SAR|SEK|SGD|THB|TRY|TWD|UAH|USD|VND|ZAR"
-)
-_WRITE_DECIMAL_POINTS = {"USD", "GBP", "CAD", "AUD", "NZD", "CHF", "JPY", "CNY", "INR", "MXN"}
-_SIGNS = {
-    sign: frozenset(codes.split())
-    for signs, codes in {
-        "$ dollar dollars": "USD CAD AUD NZD MXN SGD HKD ARS CLP COP TWD",
-        "€ euro euros": "EUR",
-        "£": "GBP",
-        "¥": "JPY CNY",
-        "kr": "DKK NOK SEK ISK",
-        "us$": "USD",
-        "c$ ca$": "CAD",
-        "a$ au$": "AUD",
-        "r$": "BRL",
-        "zł": "PLN",
-        "kč": "CZK",
-        "ft": "HUF",
-        "fr sfr": "CHF",
-        "lei": "RON",
-        "₹ rs": "INR",
-        "₽ руб": "RUB",  # noqa: RUF001
-        "₺ tl": "TRY",
-    }.items()
-    for sign in signs.split()
-}
+_MARK_NAMES = {".": "point", ",": "comma"}
+_SMALL_NUMBERS = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 
 
 class _Price(NamedTuple):
@@ -60,29 +36,78 @@ class _Price(NamedTuple):
     currency: str
 
 
-def read_prices(cells: dict[int, str], findings: Findings) -> dict[int, Decimal]:
-    """The price on each line where it is clear. The other lines get an error."""
+def read_prices(
+    cells: dict[int, str], currencies: Mapping[int, str], decimal_mark: str, findings: Findings
+) -> dict[int, Decimal]:
+    """Return the price on each line where it is clear. The other lines get an error.
+
+    `currencies` holds, by line, what the heading or another column says of a price that names none.
+    `decimal_mark` is the user's answer, which counts where the column itself does not tell.
+    """
     parsed = {}
     for line, cell in cells.items():
         try:
-            parsed[line] = _parse(cell)
+            price = _parse(cell)
+            parsed[line] = price._replace(currency=price.currency or currencies.get(line, ""))
         except UnusableError as error:
             findings.refuse(line, error)
     _check_currencies(parsed, findings)
     marks = {
         mark for price in parsed.values() if len(price.readings) == 1 for mark in price.readings
     }
+    if decimal_mark and len(marks) != 1:
+        marks = {decimal_mark}
     prices = {}
     for line, price in parsed.items():
         try:
             prices[line] = _in_range(_settle(price, marks, cells[line]), cells[line])
         except UnusableError as error:
             findings.refuse(line, error)
-    unsettled = [line for line in prices if len(set(parsed[line].readings.values())) > 1]
-    for line in [] if marks else {prices[n] >= 1000: n for n in reversed(unsettled)}.values():
-        message = f"{quoted(cells[line])} was read as {prices[line]}. If that is wrong, write it "
-        findings.notice(line, "decimal_dot", f"{message}like 1200 or 1.20.")
+    if not marks:
+        _notice_assumptions(prices, parsed, cells, findings)
+    _notice_rounding(prices, cells, findings)
     return prices
+
+
+def _notice_assumptions(
+    prices: dict[int, Decimal], parsed: dict[int, _Price], cells: dict[int, str], findings: Findings
+) -> None:
+    """Name the first price whose mark was taken for decimals, and the first taken for thousands."""
+    named = set()
+    for line, taken in prices.items():
+        small, large = min(parsed[line].readings.values()), max(parsed[line].readings.values())
+        if small == large or (taken == small) in named:
+            continue
+        named.add(taken == small)
+        opening = f"{quoted(cells[line])} was read as"
+        if taken == large:
+            message = f"{opening} {large}. If that is wrong, write it like 1.20."
+            findings.notice(line, "decimal_dot", message)
+        else:
+            small_text, large_text = _in_words(small, large)
+            message = f"{opening} {small_text}, not {large_text}. If that is wrong, write {large}."
+            findings.notice(line, "decimal_dot", message, _readings_offered(parsed[line]))
+
+
+def _in_words(small: Decimal, large: Decimal) -> tuple[str, str]:
+    if small in range(1, len(_SMALL_NUMBERS) + 1):
+        word = _SMALL_NUMBERS[int(small) - 1]
+        return word, f"{word} thousand"
+    return f"{small.normalize():f}", f"{large:f}"
+
+
+def _readings_offered(price: _Price) -> tuple[Remedy, ...]:
+    return tuple(
+        Remedy(f"It is {amount.normalize():f}", {"decimal_mark": _MARK_NAMES[mark]})
+        for mark, amount in price.readings.items()
+    )
+
+
+def _notice_rounding(prices: dict[int, Decimal], cells: dict[int, str], findings: Findings) -> None:
+    for line, price in prices.items():
+        if isinstance(cell := cells[line], NumberCell) and price != Decimal(cell):
+            message = f"The cell holds {cell}. It is billed as the sheet shows it: {price}."
+            findings.notice(line, "rounded_price", message)
 
 
 def read_amount(text: str) -> Decimal:
@@ -97,10 +122,24 @@ def is_amount(cell: str) -> bool:
         return False
 
 
+def is_ambiguous_amount(text: str) -> bool:
+    """Whether a price, such as 1.200, has two readings. Raises `UnusableError` if it has none."""
+    return len(set(_parse(text).readings.values())) > 1
+
+
+def _as_shown(cell: NumberCell) -> Decimal:
+    """Round a workbook's number as its format does, but never to less than cents."""
+    number = Decimal(cell)
+    if cell.places is None or not abs(number) < MAX_PRICE:
+        return number
+    rounded = number.quantize(Decimal(10) ** -min(max(2, cell.places), 15), ROUND_HALF_UP)
+    return number if rounded == number else rounded
+
+
 def _parse(cell: str) -> _Price:
     if isinstance(cell, NumberCell):
-        currency = next(filter(_currency_codes, cell.format_texts), "")
-        return _Price(dict.fromkeys(_NOTATIONS, Decimal(cell)), currency)
+        currency = next(filter(currency_codes, cell.format_texts), "")
+        return _Price(dict.fromkeys(_NOTATIONS, _as_shown(cell)), currency)
     if not cell:
         raise UnusableError("bad_price", "The price is empty. Enter what the ad pays.")
     plain = unicodedata.normalize("NFKC", cell).replace("’", "'")
@@ -112,21 +151,15 @@ def _parse(cell: str) -> _Price:
             for mark, notation in _NOTATIONS.items()
             if (match := notation.fullmatch(parts[2].strip()))
         }
-        if readings and (not currency or _currency_codes(currency)):
+        if readings and (not currency or currency_codes(currency)):
             return _Price(readings, currency)
     raise UnusableError(
         "bad_price", f"The price {quoted(cell)} is not a number from zero up. Write it like 12.50."
     )
 
 
-def _currency_codes(mark: str) -> frozenset[str]:
-    """The currencies that a sign or code may stand for."""
-    mark = mark.rstrip(".")
-    code = mark.strip("$€£ ").upper()
-    if _CODES.fullmatch(code):
-        return frozenset([code])
-    is_sign = len(mark) == 1 and unicodedata.category(mark) == "Sc"
-    return _SIGNS.get(mark.casefold(), frozenset([mark] if is_sign else []))
+def _meanings(mark: str) -> frozenset[str]:
+    return currency_codes(mark) or frozenset([mark.upper()])  # a column may name any currency
 
 
 def _check_currencies(parsed: dict[int, _Price], findings: Findings) -> None:
@@ -134,9 +167,9 @@ def _check_currencies(parsed: dict[int, _Price], findings: Findings) -> None:
     if not counts:
         return
     usual = counts.most_common(1)[0][0]
-    possible, foreign = _currency_codes(usual), set()
+    possible, foreign = _meanings(usual), set()
     for mark, _ in counts.most_common()[1:]:
-        if shared := possible & _currency_codes(mark):
+        if shared := possible & _meanings(mark):
             possible = shared
         else:
             foreign.add(mark)
@@ -164,13 +197,14 @@ def _settle(price: _Price, marks: set[str], cell: str) -> Decimal:
         "ambiguous_price",
         f"The price {quoted(cell)} is ambiguous: it could be {min(values)} or {max(values)}, and "
         f"{cause}. Write it without a thousands mark, and with a dot for decimals.",
+        _readings_offered(price),
     )
 
 
 def _is_whole_thousands(price: _Price, cell: str) -> bool:
     """Nobody bills thousandths of a currency, but “$1.200” is not how its thousands are written."""
-    codes = _currency_codes(price.currency) if price.currency else frozenset()
-    return bool(codes) and ("," in cell or not codes & _WRITE_DECIMAL_POINTS)
+    codes = currency_codes(price.currency) if price.currency else frozenset()
+    return bool(codes) and ("," in cell or not codes & WRITE_DECIMAL_POINTS)
 
 
 def _in_range(price: Decimal, cell: str) -> Decimal:

@@ -8,6 +8,7 @@ from allocation.intake.lists import answers
 from allocation.intake.lists.answers import label
 from allocation.intake.lists.cells import LinkCell, is_picture_name, names_a_picture_or_link
 from allocation.intake.lists.columns import PAPER_ORDER, claims, is_a_rate, words_of
+from allocation.intake.lists.currencies import currency_in, is_surely_a_currency
 from allocation.intake.lists.lengths import is_length, is_size
 from allocation.intake.lists.links import is_link
 from allocation.intake.lists.prices import is_amount, read_amount
@@ -23,7 +24,7 @@ _LINK_WORDS = re.compile(r"\b(website|url|link|homepage|site)\b")
 _MONEY_WORDS = re.compile(r"\b(total|amount|price|cost|fee|paid)")
 _COUNT_WORDS = re.compile(
     r"\b(id|no|nr|number|quantity|qty|count|years?|months|weeks|days|date|phone|zip|post ?code|"
-    r"sku|clicks|views|times|width|height|rank)$|^item$"
+    r"sku|clicks|views|times|width|height|rank|on|at)$|^item$"
 )
 _NEEDED = {"filename": "names each ad's picture", "price": "is the price", "url": "is the link"}
 
@@ -43,16 +44,16 @@ class Recognition:
         self.header = [*header.cells] or [""] * width
         self.chosen: dict[str, int] = {}
         self._open: dict[str, list[int]] = {}  # the candidates, the likeliest first
-        self._answer: dict[str, int | None] = {}
+        self.answer: dict[str, int | None] = {}
         self._other_prices: list[int] = []
 
     def choose(self, answer: Mapping[str, str], presumed: Mapping[str, int]) -> None:
         """Raises `UnusableError` with a question if a choice is left open."""
         self.header += [""] * (max(presumed.values(), default=0) + 1 - len(self.header))
-        self._answer = {
+        self.answer = {
             role: answers.find(self.header, n) if n else None for role, n in answer.items()
         }
-        self.chosen = {role: index for role, index in self._answer.items() if index is not None}
+        self.chosen = {role: index for role, index in self.answer.items() if index is not None}
         named = {role: [index] for role, index in presumed.items()} or claims(self.header)
         named = {
             role: free
@@ -65,9 +66,22 @@ class Recognition:
         self._settle_picture()
         self._settle_link(named.get("url", []))
         self._settle_price(is_complete)
+        self._settle_currency()
         if self._open:
             raise self._asking()
         self._notice_choices(was_named="price" in named or "price" in answer)
+
+    @property
+    def unused(self) -> list[int]:
+        return [index for index in range(len(self.header)) if index not in self.chosen.values()]
+
+    @property
+    def heading_currency(self) -> str:
+        return currency_in(self.header[self.chosen["price"]]) if "price" in self.chosen else ""
+
+    def written(self, choices: Mapping[str, int | None]) -> str:
+        """Return the value of `columns` that adds these choices to the user's answer."""
+        return answers.written(self.header, {**self.answer, **choices})
 
     @property
     def question(self) -> Question:
@@ -90,8 +104,7 @@ class Recognition:
 
     def _free(self, fits: Callable[[str], object], words: re.Pattern[str]) -> list[int]:
         """The unused columns whose cells fit, those with one of these words first."""
-        unused = (index for index in range(len(self.header)) if index not in self.chosen.values())
-        fitting = [index for index in unused if self._holds(index, fits)]
+        fitting = [index for index in self.unused if self._holds(index, fits)]
         return sorted(fitting, key=lambda index: not self._says(index, words))
 
     def _says(self, index: int, words: re.Pattern[str]) -> bool:
@@ -112,7 +125,7 @@ class Recognition:
             (["size"], is_size, "120x60"),
             (["width", "height"], is_length, 120),
         ):
-            indexes = [self.chosen[r] for r in roles if r in self.chosen and r not in self._answer]
+            indexes = [self.chosen[r] for r in roles if r in self.chosen and r not in self.answer]
             if any(self._holds(index, fits) for index in indexes):
                 continue
             for role, index in list(self.chosen.items()):
@@ -130,7 +143,7 @@ class Recognition:
     def _settle_picture(self) -> None:
         if "filename" in self.chosen:
             named = self.chosen["filename"]
-            if "filename" in self._answer or any(map(self._is_picture, self._cells(named))):
+            if "filename" in self.answer or any(map(self._is_picture, self._cells(named))):
                 return
             if found := self._free(self._is_picture, _PICTURE_WORDS):
                 self.chosen["filename"] = found[0]
@@ -141,7 +154,7 @@ class Recognition:
         self._settle("filename", self._clear_first(found, _PICTURE_WORDS))
 
     def _settle_link(self, rivals: list[int]) -> None:
-        if "url" in self._answer or "url" in self.chosen:
+        if "url" in self.answer or "url" in self.chosen:
             return
         found = self._free(lambda cell: isinstance(cell, LinkCell) or is_link(cell), _LINK_WORDS)
         if found := [index for index in found if not self._holds(index, is_picture_name)]:
@@ -152,8 +165,8 @@ class Recognition:
     def _settle_price(self, is_complete: bool) -> None:
         """`is_complete`: the headings name every column of the paper, and are then believed."""
         named = self.chosen.get("price")
-        if "price" in self._answer or (named is not None and self._is_of_tiers(named)):
-            if "price" not in self._answer:
+        if "price" in self.answer or (named is not None and self._is_of_tiers(named)):
+            if "price" not in self.answer:
                 self.chosen["tier"] = self.chosen.pop("price")
             if not self.chosen.keys() & {"price", "tier"}:
                 self._open["price"] = []
@@ -182,6 +195,17 @@ class Recognition:
         else:
             self._settle("price", candidates)
 
+    def _settle_currency(self) -> None:
+        """A column of currencies is about the prices, unless their own heading names one."""
+        if "currency" in self.answer or "price" not in self.chosen:
+            return
+        if self.heading_currency:
+            self.chosen.pop("currency", None)
+        elif "currency" not in self.chosen:
+            found = [i for i in self.unused if self._holds(i, is_surely_a_currency)]
+            if found:
+                self.chosen["currency"] = min(found, key=lambda i: abs(i - self.chosen["price"]))
+
     def _is_of_tiers(self, index: int) -> bool:
         cells = self._cells(index)
         are_words = all(re.fullmatch(r"[^\W\d_][^\d]{2,}", cell) for cell in cells)
@@ -200,9 +224,7 @@ class Recognition:
         return False
 
     def _notice_choices(self, was_named: bool) -> None:
-        unused = [
-            cell for i, cell in enumerate(self.header) if cell and i not in self.chosen.values()
-        ]
+        unused = [self.header[index] for index in self.unused if self.header[index]]
         messages = [f"These columns were not used: {quoted(', '.join(unused))}."] if unused else []
         if "price" in self.chosen and (unused or not was_named):
             messages.insert(0, f"Prices were read from {label(self.header, self.chosen['price'])}.")
@@ -221,7 +243,7 @@ class Recognition:
                 f"Use {label(self.header, index)} as the {role}"
                 if index is not None
                 else "Use tiers",
-                {"columns": answers.written(self.header, {**self._answer, **guesses, role: index})},
+                {"columns": self.written({**guesses, role: index})},
             )
             for index in candidates[:_MOST_OFFERED]
         )

@@ -6,17 +6,20 @@ from itertools import takewhile
 from typing import NamedTuple
 
 from allocation.intake.limits import Limits
+from allocation.intake.lists.calendar_hints import CalendarHints, calendar_hints
 from allocation.intake.lists.cells import (
-    NO,
     is_picture_name,
     looks_like_id,
     names_a_picture_or_link,
 )
-from allocation.intake.lists.columns import PAPER_ORDER, is_header, words_of
+from allocation.intake.lists.columns import PAPER_ORDER, is_header
+from allocation.intake.lists.dates import split_range
 from allocation.intake.lists.links import count_link_cells, is_link
 from allocation.intake.lists.prices import is_amount
 from allocation.intake.lists.recognition import Recognition
+from allocation.intake.lists.status import StatusReader
 from allocation.intake.lists.table import Table, too_many_ads
+from allocation.intake.lists.totals import Totals
 from allocation.intake.lists.workbooks.sheet import Row
 from allocation.intake.lists.writing import OWN_HEADER
 from allocation.intake.problems import Findings, Question, UnusableError, quoted
@@ -26,17 +29,13 @@ Record = dict[str, str]
 _MAX_TITLE_ROWS = 30
 _SPILL = re.compile(r"[\d.]+|[^\s=?]*[=?]\S+")
 _THOUSANDS = re.compile(r"\D{0,3}\d{1,3},\d{3}(\.\d+)?")
-_ENDED = re.compile(
-    r"(\w+[ -])?(?<!not )"
-    r"(refunded|cancell?ed|declined|expired|former patron|inactive|hidden)( \w+)?",
-    re.IGNORECASE,
-)
 
 
 class Records(NamedTuple):
     by_line: dict[int, Record]
     unreadable: dict[int, Record]  # rows whose cells cannot be told apart, as far as they can
     question: Question
+    hints: CalendarHints
 
 
 def read_records(
@@ -46,24 +45,30 @@ def read_records(
     limits: Limits,
     findings: Findings,
 ) -> Records:
-    header, rows = _below_the_header(table.rows, findings)
+    titles, header, rows = _split(table.rows)
+    for row in titles if header else ():
+        _notice_no_ad(row, findings)
     if len(rows) > limits.ads:
         raise too_many_ads(limits)
     if not rows:
         raise empty_list()
     presumed = {} if header else _paper_columns(rows)
-    if header and header.cells == list(OWN_HEADER):  # nothing in it has another meaning
+    if (
+        header and (*header.cells[: len(OWN_HEADER)],) == OWN_HEADER
+    ):  # nothing in it has another meaning
         answer = {**{role: role for role in OWN_HEADER}, **answer}
     recognition = Recognition(header or Row(0, []), rows, is_picture, findings)
     recognition.choose(answer, presumed)
     length = max(recognition.chosen.values()) + 1 if presumed else len(recognition.header)
     reader = _RowReader(recognition, length, table.delimiter, findings)
-    reader.read(rows)
-    return Records(reader.records, reader.unreadable, recognition.question)
+    # Without a header, what looks like a title may be the first ad, lacking its picture.
+    reader.read(rows if header else titles + rows)
+    hints = calendar_hints(recognition, [row for row in rows if row.line in reader.records])
+    return Records(reader.records, reader.unreadable, recognition.question, hints)
 
 
 def header_of(table: Table) -> list[str]:
-    header, _ = _below_the_header(table.rows, Findings(""))
+    _, header, _ = _split(table.rows)
     return header.cells if header else []
 
 
@@ -73,7 +78,8 @@ def empty_list() -> UnusableError:
     )
 
 
-def _below_the_header(rows: list[Row], findings: Findings) -> tuple[Row | None, list[Row]]:
+def _split(rows: list[Row]) -> tuple[list[Row], Row | None, list[Row]]:
+    """Return the titles at the top, the header if there is one, and the rows below."""
     top = list(takewhile(lambda row: not _is_surely_an_ad(row), rows[:_MAX_TITLE_ROWS]))
     headers = [row for row in top if is_header(row.cells)]
     header = max(headers, key=lambda row: len(row.cells), default=None)
@@ -82,9 +88,8 @@ def _below_the_header(rows: list[Row], findings: Findings) -> tuple[Row | None, 
         titles = top[: top.index(header)]
     else:
         titles = list(takewhile(lambda row: not _may_be_an_ad(row, _filled(row)[0]), top))
-    for row in titles:
-        _notice_no_ad(row, findings)
-    return header, [row for row in rows[len(titles) :] if not header or row.cells != header.cells]
+    below = [row for row in rows[len(titles) :] if not header or row.cells != header.cells]
+    return titles, header, below
 
 
 def _unknown_header(top: list[Row], ads: list[Row]) -> Row | None:
@@ -132,39 +137,71 @@ def _may_be_an_ad(row: Row, id: str) -> bool:
     return has_figures or looks_like_id(id) or names_a_picture_or_link(text)
 
 
+def _is_ad_without_picture(row: Row, record: Record, totals: Totals) -> bool:
+    """A row with a name and a price or tier is an ad, unless it says or shows that it is a sum."""
+    price = record.get("price", "")
+    if not is_amount(price):
+        return bool(record.get("name") and record.get("tier"))
+    label = " ".join(cell for cell in _filled(row) if not is_amount(cell))
+    return not totals.is_total(row.line, label, price)
+
+
+def _spread_dates(record: Record) -> None:
+    """Give a record whose dates stand in one cell a first and a last day of their own."""
+    if both := record.pop("dates", ""):
+        first, last = split_range(both) or (both, both)
+        record["from"], record["until"] = record.get("from") or first, record.get("until") or last
+    elif record.get("from") and not record.get("until"):
+        record["from"], record["until"] = split_range(record["from"]) or (record["from"], "")
+
+
 class _RowReader:
+    """Turns the rows below the header into records, and says what it passes over."""
+
     def __init__(
         self, columns: Recognition, length: int, delimiter: str, findings: Findings
     ) -> None:
         self._indexes, self._length = columns.chosen, length
         self._delimiter, self._findings = delimiter, findings
-        self._unused = [i for i in range(len(columns.header)) if i not in columns.chosen.values()]
-        self._activity = [
-            i for i in self._unused if words_of(columns.header[i]) in ("active", "is active")
-        ]
+        self._unused, self._heading_currency = columns.unused, columns.heading_currency
+        self._status = StatusReader(columns.header, columns.unused)
         self._needed = min(3, 1 + max(self._indexes.get(role, 0) for role in ("filename", "price")))
         self.records: dict[int, Record] = {}
         self.unreadable: dict[int, Record] = {}
 
     def read(self, rows: list[Row]) -> None:
         same_length = len(rows) > 1 and len({len(row.cells) for row in rows}) == 1
+        prices = {row.line: self._record(row).get("price", "") for row in rows if self._is_ad(row)}
+        totals = Totals(prices)
         for row in rows:
-            cells = row.cells
-            record = {role: cells[i] for role, i in self._indexes.items() if i < len(cells)}
-            if not _may_be_an_ad(row, record.get("id", "")):
+            cells, record = row.cells, self._record(row)
+            if row.line not in prices and not _is_ad_without_picture(row, record, totals):
                 _notice_no_ad(row, self._findings)
+                totals.start_section(row.line)
             elif fault := self._fault(cells):
                 self._findings.refuse(row.line, UnusableError("bad_row", fault))
                 self.unreadable[row.line] = record | {"price": "", "tier": ""}
             else:
                 if len(cells) > self._length and "url" in record:
                     record["url"] = self._whole_link(row, same_length)
-                record["status"] = self._status(row, record.get("status", ""))
+                record["status"] = self._status.read(
+                    row, record.get("status", ""), record.get("tier", "")
+                )
+                if self._heading_currency:
+                    record.setdefault("currency", self._heading_currency)
+                _spread_dates(record)
                 self.records[row.line] = record
         for role in (
             ("url", "price") if self._delimiter == "," else ("url",) * bool(self._delimiter)
         ):
             self._notice_spills(rows, role)
+
+    def _record(self, row: Row) -> Record:
+        return {role: row.cells[i] for role, i in self._indexes.items() if i < len(row.cells)}
+
+    def _is_ad(self, row: Row) -> bool:
+        index = self._indexes.get("id", len(row.cells))
+        return _may_be_an_ad(row, row.cells[index] if index < len(row.cells) else "")
 
     def _fault(self, cells: list[str]) -> str | None:
         if len(cells) < self._needed:
@@ -177,15 +214,6 @@ class _RowReader:
                 f"Put quotation marks around any cell that holds {quoted(self._delimiter)}."
             )
         return None
-
-    def _status(self, row: Row, stated: str) -> str:
-        """The word with which the list itself marks the row as no longer valid, if any."""
-        if row.is_hidden:
-            return "hidden"
-        if any(row.cells[i].casefold() in NO for i in self._activity if i < len(row.cells)):
-            return "inactive"
-        cells = [stated, *(row.cells[i] for i in self._unused if i < len(row.cells))]
-        return next((cell for cell in cells if cell and _ENDED.fullmatch(cell)), "")
 
     def _whole_link(self, row: Row, same_length: bool) -> str:
         cells = row.cells[self._indexes["url"] :]

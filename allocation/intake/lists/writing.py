@@ -4,32 +4,42 @@ import csv
 import io
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from decimal import Decimal
 
 from allocation.intake.lists.cells import guarded, read_text
 from allocation.intake.lists.columns import ROLES
-from allocation.intake.lists.prices import read_amount
+from allocation.intake.lists.prices import is_ambiguous_amount, read_amount
 from allocation.intake.problems import UnusableError
 
-OWN_HEADER = tuple(role for role in ROLES if role != "size")
+TYPED_LIST = "price-list.csv"
+OWN_HEADER = tuple(role for role in ROLES if role not in ("size", "dates", "currency"))
 
 
-def write_list(records: Iterable[Mapping[str, str]]) -> bytes:
+def write_list(records: Iterable[Mapping[str, str]], price_period: str = "") -> bytes:
+    """Write a list with our own header. A `price_period` gets a column of its own at the end."""
+    more = {"price is per": price_period} if price_period else {}
     text = io.StringIO()
     writer = csv.writer(text, delimiter=";", quoting=csv.QUOTE_ALL)
-    writer.writerow(OWN_HEADER)
+    writer.writerow([*OWN_HEADER, *more])
     for record in records:
-        cells = {**record, "price": _unmistakable(record.get("price", ""))}
-        writer.writerow(guarded(read_text(cells.get(role, ""))) for role in OWN_HEADER)
+        cells = {**record, "price": _plain(record.get("price", "")), **more}
+        writer.writerow(guarded(read_text(cells.get(role, ""))) for role in [*OWN_HEADER, *more])
     return text.getvalue().encode("utf-8-sig")
 
 
 def is_own_list(data: bytes) -> bool:
-    return data.startswith(write_list([]))
+    return data.startswith(write_list([]).rstrip())
 
 
-def _unmistakable(price: str) -> str:
-    """So that no price changes how another is read. One that is unclear stays as it was typed."""
+def unmistakable(price: Decimal) -> str:
+    """Write a price so that its decimal point cannot be taken for a thousands mark."""
+    text = f"{price:f}"
+    return f"{text}0" if is_ambiguous_amount(text) else text
+
+
+def _plain(price: str) -> str:
+    """Write a typed price with a decimal point. One that is unclear stays, to be asked about."""
     with suppress(UnusableError):
-        plain = f"{read_amount(price):f}"
-        return f"{plain}0" if plain[-4:-3] == "." else plain
+        if not is_ambiguous_amount(price) or not price.replace(".", "").isdecimal():
+            return unmistakable(read_amount(price))
     return price

@@ -16,6 +16,7 @@ import numpy as np
 from PIL import ExifTags, Image
 
 from allocation.intake.limits import MEGABYTE
+from allocation.intake.pictures.avif import avif_plays
 from allocation.intake.pictures.colours import to_full_colour, to_srgb
 from allocation.intake.pictures.facts import Size
 from allocation.intake.pictures.frames import first_frame, telling_frame
@@ -95,6 +96,8 @@ class Raster:
     @property
     def plays(self) -> int:
         """How often an animation runs through; 0 is for ever."""
+        if self.format == "AVIF":
+            return avif_plays(self._data)
         loops = self._image.info.get("loop")
         if self.format == "GIF":  # which counts its repeats, and has none unless it says so
             return 1 if loops is None else loops and loops + 1

@@ -9,26 +9,32 @@ from typing import Any
 import odfdo
 
 from allocation.intake.lists.cells import linked
-from allocation.intake.lists.workbooks.sheet import MAX_COLUMNS, Row, Sheet, number_cell
+from allocation.intake.lists.workbooks.sheet import MAX_COLUMNS, Row, Sheet, date_cell, number_cell
 
 _LINK_FORMULA = re.compile(r'HYPERLINK\(\s*(?:"((?:[^"]|"")*)"\s*[;)])?')
+_DATE_CODES = {"day": "d", "month": "m", "year": "y"}
+_DATA_STYLE = "style:data-style-name"
 
 
 def sheets(data: bytes) -> list[Sheet]:
     document = odfdo.Document(io.BytesIO(data))
+    rows = partial(_rows, _formats(document))
     return [
-        Sheet(table.name or "", document.get_table_displayed(index), partial(_rows, table))
+        Sheet(table.name or "", document.get_table_displayed(index), partial(rows, table))
         for index, table in enumerate(document.body.tables)
     ]
 
 
-def _rows(table: Any) -> Iterator[Row]:
+def _rows(formats: dict[str, str], table: Any) -> Iterator[Row]:
     """A run of like rows or cells is stored once, and a million empty ones end each sheet."""
-    line = 1
+    line, styles = 1, _column_styles(table)
     for row in table.get_elements("descendant::table:table-row"):
         cells: list[str] = []
         for cell in row.children[:MAX_COLUMNS]:
-            cells += [_text(cell)] * min(cell.repeated or 1, MAX_COLUMNS - len(cells))
+            style = cell.style or styles[min(len(cells), MAX_COLUMNS - 1)]
+            cells += [_text(cell, formats.get(style, ""))] * min(
+                cell.repeated or 1, MAX_COLUMNS - len(cells)
+            )
         is_hidden = row.get_attribute("table:visibility") in ("collapse", "filter")
         end = line + (row.repeated or 1)
         yield from (
@@ -37,10 +43,20 @@ def _rows(table: Any) -> Iterator[Row]:
         line = end
 
 
-def _text(cell: Any) -> str:
+def _column_styles(table: Any) -> list[str]:
+    """Return the style of each column's cells that have none of their own."""
+    styles: list[str] = []
+    for column in table.get_elements("descendant::table:table-column")[:MAX_COLUMNS]:
+        styles += [column.default_cell_style] * min(column.repeated or 1, MAX_COLUMNS)
+    return styles + [""] * MAX_COLUMNS
+
+
+def _text(cell: Any, number_format: str) -> str:
     if cell.type in ("float", "currency"):
-        return number_cell(cell.value, f'"{cell.currency or ""}"')
-    if cell.type in ("date", "boolean"):
+        return number_cell(cell.value, f'{number_format}"{cell.currency or ""}"')
+    if cell.type == "date":
+        return date_cell(cell.value, number_format)
+    if cell.type == "boolean":
         return str(cell.value)
     text = "\n".join(_plain(each) for each in cell.get_elements("text:p"))
     if formula := _LINK_FORMULA.search(cell.formula or ""):
@@ -50,4 +66,21 @@ def _text(cell: Any) -> str:
 
 
 def _plain(paragraph: Any) -> str:
-    return "".join(map(str, paragraph.xpath("descendant::text()")))
+    """Return a paragraph's text, in which a run of spaces, a tab or a break is an element."""
+    nodes = paragraph.xpath(".//text() | .//text:s | .//text:tab | .//text:line-break")
+    return "".join(node if isinstance(node, str) else " " for node in nodes)
+
+
+def _formats(document: Any) -> dict[str, str]:
+    """Return each cell style's number format, in as much of Excel's notation as we read."""
+    parts, codes = (document.styles, document.content), {}
+    for style in (each for part in parts for each in part.xpath("//number:*[@style:name]")):
+        places = style.xpath("number:number/@number:decimal-places")
+        fields = (code for field, code in _DATE_CODES.items() if style.xpath(f"number:{field}"))
+        code = "0." + "0" * min(int(places[0]), 20) if places else "".join(fields)
+        codes[style.get_attribute("style:name")] = code
+    return {
+        style.get_attribute("style:name"): codes.get(style.get_attribute(_DATA_STYLE), "")
+        for part in parts
+        for style in part.xpath(f"//style:style[@{_DATA_STYLE}]")
+    }

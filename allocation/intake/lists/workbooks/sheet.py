@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
+from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -9,6 +10,8 @@ from allocation.intake.lists.cells import NumberCell
 
 MAX_COLUMNS = 100
 _FORMAT_TEXT = re.compile(r'\[\$([^\]-]*)[^\]]*\]|"([^"]*)"|([$€£¥₹])')
+_NO_CODE = re.compile(r'\[[^\]]*\]|"[^"]*"|[\\_*].|[$€£¥₹ ]')
+_FIXED_PLACES = re.compile(r"[#,0]*0(?:\.([0#]*))?")
 
 
 class Row(NamedTuple):
@@ -29,4 +32,18 @@ def number_cell(value: float | Decimal, number_format: str) -> NumberCell:
     number.format_texts = tuple(
         "".join(part).strip() for part in _FORMAT_TEXT.findall(number_format)
     )
+    digits = _FIXED_PLACES.fullmatch(_without_texts(number_format))
+    number.places = len(digits[1] or "") if digits else None
     return number
+
+
+def date_cell(moment: date, number_format: str) -> str:
+    """Write a date as the sheet shows it: one whose format has no day is a whole month."""
+    codes = _without_texts(number_format).casefold()
+    is_month = "m" in codes and "y" in codes and "d" not in codes
+    return f"{moment:%Y-%m}" if is_month else str(moment)
+
+
+def _without_texts(number_format: str) -> str:
+    """Return the codes of a format's part for positive numbers."""
+    return _NO_CODE.sub("", number_format).partition(";")[0]

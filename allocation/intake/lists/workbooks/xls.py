@@ -8,7 +8,7 @@ from typing import Any
 import xlrd
 
 from allocation.intake.lists.cells import linked
-from allocation.intake.lists.workbooks.sheet import MAX_COLUMNS, Row, Sheet, number_cell
+from allocation.intake.lists.workbooks.sheet import MAX_COLUMNS, Row, Sheet, date_cell, number_cell
 from allocation.intake.problems import UnusableError
 
 
@@ -44,12 +44,19 @@ def _target(link: Any) -> str | None:
 def _text(cell: Any, book: Any) -> str:
     match cell.ctype:
         case xlrd.XL_CELL_NUMBER:
-            style = book.xf_list[cell.xf_index]
-            return number_cell(cell.value, book.format_map[style.format_key].format_str or "")
+            return number_cell(cell.value, _format_of(cell, book))
         case xlrd.XL_CELL_DATE:
-            return str(xlrd.xldate_as_datetime(cell.value, book.datemode))
+            try:
+                moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
+            except OverflowError:  # a number such as 20261220, typed into a cell for dates
+                return number_cell(cell.value, "")
+            return date_cell(moment, _format_of(cell, book))
         case xlrd.XL_CELL_BOOLEAN:
             return str(bool(cell.value))
         case xlrd.XL_CELL_ERROR:
             return str(xlrd.error_text_from_code[cell.value])
     return str(cell.value)
+
+
+def _format_of(cell: Any, book: Any) -> str:
+    return book.format_map[book.xf_list[cell.xf_index].format_key].format_str or ""

@@ -6,6 +6,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
+from datetime import date
 from functools import partial
 from itertools import islice
 from typing import Any
@@ -16,7 +17,7 @@ from openpyxl.utils import coordinate_to_tuple, range_boundaries
 from openpyxl.utils.escape import unescape
 
 from allocation.intake.lists.cells import linked
-from allocation.intake.lists.workbooks.sheet import MAX_COLUMNS, Row, Sheet, number_cell
+from allocation.intake.lists.workbooks.sheet import MAX_COLUMNS, Row, Sheet, date_cell, number_cell
 
 _MAX_ROWS = 1_048_576  # Excel's own
 _LONGEST_LINKED_RANGE = 100
@@ -68,6 +69,8 @@ def _rows(sheet: Any, package: zipfile.ZipFile) -> Iterator[Row]:
 def _text(cell: Any) -> str:
     if type(cell.value) in (int, float):
         return number_cell(cell.value, cell.number_format or "")
+    if isinstance(cell.value, date):
+        return date_cell(cell.value, cell.number_format or "")
     return "" if cell.value is None else unescape(str(cell.value))
 
 
@@ -78,13 +81,14 @@ def _marks(package: zipfile.ZipFile, path: str) -> tuple[set[int], dict[tuple[in
     if not _HAS_MARKS.search(content := _read(package, path)):
         return hidden, targets
     addresses = _relationships(package, path)
+    row = 0
     for _, element in ElementTree.iterparse(io.BytesIO(content)):
         kind, values = element.tag.rpartition("}")[2], element.attrib
-        if kind == "c" and (formula := _LINK_FORMULA.search(element.findtext("{*}f", ""))):
-            targets[coordinate_to_tuple(values["r"])] = (formula[1] or "").replace('""', '"')
-        elif kind == "row":
+        if kind == "row":
+            row = int(values.get("r", row + 1))  # without an address, it follows the one before
+            targets |= {(row, column): target for column, target in _link_formulas(element)}
             if values.get("hidden") in ("1", "true"):
-                hidden.add(int(values["r"]))
+                hidden.add(row)
             element.clear()
         elif kind == "hyperlink" and (found := addresses.keys() & values.values()):
             place = f"#{values['location']}" if values.get("location") else ""
@@ -92,6 +96,15 @@ def _marks(package: zipfile.ZipFile, path: str) -> tuple[set[int], dict[tuple[in
             for line in range(top, bottom + 1)[:_LONGEST_LINKED_RANGE]:
                 targets[line, column] = addresses[min(found)] + place
     return hidden, targets
+
+
+def _link_formulas(row: Any) -> Iterator[tuple[int, str]]:
+    """Yield the column and the target of each HYPERLINK formula in a row's element."""
+    column = 0
+    for cell in row.iterfind("{*}c"):
+        column = coordinate_to_tuple(cell.get("r"))[1] if cell.get("r") else column + 1
+        if formula := _LINK_FORMULA.search(cell.findtext("{*}f", "")):
+            yield column, (formula[1] or "").replace('""', '"')
 
 
 def _relationships(package: zipfile.ZipFile, path: str) -> dict[str, str]:

@@ -1,0 +1,47 @@
+"""The marks with which a list says that a row has ended or is not to be shown."""
+
+import re
+from collections.abc import Sequence
+
+from allocation.intake.lists.cells import NO, YES
+from allocation.intake.lists.columns import words_of
+from allocation.intake.lists.workbooks.sheet import Row
+
+_ENDED = re.compile(
+    r"(\w+[ -])?(?<!not )"
+    r"(refunded|cancell?ed|declined|expired|former patron|inactive|hidden)( \w+)?"
+    r"|private|anonymous|archived|unpublished|(past|former)( sponsors?)?",
+    re.IGNORECASE,
+)
+# By a column's heading: the cells that mark a row, and what the row then is.
+_FLAGS = {
+    "active|enabled|current": (NO, "inactive"),
+    "public": (NO, "private"),
+    "visible|show|shown|display|published|listed": (NO, "hidden"),
+    "private|anonymous": (YES, "private"),
+    "hidden|hide": (YES, "hidden"),
+    "past|former|archived|inactive|expired|ended|cancell?ed": (YES, "past"),
+}
+
+
+class StatusReader:
+    """Finds such a mark in the status and the tier of a row, and in the columns without a role."""
+
+    def __init__(self, header: Sequence[str], unused: Sequence[int]) -> None:
+        self._unused = unused
+        self._flags = [
+            (index, *meaning)
+            for index in unused
+            for words, meaning in _FLAGS.items()
+            if re.fullmatch(rf"(is )?({words})( sponsor| on \w+)?", words_of(header[index]))
+        ]
+
+    def read(self, row: Row, stated: str, tier: str) -> str:
+        """Return the word that marks the row, or nothing if there is none."""
+        if row.is_hidden:
+            return "hidden"
+        for index, marks, status in self._flags:
+            if index < len(row.cells) and row.cells[index].casefold() in marks:
+                return status
+        cells = [stated, tier, *(row.cells[i] for i in self._unused if i < len(row.cells))]
+        return next((cell for cell in cells if cell and _ENDED.fullmatch(cell)), "")

@@ -1,0 +1,61 @@
+"""Whether the day or the month comes first in a list's dates."""
+
+from collections.abc import Sequence
+
+from allocation.intake import InputError, Problem, Remedy
+from allocation.intake.lists.dates import (
+    Span,
+    has_dots,
+    is_ambiguous,
+    is_date,
+    read_date,
+    shows_month_first,
+)
+from allocation.intake.problems import UnusableError, quoted
+from allocation.options.periods import span_in_words
+
+_ORDERS = {False: "day-first", True: "month-first"}
+
+
+class DateReader:
+    """Reads all dates of one notation, with dots or without, in one order.
+
+    That order is the user's answer, else what the dates of that notation show, else what the others
+    show. Where nothing shows it, dots have the day first, and anything else is asked about.
+    """
+
+    def __init__(self, list_name: str, dates: Sequence[tuple[int, str]], answer: str) -> None:
+        """`dates` holds each cell with its line. Raises `InputError` to ask."""
+        shown: dict[bool, set[bool]] = {False: set(), True: set()}  # by whether they have dots
+        ambiguous: dict[bool, tuple[int, str]] = {}
+        for line, text in dates:
+            if (month_first := shows_month_first(text)) is not None and is_date(text):
+                shown[has_dots(text)].add(month_first)
+            elif is_ambiguous(text) and is_date(text):
+                ambiguous.setdefault(has_dots(text), (line, text))
+        self._month_first: dict[bool, bool] = {}  # for the notations in which it matters
+        for dots, (line, text) in ambiguous.items():
+            by_default = {False} if dots else set()
+            orders = shown[dots] or shown[not dots] or by_default
+            if not answer and len(orders) != 1:
+                raise InputError([_question(list_name, line, text)])
+            self._month_first[dots] = answer == _ORDERS[True] if answer else min(orders)
+
+    def read(self, text: str) -> Span:
+        """Raises `UnusableError` for what is no date, or a date in the other order."""
+        month_first = self._month_first.get(has_dots(text))
+        span = read_date(text, bool(month_first))
+        if month_first is not None and shows_month_first(text) == (not month_first):
+            message = (
+                f"{quoted(text)} cannot be read {_ORDERS[month_first]}, as the other dates are. "
+                f"Write it as {span.first}, or change “date_order”."
+            )
+            raise UnusableError("bad_booking", message)
+        return span
+
+
+def _question(list_name: str, line: int, text: str) -> Problem:
+    readings = {span_in_words(read_date(text, each)): order for each, order in _ORDERS.items()}
+    message = f"Is {quoted(text)} {' or '.join(readings)}? Say so with “date_order”."
+    remedies = (Remedy(f"It is {day}", {"date_order": order}) for day, order in readings.items())
+    return Problem(list_name, line, "which_date", message, tuple(remedies))

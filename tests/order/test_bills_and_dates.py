@@ -1,0 +1,176 @@
+"""What a list says about periods, dates and competitors is used or asked about, never ignored."""
+
+from datetime import date
+
+import pytest
+
+from allocation.intake import InputError, Limits
+from allocation.options import Options
+from allocation.order import take_order
+from tests.intake.reading import checked
+from tests.support.banners import kinds, outcome_of
+from tests.support.files import png
+
+PICTURES = {"a.png": png(120, 60)}
+WEEKS = {"start": "2027-01-04", "slots": 4}
+DAYS = {"start": "2027-01-01", "period": "day", "slots": 90}
+
+
+def run(header, *rows, **options):
+    prices = "\n".join([f"filename;url;{header}", *(f"a.png;a.example/;{row}" for row in rows)])
+    prices = prices.replace("a.example", "https://a.example")
+    return outcome_of(prices, PICTURES, **{"algorithm": "orthogonal"} | options).result
+
+
+def asked(*rows, **options):
+    with pytest.raises(InputError) as refusal:
+        run(*rows, **options)
+    [problem] = refusal.value.problems
+    return problem
+
+
+def days_of(result):
+    ends = {id: (run.slots[0], run.slots[-1]) for id, run in result.runs.items()}
+    return {
+        id: (result.spans[a - 1].first, result.spans[b - 1].last) for id, (a, b) in ends.items()
+    }
+
+
+def day(month, number):
+    return date(2027, month, number)
+
+
+JANUARY = "100;2027-01-04;2027-01-31"
+
+
+@pytest.mark.parametrize(
+    "heading", ["Price per week", "Weekly rate", "EUR/week", "Preis pro Woche"]
+)
+def test_a_weekly_price_is_billed_for_each_week(heading):
+    result = run(f"{heading};from;until", JANUARY, **WEEKS)
+    assert (result.revenue, result.options["price_per"]) == (400, "slot")
+    assert "price_period" in kinds(result)
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [("Price per month;from;until", JANUARY), ("price;from;until;Unit", f"{JANUARY};weekly")],
+)
+def test_another_period_or_a_column_of_periods_is_asked_about(header, row):
+    answers = [each.options for each in asked(header, row, **WEEKS).remedies[-2:]]
+    assert [run(header, row, **WEEKS, **answer).revenue for answer in answers] == [400, 100]
+
+
+def test_a_price_per_week_is_just_the_price_outside_a_calendar():
+    assert run("Price per week", "100").revenue == 100
+    assert run("Price per week", "100", slots=2, times=2).revenue == 100
+
+
+def test_a_wall_still_takes_the_price_per_that_its_result_reports():
+    assert run("price", "5", sizing="price", algorithm="", price_per="booking").revenue == 5
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "days"),
+    [
+        ("Start date;Expiry date", "2027-01-04;2027-01-10", (day(1, 4), day(1, 10))),
+        ("Goes live;Comes down", "11.1.2027;24.1.2027", (day(1, 11), day(1, 24))),
+        ("Period", "11 Jan 2027 - 24 Jan 2027", (day(1, 11), day(1, 24))),
+        ("Laufzeit", "11.1.–24.1.2027", (day(1, 11), day(1, 24))),
+        ("When", "11-24 January 2027", (day(1, 11), day(1, 24))),
+        ("When", "2027-01-11 to 2027-01-24", (day(1, 11), day(1, 24))),
+        ("Month", "January 2027", (day(1, 4), day(1, 31))),
+    ],
+)
+def test_unused_dates_are_asked_about_in_a_calendar(header, cells, days):
+    rows = f"price;{header}", f"100;{cells}"
+    guess, *_, declined = asked(*rows, **WEEKS).remedies
+    assert days_of(run(*rows, **WEEKS, **guess.options)) == {1: days}
+    assert run(*rows, **WEEKS, **declined.options).revenue == run(*rows).revenue == 100
+
+
+def test_a_rare_end_date_far_down_the_list_is_asked_about_too():
+    rows = [*["1;"] * 300, "1;2027-01-10"]
+    assert asked("price;Runs out", *rows, **WEEKS).kind == "which_dates"
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [("from;until;Paid on", "2027-01-04;2027-01-10;2026-12-01"), ("Postcode", "46460")],
+)
+def test_nothing_is_asked_where_no_date_is_missing(header, cells):
+    assert run(f"price;{header}", f"100;{cells}", **WEEKS).revenue == 100
+
+
+def test_two_dates_under_from_are_its_first_and_last_day():
+    result = run("price;from", "9;2027-01-11 09:00 - 2027-01-17 18:00", **WEEKS)
+    assert days_of(result) == {1: (day(1, 11), day(1, 17))}
+
+
+US_DOTS = "price;from;until", "40;01.01.2027;01.31.2027", "12;02.01.2027;03.14.2027"
+
+
+@pytest.mark.parametrize("answer", ["", "month-first"])
+def test_a_list_has_one_order_of_day_and_month(answer):
+    assert days_of(run(*US_DOTS, **DAYS, date_order=answer))[2] == (day(2, 1), day(3, 14))
+
+
+def test_a_date_in_the_other_order_is_refused():
+    problem = asked(*US_DOTS[::2], **DAYS, date_order="day-first")
+    assert (problem.line, "Write it as 2027-03-14" in problem.message) == (2, True)
+
+
+def test_dots_have_the_day_first_unless_the_list_shows_otherwise():
+    assert days_of(run(US_DOTS[0], "9;01.02.2027;02.03.2027", **DAYS))[1] == (day(2, 1), day(3, 2))
+
+
+def test_times_in_utc_get_a_notice_of_the_days_taken():
+    result = run("price;from;until", "9;2027-01-31T23:00:00.000Z;2027-02-28T22:59:59Z", **DAYS)
+    [notice] = (each for each in result.notices if each.kind == "utc_dates")
+    assert "from 31 Jan 2027 until 28 Feb 2027" in notice.message
+    assert "utc_dates" not in kinds(run("price;from", "9;2027-02-01T00:00:00+01:00", **DAYS))
+
+
+def names_placed(*rows):
+    result = run("name;price;competitors", *rows, algorithm="best")
+    return sorted(ad.name for ad in result.placements), kinds(result)
+
+
+def test_competitors_may_be_names_or_several_categories():
+    rows = "Kip;100;Moa", "Moa;90;", "Tui;80;Beds, Sofas", "Ruo;70;beds"
+    assert names_placed(*rows) == (["Kip", "Tui"], ["lone_competitor"])
+
+
+def test_a_legal_form_is_no_category():
+    rows = "Kip, Inc.;9;", "Moa;8;Kip, Inc.", "Tui;7;Bolt, Inc.", "Ruo;6;Nut, Inc."
+    assert names_placed(*rows)[0] == ["Kip, Inc.", "Ruo", "Tui"]
+
+
+def test_ads_that_only_a_chain_of_competitors_keeps_apart_get_a_notice():
+    rows = "Kip;9;Moa, Tui", "Moa;8;", "Tui;7;"
+    assert names_placed(*rows) == (["Kip"], ["chained_competitors"])
+
+
+@pytest.mark.parametrize("slots", [1, 2])
+def test_an_ad_with_room_only_where_it_does_not_pay_is_not_called_outbid(slots):
+    options = {"size": "400x60", "zones": "0,0,120,60,2", "banner_price": 100, "algorithm": "best"}
+    result = run("price", "100", "25", slots=slots, times=slots, price_per="slot", **options)
+    assert [ad.reason for ad in result.unplaced] == ["below_banner_price"]
+    assert [
+        ad.reason for ad in run("price", "100", "90", **options | {"size": "130x60"}).unplaced
+    ] == ["outbid"]
+
+
+def test_too_many_appearances_are_refused_at_once_unless_they_have_no_room_anyway():
+    limits = Limits(appearances=100)
+    with checked("filename;price\n" + "a.png;1\n" * 11, PICTURES) as (inventory, _):
+        with pytest.raises(InputError, match="110 times in all, which is over the limit of 100"):
+            take_order(inventory, Options(size="1320x60", slots=10, times=10), limits)
+        assert take_order(inventory, Options(size="1200x60", slots=10, times=10), limits)
+
+
+def test_all_says_so_when_even_the_most_banners_cannot_show_every_ad():
+    result = run("price", *["5"] * 3, size="120x60", slots="all", times=183)
+    [notice] = (each for each in result.notices if each.kind == "not_all_shown")
+    assert "366 banners" in notice.message
+    assert "1 is left out" in notice.message
