@@ -5,6 +5,7 @@ The solver knows one group for each ad, so ads that a chain of such values links
 """
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import combinations
@@ -33,13 +34,13 @@ class Competitors:
         named = defaultdict(set)
         for claim in claims:
             for name in filter(None, claim.names):
-                named[name.casefold()].add(claim.id)
+                named[_key(name)].add(claim.id)
         self._ads: dict[str, set[int]] = defaultdict(set)  # that each value sets apart
         self._values: dict[int, set[str]] = defaultdict(set)
         self._spellings: dict[str, tuple[int, str]] = {}  # the first ad to give each value
         for claim in claims:
-            for text in [claim.cell] if claim.cell.casefold() in named else _parts(claim.cell):
-                value = text.casefold()
+            for text in [claim.cell] if _key(claim.cell) in named else _parts(claim.cell):
+                value = _key(text)
                 is_new = value not in self._spellings
                 self._spellings.setdefault(value, (claim.id, text))
                 for id in {claim.id, *(named.get(value, ()) if is_new else ())}:
@@ -74,6 +75,10 @@ class Competitors:
                 (p for p in pairs if not self._values[p[0]] & self._values[p[1]]), None
             ):
                 yield pair
+
+
+def _key(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).casefold().rstrip(".")
 
 
 def _parts(cell: str) -> list[str]:
