@@ -36,12 +36,13 @@ function keepSnippetsCurrent(form) {
     const [, advice] = ODD_ADDRESSES.find(([pattern]) => pattern.test(address)) ?? [];
     Object.assign($("#odd-address"), { textContent: advice, hidden: !advice });
     // The server turns the name of an earlier result's download into this one's.
-    $("#other-name").hidden = Boolean(advice) || !address || /-ver[0-9a-f]{10}[^/]*$/.test(address);
+    $("#other-name").hidden = Boolean(advice) || !address || /banner-ver[0-9a-f]{10}[^/]*$/.test(address);
     $("#full-address").classList.toggle("over", !/^https?:\/\//i.test(address));
   }
   flagAddress();
   form.addEventListener("input", ({ target }) => {
     flagAddress();
+    if (target.name === "image_url") $("#guessed-address").hidden = true;
     if (target.name !== "to") update();
   });
   // Another slot keeps these choices, and so does a new run.

@@ -140,8 +140,13 @@ class _Reading:
             if line in pictures
         }
         bad_rows = [
-            BadRow(line, record, pictures.get(line), line in price_list.maybe_sold_lines)
-            for line, record in price_list.records.items()
+            BadRow(
+                line,
+                price_list.cells(line),
+                pictures.get(line),
+                line in price_list.maybe_sold_lines,
+            )
+            for line in price_list.records
             if line not in ads
         ]
         return Inventory(
@@ -169,7 +174,7 @@ class _Reading:
             table = read_table(self.upload.prices.read(), is_picture, self.limits, self.of_list)
             records = read_records(table, answers.columns, is_picture, self.limits, self.of_list)
             return records, read_price_list(records, answers.decimal_mark, self.of_list)
-        return None, PriceList({}, {}, {}, set())
+        return None, PriceList({}, {}, {}, set(), {})
 
     def _check_not_swapped(self) -> None:
         kinds = [error.kind for error in self.of_list.errors + self.of_images.errors]

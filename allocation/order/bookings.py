@@ -55,6 +55,12 @@ class Bookings:
         if self.periods and (unused := inventory.hints.unused_dates):
             problem = Problem(self._list_name, None, "which_dates", unused.message, unused.remedies)
             raise InputError([problem], question=unused.question)
+        if self.periods and (duration := inventory.hints.unused_duration):
+            message = (
+                f"The column {duration} was not used, so an ad with a first day runs to the plan’s "
+                "end. Give its last day in a column “until”."
+            )
+            self._notice(None, "unused_duration", message)
         self._read([(ad, _Terms(*ad.terms)) for ad in ads if ad.terms])
         self.competitors = Competitors(
             Claim(ad.id, _Terms(*ad.terms).competitors, (ad.name, ad.reference))

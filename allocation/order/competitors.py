@@ -37,10 +37,12 @@ class Competitors:
                 named[_key(name)].add(claim.id)
         self._ads: dict[str, set[int]] = defaultdict(set)  # that each value sets apart
         self._values: dict[int, set[str]] = defaultdict(set)
+        self._given: dict[int, set[str]] = defaultdict(set)  # the values in its own cell
         self._spellings: dict[str, tuple[int, str]] = {}  # the first ad to give each value
         for claim in claims:
             for text in [claim.cell] if _key(claim.cell) in named else _parts(claim.cell):
                 value = _key(text)
+                self._given[claim.id].add(value)
                 is_new = value not in self._spellings
                 self._spellings.setdefault(value, (claim.id, text))
                 for id in {claim.id, *(named.get(value, ()) if is_new else ())}:
@@ -70,11 +72,13 @@ class Competitors:
     def separated_by_a_chain(self) -> Iterator[tuple[int, int]]:
         """Yield, for each group that has one, a pair of ads that no one value sets apart."""
         for members in self._members:
-            pairs = combinations(members[:_MOST_COMPARED], 2)
-            if pair := next(
-                (p for p in pairs if not self._values[p[0]] & self._values[p[1]]), None
-            ):
-                yield pair
+            for one, other in combinations(members[:_MOST_COMPARED], 2):
+                if not (self._sets_apart(one, other) or self._sets_apart(other, one)):
+                    yield one, other
+                    break
+
+    def _sets_apart(self, ad: int, other: int) -> bool:
+        return bool(self._given[ad] & self._values[other])
 
 
 def _key(text: str) -> str:

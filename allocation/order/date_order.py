@@ -20,8 +20,8 @@ _ORDERS = {False: "day-first", True: "month-first"}
 class DateReader:
     """Reads all dates of one notation, with dots or without, in one order.
 
-    That order is the user's answer, else what the dates of that notation show, else what the others
-    show. Where nothing shows it, dots have the day first, and anything else is asked about.
+    That order is what those dates show, and else the user's answer. Without either we ask, except
+    that dots have the day first in a list of which no date has the month first.
     """
 
     def __init__(self, list_name: str, dates: Sequence[tuple[int, str]], answer: str) -> None:
@@ -35,11 +35,12 @@ class DateReader:
                 ambiguous.setdefault(has_dots(text), (line, text))
         self._month_first: dict[bool, bool] = {}  # for the notations in which it matters
         for dots, (line, text) in ambiguous.items():
-            by_default = {False} if dots else set()
-            orders = shown[dots] or shown[not dots] or by_default
-            if not answer and len(orders) != 1:
+            if len(shown[dots]) == 1:
+                [self._month_first[dots]] = shown[dots]
+            elif answer or (dots and True not in shown[True] | shown[False]):
+                self._month_first[dots] = answer == _ORDERS[True]
+            else:
                 raise InputError([_question(list_name, line, text)])
-            self._month_first[dots] = answer == _ORDERS[True] if answer else min(orders)
 
     def read(self, text: str) -> Span:
         """Raises `UnusableError` for what is no date, or a date in the other order."""

@@ -21,25 +21,26 @@ def price_basis(inventory: Inventory, options: Options, has_repeats: bool) -> Pr
     `has_repeats` says whether any ad appears more than once.
     """
     said, given = inventory.hints.price_period, PriceBasis(options.price_per or "booking")
-    if not said or not (options.start or said.period == "appearance"):
+    if not said or not (options.start or has_repeats):
         return given
-    is_a_slot = said.period in (options.period, "appearance")
-    if is_a_slot and (options.price_per == "slot" or not has_repeats):
+    has_slots_like_it = bool(options.start) or said.period == "appearance"
+    is_a_slot = has_slots_like_it and said.period in (options.period, "appearance")
+    if is_a_slot and (options.price_per == "slot" or (said.is_certain and not has_repeats)):
         return given
     slot = options.period if options.start else "appearance"
-    fact = f"{said.source} says that a price is per {said.period}"
+    fact = f"{said.source} suggests that a price is per {said.period}"
     per_slot = Remedy(f"Bill it for each {slot}", {"price_per": "slot"})
     per_booking = Remedy("Bill it once for the whole booking", {"price_per": "booking"})
 
     def problem(kind: str, message: str, *remedies: Remedy) -> Problem:
         return Problem(inventory.list_name, None, kind, message, remedies)
 
-    if options.price_per:
+    if options.price_per or not has_slots_like_it:
         billed = f"for each {slot}" if options.price_per == "slot" else "once for each booking"
         other = per_booking if options.price_per == "slot" else per_slot
-        message = f"{fact}, but it is billed {billed}, as “price_per” says."
+        message = f"{fact}, but it is billed {billed}."
         return given._replace(notices=(problem("price_period", message, other),))
-    if is_a_slot and said.is_in_heading:
+    if is_a_slot and said.is_certain:
         message = f"{fact}, so it is billed for each {slot} that an ad runs."
         return PriceBasis("slot", (problem("price_period", message, per_booking),))
     remedies = [per_slot, per_booking]

@@ -77,15 +77,14 @@ class FormSubmission:
             self._set_columns("")
             editor.shows_all = editor.only_turns = True
         if editor.only_turns:
-            self._inventory(draft)
+            _ask_about_decimals(self._inventory(draft))
             return None
         if self.form.uses_background and "background" not in draft.files:
             raise InputError([Problem("background", None, "missing_file", _NO_BACKGROUND)])
-        order = draft.check(self._option_values())
-        if unsure := [
-            each for each in order.notices if each.kind == "decimal_dot" and each.remedies
-        ]:
-            raise InputError(unsure)  # a program has only the notice, but a person can be asked
+        try:
+            order = draft.check(self._option_values())
+        finally:  # before any bad row, as the table in which that is mended fixes each price
+            _ask_about_decimals(draft.last_inventory)
         if self.form.doubles_where_it_helps and order.can_be_sharper:
             order = draft.check(self._option_values() | {"density": 2})
         return order
@@ -130,7 +129,8 @@ class FormSubmission:
             problems = [p for p in problems if not (p.remedies or p.kind == "which_price")]
         elif inventory:
             bad_terms = [problem for problem in problems if problem.kind == "bad_booking"]
-            if inventory.bad_rows or bad_terms or self._editor.shows_all:
+            has_rows_to_show = inventory.bad_rows or bad_terms or self._editor.shows_all
+            if has_rows_to_show and not _assumed_decimals(inventory):
                 context["editor"] = self._editor.context(inventory, bad_terms)
             context["remedies"] = next((each.remedies for each in problems if each.remedies), ())
         rows = _typed_rows(inventory)
@@ -157,6 +157,18 @@ class FormSubmission:
         if not self.request.POST.get("upload"):
             values["decimal_comma"] = _writes_decimal_commas(self.request)
         return values
+
+
+def _assumed_decimals(inventory: Inventory | None) -> list[Problem]:
+    """Return the notice that a price such as 4.000 was taken for four, if there is one."""
+    notices = inventory.notices if inventory else []
+    return [each for each in notices if each.kind == "decimal_dot" and each.remedies]
+
+
+def _ask_about_decimals(inventory: Inventory | None) -> None:
+    """Raise that notice as a question: a program only gets the notice, but a person can answer."""
+    if assumed := _assumed_decimals(inventory):
+        raise InputError(assumed)
 
 
 def _typed_rows(inventory: Inventory | None) -> dict[int | None, str]:

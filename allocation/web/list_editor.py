@@ -68,10 +68,15 @@ class ListEditor:
         changes = self._changes(rows)
         if not (changes or self._usual_price or even_if_same):
             return None
-        edited = (row.cells | changes.get(row.line, {}) for row in rows)
+        evidence = inventory.hints.evidence
+        edited = (
+            row.cells
+            | changes.get(row.line, {})
+            | {heading: cells.get(row.line, "") for heading, cells in evidence.items()}
+            for row in rows
+        )
         records = (self._record(cells) for cells in edited if not cells.get("remove"))
-        said = inventory.hints.price_period
-        return write_list(records, said.period if said else "")
+        return write_list(records, list(evidence))
 
     def forget(self) -> None:
         """What was typed is now in the list, or was about another one."""

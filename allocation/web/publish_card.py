@@ -51,6 +51,7 @@ def publish_card(request: HttpRequest, job: Job, slot: int | None) -> dict[str, 
     return {
         "options": options,
         "image_url": typed["image_url"] if _is_refused("image_url", problems) else _address(first),
+        "is_guessed": first.addresses.is_stale,
         "files": {
             "picture": first.file_name(first.still),
             "webp": first.file_name(names.picture_name(None, names.WEBP)),

@@ -47,6 +47,18 @@ def test_a_column_of_currencies_may_hold_only_one(heading):
     assert prices(f"{text}JPY") == [4000, 120]
 
 
+def test_a_sign_is_read_as_the_currency_that_the_column_names():
+    text = "filename;price;currency\na.png;$4000;CAD\na.png;$120;"
+    assert problems(f"{text}USD") == [(3, "mixed_currencies")]
+    assert prices(f"{text}-") == [4000, 120]
+
+
+def test_a_total_is_recognised_under_decimal_commas_and_a_tiers_heading_is_no_ad():
+    text = "name;logo;price;tier\nGold sponsors;;;Gold\n"
+    text += "A;a.png;1.000;\nB;a.png;200,50;\nAlle;;1.200,50;"
+    assert len(notices(text, "no_ad")) == 2
+
+
 def test_other_currencies_do_not_matter_if_the_prices_heading_names_its_own():
     assert prices("filename;Price (USD);currency\na.png;40;JPY\na.png;12;EUR") == [40, 12]
 
@@ -54,7 +66,9 @@ def test_other_currencies_do_not_matter_if_the_prices_heading_names_its_own():
 TWO_ADS = "name,logo,price\nKip,a.png,100\nMoa,a.png,150\n"
 
 
-@pytest.mark.parametrize("row", ["Acme,,5000", "Total Wine,,5000", "Acme,,100"])
+@pytest.mark.parametrize(
+    "row", ["Acme,,5000", "Total Wine,,5000", "Acme,,100", "Max,,5000", "Discount Ads,,900"]
+)
 def test_a_row_that_neither_says_total_nor_adds_up_is_an_ad_without_a_picture(row):
     assert problems(TWO_ADS + row) == [(4, "missing_picture")]
 
@@ -65,7 +79,16 @@ def test_that_holds_for_the_first_row_of_a_list_without_a_header():
 
 @pytest.mark.parametrize(
     "rows",
-    ["Total,,999", "VAT 20%,,50", ",,250", "Insgesamt,,250", "Q2\nA,a.png,1\nB,a.png,2\nQ2,,3"],
+    [
+        "Total,,999",
+        "Total incl. freight,,270",
+        "Sales tax,,24",
+        "Q2\nA,a.png,7\nTotal May,,7",
+        "VAT 20%,,50",
+        ",,250",
+        "Insgesamt,,250",
+        "Q2\nA,a.png,1\nB,a.png,2\nQ2,,3",
+    ],
 )
 def test_a_row_that_says_so_or_adds_up_is_a_total(rows):
     assert "total" in notices(TWO_ADS + rows, "no_ad")[-1].message

@@ -44,7 +44,7 @@ JANUARY = "100;2027-01-04;2027-01-31"
 
 
 @pytest.mark.parametrize(
-    "heading", ["Price per week", "Weekly rate", "EUR/week", "Preis pro Woche"]
+    "heading", ["Price per week", "Weekly rate", "EUR/week", "Price p/w", "Preis pro Woche"]
 )
 def test_a_weekly_price_is_billed_for_each_week(heading):
     result = run(f"{heading};from;until", JANUARY, **WEEKS)
@@ -54,7 +54,13 @@ def test_a_weekly_price_is_billed_for_each_week(heading):
 
 @pytest.mark.parametrize(
     ("header", "row"),
-    [("Price per month;from;until", JANUARY), ("price;from;until;Unit", f"{JANUARY};weekly")],
+    [
+        *(
+            (f"Price {unit};from;until", JANUARY)
+            for unit in ("per month", "(week)", "per night", "per 2 weeks")
+        ),
+        ("price;from;until;Unit", f"{JANUARY};weekly"),
+    ],
 )
 def test_another_period_or_a_column_of_periods_is_asked_about(header, row):
     answers = [each.options for each in asked(header, row, **WEEKS).remedies[-2:]]
@@ -63,7 +69,8 @@ def test_another_period_or_a_column_of_periods_is_asked_about(header, row):
 
 def test_a_price_per_week_is_just_the_price_outside_a_calendar():
     assert run("Price per week", "100").revenue == 100
-    assert run("Price per week", "100", slots=2, times=2).revenue == 100
+    turns = run("Price per week", "100", slots=2, times=2)
+    assert (turns.revenue, kinds(turns)) == (100, ["price_period"])
 
 
 def test_a_wall_still_takes_the_price_per_that_its_result_reports():
@@ -79,6 +86,8 @@ def test_a_wall_still_takes_the_price_per_that_its_result_reports():
         ("Laufzeit", "11.1.–24.1.2027", (day(1, 11), day(1, 24))),
         ("When", "11-24 January 2027", (day(1, 11), day(1, 24))),
         ("When", "2027-01-11 to 2027-01-24", (day(1, 11), day(1, 24))),
+        ("When", "2027-01-11/2027-01-24", (day(1, 11), day(1, 24))),
+        ("When", "from 28 Dec to 10 Jan 2027", (day(1, 4), day(1, 10))),
         ("Month", "January 2027", (day(1, 4), day(1, 31))),
     ],
 )
@@ -89,14 +98,19 @@ def test_unused_dates_are_asked_about_in_a_calendar(header, cells, days):
     assert run(*rows, **WEEKS, **declined.options).revenue == run(*rows).revenue == 100
 
 
-def test_a_rare_end_date_far_down_the_list_is_asked_about_too():
-    rows = [*["1;"] * 300, "1;2027-01-10"]
+@pytest.mark.parametrize("cell", ["2027-01-10", "Jan 10", "10-Jan", "10/01", "Jan 11-24, 2027"])
+def test_a_rare_date_far_down_the_list_is_asked_about_too_even_if_it_cannot_be_read(cell):
+    rows = [*["1;ongoing"] * 300, f"1;{cell}"]
     assert asked("price;Runs out", *rows, **WEEKS).kind == "which_dates"
 
 
 @pytest.mark.parametrize(
     ("header", "cells"),
-    [("from;until;Paid on", "2027-01-04;2027-01-10;2026-12-01"), ("Postcode", "46460")],
+    [
+        ("from;until;Paid on", "2027-01-04;2027-01-10;2026-12-01"),
+        ("Vendor no", "46460"),
+        ("Name;Newsletter", "Market 2;weekly"),
+    ],
 )
 def test_nothing_is_asked_where_no_date_is_missing(header, cells):
     assert run(f"price;{header}", f"100;{cells}", **WEEKS).revenue == 100
@@ -110,14 +124,29 @@ def test_two_dates_under_from_are_its_first_and_last_day():
 US_DOTS = "price;from;until", "40;01.01.2027;01.31.2027", "12;02.01.2027;03.14.2027"
 
 
-@pytest.mark.parametrize("answer", ["", "month-first"])
+@pytest.mark.parametrize("answer", ["", "month-first", "day-first"])
 def test_a_list_has_one_order_of_day_and_month(answer):
     assert days_of(run(*US_DOTS, **DAYS, date_order=answer))[2] == (day(2, 1), day(3, 14))
 
 
 def test_a_date_in_the_other_order_is_refused():
-    problem = asked(*US_DOTS[::2], **DAYS, date_order="day-first")
+    rows = *US_DOTS[::2], "5;14.02.2027;"
+    assert asked(*rows, **DAYS).kind == "which_date"
+    problem = asked(*rows, **DAYS, date_order="day-first")
     assert (problem.line, "Write it as 2027-03-14" in problem.message) == (2, True)
+
+
+def test_dates_with_dots_beside_american_ones_are_asked_about():
+    assert asked(US_DOTS[0], "5;01.02.2027;", "5;1/15/2027;", **DAYS).kind == "which_date"
+
+
+def test_a_date_of_bookkeeping_is_not_guessed_to_end_a_booking():
+    guess, *_ = asked("price;Invoice date", "5;2026-12-01", **WEEKS).remedies
+    assert guess.options == {"columns": "from=;until="}
+
+
+def test_a_duration_that_is_not_used_gets_a_notice():
+    assert "unused_duration" in kinds(run("price;from;Weeks", "5;2027-01-04;1", **WEEKS))
 
 
 def test_dots_have_the_day_first_unless_the_list_shows_otherwise():
@@ -149,6 +178,7 @@ def test_a_legal_form_is_no_category():
 def test_ads_that_only_a_chain_of_competitors_keeps_apart_get_a_notice():
     rows = "Kip;9;Moa, Tui", "Moa;8;", "Tui;7;"
     assert names_placed(*rows) == (["Kip"], ["chained_competitors"])
+    assert names_placed("Kip;9;", "Kip;8;", "Moa;7;Kip") == (["Kip"], ["chained_competitors"])
 
 
 @pytest.mark.parametrize("slots", [1, 2])

@@ -65,3 +65,17 @@ def test_a_file_that_is_no_picture_is_named_in_the_table_and_on_the_result(clien
     result = answer(client, shown="all", usual_price="5")
     assert [each.kind for each in result.notices if "tui.eps" in each.message] == ["unusable_file"]
     assert "DS_Store" not in page
+
+
+def test_mending_a_row_changes_the_reading_of_no_price(client, post):
+    post(prices=b"filename;price\na.png;40,50\nzz.png;1.250")
+    assert answer(client, shown="bad", **{"cell-3-filename": "b.png"}).revenue == 1290.5
+    page = post(prices=b"filename;price\na.png;4.000\nzz.png;300").text
+    assert ("It is 4000" in page, "cell-3-filename" in page) == (True, False)
+
+
+def test_editing_a_list_does_not_lose_its_unused_dates(client, finish):
+    finish(prices=b"filename;price;from;Expiry\na.png;5;2027-01-04;2027-01-10")
+    page = answer(client, shown="all", **{"cell-2-price": "6"}, **WEEKS)
+    [until] = re.findall('value="(until=[^"]*)" selected', page)
+    assert answer(client, columns=until, **WEEKS).runs[1].slots == [1]

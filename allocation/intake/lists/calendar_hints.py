@@ -1,13 +1,13 @@
 """What a list's headings and unused columns suggest about a calendar, which we then ask about."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from itertools import combinations, islice
 from typing import NamedTuple
 
 from allocation.intake.lists import answers
 from allocation.intake.lists.columns import words_of
-from allocation.intake.lists.dates import is_date, read_date, split_range
+from allocation.intake.lists.dates import is_date, read_date, resembles_dates, split_range
 from allocation.intake.lists.prices import is_amount
 from allocation.intake.lists.recognition import Recognition
 from allocation.intake.lists.workbooks.sheet import Row
@@ -15,27 +15,33 @@ from allocation.intake.problems import Question, Remedy, quoted
 
 _SAMPLE_CELLS = 40
 _MOST_OFFERED = 5
-_DATE_WORDS = re.compile(r"dat[eu]|day|start|begin|end|expir|until|from")
+_DATE_WORDS = re.compile(r"\b(dat[eu]|day|start|begin|end|expir|until|from)")
+_BOOKKEEPING_WORDS = re.compile(r"\b(creat|updat|add|paid|pay|invoice|order|sign|join|time ?stamp)")
+_DURATION_WORDS = re.compile(r"\b(duration|length|days|weeks|months|dauer|wochen|monate)\b")
+_BILLING_WORDS = re.compile(
+    r"\b(unit|per|period|bill|frequen|interval|cycle|basis|rate|price|recur)"
+)
+_PER = r"\b(?:per|a|each|pro|je|par|por) (?:calendar )?"
+# By period: the words that follow “per”, and those that say it by themselves.
 _PERIODS = {
-    "day": r"daily|täglich|(PER )(day|tag|dag|jour|día)|day (rate|price)|tages(preis|satz)",
-    "week": r"weekly|wöchentlich|(PER )(week|wk|woche|semaine|semana)|wochenpreis|weekprijs",
-    "month": r"monthly|monatlich|(PER )(month|mo|mth|monat|maand|mois|mes)|monatspreis|maandprijs",
-    "quarter": r"quarterly|(PER )(quarter|quartal|kwartaal)",
-    "year": r"yearly|annual(ly)?|jährlich|(PER )(year|yr|annum|jahr|jaar|an|año)|jahrespreis",
-    "appearance": r"(PER )(slot|appearance|insertion|banner)",
+    "day": ("day|tag|dag|jour|día", "daily|täglich|day rate|tagespreis"),
+    "week": ("w|week|wk|woche|kw|semaine|semana", "weekly|wöchentlich|hebdomadaire|wochenpreis|pw"),
+    "month": ("month|mo|mth|monat|maand|mois|mes", "monthly|monatlich|mensuel|monatspreis|pcm"),
+    "year": ("year|yr|annum|jahr|jaar|año", "yearly|annual(ly)?|jährlich|jahrespreis|p a"),
+    "appearance": ("slot|appearance|insertion", "appearance"),
 }
-_PERIOD_WORDS = {
-    period: re.compile(rf"\b({words.replace('PER', '(per|a|each|pro|je|par|por|al)')})\b")
-    for period, words in _PERIODS.items()
-}
+_ANY_UNIT = re.compile(
+    r"\b(?:per|pro) "
+    r"(?!(?:ad|advert|banner|logo|sponsor|booking|campaign|item|unit|piece|order)\b)(\w+)"
+)
 
 
 class PricePeriod(NamedTuple):
-    """The list says that its prices are for a period each, such as a week."""
+    """The list seems to say that its prices are for a period each, such as a week."""
 
     period: str  # the first that it names
     source: str  # where it says so, for a message
-    is_in_heading: bool  # of the prices themselves, and not in the cells of another column
+    is_certain: bool  # the prices' own heading says so in as many words
 
 
 class UnusedDates(NamedTuple):
@@ -47,88 +53,127 @@ class UnusedDates(NamedTuple):
 
 
 class CalendarHints(NamedTuple):
-    """Neither matters for a single banner, so they are kept until the options are known."""
+    """None of this matters for a single banner, so it is kept until the options are known."""
 
     price_period: PricePeriod | None = None
     unused_dates: UnusedDates | None = None
+    unused_duration: str = ""  # how a message names that column
+    # By heading and line: the cells that a list must keep when it is edited, to give these again.
+    evidence: dict[str, dict[int, str]] = {}
 
 
-def calendar_hints(columns: Recognition, rows: Sequence[Row]) -> CalendarHints:
-    samples = {index: _sample(rows, index) for index in columns.unused}
-    samples = {index: cells for index, cells in samples.items() if cells}
-    return CalendarHints(_price_period(columns, samples), _unused_dates(columns, samples))
+def calendar_hints(
+    columns: Recognition, rows: Sequence[Row], answered: Container[str]
+) -> CalendarHints:
+    """Look at the ads' rows. `answered` holds the roles that the user has settled."""
+    samples = {index: cells for index in columns.unused if (cells := _sample(rows, index))}
+    filled = {role for role, index in columns.chosen.items() if _sample(rows, index)}
+    open_roles = [
+        role for role in ("from", "until") if role not in answered and not filled & {role, "dates"}
+    ]
+    dated = {
+        index: dates
+        for index, cells in (samples.items() if open_roles else ())
+        if 4 * len(dates := _dates_among(cells, columns.header[index])) >= len(cells)
+    }
+    durations = [
+        answers.label(columns.header, index)
+        for index in (samples if "until" in open_roles else ())
+        if _DURATION_WORDS.search(words_of(columns.header[index]))
+    ]
+    evidence = {
+        f"{columns.header[index] or 'Dates'} (column {index + 1})": {
+            row.line: _cell(row, index) for row in rows
+        }
+        for index in dated
+    }
+    if period := _period_in_heading(columns) or _period_in_cells(columns, samples):
+        evidence["price is per"] = {row.line: f"per {period.period}" for row in rows}
+    unused_dates = _question(columns, dated, open_roles) if dated else None
+    return CalendarHints(period, unused_dates, "".join(durations[:1]), evidence)
+
+
+def _cell(row: Row, index: int) -> str:
+    return str(row.cells[index]) if index < len(row.cells) else ""
 
 
 def _sample(rows: Sequence[Row], index: int) -> list[str]:
-    cells = (row.cells[index] for row in rows if index < len(row.cells))
-    return list(islice(filter(None, cells), _SAMPLE_CELLS))
+    """Return a column's first distinct cells, so that a rare date among many “ongoing” shows."""
+    found: dict[str, None] = {}
+    for row in rows:
+        if cell := _cell(row, index):
+            found[cell] = None
+        if len(found) == _SAMPLE_CELLS:
+            break
+    return list(found)
 
 
-def _price_period(columns: Recognition, samples: dict[int, list[str]]) -> PricePeriod | None:
+def _period_in_heading(columns: Recognition) -> PricePeriod | None:
     heading = columns.header[columns.chosen["price"]] if "price" in columns.chosen else ""
-    words = words_of(heading.replace("/", " per "))
-    for period, pattern in _PERIOD_WORDS.items():
-        if pattern.search(words):
-            return PricePeriod(period, f"The heading {quoted(heading)}", True)
+    words, source = words_of(heading.replace("/", " per ")), f"The heading {quoted(heading)}"
+    has_count = bool(re.search(r"\b\d\d?\b", heading))  # as in “per 2 weeks”
+    for period, (nouns, adjectives) in _PERIODS.items():
+        if re.search(rf"{_PER}({nouns})\b|\b({adjectives})\b", words):
+            return PricePeriod(period, source, not has_count)
+        if re.search(rf"\b{period}s?\b", words):
+            return PricePeriod(period, source, False)
+    unit = _ANY_UNIT.search(words_of(heading))
+    return PricePeriod(unit[1], source, False) if unit else None
+
+
+def _period_in_cells(columns: Recognition, samples: dict[int, list[str]]) -> PricePeriod | None:
+    """Look for a column of cells such as “weekly”, beside the prices or under a fitting heading."""
     for index, cells in samples.items():
-        periods = [period for period in map(_period_named, cells) if period]
-        if 4 * len(periods) >= len(cells):
-            source = f"The column {answers.label(columns.header, index)}"
-            return PricePeriod(periods[0], source, False)
+        is_beside = index == columns.chosen.get("price", index) + 1
+        if is_beside or _BILLING_WORDS.search(words_of(columns.header[index])):
+            periods = [period for period in map(_period_named, cells) if period]
+            if 4 * len(periods) >= len(cells):
+                source = f"The column {answers.label(columns.header, index)}"
+                return PricePeriod(periods[0], source, False)
     return None
 
 
 def _period_named(cell: str) -> str | None:
-    """Return the period of a cell that is nothing else, such as “weekly”, “week” or “/week”."""
-    words = words_of(cell) if not any(map(str.isdigit, cell)) else ""
-    matching = (
-        period
-        for period, pattern in _PERIOD_WORDS.items()
-        if pattern.fullmatch(words) or (words != "banner" and pattern.fullmatch(f"per {words}"))
-    )
-    return next(matching, None)
+    words = "" if any(map(str.isdigit, cell)) else words_of(cell)
+    for period, (nouns, adjectives) in _PERIODS.items():
+        if len(words) > 2 and re.fullmatch(rf"({_PER})?({nouns})|{adjectives}", words):
+            return period
+    unit = _ANY_UNIT.fullmatch(words)
+    return unit[1] if unit else None
 
 
-def _unused_dates(columns: Recognition, samples: dict[int, list[str]]) -> UnusedDates | None:
-    settled = columns.chosen.keys() | columns.answer.keys()
-    open_roles = [role for role in ("from", "until") if role not in settled]
-    if not open_roles or "dates" in columns.chosen:
-        return None
-    dated = {
+def _dates_among(cells: list[str], heading: str) -> list[str]:
+    """A bare number may be a price or a postcode, so it counts only under a heading for dates."""
+    takes_numbers = bool(_DATE_WORDS.search(words_of(heading)))
+    return [
+        cell
+        for cell in cells
+        if (takes_numbers or not is_amount(cell))
+        and (is_date(cell) or split_range(cell) or resembles_dates(cell))
+    ]
+
+
+def _question(columns: Recognition, dated: dict[int, list[str]], roles: list[str]) -> UnusedDates:
+    likely = {
         index: dates
-        for index, cells in samples.items()
-        if 4 * len(dates := _dates_among(cells, columns.header[index])) >= len(cells)
+        for index, dates in dated.items()
+        if not _BOOKKEEPING_WORDS.search(words_of(columns.header[index]))
     }
-    if not dated:
-        return None
-    choices = list(islice(_choices(dated, open_roles), _MOST_OFFERED))
-    declined: dict[str, int | None] = dict.fromkeys(open_roles)
+    choices = list(islice(_choices(likely or dated, roles), _MOST_OFFERED))
+    choices.insert(len(choices) if likely else 0, {})
+    declined: dict[str, int | None] = dict.fromkeys(roles)
     remedies = tuple(
         Remedy(_in_words(columns.header, answer), {"columns": columns.written(answer)})
-        for answer in (*({**declined, **choice} for choice in choices), declined)
+        for answer in ({**declined, **choice} for choice in choices)
     )
     names = " and ".join(answers.label(columns.header, index) for index in [*dated][:_MOST_OFFERED])
     message = (
         f"The dates under {names} are not used yet. Do they say when an ad runs? "
         f"Say so with “columns”, as in “{remedies[0].options['columns']}”."
     )
-    question = columns.question._replace(guess=columns.chosen | choices[0], asked=(*open_roles,))
+    guess = {role: index for role, index in columns.chosen.items() if role not in roles}
+    question = columns.question._replace(guess=guess | choices[0], asked=(*roles,))
     return UnusedDates(message, remedies, question)
-
-
-def _dates_among(cells: list[str], heading: str) -> list[str]:
-    """A bare number may be a price or a postcode, so it counts only under a heading for dates."""
-    takes_numbers = bool(_DATE_WORDS.search(heading.casefold()))
-    return [
-        cell
-        for cell in cells
-        if (takes_numbers or not is_amount(cell))
-        and (is_date(cell) or split_range(cell) or _lacks_its_year(cell))
-    ]
-
-
-def _lacks_its_year(cell: str) -> bool:
-    return bool(re.fullmatch(r"\d\d?\.? \w{3,9}", cell)) and is_date(f"{cell} 2028")
 
 
 def _choices(dated: dict[int, list[str]], open_roles: list[str]) -> Iterator[dict[str, int]]:

@@ -22,9 +22,11 @@ _MONTHS = (
     "nov",
     "d[eéi][cz]",
 )
+_MONTH_NAME = f"({'|'.join(_MONTHS)})(uary?|ruary?|ch|z|il|e|i|y|ust|t|tember|ober|ember)?"
 _TIME = re.compile(r"[t\s,]+\d{1,2}:\d\d.*")
 _UTC = re.compile(r"\d:\d\d[\d:.]* ?(z|utc|gmt|(gmt)?\+00(:?00)?)$")
-_RANGE_JOINT = re.compile(r" - |[-–—→]|\.\.+| (?:to|until|till|through|bis|tot|t/m|au|al) ", re.I)
+_JOINING_WORDS = "to|until|till|through|bis|tot|t/m|au|al"
+_RANGE_JOINT = re.compile(rf" - |[-–—→]|\.\.+|(?<=-\d\d)/| (?:{_JOINING_WORDS}) ", re.I)
 _FILLERS = re.compile(
     r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b|(?<=\d)(st|nd|rd|th|er)\b|\b(of|de)\b"
 )
@@ -67,6 +69,7 @@ def split_range(text: str) -> tuple[str, str] | None:
 
     What the first leaves out, as in “4–17 Jan 2027”, is the same as in the second.
     """
+    text = re.sub(r"(?i)^(from|von|van) ", "", text)
     for joint in _RANGE_JOINT.finditer(text[:120]):
         first, last = text[: joint.start()].strip(), text[joint.end() :].strip()
         if not (first and is_date(last)) or (joint[0] == "-" and _is_one_date(text)):
@@ -74,8 +77,26 @@ def split_range(text: str) -> tuple[str, str] | None:
         tails = (last[part.start() :] for part in re.finditer(r"[-/., ]+", last))
         completed = (first, *(first.rstrip(".") + tail for tail in reversed([*tails])))
         if whole := next((each for each in completed if _is_written_like(each, last)), None):
+            if (
+                whole != first and _only_reading(whole) > _only_reading(last) > date.min
+            ):  # over New Year
+                whole = re.sub(r"\d{4}", lambda year: str(int(year[0]) - 1), whole)
             return whole, last
     return None
+
+
+def _only_reading(text: str) -> date:
+    """Return a date's first day, or one fixed day for all whose order is open."""
+    return date.min if is_ambiguous(text) else read_date(text).first
+
+
+def resembles_dates(text: str) -> bool:
+    """Whether a cell holds nothing but dates, even ones that we cannot read, such as “10 Jan”."""
+    words = re.findall(r"[^\W\d]+", _bare(text))
+    months = [word for word in words if re.fullmatch(_MONTH_NAME, word)]
+    others = [w for w in words if w not in months and not re.fullmatch(f"from|{_JOINING_WORDS}", w)]
+    has_form = months or re.search(r"^\d\d?/\d\d?\b|^\d\d?\.\d\d?\.(?!\d\b)", text)
+    return bool(has_form) and not others and any(map(str.isdigit, text))
 
 
 def _is_one_date(text: str) -> bool:

@@ -12,6 +12,7 @@ from allocation.intake.lists.lengths import read_length, read_size
 from allocation.intake.lists.links import has_odd_host, is_link, read_link
 from allocation.intake.lists.prices import read_prices
 from allocation.intake.lists.records import Record, Records, empty_list
+from allocation.intake.lists.writing import unmistakable
 from allocation.intake.problems import Findings, UnusableError, quoted
 
 _Value = TypeVar("_Value")
@@ -40,6 +41,12 @@ class PriceList(NamedTuple):
     records: dict[int, Record]  # of the bad rows too
     filenames: dict[int, str]
     maybe_sold_lines: set[int]
+    prices: dict[int, Decimal | None]
+
+    def cells(self, line: int) -> Record:
+        """Return a row's cells, with its price as the whole column has settled it."""
+        price = self.prices.get(line)
+        return self.records[line] | ({} if price is None else {"price": unmistakable(price)})
 
 
 def read_price_list(found: Records, decimal_mark: str, findings: Findings) -> PriceList:
@@ -73,7 +80,7 @@ def read_price_list(found: Records, decimal_mark: str, findings: Findings) -> Pr
     every = dict(sorted((records | found.unreadable).items()))
     maybe_sold = {line for line in every if required.get(line, "required" in columns)}
     filenames = {line: str(record.get("filename", "")) for line, record in records.items()}
-    return PriceList(entries, every, filenames, maybe_sold)
+    return PriceList(entries, every, filenames, maybe_sold, prices)
 
 
 def _terms(record: Record) -> tuple[str, ...]:

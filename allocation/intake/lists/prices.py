@@ -18,6 +18,7 @@ _PARTS = re.compile(
     r"'?([^\d.,+-]*(?:(?<=[a-z])\.)?)\s*\+?([\d.,][\d.,' ]*(?:[eE][+-]?\d\d?)?)(\D*)", re.ASCII
 )
 _LONGEST = 60
+_FLOAT_DIGITS = 15  # a formula such as 1000/3 fills them all
 
 
 def _notation(decimal: str, groups: str) -> re.Pattern[str]:
@@ -48,7 +49,7 @@ def read_prices(
     for line, cell in cells.items():
         try:
             price = _parse(cell)
-            parsed[line] = price._replace(currency=price.currency or currencies.get(line, ""))
+            parsed[line] = _in_currency(price, currencies.get(line, ""))
         except UnusableError as error:
             findings.refuse(line, error)
     _check_currencies(parsed, findings)
@@ -67,6 +68,13 @@ def read_prices(
         _notice_assumptions(prices, parsed, cells, findings)
     _notice_rounding(prices, cells, findings)
     return prices
+
+
+def _in_currency(price: _Price, stated: str) -> _Price:
+    """Take the currency stated elsewhere, if the cell has none or a sign such as $ that fits it."""
+    is_a_code = bool(currency_codes(stated) or re.fullmatch("[A-Z]{3}", stated))
+    fits = not price.currency or _meanings(stated) <= _meanings(price.currency)
+    return price._replace(currency=stated) if is_a_code and fits else price
 
 
 def _notice_assumptions(
@@ -106,7 +114,7 @@ def _readings_offered(price: _Price) -> tuple[Remedy, ...]:
 def _notice_rounding(prices: dict[int, Decimal], cells: dict[int, str], findings: Findings) -> None:
     for line, price in prices.items():
         if isinstance(cell := cells[line], NumberCell) and price != Decimal(cell):
-            message = f"The cell holds {cell}. It is billed as the sheet shows it: {price}."
+            message = f"The cell holds {cell}. It is billed as {price}."
             findings.notice(line, "rounded_price", message)
 
 
@@ -115,24 +123,31 @@ def read_amount(text: str) -> Decimal:
     return _in_range(_settle(_parse(text), set(), text), text)
 
 
-def is_amount(cell: str) -> bool:
+def readings_of(cell: str) -> dict[str, Decimal]:
+    """Return what a cell is worth under each decimal mark that it allows; nothing if it is text."""
     try:
-        return bool(_parse(cell))
+        return _parse(cell).readings
     except UnusableError:
-        return False
+        return {}
 
 
-def is_ambiguous_amount(text: str) -> bool:
-    """Whether a price, such as 1.200, has two readings. Raises `UnusableError` if it has none."""
-    return len(set(_parse(text).readings.values())) > 1
+def is_amount(cell: str) -> bool:
+    return bool(readings_of(cell))
+
+
+def is_ambiguous_amount(cell: str) -> bool:
+    """Whether a price, such as 1.200, has two readings."""
+    return len(set(readings_of(cell).values())) > 1
 
 
 def _as_shown(cell: NumberCell) -> Decimal:
     """Round a workbook's number as its format does, but never to less than cents."""
     number = Decimal(cell)
-    if cell.places is None or not abs(number) < MAX_PRICE:
+    is_computed = number >= 1 and len(number.as_tuple().digits) >= _FLOAT_DIGITS - 1
+    if (cell.places is None and not is_computed) or not abs(number) < MAX_PRICE:
         return number
-    rounded = number.quantize(Decimal(10) ** -min(max(2, cell.places), 15), ROUND_HALF_UP)
+    places = min(max(2, cell.places or 0), _FLOAT_DIGITS)
+    rounded = number.quantize(Decimal(10) ** -places, ROUND_HALF_UP)
     return number if rounded == number else rounded
 
 

@@ -53,17 +53,15 @@ def read_records(
     if not rows:
         raise empty_list()
     presumed = {} if header else _paper_columns(rows)
-    if (
-        header and (*header.cells[: len(OWN_HEADER)],) == OWN_HEADER
-    ):  # nothing in it has another meaning
-        answer = {**{role: role for role in OWN_HEADER}, **answer}
+    is_own = header and (*header.cells[: len(OWN_HEADER)],) == OWN_HEADER
+    known = {role: role for role in OWN_HEADER if is_own}  # none of these has another meaning
     recognition = Recognition(header or Row(0, []), rows, is_picture, findings)
-    recognition.choose(answer, presumed)
+    recognition.choose({**known, **answer}, presumed)
     length = max(recognition.chosen.values()) + 1 if presumed else len(recognition.header)
     reader = _RowReader(recognition, length, table.delimiter, findings)
     # Without a header, what looks like a title may be the first ad, lacking its picture.
     reader.read(rows if header else titles + rows)
-    hints = calendar_hints(recognition, [row for row in rows if row.line in reader.records])
+    hints = calendar_hints(recognition, [row for row in rows if row.line in reader.records], answer)
     return Records(reader.records, reader.unreadable, recognition.question, hints)
 
 
@@ -141,7 +139,8 @@ def _is_ad_without_picture(row: Row, record: Record, totals: Totals) -> bool:
     """A row with a name and a price or tier is an ad, unless it says or shows that it is a sum."""
     price = record.get("price", "")
     if not is_amount(price):
-        return bool(record.get("name") and record.get("tier"))
+        name, tier = (record.get(role, "").casefold() for role in ("name", "tier"))
+        return bool(name) and (price[:1].isdigit() or tier not in name)  # not “Gold sponsors”
     label = " ".join(cell for cell in _filled(row) if not is_amount(cell))
     return not totals.is_total(row.line, label, price)
 

@@ -16,8 +16,8 @@ _ENDED = re.compile(
 # By a column's heading: the cells that mark a row, and what the row then is.
 _FLAGS = {
     "active|enabled|current": (NO, "inactive"),
-    "public": (NO, "private"),
-    "visible|show|shown|display|published|listed": (NO, "hidden"),
+    "public|öffentlich": (NO, "private"),
+    "visible|show|shown|display|publish|published|listed": (NO, "hidden"),
     "private|anonymous": (YES, "private"),
     "hidden|hide": (YES, "hidden"),
     "past|former|archived|inactive|expired|ended|cancell?ed": (YES, "past"),
@@ -33,7 +33,7 @@ class StatusReader:
             (index, *meaning)
             for index in unused
             for words, meaning in _FLAGS.items()
-            if re.fullmatch(rf"(is )?({words})( sponsor| on \w+)?", words_of(header[index]))
+            if re.fullmatch(rf"(is )?({words})( sponsor| logo| on \w+)?", words_of(header[index]))
         ]
 
     def read(self, row: Row, stated: str, tier: str) -> str:

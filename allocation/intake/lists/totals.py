@@ -1,28 +1,23 @@
-"""Which rows without a picture are totals or headings, and which are ads that lack one."""
+"""Which rows without a picture are totals, and which are ads that lack one."""
 
 import re
 from bisect import bisect_left
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from functools import cached_property
 from itertools import accumulate
 
-from allocation.intake.lists.prices import read_amount
-from allocation.intake.problems import UnusableError
+from allocation.intake.lists.prices import readings_of
 
-_FIGURE = (
-    r"(sub|grand |zwischen|gesamt|end)?"
-    r"(totals?|totaal|totale|sum|summe|som|somme|suma|razem|gesamt|betrag)"
-    r"|average|avg|mean|median|count|min|max|vat|tax|btw|mwst|ust|tva|iva|discount|balance"
+_TOTAL = re.compile(
+    r"(sub|zwischen|gesamt|end)?(totals?|totaal|totale|sum|summe|som|somme|suma|razem|gesamt|betrag)"
 )
-_QUALIFIER = r"net|gross|netto|brutto|due|incl|excl|amount|price|value|revenue|ads|sponsors|all|of"
-# “Total Wine” is a sponsor, so a total's other words must be of a known kind.
-_SAYS_TOTAL = re.compile(
-    rf"(({_FIGURE}|{_QUALIFIER}) )+|({_FIGURE}) (for|in|per) .*|.* (sub)?total "
+_STATISTIC = re.compile(r"average|avg|mean|median|count|vat|tax|btw|mwst|ust|tva|iva|discount")
+_QUALIFIER = re.compile(
+    r"grand|sub|net|gross|netto|brutto|due|in[ck]l|ex[ck]l|with|without|of|all|in|amount|price|"
+    r"value|revenue|sales|ads|sponsors|eur|usd|gbp|chf"
 )
-_LABEL = re.compile(rf"({_FIGURE})\b.*:")
-_CENT = Decimal("0.01")
+_CENT, _WITH_TAX = Decimal("0.01"), Decimal("1.3")
 
 
 class Totals:
@@ -33,28 +28,42 @@ class Totals:
         self._prices, self._lines = prices, list(prices)
         self._section_start = 0  # the line of the last heading or total
 
-    @cached_property
-    def _running(self) -> list[Decimal]:
-        return [Decimal(0), *accumulate(map(_amount, self._prices.values()))]
-
     def start_section(self, line: int) -> None:
         self._section_start = line
 
     def is_total(self, line: int, label: str, price: str) -> bool:
-        """Whether the row says that it is a total, or its price is the sum of several ads'."""
-        words = " ".join(re.findall(r"[^\W\d_]+", label.casefold()))
-        if not words or _SAYS_TOTAL.fullmatch(f"{words} ") or _LABEL.fullmatch(label.casefold()):
-            return True
-        start, here = (bisect_left(self._lines, each) for each in (self._section_start, line))
-        return any(
-            last - first > 1 and abs(self._running[last] - self._running[first] - amount) < _CENT
-            for first, last in ((start, here), (0, here), (0, len(self._lines)))
-            for amount in [_amount(price)]
+        """Whether the row says that it is a total or a tax, or adds several ads up.
+
+        “Total Wine” may be a sponsor, so a label with other words counts only if its amount fits.
+        """
+        words = re.findall(r"[^\W\d_]+", label.casefold())
+        says_total, says_statistic = (any(map(k.fullmatch, words)) for k in (_TOTAL, _STATISTIC))
+        says_no_more = all(
+            any(k.fullmatch(w) for k in (_TOTAL, _STATISTIC, _QUALIFIER)) for w in words
         )
+        if not words or (says_total and says_no_more):
+            return True
+        for amount, ads, their_sum in self._sums(line, price):
+            if ads > 1 and abs(amount - their_sum) < _CENT:
+                return True
+            if says_total and their_sum <= amount <= _WITH_TAX * their_sum:
+                return True
+            if says_statistic and says_no_more and amount <= their_sum:
+                return True
+        return False
 
+    def _sums(self, line: int, price: str) -> Iterator[tuple[Decimal, int, Decimal]]:
+        """Yield the row's amount, with the number and sum of the ads that it may be about."""
+        start, here = (bisect_left(self._lines, each) for each in (self._section_start, line))
+        for mark, amount in readings_of(price).items():
+            running = self._running[mark]
+            for first, last in ((start, here), (0, here), (0, len(self._lines))):
+                yield amount, last - first, running[last] - running[first]
 
-def _amount(price: str) -> Decimal:
-    """Read a price by itself. One that is unclear counts as nothing."""
-    with suppress(UnusableError):
-        return read_amount(price)
-    return Decimal(0)
+    @cached_property
+    def _running(self) -> dict[str, list[Decimal]]:
+        """The running sums under each decimal mark, as that is not settled yet."""
+        readings, zero = list(map(readings_of, self._prices.values())), Decimal(0)
+        return {
+            mark: [zero, *accumulate(each.get(mark, zero) for each in readings)] for mark in ".,"
+        }

@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from decimal import Decimal
 
@@ -15,15 +15,14 @@ TYPED_LIST = "price-list.csv"
 OWN_HEADER = tuple(role for role in ROLES if role not in ("size", "dates", "currency"))
 
 
-def write_list(records: Iterable[Mapping[str, str]], price_period: str = "") -> bytes:
-    """Write a list with our own header. A `price_period` gets a column of its own at the end."""
-    more = {"price is per": price_period} if price_period else {}
-    text = io.StringIO()
+def write_list(records: Iterable[Mapping[str, str]], more_headings: Sequence[str] = ()) -> bytes:
+    """Write a list with our own header, and with the records' cells under `more_headings` too."""
+    text, header = io.StringIO(), [*OWN_HEADER, *more_headings]
     writer = csv.writer(text, delimiter=";", quoting=csv.QUOTE_ALL)
-    writer.writerow([*OWN_HEADER, *more])
+    writer.writerow(map(guarded, header))
     for record in records:
-        cells = {**record, "price": _plain(record.get("price", "")), **more}
-        writer.writerow(guarded(read_text(cells.get(role, ""))) for role in [*OWN_HEADER, *more])
+        cells = {**record, "price": _plain(record.get("price", ""))}
+        writer.writerow(guarded(read_text(cells.get(heading, ""))) for heading in header)
     return text.getvalue().encode("utf-8-sig")
 
 

@@ -12,7 +12,9 @@ from allocation.output import names
 
 _PATH_ENDS = re.compile("[?#]")
 _PICTURE_FILE = re.compile(r"\.(png|jpe?g|webp|gif|avif|svg)$", re.IGNORECASE)
-_NUMBERED = re.compile(r"(?<=\bbanner)-[0-9]+$")
+_NUMBERED = re.compile(r"(?<=\bbanner)-[0-9]{1,3}$")
+_FINGERPRINTED = re.compile(f"(?<=banner){names.FINGERPRINT.pattern}")
+_OUR_QUERY = re.compile(r"\?v=[0-9a-f]{10}$")  # copied from an earlier snippet
 # What may follow the fingerprint in one of our names, after WordPress has numbered a second upload.
 _OUR_ENDING = re.compile(r"(-[0-9]+)*(-light|@2x)?(-[0-9]+|-scaled)*\.\w+")
 
@@ -32,7 +34,7 @@ class Addresses:
 
     @property
     def _fingerprint_in_name(self) -> re.Match[str] | None:
-        return names.FINGERPRINT.search(self._path, self._path.rfind("/") + 1)
+        return _FINGERPRINTED.search(self._path, self._path.rfind("/") + 1)
 
     @property
     def is_stale(self) -> bool:
@@ -82,6 +84,7 @@ class Addresses:
     def _versioned(self, url: str) -> str:
         """Add the fingerprint as a query. An address with a query may be signed, so it stays."""
         path, mark, fragment = url.partition("#")
+        path = _OUR_QUERY.sub("", path)
         if "?" in path or self._fingerprint_in_name or not _PICTURE_FILE.search(path):
             return url
         return f"{path}?v={self.fingerprint}{mark}{fragment}"

@@ -11,7 +11,7 @@ from allocation.intake.lists.cells import NumberCell
 MAX_COLUMNS = 100
 _FORMAT_TEXT = re.compile(r'\[\$([^\]-]*)[^\]]*\]|"([^"]*)"|([$€£¥₹])')
 _NO_CODE = re.compile(r'\[[^\]]*\]|"[^"]*"|[\\_*].|[$€£¥₹ ]')
-_FIXED_PLACES = re.compile(r"[#,0]*0(?:\.([0#]*))?")
+_FIXED_PLACES = re.compile(r"[#,0]*0(?:\.([0#]*))?[^\W\deE]*")
 
 
 class Row(NamedTuple):
