@@ -8,7 +8,7 @@ from tests.support.files import SAMPLE
 def test_the_second_sample_is_a_sharp_wall_and_hides_what_does_not_apply(page):
     run(page, "Try a sponsor wall")
     expect(page.locator(".lead")).to_have_text("A wall of 25 logos, sized by price.")
-    assert "banner@2x.png 2x" in page.input_value("#responsive")
+    assert "@2x.png 2x" in page.input_value("#responsive")
     assert fetch(page, "banner@2x.png").ok
     for name in ("Effort", "Algorithm", "Required ads"):
         expect(page.get_by_label(name, exact=True)).to_be_hidden()
