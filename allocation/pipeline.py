@@ -10,14 +10,14 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from allocation.intake import (
-    Gallery,
+    Finding,
     InputError,
     Inventory,
     Limits,
-    Problem,
-    Shelf,
+    PictureCache,
+    PictureLoader,
     Upload,
-    open_gallery,
+    open_loader,
     read_upload,
 )
 from allocation.options import Options, Publishing
@@ -45,7 +45,7 @@ class Outcome(NamedTuple):
 class _Arrangement(NamedTuple):
     plan: Plan
     tiles: dict[int, Rect]
-    notices: list[Problem]
+    notices: list[Finding]
     compare: Callable[[], Alternatives]
 
 
@@ -60,21 +60,21 @@ class Pipeline:
     def read_and_run(self, upload: Upload, options: Options) -> Outcome:
         with TemporaryDirectory() as folder:
             inventory = read_upload(upload, self.limits, Path(folder), options.answers)
-            with open_gallery(upload, self.limits, Shelf.in_folder(Path(folder))) as gallery:
-                return self.run(inventory, gallery, options)
+            with open_loader(upload, self.limits, PictureCache.in_folder(Path(folder))) as loader:
+                return self.run(inventory, loader, options)
 
-    def run(self, inventory: Inventory, gallery: Gallery, options: Options) -> Outcome:
+    def run(self, inventory: Inventory, loader: PictureLoader, options: Options) -> Outcome:
         """Raises `InputError` or `RequiredAdsError`."""
         order = take_order(inventory, options, self.limits)
         self.lap("intake")
         plan, tiles, notices, compare = _wall(order) if options.is_wall else self._pack(order)
         self.lap("packing")
         with closing(Encoder(options.is_plan, len(plan.layouts))) as encoder:
-            looks, animation = _draw_all(order, gallery, plan, tiles, encoder)
+            looks, animation = _draw_all(order, loader, plan, tiles, encoder)
             self.lap("drawing")
             notices += animation.notices
             notices += advice.vanishing(order, looks.vanishing)
-            notices += advice.sharpness(order, plan, gallery.blurred)
+            notices += advice.sharpness(order, plan, loader.blurred)
             result = report(order, plan, compare(), looks, notices, self.seconds["packing"])
             images = encoder.files() | animation.files
         result.pictures = {name: len(content) for name, content in sorted(images.items())}
@@ -109,7 +109,7 @@ class Pipeline:
 
 
 def _draw_all(
-    order: Order, gallery: Gallery, plan: Plan, tiles: dict[int, Rect], encoder: Encoder
+    order: Order, loader: PictureLoader, plan: Plan, tiles: dict[int, Rect], encoder: Encoder
 ) -> tuple[Looks, Animation]:
     alike: dict[tuple[Placement, ...], list[int]] = {}
     for number, layout in enumerate(plan.layouts, 1):
@@ -117,12 +117,12 @@ def _draw_all(
     see_through = False
     vanishing: dict[int, list[Page]] = {}
     for placements, numbers in alike.items():
-        drawing = draw(order, gallery, placements, tiles)
+        drawing = draw(order, loader, placements, tiles)
         encoder.add(numbers, drawing.images)
         see_through = see_through or not is_opaque(drawing.images[1])
         vanishing |= drawing.vanishing
     animation = (
-        animate(order, gallery, drawing) if order.options.animate else Animation({}, False, [])
+        animate(order, loader, drawing) if order.options.animate else Animation({}, False, [])
     )
     return Looks(see_through, vanishing, animation.moves), animation
 

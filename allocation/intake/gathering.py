@@ -9,12 +9,12 @@ from pathlib import Path
 from tempfile import TemporaryFile
 
 from allocation.intake.archives.archive import Archive, read_member
+from allocation.intake.findings import Finding, Findings, InputError, UnusableError, quoted
 from allocation.intake.limits import Limits
 from allocation.intake.lists.cells import is_list_name, is_picture_name
 from allocation.intake.lists.records import header_of
 from allocation.intake.lists.table import read_table, too_many_ads
 from allocation.intake.lists.writing import TYPED_LIST, write_list
-from allocation.intake.problems import Findings, InputError, Problem, UnusableError, quoted
 from allocation.intake.upload import NamedFile, open_archive
 
 
@@ -29,7 +29,7 @@ def archive_of(files: Sequence[NamedFile]) -> NamedFile:
                 message = (
                     f"Two files are named {quoted(file.name)}. Rename one, or drop their folder."
                 )
-                raise InputError([Problem("", None, "ambiguous_picture", message)])
+                raise InputError([Finding("", None, "ambiguous_picture", message)])
             with archive.open(zipfile.ZipInfo(file.name), "w") as entry:
                 shutil.copyfileobj(file.stream, entry)
     return NamedFile.of(f"the {len(files):,} files" if len(files) > 1 else files[0].name, stream)
@@ -49,7 +49,7 @@ def list_inside(images: NamedFile | Path, limits: Limits) -> NamedFile | None:
             return None
         content = read_member(lists[0], limits)
     except UnusableError as error:
-        raise InputError([Problem(images.name, None, error.kind, error.message)]) from None
+        raise InputError([Finding(images.name, None, error.kind, error.message)]) from None
     return NamedFile.of(f"{archive.name}/{lists[0].path}", io.BytesIO(content))
 
 
@@ -57,10 +57,10 @@ def blank_list(images: NamedFile, limits: Limits) -> NamedFile:
     """A row for each picture, for a user to fill in. Call it after `list_inside`."""
     names = _picture_names(open_archive(images, limits))
     if len(names) > limits.ads:
-        raise InputError([Problem(images.name, None, "limit", too_many_ads(limits).message)])
+        raise InputError([Finding(images.name, None, "limit", too_many_ads(limits).message)])
     if not names:
         message = "There are no pictures in it. Choose PNG, JPEG, GIF, WebP or SVG files."
-        raise InputError([Problem(images.name, None, "missing_picture", message)])
+        raise InputError([Finding(images.name, None, "missing_picture", message)])
     rows = ({"id": str(id), "filename": name} for id, name in enumerate(names, start=1))
     return NamedFile.of(TYPED_LIST, io.BytesIO(write_list(rows)))
 

@@ -8,6 +8,16 @@ from pathlib import Path
 from typing import NamedTuple
 
 from allocation.intake.archives.archive import Archive, Member, read_member
+from allocation.intake.findings import (
+    Finding,
+    Findings,
+    InputError,
+    Question,
+    TooMuchError,
+    UnusableError,
+    quoted,
+    summarise,
+)
 from allocation.intake.limits import MEGABYTE, Limits
 from allocation.intake.lists.answers import Answers
 from allocation.intake.lists.calendar_hints import CalendarHints
@@ -19,18 +29,8 @@ from allocation.intake.lists.table import read_table
 from allocation.intake.lists.writing import TYPED_LIST
 from allocation.intake.pictures.examining import Examiner, Known
 from allocation.intake.pictures.facts import Picture
-from allocation.intake.pictures.gallery import Gallery
-from allocation.intake.pictures.shelf import Shelf
-from allocation.intake.problems import (
-    Findings,
-    InputError,
-    Problem,
-    Question,
-    TooMuchError,
-    UnusableError,
-    quoted,
-    summarise,
-)
+from allocation.intake.pictures.loader import PictureLoader
+from allocation.intake.pictures.picture_cache import PictureCache
 from allocation.intake.upload import NamedFile, Upload, open_archive
 
 
@@ -60,8 +60,8 @@ class Inventory:
     list_name: str
     ads: list[ListedAd]
     bad_rows: list[BadRow]
-    problems: list[Problem]  # of the bad rows, in full
-    notices: list[Problem]
+    problems: list[Finding]  # of the bad rows, in full
+    notices: list[Finding]
     background: Picture | None
     background_name: str
     columns: Question
@@ -76,18 +76,20 @@ class Inventory:
 def read_upload(
     upload: Upload,
     limits: Limits,
-    shelf: Path,
+    cache_folder: Path,
     answers: Answers,
     known: Known | None = None,
 ) -> Inventory:
-    """Keeps pixels in the folder `shelf`. Raises `InputError` if more than rows are wrong."""
+    """Keeps pixels in the folder `cache_folder`. Raises `InputError` if more than rows are wrong."""
     _check_size(upload, limits)
-    with closing(Examiner(limits, shelf, known)) as examiner:
+    with closing(Examiner(limits, cache_folder, known)) as examiner:
         return _Reading(upload, limits, examiner).inventory(answers)
 
 
 @contextmanager
-def open_gallery(upload: Upload, limits: Limits, shelf: Shelf) -> Iterator[Gallery]:
+def open_loader(
+    upload: Upload, limits: Limits, picture_cache: PictureCache
+) -> Iterator[PictureLoader]:
     """The pictures of an upload that `read_upload` has checked."""
     archive = cache(lambda: open_archive(upload.images, limits))
 
@@ -96,13 +98,13 @@ def open_gallery(upload: Upload, limits: Limits, shelf: Shelf) -> Iterator[Galle
             return upload.background.read()
         return read_member(archive().by_path[picture.path], limits)
 
-    with closing(shelf):
-        yield Gallery(shelf, original)
+    with closing(picture_cache):
+        yield PictureLoader(picture_cache, original)
 
 
-def too_large_upload(limits: Limits) -> Problem:
+def too_large_upload(limits: Limits) -> Finding:
     message = f"The upload is over the limit of {limits.upload_mb} MB. Use fewer or smaller files."
-    return Problem("", None, "limit", message)
+    return Finding("", None, "limit", message)
 
 
 def _check_size(upload: Upload, limits: Limits) -> None:
@@ -183,7 +185,7 @@ class _Reading:
                 "The two files seem to be swapped: this one is the ZIP. Give "
                 f"{quoted(self.upload.images.name)} as the price list, and this as the pictures."
             )
-            raise InputError([Problem(self.upload.prices.name, None, "swapped", message)])
+            raise InputError([Finding(self.upload.prices.name, None, "swapped", message)])
 
     def _pictures(self, price_list: PriceList, archive: Archive) -> dict[int, Picture]:
         members = archive.find_all(price_list.filenames.values())

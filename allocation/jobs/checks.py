@@ -13,7 +13,7 @@ from django.conf import settings
 from pydantic import TypeAdapter
 
 from allocation import intake
-from allocation.intake import Answers, Inventory, Known, Shelf
+from allocation.intake import Answers, Inventory, Known, PictureCache
 from allocation.jobs import storage
 from allocation.models import StoredUpload
 
@@ -21,11 +21,11 @@ _INVENTORY = TypeAdapter(Inventory)
 _FILE = "inventory.json"
 
 
-def keep(upload: StoredUpload, answers: Answers, inventory: Inventory, shelf: Path) -> None:
+def keep(upload: StoredUpload, answers: Answers, inventory: Inventory, cache_folder: Path) -> None:
     """Sets `upload.checked`, once all files are there."""
     name = f"{_code()}-{_limits()}-{_digest(repr(answers).encode())}-{secrets.token_hex(4)}"
     storage.save(f"{upload.folder}/{name}/{_FILE}", _INVENTORY.dump_json(inventory))
-    for path in shelf.iterdir():
+    for path in cache_folder.iterdir():
         with path.open("rb") as file:
             storage.save(f"{upload.folder}/{name}/{path.name}", file)
     StoredUpload.objects.filter(pk=upload.pk).update(checked=name)
@@ -48,13 +48,13 @@ def inventory_of(upload: StoredUpload, name: str) -> Inventory:
     return _INVENTORY.validate_json(storage.read(f"{upload.folder}/{name}/{_FILE}"))
 
 
-def shelf_of(upload: StoredUpload, name: str) -> Shelf:
-    return Shelf(lambda file: storage.open_file(f"{upload.folder}/{name}/{file}"))
+def picture_cache_of(upload: StoredUpload, name: str) -> PictureCache:
+    return PictureCache(lambda file: storage.open_file(f"{upload.folder}/{name}/{file}"))
 
 
 def known_pictures(upload: StoredUpload) -> Known:
     pictures = inventory_of(upload, upload.checked).pictures
-    return Known({each.path: each for each in pictures}, shelf_of(upload, upload.checked))
+    return Known({each.path: each for each in pictures}, picture_cache_of(upload, upload.checked))
 
 
 @cache

@@ -11,7 +11,7 @@ from celery.exceptions import SoftTimeLimitExceeded
 from django import db
 from django.conf import settings
 
-from allocation.intake import InputError, Inventory, Upload, open_gallery
+from allocation.intake import InputError, Inventory, Upload, open_loader
 from allocation.jobs import checks, queue, thumbnails
 from allocation.jobs.files import (
     delete_earlier_attempts,
@@ -92,12 +92,12 @@ def _produce(job: Job, pipeline: Pipeline) -> dict[str, str]:
     """Returns what the job's row says of the result."""
     assert job.upload
     inventory = _inventory(job, job.upload)
-    shelf = checks.shelf_of(job.upload, job.checked)
+    picture_cache = checks.picture_cache_of(job.upload, job.checked)
     with (
         open_upload(job.upload) as files,
-        open_gallery(Upload(**files), settings.LIMITS, shelf) as gallery,
+        open_loader(Upload(**files), settings.LIMITS, picture_cache) as loader,
     ):
-        outcome = pipeline.run(inventory, gallery, Options(**job.options))
+        outcome = pipeline.run(inventory, loader, Options(**job.options))
     report = {"result.json": outcome.result.stored()}
     store_outputs(job, outcome.images | thumbnails.numbers_file(outcome.result, inventory) | report)
     pipeline.lap("storing")

@@ -10,10 +10,10 @@ from django.conf import settings
 
 from allocation.intake import (
     Answers,
+    Finding,
     InputError,
     Inventory,
     NamedFile,
-    Problem,
     Upload,
     read_upload,
 )
@@ -35,7 +35,7 @@ class _Reading(NamedTuple):
     files: dict[str, NamedFile]
     answers: Answers
     inventory: Inventory
-    shelf: Path | None  # if it is not stored yet
+    cache_folder: Path | None  # if it is not stored yet
 
 
 class Draft:
@@ -74,7 +74,7 @@ class Draft:
     def inventory(self, answers: Answers) -> Inventory:
         """Reads only what the upload's last check does not tell."""
         if missing := [role for role in _NEEDED if role not in self.files]:
-            raise InputError(Problem(role, None, "missing_file", _NEEDED[role]) for role in missing)
+            raise InputError(Finding(role, None, "missing_file", _NEEDED[role]) for role in missing)
         if not self._last or (self._last.files, self._last.answers) != (self.files, answers):
             self._last = None
             self._last = _Reading(dict(self.files), answers, *self._read(answers))
@@ -91,10 +91,10 @@ class Draft:
         is_same_archive = self.files["images"] is self._stored.get("images")
         if upload and is_same_archive and checks.knows_the_pictures(upload.checked):
             known = checks.known_pictures(upload)
-            self._stack.enter_context(closing(known.shelf))
-        shelf = Path(self._stack.enter_context(TemporaryDirectory()))
+            self._stack.enter_context(closing(known.picture_cache))
+        cache_folder = Path(self._stack.enter_context(TemporaryDirectory()))
         files = Upload(**self.files)
-        return read_upload(files, settings.LIMITS, shelf, answers, known), shelf
+        return read_upload(files, settings.LIMITS, cache_folder, answers, known), cache_folder
 
     def store(self) -> StoredUpload | None:
         """Stored files never change, as results share them: other files make another upload."""
@@ -102,8 +102,10 @@ class Draft:
             previous, self.upload = self.upload, store_upload(self.files)
             if previous:
                 discard_if_unused(previous)
-        if self.upload and self.last_inventory and self._last and self._last.shelf:
-            checks.keep(self.upload, self._last.answers, self._last.inventory, self._last.shelf)
+        if self.upload and self.last_inventory and self._last and self._last.cache_folder:
+            checks.keep(
+                self.upload, self._last.answers, self._last.inventory, self._last.cache_folder
+            )
         return self.upload
 
 
@@ -113,12 +115,12 @@ def draft_of(upload: StoredUpload | None) -> Iterator[Draft]:
         yield Draft(upload, stack)
 
 
-def _read_options(values: Mapping[str, Any]) -> tuple[Options, list[Problem]]:
+def _read_options(values: Mapping[str, Any]) -> tuple[Options, list[Finding]]:
     """A bad option does not stop the check of the files."""
     options, problems = Options.read_what_is_good(values)
     if (options.time_limit or 0) > settings.MAX_TIME_LIMIT:
         message = f"The time limit may be {settings.MAX_TIME_LIMIT} seconds at most. Lower it."
-        problems = [*problems, Problem("time_limit", None, "bad_option", message)]
+        problems = [*problems, Finding("time_limit", None, "bad_option", message)]
     return options, problems
 
 

@@ -30,4 +30,4 @@ def read_sheet(job: Job, index: int) -> bytes:
 
 
 def sheet_of(upload: StoredUpload, checked: str, index: int) -> bytes:
-    return thumbnails.sheet(checks.shelf_of(upload, checked).miniatures(index))
+    return thumbnails.sheet(checks.picture_cache_of(upload, checked).miniatures(index))

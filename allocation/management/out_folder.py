@@ -7,7 +7,7 @@ from pathlib import Path
 from django.core.management import CommandError
 from pydantic import ValidationError
 
-from allocation.output import seal
+from allocation.output import checksum
 from allocation.output.bundle import every_file, writers
 from allocation.output.destinations.publication import Publication
 from allocation.output.names import PICTURE, WEBP, picture_name, unnumbered
@@ -36,8 +36,8 @@ def write_files(out: Path, publication: Publication) -> list[Path]:
 
 def _is_someone_elses(path: Path) -> bool:
     """On a Mac, readme.md is also a project's README.md."""
-    is_common = unnumbered(path.name) in seal.NAMES
-    return is_common and path.exists() and not seal.is_untouched(path.read_bytes())
+    is_common = unnumbered(path.name) in checksum.NAMES
+    return is_common and path.exists() and not checksum.is_untouched(path.read_bytes())
 
 
 def _remove_earlier_run(out: Path, publication: Publication) -> None:

@@ -6,7 +6,7 @@ from typing import Any, Self, TypeVar
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError, model_validator
 
-from allocation.intake import InputError, Problem
+from allocation.intake import Finding, InputError
 
 _Mark = TypeVar("_Mark")
 
@@ -60,7 +60,7 @@ class OptionSet(BaseModel):
             raise InputError(option_problem(e["loc"], e["msg"]) for e in error.errors()) from None
 
     @classmethod
-    def read_what_is_good(cls, values: Mapping[str, Any]) -> tuple[Self, list[Problem]]:
+    def read_what_is_good(cls, values: Mapping[str, Any]) -> tuple[Self, list[Finding]]:
         """With the default for each option that has a problem, and those problems."""
         try:
             return cls.read(values), []
@@ -79,6 +79,6 @@ class OptionSet(BaseModel):
         }
 
 
-def option_problem(location: tuple[int | str, ...], message: str) -> Problem:
+def option_problem(location: tuple[int | str, ...], message: str) -> Finding:
     message = message.removeprefix("Value error, ").removesuffix(".")
-    return Problem(str(location[-1]) if location else "", None, "bad_option", f"{message}.")
+    return Finding(str(location[-1]) if location else "", None, "bad_option", f"{message}.")

@@ -6,12 +6,12 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
+from allocation.intake.findings import UnusableError, quoted
 from allocation.intake.lists.columns import ROLES
 from allocation.intake.lists.dates import has_dots, is_ambiguous, read_date
 from allocation.intake.lists.lengths import read_size
 from allocation.intake.lists.links import is_web_address
 from allocation.intake.lists.prices import read_amount
-from allocation.intake.problems import UnusableError, quoted
 from allocation.packing import Rect, Zone
 from allocation.packing.model import MAX_FACTOR, MAX_SLOTS, MAX_ZONES
 

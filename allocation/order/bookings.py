@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from allocation.intake import InputError, Inventory, ListedAd, Problem
+from allocation.intake import Finding, InputError, Inventory, ListedAd
+from allocation.intake.findings import UnusableError, quoted
 from allocation.intake.lists.dates import Span, is_in_utc
-from allocation.intake.problems import UnusableError, quoted
 from allocation.options import Options
 from allocation.options.notation import parse_start
 from allocation.options.periods import Periods, span_in_words
@@ -41,8 +41,8 @@ class Bookings:
         self.periods = (
             Periods(parse_start(options.start), options.period) if options.start else None
         )
-        self.notices: list[Problem] = []
-        self.problems: dict[int, Problem] = {}  # by id
+        self.notices: list[Finding] = []
+        self.problems: dict[int, Finding] = {}  # by id
         self._may_be_per_slot = options.price_per == "slot" or (
             not options.price_per and inventory.hints.price_period is not None
         )
@@ -51,9 +51,9 @@ class Bookings:
         self._slots = MAX_SLOTS if options.slots == "all" else options.slots
         if options.times > self._slots:
             message = f"An ad cannot be in {options.times} of {self._slots} banners. Raise “slots”."
-            raise InputError([Problem("times", None, "bad_option", message)])
+            raise InputError([Finding("times", None, "bad_option", message)])
         if self.periods and (unused := inventory.hints.unused_dates):
-            problem = Problem(self._list_name, None, "which_dates", unused.message, unused.remedies)
+            problem = Finding(self._list_name, None, "which_dates", unused.message, unused.remedies)
             raise InputError([problem], question=unused.question)
         if self.periods and (duration := inventory.hints.unused_duration):
             message = (
@@ -84,7 +84,7 @@ class Bookings:
             try:
                 self._by_id[ad.id] = self._booking(ad, terms)
             except UnusableError as error:
-                self.problems[ad.id] = Problem(self._list_name, ad.line, error.kind, error.message)
+                self.problems[ad.id] = Finding(self._list_name, ad.line, error.kind, error.message)
         for message in self._unused([terms for _, terms in rows]):
             self._notice(None, "unused_terms", message)
 
@@ -99,7 +99,7 @@ class Bookings:
             yield "With one banner, “times” was not used. Give the number of banners as “slots”."
 
     def _notice(self, line: int | None, kind: str, message: str) -> None:
-        self.notices.append(Problem(self._list_name, line, kind, message))
+        self.notices.append(Finding(self._list_name, line, kind, message))
 
     def _notice_competitors(self, ads: Mapping[int, ListedAd]) -> None:
         for id, value in self.competitors.values_without_effect():

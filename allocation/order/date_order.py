@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from allocation.intake import InputError, Problem, Remedy
+from allocation.intake import Finding, InputError, Remedy
+from allocation.intake.findings import UnusableError, quoted
 from allocation.intake.lists.dates import (
     Span,
     has_dots,
@@ -11,7 +12,6 @@ from allocation.intake.lists.dates import (
     read_date,
     shows_month_first,
 )
-from allocation.intake.problems import UnusableError, quoted
 from allocation.options.periods import span_in_words
 
 _ORDERS = {False: "day-first", True: "month-first"}
@@ -55,8 +55,8 @@ class DateReader:
         return span
 
 
-def _question(list_name: str, line: int, text: str) -> Problem:
+def _question(list_name: str, line: int, text: str) -> Finding:
     readings = {span_in_words(read_date(text, each)): order for each, order in _ORDERS.items()}
     message = f"Is {quoted(text)} {' or '.join(readings)}? Say so with “date_order”."
     remedies = (Remedy(f"It is {day}", {"date_order": order}) for day, order in readings.items())
-    return Problem(list_name, line, "which_date", message, tuple(remedies))
+    return Finding(list_name, line, "which_date", message, tuple(remedies))

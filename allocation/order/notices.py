@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from allocation.intake import Inventory, Problem, Remedy
-from allocation.intake.problems import quoted, summarise
+from allocation.intake import Finding, Inventory, Remedy
+from allocation.intake.findings import quoted, summarise
 from allocation.options import Options
 from allocation.options.notation import listed_ids, mark_of, tier_key
 from allocation.order.sizing import Sizer
@@ -12,7 +12,7 @@ from allocation.order.sizing import Sizer
 
 def notices_of(
     inventory: Inventory, options: Options, sizer: Sizer, excluded: set[int]
-) -> list[Problem]:
+) -> list[Finding]:
     return [
         *_ended_notices(inventory, options, excluded),
         *_picture_notices(inventory, options),
@@ -20,11 +20,11 @@ def notices_of(
     ]
 
 
-def _ended_notices(inventory: Inventory, options: Options, excluded: set[int]) -> list[Problem]:
+def _ended_notices(inventory: Inventory, options: Options, excluded: set[int]) -> list[Finding]:
     """The last one offers to leave them all out."""
     ended = [ad for ad in inventory.ads if ad.status and ad.id not in excluded]
     notices = summarise(
-        Problem(
+        Finding(
             inventory.list_name,
             ad.line,
             "hidden_row" if ad.status == "hidden" else "ended_row",
@@ -40,7 +40,7 @@ def _ended_notices(inventory: Inventory, options: Options, excluded: set[int]) -
     return notices
 
 
-def _picture_notices(inventory: Inventory, options: Options) -> list[Problem]:
+def _picture_notices(inventory: Inventory, options: Options) -> list[Finding]:
     """The last one about an animation offers to let them move, and then none is needed."""
     still = [notice for notice in inventory.notices if notice.kind == "animation"]
     if still and not options.is_plan:
@@ -49,18 +49,18 @@ def _picture_notices(inventory: Inventory, options: Options) -> list[Problem]:
     return others if options.animate else others + still
 
 
-def _size_notices(inventory: Inventory, options: Options, sizer: Sizer) -> Iterator[Problem]:
+def _size_notices(inventory: Inventory, options: Options, sizer: Sizer) -> Iterator[Finding]:
     name = inventory.list_name
     for key in sorted(sizer.tiers.keys() - {tier_key(ad.tier) for ad in inventory.ads}):
         message = f"No row has the tier {quoted(key)}. Check its spelling, and the column “tier”."
-        yield Problem(name, None, "unused_tier", message)
+        yield Finding(name, None, "unused_tier", message)
     tiers_have_sizes = any(tier.size for tier in sizer.tiers.values())
     if options.is_wall:
         if tiers_have_sizes or any(ad.width or ad.height for ad in inventory.ads):
             message = "A wall chooses its own sizes, so those of rows and tiers were not used."
-            yield Problem(name, None, "unused_sizes", message)
+            yield Finding(name, None, "unused_sizes", message)
     elif tiers_have_sizes:
         for ad in inventory.ads:
             if ad.tier and tier_key(ad.tier) not in sizer.tiers and not (ad.width or ad.height):
                 message = f"The tier {quoted(ad.tier)} is not in “tiers”. Add it to give it a size."
-                yield Problem(name, ad.line, "unknown_tier", message)
+                yield Finding(name, ad.line, "unknown_tier", message)

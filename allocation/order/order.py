@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
 
-from allocation.intake import InputError, Inventory, Limits, ListedAd, Problem
-from allocation.intake.problems import quoted, summarise
+from allocation.intake import Finding, InputError, Inventory, Limits, ListedAd
+from allocation.intake.findings import quoted, summarise
 from allocation.options import Options
 from allocation.options.definition import NotOnAWall
 from allocation.options.notation import listed_ids, parse_rects, parse_zones, tier_key
@@ -31,8 +31,8 @@ class Order:
     bookings: Bookings
     price_per: str  # booking or slot
     excluded: set[int]
-    notices: list[Problem]
-    skipped: list[Problem]
+    notices: list[Finding]
+    skipped: list[Finding]
     may_be_doubled: bool  # within the limit on pixels
 
     @cached_property
@@ -134,7 +134,7 @@ def check_banners(limits: Limits, options: Options, banner: Banner, slots: int) 
     size = options.density * banner.width, options.density * banner.height
     if excess := limits.too_many_banners(slots, *size):
         message = f"{excess} Choose fewer or smaller banners, or a density of 1."
-        raise InputError([Problem("slots", None, "bad_option", message)])
+        raise InputError([Finding("slots", None, "bad_option", message)])
 
 
 def _check_appearances(limits: Limits, ads: list[SizedAd], bookings: Bookings, room: int) -> None:
@@ -148,27 +148,27 @@ def _check_appearances(limits: Limits, ads: list[SizedAd], bookings: Bookings, r
             f"This plan could show its ads {count:,} times in all, which is over the limit of "
             f"{limits.appearances:,} appearances. Plan fewer banners, or book fewer ads in each."
         )
-        raise InputError([Problem("slots", None, "limit", message)])
+        raise InputError([Finding("slots", None, "limit", message)])
 
 
 def _sold_in_vain(
     inventory: Inventory, ads: dict[int, SizedAd], bookings: Bookings
-) -> Iterator[Problem]:
+) -> Iterator[Finding]:
     for ad in ads.values():
         if ad.required and (obstacle := bookings[ad.id].obstacle):
             message = (
                 f"{obstacle}, but the ad is required. Change its dates or the plan, or exclude it."
             )
-            yield Problem(inventory.list_name, ad.listed.line, "bad_booking", message)
+            yield Finding(inventory.list_name, ad.listed.line, "bad_booking", message)
 
 
 def _skipped(
     inventory: Inventory,
     ads: dict[int, SizedAd],
-    bad_terms: dict[int, Problem],
+    bad_terms: dict[int, Finding],
     options: Options,
     required: set[int],
-) -> list[Problem]:
+) -> list[Finding]:
     """The problems of the rows that are left out. Raises unless the user has agreed to that."""
     unpriced = [ad for ad in inventory.ads if ad.id not in ads]
     lost = [ad for ad in inventory.ads if ad.id not in ads or ad.id in bad_terms]
@@ -188,7 +188,7 @@ def _skipped(
     return sorted(problems, key=lambda problem: problem.line or 0)
 
 
-def _tier_question(list_name: str, unpriced: list[ListedAd], options: Options) -> Problem:
+def _tier_question(list_name: str, unpriced: list[ListedAd], options: Options) -> Finding:
     names = [*{tier_key(ad.tier): ad.tier.replace(";", " ") for ad in unpriced}.values()]
     kept = [
         part
@@ -200,10 +200,10 @@ def _tier_question(list_name: str, unpriced: list[ListedAd], options: Options) -
         f"What does an ad pay in the tier {' or '.join(map(quoted, names[:_MOST_TIERS]))}? Give "
         f"“tiers” as “{value}”, with your own prices, or enter the price in each row."
     )
-    return Problem(list_name, unpriced[0].line, "which_price", message)
+    return Finding(list_name, unpriced[0].line, "which_price", message)
 
 
-def _marked_ids(inventory: Inventory, options: Options) -> tuple[set[int], set[int], list[Problem]]:
+def _marked_ids(inventory: Inventory, options: Options) -> tuple[set[int], set[int], list[Finding]]:
     """The numbers of the required and of the excluded ads, and what is wrong with those options."""
     marked: dict[str, set[int]] = {"require": set(), "exclude": set()}
     if not (options.require or options.exclude):
@@ -223,26 +223,26 @@ def _marked_ids(inventory: Inventory, options: Options) -> tuple[set[int], set[i
     if both := marked["require"] & marked["exclude"]:
         faults.append(("exclude", str(min(both)), "is both required and excluded"))
     problems = [
-        Problem(option, None, "bad_option", f"Ad {id} {fault}. Remove it from “{option}”.")
+        Finding(option, None, "bad_option", f"Ad {id} {fault}. Remove it from “{option}”.")
         for option, id, fault in faults
     ]
     return marked["require"], marked["exclude"], problems
 
 
-def _at_odds(options: Options) -> Iterator[Problem]:
+def _at_odds(options: Options) -> Iterator[Finding]:
     if options.animate and options.is_plan:
         message = (
             "Only a single banner can be animated, as each takes seconds to make. Leave out "
             "“animate”, or the number of banners and the first day."
         )
-        yield Problem("animate", None, "bad_option", message)
+        yield Finding("animate", None, "bad_option", message)
     message = (
         "This does not apply to a wall, which holds every ad at a size of its own choosing. "
         "Leave it out, or leave out “sizing”."
     )
     for name, mark in Options.marked(NotOnAWall).items() if options.is_wall else ():
         if getattr(options, name) not in (Options.model_fields[name].default, mark.but):
-            yield Problem(name, None, "bad_option", message)
+            yield Finding(name, None, "bad_option", message)
 
 
 def _banner(inventory: Inventory, options: Options, sizer: Sizer, limits: Limits) -> Banner:
@@ -250,10 +250,10 @@ def _banner(inventory: Inventory, options: Options, sizer: Sizer, limits: Limits
     if inventory.background:
         width, height = sizer.banner_size(inventory.background, inventory.background_name)
     if excess := limits.too_many_pixels(width, height):
-        raise InputError([Problem("size", None, "limit", f"{excess} Choose a smaller banner.")])
+        raise InputError([Finding("size", None, "limit", f"{excess} Choose a smaller banner.")])
     if excess := limits.too_many_pixels(options.density * width, options.density * height):
         message = f"Doubled, {excess} Choose a smaller banner, or a density of 1."
-        raise InputError([Problem("density", None, "bad_option", message)])
+        raise InputError([Finding("density", None, "bad_option", message)])
     try:
         return Banner(
             width,
@@ -265,4 +265,4 @@ def _banner(inventory: Inventory, options: Options, sizer: Sizer, limits: Limits
             zones=parse_zones(options.zones),
         )
     except ValueError as error:
-        raise InputError([Problem("", None, "bad_option", str(error))]) from None
+        raise InputError([Finding("", None, "bad_option", str(error))]) from None

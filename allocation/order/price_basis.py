@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from allocation.intake import InputError, Inventory, Problem, Remedy
+from allocation.intake import Finding, InputError, Inventory, Remedy
 from allocation.options import Options
 
 _CALENDAR_PERIODS = "day", "week", "month"
@@ -12,7 +12,7 @@ class PriceBasis(NamedTuple):
     """What a price is for, with a notice wherever the list has a say in that."""
 
     price_per: str  # booking or slot
-    notices: tuple[Problem, ...] = ()
+    notices: tuple[Finding, ...] = ()
 
 
 def price_basis(inventory: Inventory, options: Options, has_repeats: bool) -> PriceBasis:
@@ -32,8 +32,8 @@ def price_basis(inventory: Inventory, options: Options, has_repeats: bool) -> Pr
     per_slot = Remedy(f"Bill it for each {slot}", {"price_per": "slot"})
     per_booking = Remedy("Bill it once for the whole booking", {"price_per": "booking"})
 
-    def problem(kind: str, message: str, *remedies: Remedy) -> Problem:
-        return Problem(inventory.list_name, None, kind, message, remedies)
+    def problem(kind: str, message: str, *remedies: Remedy) -> Finding:
+        return Finding(inventory.list_name, None, kind, message, remedies)
 
     if options.price_per or not has_slots_like_it:
         billed = f"for each {slot}" if options.price_per == "slot" else "once for each booking"

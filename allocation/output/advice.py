@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from allocation.intake import Picture, Problem, Remedy
-from allocation.intake.problems import quoted, summarise
+from allocation.intake import Finding, Picture, Remedy
+from allocation.intake.findings import quoted, summarise
 from allocation.options import NEAR_BLACK, WHITE
 from allocation.options.periods import slots_in_words
 from allocation.order import Order
@@ -25,7 +25,7 @@ _BACKDROPS = (
 )
 
 
-def too_large(order: Order, plan: Plan) -> Iterator[Problem]:
+def too_large(order: Order, plan: Plan) -> Iterator[Finding]:
     ads = [order.ads[id] for id, reason in plan.unplaced if reason == "too_large"]
     if not ads:
         return
@@ -43,7 +43,7 @@ def too_large(order: Order, plan: Plan) -> Iterator[Problem]:
         f"{where} and left out: {_names(sorted(ads, key=lambda ad: -ad.price), 5)}. "
         "Give the ads sizes, or have them sized to fit."
     )
-    yield Problem("", None, "too_large", message, tuple(remedies))
+    yield Finding("", None, "too_large", message, tuple(remedies))
 
 
 def _fits_if_trimmed(ad: SizedAd, room: tuple[int, int]) -> bool:
@@ -53,7 +53,7 @@ def _fits_if_trimmed(ad: SizedAd, room: tuple[int, int]) -> bool:
     return right - left <= room[0] and bottom - top <= room[1]
 
 
-def empty_slots(order: Order, plan: Plan) -> Iterator[Problem]:
+def empty_slots(order: Order, plan: Plan) -> Iterator[Finding]:
     empty = [number for number, layout in enumerate(plan.layouts, 1) if not layout.placements]
     if 0 < len(empty) < len(plan.layouts):
         spans = order.bookings.periods.spans if order.bookings.periods else []
@@ -61,10 +61,10 @@ def empty_slots(order: Order, plan: Plan) -> Iterator[Problem]:
             f"No ad runs in {slots_in_words(empty, spans, 5)}, so visitors would see an empty "
             "banner. Book more ads, or plan fewer banners."
         )
-        yield Problem("", None, "empty_slots", message)
+        yield Finding("", None, "empty_slots", message)
 
 
-def not_all_shown(order: Order, plan: Plan) -> Iterator[Problem]:
+def not_all_shown(order: Order, plan: Plan) -> Iterator[Finding]:
     """Say so if `slots=all` could not keep its word."""
     left = [order.ads[id] for id, why in plan.unplaced if why in ("outbid", "competitor")]
     if left and order.options.slots == "all":
@@ -77,35 +77,35 @@ def not_all_shown(order: Order, plan: Plan) -> Iterator[Problem]:
             f"{len(left):,} {'is' if len(left) == 1 else 'are'} left out: {_names(left, 5)}. "
             "Use a larger banner, or book fewer appearances."
         )
-        yield Problem("", None, "not_all_shown", message)
+        yield Finding("", None, "not_all_shown", message)
 
 
-def wall_too_small(order: Order, legible_height: int | None) -> Problem:
+def wall_too_small(order: Order, legible_height: int | None) -> Finding:
     banner = order.banner
     logos = counted(len(order.offered), "logo")
     fault = f"Not all of {logos} can be read on {banner.width}×{banner.height}."
     if not legible_height:
-        return Problem("", None, "wall_too_small", f"{fault} Make the banner wider.")
+        return Finding("", None, "wall_too_small", f"{fault} Make the banner wider.")
     remedy = Remedy(
         f"Make it {banner.width}×{legible_height}", {"size": f"{banner.width}x{legible_height}"}
     )
     message = f"{fault} At this width, the banner should be {legible_height} pixels tall."
-    return Problem(
+    return Finding(
         "", None, "wall_too_small", message, () if order.inventory.background else (remedy,)
     )
 
 
-def vanishing(order: Order, pages_by_id: Mapping[int, list[Page]]) -> Iterator[Problem]:
+def vanishing(order: Order, pages_by_id: Mapping[int, list[Page]]) -> Iterator[Finding]:
     for page in ("light", "dark"):
         if ads := [ad for id, ad in order.ads.items() if page in pages_by_id.get(id, ())]:
             message = (
                 f"On a {page} page, {counted(len(ads), 'logo')} would vanish, wholly or in part: "
                 f"{_names(ads, 15)}. With a backdrop, each that needs it gets a tile."
             )
-            yield Problem("", None, f"vanishes_on_{page}", message, _BACKDROPS)
+            yield Finding("", None, f"vanishes_on_{page}", message, _BACKDROPS)
 
 
-def sharpness(order: Order, plan: Plan, blurred: Sequence[Picture]) -> list[Problem]:
+def sharpness(order: Order, plan: Plan, blurred: Sequence[Picture]) -> list[Finding]:
     """`blurred` are drawings that could not be drawn at their final size."""
     spaces = {ad.id: (ad.width, ad.height) for layout in plan.layouts for ad in layout.placements}
     slow, notices = {picture.number for picture in blurred}, []
@@ -129,7 +129,7 @@ def sharpness(order: Order, plan: Plan, blurred: Sequence[Picture]) -> list[Prob
             kind, fault, remedies = finding
             message = f"{quoted(ad.listed.filename)} {fault}"
             notices.append(
-                Problem(order.inventory.list_name, ad.listed.line, kind, message, remedies)
+                Finding(order.inventory.list_name, ad.listed.line, kind, message, remedies)
             )
     return summarise(notices)
 

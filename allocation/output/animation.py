@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 from PIL import Image
 
-from allocation.intake import Gallery, Problem
+from allocation.intake import Finding, PictureLoader
+from allocation.intake.findings import quoted, summarise
 from allocation.intake.limits import MEGAPIXEL
-from allocation.intake.problems import quoted, summarise
 from allocation.order import Order
-from allocation.output import film, names
+from allocation.output import names, webp_muxer
 from allocation.output.drawing import Drawing, Spot
 from allocation.output.encoding import WEBP_MAX_SIDE, to_webp
-from allocation.output.film import Patch
+from allocation.output.webp_muxer import Patch
 
 _SHORTEST_FRAME = 20  # milliseconds; browsers would slow a shorter one down
 _END = 5000 - _SHORTEST_FRAME  # WCAG 2.2.2: what moves for longer needs a way to stop it
@@ -31,17 +31,17 @@ _LEAST_DECODED = 10_000  # a frame costs as much as this many pixels, however sm
 class Animation(NamedTuple):
     files: dict[str, bytes]
     moves: bool
-    notices: list[Problem]
+    notices: list[Finding]
 
 
-def animate(order: Order, gallery: Gallery, drawing: Drawing) -> Animation:
+def animate(order: Order, loader: PictureLoader, drawing: Drawing) -> Animation:
     """If nothing can move, the file holds the still, so that a program always finds it."""
-    take, name = _Take(order, gallery, drawing, 1), names.picture_name(None, names.ANIMATED)
+    take, name = _Take(order, loader, drawing, 1), names.picture_name(None, names.ANIMATED)
     content = take.content or to_webp(drawing.images[1])
     files = {name: content} if content else {}
     notices = take.notices
     if take.content and 2 in drawing.images:
-        doubled = _Take(order, gallery, drawing, 2)
+        doubled = _Take(order, loader, drawing, 2)
         if doubled.content:
             files[names.picture_name(None, names.ANIMATED_DOUBLED)] = doubled.content
         more = (notice for notice in doubled.notices if notice not in take.notices)
@@ -52,11 +52,11 @@ def animate(order: Order, gallery: Gallery, drawing: Drawing) -> Animation:
 class _Take:
     """The animation at one density. `content` is None if there is none."""
 
-    def __init__(self, order: Order, gallery: Gallery, drawing: Drawing, density: int) -> None:
-        self._order, self._gallery = order, gallery
+    def __init__(self, order: Order, loader: PictureLoader, drawing: Drawing, density: int) -> None:
+        self._order, self._loader = order, loader
         self._still, self._ground = drawing.images[density], drawing.grounds[density]
         self._decoded = self._kept = 0
-        self.notices: list[Problem] = []
+        self.notices: list[Finding] = []
         self.content = self._made(sorted(drawing.spots[density], key=lambda spot: spot.ad))
 
     def _made(self, spots: list[Spot]) -> bytes | None:
@@ -78,7 +78,7 @@ class _Take:
 
     def _changes(self, spot: Spot) -> list[Patch]:
         """Each frame that the ad shows before the end, over the ground."""
-        plays, frames = self._gallery.play(spot.view)
+        plays, frames = self._loader.play(spot.view)
         (x, y), (width, height) = spot.corner, spot.view.size
         ground = self._ground and self._ground.crop((x, y, x + width, y + height))
         cost = max(_LEAST_DECODED, math.prod(spot.view.picture.size))
@@ -93,7 +93,7 @@ class _Take:
                 self._kept -= (len(once) + 1) * width * height
                 return []
             shown = Image.alpha_composite(ground, pixels) if ground else pixels
-            once.append(Patch(length, spot.corner, film.pixels_of(shown)))
+            once.append(Patch(length, spot.corner, webp_muxer.pixels_of(shown)))
             if (length := length + lasts) >= _END:
                 break
         starts = range(0, _END, length)[: plays or None] if len(once) > 1 else ()
@@ -104,11 +104,11 @@ class _Take:
         """A heavy one ends sooner, as that keeps every ad's colours and timing."""
         times = [time for time in steps if time <= _END - _SHORTEST_FRAME]
         patches = (steps[time] for time in times)
-        rest, limit = film.whole_frame(self._still), f"{_MOST_BYTES // 10**6} MB"
-        timed: list[tuple[film.Frame, int]] = []
+        rest, limit = webp_muxer.whole_frame(self._still), f"{_MOST_BYTES // 10**6} MB"
+        timed: list[tuple[webp_muxer.Frame, int]] = []
         weight = len(rest.bitstream) + 3 * _FRAME_BYTES
         for frame, (start, end) in zip(
-            film.frames(self._still, patches), pairwise([*times, _END]), strict=True
+            webp_muxer.frames(self._still, patches), pairwise([*times, _END]), strict=True
         ):
             if (weight := weight + len(frame.bitstream) + _FRAME_BYTES) > _MOST_BYTES:
                 if len(timed) < 2:
@@ -117,13 +117,13 @@ class _Take:
                 self._note(f"To stay under {limit}, it rests after {start / 1000:.1f} s.")
                 break
             timed.append((frame, end - start))
-        undoing = film.return_to(self._still, (steps[time] for time in times[: len(timed)]))
+        undoing = webp_muxer.return_to(self._still, (steps[time] for time in times[: len(timed)]))
         rest = min(undoing, rest, key=lambda frame: len(frame.bitstream))
-        return film.played_once(self._still.size, [*timed, (rest, _SHORTEST_FRAME)])
+        return webp_muxer.played_once(self._still.size, [*timed, (rest, _SHORTEST_FRAME)])
 
     def _note(self, message: str, line: int | None = None) -> None:
         file = self._order.inventory.list_name if line else ""
-        self.notices.append(Problem(file, line, "animation_limit", message))
+        self.notices.append(Finding(file, line, "animation_limit", message))
 
 
 def _grouped(changes: Sequence[Patch], pause: int) -> dict[int, list[Patch]]:

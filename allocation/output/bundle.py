@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
-from allocation.output import seal
+from allocation.output import checksum
 from allocation.output.destinations import ad_server, newsletter, readme, website
 from allocation.output.destinations.publication import Publication
 from allocation.output.destinations.rotating import rotating
@@ -55,4 +55,4 @@ def _written(name: str, write: _Writer, banner: Publication) -> bytes:
         # A snippet cannot declare its encoding, so HTML is written in ASCII.
         encoding = "ascii" if name.endswith(".html") else "utf-8"
         content = content.encode(encoding, "xmlcharrefreplace")
-    return seal.sealed(content) if unnumbered(name) in seal.NAMES else content
+    return checksum.with_checksum(content) if unnumbered(name) in checksum.NAMES else content

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from PIL import Image, ImageDraw
 
-from allocation.intake import Gallery, View
+from allocation.intake import PictureLoader, View
 from allocation.intake.pictures.facts import Colour, Size
 from allocation.options import NEAR_BLACK, WHITE
 from allocation.options.notation import parse_colour
@@ -43,10 +43,10 @@ class Drawing(NamedTuple):
 
 
 def draw(
-    order: Order, gallery: Gallery, placements: Sequence[Placement], tiles: Mapping[int, Rect]
+    order: Order, loader: PictureLoader, placements: Sequence[Placement], tiles: Mapping[int, Rect]
 ) -> Drawing:
     """`tiles` has room around a wall's logos. Any other ad's tile is its own space."""
-    painter = _Painter(order, gallery, tiles)
+    painter = _Painter(order, loader, tiles)
     painter.paint(painter.paint(placements, may_tile=True), may_tile=False)
     painter.add_tiles()
     return Drawing(
@@ -60,7 +60,7 @@ def draw(
 class _Layers:
     """The banner at one density. Without a ground, ads keep their own alpha."""
 
-    def __init__(self, order: Order, gallery: Gallery, density: int) -> None:
+    def __init__(self, order: Order, loader: PictureLoader, density: int) -> None:
         self.density = density
         size = density * order.banner.width, density * order.banner.height
         self._ads = Image.new("RGBA", size)
@@ -69,7 +69,7 @@ class _Layers:
         if backdrop := order.options.backdrop:
             self.ground = Image.new("RGBA", size, parse_colour(backdrop))
         if background := order.inventory.background:
-            picture = gallery.draw(View.whole(background)._replace(size=size))
+            picture = loader.draw(View.whole(background)._replace(size=size))
             self.ground = (
                 Image.alpha_composite(self.ground, picture) if self.ground else picture.copy()
             )
@@ -96,9 +96,9 @@ class _Layers:
 
 
 class _Painter:
-    def __init__(self, order: Order, gallery: Gallery, tiles: Mapping[int, Rect]) -> None:
-        self._order, self._gallery, self._tiles = order, gallery, tiles
-        self.layers = [_Layers(order, gallery, 1 + n) for n in range(order.options.density)]
+    def __init__(self, order: Order, loader: PictureLoader, tiles: Mapping[int, Rect]) -> None:
+        self._order, self._loader, self._tiles = order, loader, tiles
+        self.layers = [_Layers(order, loader, 1 + n) for n in range(order.options.density)]
         self.vanishing: dict[int, list[Page]] = {}
         self._needed: dict[int, tuple[Rect, Colour]] = {}
         self._inks: dict[int, Ink] = {}  # of a wall's logos that bring no border
@@ -114,7 +114,7 @@ class _Painter:
         ]
         inset: dict[int, Placement] = {}
         least = _SPECK_PIXELS if len(spaces) > _CROWD and not self._tiles else 0
-        for index, pixels in self._gallery.draw_all(views):
+        for index, pixels in self._loader.draw_all(views):
             space, layer = steps[index]
             is_judged = may_tile and layer.density == 1 and space.width * space.height >= least
             if is_judged and (colour := self._tile_colour(space, pixels)):

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from allocation.intake import Problem
+from allocation.intake import Finding
 from allocation.intake.lists.columns import TERMS
 from allocation.options.periods import slots_in_words
 from allocation.order import Order
@@ -33,7 +33,7 @@ def report(
     plan: Plan,
     alternatives: Alternatives,
     looks: Looks,
-    advice: list[Problem],
+    advice: list[Finding],
     seconds: float,
 ) -> Result:
     """A field of `Result` that is named like an option repeats that option."""

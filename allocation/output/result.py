@@ -8,7 +8,7 @@ from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import BaseModel, ConfigDict, Field, JsonValue, PlainSerializer, model_validator
 
-from allocation.intake import Problem
+from allocation.intake import Finding
 from allocation.intake.lists.dates import Span
 from allocation.packing import Rect, Zone
 from allocation.packing.money import total
@@ -134,8 +134,8 @@ class Result(BaseModel):
     slots: list[Slot] = Field(default=[], description="Each banner, with its dates and placements.")
     turns: Turns | None = Field(default=None, description="What slots=all would bring.")
     unplaced: list[UnplacedAd]
-    notices: list[Problem]
-    skipped: list[Problem] = Field(description="The problems of rows left out by skip_bad_rows.")
+    notices: list[Finding]
+    skipped: list[Finding] = Field(description="The problems of rows left out by skip_bad_rows.")
 
     @model_validator(mode="after")
     def _one_banner_is_one_slot(self) -> Self:

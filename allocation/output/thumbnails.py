@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from PIL import Image
 
-from allocation.intake.pictures.shelf import MINIATURE, PER_FILE
+from allocation.intake.pictures.picture_cache import MINIATURE, PER_FILE
 from allocation.output.encoding import encode
 
 # A clear border keeps neighbours from bleeding in when the browser scales the sheet.

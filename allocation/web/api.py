@@ -12,7 +12,7 @@ from ninja.errors import ValidationError
 from pydantic import BaseModel, Field
 
 from allocation import models
-from allocation.intake import InputError, Problem, Upload
+from allocation.intake import Finding, InputError, Upload
 from allocation.jobs import queue, submission
 from allocation.jobs.files import read_quote
 from allocation.options import Options
@@ -32,7 +32,7 @@ _Status = Literal["queued", "running", "done", "failed"]
 
 
 class Refusal(BaseModel):
-    problems: list[Problem] = Field(description="Each has file, line, kind, message and remedies.")
+    problems: list[Finding] = Field(description="Each has file, line, kind, message and remedies.")
     skippable: bool = Field(description="Whether skip_bad_rows would get past these problems.")
 
 
@@ -169,7 +169,7 @@ def _check_field_names(request: HttpRequest) -> None:
     """A misspelt or repeated field would otherwise be dropped without a word."""
     message = "This field is unknown, repeated or of the wrong type. /api/docs lists the fields."
     problems = [
-        Problem(name, None, "bad_option", message)
+        Finding(name, None, "bad_option", message)
         for fields, known in ((request.POST, Options.model_fields), (request.FILES, Upload._fields))
         for name, values in fields.lists()
         if any(values) and (name not in known or len(values) > 1)

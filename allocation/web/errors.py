@@ -5,7 +5,7 @@ from dataclasses import asdict
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 
-from allocation.intake import Problem
+from allocation.intake import Finding
 
 _TITLES = {404: "Nothing here", 500: "Something went wrong", 503: "Not available right now"}
 
@@ -16,7 +16,7 @@ def is_api_call(request: HttpRequest) -> bool:
 
 def refuse(request: HttpRequest, status: int, kind: str, message: str) -> HttpResponse:
     if is_api_call(request):
-        problem = asdict(Problem("", None, kind, message))
+        problem = asdict(Finding("", None, kind, message))
         return JsonResponse({"problems": [problem], "skippable": False}, status=status)
     context = {"title": _TITLES.get(status, "That did not go through"), "message": message}
     return render(request, "error.html", context, status=status)

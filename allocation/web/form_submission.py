@@ -8,7 +8,7 @@ from django.http import HttpRequest, QueryDict
 from django.utils.formats import get_format_modules
 from django.utils.translation.trans_real import parse_accept_lang_header
 
-from allocation.intake import InputError, Inventory, NamedFile, Problem
+from allocation.intake import Finding, InputError, Inventory, NamedFile
 from allocation.intake.gathering import blank_list, headings
 from allocation.intake.lists.writing import TYPED_LIST
 from allocation.jobs import submission
@@ -58,7 +58,7 @@ class FormSubmission:
             return submission.enqueue(self.upload, outcome.options)
         except StoredUpload.DoesNotExist:
             self.upload = None
-            return self._page(InputError([Problem("", None, "missing_file", _GONE)]), None)
+            return self._page(InputError([Finding("", None, "missing_file", _GONE)]), None)
 
     def _advance(self, draft: submission.Draft) -> Order | bytes | None:
         """None if the table is to be shown."""
@@ -80,7 +80,7 @@ class FormSubmission:
             _ask_about_decimals(self._inventory(draft))
             return None
         if self.form.uses_background and "background" not in draft.files:
-            raise InputError([Problem("background", None, "missing_file", _NO_BACKGROUND)])
+            raise InputError([Finding("background", None, "missing_file", _NO_BACKGROUND)])
         try:
             order = draft.check(self._option_values())
         finally:  # before any bad row, as the table in which that is mended fixes each price
@@ -159,7 +159,7 @@ class FormSubmission:
         return values
 
 
-def _assumed_decimals(inventory: Inventory | None) -> list[Problem]:
+def _assumed_decimals(inventory: Inventory | None) -> list[Finding]:
     """Return the notice that a price such as 4.000 was taken for four, if there is one."""
     notices = inventory.notices if inventory else []
     return [each for each in notices if each.kind == "decimal_dot" and each.remedies]

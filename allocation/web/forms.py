@@ -7,7 +7,7 @@ from django import forms
 from django.conf import settings
 from django.http import QueryDict
 
-from allocation.intake import Limits, Problem
+from allocation.intake import Finding, Limits
 from allocation.models import Job
 from allocation.options import AUTOMATIC, BACKDROPS, WHITE, Options
 from allocation.options.definition import Control, NotOnAWall
@@ -171,7 +171,7 @@ class SettingsForm(forms.Form):
     def doubles_where_it_helps(self) -> bool:
         return bool(self.values["density"] == AUTOMATIC)
 
-    def place_of(self, problem: Problem) -> str:
+    def place_of(self, problem: Finding) -> str:
         """The file and line of a problem, or the label of its control."""
         if problem.kind == "bad_option" and problem.file in self.fields:
             return str(self.fields[problem.file].label)

@@ -15,7 +15,7 @@ from django.core.paginator import Paginator
 from django.http import QueryDict
 from pydantic import TypeAdapter, ValidationError
 
-from allocation.intake import Inventory, ListedAd, Picture, Problem
+from allocation.intake import Finding, Inventory, ListedAd, Picture
 from allocation.intake.lists.columns import ROLES, TERMS
 from allocation.intake.lists.lengths import is_size, read_size
 from allocation.intake.lists.writing import unmistakable, write_list
@@ -102,7 +102,7 @@ class ListEditor:
         price = cells.get("price") or self._usual_price
         return cells | {"width": str(width), "height": str(height), "price": price}
 
-    def context(self, inventory: Inventory, bad_terms: list[Problem]) -> dict[str, Any]:
+    def context(self, inventory: Inventory, bad_terms: list[Finding]) -> dict[str, Any]:
         rows, problems = _rows(inventory), defaultdict(list)
         changes = self._changes(rows)
         for problem in inventory.problems + bad_terms:
@@ -165,7 +165,7 @@ def _size(width: object, height: object) -> str:
     return f"{width or ''}x{height or ''}" if width or height else ""
 
 
-def _shown(row: _Row, changes: Cells, problems: list[Problem], terms: list[str]) -> dict[str, Any]:
+def _shown(row: _Row, changes: Cells, problems: list[Finding], terms: list[str]) -> dict[str, Any]:
     cells = row.cells | changes
 
     def inputs(roles: Iterable[str]) -> list[tuple[str, str, str]]:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from django.http import HttpRequest
 
-from allocation.intake import Problem
+from allocation.intake import Finding
 from allocation.models import Job
 from allocation.options import Publishing
 from allocation.output import names
@@ -80,7 +80,7 @@ def publish_card(request: HttpRequest, job: Job, slot: int | None) -> dict[str, 
     }
 
 
-def _is_refused(option: str, problems: list[Problem]) -> bool:
+def _is_refused(option: str, problems: list[Finding]) -> bool:
     return any(problem.file == option for problem in problems)
 
 

@@ -4,7 +4,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods
 
-from allocation.intake import InputError, Problem
+from allocation.intake import Finding, InputError
 from allocation.jobs import queue
 from allocation.jobs.files import read_quote
 from allocation.jobs.waking import wake_worker
@@ -21,7 +21,7 @@ def ask(job: Job, id: int) -> Job:
     """Raises `InputError`."""
     result = listing_of(job).result if job.status == Status.DONE else None
     if not (result and any(ad.id == id and can_be_quoted(result, ad) for ad in result.unplaced)):
-        raise InputError([Problem("", None, "no_quote", _NO_QUOTE)])
+        raise InputError([Finding("", None, "no_quote", _NO_QUOTE)])
     asked = queue.request_quote(job, id)
     wake_worker()
     return asked

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from django.http import HttpRequest
 
-from allocation.intake import Problem
+from allocation.intake import Finding
+from allocation.intake.findings import summarise
 from allocation.intake.lists.writing import TYPED_LIST
-from allocation.intake.problems import summarise
 from allocation.models import Job
 from allocation.output.names import ANIMATED, DOUBLED, STILL, picture_name
 from allocation.output.result import Result
@@ -68,17 +68,17 @@ def result_context(request: HttpRequest, job: Job) -> dict[str, Any]:
     }
 
 
-def _warnings(result: Result) -> dict[str, list[Problem]]:
-    by_title: dict[str, list[Problem]] = {}
+def _warnings(result: Result) -> dict[str, list[Finding]]:
+    by_title: dict[str, list[Finding]] = {}
     for notice in result.notices:
         if title := _BEFORE_THE_FIGURES.get(notice.kind):
             by_title.setdefault(title, []).append(notice)
     return by_title
 
 
-def _notices(result: Result) -> list[list[Problem]]:
+def _notices(result: Result) -> list[list[Finding]]:
     """By kind, so that many alike can be folded. Cut dates cost an advertiser, and come singly."""
-    by_kind: dict[str, list[Problem]] = {}
+    by_kind: dict[str, list[Finding]] = {}
     for notice in result.notices:
         if notice.kind not in _SHOWN_ELSEWHERE:
             by_kind.setdefault(notice.kind, []).append(notice)
@@ -98,7 +98,7 @@ def _covered(rects: list[Rect]) -> int:
     return int(whole - areas.sum())
 
 
-def _pages(result: Result) -> list[tuple[str, Problem | None]]:
+def _pages(result: Result) -> list[tuple[str, Finding | None]]:
     """A light and a dark page, each with the notice of what vanishes on it, where that matters."""
     notices = {notice.kind: notice for notice in result.notices}
     pages = [(page, notices.get(f"vanishes_on_{page}")) for page in ("light", "dark")]

@@ -169,9 +169,9 @@ def test_real_sponsors_drawings_look_as_in_chromium(browser):
         pytest.skip("the sponsors' logos are not beside this checkout")
     page, differences = browser.new_page(), {}
     for path in logos:
-        with checked(ONE_ROW, {"a.png": path.read_bytes()}) as (inventory, gallery):
+        with checked(ONE_ROW, {"a.png": path.read_bytes()}) as (inventory, loader):
             picture = inventory.ads[0].picture
-            ours = gallery.draw(View.whole(picture)._replace(size=fitted(picture.size, (240, 240))))
+            ours = loader.draw(View.whole(picture)._replace(size=fitted(picture.size, (240, 240))))
         source = f"data:image/svg+xml;base64,{base64.b64encode(path.read_bytes()).decode()}"
         page.set_content(f'<img src="{source}" width="{ours.width}" height="{ours.height}">')
         shot = Image.open(io.BytesIO(page.locator("img").screenshot(omit_background=True)))

@@ -11,10 +11,10 @@ from allocation.intake import (
     InputError,
     Limits,
     NamedFile,
-    Shelf,
+    PictureCache,
     Upload,
     View,
-    open_gallery,
+    open_loader,
     read_upload,
 )
 from allocation.options import Options
@@ -37,13 +37,13 @@ def upload_of(prices, pictures=PICTURES, background=None):
 
 @contextmanager
 def checked(*files, columns="", **limits):
-    """The inventory and the gallery."""
+    """The inventory and the loader."""
     upload, limits = upload_of(*files), Limits(**limits)
     with TemporaryDirectory() as folder:
         inventory = read_upload(upload, limits, Path(folder), Options(columns=columns).answers)
-        shelf = Shelf(lambda name: Path(folder, name).open("rb"))  # noqa: SIM115
-        with open_gallery(upload, limits, shelf) as gallery:
-            yield inventory, gallery
+        picture_cache = PictureCache(lambda name: Path(folder, name).open("rb"))  # noqa: SIM115
+        with open_loader(upload, limits, picture_cache) as loader:
+            yield inventory, loader
 
 
 def read(*files, skip_bad_rows=False, **options):
@@ -53,9 +53,9 @@ def read(*files, skip_bad_rows=False, **options):
 
 
 def drawn(data, size=None):
-    with checked(ONE_ROW, {"a.png": data}) as (inventory, gallery):
+    with checked(ONE_ROW, {"a.png": data}) as (inventory, loader):
         view = View.whole(inventory.ads[0].picture)
-        return gallery.draw(view._replace(size=size or view.size))
+        return loader.draw(view._replace(size=size or view.size))
 
 
 def refusal(*files, **options):

@@ -30,8 +30,8 @@ def damaged(draw, originals):
 
 def assert_ads_or_problems(*files):
     try:
-        with checked(*files) as (inventory, gallery):
-            outcome = [gallery.draw(View.whole(ad.picture)) for ad in inventory.ads]
+        with checked(*files) as (inventory, loader):
+            outcome = [loader.draw(View.whole(ad.picture)) for ad in inventory.ads]
             outcome += [str(problem).encode() for problem in inventory.problems]
     except InputError as error:
         outcome = [str(problem).encode() for problem in error.problems]

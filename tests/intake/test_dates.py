@@ -2,8 +2,8 @@ from datetime import date
 
 import pytest
 
+from allocation.intake.findings import UnusableError
 from allocation.intake.lists.dates import is_ambiguous, read_date
-from allocation.intake.problems import UnusableError
 
 
 @pytest.mark.parametrize(

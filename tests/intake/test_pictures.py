@@ -16,8 +16,8 @@ RED, BLUE, CLEAR = (255, 0, 0, 255), (0, 0, 255, 255), (0, 0, 0, 0)
 @pytest.fixture(params=["ad", "background"])
 def shown(request):
     def as_background(data):
-        with checked(ONE_ROW, {"a.png": png()}, data) as (inventory, gallery):
-            return gallery.draw(View.whole(inventory.background))
+        with checked(ONE_ROW, {"a.png": png()}, data) as (inventory, loader):
+            return loader.draw(View.whole(inventory.background))
 
     return drawn if request.param == "ad" else as_background
 
@@ -184,9 +184,9 @@ def test_a_huge_logo_is_taken_and_drawn_small_from_its_copy(monkeypatch):
     image = Image.new("P", (9000, 4000))
     image.putpalette([0, 0, 255, 255, 0, 0])
     image.paste(1, (0, 0, 4500, 4000))
-    with checked(ONE_ROW, {"a.png": encoded(image, compress_level=1)}) as (inventory, gallery):
+    with checked(ONE_ROW, {"a.png": encoded(image, compress_level=1)}) as (inventory, loader):
         monkeypatch.delattr(Raster, "decode")
-        small = gallery.draw(View.whole(inventory.ads[0].picture)._replace(size=(90, 40)))
+        small = loader.draw(View.whole(inventory.ads[0].picture)._replace(size=(90, 40)))
     assert [small.getpixel((x, 20)) for x in (40, 50)] == [RED, BLUE]
 
 

@@ -78,9 +78,9 @@ def test_drawings_that_take_too_long_together_are_no_rows_to_skip(monkeypatch):
 
 
 def test_a_drawing_that_passed_the_check_is_drawn_even_with_no_time_left(monkeypatch):
-    with checked(ONE_ROW, {"a.png": DRAWING}) as (inventory, gallery):
-        monkeypatch.setattr(gallery._svg, "_seconds_left", 0)
-        result, images = Pipeline(Limits()).run(inventory, gallery, Options(size="40x20"))
+    with checked(ONE_ROW, {"a.png": DRAWING}) as (inventory, loader):
+        monkeypatch.setattr(loader._svg, "_seconds_left", 0)
+        result, images = Pipeline(Limits()).run(inventory, loader, Options(size="40x20"))
     assert [notice.kind for notice in result.notices] == ["svg_slow"]
     assert Image.open(io.BytesIO(images["banner.png"])).convert("RGB").getcolors() == [
         (800, (255, 0, 0))

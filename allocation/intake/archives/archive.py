@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import IO
 
 from allocation.intake.archives.zips import damaged_if_failing, open_zip, spellings, workbook_kind
+from allocation.intake.findings import UnusableError, quoted
 from allocation.intake.limits import MEGABYTE, Limits
-from allocation.intake.problems import UnusableError, quoted
 from allocation.intake.signatures import describe
 
 _CLUTTER = {"thumbs.db", "desktop.ini", ".ds_store", ""}

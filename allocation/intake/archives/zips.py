@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import IO
 
+from allocation.intake.findings import UnusableError
 from allocation.intake.limits import MEGABYTE, Limits
-from allocation.intake.problems import UnusableError
 
 DAMAGE = (
     zipfile.BadZipFile,

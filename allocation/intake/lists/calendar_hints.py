@@ -5,13 +5,13 @@ from collections.abc import Container, Iterator, Sequence
 from itertools import combinations, islice
 from typing import NamedTuple
 
+from allocation.intake.findings import Question, Remedy, quoted
 from allocation.intake.lists import answers
 from allocation.intake.lists.columns import words_of
 from allocation.intake.lists.dates import is_date, read_date, resembles_dates, split_range
 from allocation.intake.lists.prices import is_amount
 from allocation.intake.lists.recognition import Recognition
 from allocation.intake.lists.workbooks.sheet import Row
-from allocation.intake.problems import Question, Remedy, quoted
 
 _SAMPLE_CELLS = 40
 _MOST_OFFERED = 5

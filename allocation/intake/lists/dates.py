@@ -5,7 +5,7 @@ import re
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from allocation.intake.problems import UnusableError, quoted
+from allocation.intake.findings import UnusableError, quoted
 
 # How each month's name starts in English, German, Dutch, French and Spanish.
 _MONTHS = (

@@ -6,6 +6,7 @@ from decimal import Decimal
 from itertools import count
 from typing import NamedTuple, TypeVar
 
+from allocation.intake.findings import Findings, UnusableError, quoted
 from allocation.intake.lists.cells import LinkCell, read_id, read_required, read_text
 from allocation.intake.lists.columns import TERMS
 from allocation.intake.lists.lengths import read_length, read_size
@@ -13,7 +14,6 @@ from allocation.intake.lists.links import has_odd_host, is_link, read_link
 from allocation.intake.lists.prices import read_prices
 from allocation.intake.lists.records import Record, Records, empty_list
 from allocation.intake.lists.writing import unmistakable
-from allocation.intake.problems import Findings, UnusableError, quoted
 
 _Value = TypeVar("_Value")
 

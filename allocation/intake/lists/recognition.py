@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 
+from allocation.intake.findings import Findings, Question, Remedy, UnusableError, quoted
 from allocation.intake.lists import answers
 from allocation.intake.lists.answers import label
 from allocation.intake.lists.cells import LinkCell, is_picture_name, names_a_picture_or_link
@@ -13,7 +14,6 @@ from allocation.intake.lists.lengths import is_length, is_size
 from allocation.intake.lists.links import is_link
 from allocation.intake.lists.prices import is_amount, read_amount
 from allocation.intake.lists.workbooks.sheet import Row
-from allocation.intake.problems import Findings, Question, Remedy, UnusableError, quoted
 
 _SAMPLE_ROWS = 200
 _SHOWN_ROWS = 4

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from itertools import takewhile
 from typing import NamedTuple
 
+from allocation.intake.findings import Findings, Question, UnusableError, quoted
 from allocation.intake.limits import Limits
 from allocation.intake.lists.calendar_hints import CalendarHints, calendar_hints
 from allocation.intake.lists.cells import (
@@ -22,7 +23,6 @@ from allocation.intake.lists.table import Table, too_many_ads
 from allocation.intake.lists.totals import Totals
 from allocation.intake.lists.workbooks.sheet import Row
 from allocation.intake.lists.writing import OWN_HEADER
-from allocation.intake.problems import Findings, Question, UnusableError, quoted
 
 Record = dict[str, str]
 

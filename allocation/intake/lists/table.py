@@ -9,6 +9,7 @@ from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
+from allocation.intake.findings import Findings, UnusableError
 from allocation.intake.limits import MEGABYTE, Limits
 from allocation.intake.lists import workbooks
 from allocation.intake.lists.cells import (
@@ -20,7 +21,6 @@ from allocation.intake.lists.cells import (
 from allocation.intake.lists.columns import PAPER_ORDER, is_header
 from allocation.intake.lists.encoding import decode
 from allocation.intake.lists.workbooks.sheet import Row
-from allocation.intake.problems import Findings, UnusableError
 from allocation.intake.signatures import describe
 
 _DELIMITERS = ";,\t|"

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from decimal import Decimal
 
+from allocation.intake.findings import UnusableError
 from allocation.intake.lists.cells import guarded, read_text
 from allocation.intake.lists.columns import ROLES
 from allocation.intake.lists.prices import is_ambiguous_amount, read_amount
-from allocation.intake.problems import UnusableError
 
 TYPED_LIST = "price-list.csv"
 OWN_HEADER = tuple(role for role in ROLES if role not in ("size", "dates", "currency"))

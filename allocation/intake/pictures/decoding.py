@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from PIL import ExifTags, Image
 
+from allocation.intake.findings import UnusableError
 from allocation.intake.limits import MEGABYTE
 from allocation.intake.pictures.avif import avif_plays
 from allocation.intake.pictures.colours import to_full_colour, to_srgb
@@ -22,7 +23,6 @@ from allocation.intake.pictures.facts import Size
 from allocation.intake.pictures.frames import first_frame, telling_frame
 from allocation.intake.pictures.repairs import repaired, with_end_marker
 from allocation.intake.pictures.resampling import reduced
-from allocation.intake.problems import UnusableError
 from allocation.intake.signatures import describe
 
 _FORMATS = ("PNG", "JPEG", "GIF", "WEBP", "AVIF", "BMP", "TIFF", "ICO")

@@ -9,14 +9,20 @@ from typing import NamedTuple
 from PIL import Image
 
 from allocation.intake.archives.archive import Member, read_member
+from allocation.intake.findings import TooMuchError, UnusableError
 from allocation.intake.limits import MEGAPIXEL, Limits
 from allocation.intake.pictures import svg
 from allocation.intake.pictures.decoding import Decoded, Raster
 from allocation.intake.pictures.facts import Picture
 from allocation.intake.pictures.parallel import Task, run_all
-from allocation.intake.pictures.shelf import Packed, Shelf, ShelfWriter, miniature_of, packed
+from allocation.intake.pictures.picture_cache import (
+    Packed,
+    PictureCache,
+    PictureCacheWriter,
+    miniature_of,
+    packed,
+)
 from allocation.intake.pictures.trimming import content_of, is_empty
-from allocation.intake.problems import TooMuchError, UnusableError
 
 _COPY_PIXELS = MEGAPIXEL // 4  # a picture up to this size is as quickly decoded again
 _STUDIED_WHOLE = MEGAPIXEL  # so that one that may be shown unscaled is trimmed to the pixel
@@ -27,7 +33,7 @@ class Known(NamedTuple):
     """The pictures, by path, that an earlier check of the same archive found good."""
 
     pictures: Mapping[str | None, Picture]
-    shelf: Shelf
+    picture_cache: PictureCache
 
 
 class _Found(NamedTuple):
@@ -42,13 +48,13 @@ _Outcome = tuple[Member, _Found | UnusableError]
 class Examiner:
     def __init__(self, limits: Limits, folder: Path, known: Known | None = None) -> None:
         self._limits, self._known = limits, known
-        self._shelf = ShelfWriter(folder)
+        self._cache = PictureCacheWriter(folder)
         self._svg = svg.SvgRenderer()
 
     def examine(self, members: Iterable[Member]) -> dict[Member, Picture | UnusableError]:
         """Raises `TooMuchError`, after little work, if there are too many pixels in all."""
         return {
-            member: self._shelf.add(*found) if isinstance(found, _Found) else found
+            member: self._cache.add(*found) if isinstance(found, _Found) else found
             for member, found in run_all(self._tasks(list(members)))
         }
 
@@ -96,16 +102,16 @@ class Examiner:
 
     def _recall(self, picture: Picture) -> _Found:
         assert self._known
-        shelf = self._known.shelf
-        copy = shelf.packed_copy(picture.copy) if picture.copy else None
-        return _Found(picture, shelf.miniature(picture), copy)
+        picture_cache = self._known.picture_cache
+        copy = picture_cache.packed_copy(picture.copy) if picture.copy else None
+        return _Found(picture, picture_cache.miniature(picture), copy)
 
     def _drawing(self, member: Member, data: bytes) -> _Found:
         decoded = self._svg.preview(data)
         return _found(member, decoded, is_drawing=True)._replace(copy=packed(decoded.pixels))
 
     def close(self) -> None:
-        self._shelf.flush()
+        self._cache.flush()
 
 
 def _photo(member: Member, raster: Raster) -> _Found:

@@ -10,9 +10,9 @@ from allocation.intake.archives.archive import Member
 from allocation.intake.limits import Limits
 from allocation.intake.pictures.examining import Examiner
 from allocation.intake.pictures.facts import Picture, Size
-from allocation.intake.pictures.gallery import Gallery, View
+from allocation.intake.pictures.loader import PictureLoader, View
+from allocation.intake.pictures.picture_cache import PictureCache
 from allocation.intake.pictures.resampling import fitted
-from allocation.intake.pictures.shelf import Shelf
 
 _LARGEST = 1000, 1000
 
@@ -25,5 +25,5 @@ def preview(data: bytes, limits: Limits) -> tuple[Image.Image, Size] | None:
         if not isinstance(picture, Picture):
             return None
         view = View.whole(picture)._replace(size=min(picture.size, fitted(picture.size, _LARGEST)))
-        with closing(Shelf.in_folder(Path(folder))) as shelf:
-            return Gallery(shelf, lambda _: data).draw(view), picture.size
+        with closing(PictureCache.in_folder(Path(folder))) as picture_cache:
+            return PictureLoader(picture_cache, lambda _: data).draw(view), picture.size

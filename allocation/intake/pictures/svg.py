@@ -14,10 +14,10 @@ from typing import Any
 
 from PIL import Image
 
+from allocation.intake.findings import TooMuchError, UnusableError
 from allocation.intake.limits import MEGABYTE
 from allocation.intake.pictures.decoding import Decoded
 from allocation.intake.pictures.facts import Box, Size
-from allocation.intake.problems import TooMuchError, UnusableError
 
 MEMORY = 8 * MEGABYTE  # in this process
 # Processor time, so that a busy machine refuses nothing that an idle one takes.

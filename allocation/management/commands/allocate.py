@@ -9,9 +9,9 @@ from django.conf import settings
 from django.core.management import CommandError, CommandParser
 from tqdm import tqdm
 
-from allocation.intake import InputError, NamedFile, Problem, Upload
+from allocation.intake import Finding, InputError, NamedFile, Upload
+from allocation.intake.findings import summarise
 from allocation.intake.gathering import list_inside
-from allocation.intake.problems import summarise
 from allocation.management.base import ProductCommand
 from allocation.management.out_folder import check_inputs_are_safe, write_files
 from allocation.options import Options
@@ -117,7 +117,7 @@ def _flag(option: str) -> str:
     return f"--{option.replace('_', '-')}"
 
 
-def _described(problem: Problem) -> str:
+def _described(problem: Finding) -> str:
     is_option = problem.kind == "bad_option" and problem.file
     lines = [f"{_flag(problem.file)}: {problem.message}" if is_option else str(problem)]
     for remedy in problem.remedies:

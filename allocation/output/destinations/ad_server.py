@@ -4,8 +4,8 @@ import json
 from html import escape
 
 from allocation.output.archive import zipped
+from allocation.output.checksum import MARK
 from allocation.output.destinations.publication import PICTURE_TEXT, Publication
-from allocation.output.seal import MARK
 
 
 def creative(banner: Publication) -> bytes:

@@ -3,9 +3,9 @@
 from html import escape
 
 from allocation.intake.lists.links import is_web_address
+from allocation.output.checksum import MARK
 from allocation.output.destinations.publication import Link, Publication
 from allocation.output.destinations.website import imagemap, link_attributes
-from allocation.output.seal import MARK
 
 _NO_ADDRESS = ". Mail needs the picture's full address: give it as image_url"
 # Gmail clips a mail at 102 KB. The newsletter's own text and its click tracking need room too.

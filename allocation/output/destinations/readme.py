@@ -7,9 +7,9 @@ from html import escape
 from urllib.parse import quote
 
 from allocation.output import names
+from allocation.output.checksum import MARK
 from allocation.output.destinations.publication import PICTURE_TEXT, Link, Publication
 from allocation.output.destinations.website import link_attributes
-from allocation.output.seal import MARK
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _MARKDOWN = re.compile(r"[\\`*_\[\]<>&~$|#]|^[-+=]|(?<=\d)[.)](?= |$)")

@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 
 from allocation.intake.archives.zips import DAMAGE, open_zip, workbook_kind
+from allocation.intake.findings import Findings, UnusableError, quoted
 from allocation.intake.limits import MEGABYTE, Limits
 from allocation.intake.lists.workbooks.sheet import Row, Sheet
-from allocation.intake.problems import Findings, UnusableError, quoted
 
 STARTS = b"PK", b"\xd0\xcf\x11\xe0"
 

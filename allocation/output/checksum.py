@@ -9,14 +9,14 @@ import zlib
 NAMES = "readme.md", "banner.svg", "email.html", "html5.zip"
 MARK = "Written by Ad Allocator, 00000000"
 
-_SEAL = re.compile(rb"(?<=Written by Ad Allocator, )[0-9a-f]{8}")
+_CHECKSUM = re.compile(rb"(?<=Written by Ad Allocator, )[0-9a-f]{8}")
 
 
-def sealed(content: bytes) -> bytes:
+def with_checksum(content: bytes) -> bytes:
     """Git and editors change line endings and final blank lines, so those do not count."""
-    checksum = zlib.crc32(_SEAL.sub(b"", content, 1).replace(b"\r\n", b"\n").rstrip())
-    return _SEAL.sub(b"%08x" % checksum, content, 1)
+    checksum = zlib.crc32(_CHECKSUM.sub(b"", content, 1).replace(b"\r\n", b"\n").rstrip())
+    return _CHECKSUM.sub(b"%08x" % checksum, content, 1)
 
 
 def is_untouched(content: bytes) -> bool:
-    return bool(_SEAL.search(content)) and sealed(content) == content
+    return bool(_CHECKSUM.search(content)) and with_checksum(content) == content

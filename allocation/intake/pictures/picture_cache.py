@@ -63,7 +63,7 @@ def _unpacked(record: bytes) -> Image.Image:
     return Image.frombuffer("RGBA", (record[0], record[1]), record[2:])
 
 
-class ShelfWriter:
+class PictureCacheWriter:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._count = 0
@@ -89,7 +89,7 @@ class ShelfWriter:
             self._miniatures.clear()
 
 
-class Shelf:
+class PictureCache:
     """Holds one file of miniatures at a time, so ask for them in the order of their numbers."""
 
     def __init__(self, open_file: Callable[[str], IO[bytes]]) -> None:
@@ -99,7 +99,7 @@ class Shelf:
         self._reading = threading.Lock()
 
     @classmethod
-    def in_folder(cls, folder: Path) -> "Shelf":
+    def in_folder(cls, folder: Path) -> "PictureCache":
         return cls(lambda name: (folder / name).open("rb"))
 
     def miniatures(self, index: int) -> list[Image.Image]:

@@ -18,7 +18,7 @@ class Remedy:
 
 
 @dataclass(frozen=True)
-class Problem:
+class Finding:
     """`kind` is a stable code. `message` gives the cause and the remedy."""
 
     file: str
@@ -47,7 +47,7 @@ class InputError(Exception):
 
     def __init__(
         self,
-        problems: Iterable[Problem],
+        problems: Iterable[Finding],
         skippable: bool = False,
         question: Question | None = None,
     ) -> None:
@@ -84,21 +84,21 @@ class Findings:
     """The errors and notices of one file. An error with a line spoils only that row."""
 
     file: str
-    errors: list[Problem] = field(default_factory=list)
-    notices: list[Problem] = field(default_factory=list)
+    errors: list[Finding] = field(default_factory=list)
+    notices: list[Finding] = field(default_factory=list)
     question: Question | None = None
 
     def refuse(self, line: int | None, error: UnusableError) -> None:
-        self.errors.append(Problem(self.file, line, error.kind, error.message, error.remedies))
+        self.errors.append(Finding(self.file, line, error.kind, error.message, error.remedies))
         self.question = self.question or error.question
 
     def notice(
         self, line: int | None, kind: str, message: str, remedies: tuple[Remedy, ...] = ()
     ) -> None:
-        self.notices.append(Problem(self.file, line, kind, message, remedies))
+        self.notices.append(Finding(self.file, line, kind, message, remedies))
 
 
-def summarise(problems: Iterable[Problem]) -> list[Problem]:
+def summarise(problems: Iterable[Finding]) -> list[Finding]:
     """Order by line. A long run of one kind ends in a single entry that counts the rest."""
     ordered = sorted(problems, key=lambda problem: problem.line or 0)
     totals = Counter((problem.file, problem.kind) for problem in ordered)

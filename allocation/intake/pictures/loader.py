@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 from PIL import Image
 
+from allocation.intake.findings import TooMuchError, UnusableError
 from allocation.intake.pictures import svg
 from allocation.intake.pictures.decoding import Raster
 from allocation.intake.pictures.facts import Box, Picture, Size
 from allocation.intake.pictures.parallel import Task, run_all
+from allocation.intake.pictures.picture_cache import PictureCache, fits_a_miniature
 from allocation.intake.pictures.resampling import HEADROOM, resized
-from allocation.intake.pictures.shelf import Shelf, fits_a_miniature
-from allocation.intake.problems import TooMuchError, UnusableError
 
 
 class View(NamedTuple):
@@ -36,9 +36,9 @@ class View(NamedTuple):
 _Source = Callable[[View], Image.Image]
 
 
-class Gallery:
-    def __init__(self, shelf: Shelf, original: Callable[[Picture], bytes]) -> None:
-        self._shelf, self._original = shelf, original
+class PictureLoader:
+    def __init__(self, picture_cache: PictureCache, original: Callable[[Picture], bytes]) -> None:
+        self._cache, self._original = picture_cache, original
         self._svg = svg.SvgRenderer()
         self.blurred: list[Picture] = []  # drawings that had to be made from their copy
 
@@ -75,15 +75,15 @@ class Gallery:
         picture, copy = views[0].picture, views[0].picture.copy
         if picture.is_drawing and copy:
             if copy.size == picture.size and all(view == View.whole(picture) for view in views):
-                return 0, lambda: partial(_cut, self._shelf.copy(copy))
+                return 0, lambda: partial(_cut, self._cache.copy(copy))
             data = self._original(picture)
             return svg.MEMORY, lambda: partial(self._from_drawing, data)
         if fits_a_miniature(picture.size):
-            miniature = self._shelf.miniature(picture)
+            miniature = self._cache.miniature(picture)
             return 0, lambda: partial(_cut, miniature)
         scale = max(view.scale for view in views)
         if copy and copy.size[0] / picture.width >= HEADROOM * scale:
-            return 4 * copy.size[0] * copy.size[1], lambda: partial(_cut, self._shelf.copy(copy))
+            return 4 * copy.size[0] * copy.size[1], lambda: partial(_cut, self._cache.copy(copy))
         raster, shrink = Raster(self._original(picture)), _shrink(scale)
         return raster.memory, lambda: partial(_cut, raster.decode(shrink, picture.frame).pixels)
 
@@ -93,7 +93,7 @@ class Gallery:
         except (UnusableError, TooMuchError):  # it passed the check, so it must not fail the job
             assert view.picture.copy
             self.blurred.append(view.picture)
-            return _cut(self._shelf.copy(view.picture.copy), view)
+            return _cut(self._cache.copy(view.picture.copy), view)
 
 
 def _shrink(scale: float) -> int:
