@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -22,8 +22,8 @@ from allocation.intake import (
 )
 from allocation.options import Options, Publishing
 from allocation.order import Order, check_banners, take_order
-from allocation.output import advice
-from allocation.output.alternatives import Alternatives, alternatives
+from allocation.output import advice, quotes
+from allocation.output.alternatives import Alternatives, could_take_turns, turns_offer
 from allocation.output.animation import Animation, animate
 from allocation.output.destinations.publication import Publication
 from allocation.output.drawing import Page, draw
@@ -31,7 +31,20 @@ from allocation.output.pictures import Encoder
 from allocation.output.report import Looks, fingerprint, report
 from allocation.output.result import Result
 from allocation.output.visibility import is_opaque
-from allocation.packing import Placement, Plan, Progress, Rect, schedule, warm_up
+from allocation.packing import (
+    ALGORITHMS,
+    Ad,
+    Placement,
+    Plan,
+    Progress,
+    Rect,
+    RequiredAdsError,
+    schedule,
+    warm_up,
+)
+
+_COMPARISON_EFFORT = 0.05  # a user who chose a quick heuristic should not wait for `best`
+_TURNS_EFFORT = 0.01
 
 
 class Outcome(NamedTuple):
@@ -102,10 +115,31 @@ class Pipeline:
             on_progress=self.on_progress,
         )
         check_banners(self.limits, options, order.banner, len(plan.layouts))
-        compare = partial(alternatives, order, ads, plan, self.cores)
+        compare = partial(self._compare, order, ads, plan)
         notices = [*advice.too_large(order, plan), *advice.empty_slots(order, plan)]
         notices += advice.not_all_shown(order, plan)
         return _Arrangement(plan, {}, notices, compare)
+
+    def _compare(self, order: Order, ads: list[Ad], plan: Plan) -> Alternatives:
+        """Run the other algorithms briefly, and `slots=all` where that could help."""
+        options = order.options
+        run = partial(schedule, ads, order.banner, sort=options.sort, cores=self.cores)
+        plans: dict[str, Plan | None] = dict.fromkeys(ALGORITHMS) | {options.algorithm: plan}
+        for name in ALGORITHMS.keys() - {options.algorithm}:
+            with suppress(RequiredAdsError):
+                plans[name] = run(len(plan.layouts), name, effort=_COMPARISON_EFFORT)
+        if not could_take_turns(order, ads, plan):
+            return Alternatives(plans)
+        with_turns = run(None, options.algorithm, effort=_TURNS_EFFORT, seed=options.seed)
+        return Alternatives(plans, turns_offer(ads, plan, with_turns))
+
+
+def find_quote(result: Result, id: int, cores: int) -> quotes.Quote:
+    """Search for a price at which an ad that was left out would have got on the banner."""
+    from allocation.packing.quoting import quote  # imports numba
+
+    request = quotes.quote_request(result, id)
+    return quotes.described(result, request, quote(request, cores=cores))
 
 
 def _draw_all(

@@ -1,4 +1,4 @@
-"""Release 1, taken from this repository's history, to be measured beside today's code."""
+"""An earlier commit, taken from this repository's history, to be measured beside today's code."""
 
 import json
 import subprocess
@@ -7,39 +7,59 @@ from contextlib import contextmanager
 
 from tests.support.files import ROOT
 
-COMMIT = "c0fe87d"
+RELEASES = {1: "c0fe87d", 2: "c58930c"}
 
 
-def checked_out(folder):
+def checked_out(folder, commit):
     folder.mkdir()
-    archive = subprocess.check_output(["git", "archive", COMMIT], cwd=ROOT)
+    archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
     subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
     return folder
 
 
-def program(folder):
-    return [sys.executable, str(checked_out(folder) / "manage.py")]
+def program(folder, commit):
+    return [sys.executable, str(checked_out(folder, commit) / "manage.py")]
 
 
+# It uses only the public names, so it runs in any release from the second on.
 _SOLVER = """
-import json, sys, time
-from allocation.packing import Ad, Banner, allocate, warm_up
+import hashlib, json, sys, time
+from allocation.packing import Ad, Banner, RequiredAdsError, schedule, warm_up
 warm_up()
-for case in map(json.loads, sys.stdin):
-    ads, started = [Ad(id, *ad) for id, ad in enumerate(case["ads"])], time.perf_counter()
-    layout = allocate(ads, Banner(case["width"], case["height"]), effort=0.25)
-    print(float(layout.revenue), time.perf_counter() - started, flush=True)
+for case, call in map(json.loads, sys.stdin):
+    names = "times", "first", "last", "group"
+    ads = [
+        Ad(id, *ad[:3], id < case.get("required", 0), **dict(zip(names, ad[3:])))
+        for id, ad in enumerate(case["ads"])
+    ]
+    terms = {name: case[name] for name in {"price", "gap", "margin", "reserved", "zones"} & {*case}}
+    banner, started = Banner(case["width"], case["height"], **terms), time.perf_counter()
+    try:
+        plan = schedule(ads, banner, **call)
+    except RequiredAdsError as error:
+        print(json.dumps({"placements": repr(error.args), "revenue": 0, "moves": 0}), flush=True)
+        continue
+    seconds = time.perf_counter() - started
+    slots = [set(layout.placements) for layout in plan.layouts]
+    facts = [layout.placements for layout in plan.layouts], plan.unplaced, plan.upper_bound
+    print(json.dumps({
+        "placements": hashlib.sha256(repr(facts).encode()).hexdigest(),
+        "revenue": float(plan.revenue),
+        "slots": len(slots),
+        "moves": sum(len(a | b) - len({ad.id for ad in a | b}) for a, b in zip(slots, slots[1:])),
+        "seconds": seconds,
+    }), flush=True)
 """
 
 
 @contextmanager
 def solver_in(folder):
-    """A function from an instance to the revenue and seconds of the `best` in this folder."""
+    """Yields a function that describes what this folder's `schedule` makes of an instance."""
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     with subprocess.Popen([sys.executable, "-c", _SOLVER], cwd=folder, **pipes) as process:
 
-        def solve(case):
-            print(json.dumps(case), file=process.stdin, flush=True)
-            return [float(figure) for figure in process.stdout.readline().split()]
+        def solve(case, **call):
+            print(json.dumps([case, call]), file=process.stdin, flush=True)
+            return json.loads(process.stdout.readline())
 
         yield solve

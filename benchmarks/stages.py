@@ -91,7 +91,9 @@ def beats_release_1(new, old):
 def main():
     with tempfile.TemporaryDirectory() as name, serving(Path(name, "new")) as site:
         print_stages(site)
-        with serving(Path(name, "old"), release.program(Path(name, "source"))) as old:
+        with serving(
+            Path(name, "old"), release.program(Path(name, "source"), release.RELEASES[1])
+        ) as old:
             met = beats_release_1(site, old)
     sys.exit(0 if met else "A target was missed.")
 

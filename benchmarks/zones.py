@@ -5,26 +5,20 @@ python -m benchmarks.zones [--only PART ...] [--seed SEED]
 
 import json
 import random
-import tempfile
 import time
 from dataclasses import replace
-from pathlib import Path
 from statistics import mean
 
-import numpy as np
-
 from allocation.packing import Ad, Banner, allocate, schedule
+from allocation.packing.layout import QuoteRequest
 from allocation.packing.quoting import quote
-from benchmarks import plans, release
-from benchmarks.instances import FAMILIES
+from benchmarks import plans
 from benchmarks.parts import run_parts
-from benchmarks.revenue import SUITES, load
+from benchmarks.revenue import SUITES
 from tests.packing.billing import Accountant
-from tests.support.files import ROOT
 
 TARGETS = {2: 100.2, 0.2: 99}
 LEAST_LEAD = 10.4  # percent over the blind layout: what 100.2 is to the suite's 90.8
-_LEAST_TIMED = 30
 
 
 def some_zones(rng, width, height, kind):
@@ -133,7 +127,7 @@ def quotes(arguments):
         ads, banner, accountant = opened(case)
         layout = allocate(ads, banner, time_limit=0.5)
         id, started = layout.unplaced[0].id, time.perf_counter()
-        price, backing = quote(ads, banner, layout.placements, id)
+        price, backing = quote(QuoteRequest(ads, banner, layout.placements, id))
         seconds.append(time.perf_counter() - started)
         offers = [replace(ad, price=price, required=True) if ad.id == id else ad for ad in ads]
         assert Accountant(offers, banner).revenue([backing]) >= accountant.revenue([layout])
@@ -157,25 +151,6 @@ def many_ads(arguments):
     return min(shares) >= 97
 
 
-def without_zones(_):
-    """At a fixed effort, in turns with release 1. The faster of two runs counts."""
-    met = []
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        release.solver_in(ROOT) as now,
-        release.solver_in(release.checked_out(Path(folder, "release"))) as then,
-    ):
-        for family in FAMILIES:
-            cases = load(family, None)
-            cases *= 1 + _LEAST_TIMED // len(cases)  # or a small suite's time is mostly noise
-            runs = np.array([[solve(case) for solve in (now, then, then, now)] for case in cases])
-            ours, old = runs[:, ::3].min(axis=1), runs[:, 1:3].min(axis=1)
-            revenue, seconds = (ours[:, 0] / old[:, 0]).min(), ours[:, 1].sum() / old[:, 1].sum()
-            print(f"{family}: revenue at least {revenue:.4f}, time {seconds:.2f} of release 1's")
-            met.append(revenue >= 1 and seconds <= 1.05)
-    return all(met)
-
-
 if __name__ == "__main__":
     parts = {
         "suite": suite,
@@ -183,6 +158,5 @@ if __name__ == "__main__":
         "slots": with_slots,
         "quotes": quotes,
         "many": many_ads,
-        "plain": without_zones,
     }
     run_parts(__doc__, parts, need_suites={"suite"})

@@ -80,7 +80,7 @@ def read_upload(
     answers: Answers,
     known: Known | None = None,
 ) -> Inventory:
-    """Keeps pixels in the folder `cache_folder`. Raises `InputError` if more than rows are wrong."""
+    """Keeps pixels in `cache_folder`. Raises `InputError` if more than rows are wrong."""
     _check_size(upload, limits)
     with closing(Examiner(limits, cache_folder, known)) as examiner:
         return _Reading(upload, limits, examiner).inventory(answers)

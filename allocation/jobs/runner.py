@@ -24,10 +24,9 @@ from allocation.jobs.storage import StorageOutageError, delete_folder, is_disk_f
 from allocation.jobs.submission import draft_of
 from allocation.models import Job, Status, StoredUpload
 from allocation.options import Options
-from allocation.output.quotes import find_quote
 from allocation.output.summary import share_of_views
 from allocation.packing import Progress, RequiredAdsError
-from allocation.pipeline import Pipeline
+from allocation.pipeline import Pipeline, find_quote
 
 logger = logging.getLogger(__name__)
 

@@ -7,6 +7,7 @@ from functools import cached_property
 
 from allocation.intake import Finding, InputError, Inventory, Limits, ListedAd
 from allocation.intake.findings import quoted, summarise
+from allocation.intake.lists.columns import TERMS
 from allocation.options import Options
 from allocation.options.definition import NotOnAWall
 from allocation.options.notation import listed_ids, parse_rects, parse_zones, tier_key
@@ -65,6 +66,12 @@ class Order:
             for ad in self.offered
             for times, first, last, _ in [self.bookings[ad.id]]
         ]
+
+    @property
+    def lists_times(self) -> bool:
+        """Whether any row says in how many banners its ad appears."""
+        column = TERMS.index("times")
+        return any(ad.listed.terms and ad.listed.terms[column] for ad in self.offered)
 
     @property
     def can_be_sharper(self) -> bool:

@@ -10,7 +10,7 @@ from allocation.order import Order
 from allocation.order.sizing import SizedAd, is_doubled
 from allocation.output.drawing import Page
 from allocation.output.summary import counted, money
-from allocation.packing import Plan
+from allocation.packing.layout import Plan
 from allocation.packing.model import MAX_SLOTS
 from allocation.packing.money import total
 

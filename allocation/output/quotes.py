@@ -6,7 +6,8 @@ from pydantic import BaseModel, Field
 
 from allocation.order.competitors import Claim, Competitors
 from allocation.output.result import Money, PlacedAd, ReportedAd, Result, UnplacedAd
-from allocation.packing import Ad, Banner, Placement
+from allocation.packing.layout import Placement, QuotedPrice, QuoteRequest
+from allocation.packing.model import Ad, Banner
 from allocation.packing.money import billing_places
 
 _QUOTED = "outbid", "competitor"
@@ -38,11 +39,9 @@ def can_be_quoted(result: Result, ad: PlacedAd | UnplacedAd) -> bool:
     return isinstance(ad, UnplacedAd) and ad.reason in reasons and not result.is_plan
 
 
-def find_quote(result: Result, id: int, cores: int) -> Quote:
-    from allocation.packing.quoting import quote  # imports numba
-
+def quote_request(result: Result, id: int) -> QuoteRequest:
+    """Rebuild, from a result alone, what the search for this ad's price needs to know."""
     left_out = (ad for ad in result.unplaced if ad.reason != "excluded")
-    ads = {ad.id: ad for ad in (*result.placements, *left_out)}
     banner = Banner(
         result.width,
         result.height,
@@ -52,17 +51,24 @@ def find_quote(result: Result, id: int, cores: int) -> Quote:
         reserved=result.reserved,
         zones=result.zones,
     )
-    before = [Placement(ad.id, ad.x, ad.y, ad.width, ad.height) for ad in result.placements]
+    placements = [Placement(ad.id, ad.x, ad.y, ad.width, ad.height) for ad in result.placements]
     places = billing_places(ad.price for ad in result.ads)
-    if not (found := quote(_to_pack(ads.values()), banner, before, id, places, cores=cores)):
+    return QuoteRequest(_to_pack([*result.placements, *left_out]), banner, placements, id, places)
+
+
+def described(result: Result, request: QuoteRequest, found: QuotedPrice | None) -> Quote:
+    """Put the price that the search found into words, with the ads that go and come."""
+    id, places = request.id, request.places
+    if not found:
         return Quote(ad=id, message="No price was found at which it gets on and pays its way.")
-    price, layout = found
-    was_on, is_on = ({ad.id for ad in each} for each in (before, layout.placements))
+    ads, (price, layout) = {ad.id: ad for ad in result.ads}, found
+    was_on, is_on = ({ad.id for ad in each} for each in (result.placements, layout.placements))
     displaced = sorted((ads[other] for other in was_on - is_on), key=lambda ad: (-ad.price, ad.id))
+    bills = {other: ads[other].price for other in is_on} | {id: price}
+    bills |= {other: bill.amount for other, bill in layout.bills.items()}
     opening = f"At {'its own price of ' * (price == ads[id].price)}{price:,.{places}f}"
     instead = f"in place of {_names(displaced)}" if displaced else "with the others moved"
-    billed = layout.bills[id].amount
-    zoned = f" The zones there make that {billed:,.{places}f}." if billed != price else ""
+    zoned = f" The zones there make that {bills[id]:,.{places}f}." if bills[id] != price else ""
     return Quote(
         ad=id,
         message=f"{opening} it would have got on, {instead}.{zoned}",
@@ -70,9 +76,7 @@ def find_quote(result: Result, id: int, cores: int) -> Quote:
         revenue=layout.revenue,
         displaced=[ad.id for ad in displaced],
         joined=sorted(is_on - was_on - {id}),
-        placements=[
-            Place(**ad._asdict(), pays=layout.bills[ad.id].amount) for ad in layout.placements
-        ],
+        placements=[Place(**ad._asdict(), pays=bills[ad.id]) for ad in layout.placements],
     )
 
 

@@ -14,7 +14,7 @@ from allocation.output.alternatives import Alternatives
 from allocation.output.drawing import Page
 from allocation.output.names import fingerprint_of
 from allocation.output.result import Reason, Result
-from allocation.packing import Plan
+from allocation.packing.layout import Plan
 from allocation.packing.money import instalments, total
 
 _FIGURES = ("revenue", "allocated_value", "waste_pixels", "waste_rate")
@@ -37,10 +37,10 @@ def report(
     seconds: float,
 ) -> Result:
     """A field of `Result` that is named like an option repeats that option."""
-    options, rivals = order.options, alternatives.rivals
+    options, compared = order.options, alternatives.by_algorithm
     reasons: dict[int, Reason] = dict(plan.unplaced)
     reasons |= dict.fromkeys(sorted(order.excluded), "excluded")
-    bound = plan.upper_bound if options.is_plan else (rivals.get("best") or plan).upper_bound
+    bound = plan.upper_bound if options.is_plan else (compared.get("best") or plan).upper_bound
     slots = list(_slots(order, plan, looks))
     fields = {
         **options.model_dump(),
@@ -52,7 +52,7 @@ def report(
         "proven_optimal": plan.revenue >= bound,
         "uploaded_value": total(map(order.price_of, order.ads.values())),
         "seconds": round(seconds, 4),
-        "comparison": {name: rival and rival.revenue for name, rival in rivals.items()},
+        "comparison": {name: other and other.revenue for name, other in compared.items()},
         "map_name": _map_name(order, plan),
         "see_through": looks.see_through,
         "moves": looks.moves,

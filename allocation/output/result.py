@@ -10,7 +10,7 @@ from pydantic import BaseModel, ConfigDict, Field, JsonValue, PlainSerializer, m
 
 from allocation.intake import Finding
 from allocation.intake.lists.dates import Span
-from allocation.packing import Rect, Zone
+from allocation.packing.model import Rect, Zone
 from allocation.packing.money import total
 
 Money = Annotated[Decimal, PlainSerializer(lambda amount: f"{amount:f}", str)]

@@ -1,12 +1,12 @@
 """The outcome of an allocation."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from allocation.packing.model import Banner
+from allocation.packing.model import Ad, Banner
 
 Reason = Literal["too_large", "below_banner_price", "outbid", "competitor", "outside_plan"]
 
@@ -112,6 +112,23 @@ class Plan(_Bounded):
             f"{booked} of {booked + len(self.unplaced)} ads in {len(self.layouts)} slots: "
             f"revenue {self.revenue}, waste {self.waste_rate:.2%}"
         )
+
+
+class QuoteRequest(NamedTuple):
+    """The question at what price the ad `id` would have got on a finished banner."""
+
+    ads: Sequence[Ad]
+    banner: Banner
+    placements: Sequence[Placement]
+    id: int
+    places: int = 2  # the decimals of the list's bills
+
+
+class QuotedPrice(NamedTuple):
+    """A price at which an ad gets on, and the layout that backs it."""
+
+    price: Decimal  # never below the ad's own
+    layout: Layout  # holds the ad at that price, and earns at least as much as the banner did
 
 
 class RequiredAdsError(ValueError):

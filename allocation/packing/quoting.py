@@ -10,14 +10,13 @@ from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
-from typing import NamedTuple
 
 import numpy as np
 
 from allocation.packing.bids import Bids
 from allocation.packing.campaign import Showings
 from allocation.packing.cores import available_cores
-from allocation.packing.layout import Layout, Placement, RequiredAdsError
+from allocation.packing.layout import Placement, QuotedPrice, QuoteRequest, RequiredAdsError
 from allocation.packing.model import Ad, Banner, Zone
 from allocation.packing.money import billing_places
 from allocation.packing.outcome import to_plan
@@ -34,27 +33,12 @@ _MOST_SPOTS = 200
 _MENDING, _AFRESH = 0.2, 0.45  # shares of the time
 
 
-class Quote(NamedTuple):
-    price: Decimal  # never below the ad's own
-    layout: Layout  # holds the ad at that price, and earns at least as much as the banner did
-
-
 def quote(
-    ads: Sequence[Ad],
-    banner: Banner,
-    placements: Sequence[Placement],
-    id: int,
-    places: int = 2,
-    *,
-    seconds: float = 1.0,
-    cores: int | None = None,
-) -> Quote | None:
-    """None if no paying place was found for the ad, as when required ads take all the room.
-
-    `places` are the decimals of the list's bills.
-    """
+    request: QuoteRequest, seconds: float = 1.0, cores: int | None = None
+) -> QuotedPrice | None:
+    """None if no paying place was found for the ad, as when required ads take all the room."""
     warm_up()
-    case = _Case(ads, banner, placements, id, places, cores or available_cores())
+    case = _Case(*request, cores or available_cores())
     case.offer(case.forced_in())
     for search, share in (case.mended, _MENDING), (case.afresh, _AFRESH), (case.mended, _MENDING):
         if case.price != case.ad.price:
@@ -162,12 +146,12 @@ class _Case:
             return allocate(ads, self._banner, time_limit=seconds, cores=self._cores).placements
         return ()
 
-    def quote(self) -> Quote | None:
+    def quote(self) -> QuotedPrice | None:
         if self.price is None:
             return None
         reduction = self._reduced(self.price)
         plan = to_plan(reduction, "best", [reduction.showings(self.placements)], {}, None)
-        return Quote(self.price, replace(plan.layouts[0], banner=self._banner))
+        return QuotedPrice(self.price, replace(plan.layouts[0], banner=self._banner))
 
 
 def _contenders(ads: Sequence[Ad], placed: set[int], quoted: int) -> list[Ad]:

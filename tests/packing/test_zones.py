@@ -10,6 +10,7 @@ import pytest
 
 from allocation.packing import ALGORITHMS, Ad, Banner, RequiredAdsError, allocate, schedule
 from allocation.packing.algorithms import PAPER_ALGORITHMS
+from allocation.packing.layout import QuoteRequest
 from allocation.packing.quoting import quote
 from tests.packing.billing import Accountant
 
@@ -213,7 +214,7 @@ def test_a_quoted_price_is_the_least_at_which_its_layout_earns_as_much(seed):
     banner = replace(banner, zones=banner.zones if seed % 2 else ())
     layout = allocate(ads, banner, effort=0.02)
     id = next(id for id, reason in layout.unplaced if reason in ("outbid", "below_banner_price"))
-    price, backing = quote(ads, banner, layout.placements, id, seconds=0.05)
+    price, backing = quote(QuoteRequest(ads, banner, layout.placements, id), seconds=0.05)
 
     def earned(price):
         offers = [replace(ad, price=price) if ad.id == id else ad for ad in ads]
@@ -231,13 +232,17 @@ def test_a_quoted_price_is_the_least_at_which_its_layout_earns_as_much(seed):
 def test_a_quoted_ad_pays_for_its_pixels_even_if_moving_the_others_earns_more():
     ads = [Ad(1, 10, 9, 300), Ad(2, 10, 9, 110), Ad(3, 10, 9, 105)]
     banner = Banner(20, 9, 200, zones=[(0, 0, 10, 9, 0)])
-    _, backing = quote(ads, banner, allocate(ads, banner, "orthogonal").placements, 3, seconds=0.05)
+    _, backing = quote(
+        QuoteRequest(ads, banner, allocate(ads, banner, "orthogonal").placements, 3), seconds=0.05
+    )
     assert backing.bills[3].amount >= 100
 
 
 def test_no_price_gets_an_ad_past_required_ones():
     ads, banner = [Ad(1, 8, 10, 5, required=True), Ad(2, 5, 5, 9)], Banner(10, 10)
-    assert quote(ads, banner, allocate(ads, banner).placements, 2, seconds=0.05) is None
+    assert (
+        quote(QuoteRequest(ads, banner, allocate(ads, banner).placements, 2), seconds=0.05) is None
+    )
 
 
 def test_ads_that_gain_nothing_from_their_place_stay_near_the_others():
