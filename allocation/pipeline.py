@@ -136,7 +136,7 @@ class Pipeline:
 
 def find_quote(result: Result, id: int, cores: int) -> quotes.Quote:
     """Search for a price at which an ad that was left out would have got on the banner."""
-    from allocation.packing.quoting import quote  # imports numba
+    from allocation.packing.quote import quote  # imports numba
 
     request = quotes.quote_request(result, id)
     return quotes.described(result, request, quote(request, cores=cores))
@@ -162,7 +162,7 @@ def _draw_all(
 
 
 def _wall(order: Order) -> _Arrangement:
-    from allocation.packing.wall import Logo, WallTooSmallError, build_wall  # imports numba
+    from allocation.packing.wall.design import Logo, WallTooSmallError, build_wall  # imports numba
 
     logos = [Logo(ad.id, ad.shown_size[0] / ad.shown_size[1], ad.price) for ad in order.offered]
     try:

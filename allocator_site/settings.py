@@ -9,7 +9,7 @@ from django.core.exceptions import ImproperlyConfigured
 from django.utils.functional import lazy
 
 from allocation.intake import Limits
-from allocation.packing.cores import available_cores
+from allocation.packing.runtime.cores import available_cores
 from allocator_site import environment as env
 
 _PACKAGE = Path(__file__).resolve().parent

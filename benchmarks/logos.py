@@ -19,7 +19,7 @@ import resvg_py
 from PIL import Image
 
 from allocation.packing import Banner
-from allocation.packing.wall import Logo, build_wall
+from allocation.packing.wall.design import Logo, build_wall
 from benchmarks.limits import METER
 from benchmarks.stages import timed_job
 from tests.support.files import SAMPLE, SHARED, encoded, zipped

@@ -10,8 +10,8 @@ from dataclasses import replace
 from statistics import mean
 
 from allocation.packing import Ad, Banner, allocate, schedule
-from allocation.packing.layout import QuoteRequest
-from allocation.packing.quoting import quote
+from allocation.packing.quote import quote
+from allocation.packing.result import QuoteRequest
 from benchmarks import plans
 from benchmarks.parts import run_parts
 from benchmarks.revenue import SUITES

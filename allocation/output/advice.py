@@ -10,9 +10,9 @@ from allocation.order import Order
 from allocation.order.sizing import SizedAd, is_doubled
 from allocation.output.drawing import Page
 from allocation.output.summary import counted, money
-from allocation.packing.layout import Plan
 from allocation.packing.model import MAX_SLOTS
 from allocation.packing.money import total
+from allocation.packing.result import Plan
 
 _BLURRED = 1.5
 _WALLS = (

@@ -6,8 +6,8 @@ from typing import NamedTuple
 from allocation.order import Order
 from allocation.output.result import Turns
 from allocation.output.summary import share
-from allocation.packing.layout import Plan
 from allocation.packing.model import Ad
+from allocation.packing.result import Plan
 
 _MOST_TURNS = 24  # in banners' worth of ads; with more, an ad is hardly ever seen
 _MOST_ADS_IN_TURNS = 1000

@@ -13,8 +13,8 @@ from allocation.options import NEAR_BLACK, WHITE
 from allocation.options.notation import parse_colour
 from allocation.order import Order
 from allocation.output.visibility import LIGHT, TILES, Ground, Ink, is_opaque
-from allocation.packing.layout import Placement
 from allocation.packing.model import Rect
+from allocation.packing.result import Placement
 
 Page = Literal["light", "dark"]
 

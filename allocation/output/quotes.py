@@ -6,9 +6,9 @@ from pydantic import BaseModel, Field
 
 from allocation.order.competitors import Claim, Competitors
 from allocation.output.result import Money, PlacedAd, ReportedAd, Result, UnplacedAd
-from allocation.packing.layout import Placement, QuotedPrice, QuoteRequest
 from allocation.packing.model import Ad, Banner
 from allocation.packing.money import billing_places
+from allocation.packing.result import Placement, QuotedPrice, QuoteRequest
 
 _QUOTED = "outbid", "competitor"
 _MOST_NAMED = 3

@@ -14,8 +14,8 @@ from allocation.output.alternatives import Alternatives
 from allocation.output.drawing import Page
 from allocation.output.names import fingerprint_of
 from allocation.output.result import Reason, Result
-from allocation.packing.layout import Plan
 from allocation.packing.money import instalments, total
+from allocation.packing.result import Plan
 
 _FIGURES = ("revenue", "allocated_value", "waste_pixels", "waste_rate")
 _MOST_PERIODS_NAMED = 3

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from allocation.output.encoding import encode
-from allocation.packing.cores import available_cores
+from allocation.packing.runtime.cores import available_cores
 
 Pixels = NDArray[np.uint32]  # RGBA
 

@@ -4,10 +4,10 @@ Importing this package does not import numba: the kernels load on the first allo
 """
 
 from allocation.packing.algorithms import ALGORITHMS
-from allocation.packing.layout import Bill, Layout, Placement, Plan, RequiredAdsError, Unplaced
+from allocation.packing.api import allocate, schedule, warm_up
 from allocation.packing.model import Ad, Banner, Rect, Zone
-from allocation.packing.search import Progress
-from allocation.packing.solve import allocate, schedule, warm_up
+from allocation.packing.result import Bill, Layout, Placement, Plan, RequiredAdsError, Unplaced
+from allocation.packing.settings import Progress
 
 __all__ = [
     "ALGORITHMS",

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pkgutil import resolve_name
 
-from allocation.packing.problem import Packing, Problem
-from allocation.packing.search import Search
+from allocation.packing.problem.problem import Packing, Problem
+from allocation.packing.settings import Search
 
 
 @dataclass(frozen=True)
@@ -20,10 +20,10 @@ class Algorithm:
 
 
 ALGORITHMS = {
-    "best": Algorithm("Best", False, "best.portfolio:best"),
-    "orthogonal": Algorithm("Orthogonal", True, "scanning:orthogonal"),
-    "left-justified": Algorithm("Left justified", True, "scanning:left_justified"),
-    "grasp": Algorithm("GRASP constructive", True, "grasp:grasp"),
+    "best": Algorithm("Best", False, "search.portfolio:best"),
+    "orthogonal": Algorithm("Orthogonal", True, "heuristics.scanning:orthogonal"),
+    "left-justified": Algorithm("Left justified", True, "heuristics.scanning:left_justified"),
+    "grasp": Algorithm("GRASP constructive", True, "heuristics.grasp:grasp"),
 }
 DEFAULT_ALGORITHM = "best"
 PAPER_ALGORITHMS = tuple(name for name, entry in ALGORITHMS.items() if entry.from_paper)

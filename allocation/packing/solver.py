@@ -9,27 +9,27 @@ from functools import partial
 import numpy as np
 
 from allocation.packing.algorithms import ALGORITHMS, Algorithm
-from allocation.packing.best.first_layout import MANY_ADS
-from allocation.packing.bids import Bids
-from allocation.packing.bounds import fewest_banners, free_area
-from allocation.packing.campaign import Campaign, Showings
-from allocation.packing.layout import Obstruction, Plan, RequiredAdsError
+from allocation.packing.bounds.knapsack import fewest_banners, free_area
+from allocation.packing.finishing.anchoring import anchored
+from allocation.packing.finishing.balancing import spread
+from allocation.packing.finishing.best_position import Siting
+from allocation.packing.finishing.centring import tidied
+from allocation.packing.finishing.insertion import Choice, TopUp, earliest
+from allocation.packing.finishing.stability import repeated, steadied
+from allocation.packing.heuristics.shelves import MANY_ADS
+from allocation.packing.heuristics.slot_by_slot import one_by_one
 from allocation.packing.model import MAX_SLOTS, Ad, Banner
-from allocation.packing.outcome import to_plan
-from allocation.packing.planning.fewest import fewest_plan, fill_in_turn, slots_used
-from allocation.packing.planning.one_by_one import one_by_one
-from allocation.packing.planning.planner import best_plan
-from allocation.packing.planning.spreading import spread
-from allocation.packing.planning.steadying import repeated, steadied
-from allocation.packing.planning.topping_up import Choice, TopUp, earliest
-from allocation.packing.problem import Packing, Problem
-from allocation.packing.reduction import Reduction
-from allocation.packing.search import Progress, Search
-from allocation.packing.tidying import tidied
-from allocation.packing.zoning.anchoring import anchored
-from allocation.packing.zoning.polishing import polished
-from allocation.packing.zoning.reduction import ZonedReduction
-from allocation.packing.zoning.siting import Siting
+from allocation.packing.problem.ad_table import Bids
+from allocation.packing.problem.problem import Packing, Problem
+from allocation.packing.problem.reduction import Reduction
+from allocation.packing.problem.solution import Campaign, Showings
+from allocation.packing.problem.zoned_reduction import ZonedReduction
+from allocation.packing.report import to_plan
+from allocation.packing.result import Obstruction, Plan, RequiredAdsError
+from allocation.packing.search.annealing.chains import polished
+from allocation.packing.search.lns.fewest_slots import fewest_plan, fill_in_turn, slots_used
+from allocation.packing.search.lns.revenue import best_plan
+from allocation.packing.settings import Progress, Search
 
 _PROOF_EFFORT = 0.25
 _GRACE_SECONDS = 0.02

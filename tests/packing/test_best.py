@@ -11,11 +11,11 @@ from hypothesis import strategies as st
 
 from allocation.packing import ALGORITHMS, Ad, Banner, RequiredAdsError, allocate, schedule
 from allocation.packing.algorithms import PAPER_ALGORITHMS
-from allocation.packing.best.proof import Proof
-from allocation.packing.bids import Bids
-from allocation.packing.campaign import Showings
-from allocation.packing.outcome import to_plan
-from allocation.packing.reduction import Reduction
+from allocation.packing.exact.branch_and_bound import Proof
+from allocation.packing.problem.ad_table import Bids
+from allocation.packing.problem.reduction import Reduction
+from allocation.packing.problem.solution import Showings
+from allocation.packing.report import to_plan
 from tests.packing import reference
 from tests.packing.strategies import ad_lists, banners, sorts
 from tests.support.files import ROOT

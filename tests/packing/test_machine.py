@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from allocation.packing.cores import cpu_quota
+from allocation.packing.runtime.cores import cpu_quota
 from tests.support.files import ROOT
 from tests.support.servers import environment
 

@@ -6,7 +6,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from allocation.packing import Ad, Banner, allocate
-from allocation.packing.wall import LEGIBLE, Logo, WallTooSmallError, build_wall
+from allocation.packing.wall.design import LEGIBLE, Logo, WallTooSmallError, build_wall
 
 logo_lists = st.lists(
     st.tuples(st.floats(0.5, 9), st.sampled_from([0, 5, 100, 101, 500, 5000])),

@@ -10,8 +10,8 @@ import pytest
 
 from allocation.packing import ALGORITHMS, Ad, Banner, RequiredAdsError, allocate, schedule
 from allocation.packing.algorithms import PAPER_ALGORITHMS
-from allocation.packing.layout import QuoteRequest
-from allocation.packing.quoting import quote
+from allocation.packing.quote import quote
+from allocation.packing.result import QuoteRequest
 from tests.packing.billing import Accountant
 
 ROUNDING = Fraction(1, 10**6)

@@ -1,0 +1,85 @@
+"""The entry points: `allocate` for one banner, and `schedule` for several."""
+
+from collections.abc import Callable, Iterable
+from functools import cache
+
+from allocation.packing.algorithms import DEFAULT_ALGORITHM, find_algorithm
+from allocation.packing.model import MAX_SLOTS, Ad, Banner
+from allocation.packing.result import Layout, Plan
+from allocation.packing.runtime.cores import available_cores
+from allocation.packing.settings import Progress, Search
+from allocation.packing.sorting import DEFAULT_SORT
+
+
+def allocate(
+    ads: Iterable[Ad],
+    banner: Banner,
+    algorithm: str = DEFAULT_ALGORITHM,
+    sort: str = DEFAULT_SORT,
+    *,
+    time_limit: float | None = None,
+    effort: float = 1.0,
+    seed: int = 0,
+    cores: int | None = None,
+    on_progress: Callable[[Progress], bool | None] | None = None,
+) -> Layout:
+    """Place ads on the banner. Raises `RequiredAdsError` rather than leave a required ad out.
+
+    The keyword arguments steer `best`. It searches for `time_limit` seconds or, without one, does
+    `effort` times a fixed amount of work, so that `seed` alone decides the layout. It calls
+    `on_progress` several times a second, and stops early if that returns True.
+    """
+    return schedule(
+        ads,
+        banner,
+        1,
+        algorithm,
+        sort,
+        time_limit=time_limit,
+        effort=effort,
+        seed=seed,
+        cores=cores,
+        on_progress=on_progress,
+    ).layouts[0]
+
+
+def schedule(
+    ads: Iterable[Ad],
+    banner: Banner,
+    slots: int | None,
+    algorithm: str = DEFAULT_ALGORITHM,
+    sort: str = DEFAULT_SORT,
+    *,
+    time_limit: float | None = None,
+    effort: float = 1.0,
+    seed: int = 0,
+    cores: int | None = None,
+    on_progress: Callable[[Progress], bool | None] | None = None,
+) -> Plan:
+    """As `allocate`, on `slots` banners of one kind. None is the fewest that hold every ad."""
+    from allocation.packing.solver import Solver  # imports numba
+
+    if slots is not None and slots not in range(1, MAX_SLOTS + 1):
+        raise ValueError(f"The slots must be from 1 to {MAX_SLOTS}, or None, not {slots!r}.")
+    if not find_algorithm(algorithm).from_paper and time_limit:
+        warm_up(zones=bool(banner.zones))  # before the clock starts
+    cores = available_cores() if cores is None else cores
+    search = Search(time_limit, effort, seed, cores, lambda *_: False)
+    solver = Solver(list(ads), banner, algorithm, sort, search, on_progress)
+    return solver.fewest() if slots is None else solver.plan(int(slots))
+
+
+def warm_up(*, zones: bool = True) -> None:
+    """Compile the kernels, or load them from the cache, so that no allocation waits for it."""
+    _warm_up(())
+    if zones:
+        _warm_up(((0, 0, 2, 2, 2),))
+
+
+@cache
+def _warm_up(zones: tuple[tuple[int, int, int, int, int], ...]) -> None:
+    # These do not all fit, and no bound shows it: that takes the beam and the proof too.
+    sizes = [(4, 2), (7, 2), (8, 7), (4, 5), (6, 2)]
+    ads = [Ad(id, *size, price=1) for id, size in enumerate(sizes)]
+    allocate(ads, Banner(11, 11, zones=zones), effort=0.001 if zones else 1)
+    schedule(ads, Banner(8, 8), 2, effort=0.001)

@@ -1,1 +1,0 @@
-"""The algorithm `best`. docs/best.md explains the method."""

@@ -1,0 +1,1 @@
+"""Rectangles and the data structures over them. Nothing here knows of prices."""

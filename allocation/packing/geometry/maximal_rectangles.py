@@ -1,0 +1,139 @@
+"""The uncovered part of the banner, as the list of its maximal rectangles.
+
+Invariant: an ad fits at a position exactly when one rectangle of the list contains it there.
+Rectangles too small for any remaining ad are dropped.
+"""
+
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from allocation.packing.problem.problem import BOX, Box, Records, box_records
+from allocation.packing.runtime.jit import helper, kernel
+
+OUT_OF_ROOM = -1
+
+
+class FreeSpace(NamedTuple):
+    boxes: Records
+    pieces: Records  # scratch: what is left of the rectangles that a cover cuts
+    neighbours: Records  # scratch: the rectangles that only touch it
+
+    @classmethod
+    def with_room(cls, room: int) -> "FreeSpace":
+        return cls(np.empty(room, BOX), np.empty(room, BOX), np.empty(room, BOX))
+
+
+def maximal_rectangles(width: int, height: int, covered: Records) -> Records:
+    room = 4 * len(covered) + 8
+    while True:
+        space = FreeSpace.with_room(room)
+        space.boxes[:1] = box_records([Box(0, 0, width, height)])
+        count = _cover_all(space, covered)
+        if count != OUT_OF_ROOM:
+            return space.boxes[:count]
+        room *= 4
+
+
+@lru_cache(maxsize=16)
+def disjoint_rectangles(width: int, height: int, covered: tuple[Box, ...]) -> tuple[Box, ...]:
+    """The uncovered part, cut up by taking the largest rectangle again and again."""
+    taken: list[Box] = []
+    while len(free := maximal_rectangles(width, height, box_records([*covered, *taken]))):
+        boxes = map(Box._make, free.tolist())
+        taken.append(max(boxes, key=lambda box: box.area))
+    return tuple(taken)
+
+
+@kernel
+def _cover_all(space: FreeSpace, covered: Records) -> int:
+    count = 1
+    for box in covered:
+        count = cover(space, count, as_box(box), 1, 1)
+        if count == OUT_OF_ROOM:
+            break
+    return count
+
+
+@helper
+def cover(space: FreeSpace, count: int, used: Box, min_width: int, min_height: int) -> int:
+    """Take `used` out of the first `count` rectangles, and return their new number.
+
+    A piece of a cut rectangle lies along `used`, so only another piece or a rectangle that
+    touches `used` can contain it. That makes the cost one pass over the list.
+    """
+    boxes, pieces, neighbours = space
+    piece_count = neighbour_count = 0
+    for index in range(count - 1, -1, -1):
+        box = as_box(boxes[index])
+        if not _touches(box, used):
+            continue
+        if not overlaps(box, used):
+            store(neighbours[neighbour_count], box)
+            neighbour_count += 1
+            continue
+        if count + piece_count + 4 > len(boxes):
+            return OUT_OF_ROOM
+        count -= 1
+        boxes[index] = boxes[count]
+        for piece in (
+            Box(box.left, box.top, used.left, box.bottom),
+            Box(used.right, box.top, box.right, box.bottom),
+            Box(box.left, box.top, box.right, used.top),
+            Box(box.left, used.bottom, box.right, box.bottom),
+        ):
+            if holds(piece, min_width, min_height):
+                store(pieces[piece_count], piece)
+                piece_count += 1
+
+    first_new = count
+    for index in range(piece_count):
+        piece = as_box(pieces[index])
+        if not (
+            _inside_any(piece, pieces, index + 1, piece_count)
+            or _inside_any(piece, boxes, first_new, count)
+            or _inside_any(piece, neighbours, 0, neighbour_count)
+        ):
+            store(boxes[count], piece)
+            count += 1
+    return count
+
+
+@helper
+def as_box(record: Any) -> Box:
+    return Box(record.left + 0, record.top + 0, record.right + 0, record.bottom + 0)  # to 64 bits
+
+
+@helper
+def store(record: Any, box: Box) -> None:
+    record.left, record.top, record.right, record.bottom = box
+
+
+@helper
+def holds(box: Box, width: int, height: int) -> bool:
+    return (box.right - box.left >= width) & (box.bottom - box.top >= height)
+
+
+@helper
+def overlaps(a: Box, b: Box) -> bool:
+    return (a.left < b.right) & (b.left < a.right) & (a.top < b.bottom) & (b.top < a.bottom)
+
+
+@helper
+def _touches(a: Box, b: Box) -> bool:
+    return (a.left <= b.right) & (b.left <= a.right) & (a.top <= b.bottom) & (b.top <= a.bottom)
+
+
+@helper
+def _inside_any(box: Box, others: Records, start: int, stop: int) -> bool:
+    for index in range(start, stop):
+        other = others[index]
+        if (
+            (other.left <= box.left)
+            & (other.top <= box.top)
+            & (other.right >= box.right)
+            & (other.bottom >= box.bottom)
+        ):
+            return True
+    return False

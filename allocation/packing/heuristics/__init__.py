@@ -1,0 +1,1 @@
+"""Construction heuristics, each of which builds one solution in a single pass."""

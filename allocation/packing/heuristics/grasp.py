@@ -1,0 +1,195 @@
+"""The paper's GRASP constructive heuristic: fill the smallest free rectangle, then split it."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from allocation.packing.geometry.maximal_rectangles import as_box, disjoint_rectangles, store
+from allocation.packing.problem.problem import (
+    BOX,
+    Bools,
+    Box,
+    Ints,
+    Packing,
+    Problem,
+    Records,
+    box_records,
+)
+from allocation.packing.runtime.jit import helper, kernel
+
+_GONE = 2**62
+
+
+class _Waiting(NamedTuple):
+    """A binary tree over the unplaced ads. A node holds the least width and height below it."""
+
+    widths: Ints
+    heights: Ints
+
+
+class _Rivalry(NamedTuple):
+    groups: Ints
+    taken: Bools  # by group
+
+
+def grasp(problem: Problem, room: Sequence[Box] | None = None) -> Packing:
+    """`room` is the disjoint free rectangles to use, if not all."""
+    packing = Packing.empty(problem)
+    banner = Box(0, 0, problem.width, problem.height)
+    if room is None:
+        room = disjoint_rectangles(problem.width, problem.height, problem.solid_obstacles())
+    free = box_records(room)
+    taken = problem.no_group_taken()
+    for ads in (slice(0, problem.required_count), slice(problem.required_count, None)):
+        if count := len(problem.widths[ads]):
+            waiting = _Waiting(_min_tree(problem.widths[ads]), _min_tree(problem.heights[ads]))
+            heap, unused = np.empty((2, len(free) + count + 1), BOX)
+            rivalry, corners = (
+                _Rivalry(problem.groups[ads], taken),
+                (packing.x[ads], packing.y[ads]),
+            )
+            left = _fill(banner, free, waiting, rivalry, heap, unused, *corners)
+            free = unused[:left]
+    return packing
+
+
+def _min_tree(lengths: Ints) -> Ints:
+    level = 1 << (len(lengths) - 1).bit_length()
+    tree = np.full(2 * level, _GONE)
+    tree[level : level + len(lengths)] = lengths
+    while level > 1:
+        children = tree[level : 2 * level]
+        tree[level // 2 : level] = np.minimum(children[::2], children[1::2])
+        level //= 2
+    return tree
+
+
+@kernel
+def _fill(
+    banner: Box,
+    free: Records,
+    waiting: _Waiting,
+    rivalry: _Rivalry,
+    heap: Records,
+    unused: Records,
+    xs: Ints,
+    ys: Ints,
+) -> int:
+    """Fill `free`; put the rectangles that no ad fits in `unused` and return their number.
+
+    Ads only leave, so a rectangle that none fits is never looked at again. Each ad costs one
+    descent of the tree and two heap operations.
+    """
+    size = unused_count = 0
+    for box in free:
+        size = _push(heap, size, as_box(box))
+    while size:
+        box = as_box(heap[0])
+        size = _pop(heap, size)
+        leaf = _first_allowed(waiting, rivalry, box)
+        if not leaf:
+            store(unused[unused_count], box)
+            unused_count += 1
+            continue
+        used = _nearest_corner(banner, box, waiting.widths[leaf], waiting.heights[leaf])
+        ad = leaf - len(waiting.widths) // 2
+        xs[ad], ys[ad] = used.left, used.top
+        rivalry.taken[rivalry.groups[ad]] = rivalry.groups[ad] > 0
+        _remove(waiting, leaf)
+        for piece in _split(box, used):
+            if _area(piece):
+                size = _push(heap, size, piece)
+    return unused_count
+
+
+@helper
+def _nearest_corner(banner: Box, box: Box, width: int, height: int) -> Box:
+    x = box.left if box.left <= banner.right - box.right else box.right - width
+    y = box.top if box.top <= banner.bottom - box.bottom else box.bottom - height
+    return Box(x, y, x + width, y + height)
+
+
+@helper
+def _split(box: Box, used: Box) -> tuple[Box, Box]:
+    """The two rectangles left beside `used`, cut so that the merged one is the larger."""
+    left, right = (used.right, box.right) if used.left == box.left else (box.left, used.left)
+    top, bottom = (used.bottom, box.bottom) if used.top == box.top else (box.top, used.top)
+    full_height = Box(left, box.top, right, box.bottom)
+    full_width = Box(box.left, top, box.right, bottom)
+    if _area(full_height) >= _area(full_width):
+        return full_height, Box(used.left, top, used.right, bottom)
+    return full_width, Box(left, used.top, right, used.bottom)
+
+
+@helper
+def _first_allowed(waiting: _Waiting, rivalry: _Rivalry, box: Box) -> int:
+    """The first leaf that fits and has no competitor on the banner, or 0."""
+    while True:
+        leaf = _first_fitting(waiting, box.right - box.left, box.bottom - box.top)
+        if not leaf or not rivalry.taken[rivalry.groups[leaf - len(waiting.widths) // 2]]:
+            return leaf
+        _remove(waiting, leaf)
+
+
+@helper
+def _first_fitting(waiting: _Waiting, width: int, height: int) -> int:
+    """The leftmost leaf that fits, or 0."""
+    node = 1
+    while True:
+        if waiting.widths[node] <= width and waiting.heights[node] <= height:
+            if 2 * node >= len(waiting.widths):
+                return node
+            node *= 2
+        else:
+            while node % 2:  # climb out of the right children, then step right
+                node //= 2
+            if not node:
+                return 0
+            node += 1
+
+
+@helper
+def _remove(waiting: _Waiting, leaf: int) -> None:
+    for tree in waiting:
+        tree[leaf] = _GONE
+        node = leaf // 2
+        while node:
+            tree[node] = min(tree[2 * node], tree[2 * node + 1])
+            node //= 2
+
+
+@helper
+def _area(box: Box) -> int:
+    return (box.right - box.left) * (box.bottom - box.top)
+
+
+@helper
+def _before(a: Box, b: Box) -> bool:
+    return (_area(a), a.left, a.top) < (_area(b), b.left, b.top)
+
+
+@helper
+def _push(heap: Records, size: int, box: Box) -> int:
+    slot = size
+    while slot and _before(box, as_box(heap[(slot - 1) // 2])):
+        heap[slot] = heap[(slot - 1) // 2]
+        slot = (slot - 1) // 2
+    store(heap[slot], box)
+    return size + 1
+
+
+@helper
+def _pop(heap: Records, size: int) -> int:
+    size -= 1
+    last, slot = as_box(heap[size]), 0
+    while 2 * slot + 1 < size:
+        child = 2 * slot + 1
+        if child + 1 < size and _before(as_box(heap[child + 1]), as_box(heap[child])):
+            child += 1
+        if not _before(as_box(heap[child]), last):
+            break
+        heap[slot] = heap[child]
+        slot = child
+    store(heap[slot], last)
+    return size

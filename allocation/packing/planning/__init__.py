@@ -1,1 +1,0 @@
-"""Several banners at once: which ad runs in which slot, and where."""

@@ -1,0 +1,85 @@
+"""How kernels are compiled and where their machine code is kept."""
+
+import hashlib
+import os
+import pickle
+import re
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core.caching import UserProvidedCacheLocator
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_COMPILED = re.compile(rb"@kernel|@helper|def sum_up_to")  # `weighing` compiles the last
+
+
+class _ByContent(UserProvidedCacheLocator):  # type: ignore[misc]
+    """numba's own choice goes by the source's path, so each install would compile anew."""
+
+    def get_cache_path(self) -> str:
+        return _cache_folder()
+
+    @classmethod
+    def from_function(cls, function: Callable[..., Any], file: str) -> "_ByContent":
+        return cls(function, file)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It releases the GIL and is cached on disk."""
+    # numba reads this setting while decorating; other users of numba keep their own.
+    previous = numba.config.CACHE_LOCATOR_CLASSES
+    numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.{_ByContent.__name__}"
+    try:
+        return _compile(function, nogil=True, cache=bool(_cache_folder()))
+    finally:
+        numba.config.CACHE_LOCATOR_CLASSES = previous
+
+
+def helper(function: Function) -> Function:
+    """Compile a function that only kernels call, into its callers."""
+    return _compile(function, forceinline=True, no_cpython_wrapper=True)
+
+
+def _compile(function: Function, **options: bool) -> Function:
+    # Kernels get their arrays from Python and allocate nothing. Without numba's runtime, passing
+    # a tuple of arrays to a helper costs no reference counting.
+    jit = numba.njit(_nrt=False, error_model="numpy", no_cfunc_wrapper=True, **options)
+    return cast(Function, jit(function))
+
+
+@cache
+def _cache_folder() -> str:
+    """A writable folder named after the kernels' sources, or "" if there is none.
+
+    numba by itself misses a change to a helper that lives in another file.
+    """
+    sources = (path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
+    digest = hashlib.sha256(b"".join(s for s in sources if _COMPILED.search(s)))
+    try:
+        root = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME")
+        folder = Path(root or Path.home() / ".cache", "ad-allocator", digest.hexdigest()[:16])
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+        _clear_if_damaged(folder)
+    except (OSError, RuntimeError):
+        return ""
+    return str(folder)
+
+
+def _clear_if_damaged(folder: Path) -> None:
+    """A crash or full disk leaves a file empty or cut short, and numba trips on it for good."""
+    files = list(folder.rglob("*.nb[ic]"))
+    if not all(map(_is_whole_pickle, files)):
+        for file in files:
+            file.unlink(missing_ok=True)
+
+
+def _is_whole_pickle(file: Path) -> bool:
+    with file.open("rb") as stream:
+        stream.seek(max(0, file.stat().st_size - 1))
+        return stream.read() == pickle.STOP

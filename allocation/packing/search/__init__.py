@@ -1,0 +1,1 @@
+"""The searches of the algorithm `best`, their one runner and their tuning."""

@@ -1,0 +1,1 @@
+"""Ruin-and-recreate simulated annealing, which can put an ad at any free position."""

@@ -1,0 +1,1 @@
+"""Beam search over skylines, which packs one banner."""

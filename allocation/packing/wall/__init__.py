@@ -1,0 +1,1 @@
+"""Sponsor walls, on which every logo is placed at a size that is chosen for it."""

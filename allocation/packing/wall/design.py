@@ -1,0 +1,262 @@
+"""A wall: every logo is placed, dearest first, at sizes chosen here.
+
+A logo's *size* is the side of a square of its area, so that a badge and a long word of one size
+weigh about the same. The *scale* of a wall is the size of its cheapest logos.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from decimal import Decimal
+from functools import partial
+from itertools import combinations, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from allocation.packing.geometry import rows
+from allocation.packing.model import Banner, Rect
+from allocation.packing.money import total
+from allocation.packing.problem.problem import Floats, Ints
+from allocation.packing.result import Layout, Placement
+
+LEGIBLE = 32  # a word four times as wide as tall is then 16 pixels tall
+_COMFORTABLE = 42
+_LEGIBLE_HEIGHT = 8
+_SMALLEST = 2
+# The dearest logo's size, in scales, at most. They are tried until the cheapest is comfortable.
+_CONTRASTS = (3.0, 2.3, 1.8, 1.5)
+_LEAST_STEP = 1.04  # between the sizes of two prices, so that rounding cannot turn them round
+_MOST_BREAKS = 4
+# What a plainer look is worth, as a share of the scale.
+_SHARED_ROW_COST, _SPLIT_PRICE_COST, _REORDERING_COST, _PARTED_ROWS_COST = 0.06, 0.08, 0.04, 0.25
+_FULLNESS_WEIGHT = 0.25
+
+
+class Logo(NamedTuple):
+    id: int
+    aspect: float  # width / height
+    price: Decimal
+
+
+class Wall(NamedTuple):
+    layout: Layout
+    tiles: dict[int, Rect]  # by id: room around the logo for a tile, which keeps the gap too
+    is_legible: bool
+    legible_height: int | None  # if it is not, and the banner is wide enough: the height it needs
+
+
+class WallTooSmallError(ValueError):
+    def __init__(self, legible_height: int | None) -> None:
+        super().__init__(legible_height)
+        self.legible_height = legible_height
+
+
+class _Design(NamedTuple):
+    """All about a wall but its scale. The arrays are in reading order."""
+
+    order: Ints
+    aspects: Floats
+    sizes: Floats  # in scales
+    starts: tuple[int, ...]  # of its blocks
+    cost: float
+
+
+class _Setting(NamedTuple):
+    widths: Ints
+    heights: Ints
+    blocks: list[rows.Block]
+    gutter: int  # between tiles
+    sizes: Floats
+
+
+_Way = Callable[[_Setting], list[rows.Row] | None]
+
+
+class _Trial(NamedTuple):
+    worth: float
+    scale: float
+    design: _Design
+    rows: list[rows.Row]
+
+
+def build_wall(logos: Sequence[Logo], banner: Banner, by_price: bool) -> Wall:
+    """Raises `WallTooSmallError` if the logos do not fit even as specks."""
+    if not logos:
+        return Wall(_layout(logos, banner, []), {}, True, None)
+    trials: list[_Trial] = []
+    for designs in _by_contrast(logos, by_price):
+        trials += _trials(designs, banner)
+        if trials and trials[-1].scale >= _COMFORTABLE:
+            break
+    best = max(trials, key=_appeal, default=None)
+    is_legible = bool(best and _appeal(best)[0])
+    height = None if is_legible else _height_for(designs, _legible_scale(designs[0]), banner)
+    if not best:
+        raise WallTooSmallError(height)
+    widths, heights, _, gutter, _ = _setting(best.design, best.scale, banner.gap)
+    placements, tiles = [], {}
+    for place, cell in enumerate(rows.cells(widths, best.rows, justified=True)):
+        id = logos[best.design.order[place]].id
+        placements.append(
+            Placement(id, *rows.middle(cell, int(widths[place]), int(heights[place])))
+        )
+        tiles[id] = rows.middle(cell, cell.width - gutter, cell.height - gutter)
+    return Wall(_layout(logos, banner, placements), tiles, is_legible, height)
+
+
+def _appeal(trial: _Trial) -> tuple[bool, float]:
+    """Legible first. Then a clear order of prices counts, and so does a cheapest that is large."""
+    is_legible = trial.scale >= _legible_scale(trial.design)
+    contrast = trial.design.sizes[0] ** 0.75 if is_legible else 1
+    return is_legible, trial.worth * contrast * min(1, trial.scale / _COMFORTABLE)
+
+
+def _layout(logos: Sequence[Logo], banner: Banner, placements: list[Placement]) -> Layout:
+    revenue = total(logo.price for logo in logos)
+    return Layout(banner, "wall", tuple(placements), (), revenue, revenue, lambda: revenue)
+
+
+def _by_contrast(logos: Sequence[Logo], by_price: bool) -> Iterator[list[_Design]]:
+    prices = sorted({logo.price for logo in logos})
+    level_of = {price: level for level, price in enumerate(prices)}
+    levels = np.array([level_of[logo.price] for logo in logos])
+    aspects = np.array([logo.aspect for logo in logos])
+    listed = np.argsort(-levels, kind="stable")
+    # With like shapes together, rows of words stay low.
+    orders = {0.0: listed, _REORDERING_COST: np.lexsort([aspects, -levels])}
+    previous = None
+    for contrast in _CONTRASTS if by_price else (1.0,):
+        sizes = _level_sizes(prices, contrast)[levels[listed]]
+        if sizes[0] != previous:
+            yield [
+                _Design(order, aspects[order], sizes, starts, cost + reordering)
+                for starts, cost in _groupings(sizes)
+                for reordering, order in orders.items()
+            ]
+        previous = sizes[0]
+
+
+def _level_sizes(prices: list[Decimal], contrast: float) -> Floats:
+    """Area grows as the root of the price, or more slowly where that would pass the contrast."""
+    free = next((price for price in prices if price), Decimal(2)) / 2  # a gift counts as little
+    logs = np.array([math.log(price or free) for price in prices])
+    steps, most = np.diff(logs) / 4, math.log(contrast)
+    steps = np.maximum(steps, min(math.log(_LEAST_STEP), most / len(prices)))
+    shrink = min(1, most / steps.sum()) if steps.any() else 1
+    sizes: Floats = np.exp(shrink * np.concatenate([[0], np.cumsum(steps)]))
+    return sizes
+
+
+def _groupings(sizes: Floats) -> Iterator[tuple[tuple[int, ...], float]]:
+    """Where blocks start, and the cost of the prices that then share rows."""
+    drops = sizes[:-1] / sizes[1:]
+    changes = np.flatnonzero(drops > 1).tolist()
+    steepest = sorted(sorted(changes, key=lambda place: -drops[place])[:_MOST_BREAKS])
+    for count in range(len(steepest) + 1):
+        for breaks in combinations(steepest, count):
+            cost = _SHARED_ROW_COST * (len(steepest) - count) * (len(changes) < 12)
+            yield (0, *(place + 1 for place in breaks)), cost
+    if _MOST_BREAKS < len(changes) < 12:
+        yield (0, *(place + 1 for place in changes)), -_SHARED_ROW_COST
+
+
+def _setting(design: _Design, scale: float, gap: int) -> _Setting:
+    sizes = scale * design.sizes
+    heights = np.maximum(1, np.rint(sizes / np.sqrt(design.aspects))).astype(np.int64)
+    widths = np.maximum(1, np.rint(sizes**2 / heights)).astype(np.int64)
+    gutter, blocks = max(gap, round(0.14 * scale), 1), []
+    for start, end in pairwise([*design.starts, len(sizes)]):
+        unit = math.sqrt(scale * sizes[(start + end) // 2])
+        across, down = (gutter + 2 * round(share * unit) for share in (0.19, 0.11))
+        blocks.append(rows.Block(start, end, across, down))
+    return _Setting(widths, heights, blocks, gutter, sizes)
+
+
+def _inset(banner: Banner) -> int:
+    return max(banner.margin, min(banner.width, banner.height) // 50)
+
+
+def _trials(designs: list[_Design], banner: Banner) -> Iterator[_Trial]:
+    """Each design at its largest scale, in each free area and around the reserved ones."""
+    ways: list[tuple[_Way, float]] = [
+        (partial(way, area), cost)
+        for area in rows.free_areas(banner, _inset(banner))
+        for way, cost in ((_stacked_by_price, 0), (_stacked, _SPLIT_PRICE_COST))
+    ]
+    if banner.reserved:
+        ways.append((partial(_flowed, banner), _PARTED_ROWS_COST))
+    to_beat = 0.0
+    for design in sorted(designs, key=lambda design: design.cost):
+        for way, cost in ways:
+            keep = 1 - design.cost - cost
+            if found := _largest(design, banner, way, max(_SMALLEST, to_beat / keep)):
+                scale, fitting = found
+                worth = scale * keep * _fullness(design, scale, fitting) ** _FULLNESS_WEIGHT
+                if worth > to_beat:
+                    to_beat = worth
+                    yield _Trial(worth, scale, design, fitting)
+
+
+def _fullness(design: _Design, scale: float, fitting: list[rows.Row]) -> float:
+    """The share of the rows' length that logos and their spacing take."""
+    length = scale * (design.sizes * np.sqrt(design.aspects)).sum()
+    spacing = sum(row.block.across * (row.end - row.start) for row in fitting)
+    return min(1, float(length + spacing) / sum(row.room.width for row in fitting))
+
+
+def _largest(
+    design: _Design, banner: Banner, way: _Way, least: float
+) -> tuple[float, list[rows.Row]] | None:
+    if not (fitting := way(_setting(design, least, banner.gap))):
+        return None
+    most = math.sqrt(banner.area / (design.sizes**2).sum())
+    while most > 1.005 * least:
+        scale = math.sqrt(least * most)
+        if found := way(_setting(design, scale, banner.gap)):
+            least, fitting = scale, found
+        else:
+            most = scale
+    return least, fitting
+
+
+def _stacked(area: Rect, setting: _Setting) -> list[rows.Row] | None:
+    stacked = rows.stack(*setting[:3], area)
+    fits = stacked and rows.bottom(stacked) <= area.y + area.height
+    return rows.centred(stacked, area) if stacked and fits else None
+
+
+def _stacked_by_price(area: Rect, setting: _Setting) -> list[rows.Row] | None:
+    """Only if a row that holds several prices holds all logos of each."""
+    stacked, sizes = _stacked(area, setting), setting.sizes
+    for above, below in pairwise(stacked or ()):
+        if (
+            sizes[above.end - 1] == sizes[below.start]
+            and sizes[above.start] != sizes[below.end - 1]
+        ):
+            return None
+    return stacked
+
+
+def _flowed(banner: Banner, setting: _Setting) -> list[rows.Row] | None:
+    inset = _inset(banner)
+    area = Rect(inset, inset, banner.width - 2 * inset, banner.height - 2 * inset)
+    return rows.flow(*setting[:3], area, banner.reserved)
+
+
+def _legible_scale(design: _Design) -> float:
+    """A very long word needs more than others. A mere line never gets tall enough."""
+    needed = _LEGIBLE_HEIGHT * np.sqrt(np.minimum(design.aspects, 25)) / design.sizes
+    return max(LEGIBLE, float(needed.max()))
+
+
+def _height_for(designs: list[_Design], scale: float, banner: Banner) -> int | None:
+    """The least height, in tens, that gives this scale. None if the banner is too narrow."""
+    top = max([banner.margin, *(area.y + area.height for area in banner.reserved)])
+    inset = max(banner.margin, banner.width // 50)
+    area = Rect(0, max(top, inset), banner.width - 2 * inset, 0)
+    plainest = min(design.cost for design in designs)
+    # A plainer design may win at a smaller scale, so the plainest must be legible too.
+    settings = (_setting(d, 1.01 * scale, banner.gap) for d in designs if d.cost == plainest)
+    stacks = [rows.stack(*setting[:3], area) for setting in settings]
+    heights = [rows.bottom(stacked) + inset for stacked in stacks if stacked]
+    return 10 * math.ceil(max(min(heights), banner.height + 1) / 10) if heights else None
