@@ -16,10 +16,10 @@ import numpy as np
 from allocation.packing.api import allocate, warm_up
 from allocation.packing.model import Ad, Banner, Zone
 from allocation.packing.money import billing_places
-from allocation.packing.problem.ad_table import Bids
-from allocation.packing.problem.free_space import Vacancy
+from allocation.packing.problem.ad_table import AdTable
+from allocation.packing.problem.free_space import FreeSpace
 from allocation.packing.problem.problem import Ints
-from allocation.packing.problem.solution import Showings
+from allocation.packing.problem.solution import Solution
 from allocation.packing.problem.zoned_reduction import ZonedReduction
 from allocation.packing.report import to_plan
 from allocation.packing.result import Placement, QuotedPrice, QuoteRequest, RequiredAdsError
@@ -66,7 +66,7 @@ class _Case:
         self._others = _contenders(ads, {ad.id for ad in placements}, id)
         self._listed = self._reduced(self.ad.price)
         self._before = self._listed.showings(placements)
-        self._number = self._listed.bids.ids_of(self._listed.order).index(id)
+        self._number = self._listed.table.ids_of(self._listed.order).index(id)
 
     def _ads(self, price: Decimal) -> list[Ad]:
         with_all_places = price + Decimal(0).scaleb(-self._places)
@@ -75,58 +75,60 @@ class _Case:
     def _reduced(self, price: Decimal) -> ZonedReduction:
         """A zone that changes nothing has a plain banner billed in cents too."""
         banner = replace(self._banner, zones=self._banner.zones or (Zone(0, 0, 1, 1, Decimal(1)),))
-        return ZonedReduction(Bids(self._ads(price), banner, DEFAULT_SORT))
+        return ZonedReduction(AdTable(self._ads(price), banner, DEFAULT_SORT))
 
     def offer(self, placements: Sequence[Placement]) -> None:
         price = self._price_for(self._listed.showings(placements))
         if price is not None and (self.price is None or price < self.price):
             self.price, self.placements = price, placements
 
-    def _price_for(self, found: Showings) -> Decimal | None:
-        listed, bids = self._listed, self._listed.bids
+    def _price_for(self, found: Solution) -> Decimal | None:
+        listed, table = self._listed, self._listed.table
         weight = int(listed.weights(found.ads, found.x, found.y)[self._number])
         if self._number not in found.ads or listed.missing_required([found]):
             return None
         row = listed.order[self._number]
         others = found.where(found.ads != self._number)
         # It pays for its own pixels at least, even where moving the others earns more.
-        lacking = max(0, self._gain(self._before) - self._gain(others)) + int(bids.costs[row])
-        if (bill := math.ceil(Fraction(lacking, bids.cent * bids.banner.area))) <= 0:
+        lacking = max(0, self._gain(self._before) - self._gain(others)) + int(table.costs[row])
+        if (bill := math.ceil(Fraction(lacking, table.cent * table.banner.area))) <= 0:
             return self.ad.price
         if not weight:
             return None
-        plain_weight = int(bids.areas[row]) * listed.tariff.denominator
+        plain_weight = int(table.areas[row]) * listed.tariff.denominator
         cents = math.ceil((bill - Fraction(1, 2)) * plain_weight / weight)
         return max(self.ad.price, Decimal(f"{cents}e-{self._places}"))
 
-    def _gain(self, found: Showings) -> int:
-        listed, bids = self._listed, self._listed.bids
-        amounts, costs = listed.amounts(found)[found.ads], bids.costs[listed.order[found.ads]]
-        return int((amounts * bids.banner.area - costs).sum())
+    def _gain(self, found: Solution) -> int:
+        listed, table = self._listed, self._listed.table
+        amounts, costs = listed.amounts(found)[found.ads], table.costs[listed.order[found.ads]]
+        return int((amounts * table.banner.area - costs).sum())
 
     def forced_in(self) -> Sequence[Placement]:
         """The banner as it was, with the ad where it pushes out least for its factor."""
         listed, before, problem = self._listed, self._before, self._listed.problem
         worth = listed.amounts(before)[before.ads].astype(float)
-        is_rival = problem.rivals_of(np.array([self._number]))[before.ads]
-        cheapest_first = np.argsort(worth / problem.areas[before.ads] * ~is_rival, kind="stable")
+        is_competitor = problem.competitors_of(np.array([self._number]))[before.ads]
+        cheapest_first = np.argsort(
+            worth / problem.areas[before.ads] * ~is_competitor, kind="stable"
+        )
         options = []
         for x, y in self._spots(before.where(cheapest_first[:_MOST_SPOTS])):
             is_hit = before.in_the_way(problem, self._number, x, y)
-            alone = Showings(*np.array([[self._number], [0], [x], [y]]))
+            alone = Solution(*np.array([[self._number], [0], [x], [y]]))
             weight = float(listed.weights_at(alone.ads, alone.x, alone.y)[0])
-            loss = (worth[is_hit | is_rival].sum() + 1) / weight if weight else math.inf
-            options.append((loss, alone, is_hit | is_rival))
+            loss = (worth[is_hit | is_competitor].sum() + 1) / weight if weight else math.inf
+            options.append((loss, alone, is_hit | is_competitor))
         if not options:
             return ()
         _, alone, is_out = min(options, key=lambda option: option[0])
-        return listed.placements(Showings.joined([alone, before.where(~is_out)]))
+        return listed.placements(Solution.joined([alone, before.where(~is_out)]))
 
-    def _spots(self, near: Showings) -> Iterator[Ints]:
+    def _spots(self, near: Solution) -> Iterator[Ints]:
         """In the room that required ads leave: its corners, and the places nearest to these ads."""
         problem, before = self._listed.problem, self._before
         sold = before.where(before.ads < problem.required_count)
-        rooms = Vacancy(problem, sold).rooms(self._number)[:_MOST_SPOTS]
+        rooms = FreeSpace(problem, sold).rooms(self._number)[:_MOST_SPOTS]
         yield from rooms.reshape(-1, 2)
         for corner in np.column_stack((near.x, near.y)) if len(rooms) else ():
             nearest = corner.clip(rooms[:, 0], rooms[:, 1])

@@ -13,10 +13,10 @@ import numpy as np
 
 from allocation.packing.algorithms import ALGORITHMS
 from allocation.packing.money import total
-from allocation.packing.problem.ad_table import Bids
+from allocation.packing.problem.ad_table import AdTable
 from allocation.packing.problem.problem import Bools, Ints
 from allocation.packing.problem.reduction import Reduction
-from allocation.packing.problem.solution import Showings
+from allocation.packing.problem.solution import Solution
 from allocation.packing.result import Layout, Obstruction, Plan, Reason, Unplaced
 
 
@@ -36,31 +36,31 @@ def _collector_paused() -> Iterator[None]:
 def to_plan(
     reduction: Reduction,
     algorithm: str,
-    slots: Sequence[Showings],
+    slots: Sequence[Solution],
     obstructions: dict[int, Obstruction],
     known_bound: int | None,
 ) -> Plan:
     """`obstructions` is by an ad's place in the problem."""
-    bids, order = reduction.bids, reduction.order
-    found = Showings.joined(slots)._replace(bound=known_bound)
+    table, order = reduction.table, reduction.order
+    found = Solution.joined(slots)._replace(bound=known_bound)
     booked, amounts = found.counts(reduction.campaign) > 0, reduction.amounts(found)
-    gains, times = amounts * bids.banner.area - bids.costs[order], bids.times[order]
-    revenue = bids.earned(int(gains[booked].sum()), len(slots))
-    allocated = bids.money(int(amounts[booked].sum()))
+    gains, times = amounts * table.banner.area - table.costs[order], table.times[order]
+    revenue = table.earned(int(gains[booked].sum()), len(slots))
+    allocated = table.money(int(amounts[booked].sum()))
     by_bid = {int(order[ad]): each for ad, each in obstructions.items()}
-    pays = bids.pays if ALGORITHMS[algorithm].from_paper else reduction.can_pay()
-    unplaced = _unplaced(bids, pays, order[booked], by_bid, len(slots))
+    pays = table.pays if ALGORITHMS[algorithm].from_paper else reduction.can_pay()
+    unplaced = _unplaced(table, pays, order[booked], by_bid, len(slots))
     bound, bills = _Bound(reduction, found, revenue, len(slots)), reduction.bills(found)
 
-    def layout(slot: Showings) -> Layout:
+    def layout(slot: Solution) -> Layout:
         worth, earned = allocated, revenue
         if len(slots) > 1:
-            worth = bids.money(_shares(amounts[slot.ads], times[slot.ads]))
-            earned = bids.earned(_shares(gains[slot.ads], times[slot.ads]), 1)
+            worth = table.money(_shares(amounts[slot.ads], times[slot.ads]))
+            earned = table.earned(_shares(gains[slot.ads], times[slot.ads]), 1)
         figures = unplaced, worth, earned, partial(bound.around, earned), bills
-        return Layout(bids.banner, algorithm, reduction.placements(slot), *figures)
+        return Layout(table.banner, algorithm, reduction.placements(slot), *figures)
 
-    by_id = {bids.ids[bid]: each for bid, each in by_bid.items() if len(slots) > 1}
+    by_id = {table.ids[bid]: each for bid, each in by_bid.items() if len(slots) > 1}
     figures = unplaced, allocated, revenue, by_id, partial(bound.around, revenue), bills
     return Plan(tuple(map(layout, slots)), *figures)
 
@@ -72,33 +72,33 @@ def _shares(amounts: Ints, times: Ints) -> Fraction:
 
 
 def _unplaced(
-    bids: Bids, pays: Bools, booked: Ints, obstructions: dict[int, Obstruction], slots: int
+    table: AdTable, pays: Bools, booked: Ints, obstructions: dict[int, Obstruction], slots: int
 ) -> tuple[Unplaced, ...]:
-    left_out, groups = np.ones(len(bids.ids), np.bool_), bids.groups
+    left_out, groups = np.ones(len(table.ids), np.bool_), table.groups
     left_out[booked] = False
-    barred = np.zeros(len(bids.ids), np.int64)  # slots in which a competitor runs
+    barred = np.zeros(len(table.ids), np.int64)  # slots in which a competitor runs
     if slots == 1 and groups.any():
         barred[groups > 0] = np.isin(groups[groups > 0], groups[booked])
     pays = pays.copy()
     for bid, obstruction in obstructions.items():
         barred[bid] = len(obstruction.with_competitor)
-        with_room = bids.last[bid] - bids.first[bid] + 1 - barred[bid] - len(obstruction.full)
-        if with_room >= bids.times[bid] and bids.last[bid] < slots:
+        with_room = table.last[bid] - table.first[bid] + 1 - barred[bid] - len(obstruction.full)
+        if with_room >= table.times[bid] and table.last[bid] < slots:
             pays[bid] = False  # it would have been added, had it paid its way there
-    is_barred = bids.times > bids.last - bids.first + 1 - barred
+    is_barred = table.times > table.last - table.first + 1 - barred
     # The fewest slots may be too few for an ad that pays only in a dear zone.
-    in_plan = bids.in_plan & ~(pays & (bids.first + bids.times > slots))
-    possible = bids.fits & in_plan
+    in_plan = table.in_plan & ~(pays & (table.first + table.times > slots))
+    possible = table.fits & in_plan
     reasons: dict[Reason, Bools] = {
         "outbid": possible & pays & ~is_barred,
         "competitor": possible & pays & is_barred,
         "below_banner_price": possible & ~pays,
-        "outside_plan": bids.fits & ~in_plan,
-        "too_large": ~bids.fits,
+        "outside_plan": table.fits & ~in_plan,
+        "too_large": ~table.fits,
     }
     unplaced: list[Unplaced] = []
     for reason, applies in reasons.items():
-        ids = bids.ids_of(np.flatnonzero(left_out & applies))
+        ids = table.ids_of(np.flatnonzero(left_out & applies))
         unplaced += map(Unplaced._make, zip(ids, repeat(reason)))
     return tuple(unplaced)
 
@@ -108,7 +108,7 @@ class _Bound:
     """Found on first use. Not a closure, so that plans can be pickled."""
 
     reduction: Reduction
-    found: Showings
+    found: Solution
     revenue: Decimal
     slots: int
 

@@ -19,10 +19,10 @@ from allocation.packing.finishing.stability import repeated, steadied
 from allocation.packing.heuristics.shelves import MANY_ADS
 from allocation.packing.heuristics.slot_by_slot import one_by_one
 from allocation.packing.model import MAX_SLOTS, Ad, Banner
-from allocation.packing.problem.ad_table import Bids
+from allocation.packing.problem.ad_table import AdTable
 from allocation.packing.problem.problem import Packing, Problem
 from allocation.packing.problem.reduction import Reduction
-from allocation.packing.problem.solution import Campaign, Showings
+from allocation.packing.problem.solution import Campaign, Solution
 from allocation.packing.problem.zoned_reduction import ZonedReduction
 from allocation.packing.report import to_plan
 from allocation.packing.result import Obstruction, Plan, RequiredAdsError
@@ -60,37 +60,39 @@ class Solver:
         return self._algorithm.pack(problem, self.search)
 
     def plan(self, slots: int) -> Plan:
-        bids = Bids(self.ads, self.banner, self.sort, slots)
+        table = AdTable(self.ads, self.banner, self.sort, slots)
         if self._seeks_zones:
-            return self._plan_for_zones(ZonedReduction(bids))
-        reduction = Reduction(bids)
+            return self._plan_for_zones(ZonedReduction(table))
+        reduction = Reduction(table)
         found = self._searched(reduction.campaign, self._reporting(reduction, slots))
         return self._finished(
             reduction, reduction.campaign, self._spread(reduction.campaign, found)
         )
 
-    def _searched(self, campaign: Campaign, search: Search) -> Showings:
+    def _searched(self, campaign: Campaign, search: Search) -> Solution:
         if campaign.slots == 1:
             packing = self._algorithm.pack(campaign.problem, search)
-            return Showings.of(packing, np.arange(len(campaign)), 0)._replace(bound=packing.bound)
+            return Solution.of(packing, np.arange(len(campaign)), 0)._replace(bound=packing.bound)
         if self._algorithm.from_paper or not len(campaign):
             return one_by_one(campaign, self._pack)
         return best_plan(campaign, search)
 
     def _plan_for_zones(self, reduction: ZonedReduction) -> Plan:
         """Beams pack closely, and annealing lets ads leave the skyline."""
-        campaign, problem, slots = reduction.campaign, reduction.problem, reduction.bids.slots
+        campaign, problem, slots = reduction.campaign, reduction.problem, reduction.table.slots
         is_crowded = (problem.areas * campaign.times).sum() > _CROWDED * slots * free_area(problem)
         needs_beams = is_crowded or (campaign.times > 1).any()  # annealing adds no such booking
         share = _BEAMS_SHARE if needs_beams else _BEAMS_SHARE_WITH_ROOM
         search = replace(self._reporting(reduction, slots), share=share)
-        bounded = replace(campaign, problem=replace(problem, ceiling=reduction.ceiling(slots)))
+        bounded = replace(
+            campaign, problem=replace(problem, zone_bound=reduction.zone_bound(slots))
+        )
         found = self._spread(campaign, self._searched(bounded, search))
         return self._finished_in_zones(reduction, campaign, found, search)
 
     def fewest(self) -> Plan:
         """Where no number of slots holds every ad, the plan that earns most in those wanted."""
-        reduction = Reduction(Bids(self.ads, self.banner, self.sort, MAX_SLOTS))
+        reduction = Reduction(AdTable(self.ads, self.banner, self.sort, MAX_SLOTS))
         campaign, share = reduction.campaign, 0.5 if self._seeks_zones else 1
         found = None
         if len(campaign) and not self._algorithm.from_paper:
@@ -103,7 +105,7 @@ class Solver:
         found = self._spread(campaign, found)
         if not self._seeks_zones:
             return self._finished(reduction, campaign, found)
-        zoned = ZonedReduction(reduction.bids, keeps_all=True)
+        zoned = ZonedReduction(reduction.table, keeps_all=True)
         search = replace(self._reporting(zoned, campaign.slots), share=share)
         return self._finished_in_zones(zoned, zoned.campaign.within(campaign.slots), found, search)
 
@@ -123,22 +125,22 @@ class Solver:
 
         return replace(self.search, report=report)
 
-    def _spread(self, campaign: Campaign, found: Showings) -> Showings:
+    def _spread(self, campaign: Campaign, found: Solution) -> Solution:
         if campaign.slots == 1 or self._algorithm.from_paper:
             return found
         is_late = partial(self._is_late, campaign.slots)
         return _unless_poorer(campaign, spread(campaign, found, is_late), found)
 
-    def _finished(self, reduction: Reduction, campaign: Campaign, found: Showings) -> Plan:
+    def _finished(self, reduction: Reduction, campaign: Campaign, found: Solution) -> Plan:
         slots, obstructions = self._completed(reduction, campaign, found, earliest)
         if not self._algorithm.from_paper:
             slots = self._steadied(reduction, slots)
         elif self.banner.zones:  # a heuristic's places are billed as they are
-            reduction = ZonedReduction(reduction.bids, keeps_all=True)
+            reduction = ZonedReduction(reduction.table, keeps_all=True)
         return to_plan(reduction, self.name, slots, obstructions, found.bound)
 
     def _finished_in_zones(
-        self, reduction: ZonedReduction, campaign: Campaign, found: Showings, search: Search
+        self, reduction: ZonedReduction, campaign: Campaign, found: Solution, search: Search
     ) -> Plan:
         siting = partial(Siting, reduction, partial(self._is_late, campaign.slots))
         others = siting().from_nothing(campaign)
@@ -148,12 +150,12 @@ class Solver:
         best = max([found, *others], key=lambda plan: plan.value(campaign))
         found = reduction.without_losses(best._replace(bound=found.bound))
         slots, obstructions = self._completed(reduction, campaign, found, siting().choose)
-        slots = self._set_out_in_zones(siting(), campaign, Showings.joined(slots))
+        slots = self._set_out_in_zones(siting(), campaign, Solution.joined(slots))
         return to_plan(reduction, self.name, slots, obstructions, found.bound)
 
     def _completed(
-        self, reduction: Reduction, campaign: Campaign, found: Showings, choose: Choice
-    ) -> tuple[list[Showings], dict[int, Obstruction]]:
+        self, reduction: Reduction, campaign: Campaign, found: Solution, choose: Choice
+    ) -> tuple[list[Solution], dict[int, Obstruction]]:
         may_lose = isinstance(reduction, ZonedReduction) and reduction.may_lose.any()
         top_up = TopUp(campaign, found, choose) if campaign.slots > 1 or may_lose else None
         slots = top_up.slots if top_up else [found]
@@ -162,8 +164,8 @@ class Solver:
         return slots, top_up.obstructions() if top_up else {}
 
     def _set_out_in_zones(
-        self, siting: Siting, campaign: Campaign, found: Showings
-    ) -> list[Showings]:
+        self, siting: Siting, campaign: Campaign, found: Solution
+    ) -> list[Solution]:
         count, reduction = campaign.slots, siting.reduction
         ways = (
             partial(self._steadied, reduction),
@@ -171,12 +173,12 @@ class Solver:
             partial(repeated, campaign.problem),
         )
         for arrange in ways if len(found.ads) <= MANY_ADS * count else ():
-            changed = Showings.joined(arrange(found.by_slot(count)))
+            changed = Solution.joined(arrange(found.by_slot(count)))
             if len(reduction.without_losses(changed).ads) == len(found.ads):
                 found = _unless_poorer(campaign, changed, found)
         return found.by_slot(count)
 
-    def _steadied(self, reduction: Reduction, slots: list[Showings]) -> list[Showings]:
+    def _steadied(self, reduction: Reduction, slots: list[Solution]) -> list[Solution]:
         tidy, is_late = partial(tidied, reduction), partial(self._is_late, len(slots))
         return steadied(reduction.problem, slots, tidy, is_late)
 
@@ -185,9 +187,9 @@ class Solver:
         limit = (self.search.time_limit or math.inf) + _GRACE_SECONDS - slots * _SECONDS_PER_LAYOUT
         return time.monotonic() > self.search.started + limit
 
-    def _required_cannot_fit(self, reduction: Reduction, found: Showings) -> bool:
-        bids, campaign = reduction.bids, reduction.campaign
-        if not (bids.fits & bids.in_plan)[bids.required].all():
+    def _required_cannot_fit(self, reduction: Reduction, found: Solution) -> bool:
+        table, campaign = reduction.table, reduction.campaign
+        if not (table.fits & table.in_plan)[table.required].all():
             return True
         required = campaign.subset(np.arange(campaign.problem.required_count))
         if _is_overbooked(required):
@@ -209,7 +211,7 @@ def _is_overbooked(campaign: Campaign) -> bool:
     return fewest_banners(campaign.problem, campaign.times) > campaign.slots
 
 
-def _unless_poorer(campaign: Campaign, changed: Showings, found: Showings) -> Showings:
+def _unless_poorer(campaign: Campaign, changed: Solution, found: Solution) -> Solution:
     """With zones, even the same ads may earn less in other places."""
     is_poorer = campaign.problem.worth and changed.value(campaign) < found.value(campaign)
     return found if is_poorer else changed._replace(bound=found.bound)

@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 
 from allocation.packing import ALGORITHMS, Ad, Banner, RequiredAdsError, allocate, schedule
 from allocation.packing.algorithms import PAPER_ALGORITHMS
-from allocation.packing.exact.branch_and_bound import Proof
-from allocation.packing.problem.ad_table import Bids
+from allocation.packing.exact.branch_and_bound import BranchAndBound
+from allocation.packing.problem.ad_table import AdTable
 from allocation.packing.problem.reduction import Reduction
-from allocation.packing.problem.solution import Showings
+from allocation.packing.problem.solution import Solution
 from allocation.packing.report import to_plan
 from tests.packing import reference
 from tests.packing.strategies import ad_lists, banners, sorts
@@ -25,7 +25,7 @@ PINWHEEL = [(7, 4), (4, 7), (7, 4), (4, 7), (3, 3)]  # fills 11×11 only as a pi
 
 
 def layout_of(reduction, packing):
-    showings = Showings.of(packing, np.arange(len(reduction.problem)), 0)
+    showings = Solution.of(packing, np.arange(len(reduction.problem)), 0)
     return to_plan(reduction, "best", [showings], {}, None).layouts[0]
 
 
@@ -54,8 +54,11 @@ def test_best_finds_and_proves_what_brute_force_finds(ads, banner):
 @given(ad_lists(7, 5), st.booleans().flatmap(lambda constrained: banners(8, constrained)))
 def test_the_proof_alone_and_the_bound_alone_agree_with_brute_force(ads, banner):
     """The beam usually finds the optimum first, and would hide a proof that prunes too much."""
-    optimum, reduction = reference.optimum(ads, banner), Reduction(Bids(ads, banner, "area:desc"))
-    proof = Proof(reduction.problem, np.zeros(1, bool))
+    optimum, reduction = (
+        reference.optimum(ads, banner),
+        Reduction(AdTable(ads, banner, "area:desc")),
+    )
+    proof = BranchAndBound(reduction.problem, np.zeros(1, bool))
     packing, _ = proof.advance(0, 10**10)
     assert abs(Fraction(reduction.revenue(proof.bound, 1)) - optimum) <= ROUNDING
     if packing:
@@ -71,8 +74,8 @@ def test_the_proof_reassembles_a_banner_that_was_cut_up(seed):
         cut = rng.randrange(width)
         pieces += [(cut, height), (width - cut, height)] if cut else [(width, height)]
     ads = [Ad(id, w, h, w * h) for id, (w, h) in enumerate(pieces)]
-    reduction = Reduction(Bids(ads, Banner(11, 11), "area:desc"))
-    packing, _ = Proof(reduction.problem, np.zeros(1, bool)).advance(0, 10**10)
+    reduction = Reduction(AdTable(ads, Banner(11, 11), "area:desc"))
+    packing, _ = BranchAndBound(reduction.problem, np.zeros(1, bool)).advance(0, 10**10)
     assert packing.placed.all()
     reference.assert_valid(layout_of(reduction, packing), ads, Banner(11, 11))
 

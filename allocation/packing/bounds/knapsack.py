@@ -112,10 +112,10 @@ def _integer_knapsack(values: Ints, weights: Ints, capacity: int) -> int:
 
     def branch(item: int, value: int, room: int) -> tuple[int, int, int, int]:
         end = bisect_right(load_sums, load_sums[item] + room) - 1
-        hope = value + gain_sums[end] - gain_sums[item]
+        bound = value + gain_sums[end] - gain_sums[item]
         if end < len(gains):
-            hope += gains[end] * (room - load_sums[end] + load_sums[item]) // loads[end]
-        return -hope, -item, value, room
+            bound += gains[end] * (room - load_sums[end] + load_sums[item]) // loads[end]
+        return -bound, -item, value, room
 
     branches = [branch(0, 0, capacity)]
     for _ in range(_MAX_BRANCHES):

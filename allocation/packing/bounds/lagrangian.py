@@ -56,14 +56,14 @@ class Demand(NamedTuple):
         )
 
 
-class Market(NamedTuple):
+class Multipliers(NamedTuple):
     room: float  # of a slot
     prices: Floats  # by open slot and column
     loads: Floats
     offers: Records  # one ad's slots, each with minus its cost as the score
 
     @classmethod
-    def of(cls, room: float, prices: Floats) -> "Market":
+    def of(cls, room: float, prices: Floats) -> "Multipliers":
         return cls(float(room), prices, np.zeros_like(prices), np.empty(len(prices), MOVE))
 
     @property
@@ -74,32 +74,36 @@ class Market(NamedTuple):
 
 class Relaxation(NamedTuple):
     bound: int  # below the required value if the required ads cannot fit
-    market: Market
+    multipliers: Multipliers
 
 
-def free_market(campaign: Campaign) -> Market:
+def free_multipliers(campaign: Campaign) -> Multipliers:
     problem = campaign.problem
     inside = reachable(problem.widths, problem.width) * reachable(problem.heights, problem.height)
     prices = np.zeros((campaign.slots, len(problem.no_group_taken())))
-    return Market.of(min(inside, free_area(problem)), prices)
+    return Multipliers.of(min(inside, free_area(problem)), prices)
 
 
 def relax(campaign: Campaign) -> Relaxation:
-    problem, required, market = (
+    problem, required, multipliers = (
         campaign.problem,
         campaign.problem.required_count,
-        free_market(campaign),
+        free_multipliers(campaign),
     )
     values, loads = problem.values.astype(float), problem.areas * campaign.times
     values[:required] = 0
     _, demand = Demand.of(campaign, values, campaign.times, np.arange(campaign.slots))
-    room = market.room * campaign.slots - loads[:required].sum()
-    market.prices[:, _PIXELS] = _marginal_rate(values[required:], loads[required:], room)
-    step = _FIRST_STEP * max(market.rate, float(np.median(values / loads)), 1 / market.room)
-    least = haggle(demand, market, min(_MOST_ROUNDS, 10 + _MOST_STEPS // demand.steps), step)
+    room = multipliers.room * campaign.slots - loads[:required].sum()
+    multipliers.prices[:, _PIXELS] = _marginal_rate(values[required:], loads[required:], room)
+    step = _FIRST_STEP * max(
+        multipliers.rate, float(np.median(values / loads)), 1 / multipliers.room
+    )
+    least = subgradient_steps(
+        demand, multipliers, min(_MOST_ROUNDS, 10 + _MOST_STEPS // demand.steps), step
+    )
     slack = 1e-10 * (values.sum() + abs(least))  # more than floats can be out by
     bound = min(math.floor(least + slack), int(problem.values[required:].sum()))
-    return Relaxation(problem.required_value + bound, market)
+    return Relaxation(problem.required_value + bound, multipliers)
 
 
 def _marginal_rate(values: Floats, loads: Ints, room: float) -> float:
@@ -109,15 +113,17 @@ def _marginal_rate(values: Floats, loads: Ints, room: float) -> float:
 
 
 @kernel
-def haggle(demand: Demand, market: Market, rounds: int, step: float) -> float:
+def subgradient_steps(demand: Demand, multipliers: Multipliers, rounds: int, step: float) -> float:
     """Moves the prices in ever smaller steps, and returns the least bound met."""
     least, mean_area = np.inf, demand.areas.sum() / max(1, len(demand.areas))
     for done in range(rounds):
-        bound, share = _book(demand, market), 1 - done / rounds
-        for slot in range(len(market.prices)):
-            prices, loads = market.prices[slot], market.loads[slot]
+        bound, share = _book(demand, multipliers), 1 - done / rounds
+        for slot in range(len(multipliers.prices)):
+            prices, loads = multipliers.prices[slot], multipliers.loads[slot]
             for column in range(len(prices)):
-                supply, scale = (market.room, 1.0) if column == _PIXELS else (1.0, mean_area / 2)
+                supply, scale = (
+                    (multipliers.room, 1.0) if column == _PIXELS else (1.0, mean_area / 2)
+                )
                 bound += supply * prices[column]
                 excess, loads[column] = min(1.0, loads[column] / supply - 1), 0
                 prices[column] = max(0.0, prices[column] + step * scale * share * share * excess)
@@ -126,26 +132,26 @@ def haggle(demand: Demand, market: Market, rounds: int, step: float) -> float:
 
 
 @helper
-def _book(demand: Demand, market: Market) -> float:
+def _book(demand: Demand, multipliers: Multipliers) -> float:
     """Loads the slots with each ad that can pay, and returns what those ads have left."""
     left = 0.0
     for ad in range(len(demand.values)):
-        cost = _cheapest(demand, market, ad, demand.times[ad], -1)
+        cost = _cheapest(demand, multipliers, ad, demand.times[ad], -1)
         if demand.values[ad] > cost or ad < demand.required_count:
             left += demand.values[ad] - cost
-            for offer in market.offers[: demand.times[ad]]:
-                market.loads[offer.parent, _PIXELS] += demand.areas[ad]
-                market.loads[offer.parent, demand.groups[ad]] += demand.groups[ad] > 0
+            for offer in multipliers.offers[: demand.times[ad]]:
+                multipliers.loads[offer.parent, _PIXELS] += demand.areas[ad]
+                multipliers.loads[offer.parent, demand.groups[ad]] += demand.groups[ad] > 0
     return left
 
 
 @helper
-def _cheapest(demand: Demand, market: Market, ad: int, wanted: int, closed: int) -> float:
+def _cheapest(demand: Demand, multipliers: Multipliers, ad: int, wanted: int, closed: int) -> float:
     """Brings so many of the ad's slots to the front of the offers, and returns their cost."""
-    count, group, offers = 0, demand.groups[ad], market.offers
+    count, group, offers = 0, demand.groups[ad], multipliers.offers
     for slot in range(demand.start[ad], demand.end[ad]):
-        fee = market.prices[slot, group] if group else 0.0
-        score = -demand.areas[ad] * market.prices[slot, _PIXELS] - fee
+        fee = multipliers.prices[slot, group] if group else 0.0
+        score = -demand.areas[ad] * multipliers.prices[slot, _PIXELS] - fee
         if slot != closed and not (wanted == count == 1 and score <= offers[0].score):
             place = 0 if wanted == 1 else count
             offers[place].score, offers[place].parent, count = score, slot, place + 1
@@ -160,9 +166,13 @@ def _cheapest(demand: Demand, market: Market, ad: int, wanted: int, closed: int)
 
 
 @kernel
-def appraise(demand: Demand, market: Market, now: int, taken: Floats, passed: Floats) -> None:
+def reduced_profits(
+    demand: Demand, multipliers: Multipliers, now: int, taken: Floats, passed: Floats
+) -> None:
     """What each ad has left after paying for its other slots, with slot `now` and without."""
     for ad in range(len(demand.values)):
         if demand.start[ad] <= now < demand.end[ad]:
             for left, wanted in ((taken, demand.times[ad] - 1), (passed, demand.times[ad])):
-                left[ad] = max(0.0, demand.values[ad] - _cheapest(demand, market, ad, wanted, now))
+                left[ad] = max(
+                    0.0, demand.values[ad] - _cheapest(demand, multipliers, ad, wanted, now)
+                )

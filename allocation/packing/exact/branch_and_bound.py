@@ -14,7 +14,7 @@ _STEP_WORK, _BRANCH_WORK, _TEST_WORK = 20, 1500, 5000
 
 
 class _Branch(NamedTuple):
-    minus_hope: int  # so that the heap gives the most hopeful branch first
+    minus_bound: int  # so that the heap gives the most hopeful branch first
     minus_decided: int  # … and among equals, the deepest
     chosen: tuple[int, ...]
     value: int
@@ -22,7 +22,7 @@ class _Branch(NamedTuple):
     tested: bool
 
 
-class Proof:
+class BranchAndBound:
     """Best-first branch and bound. It decides on the largest ads first, which conflict most.
 
     Invariant: every packing better than those met lies under a branch in the heap.
@@ -55,7 +55,7 @@ class Proof:
     @property
     def bound(self) -> int:
         """Below the required value if the required ads cannot fit."""
-        return max(self._best_value, -self._heap[0].minus_hope if self._heap else 0)
+        return max(self._best_value, -self._heap[0].minus_bound if self._heap else 0)
 
     def advance(self, best_value: int, work: int) -> tuple[Packing | None, int]:
         """Search for about this much work. Returns any better packing, and the work done."""
@@ -101,12 +101,12 @@ class Proof:
     def _push(
         self, decided: int, chosen: tuple[int, ...], value: int, room: int, tested: bool
     ) -> None:
-        hope, left = value, room
+        bound, left = value, room
         for gain, area in self._undecided[decided]:
             if area <= left:
-                hope, left = hope + gain, left - area
+                bound, left = bound + gain, left - area
             elif area <= room:
-                hope += gain * left // area
+                bound += gain * left // area
                 break
-        if hope > self._best_value:
-            heapq.heappush(self._heap, _Branch(-hope, -decided, chosen, value, room, tested))
+        if bound > self._best_value:
+            heapq.heappush(self._heap, _Branch(-bound, -decided, chosen, value, room, tested))

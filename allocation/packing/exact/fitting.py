@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from allocation.packing.bounds.knapsack import free_rectangles
-from allocation.packing.exact.stacking import PIECE, stack
+from allocation.packing.exact.stacking import AD, stack
 from allocation.packing.problem.problem import (
     NOT_PLACED,
     Bools,
@@ -25,11 +25,11 @@ FITS, DOES_NOT_FIT, UNDECIDED = 0, 1, 2
 _ONLY_COLUMNS_FIT = 3
 
 _STRIP = np.dtype([("x", np.int64), ("room", np.int64)])  # the free height from here to the next
-_CHOICE = np.dtype([("x", np.int64), ("piece", np.int64)])
+_CHOICE = np.dtype([("x", np.int64), ("ad", np.int64)])
 _FIRST_BUDGET = 1000
 
 
-class _Board(NamedTuple):
+class _Columns(NamedTuple):
     width: int
     height: int
     strips: Records
@@ -45,30 +45,30 @@ class Fitter:
     def __init__(self, problem: Problem, stop: Bools) -> None:
         self.steps = 0
         self._problem, self._stop = problem, stop
-        self._views = [(_board(p, stop), _pieces(p)) for p in (problem, problem.transposed())]
+        self._views = [(_columns(p, stop), _ads(p)) for p in (problem, problem.transposed())]
 
-    def fit(self, ads: list[int], most_steps: int) -> tuple[int, Packing | None]:
-        """Ads of one size must be neighbours in `ads`.
+    def fit(self, chosen: list[int], most_steps: int) -> tuple[int, Packing | None]:
+        """Ads of one size must be neighbours in `chosen`.
 
         One axis is often a thousand times quicker than the other, so they take turns.
         """
         budget, last_step = _FIRST_BUDGET, self.steps + most_steps
         while self.steps < last_step and not self._stop[0]:
-            for transposed, (board, every_piece) in enumerate(self._views):
-                pieces = every_piece[ads]
-                verdict, left = _fit(board, pieces, budget)
+            for transposed, (columns, every_ad) in enumerate(self._views):
+                ads = every_ad[chosen]
+                verdict, left = _fit(columns, ads, budget)
                 self.steps += budget - left
                 if verdict == DOES_NOT_FIT:
                     return verdict, None
                 if verdict == FITS:
                     packing = Packing.empty(self._problem)
-                    packing.x[ads], packing.y[ads] = pieces["x"], pieces["y"]
+                    packing.x[chosen], packing.y[chosen] = ads["x"], ads["y"]
                     return verdict, packing.transposed() if transposed else packing
             budget = max(_FIRST_BUDGET, min(4 * budget, (last_step - self.steps) // 2))
         return UNDECIDED, None
 
 
-def _board(problem: Problem, stop: Bools) -> _Board:
+def _columns(problem: Problem, stop: Bools) -> _Columns:
     free = free_rectangles(problem)
     edges = {0, *(edge for box in problem.obstacles for edge in (box.left, box.right))}
     strips = [
@@ -76,7 +76,7 @@ def _board(problem: Problem, stop: Bools) -> _Board:
         for x in sorted(edges)
         if 0 <= x < problem.width
     ]
-    return _Board(
+    return _Columns(
         problem.width,
         problem.height,
         np.array(strips, _STRIP),
@@ -87,130 +87,130 @@ def _board(problem: Problem, stop: Bools) -> _Board:
     )
 
 
-def _pieces(problem: Problem) -> Records:
-    pieces = np.empty(len(problem), PIECE)
-    pieces["width"], pieces["height"] = problem.widths, problem.heights
-    pieces["latest_x"] = problem.width - problem.widths
-    return pieces
+def _ads(problem: Problem) -> Records:
+    ads = np.empty(len(problem), AD)
+    ads["width"], ads["height"] = problem.widths, problem.heights
+    ads["latest_x"] = problem.width - problem.widths
+    return ads
 
 
 @kernel
-def _fit(board: _Board, pieces: Records, budget: int) -> tuple[int, int]:
+def _fit(columns: _Columns, ads: Records, budget: int) -> tuple[int, int]:
     """Returns the verdict and what is left of the budget."""
-    if not len(board.obstacles):
-        pieces[0].latest_x //= 2  # of a layout and its mirror image, one has this ad on the left
+    if not len(columns.obstacles):
+        ads[0].latest_x //= 2  # of a layout and its mirror image, one has this ad on the left
     verdict = UNDECIDED
-    for crowded in (True, False):
-        verdict, budget = _search_columns(board, pieces, crowded, budget)
+    for left_shifted in (True, False):
+        verdict, budget = _search_columns(columns, ads, left_shifted, budget)
         if verdict != _ONLY_COLUMNS_FIT:
             break
     return DOES_NOT_FIT if verdict == _ONLY_COLUMNS_FIT else verdict, budget
 
 
 @helper
-def _search_columns(board: _Board, pieces: Records, crowded: bool, budget: int) -> tuple[int, int]:
-    """Sweep left to right. At each x, start one more ad or move on to the next edge.
+def _search_columns(
+    columns: _Columns, ads: Records, left_shifted: bool, budget: int
+) -> tuple[int, int]:
+    """Repair left to right. At each x, start one more ad or move on to the next edge.
 
-    If `crowded`, no ad starts where the column to its left had room for it. Columns that can be
+    If `left_shifted`, no ad starts where the column to its left had room for it. Columns that can be
     filled at all can be filled that way, so this far smaller search refutes most sets.
     """
-    for piece in pieces:
-        piece.x = NOT_PLACED
-    move_on, verdict = len(pieces), DOES_NOT_FIT
+    for ad in ads:
+        ad.x = NOT_PLACED
+    move_on, verdict = len(ads), DOES_NOT_FIT
     depth = started = x = candidate = 0
-    while budget > 0 and not board.stop[0]:
+    while budget > 0 and not columns.stop[0]:
         budget -= 1
-        if started == len(pieces):
-            stacked, budget = stack(pieces, board.obstacles, board.height, board.order, budget)
+        if started == len(ads):
+            stacked, budget = stack(ads, columns.obstacles, columns.height, columns.order, budget)
             if stacked or budget <= 0:
                 return FITS if stacked else UNDECIDED, budget
             verdict = _ONLY_COLUMNS_FIT
         elif candidate <= move_on:
-            candidate = _next_to_start(board, pieces, x, candidate, crowded)
-            board.choices[depth].x, board.choices[depth].piece = x, candidate
+            candidate = _next_to_start(columns, ads, x, candidate, left_shifted)
+            columns.choices[depth].x, columns.choices[depth].ad = x, candidate
             if candidate < move_on:
-                pieces[candidate].x = x
+                ads[candidate].x = x
                 depth, started, candidate = depth + 1, started + 1, candidate + 1
                 continue
-            x = _next_edge(board, pieces, x)
-            if _rest_may_fit(board, pieces, x):
+            x = _next_edge(columns, ads, x)
+            if _rest_may_fit(columns, ads, x):
                 depth, candidate = depth + 1, 0
                 continue
         if depth == 0:
             return verdict, budget
         depth -= 1
-        x, undone = board.choices[depth].x, board.choices[depth].piece
+        x, undone = columns.choices[depth].x, columns.choices[depth].ad
         if undone < move_on:
-            pieces[undone].x, started = NOT_PLACED, started - 1
+            ads[undone].x, started = NOT_PLACED, started - 1
         candidate = undone + 1
     return UNDECIDED, budget
 
 
 @helper
-def _next_to_start(board: _Board, pieces: Records, x: int, first: int, crowded: bool) -> int:
+def _next_to_start(columns: _Columns, ads: Records, x: int, first: int, left_shifted: bool) -> int:
     """The first ad from `first` on that can start at x, or the number of ads."""
-    room = _room(board, pieces, x)
-    room_before = _room(board, pieces, x - 1) if crowded and x else 0
-    for index in range(first, len(pieces)):
-        piece, previous = pieces[index], pieces[index - 1]
-        if piece.x != NOT_PLACED or not room_before < piece.height <= room or x > piece.latest_x:
+    room = _room(columns, ads, x)
+    room_before = _room(columns, ads, x - 1) if left_shifted and x else 0
+    for index in range(first, len(ads)):
+        ad, previous = ads[index], ads[index - 1]
+        if ad.x != NOT_PLACED or not room_before < ad.height <= room or x > ad.latest_x:
             continue
-        has_twin = index > 0 and (previous.width, previous.height) == (piece.width, piece.height)
-        may_start = not (has_twin and previous.x == NOT_PLACED)
-        for strip in board.strips:
-            if x < strip.x < x + piece.width and _room(board, pieces, strip.x) < piece.height:
+        follows_same_size = index > 0 and (previous.width, previous.height) == (ad.width, ad.height)
+        may_start = not (follows_same_size and previous.x == NOT_PLACED)
+        for strip in columns.strips:
+            if x < strip.x < x + ad.width and _room(columns, ads, strip.x) < ad.height:
                 may_start = False
         if may_start:
             return index
-    return len(pieces)
+    return len(ads)
 
 
 @helper
-def _room(board: _Board, pieces: Records, x: int) -> int:
+def _room(columns: _Columns, ads: Records, x: int) -> int:
     room = 0
-    for strip in board.strips:
+    for strip in columns.strips:
         if strip.x <= x:
             room = strip.room
-    for piece in pieces:
-        room -= piece.height * (
-            (piece.x != NOT_PLACED) & (piece.x <= x) & (x < piece.x + piece.width)
-        )
+    for ad in ads:
+        room -= ad.height * ((ad.x != NOT_PLACED) & (ad.x <= x) & (x < ad.x + ad.width))
     return room
 
 
 @helper
-def _next_edge(board: _Board, pieces: Records, x: int) -> int:
-    edge = board.width
-    for strip in board.strips:
+def _next_edge(columns: _Columns, ads: Records, x: int) -> int:
+    edge = columns.width
+    for strip in columns.strips:
         if strip.x > x:
             edge = min(edge, strip.x)
-    for piece in pieces:
-        if piece.x != NOT_PLACED and piece.x + piece.width > x:
-            edge = min(edge, piece.x + piece.width)
+    for ad in ads:
+        if ad.x != NOT_PLACED and ad.x + ad.width > x:
+            edge = min(edge, ad.x + ad.width)
     return edge
 
 
 @helper
-def _rest_may_fit(board: _Board, pieces: Records, x: int) -> bool:
+def _rest_may_fit(columns: _Columns, ads: Records, x: int) -> bool:
     """Whether the columns from x on can take the area of the waiting ads, and those they must."""
     area = 0
-    for piece in pieces:
-        if piece.x == NOT_PLACED:
-            if x > piece.latest_x:
+    for ad in ads:
+        if ad.x == NOT_PLACED:
+            if x > ad.latest_x:
                 return False
-            area += piece.width * piece.height
-    for piece in pieces:
-        if piece.x == NOT_PLACED and piece.latest_x < x + piece.width:
-            column, load = x + piece.width - 1, 0  # wherever it goes, it covers this column
-            for other in pieces:
+            area += ad.width * ad.height
+    for ad in ads:
+        if ad.x == NOT_PLACED and ad.latest_x < x + ad.width:
+            column, load = x + ad.width - 1, 0  # wherever it goes, it covers this column
+            for other in ads:
                 if other.x == NOT_PLACED and other.latest_x <= column < x + other.width:
                     load += other.height
-            if load > _room(board, pieces, column):
+            if load > _room(columns, ads, column):
                 return False
-    while x < board.width and area > 0:
-        edge, room, usable = _next_edge(board, pieces, x), _room(board, pieces, x), 0
-        for piece in pieces:
-            usable += piece.height * ((piece.x == NOT_PLACED) & (piece.height <= room))
+    while x < columns.width and area > 0:
+        edge, room, usable = _next_edge(columns, ads, x), _room(columns, ads, x), 0
+        for ad in ads:
+            usable += ad.height * ((ad.x == NOT_PLACED) & (ad.height <= room))
         area -= min(room, usable) * (edge - x)
         x = edge
     return area <= 0

@@ -7,20 +7,20 @@ import numpy as np
 
 from allocation.packing.finishing.best_position import Siting
 from allocation.packing.finishing.stability import moves
-from allocation.packing.problem.free_space import Vacancy
+from allocation.packing.problem.free_space import FreeSpace
 from allocation.packing.problem.problem import Bools, Ints
-from allocation.packing.problem.solution import Showings
+from allocation.packing.problem.solution import Solution
 
 _WORK = 40_000  # for the whole plan. To move an ad out of the way costs one for each in its slot
 _LEAST_COST = 20
 _MOST_IN_THE_WAY = 4
 
 
-def anchored(siting: Siting, slots: Sequence[Showings]) -> list[Showings]:
+def anchored(siting: Siting, slots: Sequence[Solution]) -> list[Solution]:
     """Forwards and then backwards, as a place that a later slot forces may suit earlier ones."""
     anchor = _Anchor(siting)
 
-    def chained(slots: Sequence[Showings]) -> list[Showings]:
+    def chained(slots: Sequence[Solution]) -> list[Solution]:
         return list(accumulate(slots, lambda a, b: b if siting.is_late() else anchor.after(a, b)))
 
     forwards = chained(slots)
@@ -32,7 +32,7 @@ class _Anchor:
         self._siting, self._reduction = siting, siting.reduction
         self._problem, self._work_left = siting.reduction.problem, _WORK
 
-    def after(self, before: Showings, slot: Showings) -> Showings:
+    def after(self, before: Solution, slot: Solution) -> Solution:
         """The largest ads go back to their places first, and push aside those that have not."""
         _, here, there = np.intersect1d(slot.ads, before.ads, True, return_indices=True)
         least, had = (self._reduction.weights_at(one.ads, one.x, one.y) for one in (slot, before))
@@ -51,17 +51,19 @@ class _Anchor:
                     slot, is_pinned[index] = moved, True
         return slot
 
-    def _make_way(self, slot: Showings, is_out: Bools, least: Ints) -> bool:
+    def _make_way(self, slot: Solution, is_out: Bools, least: Ints) -> bool:
         """Moves the ads that are out to places of at least their weight. False if one has none."""
         waiting = np.flatnonzero(is_out)
         if len(waiting) > (_MOST_IN_THE_WAY if self._work_left > 0 else 0):
             return False
         for index in waiting[np.argsort(-self._problem.areas[slot.ads[waiting]], kind="stable")]:
             self._work_left -= max(_LEAST_COST, len(slot.ads))
-            vacancy = Vacancy(self._problem, slot.where(~is_out))
-            if not vacancy.fits(slot.ads[index]):
+            free_space = FreeSpace(self._problem, slot.where(~is_out))
+            if not free_space.fits(slot.ads[index]):
                 return False
-            weight, slot.x[index], slot.y[index] = self._siting.best_place(slot.ads[index], vacancy)
+            weight, slot.x[index], slot.y[index] = self._siting.best_place(
+                slot.ads[index], free_space
+            )
             if weight < least[index]:
                 return False
             is_out[index] = False

@@ -10,8 +10,8 @@ from itertools import islice
 import numpy as np
 
 from allocation.packing.finishing.insertion import TopUp, earliest
-from allocation.packing.problem.free_space import Vacancy
-from allocation.packing.problem.solution import Campaign, Showings
+from allocation.packing.problem.free_space import FreeSpace
+from allocation.packing.problem.solution import Campaign, Solution
 from allocation.packing.problem.zoned_reduction import ZonedReduction
 
 _PATCHES = 8  # the dearest, with whose corners an ad is lined up
@@ -25,33 +25,33 @@ class Siting:
 
     def __init__(self, reduction: ZonedReduction, is_late: Callable[[], bool]) -> None:
         self.reduction, self.is_late, self._in_vain = reduction, is_late, 0
-        patches = sorted(reduction.tariff.terrain.patches(), reverse=True)[:_PATCHES]
+        patches = sorted(reduction.tariff.factor_table.patches(), reverse=True)[:_PATCHES]
         self._patches = np.array([patch[1:] for patch in patches])
 
-    def from_nothing(self, campaign: Campaign) -> list[Showings]:
+    def from_nothing(self, campaign: Campaign) -> list[Solution]:
         """One more plan to choose from, if it is small: cheap ads may block a dear booking."""
         is_small = len(campaign) < campaign.times.sum() <= _FEW_SHOWINGS
         if self.reduction.keeps_all or not is_small:
             return []
         hopeful = self.reduction.hopeful(campaign.slots)
-        return [TopUp(hopeful, Showings.joined([]), self.choose).plan]
+        return [TopUp(hopeful, Solution.joined([]), self.choose).plan]
 
-    def choose(self, ad: int, times: int, vacancies: Mapping[int, Vacancy]) -> Showings | None:
+    def choose(self, ad: int, times: int, free_spaces: Mapping[int, FreeSpace]) -> Solution | None:
         if self._in_vain > _MOST_IN_VAIN or self.is_late():
-            return None if self.reduction.may_lose[ad] else earliest(ad, times, vacancies)
-        slots = list(islice(vacancies, times + _SPARE_SLOTS))
-        places = {slot: self.best_place(ad, vacancies[slot]) for slot in slots}
+            return None if self.reduction.may_lose[ad] else earliest(ad, times, free_spaces)
+        slots = list(islice(free_spaces, times + _SPARE_SLOTS))
+        places = {slot: self.best_place(ad, free_spaces[slot]) for slot in slots}
         slots.sort(key=lambda slot: -places[slot][0])
-        booking = Showings(*np.array([(ad, slot, *places[slot][1:]) for slot in slots[:times]]).T)
+        booking = Solution(*np.array([(ad, slot, *places[slot][1:]) for slot in slots[:times]]).T)
         if len(self.reduction.without_losses(booking).ads):
             return booking
         self._in_vain += len(slots)
         return None
 
-    def best_place(self, ad: int, vacancy: Vacancy) -> tuple[int, int, int]:
+    def best_place(self, ad: int, free_space: FreeSpace) -> tuple[int, int, int]:
         """The weight under it there, and its x and y."""
-        bids, row, rooms = self.reduction.bids, self.reduction.order[ad], vacancy.rooms(ad)
-        size = bids.widths[row], bids.heights[row]
+        table, row, rooms = self.reduction.table, self.reduction.order[ad], free_space.rooms(ad)
+        size = table.widths[row], table.heights[row]
         aims = np.concatenate([self._patches[:, :2], self._patches[:, 2:] - size])
         x, y = aims[:, None].clip(rooms[:, 0], rooms[:, 1]).reshape(-1, 2).T
         weights = self.reduction.weights_at(np.array([ad]), x, y)

@@ -8,22 +8,24 @@ from allocation.packing.geometry import rows
 from allocation.packing.model import Banner, Rect
 from allocation.packing.problem.problem import Problem
 from allocation.packing.problem.reduction import Reduction
-from allocation.packing.problem.solution import Showings
+from allocation.packing.problem.solution import Solution
 from allocation.packing.result import Placement
 
 _FULL = 0.85  # rows never cover more of a banner than this
 _SPACINGS = (0.3, 0.2, 0.1, 0.05, 0)  # as shares of a typical ad's size, the most pleasing first
 
 
-def tidied(reduction: Reduction, slot: Showings) -> Showings:
+def tidied(reduction: Reduction, slot: Solution) -> Solution:
     """The same ads in the same order, in places that keep every rule of the banner."""
     if not len(slot.ads):
         return slot
-    bids, rows_of_ads = reduction.bids, reduction.order[slot.ads]
-    banner = bids.banner
-    if (bids.widths * bids.heights)[rows_of_ads].sum() <= _FULL * banner.area:
+    table, rows_of_ads = reduction.table, reduction.order[slot.ads]
+    banner = table.banner
+    if (table.widths * table.heights)[rows_of_ads].sum() <= _FULL * banner.area:
         placements = reduction.placements(slot)
-        prices = dict(zip(bids.ids_of(rows_of_ads), bids.prices[rows_of_ads].tolist(), strict=True))
+        prices = dict(
+            zip(table.ids_of(rows_of_ads), table.prices[rows_of_ads].tolist(), strict=True)
+        )
         if spaces := _in_rows(placements, banner, prices):
             x, y = np.array([spaces[ad.id][:2] for ad in placements], np.int64).T - banner.margin
             return slot._replace(x=x, y=y)
@@ -58,7 +60,7 @@ def _grown(area: Rect, by: int) -> Rect:
     return Rect(area.x - by // 2, area.y - by // 2, area.width + by, area.height + by)
 
 
-def _centred(problem: Problem, slot: Showings) -> Showings:
+def _centred(problem: Problem, slot: Solution) -> Solution:
     right = (slot.x + problem.widths[slot.ads]).max() + slot.x.min()
     bottom = (slot.y + problem.heights[slot.ads]).max() + slot.y.min()
     across, down = (problem.width - right) // 2, (problem.height - bottom) // 2

@@ -8,15 +8,15 @@ import numpy as np
 
 from allocation.packing.heuristics.scanning import left_justified, orthogonal
 from allocation.packing.problem.problem import Ints, Problem
-from allocation.packing.problem.solution import Showings
+from allocation.packing.problem.solution import Solution
 
 
 def steadied(
     problem: Problem,
-    slots: Sequence[Showings],
-    tidy: Callable[[Showings], Showings],
+    slots: Sequence[Solution],
+    tidy: Callable[[Solution], Solution],
     is_late: Callable[[], bool],
-) -> list[Showings]:
+) -> list[Solution]:
     """Tidy slots, unless ads move less often when they are left pushed into a corner."""
     stays = _stays(problem, slots)
     neat = _chained(problem, slots, stays, tidy, is_late)
@@ -28,9 +28,9 @@ def steadied(
     return min(neat, plain, key=moves)
 
 
-def repeated(problem: Problem, slots: Sequence[Showings]) -> list[Showings]:
+def repeated(problem: Problem, slots: Sequence[Solution]) -> list[Solution]:
     """Slots that hold the same ads all get the places that earn most."""
-    alike: dict[bytes, list[Showings]] = {}
+    alike: dict[bytes, list[Solution]] = {}
     for slot in slots:
         alike.setdefault(slot.ads.tobytes(), []).append(slot)
     done = []
@@ -40,7 +40,7 @@ def repeated(problem: Problem, slots: Sequence[Showings]) -> list[Showings]:
     return done
 
 
-def _stays(problem: Problem, slots: Sequence[Showings]) -> list[Ints]:
+def _stays(problem: Problem, slots: Sequence[Solution]) -> list[Ints]:
     """For each showing, in how many of the next slots the ad runs on without a break."""
     stays, ahead = [], np.zeros(len(problem), np.int64)
     for slot in reversed(slots):
@@ -52,11 +52,11 @@ def _stays(problem: Problem, slots: Sequence[Showings]) -> list[Ints]:
 
 def _chained(
     problem: Problem,
-    slots: Sequence[Showings],
+    slots: Sequence[Solution],
     stays: list[Ints],
-    afresh: Callable[[Showings], Showings],
+    afresh: Callable[[Solution], Solution],
     is_late: Callable[[], bool],
-) -> list[Showings]:
+) -> list[Solution]:
     done = [afresh(slots[0])]
     for slot, stay in zip(slots[1:], stays[1:], strict=True):
         if is_late():
@@ -77,13 +77,13 @@ def _ever_fewer(kept: Ints, stay: Ints) -> Iterator[Ints]:
         kept = kept[: len(kept) // 3]
 
 
-def _lasting_first(problem: Problem, slot: Showings, stays: list[Ints]) -> Showings:
+def _lasting_first(problem: Problem, slot: Solution, stays: list[Ints]) -> Solution:
     if not len(slot.ads):
         return slot
     return _around(problem, slot, np.arange(0), stays[slot.slots[0]]) or slot
 
 
-def _around(problem: Problem, slot: Showings, kept: Ints, stay: Ints) -> Showings | None:
+def _around(problem: Problem, slot: Solution, kept: Ints, stay: Ints) -> Solution | None:
     """The slot with all showings but `kept` placed anew, if they fit."""
     free = np.delete(np.arange(len(slot.ads)), kept)
     if not len(free):
@@ -100,7 +100,7 @@ def _around(problem: Problem, slot: Showings, kept: Ints, stay: Ints) -> Showing
     return None
 
 
-def moves(slots: Sequence[Showings]) -> int:
+def moves(slots: Sequence[Solution]) -> int:
     count = 0
     for one, other in pairwise(slots):
         _, before, after = np.intersect1d(one.ads, other.ads, True, return_indices=True)

@@ -15,20 +15,20 @@ from allocation.packing.runtime.jit import helper, kernel
 OUT_OF_ROOM = -1
 
 
-class FreeSpace(NamedTuple):
+class RectangleList(NamedTuple):
     boxes: Records
-    pieces: Records  # scratch: what is left of the rectangles that a cover cuts
+    remainders: Records  # scratch: what is left of the rectangles that a cover cuts
     neighbours: Records  # scratch: the rectangles that only touch it
 
     @classmethod
-    def with_room(cls, room: int) -> "FreeSpace":
+    def with_room(cls, room: int) -> "RectangleList":
         return cls(np.empty(room, BOX), np.empty(room, BOX), np.empty(room, BOX))
 
 
 def maximal_rectangles(width: int, height: int, covered: Records) -> Records:
     room = 4 * len(covered) + 8
     while True:
-        space = FreeSpace.with_room(room)
+        space = RectangleList.with_room(room)
         space.boxes[:1] = box_records([Box(0, 0, width, height)])
         count = _cover_all(space, covered)
         if count != OUT_OF_ROOM:
@@ -47,7 +47,7 @@ def disjoint_rectangles(width: int, height: int, covered: tuple[Box, ...]) -> tu
 
 
 @kernel
-def _cover_all(space: FreeSpace, covered: Records) -> int:
+def _cover_all(space: RectangleList, covered: Records) -> int:
     count = 1
     for box in covered:
         count = cover(space, count, as_box(box), 1, 1)
@@ -57,14 +57,14 @@ def _cover_all(space: FreeSpace, covered: Records) -> int:
 
 
 @helper
-def cover(space: FreeSpace, count: int, used: Box, min_width: int, min_height: int) -> int:
+def cover(space: RectangleList, count: int, used: Box, min_width: int, min_height: int) -> int:
     """Take `used` out of the first `count` rectangles, and return their new number.
 
-    A piece of a cut rectangle lies along `used`, so only another piece or a rectangle that
+    A remainder of a cut rectangle lies along `used`, so only another remainder or a rectangle that
     touches `used` can contain it. That makes the cost one pass over the list.
     """
-    boxes, pieces, neighbours = space
-    piece_count = neighbour_count = 0
+    boxes, remainders, neighbours = space
+    remainder_count = neighbour_count = 0
     for index in range(count - 1, -1, -1):
         box = as_box(boxes[index])
         if not _touches(box, used):
@@ -73,29 +73,29 @@ def cover(space: FreeSpace, count: int, used: Box, min_width: int, min_height: i
             store(neighbours[neighbour_count], box)
             neighbour_count += 1
             continue
-        if count + piece_count + 4 > len(boxes):
+        if count + remainder_count + 4 > len(boxes):
             return OUT_OF_ROOM
         count -= 1
         boxes[index] = boxes[count]
-        for piece in (
+        for remainder in (
             Box(box.left, box.top, used.left, box.bottom),
             Box(used.right, box.top, box.right, box.bottom),
             Box(box.left, box.top, box.right, used.top),
             Box(box.left, used.bottom, box.right, box.bottom),
         ):
-            if holds(piece, min_width, min_height):
-                store(pieces[piece_count], piece)
-                piece_count += 1
+            if holds(remainder, min_width, min_height):
+                store(remainders[remainder_count], remainder)
+                remainder_count += 1
 
     first_new = count
-    for index in range(piece_count):
-        piece = as_box(pieces[index])
+    for index in range(remainder_count):
+        remainder = as_box(remainders[index])
         if not (
-            _inside_any(piece, pieces, index + 1, piece_count)
-            or _inside_any(piece, boxes, first_new, count)
-            or _inside_any(piece, neighbours, 0, neighbour_count)
+            _inside_any(remainder, remainders, index + 1, remainder_count)
+            or _inside_any(remainder, boxes, first_new, count)
+            or _inside_any(remainder, neighbours, 0, neighbour_count)
         ):
-            store(boxes[count], piece)
+            store(boxes[count], remainder)
             count += 1
     return count
 

@@ -25,7 +25,7 @@ class Axis(NamedTuple):
         return Axis.of(self.edges[-1] - self.edges[::-1])
 
 
-class Terrain(NamedTuple):
+class SummedAreaTable(NamedTuple):
     """The zones' edges cut the banner into cells of one factor each.
 
     For (x, y) in a cell, the factors above and to the left of it sum to
@@ -40,7 +40,7 @@ class Terrain(NamedTuple):
     per_y: Numbers
 
     @classmethod
-    def of(cls, across: Axis, down: Axis, factors: Numbers) -> "Terrain":
+    def of(cls, across: Axis, down: Axis, factors: Numbers) -> "SummedAreaTable":
         factors, x, y = factors.copy(), across.edges[:-1], down.edges[:-1, None]
         widths, heights = np.diff(across.edges), np.diff(down.edges)[:, None]
         above, beside = _before(factors * heights, axis=0), _before(factors * widths, axis=1)
@@ -63,11 +63,11 @@ class Terrain(NamedTuple):
                 (factor, left, top, right, y) for (factor, left, right), top in above.items()
             )
 
-    def transposed(self) -> "Terrain":
-        return Terrain.of(self.down, self.across, self.factors.T)
+    def transposed(self) -> "SummedAreaTable":
+        return SummedAreaTable.of(self.down, self.across, self.factors.T)
 
-    def mirrored(self) -> "Terrain":
-        return Terrain.of(self.across.reversed(), self.down, self.factors[:, ::-1])
+    def mirrored(self) -> "SummedAreaTable":
+        return SummedAreaTable.of(self.across.reversed(), self.down, self.factors[:, ::-1])
 
     def weights(self, left: _Ints, top: _Ints, right: _Ints, bottom: _Ints) -> Numbers:
         """For each box, the sum of its pixels' factors."""
@@ -76,35 +76,35 @@ class Terrain(NamedTuple):
         return np.asarray(a - b - c + d)
 
 
-def sum_up_to(terrain: Terrain, x: Any, y: Any) -> Any:
+def sum_up_to(factor_table: SummedAreaTable, x: Any, y: Any) -> Any:
     """For arrays of points or, compiled, for one."""
-    cell = terrain.down.cells[y], terrain.across.cells[x]
-    along = terrain.per_x[cell] + terrain.factors[cell] * y
-    return terrain.base[cell] + along * x + terrain.per_y[cell] * y
+    cell = factor_table.down.cells[y], factor_table.across.cells[x]
+    along = factor_table.per_x[cell] + factor_table.factors[cell] * y
+    return factor_table.base[cell] + along * x + factor_table.per_y[cell] * y
 
 
 def _before(amounts: Numbers, axis: int) -> Numbers:
     return np.asarray(amounts.cumsum(axis) - amounts)
 
 
-class Relief(NamedTuple):
+class ZoneDuals(NamedTuple):
     """What a beam knows of zones. The rent of a pixel is what another ad would pay for it.
 
     An ad's value assumes the zone in which it pays most over the rent: its `peak`. Any other place
     takes away from that. Rents count from their mean, for which the marginal ad stands.
     """
 
-    factors: Terrain
-    rents: Terrain
+    factors: SummedAreaTable
+    duals: SummedAreaTable
     rates: NDArray[np.float64]  # by ad: what a pixel pays at a factor of 1
     peaks: NDArray[np.float64]
     levels: _Ints  # by ad: which of the factors has its peak
     scale: float = 1.0  # from these amounts to the problem's values
 
-    def subset(self, ads: _Ints) -> "Relief":
+    def subset(self, ads: _Ints) -> "ZoneDuals":
         return self._replace(rates=self.rates[ads], peaks=self.peaks[ads], levels=self.levels[ads])
 
-    def scaled_to(self, gains: NDArray[np.float64], scale: float) -> "Relief":
+    def scaled_to(self, gains: NDArray[np.float64], scale: float) -> "ZoneDuals":
         """For values of `scale` times these gains.
 
         Gains far below the peaks would be lost in a poor place, and the beam would stop early.
@@ -112,8 +112,8 @@ class Relief(NamedTuple):
         share = float(np.median(gains / np.maximum(1, self.peaks))) if len(gains) else 1
         return self._replace(scale=scale * min(1.0, 2 * share))
 
-    def transposed(self) -> "Relief":
-        return self._replace(factors=self.factors.transposed(), rents=self.rents.transposed())
+    def transposed(self) -> "ZoneDuals":
+        return self._replace(factors=self.factors.transposed(), duals=self.duals.transposed())
 
-    def mirrored(self) -> "Relief":
-        return self._replace(factors=self.factors.mirrored(), rents=self.rents.mirrored())
+    def mirrored(self) -> "ZoneDuals":
+        return self._replace(factors=self.factors.mirrored(), duals=self.duals.mirrored())

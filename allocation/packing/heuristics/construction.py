@@ -9,7 +9,7 @@ from allocation.packing.heuristics.shelves import MANY_ADS, first_layout
 from allocation.packing.problem.problem import Bools, Packing, Problem
 
 
-def floors(ads: int, stop: Bools) -> list[Callable[[Problem], Packing]]:
+def constructions(ads: int, stop: Bools) -> list[Callable[[Problem], Packing]]:
     """With many ads for a banner, the paper's heuristics are poor, and scans may take seconds."""
     if ads <= MANY_ADS:
         return [orthogonal, left_justified, grasp]

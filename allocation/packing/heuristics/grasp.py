@@ -28,7 +28,7 @@ class _Waiting(NamedTuple):
     heights: Ints
 
 
-class _Rivalry(NamedTuple):
+class _Competitors(NamedTuple):
     groups: Ints
     taken: Bools  # by group
 
@@ -45,11 +45,11 @@ def grasp(problem: Problem, room: Sequence[Box] | None = None) -> Packing:
         if count := len(problem.widths[ads]):
             waiting = _Waiting(_min_tree(problem.widths[ads]), _min_tree(problem.heights[ads]))
             heap, unused = np.empty((2, len(free) + count + 1), BOX)
-            rivalry, corners = (
-                _Rivalry(problem.groups[ads], taken),
+            competitors, corners = (
+                _Competitors(problem.groups[ads], taken),
                 (packing.x[ads], packing.y[ads]),
             )
-            left = _fill(banner, free, waiting, rivalry, heap, unused, *corners)
+            left = _fill(banner, free, waiting, competitors, heap, unused, *corners)
             free = unused[:left]
     return packing
 
@@ -70,7 +70,7 @@ def _fill(
     banner: Box,
     free: Records,
     waiting: _Waiting,
-    rivalry: _Rivalry,
+    competitors: _Competitors,
     heap: Records,
     unused: Records,
     xs: Ints,
@@ -87,7 +87,7 @@ def _fill(
     while size:
         box = as_box(heap[0])
         size = _pop(heap, size)
-        leaf = _first_allowed(waiting, rivalry, box)
+        leaf = _first_allowed(waiting, competitors, box)
         if not leaf:
             store(unused[unused_count], box)
             unused_count += 1
@@ -95,11 +95,11 @@ def _fill(
         used = _nearest_corner(banner, box, waiting.widths[leaf], waiting.heights[leaf])
         ad = leaf - len(waiting.widths) // 2
         xs[ad], ys[ad] = used.left, used.top
-        rivalry.taken[rivalry.groups[ad]] = rivalry.groups[ad] > 0
+        competitors.taken[competitors.groups[ad]] = competitors.groups[ad] > 0
         _remove(waiting, leaf)
-        for piece in _split(box, used):
-            if _area(piece):
-                size = _push(heap, size, piece)
+        for remainder in _split(box, used):
+            if _area(remainder):
+                size = _push(heap, size, remainder)
     return unused_count
 
 
@@ -123,11 +123,11 @@ def _split(box: Box, used: Box) -> tuple[Box, Box]:
 
 
 @helper
-def _first_allowed(waiting: _Waiting, rivalry: _Rivalry, box: Box) -> int:
+def _first_allowed(waiting: _Waiting, competitors: _Competitors, box: Box) -> int:
     """The first leaf that fits and has no competitor on the banner, or 0."""
     while True:
         leaf = _first_fitting(waiting, box.right - box.left, box.bottom - box.top)
-        if not leaf or not rivalry.taken[rivalry.groups[leaf - len(waiting.widths) // 2]]:
+        if not leaf or not competitors.taken[competitors.groups[leaf - len(waiting.widths) // 2]]:
             return leaf
         _remove(waiting, leaf)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from allocation.packing.geometry.maximal_rectangles import (
     OUT_OF_ROOM,
-    FreeSpace,
+    RectangleList,
     as_box,
     cover,
     holds,
@@ -47,7 +47,7 @@ def _scan(problem: Problem, stop: Bools, diagonally: bool) -> Packing:
     least = _min_from(problem.widths), _min_from(problem.heights)
     room = len(start) + 2 * len(problem) + 8
     while True:
-        space, packing = FreeSpace.with_room(room), Packing.empty(problem)
+        space, packing = RectangleList.with_room(room), Packing.empty(problem)
         space.boxes[: len(start)] = start
         queue = _Queue(
             problem.widths, problem.heights, *least, problem.groups, problem.no_group_taken(), stop
@@ -63,7 +63,7 @@ def _min_from(lengths: Ints) -> Ints:
 
 @kernel
 def _place_in_order(
-    queue: _Queue, space: FreeSpace, count: int, diagonally: bool, xs: Ints, ys: Ints
+    queue: _Queue, space: RectangleList, count: int, diagonally: bool, xs: Ints, ys: Ints
 ) -> bool:
     """Put each ad on the first corner that the scan meets. False if `space` was too short.
 

@@ -34,7 +34,7 @@ def _filled(
         ads = np.concatenate([chosen, spare])
         found = grasp(replace(problem.subset(ads), required_count=len(chosen)), room)
         packing.x[ads], packing.y[ads] = found.x, found.y
-        ranked = ranked[~(packing.placed | problem.rivals_of(packing.placed))[ranked]]
+        ranked = ranked[~(packing.placed | problem.competitors_of(packing.placed))[ranked]]
     return packing
 
 
@@ -69,10 +69,10 @@ def _shelved(problem: Problem, ranked: Ints, region: list[Box]) -> tuple[Ints, l
 def _regions(problem: Problem) -> list[list[Box]]:
     """The free rectangles of each factor, the highest first."""
     free = disjoint_rectangles(problem.width, problem.height, problem.solid_obstacles())
-    if not problem.relief:
+    if not problem.zone_duals:
         return [list(free)]
     regions: dict[float, list[Box]] = {}
-    for factor, *edges in problem.relief.factors.patches():
+    for factor, *edges in problem.zone_duals.factors.patches():
         shared = (Box(*edges).within(box) for box in free)
         regions.setdefault(factor, []).extend(box for box in shared if box.area)
     return [regions[factor] for factor in sorted(regions, reverse=True)]

@@ -5,12 +5,12 @@ from collections.abc import Callable
 import numpy as np
 
 from allocation.packing.problem.problem import Packing, Problem
-from allocation.packing.problem.solution import Campaign, Showings
+from allocation.packing.problem.solution import Campaign, Solution
 
 
 def one_by_one(
     campaign: Campaign, pack: Callable[[Problem], Packing], is_late: Callable[[], bool] = bool
-) -> Showings:
+) -> Solution:
     """Required ads go first, those with the fewest slots to spare ahead, and then begun ones."""
     wanted, parts = campaign.times.copy(), []
     is_optional = np.arange(len(campaign)) >= campaign.problem.required_count
@@ -22,6 +22,6 @@ def one_by_one(
         is_new = is_optional & (wanted == campaign.times)
         ads = ads[np.lexsort((np.where(is_new, campaign.slots, spare)[ads], is_optional[ads]))]
         if len(ads):
-            parts.append(Showings.of(pack(campaign.problem.subset(ads)), ads, slot))
+            parts.append(Solution.of(pack(campaign.problem.subset(ads)), ads, slot))
             wanted[parts[-1].ads] -= 1
-    return Showings.joined(parts).whole(campaign)
+    return Solution.joined(parts).whole(campaign)

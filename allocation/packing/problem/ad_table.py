@@ -15,7 +15,7 @@ from allocation.packing.problem.problem import Bools, Box, Ints, box_records
 from allocation.packing.sorting import sort_order
 
 
-class Bids:
+class AdTable:
     """Money is counted in units of 1/`denominator`, and a bill is rounded to a `cent` of them.
 
     An ad's *gain* is what it pays less its `cost`, which the banner earned on its pixels. Both are

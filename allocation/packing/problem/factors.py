@@ -7,14 +7,14 @@ from fractions import Fraction
 
 import numpy as np
 
-from allocation.packing.geometry.summed_area import Axis, Numbers, Terrain
+from allocation.packing.geometry.summed_area import Axis, Numbers, SummedAreaTable
 from allocation.packing.model import MAX_SLOTS, Banner, Zone
 from allocation.packing.problem.problem import Ints
 
 _MOST_PLACES = 200_000
 
 
-class Tariff:
+class Factors:
     """Factors are counted in whole units of 1/`denominator`, from the corner inside the margin."""
 
     def __init__(self, banner: Banner) -> None:
@@ -33,7 +33,7 @@ class Tariff:
         self.top: int = factors.max()
         if max(self.top, self.denominator) * banner.area * MAX_SLOTS < 2**60:
             factors = factors.astype(np.int64)
-        self.terrain = Terrain.of(Axis.of(across), Axis.of(down), factors)
+        self.factor_table = SummedAreaTable.of(Axis.of(across), Axis.of(down), factors)
 
     def bills(self, prices: Numbers, weights: Numbers, areas: Ints) -> Numbers:
         """Each price times its mean factor, to the nearest whole number. A half is rounded up."""
@@ -47,12 +47,15 @@ class Tariff:
 
         A weight is linear along each axis until an edge of the ad meets an edge of a zone.
         """
-        terrain = self.terrain
-        if 4 * len(widths) * len(terrain.across.edges) * len(terrain.down.edges) > _MOST_PLACES:
-            return np.asarray((widths * heights).astype(terrain.factors.dtype) * self.top)
-        left, right = _stops(terrain.across.edges, widths)[..., None]
-        top, bottom = _stops(terrain.down.edges, heights)[:, :, None]
-        return np.asarray(terrain.weights(left, top, right, bottom).max(axis=(1, 2)))
+        factor_table = self.factor_table
+        if (
+            4 * len(widths) * len(factor_table.across.edges) * len(factor_table.down.edges)
+            > _MOST_PLACES
+        ):
+            return np.asarray((widths * heights).astype(factor_table.factors.dtype) * self.top)
+        left, right = _stops(factor_table.across.edges, widths)[..., None]
+        top, bottom = _stops(factor_table.down.edges, heights)[:, :, None]
+        return np.asarray(factor_table.weights(left, top, right, bottom).max(axis=(1, 2)))
 
 
 def _stops(edges: Ints, lengths: Ints) -> Ints:

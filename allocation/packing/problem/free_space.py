@@ -4,11 +4,11 @@ import numpy as np
 
 from allocation.packing.geometry.maximal_rectangles import maximal_rectangles
 from allocation.packing.problem.problem import Bools, Ints, Problem, box_records
-from allocation.packing.problem.solution import Showings
+from allocation.packing.problem.solution import Solution
 
 
-class Vacancy:
-    def __init__(self, problem: Problem, shown: Showings) -> None:
+class FreeSpace:
+    def __init__(self, problem: Problem, shown: Solution) -> None:
         self._problem, self._shown = problem, shown
         covered = box_records([*problem.obstacles, *shown.edges(problem)])
         self._spaces = maximal_rectangles(problem.width, problem.height, covered)
@@ -21,8 +21,8 @@ class Vacancy:
         tallest = tallest_from[np.searchsorted(widths[order], problem.widths[ads])]
         return np.greater_equal(tallest, problem.heights[ads])
 
-    def has_rival(self, ads: Ints) -> Bools:
-        return self._problem.rivals_of(self._shown.ads)[ads]
+    def has_competitor(self, ads: Ints) -> Bools:
+        return self._problem.competitors_of(self._shown.ads)[ads]
 
     def rooms(self, ad: int) -> Ints:
         """For each free rectangle that holds the ad, its least and its greatest x and y there."""

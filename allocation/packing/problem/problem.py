@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from allocation.packing.geometry.summed_area import Relief
+from allocation.packing.geometry.summed_area import ZoneDuals
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -46,7 +46,7 @@ class Problem:
     vertically. That also holds for a reserved rectangle thinner than the gap, whose obstacle
     has `right <= left`.
 
-    With zones, `values` and `relief` only guide a search, and `worth` says what it has found.
+    With zones, `values` and `zone_duals` only evaluation a search, and `worth` says what it has found.
     """
 
     width: int
@@ -57,9 +57,9 @@ class Problem:
     required_count: int
     obstacles: tuple[Box, ...]
     groups: Ints  # ads with the same number above 0 never share a banner
-    relief: Relief | None = None
+    zone_duals: ZoneDuals | None = None
     worth: Callable[[Ints, Ints, Ints], int] | None = None  # of these ads at these x and y
-    ceiling: int | None = None  # on that worth
+    zone_bound: int | None = None  # on that worth
 
     def __len__(self) -> int:
         return len(self.widths)
@@ -80,7 +80,7 @@ class Problem:
         """A flag for each group, for a kernel to raise. That of group 0 must stay down."""
         return np.zeros(int(self.groups.max(initial=0)) + 1, np.bool_)
 
-    def rivals_of(self, ads: Ints | Bools) -> Bools:
+    def competitors_of(self, ads: Ints | Bools) -> Bools:
         """For each ad, whether one of these is of its group."""
         is_taken = self.no_group_taken()
         is_taken[self.groups[ads]], is_taken[0] = True, False
@@ -108,9 +108,9 @@ class Problem:
             values=self.values[ads],
             groups=self.groups[ads],
             required_count=int((ads < self.required_count).sum()),
-            relief=self.relief and self.relief.subset(ads),
+            zone_duals=self.zone_duals and self.zone_duals.subset(ads),
             worth=None,
-            ceiling=None,
+            zone_bound=None,
         )
 
     def transposed(self) -> "Problem":
@@ -121,14 +121,16 @@ class Problem:
             widths=self.heights,
             heights=self.widths,
             obstacles=tuple(Box(b.top, b.left, b.bottom, b.right) for b in self.obstacles),
-            relief=self.relief and self.relief.transposed(),
+            zone_duals=self.zone_duals and self.zone_duals.transposed(),
         )
 
     def mirrored(self) -> "Problem":
         """Left for right."""
         end = self.width
         boxes = (box._replace(left=end - box.right, right=end - box.left) for box in self.obstacles)
-        return replace(self, obstacles=tuple(boxes), relief=self.relief and self.relief.mirrored())
+        return replace(
+            self, obstacles=tuple(boxes), zone_duals=self.zone_duals and self.zone_duals.mirrored()
+        )
 
 
 class Packing(NamedTuple):

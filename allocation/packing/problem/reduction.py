@@ -1,4 +1,4 @@
-"""From bids to a plain `Campaign`, in which no gap, margin or money is left."""
+"""From table to a plain `Campaign`, in which no gap, margin or money is left."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -8,9 +8,9 @@ import numpy as np
 
 from allocation.packing.bounds.knapsack import upper_bound
 from allocation.packing.bounds.lagrangian import relax
-from allocation.packing.problem.ad_table import Bids, inner_size, obstacles
+from allocation.packing.problem.ad_table import AdTable, inner_size, obstacles
 from allocation.packing.problem.problem import Bools, Ints, Problem
-from allocation.packing.problem.solution import Campaign, Showings
+from allocation.packing.problem.solution import Campaign, Solution
 from allocation.packing.result import Bill, Placement
 
 _MAX_TOTAL_VALUE = 2**44  # leaves room in 64 bits for 500,000 required ads worth this much each
@@ -24,22 +24,22 @@ class Reduction:
     1: such ads then take any room that nobody pays for.
     """
 
-    def __init__(self, bids: Bids) -> None:
-        self.bids = bids
+    def __init__(self, table: AdTable) -> None:
+        self.table = table
         self.order = self._chosen()
-        self.required_count = int(bids.required[self.order].sum())
-        self.is_gift = (bids.prices == 0)[self.order] & ~bids.required[self.order]
+        self.required_count = int(table.required[self.order].sum())
+        self.is_gift = (table.prices == 0)[self.order] & ~table.required[self.order]
         self.per_step = 1 + int(self.is_gift.sum())
         self.problem = self._problem()
-        terms = (column[self.order] for column in (bids.times, bids.first, bids.last))
-        self.campaign = Campaign(self.problem, bids.slots, *terms)
+        terms = (column[self.order] for column in (table.times, table.first, table.last))
+        self.campaign = Campaign(self.problem, table.slots, *terms)
 
     def _chosen(self) -> Ints:
-        ranked = self.bids.ranked
-        return np.asarray(ranked[self.bids.pays[ranked]])
+        ranked = self.table.ranked
+        return np.asarray(ranked[self.table.pays[ranked]])
 
     def _problem(self) -> Problem:
-        gains = self.bids.gains[self.order]
+        gains = self.table.gains[self.order]
         self._fixed_gain = int(gains[: self.required_count].sum())
         gains[: self.required_count] = 0
         self._choose_step(math.gcd(*gains.tolist()), int(gains.sum()))
@@ -57,15 +57,15 @@ class Reduction:
         return np.asarray((-(-gains // self.step)).astype(np.int64) * self.per_step)
 
     def _problem_with(self, values: Ints) -> Problem:
-        bids, banner = self.bids, self.bids.banner
+        table, banner = self.table, self.table.banner
         return Problem(
             *inner_size(banner),
-            widths=bids.widths[self.order] + banner.gap,
-            heights=bids.heights[self.order] + banner.gap,
+            widths=table.widths[self.order] + banner.gap,
+            heights=table.heights[self.order] + banner.gap,
             values=values,
             required_count=self.required_count,
             obstacles=obstacles(banner),
-            groups=bids.groups[self.order],
+            groups=table.groups[self.order],
         )
 
     def revenue(self, value: int, slots: int) -> Decimal | None:
@@ -73,9 +73,9 @@ class Reduction:
         if value < self.problem.required_value:
             return None
         gain = (value - self.problem.required_value) // self.per_step * self.step
-        return self.bids.earned(self._fixed_gain + gain, slots)
+        return self.table.earned(self._fixed_gain + gain, slots)
 
-    def bound(self, found: Showings, slots: int) -> int:
+    def bound(self, found: Solution, slots: int) -> int:
         """On the value of any plan in so many slots."""
         campaign = self.campaign.within(slots)
         if found.bound is not None:
@@ -84,40 +84,40 @@ class Reduction:
             return found.value(campaign)
         return plain_bound(campaign)
 
-    def is_reached(self, bound: int, found: Showings) -> bool:
+    def is_reached(self, bound: int, found: Solution) -> bool:
         """Rounded values cannot tell apart two layouts that earn nearly the same."""
         is_certain = self.is_exact or bool(found.booked(self.campaign).all())
         return is_certain and bound <= found.value(self.campaign)
 
     def can_pay(self) -> Bools:
         """By bid: whether it is required, or earns as much as its pixels do at its best place."""
-        return np.asarray(self.bids.pays)
+        return np.asarray(self.table.pays)
 
-    def amounts(self, found: Showings) -> Ints:
+    def amounts(self, found: Solution) -> Ints:
         """What each ad of the problem pays, if it is booked."""
-        return np.asarray(self.bids.prices[self.order])
+        return np.asarray(self.table.prices[self.order])
 
-    def bills(self, found: Showings) -> Mapping[int, Bill]:
+    def bills(self, found: Solution) -> Mapping[int, Bill]:
         return {}
 
-    def missing_required(self, slots: Sequence[Showings]) -> tuple[int, ...]:
-        missing = self.bids.required.copy()
+    def missing_required(self, slots: Sequence[Solution]) -> tuple[int, ...]:
+        missing = self.table.required.copy()
         for slot in slots:
             missing[self.order[slot.ads]] = False
-        return tuple(self.bids.ids_of(np.flatnonzero(missing)))
+        return tuple(self.table.ids_of(np.flatnonzero(missing)))
 
-    def placements(self, slot: Showings) -> tuple[Placement, ...]:
-        bids, ads, margin = self.bids, self.order[slot.ads], self.bids.banner.margin
-        columns = slot.x + margin, slot.y + margin, bids.widths[ads], bids.heights[ads]
-        rows = zip(bids.ids_of(ads), *(column.tolist() for column in columns), strict=True)
+    def placements(self, slot: Solution) -> tuple[Placement, ...]:
+        table, ads, margin = self.table, self.order[slot.ads], self.table.banner.margin
+        columns = slot.x + margin, slot.y + margin, table.widths[ads], table.heights[ads]
+        rows = zip(table.ids_of(ads), *(column.tolist() for column in columns), strict=True)
         return tuple(map(Placement._make, rows))
 
-    def showings(self, placements: Sequence[Placement]) -> Showings:
+    def showings(self, placements: Sequence[Placement]) -> Solution:
         """The reverse of `placements`, for the first slot."""
-        numbers = {id: ad for ad, id in enumerate(self.bids.ids_of(self.order))}
-        margin = self.bids.banner.margin
+        numbers = {id: ad for ad, id in enumerate(self.table.ids_of(self.order))}
+        margin = self.table.banner.margin
         rows = [(numbers[ad.id], 0, ad.x - margin, ad.y - margin) for ad in placements]
-        return Showings(*np.array(rows, np.int64).reshape(-1, 4).T)
+        return Solution(*np.array(rows, np.int64).reshape(-1, 4).T)
 
 
 def plain_bound(campaign: Campaign) -> int:

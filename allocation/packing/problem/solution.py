@@ -33,7 +33,7 @@ class Campaign:
         return Campaign(self.problem.subset(ads), self.slots, *terms)
 
 
-class Showings(NamedTuple):
+class Solution(NamedTuple):
     """An entry for each appearance of an ad, and a bound on the value if one is known."""
 
     ads: Ints
@@ -43,20 +43,20 @@ class Showings(NamedTuple):
     bound: int | None = None
 
     @classmethod
-    def of(cls, packing: Packing, ads: Ints, slot: int) -> "Showings":
+    def of(cls, packing: Packing, ads: Ints, slot: int) -> "Solution":
         """`packing` is of the problem that has only `ads`."""
         placed = packing.placed
         slots = np.full(int(placed.sum()), slot)
         return cls(ads[placed], slots, packing.x[placed], packing.y[placed])
 
     @classmethod
-    def joined(cls, parts: Sequence["Showings"]) -> "Showings":
+    def joined(cls, parts: Sequence["Solution"]) -> "Solution":
         rows = [np.empty((4, 0), np.int64), *(np.array(part[:4]) for part in parts)]
         ads, slots, x, y = np.concatenate(rows, axis=1)
         return cls(ads, slots, x, y)
 
-    def where(self, kept: Bools | Ints) -> "Showings":
-        return Showings(self.ads[kept], self.slots[kept], self.x[kept], self.y[kept], self.bound)
+    def where(self, kept: Bools | Ints) -> "Solution":
+        return Solution(self.ads[kept], self.slots[kept], self.x[kept], self.y[kept], self.bound)
 
     def counts(self, campaign: Campaign) -> Ints:
         return np.bincount(self.ads, minlength=len(campaign))
@@ -69,7 +69,7 @@ class Showings(NamedTuple):
     def booked(self, campaign: Campaign) -> Bools:
         return np.equal(self.counts(campaign), campaign.times)
 
-    def whole(self, campaign: Campaign) -> "Showings":
+    def whole(self, campaign: Campaign) -> "Solution":
         """Without the ads that appear too seldom or too often."""
         return self.where(self.booked(campaign)[self.ads])
 
@@ -79,7 +79,7 @@ class Showings(NamedTuple):
             return worth(whole.ads, whole.x, whole.y)
         return int(campaign.problem.values[self.booked(campaign)].sum())
 
-    def by_slot(self, slots: int) -> list["Showings"]:
+    def by_slot(self, slots: int) -> list["Solution"]:
         """Each in the order of the ads."""
         order = np.lexsort((self.ads, self.slots))
         ends = np.searchsorted(self.slots[order], np.arange(1, slots))

@@ -9,16 +9,16 @@ from functools import cached_property
 import numpy as np
 
 from allocation.packing.bounds.zone_duals import Rents
-from allocation.packing.geometry.summed_area import Axis, Numbers, Relief, Terrain
+from allocation.packing.geometry.summed_area import Axis, Numbers, SummedAreaTable, ZoneDuals
 from allocation.packing.money import to_decimal
-from allocation.packing.problem.ad_table import Bids
-from allocation.packing.problem.factors import Tariff
+from allocation.packing.problem.ad_table import AdTable
+from allocation.packing.problem.factors import Factors
 from allocation.packing.problem.problem import Bools, Floats, Ints, Problem
 from allocation.packing.problem.reduction import Reduction, plain_bound
-from allocation.packing.problem.solution import Campaign, Showings
+from allocation.packing.problem.solution import Campaign, Solution
 from allocation.packing.result import Bill
 
-_USABLE = 0.97  # of each zone, as rents assume
+_USABLE = 0.97  # of each zone, as duals assume
 
 
 class ZonedReduction(Reduction):
@@ -28,73 +28,75 @@ class ZonedReduction(Reduction):
     `keeps_all`, the blind problem's ads stay, and their losses count.
     """
 
-    def __init__(self, bids: Bids, keeps_all: bool = False) -> None:
-        self.tariff, self.keeps_all = Tariff(bids.banner), keeps_all
-        super().__init__(bids)
+    def __init__(self, table: AdTable, keeps_all: bool = False) -> None:
+        self.tariff, self.keeps_all = Factors(table.banner), keeps_all
+        super().__init__(table)
 
     @cached_property
     def is_kept(self) -> Bools:
         """By ad of the problem: whether it stays, whatever it pays."""
-        return np.asarray((self.bids.pays if self.keeps_all else self.bids.required)[self.order])
+        return np.asarray((self.table.pays if self.keeps_all else self.table.required)[self.order])
 
     @cached_property
     def may_lose(self) -> Bools:
         return np.asarray(~self.is_kept & (self.costs > 0))
 
     def can_pay(self) -> Bools:
-        can_pay = np.zeros_like(self.bids.pays)
+        can_pay = np.zeros_like(self.table.pays)
         can_pay[self.order] = self.is_kept | (self._gains_at_best >= 0)
         return np.asarray(can_pay)
 
     def _chosen(self) -> Ints:
-        bids = self.bids
-        others = bids.ranked[~bids.pays[bids.ranked]]
-        can_pay = self._most_amounts(others) * bids.banner.area >= bids.costs[others]
+        table = self.table
+        others = table.ranked[~table.pays[table.ranked]]
+        can_pay = self._most_amounts(others) * table.banner.area >= table.costs[others]
         return np.concatenate([super()._chosen(), others[can_pay]])
 
     def _problem(self) -> Problem:
-        bids, required = self.bids, self.required_count
+        table, required = self.table, self.required_count
         # What a required ad costs is lost whatever happens, and left out here.
-        self.costs = bids.costs[self.order]
+        self.costs = table.costs[self.order]
         self._fixed_gain = -int(self.costs[:required].sum())
         self.costs[:required] = 0
         every = np.arange(len(self.order))
         self._gains_at_best = self._gains(every, self._most_amounts(self.order))
         self._most_gains = np.maximum(0, self._gains_at_best)
-        divisor = math.gcd(bids.cent * bids.banner.area, *self.costs.tolist())
+        divisor = math.gcd(table.cent * table.banner.area, *self.costs.tolist())
         self._choose_step(divisor, int(self._most_gains.sum() + self.costs[self.is_kept].sum()))
 
-        relief = self._relief()
-        values = relief.peaks * bids.times[self.order] - self._as_values(self.costs)
+        zone_duals = self._zone_duals()
+        values = zone_duals.peaks * table.times[self.order] - self._as_values(self.costs)
         values = np.where(self.is_gift, 1, np.maximum(1, values)).astype(np.int64)
         most_worth = self._values(self._most_gains).sum() + self.per_step
         values[:required] = max(values.sum() + 1, most_worth)
-        return replace(self._problem_with(values), relief=relief, worth=self._worth)
+        return replace(self._problem_with(values), zone_duals=zone_duals, worth=self._worth)
 
     def _most_amounts(self, ads: Ints) -> Ints:
-        bids = self.bids
-        weights = self.tariff.most_weights(bids.widths[ads], bids.heights[ads]) * bids.times[ads]
+        table = self.table
+        weights = self.tariff.most_weights(table.widths[ads], table.heights[ads]) * table.times[ads]
         return self._billed(ads, weights)
 
     def _billed(self, ads: Ints, weights: Numbers) -> Ints:
-        bids = self.bids
-        cents = self.tariff.bills(bids.prices[ads] // bids.cent, weights, bids.areas[ads])
-        return np.asarray(cents.astype(bids.prices.dtype) * bids.cent)
+        table = self.table
+        cents = self.tariff.bills(table.prices[ads] // table.cent, weights, table.areas[ads])
+        return np.asarray(cents.astype(table.prices.dtype) * table.cent)
 
     def _gains(self, ads: Ints, amounts: Ints) -> Ints:
-        return np.asarray(amounts * self.bids.banner.area - self.costs[ads])
+        return np.asarray(amounts * self.table.banner.area - self.costs[ads])
 
     def _as_values(self, gains: Ints) -> Floats:
         return np.asarray((gains / self.step).astype(float) * self.per_step)
 
     def weights_at(self, ads: Ints, x: Ints, y: Ints) -> Numbers:
         """For each of these appearances."""
-        bids, rows = self.bids, self.order[ads]
-        return self.tariff.terrain.weights(x, y, x + bids.widths[rows], y + bids.heights[rows])
+        table, rows = self.table, self.order[ads]
+        return self.tariff.factor_table.weights(
+            x, y, x + table.widths[rows], y + table.heights[rows]
+        )
 
     def weights(self, ads: Ints, x: Ints, y: Ints) -> Numbers:
         """For each ad of the problem, over all its appearances."""
-        weights = np.zeros(len(self.order), self.tariff.terrain.factors.dtype)
+        weights = np.zeros(len(self.order), self.tariff.factor_table.factors.dtype)
         np.add.at(weights, ads, self.weights_at(ads, x, y))
         return weights
 
@@ -110,48 +112,52 @@ class ZonedReduction(Reduction):
         values = self._values(gains) + self.is_gift[booked]
         return int(values.sum() + self.problem.values[booked[booked < self.required_count]].sum())
 
-    def amounts(self, found: Showings) -> Ints:
+    def amounts(self, found: Solution) -> Ints:
         return self._billed(self.order, self.weights(found.ads, found.x, found.y))
 
-    def without_losses(self, found: Showings) -> Showings:
+    def without_losses(self, found: Solution) -> Solution:
         booked, gains = self._booked_gains(found.ads, found.x, found.y)
         return found.where(~np.isin(found.ads, booked[(gains < 0) & self.may_lose[booked]]))
 
-    def bills(self, found: Showings) -> Mapping[int, Bill]:
-        bids, booked = self.bids, np.flatnonzero(np.bincount(found.ads))
+    def bills(self, found: Solution) -> Mapping[int, Bill]:
+        table, booked = self.table, np.flatnonzero(np.bincount(found.ads))
         rows, weights = self.order[booked], self.weights(found.ads, found.x, found.y)[booked]
-        figures = np.array([weights, bids.areas[rows], self._billed(rows, weights)], object)
-        indexes = {id: index for index, id in enumerate(bids.ids_of(rows))}
-        return _Bills(bids, self.tariff.denominator, indexes, figures)
+        figures = np.array([weights, table.areas[rows], self._billed(rows, weights)], object)
+        indexes = {id: index for index, id in enumerate(table.ids_of(rows))}
+        return _Bills(table, self.tariff.denominator, indexes, figures)
 
     @cached_property
-    def _terrain(self) -> Terrain:
-        across, down, factors, *_ = self.tariff.terrain
-        return Terrain.of(across, down, (factors / self.tariff.denominator).astype(float))
+    def _factor_table(self) -> SummedAreaTable:
+        across, down, factors, *_ = self.tariff.factor_table
+        return SummedAreaTable.of(across, down, (factors / self.tariff.denominator).astype(float))
 
-    def _market(self, terrain: Terrain, share: float, loads: Ints) -> tuple[Floats, Rents]:
-        """Each ad's value for a pixel at a factor of 1, and the rents."""
-        bids = self.bids
-        rates = self._as_values(bids.prices[self.order] * bids.banner.area) / loads
-        cost = bids.base_price * self.per_step / self.step
-        return rates, Rents.of(terrain, share, rates, loads, cost)
+    def _multipliers(
+        self, factor_table: SummedAreaTable, share: float, loads: Ints
+    ) -> tuple[Floats, Rents]:
+        """Each ad's value for a pixel at a factor of 1, and the duals."""
+        table = self.table
+        rates = self._as_values(table.prices[self.order] * table.banner.area) / loads
+        cost = table.base_price * self.per_step / self.step
+        return rates, Rents.of(factor_table, share, rates, loads, cost)
 
-    def _relief(self) -> Relief:
+    def _zone_duals(self) -> ZoneDuals:
         """In the problem's pixels, of which an ad's gap is part."""
-        bids, gap, terrain = self.bids, self.bids.banner.gap, self._terrain
-        across, down = (_widened(axis, gap) for axis in (terrain.across, terrain.down))
-        terrain = Terrain.of(across, down, terrain.factors)
-        areas = (bids.widths[self.order] + gap) * (bids.heights[self.order] + gap)
-        rates, rents = self._market(terrain, _USABLE * bids.slots, areas * bids.times[self.order])
-        levels, surplus = rents.choices(rates)
-        mean = rents.total / rents.supply.sum()
-        from_mean = Terrain.of(across, down, rents.rents[rents.cells] - mean)
-        return Relief(terrain, from_mean, rates, (surplus + mean) * areas, levels)
+        table, gap, factor_table = self.table, self.table.banner.gap, self._factor_table
+        across, down = (_widened(axis, gap) for axis in (factor_table.across, factor_table.down))
+        factor_table = SummedAreaTable.of(across, down, factor_table.factors)
+        areas = (table.widths[self.order] + gap) * (table.heights[self.order] + gap)
+        rates, duals = self._multipliers(
+            factor_table, _USABLE * table.slots, areas * table.times[self.order]
+        )
+        levels, surplus = duals.choices(rates)
+        mean = duals.total / duals.supply.sum()
+        from_mean = SummedAreaTable.of(across, down, duals.duals[duals.cells] - mean)
+        return ZoneDuals(factor_table, from_mean, rates, (surplus + mean) * areas, levels)
 
-    def bound(self, found: Showings, slots: int) -> int:
-        return self.ceiling(slots) if found.bound is None else found.bound
+    def bound(self, found: Solution, slots: int) -> int:
+        return self.zone_bound(slots) if found.bound is None else found.bound
 
-    def is_reached(self, bound: int, found: Showings) -> bool:
+    def is_reached(self, bound: int, found: Solution) -> bool:
         return self.is_exact and bound <= found.value(self.campaign)
 
     def hopeful(self, slots: int) -> Campaign:
@@ -160,7 +166,7 @@ class ZonedReduction(Reduction):
         values[:required] = self.problem.values[:required]
         return replace(self.campaign.within(slots), problem=replace(self.problem, values=values))
 
-    def ceiling(self, slots: int) -> int:
+    def zone_bound(self, slots: int) -> int:
         """The lower of two bounds: each ad at its best place, and ads cut up into pixels."""
         problem, required = self.problem, self.required_count
         if not len(problem):
@@ -171,13 +177,13 @@ class ZonedReduction(Reduction):
         return min(bound + on_top, problem.required_value + self._bound_in_pixels(slots))
 
     def _bound_in_pixels(self, slots: int) -> int:
-        """Any rents give a bound: all of them, plus what each ad has left at its best level."""
-        bids, loads = self.bids, self.bids.areas[self.order]
-        rates, rents = self._market(self._terrain, slots, loads)
-        most_over_rent = rents.choices(rates)[1] * loads
-        rounding = (bids.cent * bids.banner.area / 2 / self.step + 1) * self.per_step
+        """Any duals give a bound: all of them, plus what each ad has left at its best level."""
+        table, loads = self.table, self.table.areas[self.order]
+        rates, duals = self._multipliers(self._factor_table, slots, loads)
+        most_over_rent = duals.choices(rates)[1] * loads
+        rounding = (table.cent * table.banner.area / 2 / self.step + 1) * self.per_step
         left = np.maximum(0, most_over_rent - self._as_values(self.costs) + rounding)
-        return math.ceil((rents.total + float(left.sum())) * (1 + 1e-9))
+        return math.ceil((duals.total + float(left.sum())) * (1 + 1e-9))
 
 
 def _widened(axis: Axis, gap: int) -> Axis:
@@ -190,7 +196,7 @@ def _widened(axis: Axis, gap: int) -> Axis:
 class _Bills(Mapping[int, Bill]):
     """Each is written out when asked for: for thousands, that takes longer than a quick search."""
 
-    bids: Bids
+    table: AdTable
     denominator: int
     indexes: dict[int, int]  # by id
     figures: Numbers  # each ad's weight, area and amount
@@ -198,7 +204,7 @@ class _Bills(Mapping[int, Bill]):
     def __getitem__(self, id: int) -> Bill:
         weight, area, amount = self.figures[:, self.indexes[id]]
         factor = to_decimal(Fraction(weight, area * self.denominator), 1)
-        return Bill(factor, self.bids.money(amount))
+        return Bill(factor, self.table.money(amount))
 
     def __iter__(self) -> Iterator[int]:
         return iter(self.indexes)

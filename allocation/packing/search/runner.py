@@ -14,7 +14,7 @@ _Result = TypeVar("_Result")
 _REPORT_SECONDS = 0.05
 
 
-class Crew:
+class Runner:
     """The calling thread only waits: it reports progress, and raises `stop` for the kernels."""
 
     def __init__(self, search: Search, budget: Budget) -> None:

@@ -10,17 +10,17 @@ from allocation.packing.geometry.maximal_rectangles import (
 from allocation.packing.problem.problem import Box, Ints
 from allocation.packing.runtime.jit import helper
 from allocation.packing.search.annealing.state import (
-    MOST_LIFTED,
-    Board,
+    MOST_REMOVED,
+    Model,
     Scratch,
-    Site,
+    State,
     below,
+    coin,
     is_welcome,
-    lift,
     obstacle_in,
     put,
-    roll,
-    toss,
+    remove,
+    uniform,
 )
 
 # Tuned on generated instances. Results change little within a factor of 2 of each.
@@ -30,109 +30,113 @@ _PATCH = 1.5  # in typical sides
 
 
 @helper
-def ruin(site: Site, board: Board, scratch: Scratch) -> bool:
+def ruin(model: Model, state: State, scratch: Scratch) -> bool:
     """Clears one or two patches, or forces an ad in where others are. False if that fails."""
     move = scratch.moves[0]
-    if toss(move):
-        return _force(site, board, scratch)
-    for _ in range(1 + toss(move)):
-        slot = below(move, len(board.counts))
-        patch = _near(site, move, _some_box(site, board, move, slot))
-        if not _clear(site, board, scratch, slot, patch):
+    if coin(move):
+        return _force(model, state, scratch)
+    for _ in range(1 + coin(move)):
+        slot = below(move, len(state.counts))
+        patch = _near(model, move, _some_box(model, state, move, slot))
+        if not _clear(model, state, scratch, slot, patch):
             return False
     return True
 
 
 @helper
-def _force(site: Site, board: Board, scratch: Scratch) -> bool:
+def _force(model: Model, state: State, scratch: Scratch) -> bool:
     move = scratch.moves[0]
-    slot, piece = below(move, len(board.counts)), below(move, len(site.pieces))
-    target = _some_box(site, board, move, slot)
-    if board.is_shown[piece] or toss(move):
-        source = slot if toss(move) else below(move, len(board.counts))
-        if not board.counts[source]:
+    slot, appearance = below(move, len(state.counts)), below(move, len(model.appearances))
+    target = _some_box(model, state, move, slot)
+    if state.is_shown[appearance] or coin(move):
+        source = slot if coin(move) else below(move, len(state.counts))
+        if not state.counts[source]:
             return False
-        index = below(move, board.counts[source])
-        piece, old_place = (
-            board.spots[source, index].piece,
-            lift(site, board, scratch, source, index),
+        index = below(move, state.counts[source])
+        appearance, old_place = (
+            state.positions[source, index].appearance,
+            remove(model, state, scratch, source, index),
         )
-        _open(site, scratch, source, old_place)
-        if source == slot and roll(move) < _CHANCE_OF_NUDGE:
+        _open(model, scratch, source, old_place)
+        if source == slot and uniform(move) < _CHANCE_OF_NUDGE:
             target = old_place
-    box = _aligned(site, move, slot, target, piece)
-    if not (_is_usable(site, slot, box) and _clear(site, board, scratch, slot, box)):
+    box = _aligned(model, move, slot, target, appearance)
+    if not (_is_usable(model, slot, box) and _clear(model, state, scratch, slot, box)):
         return False
-    if not is_welcome(site, board, piece, slot):
+    if not is_welcome(model, state, appearance, slot):
         return False
-    put(site, board, scratch, piece, slot, box.left, box.top)
+    put(model, state, scratch, appearance, slot, box.left, box.top)
     return True
 
 
 @helper
-def _some_box(site: Site, board: Board, move: Any, slot: int) -> Box:
+def _some_box(model: Model, state: State, move: Any, slot: int) -> Box:
     """An ad's, or now and then a point."""
-    index = below(move, board.counts[slot] + 1)
-    if index < board.counts[slot]:
-        return as_box(board.spots[slot, index])
-    x, y = slot * site.stride + below(move, site.width), below(move, site.height)
+    index = below(move, state.counts[slot] + 1)
+    if index < state.counts[slot]:
+        return as_box(state.positions[slot, index])
+    x, y = slot * model.stride + below(move, model.width), below(move, model.height)
     return Box(x, y, x + 1, y + 1)
 
 
 @helper
-def _near(site: Site, move: Any, target: Box) -> Box:
-    x = target.left if toss(move) else target.right
-    y = target.top if toss(move) else target.bottom
-    reach = int(site.reach * _PATCH * roll(move)) + 1
+def _near(model: Model, move: Any, target: Box) -> Box:
+    x = target.left if coin(move) else target.right
+    y = target.top if coin(move) else target.bottom
+    reach = int(model.reach * _PATCH * uniform(move)) + 1
     left, top = x - below(move, reach) - 1, y - below(move, reach) - 1
     return Box(left, top, x + below(move, reach) + 1, y + below(move, reach) + 1)
 
 
 @helper
-def _aligned(site: Site, move: Any, slot: int, target: Box, piece: int) -> Box:
-    width, height, shift = site.pieces[piece].width, site.pieces[piece].height, slot * site.stride
-    across, down = site.terrain.across.edges, site.terrain.down.edges
-    x = _in_line(site, move, across, target.left - shift, target.right - shift, width)
-    y = _in_line(site, move, down, target.top, target.bottom, height)
+def _aligned(model: Model, move: Any, slot: int, target: Box, appearance: int) -> Box:
+    width, height, shift = (
+        model.appearances[appearance].width,
+        model.appearances[appearance].height,
+        slot * model.stride,
+    )
+    across, down = model.factor_table.across.edges, model.factor_table.down.edges
+    x = _in_line(model, move, across, target.left - shift, target.right - shift, width)
+    y = _in_line(model, move, down, target.top, target.bottom, height)
     return Box(x + shift, y, x + shift + width, y + height)
 
 
 @helper
-def _in_line(site: Site, move: Any, edges: Ints, start: int, end: int, length: int) -> int:
+def _in_line(model: Model, move: Any, edges: Ints, start: int, end: int, length: int) -> int:
     """A coordinate that lines an ad up with the stretch from `start` to `end`, or with a zone."""
-    kind, is_leading = roll(move), toss(move)
+    kind, is_leading = uniform(move), coin(move)
     if kind < _CHANCE_IN_LINE:
         place = start if is_leading else end - length
     elif kind < _CHANCE_IN_LINE + _CHANCE_ON_ZONE:
-        place = edges[below(move, len(edges))] - (0 if is_leading else length - site.gap)
+        place = edges[below(move, len(edges))] - (0 if is_leading else length - model.gap)
     else:
-        step = 1 + int(site.reach * roll(move) * roll(move))
+        step = 1 + int(model.reach * uniform(move) * uniform(move))
         place = start + step if is_leading else start - step
-    return int(max(0, min(place, edges[-1] + site.gap - length)))
+    return int(max(0, min(place, edges[-1] + model.gap - length)))
 
 
 @helper
-def _clear(site: Site, board: Board, scratch: Scratch, slot: int, box: Box) -> bool:
+def _clear(model: Model, state: State, scratch: Scratch, slot: int, box: Box) -> bool:
     move, hole = scratch.moves[0], box
-    move.work += board.counts[slot]
-    for index in range(board.counts[slot] - 1, -1, -1):
-        if overlaps(as_box(board.spots[slot, index]), box):
-            if move.lifted == MOST_LIFTED:
+    move.work += state.counts[slot]
+    for index in range(state.counts[slot] - 1, -1, -1):
+        if overlaps(as_box(state.positions[slot, index]), box):
+            if move.removed == MOST_REMOVED:
                 return False
-            hole = _around(hole, lift(site, board, scratch, slot, index))
-    _open(site, scratch, slot, hole)
+            hole = _around(hole, remove(model, state, scratch, slot, index))
+    _open(model, scratch, slot, hole)
     return True
 
 
 @helper
-def _open(site: Site, scratch: Scratch, slot: int, hole: Box) -> None:
+def _open(model: Model, scratch: Scratch, slot: int, hole: Box) -> None:
     """Ads will be put back in a window around the hole."""
-    move, shift, reach = scratch.moves[0], slot * site.stride, site.reach
+    move, shift, reach = scratch.moves[0], slot * model.stride, model.reach
     window = Box(
         max(shift, hole.left - reach),
         max(0, hole.top - reach),
-        min(shift + site.width, hole.right + reach),
-        min(site.height, hole.bottom + reach),
+        min(shift + model.width, hole.right + reach),
+        min(model.height, hole.bottom + reach),
     )
     if move.windows and overlaps(window, as_box(scratch.windows[0])):
         window, move.windows = _around(window, as_box(scratch.windows[0])), 0
@@ -149,8 +153,8 @@ def _around(a: Box, b: Box) -> Box:
 
 
 @helper
-def _is_usable(site: Site, slot: int, box: Box) -> bool:
-    for index in range(len(site.obstacles)):
-        if overlaps(box, obstacle_in(site, slot, index)):
+def _is_usable(model: Model, slot: int, box: Box) -> bool:
+    for index in range(len(model.obstacles)):
+        if overlaps(box, obstacle_in(model, slot, index)):
             return False
     return True

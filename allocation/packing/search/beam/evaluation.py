@@ -11,12 +11,12 @@ import numpy as np
 from allocation.packing.geometry.skyline import Valley, valley_at
 from allocation.packing.problem.problem import Floats, Ints, Records
 from allocation.packing.runtime.jit import helper, kernel
-from allocation.packing.search.beam.size_classes import Catalogue
+from allocation.packing.search.beam.size_classes import SizeClasses
 
 _TABLE_LENGTH = 2048  # longer stretches are taken to fill without waste
 
 
-class Style(NamedTuple):
+class BeamParams(NamedTuple):
     """The weights of one beam. No setting suits every upload, so the search tries many."""
 
     greed: float = 0.5  # credit for placing a dear ad now rather than later
@@ -36,7 +36,7 @@ class Style(NamedTuple):
     upended: bool = False
 
 
-class Guide(NamedTuple):
+class Evaluation(NamedTuple):
     merits: Floats  # by ad
     valley_costs: Floats  # by width, for each pixel of depth
     floor_costs: Floats  # by distance to the far edge, for each pixel of width
@@ -46,20 +46,20 @@ class Guide(NamedTuple):
     misfit: float  # … and of one that an ad earns less, for lying in the wrong zone
 
 
-def make_guide(catalogue: Catalogue, style: Style) -> Guide:
-    problem, surplus = catalogue.problem, catalogue.surplus
+def make_evaluation(size_classes: SizeClasses, style: BeamParams) -> Evaluation:
+    problem, surplus = size_classes.problem, size_classes.surplus
     span = (
         style.wide * problem.widths / problem.width + style.tall * problem.heights / problem.height
     )
     merits = np.minimum(surplus, style.greed * surplus) / style.waste
     merits += problem.areas * (style.bulk + span)
-    across = _expected_gaps(problem.widths, catalogue.appeal * style.supply_x, problem.width)
-    down = _expected_gaps(problem.heights, catalogue.appeal * style.supply_y, problem.height)
-    steps = down * (style.step * catalogue.mean_width) + style.corner * catalogue.mean_area
+    across = _expected_gaps(problem.widths, size_classes.appeal * style.supply_x, problem.width)
+    down = _expected_gaps(problem.heights, size_classes.appeal * style.supply_y, problem.height)
+    steps = down * (style.step * size_classes.mean_width) + style.corner * size_classes.mean_area
     steps[0] = 0
     costs = across * style.valley, down * style.floor, steps
-    rent = problem.relief.scale / catalogue.pixel if problem.relief else 0.0
-    return Guide(merits, *costs, style.narrowest, rent, rent / style.waste)
+    rent = problem.zone_duals.scale / size_classes.pixel if problem.zone_duals else 0.0
+    return Evaluation(merits, *costs, style.narrowest, rent, rent / style.waste)
 
 
 def _expected_gaps(lengths: Ints, chances: Floats, longest: int) -> Floats:
@@ -94,21 +94,23 @@ def _cost(costs: Floats, length: int) -> float:
 
 
 @helper
-def expected_waste(guide: Guide, skyline: Records, length: int, height: int) -> float:
+def expected_waste(evaluation: Evaluation, skyline: Records, length: int, height: int) -> float:
     waste = 0.0
     for index in range(1, length - 1):
         segment = valley_at(skyline, index)
-        waste += segment.width * _cost(guide.floor_costs, height - segment.y)
-        waste += _cost(guide.valley_costs, segment.width) * max(
+        waste += segment.width * _cost(evaluation.floor_costs, height - segment.y)
+        waste += _cost(evaluation.valley_costs, segment.width) * max(
             0, min(segment.left_depth, segment.right_depth)
         )
         if index > 1:
-            waste += _cost(guide.step_costs, abs(segment.left_depth))
+            waste += _cost(evaluation.step_costs, abs(segment.left_depth))
     return waste
 
 
 @helper
-def waste_around(guide: Guide, valley: Valley, room: int, width: int, height: int) -> float:
+def waste_around(
+    evaluation: Evaluation, valley: Valley, room: int, width: int, height: int
+) -> float:
     """The part of `expected_waste` that this valley decides, with an ad against its deeper side.
 
     `room` is the distance to the far edge. An ad of no height leaves the valley as it is.
@@ -118,15 +120,15 @@ def waste_around(guide: Guide, valley: Valley, room: int, width: int, height: in
         min(valley.left_depth, valley.right_depth),
     )
     rest = valley.width - width
-    waste: float = width * _cost(guide.floor_costs, room - height) + rest * _cost(
-        guide.floor_costs, room
+    waste: float = width * _cost(evaluation.floor_costs, room - height) + rest * _cost(
+        evaluation.floor_costs, room
     )
     if near < room:
-        waste += _cost(guide.step_costs, abs(near - height))
+        waste += _cost(evaluation.step_costs, abs(near - height))
     if rest:
-        waste += _cost(guide.step_costs, height) + _cost(guide.valley_costs, rest) * min(
+        waste += _cost(evaluation.step_costs, height) + _cost(evaluation.valley_costs, rest) * min(
             height, far
         )
-        return waste + (_cost(guide.step_costs, far) if far < room else 0.0)
-    waste += _cost(guide.valley_costs, width) * max(0, far - height)
-    return waste + (_cost(guide.step_costs, abs(far - height)) if far < room else 0.0)
+        return waste + (_cost(evaluation.step_costs, far) if far < room else 0.0)
+    waste += _cost(evaluation.valley_costs, width) * max(0, far - height)
+    return waste + (_cost(evaluation.step_costs, abs(far - height)) if far < room else 0.0)

@@ -8,13 +8,13 @@ from numpy.typing import NDArray
 from allocation.packing.geometry import skyline as sky
 from allocation.packing.geometry.maximal_rectangles import as_box, overlaps
 from allocation.packing.geometry.skyline import SEGMENT, Valley
-from allocation.packing.geometry.summed_area import Relief
+from allocation.packing.geometry.summed_area import ZoneDuals
 from allocation.packing.geometry.weighing import weight
 from allocation.packing.problem.problem import Bools, Box, Ints, Packing, Records, box_records
 from allocation.packing.runtime.jit import helper, kernel
 from allocation.packing.runtime.quickselect import MOVE, keep_best
-from allocation.packing.search.beam.evaluation import Guide, expected_waste, waste_around
-from allocation.packing.search.beam.size_classes import Catalogue
+from allocation.packing.search.beam.evaluation import Evaluation, expected_waste, waste_around
+from allocation.packing.search.beam.size_classes import SizeClasses
 
 _NODE = np.dtype(
     [
@@ -55,63 +55,65 @@ class _Scratch(NamedTuple):
     trail: Records
 
 
-def most_breadth(catalogue: Catalogue) -> int:
-    layers = 2 * (2 * len(catalogue.sizes) + SEGMENT.itemsize * _most_segments(catalogue))
-    return _MAX_BYTES // (layers + _STEP.itemsize * catalogue.most_placed + 256)
+def most_beam_width(size_classes: SizeClasses) -> int:
+    layers = 2 * (2 * len(size_classes.sizes) + SEGMENT.itemsize * _most_segments(size_classes))
+    return _MAX_BYTES // (layers + _STEP.itemsize * size_classes.most_placed + 256)
 
 
-def _most_segments(catalogue: Catalogue) -> int:
-    problem = catalogue.problem
-    return min(problem.width, catalogue.most_placed + 2 * len(problem.obstacles)) + 4
+def _most_segments(size_classes: SizeClasses) -> int:
+    problem = size_classes.problem
+    return min(problem.width, size_classes.most_placed + 2 * len(problem.obstacles)) + 4
 
 
 def beam_search(
-    catalogue: Catalogue, guide: Guide, breadth: int, stop: Bools
+    size_classes: SizeClasses, evaluation: Evaluation, beam_width: int, stop: Bools
 ) -> tuple[Packing, int]:
     """The most valuable packing met, and the work that it took."""
-    problem = catalogue.problem
+    problem = size_classes.problem
     obstacles = box_records(problem.solid_obstacles())
-    task = _Task(problem.width, problem.height, catalogue.sizes, problem.values, obstacles, stop)
+    task = _Task(problem.width, problem.height, size_classes.sizes, problem.values, obstacles, stop)
     layer, next_layer = (
         _Layer(
-            np.zeros(breadth, _NODE),
-            np.empty((breadth, _most_segments(catalogue)), SEGMENT),
-            np.zeros((breadth, len(catalogue.sizes)), np.uint16),
+            np.zeros(beam_width, _NODE),
+            np.empty((beam_width, _most_segments(size_classes)), SEGMENT),
+            np.zeros((beam_width, len(size_classes.sizes)), np.uint16),
         )
         for _ in range(2)
     )
     scratch = _Scratch(
-        np.empty(2 * breadth + 8, MOVE),
-        np.zeros(8 << breadth.bit_length(), np.uint64),
-        np.empty(breadth * catalogue.most_placed + 1, _STEP),
+        np.empty(2 * beam_width + 8, MOVE),
+        np.zeros(8 << beam_width.bit_length(), np.uint64),
+        np.empty(beam_width * size_classes.most_placed + 1, _STEP),
     )
     packing = Packing.empty(problem)
-    work = _search(task, problem.relief, guide, layer, next_layer, scratch, packing.x, packing.y)
-    return packing, work + breadth * _NODE_WORK  # the arrays cost even if they stay empty
+    work = _search(
+        task, problem.zone_duals, evaluation, layer, next_layer, scratch, packing.x, packing.y
+    )
+    return packing, work + beam_width * _NODE_WORK  # the arrays cost even if they stay empty
 
 
 @kernel
 def _search(
     task: _Task,
-    relief: Relief | None,
-    guide: Guide,
+    zone_duals: ZoneDuals | None,
+    evaluation: Evaluation,
     layer: _Layer,
     next_layer: _Layer,
     scratch: _Scratch,
     xs: Ints,
     ys: Ints,
 ) -> int:
-    """Costs O(ads placed × breadth × (sizes + segments)).
+    """Costs O(ads placed × beam_width × (sizes + segments)).
 
-    numba compiles it apart for a `relief` of None, so zones cost a plain banner nothing.
+    numba compiles it apart for a `zone_duals` of None, so zones cost a plain banner nothing.
     """
     root = layer.nodes[0]
     root.length, root.step = sky.start(layer.skylines[0], task.width, task.height), -1
-    count = int(_settle(task, relief, guide, root, layer.skylines[0], layer.taken[0]))
+    count = int(_settle(task, zone_duals, evaluation, root, layer.skylines[0], layer.taken[0]))
     best_value, best_step, steps, work = -1, -1, 0, 0
     node_work = _NODE_WORK + len(task.sizes) // 16 + _OBSTACLE_WORK * len(task.obstacles)
     while count and not task.stop[0]:
-        move_count, tried = _best_moves(task, relief, guide, layer, count, scratch.moves)
+        move_count, tried = _best_moves(task, zone_duals, evaluation, layer, count, scratch.moves)
         work += tried + move_count * node_work
         count = 0
         for move in scratch.moves[:move_count]:
@@ -121,13 +123,15 @@ def _search(
                 next_layer.taken[count],
             )
             _copy(layer, move.parent, next_layer, count)
-            _place(task, relief, guide, move.size, node, skyline, taken, scratch.trail[steps])
+            _place(
+                task, zone_duals, evaluation, move.size, node, skyline, taken, scratch.trail[steps]
+            )
             node.step = steps
             steps += 1
             work += 4 * node.length
             if node.value >= best_value:
                 best_value, best_step = node.value, node.step
-            if _settle(task, relief, guide, node, skyline, taken) and _is_new(
+            if _settle(task, zone_duals, evaluation, node, skyline, taken) and _is_new(
                 node, skyline, scratch.seen
             ):
                 count += 1
@@ -140,16 +144,21 @@ def _search(
 
 @helper
 def _best_moves(
-    task: _Task, relief: Relief | None, guide: Guide, layer: _Layer, count: int, moves: Records
+    task: _Task,
+    zone_duals: ZoneDuals | None,
+    evaluation: Evaluation,
+    layer: _Layer,
+    count: int,
+    moves: Records,
 ) -> tuple[int, int]:
     """Score each size in each layout's valley. Returns the moves kept and the sizes tried."""
-    breadth, kept, tried, threshold = len(layer.nodes), 0, 0, -np.inf
+    beam_width, kept, tried, threshold = len(layer.nodes), 0, 0, -np.inf
     for parent in range(count):
         node, skyline, taken = layer.nodes[parent], layer.skylines[parent], layer.taken[parent]
         valley = sky.valley_at(skyline, node.valley)
         room = task.height - valley.y
-        base = node.merit - expected_waste(guide, skyline, node.length, task.height)
-        base += waste_around(guide, valley, room, valley.width, 0)
+        base = node.merit - expected_waste(evaluation, skyline, node.length, task.height)
+        base += waste_around(evaluation, valley, room, valley.width, 0)
         for index in range(len(task.sizes)):
             size = task.sizes[index]
             if size.width > valley.width:
@@ -157,24 +166,24 @@ def _best_moves(
             tried += 1
             if (size.height > room) | (taken[size.tally] == size.count):
                 continue
-            score = base + guide.merits[size.first_ad + taken[size.tally]]
+            score = base + evaluation.merits[size.first_ad + taken[size.tally]]
             if score <= threshold:
                 continue
-            score -= waste_around(guide, valley, room, size.width, size.height)
+            score -= waste_around(evaluation, valley, room, size.width, size.height)
             if score <= threshold:
                 continue
-            if relief is not None:
+            if zone_duals is not None:
                 ad = _next_ad(size, taken)
-                score -= guide.misfit * _misfit(relief, ad, _spot(valley, size))
+                score -= evaluation.misfit * _misfit(zone_duals, ad, _spot(valley, size))
                 tried += _MISFIT_WORK
             if score > threshold and _is_clear(task, _spot(valley, size)):
                 moves[kept].score, moves[kept].parent, moves[kept].size = score, parent, index
                 kept += 1
                 if kept == len(moves):
-                    threshold, kept = keep_best(moves, kept, breadth), breadth
-    if kept > breadth:
-        keep_best(moves, kept, breadth)
-    return min(kept, breadth), tried
+                    threshold, kept = keep_best(moves, kept, beam_width), beam_width
+    if kept > beam_width:
+        keep_best(moves, kept, beam_width)
+    return min(kept, beam_width), tried
 
 
 @helper
@@ -194,14 +203,14 @@ def _spot(valley: Valley, size: Any) -> Box:
 
 
 @helper
-def _over_peak(relief: Relief, ad: int, box: Box) -> float:
-    return float(relief.rates[ad] * weight(relief.factors, box) - relief.peaks[ad])
+def _over_peak(zone_duals: ZoneDuals, ad: int, box: Box) -> float:
+    return float(zone_duals.rates[ad] * weight(zone_duals.factors, box) - zone_duals.peaks[ad])
 
 
 @helper
-def _misfit(relief: Relief, ad: int, box: Box) -> float:
+def _misfit(zone_duals: ZoneDuals, ad: int, box: Box) -> float:
     """How much less the ad pays over the rent here than in the zone that suits it."""
-    return weight(relief.rents, box) - _over_peak(relief, ad, box)
+    return weight(zone_duals.duals, box) - _over_peak(zone_duals, ad, box)
 
 
 @helper
@@ -225,8 +234,8 @@ def _copy(source: _Layer, parent: int, target: _Layer, child: int) -> None:
 @helper
 def _place(
     task: _Task,
-    relief: Relief | None,
-    guide: Guide,
+    zone_duals: ZoneDuals | None,
+    evaluation: Evaluation,
     size: int,
     node: Any,
     skyline: Records,
@@ -239,21 +248,26 @@ def _place(
     taken[chosen.tally] += 1
     node.length = sky.fill(skyline, node.length, valley, box.left, box.right, box.bottom)
     node.value += task.values[ad]
-    node.merit += guide.merits[ad]
-    if relief is not None:
-        node.value += int(relief.scale * _over_peak(relief, ad, box))
-        node.merit -= guide.misfit * _misfit(relief, ad, box)
+    node.merit += evaluation.merits[ad]
+    if zone_duals is not None:
+        node.value += int(zone_duals.scale * _over_peak(zone_duals, ad, box))
+        node.merit -= evaluation.misfit * _misfit(zone_duals, ad, box)
     node.ads_hash ^= _scramble(ad + 1)
     step.previous, step.ad, step.x, step.y = node.step, ad, box.left, box.top
 
 
 @helper
 def _settle(
-    task: _Task, relief: Relief | None, guide: Guide, node: Any, skyline: Records, taken: Records
+    task: _Task,
+    zone_duals: ZoneDuals | None,
+    evaluation: Evaluation,
+    node: Any,
+    skyline: Records,
+    taken: Records,
 ) -> bool:
     """Give up valleys until one can take an ad. False if none is left."""
     while node.length > 1:
-        valley = sky.next_valley(skyline, node.length, guide.narrowest)
+        valley = sky.next_valley(skyline, node.length, evaluation.narrowest)
         left, right = valley.x, valley.x + valley.width
         bottom, is_waste = valley.y + min(valley.left_depth, valley.right_depth), True
         for index in range(len(task.obstacles)):
@@ -269,8 +283,10 @@ def _settle(
                 node.valley = valley.segment
                 return True
             node.merit -= valley.width * (bottom - valley.y)
-            if relief is not None:
-                node.merit -= guide.rent * weight(relief.rents, Box(left, valley.y, right, bottom))
+            if zone_duals is not None:
+                node.merit -= evaluation.rent * weight(
+                    zone_duals.duals, Box(left, valley.y, right, bottom)
+                )
         node.length = sky.fill(skyline, node.length, valley, left, right, bottom)
     return False
 

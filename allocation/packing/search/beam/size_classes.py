@@ -23,7 +23,7 @@ _ALWAYS_CONSIDERED, _CONSIDERED_PER_CHOSEN = 2000, 3
 _REQUIRED_RATE, _REQUIRED_CREDIT = 1.05, 0.2
 
 
-class Catalogue(NamedTuple):
+class SizeClasses(NamedTuple):
     """Ads are in order of width, then height, the dearest of a size first."""
 
     problem: Problem
@@ -37,7 +37,7 @@ class Catalogue(NamedTuple):
     pixel: float  # what one is worth
 
 
-def make_catalogue(problem: Problem, free_area: int) -> Catalogue:
+def make_size_classes(problem: Problem, free_area: int) -> SizeClasses:
     areas, required = problem.areas, np.arange(len(problem)) < problem.required_count
     rates = np.maximum(problem.values, 0.5) / areas
     rates[required] = _REQUIRED_RATE * rates[~required].max() if not required.all() else 1
@@ -56,8 +56,8 @@ def make_catalogue(problem: Problem, free_area: int) -> Catalogue:
     ads = ads[np.lexsort(keys)]
     arranged = replace(problem.subset(ads), required_count=0)  # their values say it
     is_new = np.diff(arranged.widths * (problem.height + 1) + arranged.heights, prepend=-1) != 0
-    if arranged.relief:  # ads of one size that belong in different zones are two choices
-        is_new |= np.diff(arranged.relief.levels, prepend=-1) != 0
+    if arranged.zone_duals:  # ads of one size that belong in different zones are two choices
+        is_new |= np.diff(arranged.zone_duals.levels, prepend=-1) != 0
     firsts = np.flatnonzero(is_new | (arranged.groups > 0))
     counts, groups = np.diff(firsts, append=len(ads)), arranged.groups[firsts]
     sizes = np.empty(len(firsts), SIZE)
@@ -67,7 +67,7 @@ def make_catalogue(problem: Problem, free_area: int) -> Catalogue:
     if groups.any():
         _, leaders, members = np.unique(groups, return_index=True, return_inverse=True)
         sizes["tally"][groups > 0] = leaders[members][groups > 0]
-    return Catalogue(
+    return SizeClasses(
         arranged,
         ads,
         sizes,

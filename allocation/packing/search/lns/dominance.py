@@ -3,10 +3,10 @@
 import numpy as np
 
 from allocation.packing.problem.problem import Ints
-from allocation.packing.problem.solution import Campaign, Showings
+from allocation.packing.problem.solution import Campaign, Solution
 
 
-class Twins:
+class Dominance:
     """Only among ads that appear once."""
 
     def __init__(self, campaign: Campaign) -> None:
@@ -22,7 +22,7 @@ class Twins:
         self._dearest_first = np.lexsort((-problem.values, self._kinds))
         self._starts = self._counts.cumsum() - self._counts
 
-    def dearest(self, plan: Showings, slots: Ints) -> Showings:
+    def dearest(self, plan: Solution, slots: Ints) -> Solution:
         """The plan with the dearest of each kind in its places, the cheapest of those in `slots`.
 
         So a sweep over these slots weighs the very ads that the whole plan would lose.

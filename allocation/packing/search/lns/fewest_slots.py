@@ -11,15 +11,15 @@ from functools import partial
 import numpy as np
 
 from allocation.packing.bounds.knapsack import fewest_banners, free_area
-from allocation.packing.bounds.lagrangian import free_market
+from allocation.packing.bounds.lagrangian import free_multipliers
 from allocation.packing.heuristics.scanning import left_justified, orthogonal
 from allocation.packing.heuristics.slot_by_slot import one_by_one
 from allocation.packing.problem.problem import Floats, Ints, Packing, Problem
-from allocation.packing.problem.solution import Campaign, Showings
+from allocation.packing.problem.solution import Campaign, Solution
 from allocation.packing.search.budget import Budget
-from allocation.packing.search.lns.repair import Sweeper, Tactic, outside
+from allocation.packing.search.lns.repair import Repairer, RepairParams, outside
 from allocation.packing.search.params import OPENING
-from allocation.packing.search.runner import Crew
+from allocation.packing.search.runner import Runner
 from allocation.packing.settings import Search
 
 _GROWTH = 1.015  # of a missing ad's weight
@@ -29,56 +29,56 @@ _MOST_SLOTS = 3, 12
 _BREADTHS = 12, 480
 
 
-def slots_used(plan: Showings) -> int:
+def slots_used(plan: Solution) -> int:
     return int(plan.slots.max(initial=0)) + 1
 
 
-def fill_in_turn(campaign: Campaign, pack: Callable[[Problem], Packing]) -> Showings:
+def fill_in_turn(campaign: Campaign, pack: Callable[[Problem], Packing]) -> Solution:
     """Every ad is wanted, so those with the fewest slots to spare go first."""
     sold = replace(campaign.problem, required_count=len(campaign))
     return one_by_one(replace(campaign, problem=sold), pack)
 
 
-def fewest_plan(campaign: Campaign, search: Search) -> Showings | None:
+def fewest_plan(campaign: Campaign, search: Search) -> Solution | None:
     """None if even all of the campaign's slots were not seen to hold every ad."""
-    floors = (fill_in_turn(campaign, pack) for pack in (orthogonal, left_justified))
-    if not (complete := [plan for plan in floors if plan.booked(campaign).all()]):
+    constructions = (fill_in_turn(campaign, pack) for pack in (orthogonal, left_justified))
+    if not (complete := [plan for plan in constructions if plan.booked(campaign).all()]):
         return None
     plan = min(complete, key=slots_used)
     least = max(fewest_banners(campaign.problem, campaign.times), *campaign.first + campaign.times)
     budget = Budget(search, len(campaign), slots_used(plan))
-    with Crew(search, budget) as crew:
-        crew.best_value = plan.value(campaign)
-        repair = _Repair(campaign.problem, search, budget, crew)
+    with Runner(search, budget) as runner:
+        runner.best_value = plan.value(campaign)
+        repair = _Repair(campaign.problem, search, budget, runner)
         while slots_used(plan) > least and (shorter := repair.shortened(campaign, plan)):
             plan = shorter
     return plan
 
 
 class _Repair:
-    def __init__(self, problem: Problem, search: Search, budget: Budget, crew: Crew) -> None:
-        self.budget, self.crew, self.dice = budget, crew, np.random.default_rng(search.seed)
+    def __init__(self, problem: Problem, search: Search, budget: Budget, runner: Runner) -> None:
+        self.budget, self.runner, self.rng = budget, runner, np.random.default_rng(search.seed)
         spans = problem.widths / problem.width + problem.heights / problem.height
         self.weights: Floats = problem.areas * (1 + 0.2 * spans)
         self.room = free_area(problem)
 
-    def shortened(self, campaign: Campaign, plan: Showings) -> Showings | None:
+    def shortened(self, campaign: Campaign, plan: Solution) -> Solution | None:
         count = slots_used(plan) - 1
         campaign = campaign.within(count)
         campaign = replace(campaign, problem=replace(campaign.problem, required_count=0))
-        sweeper = Sweeper(campaign, self.room, free_market(campaign), self.crew.stop)
+        sweeper = Repairer(campaign, self.room, free_multipliers(campaign), self.runner.stop)
         if not campaign.first.any() and (campaign.last == count - 1).all():
             plan = plan._replace(slots=self._ranks(campaign, plan)[plan.slots])
         # Narrow beams are mostly Python, so a second thread would only be in the way.
-        [repaired] = self.crew.run(
+        [repaired] = self.runner.run(
             [partial(self._repaired, sweeper, plan.where(plan.slots < count))]
         )
         return repaired
 
-    def _repaired(self, sweeper: Sweeper, plan: Showings) -> Showings | None:
+    def _repaired(self, sweeper: Repairer, plan: Solution) -> Solution | None:
         campaign, every = sweeper.campaign, True
         while (missing := campaign.times - plan.counts(campaign)).any():
-            if self.crew.stopped or self.budget.is_spent:
+            if self.runner.stopped or self.budget.is_spent:
                 return None
             self.weights[missing > 0] *= _GROWTH
             self.weights *= self.room / self.weights.max()
@@ -86,28 +86,28 @@ class _Repair:
             standing = outside(plan, slots)
             sweep = sweeper.sweep(standing, slots, self._noisy_weights(), self._some_tactic())
             self.budget.spend(sweep.beam_work + sweep.other_work)
-            changed = Showings.joined([standing, sweep.showings])
+            changed = Solution.joined([standing, sweep.showings])
             if (self.weights * (changed.counts(campaign) - plan.counts(campaign))).sum() >= 0:
                 plan = changed
         return plan
 
-    def _ranks(self, campaign: Campaign, plan: Showings) -> Ints:
+    def _ranks(self, campaign: Campaign, plan: Solution) -> Ints:
         """Each slot's place, were the fullest first."""
         return np.argsort(np.argsort(-plan.loads(campaign), kind="stable"))
 
-    def _some_slots(self, campaign: Campaign, plan: Showings, missing: Ints, every: bool) -> Ints:
+    def _some_slots(self, campaign: Campaign, plan: Solution, missing: Ints, every: bool) -> Ints:
         """A slot that a missing ad could use, and others, the emptier the likelier."""
-        dice, count = self.dice, campaign.slots
-        ad = dice.choice(np.flatnonzero(missing))
-        draws = dice.random(count) / (1.01 - plan.loads(campaign) / self.room)
-        draws[dice.integers(campaign.first[ad], campaign.last[ad] + 1)] = -1
-        size = count if every else dice.integers(2, 1 + _MOST_SLOTS[dice.random() < _SELDOM])
+        rng, count = self.rng, campaign.slots
+        ad = rng.choice(np.flatnonzero(missing))
+        draws = rng.random(count) / (1.01 - plan.loads(campaign) / self.room)
+        draws[rng.integers(campaign.first[ad], campaign.last[ad] + 1)] = -1
+        size = count if every else rng.integers(2, 1 + _MOST_SLOTS[rng.random() < _SELDOM])
         return np.argsort(draws)[:size]
 
     def _noisy_weights(self) -> Floats:
-        noise = _NOISE * self.dice.random() * self.dice.random(len(self.weights))
+        noise = _NOISE * self.rng.random() * self.rng.random(len(self.weights))
         return self.weights * (1 + noise)
 
-    def _some_tactic(self) -> Tactic:
-        style = OPENING[self.dice.integers(len(OPENING))]
-        return Tactic(style, _BREADTHS[self.dice.random() < _SELDOM], fill=1, caution=1)
+    def _some_tactic(self) -> RepairParams:
+        style = OPENING[self.rng.integers(len(OPENING))]
+        return RepairParams(style, _BREADTHS[self.rng.random() < _SELDOM], fill=1, caution=1)

@@ -9,11 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allocation.packing.bounds.lagrangian import Demand, Market, appraise, haggle
+from allocation.packing.bounds.lagrangian import (
+    Demand,
+    Multipliers,
+    reduced_profits,
+    subgradient_steps,
+)
 from allocation.packing.problem.problem import Bools, Floats, Ints, Problem
-from allocation.packing.problem.solution import Campaign, Showings
-from allocation.packing.search.beam.evaluation import Style
-from allocation.packing.search.beam.oriented import Views
+from allocation.packing.problem.solution import Campaign, Solution
+from allocation.packing.search.beam.evaluation import BeamParams
+from allocation.packing.search.beam.oriented import OrientedBeams
 
 SLOT_WORK = 400_000  # the Python around one slot's beam
 _MOST_STEPS = 120_000  # of pricing, before each slot
@@ -25,64 +30,70 @@ _OFFERED_AREA = 8  # in banners
 _GRAIN = 2**24  # the beam's value for the dearest ad
 
 
-class Tactic(NamedTuple):
-    style: Style
-    breadth: int
+class RepairParams(NamedTuple):
+    style: BeamParams
+    beam_width: int
     fill: float  # the share of a slot that prices take to be usable
     caution: float  # the share of an ad's surplus that putting it off is taken to risk
 
 
-class Sweep(NamedTuple):
-    tactic: Tactic
+class Repair(NamedTuple):
+    tactic: RepairParams
     slots: Ints
-    showings: Showings  # in those slots
+    showings: Solution  # in those slots
     beam_work: int
     other_work: int
 
 
 @dataclass(frozen=True)
-class Sweeper:
+class Repairer:
     campaign: Campaign
     room: int
-    market: Market  # with all slots open
+    multipliers: Multipliers  # with all slots open
     stop: Bools
 
-    def sweep(self, standing: Showings, slots: Ints, values: Floats, tactic: Tactic) -> Sweep:
+    def sweep(
+        self, standing: Solution, slots: Ints, values: Floats, tactic: RepairParams
+    ) -> Repair:
         """`standing` is what the other slots hold. Slots are filled in the order given."""
         campaign, counts = self.campaign, standing.counts(self.campaign)
-        values = values - _RESOLD * self.market.rate * campaign.problem.areas * counts
+        values = values - _RESOLD * self.multipliers.rate * campaign.problem.areas * counts
         wanted, still_open = campaign.times - counts, np.sort(slots)
-        prices, parts, beam_work, other_work = self.market.prices[still_open], [], 0, 0
+        prices, parts, beam_work, other_work = self.multipliers.prices[still_open], [], 0, 0
         for slot in slots.tolist():
             if self.stop[0]:
                 break
             now = int(np.searchsorted(still_open, slot))
             ads, demand = Demand.of(campaign, values, wanted, still_open)
             gains, steps = self._gains(
-                demand, Market.of(tactic.fill * self.room, prices), now, tactic
+                demand, Multipliers.of(tactic.fill * self.room, prices), now, tactic
             )
             is_due = (ads < campaign.problem.required_count) & (
                 demand.times == demand.end - demand.start
             )
             offered, problem = self._offer(ads, gains, is_due & (gains > 0))
-            packing, work = Views(problem, self.room).beam(tactic.style, tactic.breadth, self.stop)
-            parts.append(Showings.of(packing, offered, slot))
+            packing, work = OrientedBeams(problem, self.room).beam(
+                tactic.style, tactic.beam_width, self.stop
+            )
+            parts.append(Solution.of(packing, offered, slot))
             wanted[parts[-1].ads] -= 1
             beam_work, other_work = beam_work + work, other_work + SLOT_WORK + steps
             prices, still_open = prices[still_open != slot], still_open[still_open != slot]
-        return Sweep(tactic, slots, Showings.joined(parts), beam_work, other_work)
+        return Repair(tactic, slots, Solution.joined(parts), beam_work, other_work)
 
     def _gains(
-        self, demand: Demand, market: Market, now: int, tactic: Tactic
+        self, demand: Demand, multipliers: Multipliers, now: int, tactic: RepairParams
     ) -> tuple[Floats, int]:
-        """Adjusts the market's prices to the demand that is left. Also returns the work done."""
-        steps, rate = demand.steps, self.market.rate
+        """Adjusts the multipliers's prices to the demand that is left. Also returns the work done."""
+        steps, rate = demand.steps, self.multipliers.rate
         rounds = (
-            min(_MOST_ROUNDS, 1 + _MOST_STEPS // steps) if rate and len(market.prices) > 1 else 0
+            min(_MOST_ROUNDS, 1 + _MOST_STEPS // steps)
+            if rate and len(multipliers.prices) > 1
+            else 0
         )
-        haggle(demand, market, rounds, _STEP_PER_ROUND * rate * rounds)
+        subgradient_steps(demand, multipliers, rounds, _STEP_PER_ROUND * rate * rounds)
         taken, passed = np.zeros((2, len(demand.values)))
-        appraise(demand, market, now, taken, passed)
+        reduced_profits(demand, multipliers, now, taken, passed)
         return taken - passed * (1 - tactic.caution / (demand.end - demand.start)), steps * (
             rounds + 1
         )
@@ -101,9 +112,10 @@ class Sweeper:
             problem,
             values=values,
             required_count=min(due, len(ranked)),
-            relief=problem.relief and problem.relief.scaled_to(gains[ranked], float(scale)),
+            zone_duals=problem.zone_duals
+            and problem.zone_duals.scaled_to(gains[ranked], float(scale)),
         )
 
 
-def outside(plan: Showings, slots: Ints) -> Showings:
+def outside(plan: Solution, slots: Ints) -> Solution:
     return plan.where(~np.isin(plan.slots, slots, kind="table"))
