@@ -1,35 +1,46 @@
 """The table of algorithms that the form, the API, the command line and the study read."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from pkgutil import resolve_name
+from typing import TYPE_CHECKING
 
-from allocation.packing.problem.problem import Packing, Problem
-from allocation.packing.settings import Search
+if TYPE_CHECKING:
+    from allocation.packing.heuristics.slot_by_slot import Heuristic
 
 
 @dataclass(frozen=True)
 class Algorithm:
-    label: str
-    from_paper: bool
-    _function: str  # by name, so that reading the table does not import numba
+    """Either `best`, or a construction heuristic from the paper."""
 
-    def pack(self, problem: Problem, search: Search) -> Packing:
-        function: Callable[..., Packing] = resolve_name(f"allocation.packing.{self._function}")
-        return function(problem) if self.from_paper else function(problem, search)
+    name: str
+    label: str
+    _heuristic: str = ""  # by its module and name, so that reading the table does not import numba
+
+    @property
+    def from_paper(self) -> bool:
+        return bool(self._heuristic)
+
+    @property
+    def heuristic(self) -> "Heuristic":
+        function: Heuristic = resolve_name(f"allocation.packing.heuristics.{self._heuristic}")
+        return function
 
 
 ALGORITHMS = {
-    "best": Algorithm("Best", False, "search.portfolio:best"),
-    "orthogonal": Algorithm("Orthogonal", True, "heuristics.scanning:orthogonal"),
-    "left-justified": Algorithm("Left justified", True, "heuristics.scanning:left_justified"),
-    "grasp": Algorithm("GRASP constructive", True, "heuristics.grasp:grasp"),
+    algorithm.name: algorithm
+    for algorithm in (
+        Algorithm("best", "Best"),
+        Algorithm("orthogonal", "Orthogonal", "scanning:orthogonal"),
+        Algorithm("left-justified", "Left justified", "scanning:left_justified"),
+        Algorithm("grasp", "GRASP constructive", "grasp:grasp"),
+    )
 }
 DEFAULT_ALGORITHM = "best"
 PAPER_ALGORITHMS = tuple(name for name, entry in ALGORITHMS.items() if entry.from_paper)
 
 
 def find_algorithm(name: str) -> Algorithm:
+    """Return the algorithm of this name, or raise a `ValueError` that lists the names."""
     if name not in ALGORITHMS:
         raise ValueError(f"“{name}” is not an algorithm. Choose from {', '.join(ALGORITHMS)}.")
     return ALGORITHMS[name]

@@ -7,7 +7,7 @@ from allocation.packing.algorithms import DEFAULT_ALGORITHM, find_algorithm
 from allocation.packing.model import MAX_SLOTS, Ad, Banner
 from allocation.packing.result import Layout, Plan
 from allocation.packing.runtime.cores import available_cores
-from allocation.packing.settings import Progress, Search
+from allocation.packing.settings import Progress, SearchSettings
 from allocation.packing.sorting import DEFAULT_SORT
 
 
@@ -56,17 +56,20 @@ def schedule(
     cores: int | None = None,
     on_progress: Callable[[Progress], bool | None] | None = None,
 ) -> Plan:
-    """As `allocate`, on `slots` banners of one kind. None is the fewest that hold every ad."""
-    from allocation.packing.solver import Solver  # imports numba
+    """Place ads on `slots` banners of one kind, or with None on the fewest that hold every ad.
+
+    The other arguments are as for `allocate`.
+    """
+    from allocation.packing.solver import solve  # imports numba
 
     if slots is not None and slots not in range(1, MAX_SLOTS + 1):
         raise ValueError(f"The slots must be from 1 to {MAX_SLOTS}, or None, not {slots!r}.")
-    if not find_algorithm(algorithm).from_paper and time_limit:
+    entry = find_algorithm(algorithm)
+    if time_limit and not entry.from_paper:
         warm_up(zones=bool(banner.zones))  # before the clock starts
     cores = available_cores() if cores is None else cores
-    search = Search(time_limit, effort, seed, cores, lambda *_: False)
-    solver = Solver(list(ads), banner, algorithm, sort, search, on_progress)
-    return solver.fewest() if slots is None else solver.plan(int(slots))
+    settings = SearchSettings(time_limit, effort, seed, cores, on_progress)
+    return solve(list(ads), banner, None if slots is None else int(slots), entry, sort, settings)
 
 
 def warm_up(*, zones: bool = True) -> None:
@@ -78,7 +81,7 @@ def warm_up(*, zones: bool = True) -> None:
 
 @cache
 def _warm_up(zones: tuple[tuple[int, int, int, int, int], ...]) -> None:
-    # These do not all fit, and no bound shows it: that takes the beam and the proof too.
+    # These do not all fit, and no bound shows it: that takes the beam and branch and bound too.
     sizes = [(4, 2), (7, 2), (8, 7), (4, 5), (6, 2)]
     ads = [Ad(id, *size, price=1) for id, size in enumerate(sizes)]
     allocate(ads, Banner(11, 11, zones=zones), effort=0.001 if zones else 1)

@@ -35,7 +35,7 @@ class Zone(NamedTuple):
 
 @dataclass(frozen=True, slots=True, init=False)
 class Ad:
-    """An ad that pays `price` if it is placed. A `required` ad is already sold.
+    """An ad that pays `price` if it is placed. A `required` ad must be placed.
 
     In a plan it appears in `times` of the slots from `first` to `last`, or in none, and `price` is
     for all of them. Ads of one `group` never share a banner.

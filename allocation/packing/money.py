@@ -23,12 +23,13 @@ def to_money(amount: Amount, what: str) -> Decimal:
 
 
 def total(amounts: Iterable[Decimal]) -> Decimal:
+    """Add amounts without rounding, however many digits they have."""
     with localcontext(_EXACT):
         return sum(amounts, Decimal(0))
 
 
 def in_whole_units(amounts: Sequence[Decimal]) -> tuple[int, list[int]]:
-    """The least denominator that serves all amounts, and their numerators."""
+    """Return the least denominator that serves all amounts, and their numerators."""
     scale = 10 ** -int(total(amounts).as_tuple().exponent)
     with localcontext(_EXACT):
         units = list(map(int, amounts if scale == 1 else map(Decimal(scale).__mul__, amounts)))
@@ -37,12 +38,12 @@ def in_whole_units(amounts: Sequence[Decimal]) -> tuple[int, list[int]]:
 
 
 def billing_places(prices: Iterable[Decimal]) -> int:
-    """Those of the most exact price, and at least two."""
+    """Return the decimals to which bills are rounded: the most exact price's, and at least two."""
     return max(2, -int(total(prices).as_tuple().exponent))
 
 
 def instalments(amount: Decimal, count: int) -> list[Decimal]:
-    """Nearly equal parts that add up exactly, in cents or in the amount's own places."""
+    """Split an amount into nearly equal parts that add up exactly, in cents or its own places."""
     if count == 1:
         return [amount]
     places = billing_places([amount])

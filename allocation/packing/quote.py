@@ -4,159 +4,156 @@ Any layout that holds the ad gives a price: the one that makes up what the other
 A search at that price finds a layout that needs no higher one, and so on (Dinkelbach's method).
 """
 
-import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
-from fractions import Fraction
 
 import numpy as np
 
+from allocation.packing.algorithms import DEFAULT_ALGORITHM
 from allocation.packing.api import allocate, warm_up
-from allocation.packing.model import Ad, Banner, Zone
+from allocation.packing.bounds.relaxations import Relaxations
+from allocation.packing.model import Ad
 from allocation.packing.money import billing_places
 from allocation.packing.problem.ad_table import AdTable
 from allocation.packing.problem.free_space import FreeSpace
-from allocation.packing.problem.problem import Ints
+from allocation.packing.problem.problem import Problem
+from allocation.packing.problem.reduction import Reduction
 from allocation.packing.problem.solution import Solution
-from allocation.packing.problem.zoned_reduction import ZonedReduction
-from allocation.packing.report import to_plan
-from allocation.packing.result import Placement, QuotedPrice, QuoteRequest, RequiredAdsError
+from allocation.packing.report import report
+from allocation.packing.result import QuotedPrice, QuoteRequest, RequiredAdsError
+from allocation.packing.runtime.arrays import Ints
 from allocation.packing.runtime.cores import available_cores
-from allocation.packing.search.annealing.chains import polished
-from allocation.packing.settings import Search
+from allocation.packing.search.annealing.chains import anneal
+from allocation.packing.search.incumbent import Incumbent
+from allocation.packing.search.runner import Runner
+from allocation.packing.settings import SearchSettings
 from allocation.packing.sorting import DEFAULT_SORT
 
 _MOST_WAITING = 1000  # other ads that may come in with it
-_MOST_SPOTS = 200
-_MENDING, _AFRESH = 0.2, 0.45  # shares of the time
+_MOST_POSITIONS = 200  # of each kind, at which it is forced in
+_ANNEALING_SHARE, _NEW_SEARCH_SHARE = 0.2, 0.45  # of the time
 
 
 def quote(
     request: QuoteRequest, seconds: float = 1.0, cores: int | None = None
 ) -> QuotedPrice | None:
-    """None if no paying place was found for the ad, as when required ads take all the room."""
+    """Search for a low price. There is none if, for one, required ads fill the banner."""
     warm_up()
-    case = _Case(*request, cores or available_cores())
-    case.offer(case.forced_in())
-    for search, share in (case.mended, _MENDING), (case.afresh, _AFRESH), (case.mended, _MENDING):
-        if case.price != case.ad.price:
-            case.offer(search(share * seconds))
-    return case.quote()
+    search = _PriceSearch(request, cores or available_cores())
+    search.offer(search.forced_in())
+    for improve, share in (
+        (search.annealed, _ANNEALING_SHARE),
+        (search.packed_anew, _NEW_SEARCH_SHARE),
+        (search.annealed, _ANNEALING_SHARE),
+    ):
+        if search.price != search.ad.price:
+            search.offer(improve(share * seconds))
+    return search.result()
 
 
-class _Case:
-    """`price` is the lowest so far, and `placements` backs it."""
+class _PriceSearch:
+    """Holds the lowest `price` so far, and the solution that backs it.
 
-    def __init__(
-        self,
-        ads: Sequence[Ad],
-        banner: Banner,
-        placements: Sequence[Placement],
-        id: int,
-        places: int,
-        cores: int,
-    ) -> None:
-        [self.ad] = [ad for ad in ads if ad.id == id]
+    Its solutions are numbered by the rows of a table whose first row is the quoted ad.
+    """
+
+    def __init__(self, request: QuoteRequest, cores: int) -> None:
+        [self.ad] = [ad for ad in request.ads if ad.id == request.id]
         self.price: Decimal | None = None
-        self.placements: Sequence[Placement] = ()
-        self._banner, self._cores = banner, cores
-        self._places = max(places, billing_places(ad.price for ad in ads))
-        self._others = _contenders(ads, {ad.id for ad in placements}, id)
+        self._banner, self._cores, self._others = request.banner, cores, _other_ads(request)
+        self._places = max(request.places, billing_places(ad.price for ad in request.ads))
         self._listed = self._reduced(self.ad.price)
-        self._before = self._listed.showings(placements)
-        self._number = self._listed.table.ids_of(self._listed.order).index(id)
+        self._before = self._listed.table.solution(request.placements)
+        self._backing = Solution.of()
 
     def _ads(self, price: Decimal) -> list[Ad]:
         with_all_places = price + Decimal(0).scaleb(-self._places)
         return [replace(self.ad, price=with_all_places, required=True), *self._others]
 
-    def _reduced(self, price: Decimal) -> ZonedReduction:
-        """A zone that changes nothing has a plain banner billed in cents too."""
-        banner = replace(self._banner, zones=self._banner.zones or (Zone(0, 0, 1, 1, Decimal(1)),))
-        return ZonedReduction(AdTable(self._ads(price), banner, DEFAULT_SORT))
+    def _reduced(self, price: Decimal) -> Reduction:
+        return Reduction(AdTable(self._ads(price), self._banner, DEFAULT_SORT), slots=1)
 
-    def offer(self, placements: Sequence[Placement]) -> None:
-        price = self._price_for(self._listed.showings(placements))
-        if price is not None and (self.price is None or price < self.price):
-            self.price, self.placements = price, placements
+    def offer(self, solution: Solution) -> None:
+        """Keep a solution if it holds all required ads, and backs a lower price."""
+        table = self._listed.table
+        if table.required[solution.ads].sum() < table.required.sum():
+            return
+        # The ad pays for its own pixels at least, even where moving the others earns more.
+        lost = max(0, self._gain(self._before) - self._gain(solution.where(solution.ads > 0)))
+        factor_sum = int(table.billing.factor_sums(solution)[0])
+        price = table.billing.least_price(0, factor_sum, lost, self._places)
+        if price is not None and (self.price is None or max(price, self.ad.price) < self.price):
+            self.price, self._backing = max(self.ad.price, price), solution
 
-    def _price_for(self, found: Solution) -> Decimal | None:
-        listed, table = self._listed, self._listed.table
-        weight = int(listed.weights(found.ads, found.x, found.y)[self._number])
-        if self._number not in found.ads or listed.missing_required([found]):
-            return None
-        row = listed.order[self._number]
-        others = found.where(found.ads != self._number)
-        # It pays for its own pixels at least, even where moving the others earns more.
-        lacking = max(0, self._gain(self._before) - self._gain(others)) + int(table.costs[row])
-        if (bill := math.ceil(Fraction(lacking, table.cent * table.banner.area))) <= 0:
-            return self.ad.price
-        if not weight:
-            return None
-        plain_weight = int(table.areas[row]) * listed.tariff.denominator
-        cents = math.ceil((bill - Fraction(1, 2)) * plain_weight / weight)
-        return max(self.ad.price, Decimal(f"{cents}e-{self._places}"))
+    def _gain(self, solution: Solution) -> int:
+        billing = self._listed.table.billing
+        rows, amounts = billing.billed(solution)
+        return int(billing.gains(amounts, rows).sum())
 
-    def _gain(self, found: Solution) -> int:
-        listed, table = self._listed, self._listed.table
-        amounts, costs = listed.amounts(found)[found.ads], table.costs[listed.order[found.ads]]
-        return int((amounts * table.banner.area - costs).sum())
+    def forced_in(self) -> Solution:
+        """Return the banner as it was, with the ad where it ejects least for its factor."""
+        listed = self._listed
+        problem, billing = listed.problem, listed.objective.billing
+        ad, before = listed.rows.tolist().index(0), listed.from_rows(self._before).sorted()
+        amounts = billing.billed(before)[1].astype(float)
+        is_competitor = problem.competes_with(np.array([ad]))[before.ads]
+        rates = np.where(is_competitor, 0, amounts / problem.areas[before.ads])
+        cheapest = before.where(np.argsort(rates, kind="stable")[:_MOST_POSITIONS])
+        best, least_loss = Solution.of(), np.inf
+        for x, y in _positions(problem, before, ad, cheapest):
+            forced = Solution.of([(ad, 0, x, y)])
+            is_out = problem.overlapping(before, ad, x, y) | is_competitor
+            factor_sum = float(billing.factor_sums_at(forced.ads, forced.x, forced.y)[0])
+            loss = (amounts[is_out].sum() + 1) / factor_sum if factor_sum else np.inf
+            if loss < least_loss or not best.size:
+                best, least_loss = Solution.joined([forced, before.where(~is_out)]), loss
+        return listed.to_rows(best)
 
-    def forced_in(self) -> Sequence[Placement]:
-        """The banner as it was, with the ad where it pushes out least for its factor."""
-        listed, before, problem = self._listed, self._before, self._listed.problem
-        worth = listed.amounts(before)[before.ads].astype(float)
-        is_competitor = problem.competitors_of(np.array([self._number]))[before.ads]
-        cheapest_first = np.argsort(
-            worth / problem.areas[before.ads] * ~is_competitor, kind="stable"
-        )
-        options = []
-        for x, y in self._spots(before.where(cheapest_first[:_MOST_SPOTS])):
-            is_hit = before.in_the_way(problem, self._number, x, y)
-            alone = Solution(*np.array([[self._number], [0], [x], [y]]))
-            weight = float(listed.weights_at(alone.ads, alone.x, alone.y)[0])
-            loss = (worth[is_hit | is_competitor].sum() + 1) / weight if weight else math.inf
-            options.append((loss, alone, is_hit | is_competitor))
-        if not options:
-            return ()
-        _, alone, is_out = min(options, key=lambda option: option[0])
-        return listed.placements(Solution.joined([alone, before.where(~is_out)]))
-
-    def _spots(self, near: Solution) -> Iterator[Ints]:
-        """In the room that required ads leave: its corners, and the places nearest to these ads."""
-        problem, before = self._listed.problem, self._before
-        sold = before.where(before.ads < problem.required_count)
-        rooms = FreeSpace(problem, sold).rooms(self._number)[:_MOST_SPOTS]
-        yield from rooms.reshape(-1, 2)
-        for corner in np.column_stack((near.x, near.y)) if len(rooms) else ():
-            nearest = corner.clip(rooms[:, 0], rooms[:, 1])
-            yield nearest[abs(nearest - corner).sum(axis=1).argmin()]
-
-    def mended(self, seconds: float) -> Sequence[Placement]:
+    def annealed(self, seconds: float) -> Solution:
+        """Improve the backing solution, at the price so far."""
         if self.price is None:
-            return ()
+            return Solution.of()
         reduction = self._reduced(self.price)
-        search = Search(seconds, 1, 0, self._cores, lambda *_: False)
-        found = polished(reduction, reduction.campaign, reduction.showings(self.placements), search)
-        return reduction.placements(reduction.without_losses(found))
+        incumbent = Incumbent(reduction.problem, Relaxations(reduction.problem).bound)
+        incumbent.offer(reduction.from_rows(self._backing))
+        with Runner(SearchSettings(seconds, cores=self._cores)) as runner:
+            runner.begin_phase(incumbent)
+            anneal(incumbent, runner)
+        return reduction.to_rows(reduction.objective.without_losses(incumbent.solution))
 
-    def afresh(self, seconds: float) -> Sequence[Placement]:
+    def packed_anew(self, seconds: float) -> Solution:
+        """Run `best` from nothing, with the ad required at the price so far."""
         ads = self._ads(self.price or self.ad.price)
         with suppress(RequiredAdsError):
-            return allocate(ads, self._banner, time_limit=seconds, cores=self._cores).placements
-        return ()
+            layout = allocate(ads, self._banner, time_limit=seconds, cores=self._cores)
+            return self._listed.table.solution(layout.placements)
+        return Solution.of()
 
-    def quote(self) -> QuotedPrice | None:
+    def result(self) -> QuotedPrice | None:
         if self.price is None:
             return None
         reduction = self._reduced(self.price)
-        plan = to_plan(reduction, "best", [reduction.showings(self.placements)], {}, None)
-        return QuotedPrice(self.price, replace(plan.layouts[0], banner=self._banner))
+        plan = report(reduction, DEFAULT_ALGORITHM, reduction.from_rows(self._backing), {}, None)
+        return QuotedPrice(self.price, plan.layouts[0])
 
 
-def _contenders(ads: Sequence[Ad], placed: set[int], quoted: int) -> list[Ad]:
-    waiting = [ad for ad in ads if ad.id not in placed and ad.id != quoted]
+def _positions(problem: Problem, before: Solution, ad: int, near: Solution) -> Iterator[Ints]:
+    """Yield corners in the room that required ads leave: its own, and those nearest these ads."""
+    required = before.where(before.ads < problem.required_count)
+    ranges = FreeSpace(problem, 0, required).corner_ranges(ad)[:_MOST_POSITIONS]
+    if not len(ranges):
+        return
+    yield from ranges.reshape(-1, 2)
+    for corner in np.column_stack((near.x, near.y)):
+        nearest = corner.clip(ranges[:, 0], ranges[:, 1])
+        yield nearest[abs(nearest - corner).sum(axis=1).argmin()]
+
+
+def _other_ads(request: QuoteRequest) -> Sequence[Ad]:
+    """Return the ads on the banner, and the dearest for their size of those that are not."""
+    placed = {ad.id for ad in request.placements}
+    waiting = [ad for ad in request.ads if ad.id not in placed and ad.id != request.id]
     waiting.sort(key=lambda ad: -float(ad.price) / (ad.width * ad.height))
-    return [*(ad for ad in ads if ad.id in placed), *waiting[:_MOST_WAITING]]
+    return [*(ad for ad in request.ads if ad.id in placed), *waiting[:_MOST_WAITING]]

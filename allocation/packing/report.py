@@ -1,7 +1,7 @@
-"""From the showings of each slot back to a `Plan`, with its money and its reasons."""
+"""From a solution back to a `Plan`, with its money, its bound and each rejection's reason."""
 
 import gc
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
@@ -11,18 +11,19 @@ from itertools import repeat
 
 import numpy as np
 
-from allocation.packing.algorithms import ALGORITHMS
+from allocation.packing.bounds.relaxations import Relaxations, checked_bound
 from allocation.packing.money import total
 from allocation.packing.problem.ad_table import AdTable
-from allocation.packing.problem.problem import Bools, Ints
+from allocation.packing.problem.billing import Billing
 from allocation.packing.problem.reduction import Reduction
 from allocation.packing.problem.solution import Solution
-from allocation.packing.result import Layout, Obstruction, Plan, Reason, Unplaced
+from allocation.packing.result import Bill, Layout, Obstruction, Plan, Reason, Unplaced
+from allocation.packing.runtime.arrays import Bools, Ints, Numbers
 
 
 @contextmanager
 def _collector_paused() -> Iterator[None]:
-    """50,000 new tuples would set off full collections, which take longer than making them."""
+    """Pause garbage collection: 50,000 new tuples would set off runs longer than making them."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -33,94 +34,135 @@ def _collector_paused() -> Iterator[None]:
 
 
 @_collector_paused()
-def to_plan(
+def report(
     reduction: Reduction,
     algorithm: str,
-    slots: Sequence[Solution],
-    obstructions: dict[int, Obstruction],
+    solution: Solution,
+    obstructions: Mapping[int, Obstruction],
     known_bound: int | None,
 ) -> Plan:
-    """`obstructions` is by an ad's place in the problem."""
-    table, order = reduction.table, reduction.order
-    found = Solution.joined(slots)._replace(bound=known_bound)
-    booked, amounts = found.counts(reduction.campaign) > 0, reduction.amounts(found)
-    gains, times = amounts * table.banner.area - table.costs[order], table.times[order]
-    revenue = table.earned(int(gains[booked].sum()), len(slots))
-    allocated = table.money(int(amounts[booked].sum()))
-    by_bid = {int(order[ad]): each for ad, each in obstructions.items()}
-    pays = table.pays if ALGORITHMS[algorithm].from_paper else reduction.can_pay()
-    unplaced = _unplaced(table, pays, order[booked], by_bid, len(slots))
-    bound, bills = _Bound(reduction, found, revenue, len(slots)), reduction.bills(found)
+    """Bill a solution and describe it. `obstructions` are by the problem's ads, as it is."""
+    table, billing, slots = reduction.table, reduction.table.billing, reduction.problem.slots
+    by_row = reduction.to_rows(solution)
+    booked, billed = billing.billed(by_row)
+    amounts = np.zeros_like(billing.prices)
+    amounts[booked] = billed
+    gains = billing.gains(amounts)
+    allocated = billing.money(int(billed.sum()))
+    revenue = billing.revenue(int(gains[booked].sum()), slots)
+    obstructed = {int(reduction.rows[ad]): each for ad, each in obstructions.items()}
+    unplaced = _unplaced(reduction, booked, obstructed)
+    bound = _Bound(reduction, by_row, known_bound, revenue)
+    bills = _Bills.of(table, by_row, amounts) if billing.zones else {}
 
     def layout(slot: Solution) -> Layout:
-        worth, earned = allocated, revenue
-        if len(slots) > 1:
-            worth = table.money(_shares(amounts[slot.ads], times[slot.ads]))
-            earned = table.earned(_shares(gains[slot.ads], times[slot.ads]), 1)
-        figures = unplaced, worth, earned, partial(bound.around, earned), bills
-        return Layout(table.banner, algorithm, reduction.placements(slot), *figures)
+        rows, value, earned = slot.ads, allocated, revenue
+        if slots > 1:
+            value = billing.money(_one_appearance(amounts[rows], table.times[rows]))
+            earned = billing.revenue(_one_appearance(gains[rows], table.times[rows]), 1)
+        figures = unplaced, value, earned, partial(bound.on_part, earned), bills
+        return Layout(table.banner, algorithm, table.placements(slot), *figures)
 
-    by_id = {table.ids[bid]: each for bid, each in by_bid.items() if len(slots) > 1}
-    figures = unplaced, allocated, revenue, by_id, partial(bound.around, revenue), bills
-    return Plan(tuple(map(layout, slots)), *figures)
+    layouts = tuple(layout(reduction.to_rows(slot)) for slot in solution.by_slot(slots))
+    by_id = {table.ids[row]: each for row, each in obstructed.items()} if slots > 1 else {}
+    return Plan(
+        layouts, unplaced, allocated, revenue, by_id, partial(bound.on_part, revenue), bills
+    )
 
 
-def _shares(amounts: Ints, times: Ints) -> Fraction:
-    """What one appearance of each of these ads comes to."""
+def _one_appearance(amounts: Numbers, times: Ints) -> Fraction:
+    """Return the sum of these bookings' amounts for one appearance each."""
     parts = (Fraction(int(amounts[times == n].sum()), n) for n in set(times.tolist()))
     return sum(parts, Fraction(0))
 
 
 def _unplaced(
-    table: AdTable, pays: Bools, booked: Ints, obstructions: dict[int, Obstruction], slots: int
+    reduction: Reduction, booked: Ints, obstructed: Mapping[int, Obstruction]
 ) -> tuple[Unplaced, ...]:
-    left_out, groups = np.ones(len(table.ids), np.bool_), table.groups
-    left_out[booked] = False
-    barred = np.zeros(len(table.ids), np.int64)  # slots in which a competitor runs
-    if slots == 1 and groups.any():
-        barred[groups > 0] = np.isin(groups[groups > 0], groups[booked])
-    pays = pays.copy()
-    for bid, obstruction in obstructions.items():
-        barred[bid] = len(obstruction.with_competitor)
-        with_room = table.last[bid] - table.first[bid] + 1 - barred[bid] - len(obstruction.full)
-        if with_room >= table.times[bid] and table.last[bid] < slots:
-            pays[bid] = False  # it would have been added, had it paid its way there
-    is_barred = table.times > table.last - table.first + 1 - barred
+    """Give each row that is not booked its reason."""
+    table, slots = reduction.table, reduction.problem.slots
+    window = np.minimum(table.last, slots - 1) - table.first + 1
+    with_competitor = np.zeros_like(window)  # how many slots of its window
+    if slots == 1 and table.groups.any():
+        with_competitor[:] = (table.groups > 0) & np.isin(table.groups, table.groups[booked])
+    pays = reduction.can_pay.copy()
+    for row, obstruction in obstructed.items():
+        with_competitor[row] = len(obstruction.with_competitor)
+        if window[row] - with_competitor[row] - len(obstruction.full) >= table.times[row]:
+            pays[row] = False  # it has room, and would have been inserted if it paid there
+    is_barred = table.times > window - with_competitor
     # The fewest slots may be too few for an ad that pays only in a dear zone.
-    in_plan = table.in_plan & ~(pays & (table.first + table.times > slots))
-    possible = table.fits & in_plan
+    fits_plan = table.fits_plan & (table.fits_within(slots) | ~pays)
+    is_possible = table.fits_banner & fits_plan
     reasons: dict[Reason, Bools] = {
-        "outbid": possible & pays & ~is_barred,
-        "competitor": possible & pays & is_barred,
-        "below_banner_price": possible & ~pays,
-        "outside_plan": table.fits & ~in_plan,
-        "too_large": ~table.fits,
+        "outbid": is_possible & pays & ~is_barred,
+        "competitor": is_possible & pays & is_barred,
+        "below_banner_price": is_possible & ~pays,
+        "outside_plan": table.fits_banner & ~fits_plan,
+        "too_large": ~table.fits_banner,
     }
     unplaced: list[Unplaced] = []
     for reason, applies in reasons.items():
-        ids = table.ids_of(np.flatnonzero(left_out & applies))
-        unplaced += map(Unplaced._make, zip(ids, repeat(reason)))
+        applies[booked] = False
+        unplaced += map(Unplaced._make, zip(table.ids_of(np.flatnonzero(applies)), repeat(reason)))
     return tuple(unplaced)
 
 
 @dataclass(frozen=True)
 class _Bound:
-    """Found on first use. Not a closure, so that plans can be pickled."""
+    """The upper bound as money, found on first use. It is no closure, so plans can be pickled."""
 
     reduction: Reduction
-    found: Solution
+    by_row: Solution
+    known: int | None  # as a value of that reduction's problem
     revenue: Decimal
-    slots: int
 
     @cached_property
-    def _whole(self) -> Decimal:
-        bound = self.reduction.bound(self.found, self.slots)
-        if self.reduction.is_reached(bound, self.found):
+    def _on_whole(self) -> Decimal:
+        reduction, slots = self.reduction, self.reduction.problem.slots
+        if reduction.table.billing.zones and not reduction.problem.zoned:
+            # The algorithm was blind to the zones, but the bound must hold for any other.
+            reduction = Reduction(reduction.table, slots, keeps_all=True)
+        problem, objective = reduction.problem, reduction.objective
+        value, bound = problem.value(reduction.from_rows(self.by_row)), self.known
+        if value == problem.trivial_bound and (objective.is_exact or not problem.zoned):
             return self.revenue
-        return self.reduction.revenue(bound, self.slots) or self.revenue
+        bound = Relaxations(problem).bound if bound is None else bound
+        bound = checked_bound(problem, bound, max(value, problem.required_value))
+        # Rounded values cannot tell apart two solutions that earn nearly the same.
+        if bound == value and objective.is_exact:
+            return self.revenue
+        revenue = objective.revenue(bound, slots)
+        assert revenue is not None, "the bound covers the required ads"
+        return revenue
 
-    def around(self, part: Decimal) -> Decimal:
-        """The bound on a part of the revenue, if the rest stays as it is."""
+    def on_part(self, part: Decimal) -> Decimal:
+        """Return the bound on a part of the revenue, if the rest stays as it is."""
         if part == self.revenue:
-            return self._whole
-        return total([self._whole, part, self.revenue.copy_negate()])
+            return self._on_whole
+        return total([self._on_whole, part, self.revenue.copy_negate()])
+
+
+@dataclass(frozen=True, eq=False)
+class _Bills(Mapping[int, Bill]):
+    """The bills by id, each written out when asked for: thousands take longer than a search."""
+
+    billing: Billing
+    rows: dict[int, int]  # by id
+    factor_sums: Numbers  # by row
+    amounts: Numbers
+
+    @classmethod
+    def of(cls, table: AdTable, by_row: Solution, amounts: Numbers) -> "_Bills":
+        rows = {table.ids[row]: row for row in by_row.ads.tolist()}
+        return cls(table.billing, rows, table.billing.factor_sums(by_row), amounts)
+
+    def __getitem__(self, id: int) -> Bill:
+        row = self.rows[id]
+        return self.billing.bill(row, int(self.factor_sums[row]), int(self.amounts[row]))
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(self.rows)
+
+    def __len__(self) -> int:
+        return len(self.rows)

@@ -12,6 +12,8 @@ Reason = Literal["too_large", "below_banner_price", "outbid", "competitor", "out
 
 
 class Placement(NamedTuple):
+    """Where an ad lies on a banner: its top-left corner and its size, in pixels."""
+
     id: int
     x: int
     y: int
@@ -20,24 +22,28 @@ class Placement(NamedTuple):
 
 
 class Unplaced(NamedTuple):
+    """An ad that was left out, and why."""
+
     id: int
     reason: Reason
 
 
 class Bill(NamedTuple):
-    """For a whole booking. `bills` has one by id if the banner has zones, and is else empty."""
+    """What an ad pays for its whole booking. `bills` holds these by id, if the banner has zones."""
 
     factor: Decimal  # the mean under the ad, to six places
     amount: Decimal
 
 
 class _Bounded:
+    """The upper bound of a layout or a plan."""
+
     revenue: Decimal
     _find_bound: Callable[[], Decimal]
 
     @cached_property
     def upper_bound(self) -> Decimal:
-        """Nothing on as many banners earns more. Found on first use, as that can take a while."""
+        """The most that as many banners can earn. It is found on first use, which takes time."""
         return self._find_bound()
 
     @property
@@ -95,6 +101,7 @@ class Plan(_Bounded):
 
     @classmethod
     def of(cls, layout: Layout) -> "Plan":
+        """Return the plan that consists of this one banner."""
         figures = layout.unplaced, layout.allocated_value, layout.revenue
         return cls((layout,), *figures, {}, lambda: layout.upper_bound)
 

@@ -16,16 +16,15 @@ class Progress(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Search:
-    """`report` gets the fraction done and the best value so far, and returns True to stop."""
+class SearchSettings:
+    """The caller's arguments that steer `best`. The time limit counts from when they are made."""
 
-    time_limit: float | None
-    effort: float
-    seed: int
-    cores: int
-    report: Callable[[float, int], bool]
+    time_limit: float | None = None
+    effort: float = 1
+    seed: int = 0
+    cores: int = 1
+    on_progress: Callable[[Progress], bool | None] | None = None  # returns True to stop
     started: float = field(default_factory=time.monotonic)
-    share: float = 1  # of the time and the effort, if another search is to follow
 
     def __post_init__(self) -> None:
         if self.time_limit is not None and not 0 < self.time_limit < math.inf:

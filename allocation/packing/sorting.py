@@ -35,11 +35,14 @@ ALL_SORTS = tuple(
 
 
 class SortStep(NamedTuple):
+    """One key of a sort order, with its direction."""
+
     key: str
     direction: str
 
 
 def parse_sort(sort: str) -> list[SortStep]:
+    """Read a sort order such as `area:desc,price:desc`, or raise a `ValueError`."""
     parts = (part.partition(":") for part in sort.lower().split(","))
     steps = [SortStep(key.strip(), direction.strip()) for key, _, direction in parts]
     if len(steps) > 2 or any(
@@ -53,7 +56,7 @@ def parse_sort(sort: str) -> list[SortStep]:
 
 
 def sort_order(sort: str, widths: Column, heights: Column, pixel_prices: Column) -> Column:
-    """The ads' indexes in order. Ties keep input order, so a repeated key changes nothing."""
+    """Return the ads' indexes in order. Ties keep input order, so a repeated key does nothing."""
     return np.lexsort(
         [
             SORT_KEYS[key](widths, heights, pixel_prices) * (-1 if direction == "desc" else 1)

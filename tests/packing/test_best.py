@@ -14,8 +14,7 @@ from allocation.packing.algorithms import PAPER_ALGORITHMS
 from allocation.packing.exact.branch_and_bound import BranchAndBound
 from allocation.packing.problem.ad_table import AdTable
 from allocation.packing.problem.reduction import Reduction
-from allocation.packing.problem.solution import Solution
-from allocation.packing.report import to_plan
+from allocation.packing.report import report
 from tests.packing import reference
 from tests.packing.strategies import ad_lists, banners, sorts
 from tests.support.files import ROOT
@@ -24,9 +23,8 @@ ROUNDING = Fraction(1, 10**6)
 PINWHEEL = [(7, 4), (4, 7), (7, 4), (4, 7), (3, 3)]  # fills 11×11 only as a pinwheel
 
 
-def layout_of(reduction, packing):
-    showings = Solution.of(packing, np.arange(len(reduction.problem)), 0)
-    return to_plan(reduction, "best", [showings], {}, None).layouts[0]
+def layout_of(reduction, solution):
+    return report(reduction, "best", solution, {}, None).layouts[0]
 
 
 def crowd(count, seed=1):
@@ -56,13 +54,13 @@ def test_the_proof_alone_and_the_bound_alone_agree_with_brute_force(ads, banner)
     """The beam usually finds the optimum first, and would hide a proof that prunes too much."""
     optimum, reduction = (
         reference.optimum(ads, banner),
-        Reduction(AdTable(ads, banner, "area:desc")),
+        Reduction(AdTable(ads, banner, "area:desc"), 1),
     )
     proof = BranchAndBound(reduction.problem, np.zeros(1, bool))
-    packing, _ = proof.advance(0, 10**10)
-    assert abs(Fraction(reduction.revenue(proof.bound, 1)) - optimum) <= ROUNDING
-    if packing:
-        reference.assert_valid(layout_of(reduction, packing), ads, banner)
+    solution, _ = proof.advance(0, 10**10)
+    assert abs(Fraction(reduction.objective.revenue(proof.bound, 1)) - optimum) <= ROUNDING
+    if solution:
+        reference.assert_valid(layout_of(reduction, solution), ads, banner)
     assert Fraction(allocate(ads, banner, "grasp").upper_bound) >= optimum - ROUNDING
 
 
@@ -74,10 +72,10 @@ def test_the_proof_reassembles_a_banner_that_was_cut_up(seed):
         cut = rng.randrange(width)
         pieces += [(cut, height), (width - cut, height)] if cut else [(width, height)]
     ads = [Ad(id, w, h, w * h) for id, (w, h) in enumerate(pieces)]
-    reduction = Reduction(AdTable(ads, Banner(11, 11), "area:desc"))
-    packing, _ = BranchAndBound(reduction.problem, np.zeros(1, bool)).advance(0, 10**10)
-    assert packing.placed.all()
-    reference.assert_valid(layout_of(reduction, packing), ads, Banner(11, 11))
+    reduction = Reduction(AdTable(ads, Banner(11, 11), "area:desc"), 1)
+    solution, _ = BranchAndBound(reduction.problem, np.zeros(1, bool)).advance(0, 10**10)
+    assert solution.size == len(ads)
+    reference.assert_valid(layout_of(reduction, solution), ads, Banner(11, 11))
 
 
 @given(ad_lists(60, 9), banners(30, constrained=True), sorts)

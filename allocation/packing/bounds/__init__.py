@@ -1,1 +1,1 @@
-"""Relaxations of the problem, which give upper bounds and the dual prices that evaluation a search."""
+"""Relaxations of the problem, which give upper bounds and the dual prices that guide a search."""

@@ -1,4 +1,4 @@
-"""Upper bounds on the value of any packing.
+"""Knapsack relaxations, which bound the value of any packing of one banner.
 
 Each comes from a one-dimensional knapsack that every packing satisfies. The plain one weighs ads
 by area. Others first rescale widths and heights with dual feasible functions: maps under which
@@ -11,16 +11,16 @@ from itertools import accumulate
 
 import numpy as np
 
-from allocation.packing.geometry.maximal_rectangles import disjoint_rectangles
-from allocation.packing.problem.problem import Box, Ints, Problem
+from allocation.packing.problem.problem import Problem
+from allocation.packing.runtime.arrays import Ints
 
 _MAX_WEIGHTS = 30_000  # ads × knapsacks that are compared
 _INTEGER_KNAPSACKS = 3
 _MAX_BRANCHES = 400
 
 
-def upper_bound(problem: Problem) -> int:
-    """Below `problem.required_value` if the required ads cannot fit."""
+def knapsack_bound(problem: Problem) -> int:
+    """Return the tightest such bound. It is below the required value if those ads cannot fit."""
     weights, capacities = _knapsacks(problem)
     required = problem.required_count
     capacities = capacities - weights[:, :required].sum(axis=1)
@@ -34,25 +34,26 @@ def upper_bound(problem: Problem) -> int:
     )
 
 
-def fewest_banners(problem: Problem, times: Ints) -> int:
-    """No fewer hold each ad so many times."""
-    weights, capacities = _knapsacks(problem)
+def is_overbooked(problem: Problem) -> bool:
+    """Whether the slots surely cannot hold all ads, or one cannot hold those that need it."""
+    needs_whole_window = problem.times == problem.last - problem.first + 1
+    for slot in np.unique(problem.first[needs_whole_window]).tolist():
+        ads = np.flatnonzero(needs_whole_window & (problem.first <= slot) & (slot <= problem.last))
+        if fewest_slots_bound(problem.in_slot(slot, ads)) > 1:
+            return True
+    return fewest_slots_bound(problem) > problem.slots
+
+
+def fewest_slots_bound(problem: Problem) -> int:
+    """Return a lower bound on the number of slots that hold every appearance of every ad."""
+    times, (weights, capacities) = problem.times, _knapsacks(problem)
     by_size = np.ceil(weights @ times.astype(float) / np.maximum(capacities, 1) - 1e-9).max()
     by_group = np.bincount(problem.groups, times)[1:].max(initial=0)
     return int(max(by_size, by_group, times.max(initial=1)))
 
 
-def free_rectangles(problem: Problem) -> tuple[Box, ...]:
-    with_area = [box for box in problem.obstacles if box.area]
-    return disjoint_rectangles(problem.width, problem.height, tuple(with_area))
-
-
-def free_area(problem: Problem) -> int:
-    return sum(box.area for box in free_rectangles(problem))
-
-
 def reachable(lengths: Ints, limit: int) -> int:
-    """The longest row of these lengths within the limit."""
+    """Return the largest sum of these lengths within the limit, by subset sum on a bit set."""
     sums, within = 1, (2 << limit) - 1
     for length, count in zip(
         *(a.tolist() for a in np.unique(lengths, return_counts=True)), strict=True
@@ -64,18 +65,24 @@ def reachable(lengths: Ints, limit: int) -> int:
     return sums.bit_length() - 1
 
 
+def usable_area(problem: Problem) -> int:
+    """Return a bound on the area that these ads can cover in one banner."""
+    inside = reachable(problem.widths, problem.width) * reachable(problem.heights, problem.height)
+    return min(inside, problem.free_area)
+
+
 def _knapsacks(problem: Problem) -> tuple[Ints, Ints]:
-    """A row of weights for each capacity."""
+    """Return the ads' weights in each knapsack, and each knapsack's capacity."""
     most = max(1, int((_MAX_WEIGHTS / max(1, len(problem))) ** 0.5))
     across, widths = _rescalings(problem.widths, reachable(problem.widths, problem.width), most)
     down, heights = _rescalings(problem.heights, reachable(problem.heights, problem.height), most)
     capacities = np.outer(widths, heights).ravel()
-    capacities[0] = min(capacities[0], free_area(problem))
+    capacities[0] = min(capacities[0], problem.free_area)
     return (across[:, None] * down).reshape(len(capacities), len(problem)), capacities
 
 
 def _rescalings(lengths: Ints, side: int, most: int) -> tuple[Ints, Ints]:
-    """Rescaled lengths and the rescaled side for each function, the identity first."""
+    """Apply up to `most` dual feasible functions, the identity first, to the lengths and side."""
     functions = [(lengths, side)]
     # Count the marks, evenly spread along the side, that an ad must cover. With one mark, this
     # says that ads longer than half the side exclude each other.
@@ -94,7 +101,7 @@ def _rescalings(lengths: Ints, side: int, most: int) -> tuple[Ints, Ints]:
 
 
 def _fractional_values(values: Ints, weights: Ints, capacities: Ints) -> np.ndarray:
-    """Each knapsack's value if ads could be cut. Only for ranking them, so floats will do."""
+    """Return each knapsack's linear relaxation. It only ranks them, so floats will do."""
     weights_above_0 = np.maximum(weights, 1e-9)
     order = np.argsort(-values / weights_above_0, axis=1, kind="stable")
     ranked = np.take_along_axis(weights_above_0, order, axis=1)
@@ -103,7 +110,7 @@ def _fractional_values(values: Ints, weights: Ints, capacities: Ints) -> np.ndar
 
 
 def _integer_knapsack(values: Ints, weights: Ints, capacity: int) -> int:
-    """Best-first branch and bound: cut short at any point, its most hopeful branch is a bound."""
+    """Bound a 0-1 knapsack by best-first branch and bound, which may be cut short at any point."""
     weightless = int(values[weights == 0].sum())
     usable = (weights > 0) & (weights <= capacity)
     order = np.argsort(-values[usable] / weights[usable], kind="stable")

@@ -1,9 +1,10 @@
-"""Prices for the slots: the dual of the relaxation in which only area and competitors count.
+"""A Lagrangian relaxation of a plan, in which only area and competitors count.
 
-A slot has a price for each pixel, and a fee for each group's one place in it. Each ad takes its
-cheapest slots if it can pay for them. What the slots charge for all they have, plus what the ads
-have left, is then a bound. Raising what is overbooked, and lowering the rest, brings it down to
-the relaxation's value.
+Two kinds of constraint are moved into the objective: a slot's area, and the one place that each
+group of competitors has in it. Their multipliers act as prices. Each ad then takes its cheapest
+slots if its value covers them, and its *reduced profit* is what is left. For any multipliers, the
+price of all capacity plus all reduced profits is an upper bound. Subgradient steps lower it, by
+raising the price of what is overbooked and lowering the rest (Held, Wolfe and Crowder, 1974).
 """
 
 import math
@@ -11,99 +12,94 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allocation.packing.bounds.knapsack import free_area, reachable
-from allocation.packing.problem.problem import Floats, Ints, Records
-from allocation.packing.problem.solution import Campaign
+from allocation.packing.bounds.knapsack import usable_area
+from allocation.packing.problem.problem import Problem
+from allocation.packing.runtime.arrays import Floats, Ints, Records
 from allocation.packing.runtime.jit import helper, kernel
-from allocation.packing.runtime.quickselect import MOVE, keep_best
+from allocation.packing.runtime.quickselect import CHOICE, keep_best
 
-_MOST_ROUNDS = 400
-_MOST_STEPS = 10_000_000  # in all rounds
-_FIRST_STEP = 0.2  # as a share of a typical price
-_PIXELS = 0  # the column of a slot's prices and loads; the others are by group
+_MOST_ITERATIONS = 400
+_MOST_WORK = 10_000_000  # in all iterations
+_FIRST_STEP = 0.2  # as a share of a typical multiplier
+_AREA = 0  # the column of a slot's multipliers and loads that is for its area; others are by group
+_NO_SLOT = -1
 
 
 class Demand(NamedTuple):
-    """The ads that can still get all their appearances. `start` and `end` index the open slots."""
+    """The ads that can still get all their appearances, in the slots that are still open."""
 
     values: Floats
     areas: Floats
     groups: Ints
     times: Ints  # still wanted
-    start: Ints
-    end: Ints
+    start: Ints  # of its window, as an index of the open slots
+    end: Ints  # … one past its last
     required_count: int
 
     @classmethod
     def of(
-        cls, campaign: Campaign, values: Floats, wanted: Ints, slots: Ints
+        cls, problem: Problem, values: Floats, wanted: Ints, open_slots: Ints
     ) -> tuple[Ints, "Demand"]:
-        """Also returns which ads those are."""
-        start, end = (
-            np.searchsorted(slots, campaign.first),
-            np.searchsorted(slots, campaign.last, "right"),
-        )
-        ads, problem = np.flatnonzero((wanted > 0) & (wanted <= end - start)), campaign.problem
+        """Return the problem's indexes of those ads, and their demand."""
+        start = np.searchsorted(open_slots, problem.first)
+        end = np.searchsorted(open_slots, problem.last, "right")
+        ads = np.flatnonzero((wanted > 0) & (wanted <= end - start))
         required = int(np.searchsorted(ads, problem.required_count))
         terms = problem.groups[ads], wanted[ads], start[ads], end[ads]
         return ads, cls(values[ads], problem.areas[ads].astype(float), *terms, required)
 
     @property
-    def steps(self) -> int:
-        """The cost of one round."""
-        return 1 + int(
-            (self.end - self.start).sum() + self.groups.max(initial=0) * self.end.max(initial=0)
-        )
+    def work(self) -> int:
+        """The cost of one subgradient step."""
+        multipliers = self.groups.max(initial=0) * self.end.max(initial=0)
+        return 1 + int((self.end - self.start).sum() + multipliers)
 
 
 class Multipliers(NamedTuple):
-    room: float  # of a slot
+    """The Lagrange multipliers of the open slots, with the scratch arrays that update them."""
+
+    capacity: float  # the area of a slot
     prices: Floats  # by open slot and column
-    loads: Floats
-    offers: Records  # one ad's slots, each with minus its cost as the score
+    loads: Floats  # what the ads take of each
+    choices: Records  # one ad's slots, each with minus its cost as the score
 
     @classmethod
-    def of(cls, room: float, prices: Floats) -> "Multipliers":
-        return cls(float(room), prices, np.zeros_like(prices), np.empty(len(prices), MOVE))
+    def of(cls, capacity: float, prices: Floats) -> "Multipliers":
+        return cls(float(capacity), prices, np.zeros_like(prices), np.empty(len(prices), CHOICE))
+
+    @classmethod
+    def zero(cls, problem: Problem) -> "Multipliers":
+        return cls.of(usable_area(problem), np.zeros((problem.slots, len(problem.group_flags()))))
 
     @property
-    def rate(self) -> float:
-        """The price of a typical pixel."""
-        return float(self.prices[:, _PIXELS].mean())
+    def pixel_price(self) -> float:
+        """The mean price of a pixel."""
+        return float(self.prices[:, _AREA].mean())
 
 
-class Relaxation(NamedTuple):
+class LagrangianRelaxation(NamedTuple):
+    """The least bound that the subgradient steps met, and the multipliers that they ended with."""
+
     bound: int  # below the required value if the required ads cannot fit
     multipliers: Multipliers
 
 
-def free_multipliers(campaign: Campaign) -> Multipliers:
-    problem = campaign.problem
-    inside = reachable(problem.widths, problem.width) * reachable(problem.heights, problem.height)
-    prices = np.zeros((campaign.slots, len(problem.no_group_taken())))
-    return Multipliers.of(min(inside, free_area(problem)), prices)
-
-
-def relax(campaign: Campaign) -> Relaxation:
-    problem, required, multipliers = (
-        campaign.problem,
-        campaign.problem.required_count,
-        free_multipliers(campaign),
-    )
-    values, loads = problem.values.astype(float), problem.areas * campaign.times
+def lagrangian_relaxation(problem: Problem) -> LagrangianRelaxation:
+    """Solve the dual, starting from the price of the first ad that area alone would leave out."""
+    required, multipliers = problem.required_count, Multipliers.zero(problem)
+    values, loads = problem.values.astype(float), problem.areas * problem.times
     values[:required] = 0
-    _, demand = Demand.of(campaign, values, campaign.times, np.arange(campaign.slots))
-    room = multipliers.room * campaign.slots - loads[:required].sum()
-    multipliers.prices[:, _PIXELS] = _marginal_rate(values[required:], loads[required:], room)
-    step = _FIRST_STEP * max(
-        multipliers.rate, float(np.median(values / loads)), 1 / multipliers.room
+    _, demand = Demand.of(problem, values, problem.times, np.arange(problem.slots))
+    room = multipliers.capacity * problem.slots - loads[:required].sum()
+    multipliers.prices[:, _AREA] = _marginal_rate(values[required:], loads[required:], room)
+    typical = max(
+        multipliers.pixel_price, float(np.median(values / loads)), 1 / multipliers.capacity
     )
-    least = subgradient_steps(
-        demand, multipliers, min(_MOST_ROUNDS, 10 + _MOST_STEPS // demand.steps), step
-    )
+    iterations = min(_MOST_ITERATIONS, 10 + _MOST_WORK // demand.work)
+    least = subgradient_steps(demand, multipliers, iterations, _FIRST_STEP * typical)
     slack = 1e-10 * (values.sum() + abs(least))  # more than floats can be out by
     bound = min(math.floor(least + slack), int(problem.values[required:].sum()))
-    return Relaxation(problem.required_value + bound, multipliers)
+    return LagrangianRelaxation(problem.required_value + bound, multipliers)
 
 
 def _marginal_rate(values: Floats, loads: Ints, room: float) -> float:
@@ -113,66 +109,70 @@ def _marginal_rate(values: Floats, loads: Ints, room: float) -> float:
 
 
 @kernel
-def subgradient_steps(demand: Demand, multipliers: Multipliers, rounds: int, step: float) -> float:
-    """Moves the prices in ever smaller steps, and returns the least bound met."""
+def subgradient_steps(
+    demand: Demand, multipliers: Multipliers, iterations: int, step: float
+) -> float:
+    """Update the multipliers in ever smaller steps, and return the least bound met."""
     least, mean_area = np.inf, demand.areas.sum() / max(1, len(demand.areas))
-    for done in range(rounds):
-        bound, share = _book(demand, multipliers), 1 - done / rounds
+    for done in range(iterations):
+        bound, share = _solve_relaxed(demand, multipliers), 1 - done / iterations
         for slot in range(len(multipliers.prices)):
             prices, loads = multipliers.prices[slot], multipliers.loads[slot]
             for column in range(len(prices)):
-                supply, scale = (
-                    (multipliers.room, 1.0) if column == _PIXELS else (1.0, mean_area / 2)
-                )
-                bound += supply * prices[column]
-                excess, loads[column] = min(1.0, loads[column] / supply - 1), 0
+                is_area = column == _AREA
+                capacity, scale = (multipliers.capacity, 1.0) if is_area else (1.0, mean_area / 2)
+                bound += capacity * prices[column]
+                excess, loads[column] = min(1.0, loads[column] / capacity - 1), 0
                 prices[column] = max(0.0, prices[column] + step * scale * share * share * excess)
         least = min(least, bound)
     return least
 
 
 @helper
-def _book(demand: Demand, multipliers: Multipliers) -> float:
-    """Loads the slots with each ad that can pay, and returns what those ads have left."""
-    left = 0.0
+def _solve_relaxed(demand: Demand, multipliers: Multipliers) -> float:
+    """Load the slots with each ad that can pay, and return the sum of their reduced profits."""
+    profits = 0.0
     for ad in range(len(demand.values)):
-        cost = _cheapest(demand, multipliers, ad, demand.times[ad], -1)
+        cost = _cheapest_slots(demand, multipliers, ad, demand.times[ad], _NO_SLOT)
         if demand.values[ad] > cost or ad < demand.required_count:
-            left += demand.values[ad] - cost
-            for offer in multipliers.offers[: demand.times[ad]]:
-                multipliers.loads[offer.parent, _PIXELS] += demand.areas[ad]
-                multipliers.loads[offer.parent, demand.groups[ad]] += demand.groups[ad] > 0
-    return left
+            profits += demand.values[ad] - cost
+            for choice in multipliers.choices[: demand.times[ad]]:
+                multipliers.loads[choice.option, _AREA] += demand.areas[ad]
+                multipliers.loads[choice.option, demand.groups[ad]] += demand.groups[ad] > 0
+    return profits
 
 
 @helper
-def _cheapest(demand: Demand, multipliers: Multipliers, ad: int, wanted: int, closed: int) -> float:
-    """Brings so many of the ad's slots to the front of the offers, and returns their cost."""
-    count, group, offers = 0, demand.groups[ad], multipliers.offers
+def _cheapest_slots(
+    demand: Demand, multipliers: Multipliers, ad: int, wanted: int, closed: int
+) -> float:
+    """Bring the ad's `wanted` cheapest slots to the front of the choices, and return their cost."""
+    count, group, choices = 0, demand.groups[ad], multipliers.choices
     for slot in range(demand.start[ad], demand.end[ad]):
-        fee = multipliers.prices[slot, group] if group else 0.0
-        score = -demand.areas[ad] * multipliers.prices[slot, _PIXELS] - fee
-        if slot != closed and not (wanted == count == 1 and score <= offers[0].score):
-            place = 0 if wanted == 1 else count
-            offers[place].score, offers[place].parent, count = score, slot, place + 1
+        group_price = multipliers.prices[slot, group] if group else 0.0
+        score = -demand.areas[ad] * multipliers.prices[slot, _AREA] - group_price
+        # Most ads want one slot, and then only the cheapest so far is kept.
+        if slot != closed and not (wanted == count == 1 and score <= choices[0].score):
+            index = 0 if wanted == 1 else count
+            choices[index].score, choices[index].option, count = score, slot, index + 1
     if count < wanted:
         return np.inf
     if 0 < wanted < count:
-        keep_best(offers, count, wanted)
+        keep_best(choices, count, wanted)
     cost = 0.0
-    for offer in offers[:wanted]:
-        cost -= offer.score
+    for choice in choices[:wanted]:
+        cost -= choice.score
     return cost
 
 
 @kernel
 def reduced_profits(
-    demand: Demand, multipliers: Multipliers, now: int, taken: Floats, passed: Floats
+    demand: Demand, multipliers: Multipliers, slot: int, with_slot: Floats, without_slot: Floats
 ) -> None:
-    """What each ad has left after paying for its other slots, with slot `now` and without."""
+    """Write each ad's reduced profit if it gets this open slot for nothing, and if it lacks it."""
     for ad in range(len(demand.values)):
-        if demand.start[ad] <= now < demand.end[ad]:
-            for left, wanted in ((taken, demand.times[ad] - 1), (passed, demand.times[ad])):
-                left[ad] = max(
-                    0.0, demand.values[ad] - _cheapest(demand, multipliers, ad, wanted, now)
-                )
+        if demand.start[ad] <= slot < demand.end[ad]:
+            times = demand.times[ad]
+            for profits, others in ((with_slot, times - 1), (without_slot, times)):
+                cost = _cheapest_slots(demand, multipliers, ad, others, slot)
+                profits[ad] = max(0.0, demand.values[ad] - cost)

@@ -1,36 +1,43 @@
-"""Exact search over sets of ads, which lowers the bound until it meets the best packing."""
+"""Exact search over sets of ads, which lowers the bound until it meets the best solution."""
 
 import heapq
 from typing import NamedTuple
 
 import numpy as np
 
-from allocation.packing.bounds.knapsack import free_area, reachable
-from allocation.packing.exact.fitting import DOES_NOT_FIT, UNDECIDED, Fitter
-from allocation.packing.problem.problem import Bools, Packing, Problem
+from allocation.packing.bounds.knapsack import usable_area
+from allocation.packing.exact.fitting import DOES_NOT_FIT, UNDECIDED, FeasibilityTest
+from allocation.packing.problem.problem import Problem
+from allocation.packing.problem.solution import Solution
+from allocation.packing.runtime.arrays import Bools
 
-# In the beam's units of work.
+# In the beam search's units of work.
 _STEP_WORK, _BRANCH_WORK, _TEST_WORK = 20, 1500, 5000
 
 
 class _Branch(NamedTuple):
-    minus_bound: int  # so that the heap gives the most hopeful branch first
+    """A node of the search tree: the first so many ads are decided, and these are `chosen`."""
+
+    minus_bound: int  # so that the heap gives the branch with the highest bound first
     minus_decided: int  # … and among equals, the deepest
     chosen: tuple[int, ...]
     value: int
     room: int
-    tested: bool
+    is_tested: bool  # the chosen ads are known to fit
 
 
 class BranchAndBound:
-    """Best-first branch and bound. It decides on the largest ads first, which conflict most.
+    """Best-first branch and bound over sets of ads, which can be paused and resumed.
 
-    Invariant: every packing better than those met lies under a branch in the heap.
+    It decides on the largest ads first, which conflict most. A branch's bound is the linear
+    relaxation of the knapsack by area. It cannot value zones.
+
+    Invariant: every solution better than those met lies under a branch in the heap.
     """
 
     def __init__(self, problem: Problem, stop: Bools) -> None:
         self._problem, self._stop = problem, stop
-        self._fitter = Fitter(problem, stop)
+        self._feasibility = FeasibilityTest(problem, stop)
         self._step_work = _STEP_WORK * (1 + len(problem.obstacles) // 2)
         optional = np.arange(len(problem)) >= problem.required_count
         order = np.lexsort((-problem.values, problem.widths, -problem.areas, optional))
@@ -45,61 +52,58 @@ class BranchAndBound:
             [(self._values[ad], self._areas[ad]) for ad in by_rate if ad >= decided]
             for decided in range(len(problem) + 1)
         ]
-        inside = reachable(problem.widths, problem.width) * reachable(
-            problem.heights, problem.height
-        )
         self._heap: list[_Branch] = []
         self._work = self._best_value = 0
-        self._push(0, (), 0, min(inside, free_area(problem)), tested=True)
+        self._push(0, (), 0, usable_area(problem), is_tested=True)
 
     @property
     def bound(self) -> int:
-        """Below the required value if the required ads cannot fit."""
+        """The upper bound so far. It is below the required value if those ads cannot fit."""
         return max(self._best_value, -self._heap[0].minus_bound if self._heap else 0)
 
-    def advance(self, best_value: int, work: int) -> tuple[Packing | None, int]:
-        """Search for about this much work. Returns any better packing, and the work done."""
+    def advance(self, best_value: int, work: int) -> tuple[Solution | None, int]:
+        """Search for about this much work. Return any better solution, and the work done."""
         self._best_value, self._work, better = max(self._best_value, best_value), 0, None
         while self.bound > self._best_value and self._work < work and not self._stop[0]:
             branch = self._heap[0]
-            verdict, packing = (None, None) if branch.tested else self._test(branch, work)
+            verdict, solution = (None, None) if branch.is_tested else self._test(branch, work)
             if verdict == UNDECIDED:
                 break
             heapq.heappop(self._heap)
-            if packing and branch.value > self._best_value:
-                better, self._best_value = packing, branch.value
+            if solution and branch.value > self._best_value:
+                better, self._best_value = solution, branch.value
             if verdict != DOES_NOT_FIT:
                 self._split(branch)
         return better, self._work
 
-    def _test(self, branch: _Branch, work: int) -> tuple[int, Packing | None]:
-        steps_before, most_steps = self._fitter.steps, (work - self._work) // self._step_work + 1
-        outcome = self._fitter.fit([self._ads[ad] for ad in branch.chosen], most_steps)
-        self._work += _TEST_WORK + self._step_work * (self._fitter.steps - steps_before)
+    def _test(self, branch: _Branch, work: int) -> tuple[int, Solution | None]:
+        steps_before = self._feasibility.steps
+        most_steps = (work - self._work) // self._step_work + 1
+        outcome = self._feasibility.fit([self._ads[ad] for ad in branch.chosen], most_steps)
+        self._work += _TEST_WORK + self._step_work * (self._feasibility.steps - steps_before)
         return outcome
 
     def _split(self, branch: _Branch) -> None:
+        """Branch on the next ad: take it, or leave it out."""
         self._work += _BRANCH_WORK
-        ad = -branch.minus_decided
-        if (
-            self._areas[ad : ad + 1]
-            and self._areas[ad] <= branch.room
-            and self._is_free(ad, branch)
-        ):
+        ad, count = -branch.minus_decided, len(self._ads)
+        if ad == count:
+            return
+        if self._areas[ad] <= branch.room and not self._has_competitor(ad, branch):
             value, room = branch.value + self._values[ad], branch.room - self._areas[ad]
-            self._push(ad + 1, (*branch.chosen, ad), value, room, tested=False)
-        if self._problem.required_count <= ad < len(self._ads):
-            after = ad + 1  # to pass over an ad is to pass over the cheaper ones of its size
-            while self._sizes[after : after + 1] == [self._sizes[ad]]:
+            self._push(ad + 1, (*branch.chosen, ad), value, room, is_tested=False)
+        if ad >= self._problem.required_count:
+            after = ad + 1  # dominance: to leave an ad out is to leave out cheaper ones of its size
+            while after < count and self._sizes[after] == self._sizes[ad]:
                 after += 1
-            self._push(after, branch.chosen, branch.value, branch.room, tested=True)
+            self._push(after, branch.chosen, branch.value, branch.room, is_tested=True)
 
-    def _is_free(self, ad: int, branch: _Branch) -> bool:
+    def _has_competitor(self, ad: int, branch: _Branch) -> bool:
         group = self._groups[ad]
-        return not group or all(self._groups[other] != group for other in branch.chosen)
+        return group > 0 and any(self._groups[other] == group for other in branch.chosen)
 
     def _push(
-        self, decided: int, chosen: tuple[int, ...], value: int, room: int, tested: bool
+        self, decided: int, chosen: tuple[int, ...], value: int, room: int, is_tested: bool
     ) -> None:
         bound, left = value, room
         for gain, area in self._undecided[decided]:
@@ -109,4 +113,4 @@ class BranchAndBound:
                 bound += gain * left // area
                 break
         if bound > self._best_value:
-            heapq.heappush(self._heap, _Branch(-bound, -decided, chosen, value, room, tested))
+            heapq.heappush(self._heap, _Branch(-bound, -decided, chosen, value, room, is_tested))

@@ -8,17 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allocation.packing.bounds.knapsack import free_rectangles
 from allocation.packing.exact.stacking import AD, stack
-from allocation.packing.problem.problem import (
-    NOT_PLACED,
-    Bools,
-    Ints,
-    Packing,
-    Problem,
-    Records,
-    box_records,
-)
+from allocation.packing.geometry.boxes import NOT_PLACED, box_records
+from allocation.packing.problem.problem import Problem
+from allocation.packing.problem.solution import Solution
+from allocation.packing.problem.symmetry import transposed
+from allocation.packing.runtime.arrays import Bools, Ints, Records
 from allocation.packing.runtime.jit import helper, kernel
 
 FITS, DOES_NOT_FIT, UNDECIDED = 0, 1, 2
@@ -30,6 +25,8 @@ _FIRST_BUDGET = 1000
 
 
 class _Columns(NamedTuple):
+    """The banner as the first step sees it, with the kernel's scratch arrays."""
+
     width: int
     height: int
     strips: Records
@@ -39,37 +36,38 @@ class _Columns(NamedTuple):
     stop: Bools
 
 
-class Fitter:
-    """`steps` counts the work done so far."""
+class FeasibilityTest:
+    """Decides whether sets of one problem's ads fit together. `steps` counts the work so far."""
 
     def __init__(self, problem: Problem, stop: Bools) -> None:
-        self.steps = 0
-        self._problem, self._stop = problem, stop
-        self._views = [(_columns(p, stop), _ads(p)) for p in (problem, problem.transposed())]
+        self.steps, self._stop = 0, stop
+        self._by_axis = [
+            (_columns(each, stop), _ads(each)) for each in (problem, transposed(problem))
+        ]
 
-    def fit(self, chosen: list[int], most_steps: int) -> tuple[int, Packing | None]:
-        """Ads of one size must be neighbours in `chosen`.
+    def fit(self, chosen: list[int], most_steps: int) -> tuple[int, Solution | None]:
+        """Return `FITS` with a solution, `DOES_NOT_FIT`, or `UNDECIDED` after so many steps.
 
-        One axis is often a thousand times quicker than the other, so they take turns.
+        Ads of one size must be neighbours in `chosen`. One axis is often a thousand times quicker
+        than the other, so they take turns.
         """
         budget, last_step = _FIRST_BUDGET, self.steps + most_steps
         while self.steps < last_step and not self._stop[0]:
-            for transposed, (columns, every_ad) in enumerate(self._views):
+            for is_transposed, (columns, every_ad) in enumerate(self._by_axis):
                 ads = every_ad[chosen]
                 verdict, left = _fit(columns, ads, budget)
                 self.steps += budget - left
                 if verdict == DOES_NOT_FIT:
                     return verdict, None
                 if verdict == FITS:
-                    packing = Packing.empty(self._problem)
-                    packing.x[chosen], packing.y[chosen] = ads["x"], ads["y"]
-                    return verdict, packing.transposed() if transposed else packing
+                    x, y = (ads["y"], ads["x"]) if is_transposed else (ads["x"], ads["y"])
+                    return verdict, Solution(np.array(chosen), np.zeros_like(x), x, y).sorted()
             budget = max(_FIRST_BUDGET, min(4 * budget, (last_step - self.steps) // 2))
         return UNDECIDED, None
 
 
 def _columns(problem: Problem, stop: Bools) -> _Columns:
-    free = free_rectangles(problem)
+    free = problem.free_rectangles()
     edges = {0, *(edge for box in problem.obstacles for edge in (box.left, box.right))}
     strips = [
         (x, sum(box.bottom - box.top for box in free if box.left <= x < box.right))
@@ -96,7 +94,7 @@ def _ads(problem: Problem) -> Records:
 
 @kernel
 def _fit(columns: _Columns, ads: Records, budget: int) -> tuple[int, int]:
-    """Returns the verdict and what is left of the budget."""
+    """Search for a packing of these ads. Return the verdict, and what is left of the budget."""
     if not len(columns.obstacles):
         ads[0].latest_x //= 2  # of a layout and its mirror image, one has this ad on the left
     verdict = UNDECIDED
@@ -111,10 +109,12 @@ def _fit(columns: _Columns, ads: Records, budget: int) -> tuple[int, int]:
 def _search_columns(
     columns: _Columns, ads: Records, left_shifted: bool, budget: int
 ) -> tuple[int, int]:
-    """Repair left to right. At each x, start one more ad or move on to the next edge.
+    """Choose each ad's x, by backtracking from left to right.
 
-    If `left_shifted`, no ad starts where the column to its left had room for it. Columns that can be
-    filled at all can be filled that way, so this far smaller search refutes most sets.
+    At each x, start one more ad or move on to the next edge.
+
+    If `left_shifted`, no ad starts where the column to its left had room for it. Columns that can
+    be filled at all can be filled that way, so this far smaller search refutes most sets.
     """
     for ad in ads:
         ad.x = NOT_PLACED
@@ -150,7 +150,7 @@ def _search_columns(
 
 @helper
 def _next_to_start(columns: _Columns, ads: Records, x: int, first: int, left_shifted: bool) -> int:
-    """The first ad from `first` on that can start at x, or the number of ads."""
+    """Return the first ad from `first` on that can start at x, or the number of ads."""
     room = _room(columns, ads, x)
     room_before = _room(columns, ads, x - 1) if left_shifted and x else 0
     for index in range(first, len(ads)):
@@ -169,6 +169,7 @@ def _next_to_start(columns: _Columns, ads: Records, x: int, first: int, left_shi
 
 @helper
 def _room(columns: _Columns, ads: Records, x: int) -> int:
+    """Return the height that is still free in the column at x."""
     room = 0
     for strip in columns.strips:
         if strip.x <= x:

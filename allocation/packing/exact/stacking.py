@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from allocation.packing.geometry.maximal_rectangles import as_box, overlaps
-from allocation.packing.problem.problem import NOT_PLACED, Box, Ints, Records
+from allocation.packing.geometry.boxes import NOT_PLACED, Box, as_box, overlaps
+from allocation.packing.runtime.arrays import Ints, Records
 from allocation.packing.runtime.jit import helper
 
 AD = np.dtype([(name, np.int64) for name in ("width", "height", "x", "y", "latest_x")])
@@ -13,7 +13,7 @@ AD = np.dtype([(name, np.int64) for name in ("width", "height", "x", "y", "lates
 def stack(
     ads: Records, obstacles: Records, height: int, order: Ints, budget: int
 ) -> tuple[bool, int]:
-    """Returns whether a stacking was found, and what is left of the budget.
+    """Give each ad a y. Return whether that worked, and what is left of the budget.
 
     Any layout can be pushed up until each ad touches an ad, an obstacle or the edge. So it is
     enough to drop the ads in every order that leaves them sorted by y, then by index.

@@ -1,35 +1,52 @@
 """Moves ads from full slots to sparse ones, so that no visitor meets a bare banner needlessly."""
 
-from collections.abc import Callable
-
 import numpy as np
 
+from allocation.packing.finishing.earnings import Earnings
 from allocation.packing.problem.free_space import FreeSpace
-from allocation.packing.problem.solution import Campaign, Solution
+from allocation.packing.problem.problem import Problem
+from allocation.packing.problem.solution import Solution
+from allocation.packing.runtime.arrays import Floats, Ints
+from allocation.packing.runtime.deadline import Deadline
 
 _SPARSE = 0.85  # of the mean load
+_MOST_TRIES = 5  # of ads for one move, among zones
 
 
-def spread(campaign: Campaign, plan: Solution, is_late: Callable[[], bool]) -> Solution:
-    """Each move evens out two slots, so this ends."""
-    plan, problem = Solution.joined([plan]), campaign.problem  # a copy
-    areas, first, last = problem.areas[plan.ads], campaign.first[plan.ads], campaign.last[plan.ads]
-    loads = plan.loads(campaign)
-    is_open = np.ones(campaign.slots, np.bool_)
-    while (
-        sparse := np.flatnonzero(is_open & (loads < _SPARSE * loads.mean()))
-    ).size and not is_late():
-        slot = sparse[loads[sparse].argmin()]
-        shown = plan.where(plan.slots == slot)
-        is_evening = loads[plan.slots] - areas > loads[slot]
-        movable = np.flatnonzero((first <= slot) & (slot <= last) & is_evening)
-        ads, free_space = plan.ads[movable], FreeSpace(problem, shown)
-        is_new = shown.counts(campaign)[ads] == 0
-        movable = movable[is_new & free_space.fits(ads) & ~free_space.has_competitor(ads)]
-        is_open[slot] = len(movable) > 0
-        if is_open[slot]:
-            moved = movable[(loads[plan.slots[movable]] + areas[movable]).argmax()]
-            loads[[plan.slots[moved], slot]] += -areas[moved], areas[moved]
-            plan.slots[moved] = slot
-            plan.x[moved], plan.y[moved] = free_space.corner(plan.ads[moved])
-    return plan
+def balanced(problem: Problem, solution: Solution, deadline: Deadline) -> Solution:
+    """Fill the sparsest slot again and again. Each move evens out two slots, so this ends."""
+    if problem.slots == 1:
+        return solution
+    solution, loads = Solution.joined([solution]), problem.loads(solution)  # a copy
+    areas, earnings = problem.areas[solution.ads], Earnings(problem, solution)
+    is_open = np.ones(problem.slots, np.bool_)  # no move into it has failed yet
+    while not deadline.has_passed:
+        sparse = np.flatnonzero(is_open & (loads < _SPARSE * loads.mean()))
+        if not len(sparse):
+            break
+        slot = int(sparse[loads[sparse].argmin()])
+        free_space = FreeSpace(problem, slot, solution.where(solution.slots == slot))
+        for index in _movable(problem, solution, loads, slot, free_space)[:_MOST_TRIES].tolist():
+            ad = solution.ads[index]
+            x, y = free_space.best_position(ad)
+            if earnings.accept(solution.where(np.array([index])), Solution.of([(ad, slot, x, y)])):
+                loads[solution.slots[index]] -= areas[index]
+                loads[slot] += areas[index]
+                solution.slots[index], solution.x[index], solution.y[index] = slot, x, y
+                break
+        else:
+            is_open[slot] = False
+    return solution
+
+
+def _movable(
+    problem: Problem, solution: Solution, loads: Floats, slot: int, free_space: FreeSpace
+) -> Ints:
+    """Return the appearances that could move to this slot: large ones from full slots first."""
+    ads, areas, source_loads = solution.ads, problem.areas[solution.ads], loads[solution.slots]
+    is_in_window = (problem.first[ads] <= slot) & (slot <= problem.last[ads])
+    movable = np.flatnonzero(is_in_window & (source_loads - areas > loads[slot]))
+    movable = movable[~np.isin(ads[movable], ads[solution.slots == slot], kind="table")]
+    movable = movable[free_space.has_room_for(ads[movable])]
+    movable = movable[~free_space.has_competitor_of(ads[movable])]
+    return np.asarray(movable[np.argsort(-(source_loads + areas)[movable], kind="stable")])

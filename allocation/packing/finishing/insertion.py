@@ -1,77 +1,92 @@
-"""Books each rejected ad that still has room, and says what stands in the way of the others."""
+"""Greedy insertion of ads into a solution's free space, each at its best position.
 
-from collections.abc import Callable, Mapping
-from itertools import islice
+Beams keep to the skyline, and annealing adds no booking of several appearances. So among zones,
+only this finds such a booking that pays in a zone far from the other ads.
+"""
 
 import numpy as np
 
 from allocation.packing.problem.free_space import FreeSpace
-from allocation.packing.problem.problem import Bools
-from allocation.packing.problem.solution import Campaign, Solution
+from allocation.packing.problem.problem import Problem
+from allocation.packing.problem.solution import Solution
 from allocation.packing.result import Obstruction
+from allocation.packing.runtime.arrays import Bools
+from allocation.packing.runtime.deadline import Deadline
 
-# Where an ad is to appear so many times, given the slots that have room for it; or nowhere.
-Choice = Callable[[int, int, Mapping[int, FreeSpace]], Solution | None]
-
-
-def earliest(ad: int, times: int, free_spaces: Mapping[int, FreeSpace]) -> Solution:
-    rows = [(ad, slot, *free_spaces[slot].corner(ad)) for slot in islice(free_spaces, times)]
-    return Solution(*np.array(rows).T)
+_SPARE_SLOTS = 4  # among zones, compared beyond those that a booking needs
+_MOST_IN_VAIN = 300  # slots looked at for bookings that then did not pay
 
 
-class TopUp:
-    """`slots` has each slot's showings, with the ads that were added.
+class Insertion:
+    """Books each ad that a solution left out and that still has room, the most valuable first.
 
     It keeps, by slot and waiting ad, whether the slot is too full and whether it has a competitor.
+    Past the deadline it no longer compares positions.
     """
 
-    def __init__(self, campaign: Campaign, plan: Solution, choose: Choice = earliest) -> None:
-        waiting = np.flatnonzero(~plan.booked(campaign))
-        self.slots = plan.by_slot(campaign.slots)
-        self._campaign, self._ads, self._waiting = campaign, waiting, campaign.subset(waiting)
-        numbers = np.arange(campaign.slots)[:, None]
-        self._is_wanted = (self._waiting.first <= numbers) & (numbers <= self._waiting.last)
+    def __init__(self, problem: Problem, solution: Solution, deadline: Deadline) -> None:
+        self._problem, self._deadline, self._in_vain = problem, deadline, 0
+        self._slots = solution.by_slot(problem.slots)
+        self._waiting = waiting = np.flatnonzero(~problem.is_booked(solution))
+        numbers = np.arange(problem.slots)[:, None]
+        self._is_wanted = (problem.first[waiting] <= numbers) & (numbers <= problem.last[waiting])
         self._is_full, self._has_competitor = np.zeros((2, *self._is_wanted.shape), np.bool_)
         self._free_spaces: dict[int, FreeSpace] = {}
         for slot in np.flatnonzero(self._is_wanted.any(axis=1)).tolist():
-            self._survey(slot)
-        hopefuls = np.flatnonzero(self._is_open(slice(None)).sum(axis=0) >= self._waiting.times)
-        for index in hopefuls[np.argsort(-self._waiting.problem.values[hopefuls], kind="stable")]:
-            self._book(index, choose)
+            self._update(slot)
+        with_room = np.flatnonzero(self._is_open(slice(None)).sum(axis=0) >= problem.times[waiting])
+        for index in with_room[np.argsort(-problem.values[waiting[with_room]], kind="stable")]:
+            self._insert(index)
 
     @property
-    def plan(self) -> Solution:
-        return Solution.joined(self.slots)
+    def solution(self) -> Solution:
+        return Solution.joined(self._slots)
 
-    def _survey(self, slot: int) -> None:
-        free_space = self._free_spaces[slot] = FreeSpace(self._campaign.problem, self.slots[slot])
-        self._is_full[slot] = ~free_space.fits(self._ads)
-        self._has_competitor[slot] = free_space.has_competitor(self._ads)
+    def obstructions(self) -> dict[int, Obstruction]:
+        """For each ad that is still left out, return the slots that could not take it."""
+        barred = (self._is_wanted & self._has_competitor).T
+        full = (self._is_wanted & self._is_full).T & ~barred
+        return {
+            int(self._waiting[index]): Obstruction(_numbers(full[index]), _numbers(barred[index]))
+            for index in np.flatnonzero(self._is_wanted.any(axis=0)).tolist()
+        }
+
+    def _update(self, slot: int) -> None:
+        free_space = self._free_spaces[slot] = FreeSpace(self._problem, slot, self._slots[slot])
+        self._is_full[slot] = ~free_space.has_room_for(self._waiting)
+        self._has_competitor[slot] = free_space.has_competitor_of(self._waiting)
 
     def _is_open(self, index: int | slice) -> Bools:
         is_barred = self._is_full[:, index] | self._has_competitor[:, index]
         return np.asarray(self._is_wanted[:, index] & ~is_barred)
 
-    def _book(self, index: int, choose: Choice) -> None:
-        slots, times = np.flatnonzero(self._is_open(index)), int(self._waiting.times[index])
-        if len(slots) < times:
-            return
-        free_spaces = {slot: self._free_spaces[slot] for slot in slots.tolist()}
-        if not (booking := choose(int(self._ads[index]), times, free_spaces)):
+    def _insert(self, index: int) -> None:
+        ad, slots = int(self._waiting[index]), np.flatnonzero(self._is_open(index)).tolist()
+        if len(slots) < self._problem.times[ad] or not (booking := self._booking(ad, slots)):
             return
         for slot in booking.slots.tolist():
-            added = Solution.joined([self.slots[slot], booking.where(booking.slots == slot)])
-            self.slots[slot] = added.where(np.argsort(added.ads))
-            self._survey(slot)
+            added = booking.where(booking.slots == slot)
+            self._slots[slot] = Solution.joined([self._slots[slot], added]).sorted()
+            self._update(slot)
         self._is_wanted[:, index] = False
 
-    def obstructions(self) -> dict[int, Obstruction]:
-        """Of each ad that is left."""
-        barred = (self._is_wanted & self._has_competitor).T
-        full = (self._is_wanted & self._is_full).T & ~barred
-        return {
-            int(self._ads[index]): Obstruction(
-                *(tuple((slots[index].nonzero()[0] + 1).tolist()) for slots in (full, barred))
-            )
-            for index in np.flatnonzero(self._is_wanted.any(axis=0)).tolist()
-        }
+    def _booking(self, ad: int, slots: list[int]) -> Solution | None:
+        """Choose the ad's positions among these slots. Return None if it would lose money."""
+        objective, times, spaces = self._problem.zoned, self._problem.times[ad], self._free_spaces
+        if not objective or self._in_vain > _MOST_IN_VAIN or self._deadline.has_passed:
+            if objective and objective.may_lose[ad]:
+                return None
+            return Solution.of([(ad, n, *spaces[n].first_position(ad)) for n in slots[:times]])
+        compared = slots[: times + _SPARE_SLOTS]
+        options = Solution.of([(ad, n, *spaces[n].best_position(ad)) for n in compared])
+        factor_sums = objective.billing.factor_sums_at(options.ads, options.x, options.y)
+        booking = options.where(np.argsort(-factor_sums, kind="stable")[:times])
+        if objective.without_losses(booking).size:
+            return booking
+        self._in_vain += len(compared)
+        return None
+
+
+def _numbers(is_meant: Bools) -> tuple[int, ...]:
+    """Return the marked slots, counted from 1."""
+    return tuple((np.flatnonzero(is_meant) + 1).tolist())

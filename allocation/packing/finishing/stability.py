@@ -1,47 +1,71 @@
-"""Keeps an ad in its place from one slot to the next, wherever the same ads still fit."""
+"""Keeps an ad at its position from one slot to the next, wherever the same ads still fit.
+
+One pass goes through the slots in order. It pins the ads that run on to their positions in the slot
+before, and places the others around them. If that fails or earns less, it pins ever fewer.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
+from allocation.packing.finishing.centring import centred
+from allocation.packing.finishing.earnings import Earnings
 from allocation.packing.heuristics.scanning import left_justified, orthogonal
-from allocation.packing.problem.problem import Ints, Problem
+from allocation.packing.problem.billing import Billing
+from allocation.packing.problem.free_space import FreeSpace
+from allocation.packing.problem.problem import Problem
 from allocation.packing.problem.solution import Solution
+from allocation.packing.runtime.arrays import Ints
+from allocation.packing.runtime.deadline import Deadline
+
+_MOST_DISPLACED = 6  # ads that are inserted anew, one by one
+# Lays out a slot in which no ad could be pinned, given for how many more slots each ad runs on.
+_Arrangement = Callable[[Solution, Ints], Solution]
 
 
-def steadied(
-    problem: Problem,
-    slots: Sequence[Solution],
-    tidy: Callable[[Solution], Solution],
-    is_late: Callable[[], bool],
+def stabilised(
+    problem: Problem, billing: Billing, solution: Solution, deadline: Deadline
+) -> Solution:
+    """Return the solution with centred slots, unless ads move less when those stay in a corner."""
+    slots = solution.by_slot(problem.slots)
+    make_pass = partial(_pass, problem, deadline)
+    best = make_pass(slots, lambda slot, _: centred(problem, billing, slot))
+    if count_moves(best):
+        best = min(best, make_pass(slots, partial(_longest_first, problem)), key=count_moves)
+    if problem.zoned and count_moves(best):
+        # A position that a later slot's zones force may suit the earlier slots too.
+        best = min(best, make_pass(best[::-1], lambda slot, _: slot)[::-1], key=count_moves)
+    return Solution.joined(best)
+
+
+def count_moves(slots: Sequence[Solution]) -> int:
+    """Count how often an ad has another position than in the slot before."""
+    count = 0
+    for one, other in pairwise(slots):
+        _, before, after = np.intersect1d(one.ads, other.ads, True, return_indices=True)
+        count += int(((one.x[before] != other.x[after]) | (one.y[before] != other.y[after])).sum())
+    return count
+
+
+def _pass(
+    problem: Problem, deadline: Deadline, slots: Sequence[Solution], arrange: _Arrangement
 ) -> list[Solution]:
-    """Tidy slots, unless ads move less often when they are left pushed into a corner."""
-    stays = _stays(problem, slots)
-    neat = _chained(problem, slots, stays, tidy, is_late)
-    if not moves(neat):
-        return neat
-    plain = _chained(
-        problem, slots, stays, lambda slot: _lasting_first(problem, slot, stays), is_late
-    )
-    return min(neat, plain, key=moves)
-
-
-def repeated(problem: Problem, slots: Sequence[Solution]) -> list[Solution]:
-    """Slots that hold the same ads all get the places that earn most."""
-    alike: dict[bytes, list[Solution]] = {}
-    for slot in slots:
-        alike.setdefault(slot.ads.tobytes(), []).append(slot)
-    done = []
-    for group in alike.values():
-        best = max(group, key=lambda slot: problem.value_at(slot.ads, slot.x, slot.y))
-        done += [slot._replace(x=best.x, y=best.y) for slot in group]
+    earnings, done = Earnings(problem, Solution.joined(slots)), list(slots)
+    for number, (slot, stays) in enumerate(zip(slots, _stays(problem, slots), strict=True)):
+        if number and deadline.has_passed:
+            break
+        previous = done[number - 1] if number else Solution.of()
+        for layout in _layouts(problem, previous, slot, stays, arrange):
+            if earnings.accept(slot, layout):
+                done[number] = layout
+                break
     return done
 
 
 def _stays(problem: Problem, slots: Sequence[Solution]) -> list[Ints]:
-    """For each showing, in how many of the next slots the ad runs on without a break."""
+    """For each appearance, count the next slots in which its ad runs on without a break."""
     stays, ahead = [], np.zeros(len(problem), np.int64)
     for slot in reversed(slots):
         stays.append(ahead[slot.ads])
@@ -50,59 +74,68 @@ def _stays(problem: Problem, slots: Sequence[Solution]) -> list[Ints]:
     return stays[::-1]
 
 
-def _chained(
-    problem: Problem,
-    slots: Sequence[Solution],
-    stays: list[Ints],
-    afresh: Callable[[Solution], Solution],
-    is_late: Callable[[], bool],
-) -> list[Solution]:
-    done = [afresh(slots[0])]
-    for slot, stay in zip(slots[1:], stays[1:], strict=True):
-        if is_late():
-            done.append(slot)
-            continue
-        _, here, before = np.intersect1d(slot.ads, done[-1].ads, True, return_indices=True)
-        moved = slot._replace(x=slot.x.copy(), y=slot.y.copy())
-        moved.x[here], moved.y[here] = done[-1].x[before], done[-1].y[before]
-        attempts = (_around(problem, moved, kept, stay) for kept in _ever_fewer(here, stay))
-        done.append(next(filter(None, attempts), None) or afresh(slot))
-    return done
+def _layouts(
+    problem: Problem, previous: Solution, slot: Solution, stays: Ints, arrange: _Arrangement
+) -> Iterator[Solution]:
+    """Yield other layouts of the slot's ads, those with the most ads pinned first."""
+    _, here, there = np.intersect1d(slot.ads, previous.ads, True, return_indices=True)
+    at_old_positions = slot.moved(here, previous.x[there], previous.y[there])
+    for pinned in _ever_fewer(problem, slot, at_old_positions, here, stays):
+        start = slot.moved(pinned, at_old_positions.x[pinned], at_old_positions.y[pinned])
+        if problem.zoned and (layout := _with_displaced_inserted(problem, start, pinned)):
+            yield layout
+        yield from _repacked_around(problem, start, pinned, stays)
+    yield arrange(slot, stays)
 
 
-def _ever_fewer(kept: Ints, stay: Ints) -> Iterator[Ints]:
-    kept = kept[np.argsort(-stay[kept], kind="stable")]
-    while len(kept):
-        yield kept
-        kept = kept[: len(kept) // 3]
+def _ever_fewer(
+    problem: Problem, slot: Solution, at_old_positions: Solution, running_on: Ints, stays: Ints
+) -> Iterator[Ints]:
+    """Yield sets of appearances to pin: all that run on, and then those that stay longest."""
+    pinned = running_on[np.argsort(-stays[running_on], kind="stable")]
+    if problem.zoned and len(pinned):
+        sums_at = problem.zoned.billing.factor_sums_at
+        here, there = (sums_at(slot.ads, each.x, each.y) for each in (slot, at_old_positions))
+        if not (pays_as_much := (there >= here)[pinned]).all():
+            yield pinned
+            pinned = pinned[pays_as_much]
+    while len(pinned):
+        yield pinned
+        pinned = pinned[: len(pinned) // 3]
 
 
-def _lasting_first(problem: Problem, slot: Solution, stays: list[Ints]) -> Solution:
-    if not len(slot.ads):
-        return slot
-    return _around(problem, slot, np.arange(0), stays[slot.slots[0]]) or slot
+def _longest_first(problem: Problem, slot: Solution, stays: Ints) -> Solution:
+    """Pack the slot anew, with the ads that stay longest in the corner."""
+    return next(_repacked_around(problem, slot, np.arange(0), stays), slot)
 
 
-def _around(problem: Problem, slot: Solution, kept: Ints, stay: Ints) -> Solution | None:
-    """The slot with all showings but `kept` placed anew, if they fit."""
-    free = np.delete(np.arange(len(slot.ads)), kept)
-    if not len(free):
-        return slot
-    obstacles = (*problem.obstacles, *slot.where(kept).edges(problem))
-    heights = problem.heights[slot.ads[free]]
-    for pack, keys in ((left_justified, (-heights, -stay[free])), (orthogonal, (-heights,))):
-        order = free[np.lexsort(keys)]
-        packing = pack(replace(problem.subset(slot.ads[order]), obstacles=obstacles))
-        if packing.placed.all():
-            x, y = slot.x.copy(), slot.y.copy()
-            x[order], y[order] = packing.x, packing.y
-            return slot._replace(x=x, y=y)
-    return None
+def _repacked_around(
+    problem: Problem, slot: Solution, pinned: Ints, stays: Ints
+) -> Iterator[Solution]:
+    """Yield the slot with all but the pinned ads placed anew, by each scan that fits them."""
+    others = np.delete(np.arange(slot.size), pinned)
+    if not len(others):
+        yield slot
+        return
+    heights = problem.heights[slot.ads[others]]
+    for pack, keys in ((left_justified, (-heights, -stays[others])), (orthogonal, (-heights,))):
+        order = others[np.lexsort(keys)]
+        placed = pack(problem.in_slot(slot.slots[0], slot.ads[order], slot.where(pinned)))
+        if placed.size == len(order):
+            yield slot.moved(order, placed.x, placed.y)
 
 
-def moves(slots: Sequence[Solution]) -> int:
-    count = 0
-    for one, other in pairwise(slots):
-        _, before, after = np.intersect1d(one.ads, other.ads, True, return_indices=True)
-        count += int(((one.x[before] != other.x[after]) | (one.y[before] != other.y[after])).sum())
-    return count
+def _with_displaced_inserted(problem: Problem, slot: Solution, pinned: Ints) -> Solution | None:
+    """Move only the ads that the pinned ones now overlap, each to its best free position."""
+    is_out = np.zeros(slot.size, np.bool_)
+    for ad, _, x, y in zip(*slot.where(pinned), strict=True):
+        is_out |= problem.overlapping(slot, ad, x, y)
+    is_out[pinned] = False
+    if len(displaced := np.flatnonzero(is_out)) > _MOST_DISPLACED:
+        return None
+    for index in displaced[np.argsort(-problem.areas[slot.ads[displaced]], kind="stable")]:
+        free_space = FreeSpace(problem, slot.slots[0], slot.where(~is_out))
+        if not free_space.has_room_for(slot.ads[index]):
+            return None
+        slot, is_out[index] = slot.moved(index, *free_space.best_position(slot.ads[index])), False
+    return slot

@@ -1,21 +1,26 @@
 """The uncovered part of the banner, as the list of its maximal rectangles.
 
+This is the free-space structure of the MaxRects algorithms (Jylänki, 2010).
+
 Invariant: an ad fits at a position exactly when one rectangle of the list contains it there.
 Rectangles too small for any remaining ad are dropped.
 """
 
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from allocation.packing.problem.problem import BOX, Box, Records, box_records
+from allocation.packing.geometry.boxes import BOX, Box, as_box, box_records, holds, overlaps, store
+from allocation.packing.runtime.arrays import Records
 from allocation.packing.runtime.jit import helper, kernel
 
 OUT_OF_ROOM = -1
 
 
 class RectangleList(NamedTuple):
+    """A kernel's arrays for the free rectangles, of which it counts those in use itself."""
+
     boxes: Records
     remainders: Records  # scratch: what is left of the rectangles that a cover cuts
     neighbours: Records  # scratch: the rectangles that only touch it
@@ -26,6 +31,7 @@ class RectangleList(NamedTuple):
 
 
 def maximal_rectangles(width: int, height: int, covered: Records) -> Records:
+    """Return the maximal rectangles of a banner that lie under none of the `covered` boxes."""
     room = 4 * len(covered) + 8
     while True:
         space = RectangleList.with_room(room)
@@ -38,7 +44,7 @@ def maximal_rectangles(width: int, height: int, covered: Records) -> Records:
 
 @lru_cache(maxsize=16)
 def disjoint_rectangles(width: int, height: int, covered: tuple[Box, ...]) -> tuple[Box, ...]:
-    """The uncovered part, cut up by taking the largest rectangle again and again."""
+    """Cut the uncovered part into rectangles, by taking the largest one again and again."""
     taken: list[Box] = []
     while len(free := maximal_rectangles(width, height, box_records([*covered, *taken]))):
         boxes = map(Box._make, free.tolist())
@@ -60,6 +66,7 @@ def _cover_all(space: RectangleList, covered: Records) -> int:
 def cover(space: RectangleList, count: int, used: Box, min_width: int, min_height: int) -> int:
     """Take `used` out of the first `count` rectangles, and return their new number.
 
+    That is `OUT_OF_ROOM` if the arrays are too short for the result.
     A remainder of a cut rectangle lies along `used`, so only another remainder or a rectangle that
     touches `used` can contain it. That makes the cost one pass over the list.
     """
@@ -98,26 +105,6 @@ def cover(space: RectangleList, count: int, used: Box, min_width: int, min_heigh
             store(boxes[count], remainder)
             count += 1
     return count
-
-
-@helper
-def as_box(record: Any) -> Box:
-    return Box(record.left + 0, record.top + 0, record.right + 0, record.bottom + 0)  # to 64 bits
-
-
-@helper
-def store(record: Any, box: Box) -> None:
-    record.left, record.top, record.right, record.bottom = box
-
-
-@helper
-def holds(box: Box, width: int, height: int) -> bool:
-    return (box.right - box.left >= width) & (box.bottom - box.top >= height)
-
-
-@helper
-def overlaps(a: Box, b: Box) -> bool:
-    return (a.left < b.right) & (b.left < a.right) & (a.top < b.bottom) & (b.top < a.bottom)
 
 
 @helper

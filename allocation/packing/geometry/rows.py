@@ -12,16 +12,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from allocation.packing.geometry.boxes import Box, box_records
 from allocation.packing.geometry.maximal_rectangles import maximal_rectangles
 from allocation.packing.model import Banner, Rect
-from allocation.packing.problem.problem import Box, Ints, box_records
+from allocation.packing.runtime.arrays import Ints
 
 _MOST_STRETCH = 0.7  # spare room may add this share to the spacing; the rest goes to the edges
 _MOST_TO_JUSTIFY = 3  # … or this share in a typical row, if rows then reach both edges
 
 
 class Block(NamedTuple):
-    """The rectangles from `start` up to `end` begin a new row, and share their spacing."""
+    """A run of rectangles, from `start` up to `end`, that begins a new row and has one spacing."""
 
     start: int
     end: int
@@ -30,6 +31,8 @@ class Block(NamedTuple):
 
 
 class Row(NamedTuple):
+    """The rectangles from `start` up to `end`, which stand side by side."""
+
     block: Block
     start: int
     end: int
@@ -37,7 +40,7 @@ class Row(NamedTuple):
 
 
 def free_areas(banner: Banner, inset: int) -> list[Rect]:
-    """The largest rectangles that keep `inset` from the edge and cover nothing reserved."""
+    """Return the largest rectangles that keep `inset` from the edge and cover nothing reserved."""
     width, height = banner.width - 2 * inset, banner.height - 2 * inset
     if not banner.reserved:
         return [Rect(inset, inset, width, height)]
@@ -54,7 +57,7 @@ def free_areas(banner: Banner, inset: int) -> list[Rect]:
 
 
 def stack(widths: Ints, heights: Ints, blocks: Sequence[Block], area: Rect) -> list[Row] | None:
-    """Rows from the area's top down, however far. None if a rectangle is wider than the area."""
+    """Set rows from the area's top down, however far. None if a rectangle is too wide."""
     rows, top = [], area.y
     for block in blocks:
         edges = [0, *np.cumsum(widths[block.start : block.end] + block.across).tolist()]
@@ -69,7 +72,7 @@ def stack(widths: Ints, heights: Ints, blocks: Sequence[Block], area: Rect) -> l
 
 
 def _breaks(edges: list[int], width: int) -> list[int] | None:
-    """Where rows start and end: as few as can be, and about equally long."""
+    """Return where rows start and end, so that they are as few as can be and equally long."""
     breaks = [0]
     while breaks[-1] < len(edges) - 1:
         if (end := bisect_right(edges, edges[breaks[-1]] + width) - 1) == breaks[-1]:
@@ -87,11 +90,12 @@ def _breaks(edges: list[int], width: int) -> list[int] | None:
 
 
 def bottom(rows: Sequence[Row]) -> int:
+    """Return the y at which the last row ends."""
     return rows[-1].room.y + rows[-1].room.height
 
 
 def centred(rows: Sequence[Row], area: Rect) -> list[Row]:
-    """Stacked rows, with the area's spare height shared out."""
+    """Share out the area's spare height above, between and below stacked rows."""
     spare = area.y + area.height - bottom(rows)
     stretch = min(_MOST_STRETCH, spare / max(1, sum(row.block.down for row in rows)))
     extras = [int(stretch * row.block.down) for row in rows]
@@ -105,7 +109,7 @@ def centred(rows: Sequence[Row], area: Rect) -> list[Row]:
 def flow(
     widths: Ints, heights: Ints, blocks: Sequence[Block], area: Rect, obstacles: Sequence[Rect]
 ) -> list[Row] | None:
-    """Like `stack`, but rows part around obstacles, and must end within the area."""
+    """Set rows that part around obstacles. None if they do not end within the area."""
     rows, top = [], area.y
     for block in blocks:
         edges = [0, *np.cumsum(widths[: block.end] + block.across).tolist()]
@@ -134,7 +138,7 @@ def _between(band: Rect, obstacles: Sequence[Rect]) -> Iterator[Rect]:
 
 
 def cells(widths: Ints, rows: Sequence[Row], justified: bool = False) -> Iterator[Rect]:
-    """Each rectangle's cell, in order."""
+    """Yield each rectangle's cell, in order. `justified` rows reach both edges where they can."""
     lengths = [(widths[row.start : row.end] + row.block.across).tolist() for row in rows]
     slacks = [
         (row.room.width - sum(sizes)) / (len(sizes) * max(1, row.block.across))
@@ -155,6 +159,7 @@ def cells(widths: Ints, rows: Sequence[Row], justified: bool = False) -> Iterato
 
 
 def middle(cell: Rect, width: int, height: int) -> Rect:
+    """Return a rectangle of this size in the middle of the cell."""
     return Rect(
         cell.x + (cell.width - width) // 2, cell.y + (cell.height - height) // 2, width, height
     )

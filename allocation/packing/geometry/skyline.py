@@ -1,4 +1,4 @@
-"""The outline of a banner that is filled from the top down.
+"""A skyline: the outline of a banner that is filled from the top down.
 
 Invariant: segment i covers x from its own `x` to the next segment's, and everything above its `y`
 is used up. Neighbours differ in `y`. The first and last segments are walls of full height, so a
@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allocation.packing.problem.problem import Records
+from allocation.packing.runtime.arrays import Records
 from allocation.packing.runtime.jit import helper
 
 SEGMENT = np.dtype([("x", np.int32), ("y", np.int32)])
@@ -28,6 +28,7 @@ class Valley(NamedTuple):
 
 @helper
 def start(skyline: Records, width: int, height: int) -> int:
+    """Write the skyline of an empty banner, and return its length."""
     skyline[0].x, skyline[0].y = 0, height
     skyline[1].x, skyline[1].y = 0, 0
     skyline[2].x, skyline[2].y = width, height
@@ -36,6 +37,7 @@ def start(skyline: Records, width: int, height: int) -> int:
 
 @helper
 def valley_at(skyline: Records, index: int) -> Valley:
+    """Describe a segment as a valley. It truly is one only if both depths are above 0."""
     x, y = skyline[index].x + 0, skyline[index].y + 0  # to 64 bits
     after = skyline[index + 1]
     return Valley(index + 0, x, y, after.x - x, skyline[index - 1].y - y, after.y - y)
@@ -43,7 +45,7 @@ def valley_at(skyline: Records, index: int) -> Valley:
 
 @helper
 def next_valley(skyline: Records, length: int, narrowest: bool) -> Valley:
-    """The narrowest valley, where a mistake shows soonest, or else the least filled one."""
+    """Return the narrowest valley, where a mistake shows soonest, or else the least filled one."""
     chosen, least = 1, 2**62
     for index in range(1, length - 1):
         valley = valley_at(skyline, index)

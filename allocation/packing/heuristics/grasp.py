@@ -1,21 +1,18 @@
-"""The paper's GRASP constructive heuristic: fill the smallest free rectangle, then split it."""
+"""The paper's GRASP constructive heuristic (Knoops et al.).
+
+It puts the first ad that fits into the smallest free rectangle, and splits what is left in two.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from allocation.packing.geometry.maximal_rectangles import as_box, disjoint_rectangles, store
-from allocation.packing.problem.problem import (
-    BOX,
-    Bools,
-    Box,
-    Ints,
-    Packing,
-    Problem,
-    Records,
-    box_records,
-)
+from allocation.packing.geometry.boxes import BOX, NOT_PLACED, Box, as_box, box_records, store
+from allocation.packing.geometry.maximal_rectangles import disjoint_rectangles
+from allocation.packing.problem.problem import Problem
+from allocation.packing.problem.solution import Solution
+from allocation.packing.runtime.arrays import Bools, Ints, Records
 from allocation.packing.runtime.jit import helper, kernel
 
 _GONE = 2**62
@@ -29,29 +26,26 @@ class _Waiting(NamedTuple):
 
 
 class _Competitors(NamedTuple):
+    """Each ad's group, and which groups have an ad on the banner."""
+
     groups: Ints
     taken: Bools  # by group
 
 
-def grasp(problem: Problem, room: Sequence[Box] | None = None) -> Packing:
-    """`room` is the disjoint free rectangles to use, if not all."""
-    packing = Packing.empty(problem)
+def grasp(problem: Problem, room: Sequence[Box] | None = None) -> Solution:
+    """Place the required ads and then the others. `room` is the free rectangles, if not all."""
+    x, y = np.full((2, len(problem)), NOT_PLACED)
     banner = Box(0, 0, problem.width, problem.height)
     if room is None:
         room = disjoint_rectangles(problem.width, problem.height, problem.solid_obstacles())
-    free = box_records(room)
-    taken = problem.no_group_taken()
+    free, taken = box_records(room), problem.group_flags()
     for ads in (slice(0, problem.required_count), slice(problem.required_count, None)):
         if count := len(problem.widths[ads]):
             waiting = _Waiting(_min_tree(problem.widths[ads]), _min_tree(problem.heights[ads]))
+            competitors = _Competitors(problem.groups[ads], taken)
             heap, unused = np.empty((2, len(free) + count + 1), BOX)
-            competitors, corners = (
-                _Competitors(problem.groups[ads], taken),
-                (packing.x[ads], packing.y[ads]),
-            )
-            left = _fill(banner, free, waiting, competitors, heap, unused, *corners)
-            free = unused[:left]
-    return packing
+            free = unused[: _fill(banner, free, waiting, competitors, heap, unused, x[ads], y[ads])]
+    return Solution.from_corners(x, y)
 
 
 def _min_tree(lengths: Ints) -> Ints:
@@ -112,7 +106,7 @@ def _nearest_corner(banner: Box, box: Box, width: int, height: int) -> Box:
 
 @helper
 def _split(box: Box, used: Box) -> tuple[Box, Box]:
-    """The two rectangles left beside `used`, cut so that the merged one is the larger."""
+    """Return the two rectangles left beside `used`, cut so that the merged one is the larger."""
     left, right = (used.right, box.right) if used.left == box.left else (box.left, used.left)
     top, bottom = (used.bottom, box.bottom) if used.top == box.top else (box.top, used.top)
     full_height = Box(left, box.top, right, box.bottom)
@@ -124,7 +118,7 @@ def _split(box: Box, used: Box) -> tuple[Box, Box]:
 
 @helper
 def _first_allowed(waiting: _Waiting, competitors: _Competitors, box: Box) -> int:
-    """The first leaf that fits and has no competitor on the banner, or 0."""
+    """Return the first leaf that fits and has no competitor on the banner, or 0."""
     while True:
         leaf = _first_fitting(waiting, box.right - box.left, box.bottom - box.top)
         if not leaf or not competitors.taken[competitors.groups[leaf - len(waiting.widths) // 2]]:
@@ -134,7 +128,7 @@ def _first_allowed(waiting: _Waiting, competitors: _Competitors, box: Box) -> in
 
 @helper
 def _first_fitting(waiting: _Waiting, width: int, height: int) -> int:
-    """The leftmost leaf that fits, or 0."""
+    """Return the leftmost leaf that fits, or 0."""
     node = 1
     while True:
         if waiting.widths[node] <= width and waiting.heights[node] <= height:

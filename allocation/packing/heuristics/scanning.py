@@ -1,4 +1,4 @@
-"""The paper's two scanning heuristics: left justified and orthogonal.
+"""The paper's two scanning heuristics: left justified and orthogonal (Knoops et al.).
 
 The paper walks over pixels until an ad fits. Both walks stop at the top-left corner of a maximal
 free rectangle, so looking at those corners alone gives the same placements.
@@ -8,23 +8,26 @@ from typing import NamedTuple
 
 import numpy as np
 
+from allocation.packing.geometry.boxes import NOT_PLACED, Box, as_box, box_records, holds
 from allocation.packing.geometry.maximal_rectangles import (
     OUT_OF_ROOM,
     RectangleList,
-    as_box,
     cover,
-    holds,
     maximal_rectangles,
 )
-from allocation.packing.problem.problem import Bools, Box, Ints, Packing, Problem, box_records
+from allocation.packing.problem.problem import Problem
+from allocation.packing.problem.solution import Solution
+from allocation.packing.runtime.arrays import Bools, Ints, new_stop_flag
 from allocation.packing.runtime.jit import helper, kernel
 
 _NOWHERE = 2**62
-_NEVER = np.zeros(1, np.bool_)
+_NEVER = new_stop_flag()
 _RANK_BITS = 24  # more than any coordinate has
 
 
 class _Queue(NamedTuple):
+    """The ads in the order in which they are placed."""
+
     widths: Ints
     heights: Ints
     min_widths: Ints  # of this ad and all after it
@@ -34,26 +37,28 @@ class _Queue(NamedTuple):
     stop: Bools  # once raised, no more ads are placed
 
 
-def left_justified(problem: Problem, stop: Bools = _NEVER) -> Packing:
+def left_justified(problem: Problem, stop: Bools = _NEVER) -> Solution:
+    """Put each ad, in order, on the free corner with the least x, and of those the least y."""
     return _scan(problem, stop, diagonally=False)
 
 
-def orthogonal(problem: Problem, stop: Bools = _NEVER) -> Packing:
+def orthogonal(problem: Problem, stop: Bools = _NEVER) -> Solution:
+    """Put each ad, in order, on the free corner with the least max(x, y)."""
     return _scan(problem, stop, diagonally=True)
 
 
-def _scan(problem: Problem, stop: Bools, diagonally: bool) -> Packing:
+def _scan(problem: Problem, stop: Bools, diagonally: bool) -> Solution:
     start = maximal_rectangles(problem.width, problem.height, box_records(problem.obstacles))
     least = _min_from(problem.widths), _min_from(problem.heights)
     room = len(start) + 2 * len(problem) + 8
     while True:
-        space, packing = RectangleList.with_room(room), Packing.empty(problem)
+        space, (x, y) = RectangleList.with_room(room), np.full((2, len(problem)), NOT_PLACED)
         space.boxes[: len(start)] = start
         queue = _Queue(
-            problem.widths, problem.heights, *least, problem.groups, problem.no_group_taken(), stop
+            problem.widths, problem.heights, *least, problem.groups, problem.group_flags(), stop
         )
-        if _place_in_order(queue, space, len(start), diagonally, packing.x, packing.y):
-            return packing
+        if _place_in_order(queue, space, len(start), diagonally, x, y):
+            return Solution.from_corners(x, y)
         room *= 4
 
 
@@ -97,7 +102,7 @@ def _place_in_order(
 
 @helper
 def _scan_rank(x: int, y: int, diagonally: bool) -> int:
-    """When the scan reaches a pixel: by column, or by square shell with its column first."""
+    """Return when the scan reaches a pixel: by column, or by square shell, its column first."""
     if diagonally:
         return (max(x, y) << _RANK_BITS) + 2 * min(x, y) + (x < y)
     return (x << _RANK_BITS) + y

@@ -1,27 +1,41 @@
-"""A heuristic for one banner fills the slots in turn."""
+"""A plan from a heuristic for one banner, which fills one slot after another."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
-from allocation.packing.problem.problem import Packing, Problem
-from allocation.packing.problem.solution import Campaign, Solution
+from allocation.packing.problem.problem import Problem
+from allocation.packing.problem.solution import Solution
+from allocation.packing.runtime.arrays import Bools
+
+Heuristic = Callable[[Problem], Solution]  # for a problem with one slot
 
 
-def one_by_one(
-    campaign: Campaign, pack: Callable[[Problem], Packing], is_late: Callable[[], bool] = bool
-) -> Solution:
-    """Required ads go first, those with the fewest slots to spare ahead, and then begun ones."""
-    wanted, parts = campaign.times.copy(), []
-    is_optional = np.arange(len(campaign)) >= campaign.problem.required_count
-    for slot in range(campaign.slots):
-        if is_late() or not wanted.any():
+def slot_by_slot(problem: Problem, pack: Heuristic, stop: Bools | None = None) -> Solution:
+    """Offer each slot the ads that still want it, and drop the bookings that stay incomplete.
+
+    Required ads come first, and then bookings that have begun. Among those, the ones with the
+    fewest slots to spare come first. Raising `stop` leaves the remaining slots empty.
+    """
+    if problem.slots == 1:
+        return pack(problem)
+    wanted, parts = problem.times.copy(), []
+    is_optional = np.arange(len(problem)) >= problem.required_count
+    for slot in range(problem.slots):
+        if not wanted.any() or (stop is not None and stop[0]):
             break
-        spare = campaign.last - slot + 1 - wanted
-        ads = np.flatnonzero((wanted > 0) & (campaign.first <= slot) & (spare >= 0))
-        is_new = is_optional & (wanted == campaign.times)
-        ads = ads[np.lexsort((np.where(is_new, campaign.slots, spare)[ads], is_optional[ads]))]
+        spare = problem.last - slot + 1 - wanted
+        ads = np.flatnonzero((wanted > 0) & (problem.first <= slot) & (spare >= 0))
+        is_new = is_optional & (wanted == problem.times)
+        urgency = np.where(is_new, problem.slots, spare)
+        ads = ads[np.lexsort((urgency[ads], is_optional[ads]))]
         if len(ads):
-            parts.append(Solution.of(pack(campaign.problem.subset(ads)), ads, slot))
+            parts.append(pack(problem.in_slot(slot, ads)).renumbered(ads).in_slot(slot))
             wanted[parts[-1].ads] -= 1
-    return Solution.joined(parts).whole(campaign)
+    return problem.whole_bookings(Solution.joined(parts))
+
+
+def place_every_ad(problem: Problem, pack: Heuristic) -> Solution:
+    """Fill slots as if every ad were required, which uses few of them."""
+    return slot_by_slot(replace(problem, required_count=len(problem)), pack)

@@ -1,95 +1,84 @@
-"""The ads as arrays in the list's order, with their money in whole units."""
+"""The caller's ads as arrays, in the caller's order."""
 
-import math
 from collections import Counter
 from collections.abc import Hashable, Sequence
-from decimal import Decimal
-from fractions import Fraction
 
 import numpy as np
 
+from allocation.packing.geometry.boxes import Box, box_records
 from allocation.packing.geometry.maximal_rectangles import maximal_rectangles
 from allocation.packing.model import Ad, Banner
-from allocation.packing.money import billing_places, in_whole_units, to_decimal
-from allocation.packing.problem.problem import Bools, Box, Ints, box_records
+from allocation.packing.problem.billing import Billing
+from allocation.packing.problem.solution import Solution
+from allocation.packing.result import Placement
+from allocation.packing.runtime.arrays import Bools, Ints
 from allocation.packing.sorting import sort_order
 
 
 class AdTable:
-    """Money is counted in units of 1/`denominator`, and a bill is rounded to a `cent` of them.
+    """A column for each property of the ads, and a *row* for each ad, even one that cannot run.
 
-    An ad's *gain* is what it pays less its `cost`, which the banner earned on its pixels. Both are
-    taken times the banner's area, so that they are whole too.
+    `ranked` holds the rows that can run: the required ones first, and each kind in sort order.
     """
 
     def __init__(self, ads: Sequence[Ad], banner: Banner, sort: str, slots: int = 1) -> None:
-        self.banner, self.slots = banner, slots
+        self.banner = banner
         self.ids = [ad.id for ad in ads]
         if len(set(self.ids)) < len(ads):
             raise ValueError(f"Two ads have the id {Counter(self.ids).most_common(1)[0][0]}.")
         self.widths = np.array([ad.width for ad in ads], np.int64)
         self.heights = np.array([ad.height for ad in ads], np.int64)
         self.required = np.array([ad.required for ad in ads], np.bool_)
-        self._read_terms(ads, slots)
-        self.areas = self.widths * self.heights * self.times
-        self._count_money([ad.price for ad in ads])
+        self.times, self.first, self.last, self.groups = _terms(ads, slots)
+        prices = [ad.price for ad in ads]
+        self.billing = Billing.of(banner, prices, self.widths, self.heights, self.times)
 
-        self.costs = self.areas.astype(self.prices.dtype) * self.base_price
-        self.gains = self.prices * banner.area - self.costs
-        self.fits = _fit_alone(banner, self.widths, self.heights)
-        self.in_plan = self.times <= self.last - self.first + 1
-        self.pays = self.required | (self.gains >= 0)
-        rates = (self.prices / self.areas).astype(float)
-        ranked = sort_order(sort, self.widths, self.heights, rates)
-        ranked = ranked[(self.fits & self.in_plan)[ranked]]
-        self.ranked = np.concatenate(
-            [ranked[self.required[ranked]], ranked[~self.required[ranked]]]
-        )
+        self.fits_banner = _fit_alone(banner, self.widths, self.heights)
+        self.fits_plan = self.fits_within(slots)
+        ranked = sort_order(sort, self.widths, self.heights, self.billing.rates)
+        ranked = ranked[(self.fits_banner & self.fits_plan)[ranked]]
+        is_required = self.required[ranked]
+        self.ranked = np.concatenate([ranked[is_required], ranked[~is_required]])
 
-    def _read_terms(self, ads: Sequence[Ad], slots: int) -> None:
-        numbers: dict[Hashable, int] = {None: 0}
-        terms = np.array([[1], [0], [slots - 1], [0]]).repeat(len(ads), axis=1)
-        for index, ad in enumerate(ads):
-            if ad.group or ad.last or ad.times > 1 or ad.first > 1:
-                last, group = (
-                    min(ad.last or slots, slots),
-                    numbers.setdefault(ad.group, len(numbers)),
-                )
-                terms[:, index] = ad.times, ad.first - 1, last - 1, group
-        self.times, self.first, self.last, self.groups = terms
+    def fits_within(self, slots: int) -> Bools:
+        """For each row, whether the first so many slots hold enough of its window."""
+        return np.asarray(self.times <= np.minimum(self.last, slots - 1) - self.first + 1)
 
-    def _count_money(self, prices: list[Decimal]) -> None:
-        banner = self.banner
-        self.denominator, units = in_whole_units([banner.price, *prices])
-        self.cent = 1
-        if banner.zones:
-            cents = 10 ** billing_places(prices)
-            finer = math.lcm(cents, self.denominator) // self.denominator
-            self.denominator, units = finer * self.denominator, [finer * each for each in units]
-            self.cent = self.denominator // cents
-        largest_area = max(banner.area, int(self.areas.max(initial=0)))
-        top = max([1, *(math.ceil(zone.factor) for zone in banner.zones)])
-        self.base_price = units[0]
-        most_units = top * sum(units) + len(prices) * self.base_price
-        is_small = most_units < 2**53 and most_units * largest_area < 2**62
-        self.prices = np.array(units[1:], np.int64 if is_small else object)
+    def ids_of(self, rows: Ints) -> list[int]:
+        return [self.ids[row] for row in rows.tolist()]
 
-    def money(self, units: int | Fraction) -> Decimal:
-        return to_decimal(Fraction(units, self.denominator), self.denominator)
+    def placements(self, slot: Solution) -> tuple[Placement, ...]:
+        """Convert one slot's appearances, numbered by row, to the banner's own pixels."""
+        rows, margin = slot.ads, self.banner.margin
+        columns = slot.x + margin, slot.y + margin, self.widths[rows], self.heights[rows]
+        fields = zip(self.ids_of(rows), *(column.tolist() for column in columns), strict=True)
+        return tuple(map(Placement._make, fields))
 
-    def earned(self, gain: int | Fraction, slots: int) -> Decimal:
-        return self.money(slots * self.base_price + Fraction(gain, self.banner.area))
+    def solution(self, placements: Sequence[Placement]) -> Solution:
+        """Convert a single banner's placements to appearances that are numbered by row."""
+        rows, margin = {id: row for row, id in enumerate(self.ids)}, self.banner.margin
+        return Solution.of([(rows[ad.id], 0, ad.x - margin, ad.y - margin) for ad in placements])
 
-    def ids_of(self, ads: Ints) -> list[int]:
-        return [self.ids[ad] for ad in ads.tolist()]
+
+def _terms(ads: Sequence[Ad], slots: int) -> Ints:
+    """Return the ads' times, first and last slots (from 0), and group numbers (0 for none)."""
+    numbers: dict[Hashable, int] = {None: 0}
+    terms = np.array([[1], [0], [slots - 1], [0]]).repeat(len(ads), axis=1)
+    for row, ad in enumerate(ads):
+        if ad.group or ad.last or ad.times > 1 or ad.first > 1:
+            last, group = min(ad.last or slots, slots), numbers.setdefault(ad.group, len(numbers))
+            terms[:, row] = ad.times, ad.first - 1, last - 1, group
+    return terms
 
 
 def inner_size(banner: Banner) -> tuple[int, int]:
+    """Return the size of the problem's banner: without the margin, and grown by the gap."""
     growth = banner.gap - 2 * banner.margin
     return banner.width + growth, banner.height + growth
 
 
 def obstacles(banner: Banner) -> tuple[Box, ...]:
+    """Return the reserved areas as the problem's obstacles."""
     # An ad's own gap may lie over a reserved area, so the obstacle starts one gap later.
     start, end = banner.gap - banner.margin, -banner.margin
     inner_width, inner_height = inner_size(banner)

@@ -1,21 +1,26 @@
-"""What ads pay where they are."""
+"""The zones of a banner, as the factor of each of its pixels."""
 
 import math
 from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
-from allocation.packing.geometry.summed_area import Axis, Numbers, SummedAreaTable
+from allocation.packing.geometry.summed_area import Axis, SummedAreaTable
 from allocation.packing.model import MAX_SLOTS, Banner, Zone
-from allocation.packing.problem.problem import Ints
+from allocation.packing.runtime.arrays import Ints, Numbers
 
-_MOST_PLACES = 200_000
+_MOST_POSITIONS = 200_000  # that `best_sums` tries
+_DEAREST_PATCHES = 8
 
 
 class Factors:
-    """Factors are counted in whole units of 1/`denominator`, from the corner inside the margin."""
+    """Each pixel's factor in whole units of 1/`denominator`, from the corner inside the margin.
+
+    An ad's *factor sum* is the sum of those under it. Without zones, every factor is 1.
+    """
 
     def __init__(self, banner: Banner) -> None:
         margin = banner.margin
@@ -30,38 +35,41 @@ class Factors:
         for zone, row, column in zip(zones, rows, columns, strict=True):
             cells = slice(*np.searchsorted(down, row)), slice(*np.searchsorted(across, column))
             factors[cells] = int(Fraction(zone.factor) * self.denominator)
-        self.top: int = factors.max()
-        if max(self.top, self.denominator) * banner.area * MAX_SLOTS < 2**60:
+        self.highest: int = factors.max()
+        if max(self.highest, self.denominator) * banner.area * MAX_SLOTS < 2**60:
             factors = factors.astype(np.int64)
-        self.factor_table = SummedAreaTable.of(Axis.of(across), Axis.of(down), factors)
+        self.table = SummedAreaTable.of(Axis.of(across), Axis.of(down), factors)
 
-    def bills(self, prices: Numbers, weights: Numbers, areas: Ints) -> Numbers:
-        """Each price times its mean factor, to the nearest whole number. A half is rounded up."""
-        largest = int(prices.max(initial=0) + 1) * int(areas.max(initial=1))
-        kind = np.int64 if largest * max(self.top, self.denominator) < 2**60 else object
-        plain = areas.astype(kind) * self.denominator
-        return np.asarray((2 * prices.astype(kind) * weights.astype(kind) + plain) // (2 * plain))
+    @cached_property
+    def as_floats(self) -> SummedAreaTable:
+        """The factors themselves, for a search that needs no exact sums."""
+        return self.table.with_values((self.table.values / self.denominator).astype(float))
 
-    def most_weights(self, widths: Ints, heights: Ints) -> Numbers:
-        """What lies under each size at its best place, or more if there are too many to try.
+    @cached_property
+    def dearest_patches(self) -> Ints:
+        """The left, top, right and bottom of the few rectangles with the highest factors."""
+        patches = sorted(self.table.patches(), reverse=True)[:_DEAREST_PATCHES]
+        return np.array([box for _, box in patches])
 
-        A weight is linear along each axis until an edge of the ad meets an edge of a zone.
+    def best_sums(self, widths: Ints, heights: Ints) -> Numbers:
+        """Return each size's factor sum at its best position, or more if there are too many to try.
+
+        The sum is linear along each axis until an edge of the ad meets an edge of a zone, so only
+        those positions are tried.
         """
-        factor_table = self.factor_table
-        if (
-            4 * len(widths) * len(factor_table.across.edges) * len(factor_table.down.edges)
-            > _MOST_PLACES
-        ):
-            return np.asarray((widths * heights).astype(factor_table.factors.dtype) * self.top)
-        left, right = _stops(factor_table.across.edges, widths)[..., None]
-        top, bottom = _stops(factor_table.down.edges, heights)[:, :, None]
-        return np.asarray(factor_table.weights(left, top, right, bottom).max(axis=(1, 2)))
+        across, down = self.table.across.edges, self.table.down.edges
+        if 4 * len(widths) * len(across) * len(down) > _MOST_POSITIONS:
+            return np.asarray((widths * heights).astype(self.table.values.dtype) * self.highest)
+        left, right = _aligned_stretches(across, widths)[..., None]
+        top, bottom = _aligned_stretches(down, heights)[:, :, None]
+        return np.asarray(self.table.sums(left, top, right, bottom).max(axis=(1, 2)))
 
 
-def _stops(edges: Ints, lengths: Ints) -> Ints:
-    """For each length, its starts and ends when one of them lies on an edge."""
+def _aligned_stretches(edges: Ints, lengths: Ints) -> Ints:
+    """For each length, return its starts and its ends when one of the two lies on an edge."""
     lengths = lengths[:, None]
-    starts = np.hstack([edges + 0 * lengths, edges - lengths]).clip(0, edges[-1] - lengths)
+    starting, ending = np.broadcast_arrays(edges, edges - lengths)
+    starts = np.hstack([starting, ending]).clip(0, edges[-1] - lengths)
     return np.array([starts, starts + lengths])
 
 

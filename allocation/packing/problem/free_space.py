@@ -1,36 +1,54 @@
-"""What room a slot has left."""
+"""The room that one slot of a solution has left."""
 
 import numpy as np
 
+from allocation.packing.geometry.boxes import box_records
 from allocation.packing.geometry.maximal_rectangles import maximal_rectangles
-from allocation.packing.problem.problem import Bools, Ints, Problem, box_records
+from allocation.packing.problem.problem import Problem
 from allocation.packing.problem.solution import Solution
+from allocation.packing.runtime.arrays import Bools, Ints
 
 
 class FreeSpace:
-    def __init__(self, problem: Problem, shown: Solution) -> None:
-        self._problem, self._shown = problem, shown
-        covered = box_records([*problem.obstacles, *shown.edges(problem)])
-        self._spaces = maximal_rectangles(problem.width, problem.height, covered)
+    """Answers whether and where another ad can go in a slot, given the ads that are there."""
 
-    def fits(self, ads: Ints) -> Bools:
-        spaces, problem = self._spaces, self._problem
-        widths, heights = spaces["right"] - spaces["left"], spaces["bottom"] - spaces["top"]
+    def __init__(self, problem: Problem, slot: int, placed: Solution) -> None:
+        self._problem, self._placed = problem, placed
+        covered = box_records(problem.in_slot(slot, np.arange(0), placed).obstacles)
+        self._rectangles = maximal_rectangles(problem.width, problem.height, covered)
+
+    def has_room_for(self, ads: Ints) -> Bools:
+        free, problem = self._rectangles, self._problem
+        widths, heights = free["right"] - free["left"], free["bottom"] - free["top"]
         order = np.argsort(widths)
         tallest_from = np.maximum.accumulate(np.append(heights[order], 0)[::-1])[::-1]
-        tallest = tallest_from[np.searchsorted(widths[order], problem.widths[ads])]
-        return np.greater_equal(tallest, problem.heights[ads])
+        tallest_wide_enough = tallest_from[np.searchsorted(widths[order], problem.widths[ads])]
+        return np.greater_equal(tallest_wide_enough, problem.heights[ads])
 
-    def has_competitor(self, ads: Ints) -> Bools:
-        return self._problem.competitors_of(self._shown.ads)[ads]
+    def has_competitor_of(self, ads: Ints) -> Bools:
+        return self._problem.competes_with(self._placed.ads)[ads]
 
-    def rooms(self, ad: int) -> Ints:
-        """For each free rectangle that holds the ad, its least and its greatest x and y there."""
+    def corner_ranges(self, ad: int) -> Ints:
+        """For each free rectangle that holds the ad, return its least and greatest corner there."""
         size = self._problem.widths[ad], self._problem.heights[ad]
-        rooms = np.array(self._spaces.tolist(), np.int64).reshape(-1, 2, 2) - [(0, 0), size]
-        return np.asarray(rooms[(rooms[:, 0] <= rooms[:, 1]).all(axis=1)])
+        ranges = np.array(self._rectangles.tolist(), np.int64).reshape(-1, 2, 2) - [(0, 0), size]
+        return np.asarray(ranges[(ranges[:, 0] <= ranges[:, 1]).all(axis=1)])
 
-    def corner(self, ad: int) -> tuple[int, int]:
-        """The leftmost for an ad that fits."""
-        x, y = min(self.rooms(ad)[:, 0].tolist())
+    def first_position(self, ad: int) -> tuple[int, int]:
+        """Return the leftmost corner, and of those the topmost, for an ad that has room."""
+        x, y = min(self.corner_ranges(ad)[:, 0].tolist())
         return x, y
+
+    def best_position(self, ad: int) -> tuple[int, int]:
+        """Return the corner at which an ad that has room pays most.
+
+        Among zones, the ad is brought as near as it can be to the corners of the dearest ones.
+        """
+        if not self._problem.zoned:
+            return self.first_position(ad)
+        billing, ranges = self._problem.zoned.billing, self.corner_ranges(ad)
+        patches, size = billing.factors.dearest_patches, (billing.widths[ad], billing.heights[ad])
+        aims = np.concatenate([patches[:, :2], patches[:, 2:] - size])
+        x, y = aims[:, None].clip(ranges[:, 0], ranges[:, 1]).reshape(-1, 2).T
+        best = billing.factor_sums_at(np.array([ad]), x, y).argmax()
+        return int(x[best]), int(y[best])

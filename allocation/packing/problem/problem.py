@@ -1,65 +1,43 @@
-"""The plain knapsack problem that every algorithm solves, with no gap, margin or money left.
+"""The plain problem that every algorithm solves: two-dimensional knapsacks, one for each slot."""
 
-Each ad and the banner grow by the gap to the right and below, so that touching means "a gap
-apart". The margin is cut off. Reserved rectangles become obstacles.
-"""
-
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from allocation.packing.geometry.summed_area import ZoneDuals
-
-Ints = NDArray[np.int64]
-Floats = NDArray[np.float64]
-Bools = NDArray[np.bool_]
-Records = NDArray[Any]
-
-NOT_PLACED = -1
-BOX = np.dtype([(edge, np.int32) for edge in ("left", "top", "right", "bottom")])
-
-
-class Box(NamedTuple):
-    left: int
-    top: int
-    right: int
-    bottom: int
-
-    @property
-    def area(self) -> int:
-        return max(0, self.right - self.left) * max(0, self.bottom - self.top)
-
-    def within(self, other: "Box") -> "Box":
-        return Box(*map(max, self[:2], other[:2]), *map(min, self[2:], other[2:]))
+from allocation.packing.geometry.boxes import Box
+from allocation.packing.geometry.maximal_rectangles import disjoint_rectangles
+from allocation.packing.problem.objective import Objective
+from allocation.packing.problem.solution import Solution
+from allocation.packing.runtime.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
 class Problem:
-    """Ads that each fit by themselves: the required ones first, then in sort order.
+    """Rectangles with values, to be packed without overlap. No gap, margin or money is left.
 
-    A required ad's value is more than that of all optional ads together.
+    Each ad fits a banner by itself. The required ones come first, and the rest in sort order. An ad
+    appears in `times` of the slots from `first` to `last`, or in none.
 
     An ad conflicts with an obstacle when `ad.left < right`, `ad.right > left`, and likewise
-    vertically. That also holds for a reserved rectangle thinner than the gap, whose obstacle
-    has `right <= left`.
-
-    With zones, `values` and `zone_duals` only evaluation a search, and `worth` says what it has found.
+    vertically. That also holds for a reserved area thinner than the gap, whose obstacle has
+    `right <= left`.
     """
 
     width: int
     height: int
+    obstacles: tuple[Box, ...]
+    slots: int
+    required_count: int
+    # By ad:
     widths: Ints
     heights: Ints
-    values: Ints
-    required_count: int
-    obstacles: tuple[Box, ...]
-    groups: Ints  # ads with the same number above 0 never share a banner
-    zone_duals: ZoneDuals | None = None
-    worth: Callable[[Ints, Ints, Ints], int] | None = None  # of these ads at these x and y
-    zone_bound: int | None = None  # on that worth
+    values: Ints  # of its whole booking; among zones, at its best position
+    groups: Ints  # ads with the same number above 0 are competitors, and never share a slot
+    times: Ints
+    first: Ints
+    last: Ints
+    # Without it, as in a subproblem, a solution is worth the sum of its ads' values.
+    objective: Objective | None = None
 
     def __len__(self) -> int:
         return len(self.widths)
@@ -70,96 +48,119 @@ class Problem:
 
     @property
     def required_value(self) -> int:
-        """A packing holds every required ad exactly when it is worth this much."""
+        """What the required ads are worth. All optional ads together are worth less than one."""
         return int(self.values[: self.required_count].sum())
 
-    def value_at(self, ads: Ints, x: Ints, y: Ints) -> int:
-        return self.worth(ads, x, y) if self.worth else int(self.values[ads].sum())
+    @property
+    def zoned(self) -> Objective | None:
+        """The objective, if it depends on where ads lie."""
+        return self.objective if self.objective and self.objective.billing.zones else None
 
-    def no_group_taken(self) -> Bools:
-        """A flag for each group, for a kernel to raise. That of group 0 must stay down."""
-        return np.zeros(int(self.groups.max(initial=0)) + 1, np.bool_)
+    @property
+    def trivial_bound(self) -> int:
+        """The value of placing every ad, each at its best position."""
+        return int(self.values.sum()) + (self.zoned.required_gains if self.zoned else 0)
 
-    def competitors_of(self, ads: Ints | Bools) -> Bools:
-        """For each ad, whether one of these is of its group."""
-        is_taken = self.no_group_taken()
-        is_taken[self.groups[ads]], is_taken[0] = True, False
-        return is_taken[self.groups]
+    # The banner
+
+    def free_rectangles(self) -> tuple[Box, ...]:
+        """Return disjoint rectangles that cover all that an ad can lie on."""
+        with_area = tuple(box for box in self.obstacles if box.area)
+        return disjoint_rectangles(self.width, self.height, with_area)
+
+    @property
+    def free_area(self) -> int:
+        return sum(box.area for box in self.free_rectangles())
 
     def solid_obstacles(self) -> tuple[Box, ...]:
-        """The obstacles, at least a pixel thick, for algorithms that cut around them."""
+        """Return the obstacles at least a pixel thick, for algorithms that cut around them."""
+        banner = Box(0, 0, self.width, self.height)
         boxes = (
-            Box(
-                max(0, min(left, right - 1)),
-                max(0, min(top, bottom - 1)),
-                min(right, self.width),
-                min(bottom, self.height),
-            )
+            Box(min(left, right - 1), min(top, bottom - 1), right, bottom).intersection(banner)
             for left, top, right, bottom in self.obstacles
         )
         return tuple(box for box in boxes if box.area)
 
+    # Competitors
+
+    def group_flags(self) -> Bools:
+        """Return a lowered flag for each group. That of group 0 must stay down."""
+        return np.zeros(int(self.groups.max(initial=0)) + 1, np.bool_)
+
+    def competes_with(self, ads: Ints) -> Bools:
+        """For each ad, whether one of these ads is of its group."""
+        is_taken = self.group_flags()
+        is_taken[self.groups[ads]] = True
+        is_taken[0] = False
+        return is_taken[self.groups]
+
+    # Subproblems
+
     def subset(self, ads: Ints) -> "Problem":
-        """The same banner with only `ads`, the required ones first, and without `worth`."""
-        return replace(
-            self,
-            widths=self.widths[ads],
-            heights=self.heights[ads],
-            values=self.values[ads],
-            groups=self.groups[ads],
-            required_count=int((ads < self.required_count).sum()),
-            zone_duals=self.zone_duals and self.zone_duals.subset(ads),
-            worth=None,
-            zone_bound=None,
+        """Return the problem of only these ads, of which the required ones must come first."""
+        return Problem(
+            self.width,
+            self.height,
+            self.obstacles,
+            self.slots,
+            int((ads < self.required_count).sum()),
+            self.widths[ads],
+            self.heights[ads],
+            self.values[ads],
+            self.groups[ads],
+            self.times[ads],
+            self.first[ads],
+            self.last[ads],
         )
 
-    def transposed(self) -> "Problem":
-        return replace(
-            self,
-            width=self.height,
-            height=self.width,
-            widths=self.heights,
-            heights=self.widths,
-            obstacles=tuple(Box(b.top, b.left, b.bottom, b.right) for b in self.obstacles),
-            zone_duals=self.zone_duals and self.zone_duals.transposed(),
-        )
+    def in_slot(self, slot: int, ads: Ints, placed: Solution | None = None) -> "Problem":
+        """Return the problem of packing these ads into one slot, around the `placed` ones.
 
-    def mirrored(self) -> "Problem":
-        """Left for right."""
-        end = self.width
-        boxes = (box._replace(left=end - box.right, right=end - box.left) for box in self.obstacles)
-        return replace(
-            self, obstacles=tuple(boxes), zone_duals=self.zone_duals and self.zone_duals.mirrored()
-        )
+        Every algorithm for one banner reaches a plan's slots through this, so whatever sets one
+        slot apart from the others belongs here.
+        """
+        obstacles = (*self.obstacles, *self.boxes(placed)) if placed else self.obstacles
+        ones, zeros = np.ones_like(ads), np.zeros_like(ads)
+        subset = self.subset(ads)
+        return replace(subset, obstacles=obstacles, slots=1, times=ones, first=zeros, last=zeros)
 
+    def within(self, slots: int) -> "Problem":
+        """Return the problem with only the first so many slots."""
+        return replace(self, slots=slots, last=np.minimum(self.last, slots - 1))
 
-class Packing(NamedTuple):
-    """Each ad's top-left corner or NOT_PLACED, and a bound on the value if one is known."""
+    # Solutions
 
-    x: Ints
-    y: Ints
-    bound: int | None = None
+    def counts(self, solution: Solution) -> Ints:
+        """Return how often each ad appears."""
+        return np.bincount(solution.ads, minlength=len(self))
 
-    @classmethod
-    def empty(cls, problem: Problem) -> "Packing":
-        return cls(np.full(len(problem), NOT_PLACED), np.full(len(problem), NOT_PLACED))
+    def is_booked(self, solution: Solution) -> Bools:
+        """For each ad, whether it appears exactly as often as it must."""
+        return np.equal(self.counts(solution), self.times)
 
-    @property
-    def placed(self) -> Bools:
-        return np.not_equal(self.x, NOT_PLACED)
+    def whole_bookings(self, solution: Solution) -> Solution:
+        """Take out the ads that appear too seldom or too often."""
+        return solution.where(self.is_booked(solution)[solution.ads])
 
-    def value(self, problem: Problem) -> int:
-        placed = self.placed
-        return problem.value_at(np.flatnonzero(placed), self.x[placed], self.y[placed])
+    def value(self, solution: Solution) -> int:
+        """Return what a solution is worth. An incomplete booking counts nothing."""
+        if self.zoned:
+            return self.zoned.value(self.whole_bookings(solution))
+        return int(self.values[self.is_booked(solution)].sum())
 
-    def transposed(self) -> "Packing":
-        return Packing(self.y, self.x, self.bound)
+    def loads(self, solution: Solution) -> Floats:
+        """Return the area in use in each slot."""
+        loads = np.bincount(solution.slots, self.areas[solution.ads], self.slots)
+        return np.asarray(loads, np.float64)
 
-    def mirrored(self, problem: Problem) -> "Packing":
-        return self._replace(
-            x=np.where(self.placed, problem.width - self.x - problem.widths, NOT_PLACED)
-        )
+    def boxes(self, solution: Solution) -> list[Box]:
+        """Return the box that each appearance covers."""
+        x, y, ads = solution.x, solution.y, solution.ads
+        edges = np.column_stack((x, y, x + self.widths[ads], y + self.heights[ads]))
+        return list(map(Box._make, edges.tolist()))
 
-
-def box_records(boxes: Sequence[Box]) -> Records:
-    return np.array([tuple(box) for box in boxes], BOX)
+    def overlapping(self, placed: Solution, ad: int, x: int, y: int) -> Bools:
+        """For each appearance in one slot, whether it overlaps this ad at this corner."""
+        across = (placed.x < x + self.widths[ad]) & (x < placed.x + self.widths[placed.ads])
+        down = (placed.y < y + self.heights[ad]) & (y < placed.y + self.heights[placed.ads])
+        return np.asarray(across & down)

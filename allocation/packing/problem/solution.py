@@ -1,96 +1,80 @@
-"""A problem over several banners, and what an algorithm makes of it."""
+"""The one form of a solution, for a single banner and for a plan."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from allocation.packing.problem.problem import Bools, Box, Floats, Ints, Packing, Problem
-
-
-@dataclass(frozen=True)
-class Campaign:
-    """Each ad appears in `times` slots from `first` to `last`, or in none. Slots count from 0.
-
-    An ad's value in `problem` is that of its whole booking.
-    """
-
-    problem: Problem
-    slots: int
-    times: Ints
-    first: Ints
-    last: Ints
-
-    def __len__(self) -> int:
-        return len(self.problem)
-
-    def within(self, slots: int) -> "Campaign":
-        return replace(self, slots=slots, last=np.minimum(self.last, slots - 1))
-
-    def subset(self, ads: Ints) -> "Campaign":
-        terms = self.times[ads], self.first[ads], self.last[ads]
-        return Campaign(self.problem.subset(ads), self.slots, *terms)
+from allocation.packing.geometry.boxes import NOT_PLACED
+from allocation.packing.runtime.arrays import Bools, Ints
 
 
 class Solution(NamedTuple):
-    """An entry for each appearance of an ad, and a bound on the value if one is known."""
+    """An entry for each appearance: which ad lies in which slot, with its top-left corner.
+
+    Ads go by their index in the problem, and slots count from 0.
+    """
 
     ads: Ints
     slots: Ints
     x: Ints
     y: Ints
-    bound: int | None = None
 
     @classmethod
-    def of(cls, packing: Packing, ads: Ints, slot: int) -> "Solution":
-        """`packing` is of the problem that has only `ads`."""
-        placed = packing.placed
-        slots = np.full(int(placed.sum()), slot)
-        return cls(ads[placed], slots, packing.x[placed], packing.y[placed])
+    def of(cls, appearances: Sequence[tuple[int, int, int, int]] = ()) -> "Solution":
+        """Build a solution from tuples of ad, slot, x and y."""
+        return cls(*np.array(appearances, np.int64).reshape(-1, 4).T)
+
+    @classmethod
+    def from_corners(cls, x: Ints, y: Ints) -> "Solution":
+        """Build one slot's solution from a kernel's corner for each ad, or `NOT_PLACED`."""
+        ads = np.flatnonzero(x != NOT_PLACED)
+        return cls(ads, np.zeros_like(ads), x[ads], y[ads])
 
     @classmethod
     def joined(cls, parts: Sequence["Solution"]) -> "Solution":
-        rows = [np.empty((4, 0), np.int64), *(np.array(part[:4]) for part in parts)]
-        ads, slots, x, y = np.concatenate(rows, axis=1)
-        return cls(ads, slots, x, y)
+        """Return a new solution with the appearances of all parts."""
+        return cls(*np.concatenate([np.empty((4, 0), np.int64), *parts], axis=1))
+
+    @property
+    def size(self) -> int:
+        """The number of appearances."""
+        return len(self.ads)
+
+    @property
+    def slots_used(self) -> int:
+        """The number of slots up to the last that holds an ad, and at least 1."""
+        return int(self.slots.max(initial=0)) + 1
 
     def where(self, kept: Bools | Ints) -> "Solution":
-        return Solution(self.ads[kept], self.slots[kept], self.x[kept], self.y[kept], self.bound)
+        """Return the appearances that a mask or a list of indexes picks."""
+        return Solution(self.ads[kept], self.slots[kept], self.x[kept], self.y[kept])
 
-    def counts(self, campaign: Campaign) -> Ints:
-        return np.bincount(self.ads, minlength=len(campaign))
+    def outside(self, slots: Ints) -> "Solution":
+        """Return the appearances in all other slots."""
+        return self.where(~np.isin(self.slots, slots, kind="table"))
 
-    def loads(self, campaign: Campaign) -> Floats:
-        """The area in use, by slot."""
-        areas = campaign.problem.areas[self.ads]
-        return np.asarray(np.bincount(self.slots, areas, campaign.slots), np.float64)
+    def renumbered(self, numbers: Ints) -> "Solution":
+        """Give ad i the index `numbers[i]`, as when it goes back from a subproblem."""
+        return self._replace(ads=numbers[self.ads])
 
-    def booked(self, campaign: Campaign) -> Bools:
-        return np.equal(self.counts(campaign), campaign.times)
+    def in_slot(self, slot: int) -> "Solution":
+        """Move all appearances to this slot."""
+        return self._replace(slots=np.full(self.size, slot))
 
-    def whole(self, campaign: Campaign) -> "Solution":
-        """Without the ads that appear too seldom or too often."""
-        return self.where(self.booked(campaign)[self.ads])
+    def moved(self, appearances: Ints | int, x: Ints | int, y: Ints | int) -> "Solution":
+        """Return a copy in which these appearances have other corners."""
+        copy = self._replace(x=self.x.copy(), y=self.y.copy())
+        copy.x[appearances], copy.y[appearances] = x, y
+        return copy
 
-    def value(self, campaign: Campaign) -> int:
-        if worth := campaign.problem.worth:
-            whole = self.whole(campaign)
-            return worth(whole.ads, whole.x, whole.y)
-        return int(campaign.problem.values[self.booked(campaign)].sum())
+    def sorted(self) -> "Solution":
+        """Return the appearances by slot, and within a slot by ad."""
+        return self.where(np.lexsort((self.ads, self.slots)))
 
     def by_slot(self, slots: int) -> list["Solution"]:
-        """Each in the order of the ads."""
-        order = np.lexsort((self.ads, self.slots))
-        ends = np.searchsorted(self.slots[order], np.arange(1, slots))
-        return [self.where(part) for part in np.split(order, ends)]
-
-    def in_the_way(self, problem: Problem, ad: int, x: int, y: int) -> Bools:
-        """For each showing, whether it overlaps this ad at this corner."""
-        across = (self.x < x + problem.widths[ad]) & (x < self.x + problem.widths[self.ads])
-        down = (self.y < y + problem.heights[ad]) & (y < self.y + problem.heights[self.ads])
-        return np.asarray(across & down)
-
-    def edges(self, problem: Problem) -> list[Box]:
-        ends = self.x + problem.widths[self.ads], self.y + problem.heights[self.ads]
-        return list(map(Box._make, np.column_stack((self.x, self.y, *ends)).tolist()))
+        """Return each slot's appearances, in the order of the ads."""
+        ordered = self.sorted()
+        ends = np.searchsorted(ordered.slots, np.arange(slots + 1)).tolist()
+        return [Solution(*(column[a:b] for column in ordered)) for a, b in pairwise(ends)]

@@ -9,6 +9,7 @@ from pathlib import Path
 
 
 def available_cores() -> int:
+    """Return how many cores this process may use, within its container's quota."""
     has_affinity = hasattr(os, "sched_getaffinity")
     cores = len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
     return min(cores, cpu_quota() or cores)
@@ -16,12 +17,12 @@ def available_cores() -> int:
 
 @cache
 def cpu_quota(root: Path = Path("/")) -> int | None:
-    """A container sees all of the machine's cores, and is throttled if it uses them."""
+    """Return the container's quota in cores. It sees all cores, but is throttled past this."""
     return min((math.ceil(quota) for quota in _quotas(root) if quota > 0), default=None)
 
 
 def _quotas(root: Path) -> Iterator[float]:
-    """Those of the process's control groups and their parents, in version 2 and version 1."""
+    """Yield the quotas of the process's control groups and their parents, of both versions."""
     groups = [Path()]
     with suppress(OSError):
         lines = (

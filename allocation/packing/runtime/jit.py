@@ -15,11 +15,14 @@ from numba.core.caching import UserProvidedCacheLocator
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_COMPILED = re.compile(rb"@kernel|@helper|def sum_up_to")  # `weighing` compiles the last
+_COMPILED = re.compile(rb"@kernel|@helper")
 
 
 class _ByContent(UserProvidedCacheLocator):  # type: ignore[misc]
-    """numba's own choice goes by the source's path, so each install would compile anew."""
+    """Tells numba to keep machine code by the sources' content.
+
+    Its own choice goes by their path, so each install would compile anew.
+    """
 
     def get_cache_path(self) -> str:
         return _cache_folder()
@@ -54,7 +57,7 @@ def _compile(function: Function, **options: bool) -> Function:
 
 @cache
 def _cache_folder() -> str:
-    """A writable folder named after the kernels' sources, or "" if there is none.
+    """Return a writable folder named after the kernels' sources, or "" if there is none.
 
     numba by itself misses a change to a helper that lives in another file.
     """
@@ -72,7 +75,7 @@ def _cache_folder() -> str:
 
 
 def _clear_if_damaged(folder: Path) -> None:
-    """A crash or full disk leaves a file empty or cut short, and numba trips on it for good."""
+    """Empty the cache if a crash or a full disk has cut a file short, as numba fails on that."""
     files = list(folder.rglob("*.nb[ic]"))
     if not all(map(_is_whole_pickle, files)):
         for file in files:

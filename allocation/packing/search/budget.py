@@ -1,41 +1,45 @@
-"""How much searching is left: a fixed amount of work, or the work that fits before a deadline.
-
-A unit of work is one size tried in one valley, about 4 ns.
-"""
+"""How much searching is left: a fixed amount of work, or the work that fits before a deadline."""
 
 import math
 import time
 
-from allocation.packing.settings import Search
-
-FIXED_WORK = 400_000_000
-_SECONDS_PER_AD = 1.5e-6  # kept back for building the layout
-_SECONDS_PER_SLOT = 3e-3  # … and for finishing a plan
-_CAUTION = 0.85  # a beam that the deadline cuts short is lost
+from allocation.packing.problem.problem import Problem
+from allocation.packing.runtime.deadline import Deadline
+from allocation.packing.search import params
+from allocation.packing.settings import SearchSettings
 
 
 class Budget:
-    def __init__(self, search: Search, ads: int, slots: int = 1) -> None:
-        self._search, limit = search, search.time_limit or math.inf
-        kept_back = ads * _SECONDS_PER_AD + min((slots - 1) * _SECONDS_PER_SLOT, limit / 4)
-        self._deadline = search.started + search.share * (limit - kept_back)
-        self._work = search.effort * FIXED_WORK * max(1, math.sqrt(slots) / 2)
-        self._spent = 0.0
+    """The part from `start` to `end` of what the settings allow for a problem, as shares of 1.
+
+    Without a time limit, only counted work decides, so that a search can be repeated exactly.
+    """
+
+    def __init__(
+        self, settings: SearchSettings, problem: Problem, start: float, end: float
+    ) -> None:
+        self._settings, limit = settings, settings.time_limit or math.inf
+        kept_back = len(problem) * params.SECONDS_PER_AD
+        kept_back += min((problem.slots - 1) * params.SECONDS_PER_SLOT, limit / 4)
+        self.deadline = Deadline(settings.started + end * (limit - kept_back))
+        self._all_work = settings.effort * params.FIXED_WORK * max(1, math.sqrt(problem.slots) / 2)
+        self._spent, self._most_work = start * self._all_work, end * self._all_work
         self._speed = 0.0
 
     @property
     def is_timed(self) -> bool:
-        return self._search.time_limit is not None
+        return self._settings.time_limit is not None
 
     @property
     def seconds_left(self) -> float:
-        return self._deadline - time.monotonic()
+        return self.deadline.at - time.monotonic()
 
     @property
     def work_left(self) -> float:
+        """Under a time limit, this is an estimate from the speed of the last batch of tasks."""
         if self.is_timed:
-            return self.seconds_left * self._speed * _CAUTION
-        return self._search.share * self._work - self._spent
+            return self.seconds_left * self._speed * params.SPEED_MARGIN
+        return self._most_work - self._spent
 
     @property
     def is_spent(self) -> bool:
@@ -43,16 +47,13 @@ class Budget:
 
     @property
     def fraction_used(self) -> float:
-        if self._search.time_limit:
-            return min(1, (time.monotonic() - self._search.started) / self._search.time_limit)
-        return min(1, self._spent / self._work)
+        """The share of the whole that is used, earlier phases included."""
+        if self._settings.time_limit:
+            return min(1, (time.monotonic() - self._settings.started) / self._settings.time_limit)
+        return min(1, self._spent / self._all_work)
 
-    def spend(self, work: int) -> None:
+    def spend(self, work: int, since: float | None = None) -> None:
+        """Count this work. If it began at the time `since`, it also measures the speed."""
         self._spent += work
-
-    def skip(self, share: float) -> None:
-        """An earlier search has had so much of the work."""
-        self._spent += share * self._work
-
-    def note_speed(self, work: int, seconds: float) -> None:
-        self._speed = work / max(seconds, 1e-6)
+        if since is not None:
+            self._speed = work / max(time.monotonic() - since, 1e-6)

@@ -1,17 +1,58 @@
-"""Which styles of beam to try. The weights were tuned on generated instances."""
+"""All tuning of the searches.
 
-import random
+The numbers were found on generated instances, and results change little within a factor of 2 of
+each. *Work* is counted in sizes that a beam tries in a valley, about 4 ns each.
+"""
+
 from itertools import product
+from typing import NamedTuple
 
-from allocation.packing.problem.problem import Problem
-from allocation.packing.search.beam.evaluation import BeamParams
+# The budget
+
+FIXED_WORK = 400_000_000  # at an effort of 1, for one banner
+SECONDS_PER_AD = 1.5e-6  # of a time limit, kept back for the report
+SECONDS_PER_SLOT = 3e-3  # … and for finishing a plan
+SPEED_MARGIN = 0.85  # a beam that the deadline cuts short is lost
+
+# How the phases of `best` share it
+
+MANY_ADS = 1000  # for a slot; past this, the paper's heuristics are poor and can take seconds
+CROWDED = 0.9  # the ads' area over the banners'
+BEAM_SHARE = 0.65  # among zones, before annealing
+BEAM_SHARE_WITH_ROOM = 0.1  # … if the banner is not crowded
+FEWEST_SLOTS_SHARE = 0.5  # among zones, before annealing
+ANNEALING_END = 0.9  # of a time limit, in a plan; the finishing passes need the rest
+FEW_APPEARANCES = 300  # up to this, a plan with zones is also built by insertion alone
+PROOF_EFFORT = 0.25  # to find out whether the required ads that a heuristic missed can fit
+
+
+# Beam search
+
+
+class BeamParams(NamedTuple):
+    """The weights of one beam's evaluation function, and the corner that it starts from."""
+
+    greed: float = 0.5  # credit for placing a dear ad now rather than later
+    bulk: float = 0.03  # credit for an ad's area: small ads are worth saving for the end
+    wide: float = 0.05  # extra credit for spanning the banner's width
+    tall: float = 0.05
+    waste: float = 1.0  # the cost of a wasted pixel, against ads that pay little
+    valley: float = 0.7  # the weight of waste expected in valleys
+    floor: float = 0.7  # … at the far edge
+    step: float = 0.1  # … where neighbours end at different heights
+    corner: float = 0.02  # the cost of any such step, in mean ad areas
+    supply_x: float = 0.2  # the chance that a given ad is at hand to fill a given width
+    supply_y: float = 0.2
+    narrowest: bool = True  # fill the narrowest valley next, and not the least filled one
+    transposed: bool = False
+    mirrored: bool = False  # left for right; only zones make that matter
+    flipped: bool = False  # top for bottom
+
 
 # Like prices, unlike sizes: waste decides.
-_SNUG = BeamParams(
-    greed=0.5, bulk=0.006, wide=0.1, waste=0.9, valley=0.5, supply_x=0.3, supply_y=0.3
-)
+_LEAST_WASTE = BeamParams(bulk=0.006, wide=0.1, waste=0.9, valley=0.5, supply_x=0.3, supply_y=0.3)
 # Many ads of each size: nothing need be wasted, so the choice of ads decides.
-_PICKY = BeamParams(
+_BEST_CHOICE = BeamParams(
     greed=0.12, bulk=0.002, wide=0.002, waste=0.03, valley=8, floor=4, step=0.006, corner=0.001
 )
 # Nearly everything fits: awkward ads must go first.
@@ -19,39 +60,120 @@ _TALL_FIRST = BeamParams(greed=0.3, bulk=0.005, wide=0.03, tall=1, step=0.6, sup
 # Prices far apart: the dear ads must all get in.
 _DEAR_FIRST = BeamParams(greed=1, waste=1.6, floor=0.4, step=0.06, corner=0.055, supply_x=0.35)
 
-OPENING = [
-    style._replace(transposed=transposed, narrowest=narrowest)
+BEAMS = [
+    weights._replace(transposed=transposed, narrowest=narrowest)
     for narrowest in (True, False)
     for transposed in (False, True)
-    for style in (_SNUG, _PICKY, _TALL_FIRST, _DEAR_FIRST)
+    for weights in (_LEAST_WASTE, _BEST_CHOICE, _TALL_FIRST, _DEAR_FIRST)
 ]
 # Zones say where a dear ad goes, so there is little reason to place it early.
-_FOR_ZONES = [
-    style._replace(transposed=transposed, mirrored=mirrored, upended=upended)
-    for style in (BeamParams(greed=0.17), _PICKY._replace(waste=0.3, narrowest=False))
-    for transposed, upended, mirrored in product((False, True), repeat=3)
+BEAMS_FOR_ZONES = [
+    weights._replace(transposed=transposed, mirrored=mirrored, flipped=flipped)
+    for weights in (BeamParams(greed=0.17), _BEST_CHOICE._replace(waste=0.3, narrowest=False))
+    for transposed, flipped, mirrored in product((False, True), repeat=3)
 ]
-_KEPT = _VARIED = 4
+
+# Ads far down the ranking are never placed, and would only slow every step.
+ALWAYS_CONSIDERED, CONSIDERED_PER_CHOSEN = 2000, 3
+# A required ad ranks just above the dearest, with a credit so that even a tiny one is not put off.
+# Any more, and the beam takes required ads first however badly they fit.
+REQUIRED_RATE, REQUIRED_CREDIT = 1.05, 0.2
+
+# The portfolio of beams
+
+FIRST_BEAM_WORK = 150_000
+BEAM_SETUP_WORK = 50_000  # the Python around one beam
+ROUND_GROWTH = 3  # of a beam's work, from one round to the next
+KEPT_BEAMS, MUTATED_BEAMS = 4, 4  # in each round after the first
+LAST_ROUND_BEAMS = 4
 
 
-def opening_for(problem: Problem) -> list[BeamParams]:
-    return _FOR_ZONES if problem.zone_duals else OPENING
+def exact_share(ads: int, placed: int) -> float:
+    """Return branch and bound's work for each unit of the beams', by its chance of finishing."""
+    if ads <= 14:
+        return 8
+    if ads > 100 or placed > 18:
+        return 0
+    return 0.3 if placed <= 10 else 0.05
 
 
-def next_styles(
-    ranked: list[BeamParams], opening: list[BeamParams], rng: random.Random
-) -> list[BeamParams]:
-    """The best so far, then variations of the two best and of a stranger."""
-    parents = [*ranked[:2], opening[int(rng.random() * len(opening))]]
-    varied = (_varied(parents[index % len(parents)], rng) for index in range(_VARIED))
-    return [*ranked[:_KEPT], *varied]
+# Repairing the slots of a plan
 
 
-def _varied(style: BeamParams, rng: random.Random) -> BeamParams:
-    """Each weight moves by up to a factor of 2 either way."""
-    changed = {
-        name: weight * (1 + rng.random()) / (1 + rng.random())
-        for name, weight in style._asdict().items()
-        if not isinstance(weight, bool)
-    }
-    return style._replace(**changed)
+class RepairParams(NamedTuple):
+    """How one repair fills its slots."""
+
+    beam: BeamParams
+    beam_width: int
+    fill: float  # the share of a slot that the multipliers take to be usable
+    caution: float  # the share of an ad's reduced profit that putting it off is taken to risk
+
+
+SLOT_WORK = 400_000  # the Python around one slot's beam
+SUBGRADIENT_WORK, SUBGRADIENT_ITERATIONS = 120_000, 25  # at most, before each slot
+SUBGRADIENT_STEP = 0.0024  # for each iteration, of a typical multiplier: few must not overshoot
+RESOLD = 0.3  # of the room that a dropped booking leaves in the other slots
+ALWAYS_OFFERED, OFFERED_BANNERS = 120, 8  # a slot's beam sees so many ads, or this much area
+
+
+# Large neighbourhood search for revenue
+
+
+class Opening(NamedTuple):
+    """How the first repairs of all slots are made."""
+
+    beams: tuple[int, ...]  # indexes of `BEAMS`, the likeliest first
+    wide_share: float  # of the work, for the repairs with a wide beam
+
+
+# Where most ads can go anywhere, a slot has a wide choice, and a wide beam finds a close fit.
+OPENING_FOR_FREE_ADS = Opening((0, 4, 1, 5, 3, 7, 2, 6), 0.6)
+OPENING_FOR_BOOKINGS = Opening((2, 6, 0, 4, 3, 7, 1, 5), 0.3)
+MOSTLY_FREE = 0.75  # the share of such ads from which the first of those is used
+PROBE = RepairParams(BEAMS[0], beam_width=8, fill=0.98, caution=0.12)
+PROBING_SHARE = 0.15  # of the work that is left
+VISITS = 300  # to each slot, before beams get wider
+BATCH = 4  # repairs that start from one solution, whatever the number of cores
+FEW_SLOTS, MANY_SLOTS, CHANCE_OF_MANY = 3, 10, 0.1  # that one move empties, at most
+VALUE_NOISE = 0.1
+THRESHOLD = 0.3  # the loss accepted at first, in typical appearances
+PLAN_REQUIRED_RATE = 10  # times that of the dearest other ad
+
+# Large neighbourhood search for the fewest slots
+
+WEIGHT_GROWTH = 1.015  # of a missing ad's weight, in each move
+WEIGHT_NOISE = 0.1
+SPAN_WEIGHT = 0.2  # an ad's extra weight for spanning the banner's width or height
+SELDOM = 0.1  # the chance of the second of each pair below
+MOST_EMPTIED, REPAIR_WIDTHS = (3, 12), (12, 480)
+
+
+# Simulated annealing
+
+
+class MoveParams(NamedTuple):
+    """What the annealing kernel needs to know. It gets them as data, so no change recompiles it."""
+
+    chance_of_forcing: float = 0.5  # that a move forces an ad in, and does not clear a patch
+    chance_of_nudge: float = 0.3  # that such an ad is lined up with its own old position
+    chance_in_line: float = 0.65  # … that it is lined up with a neighbour
+    chance_on_zone: float = 0.2  # … or with a zone's edge
+    patch: float = 1.5  # the reach of a patch that is cleared, in typical sides
+    snugness: float = 0.3  # the most credit for filling a free rectangle, in typical prices
+    position_noise: float = 0.1
+    most_removed: int = 24
+    most_looked_at: int = 120  # of the ads that wait
+    most_offered: int = 40
+    # In cents. Where positions pay alike it keeps ads together, and one that pays nothing gets in.
+    nearness: float = 0.001
+
+
+MOVES = MoveParams()
+CHAINS = 2  # from one solution, whatever the number of cores
+CHAIN_GROWTH = 3  # of a chain's work, from one round to the next
+TEMPERATURE = 0.05  # at a chain's start, in typical prices
+TEMPERATURE_SPREAD = 3  # a chain's own lies within this factor of that
+WORK_TO_COOL = 100_000  # for each ad; with less, a chain starts cooler
+FIRST_CHAIN_WORK, DESCENT_WORK = 100_000, 1_000_000
+WORK_PER_APPEARANCE = 100  # the Python around a chain
+ALWAYS_WAITING, WAITING_PER_PLACED = 200, 2  # the ads outside the solution that may come in

@@ -1,28 +1,36 @@
-"""Threads for the kernels, under one clock."""
+"""The one runner of all searches: their threads, budget, random numbers and progress reports."""
 
 import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
+from functools import cached_property
 from typing import Self, TypeVar
 
 import numpy as np
 
+from allocation.packing.runtime.arrays import new_stop_flag
 from allocation.packing.search.budget import Budget
-from allocation.packing.settings import Search
+from allocation.packing.search.incumbent import Incumbent
+from allocation.packing.settings import Progress, SearchSettings
 
 _Result = TypeVar("_Result")
 _REPORT_SECONDS = 0.05
 
 
 class Runner:
-    """The calling thread only waits: it reports progress, and raises `stop` for the kernels."""
+    """Runs tasks on a pool of threads, one phase of a search after another.
 
-    def __init__(self, search: Search, budget: Budget) -> None:
-        self.stop = np.zeros(1, np.bool_)
-        self.best_value = 0
-        self._search, self._budget = search, budget
+    The calling thread only waits. It reports progress, and raises `stop` for the kernels when the
+    phase's time is up or the caller asks for it. Call `begin_phase` before `run`.
+    """
+
+    budget: Budget
+
+    def __init__(self, settings: SearchSettings) -> None:
+        self.settings, self.stop = settings, new_stop_flag()
+        self._pool = ThreadPoolExecutor(settings.cores)
+        self._is_cancelled = False  # by the caller, for all later phases too
         self._reported = time.monotonic()
-        self._pool = ThreadPoolExecutor(search.cores)
 
     def __enter__(self) -> Self:
         return self
@@ -31,12 +39,23 @@ class Runner:
         self.stop[0] = True
         self._pool.shutdown(cancel_futures=True)
 
+    @cached_property
+    def rng(self) -> np.random.Generator:
+        """The only source of chance. Tasks that run side by side must not draw from it."""
+        return np.random.default_rng(self.settings.seed)
+
+    def begin_phase(self, incumbent: Incumbent, start: float = 0, end: float = 1) -> None:
+        """Give the next search its part of the budget, and report this incumbent from now on."""
+        self._incumbent = incumbent
+        self.budget = Budget(self.settings, incumbent.problem, start, end)
+        self.stop[0] = self._is_cancelled
+
     @property
-    def stopped(self) -> bool:
-        return bool(self.stop[0]) or self._budget.seconds_left <= 0
+    def must_stop(self) -> bool:
+        return bool(self.stop[0]) or self.budget.seconds_left <= 0
 
     def run(self, tasks: Iterable[Callable[[], _Result]]) -> Iterator[_Result]:
-        """Results come in the order of the tasks, so that the number of cores changes nothing."""
+        """Yield the tasks' results in their order, so that the number of cores changes nothing."""
         for future in [self._pool.submit(task) for task in tasks]:
             while not wait([future], self._pause()).done:
                 self._watch()
@@ -46,10 +65,13 @@ class Runner:
     def _pause(self) -> float:
         if self.stop[0]:
             return _REPORT_SECONDS
-        return max(0, min(_REPORT_SECONDS, self._budget.seconds_left))
+        return max(0, min(_REPORT_SECONDS, self.budget.seconds_left))
 
     def _watch(self) -> None:
-        self.stop[0] = self.stopped
-        if time.monotonic() - self._reported >= _REPORT_SECONDS:
-            self._reported = time.monotonic()
-            self.stop[0] |= self._search.report(self._budget.fraction_used, self.best_value)
+        on_progress, now = self.settings.on_progress, time.monotonic()
+        if on_progress and not self._is_cancelled and now - self._reported >= _REPORT_SECONDS:
+            self._reported, problem = now, self._incumbent.problem
+            assert problem.objective, "only the whole problem is reported"
+            revenue = problem.objective.revenue(max(0, self._incumbent.value), problem.slots)
+            self._is_cancelled = bool(on_progress(Progress(self.budget.fraction_used, revenue)))
+        self.stop[0] = self.must_stop or self._is_cancelled

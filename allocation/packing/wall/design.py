@@ -16,8 +16,8 @@ import numpy as np
 from allocation.packing.geometry import rows
 from allocation.packing.model import Banner, Rect
 from allocation.packing.money import total
-from allocation.packing.problem.problem import Floats, Ints
 from allocation.packing.result import Layout, Placement
+from allocation.packing.runtime.arrays import Floats, Ints
 
 LEGIBLE = 32  # a word four times as wide as tall is then 16 pixels tall
 _COMFORTABLE = 42

@@ -1,167 +1,147 @@
-"""Rounds of ever longer annealing from the best plan so far."""
+"""Rounds of ever longer annealing chains, each round from the best solution so far."""
 
 import random
 import time
-from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
-from allocation.packing.geometry.summed_area import SummedAreaTable
-from allocation.packing.problem.problem import Bools, Ints, Records, box_records
-from allocation.packing.problem.solution import Campaign, Solution
-from allocation.packing.problem.zoned_reduction import ZonedReduction
-from allocation.packing.search.annealing.kernel import anneal
+from allocation.packing.geometry.boxes import box_records
+from allocation.packing.problem.objective import Objective
+from allocation.packing.problem.problem import Problem
+from allocation.packing.problem.solution import Solution
+from allocation.packing.runtime.arrays import Bools, Ints, Records
+from allocation.packing.search import params
+from allocation.packing.search.annealing.kernel import run_chain
 from allocation.packing.search.annealing.state import APPEARANCE, POSITION, Model, Scratch, State
-from allocation.packing.search.budget import Budget
+from allocation.packing.search.incumbent import Incumbent
 from allocation.packing.search.runner import Runner
-from allocation.packing.settings import Search
-
-_CHAINS = 2  # from one plan, whatever the number of cores
-_GROWTH = 3
-_HEAT, _HEAT_SPREAD = 0.05, 3  # in typical ads' prices; a chain's lies within this factor of it
-_WORK_TO_COOL = 100_000  # for each ad; with less, a chain starts cooler
-_FIRST_WORK, _WORK_TO_SETTLE = 100_000, 1_000_000
-_WORK_PER_SHOWING = 100  # of the Python around a chain
-_ALWAYS_OFFERED, _OFFERED_PER_SHOWN = 200, 2
 
 
-def polished(
-    reduction: ZonedReduction, campaign: Campaign, found: Solution, search: Search
-) -> Solution:
-    """`found` took `search.share` of the effort. Ads that appear more than once stay booked."""
-    if not (len(found.ads) or (campaign.times == 1).any()):
-        return found
-    budget = Budget(replace(search, share=1), len(campaign), campaign.slots)
-    budget.skip(search.share)
-    with Runner(search, budget) as runner:
-        annealer = _Annealer(reduction, campaign, found, runner.stop)
-        rng, bound = random.Random(search.seed), reduction.bound(found, campaign.slots)
-        best, work = annealer.chain(annealer.state, 0, 0, 0), float(_FIRST_WORK)
-        while best.value < bound and work >= _FIRST_WORK and not runner.stopped:
-            runner.best_value, started = best.value, time.monotonic()
-            temperature = _HEAT * min(1, work / (len(found.ads) + 1) / _WORK_TO_COOL)
-            heats = (temperature * _spread(rng) / _spread(rng) for _ in range(_CHAINS))
-            chain = partial(annealer.chain, best.state, int(work))
-            chains = runner.run([partial(chain, each, rng.getrandbits(63)) for each in heats])
-            best = max([*chains, best], key=lambda each: each.value)
-            spent = _CHAINS * (int(work) + _FIRST_WORK + _WORK_PER_SHOWING * len(found.ads))
-            budget.spend(spent)
-            budget.note_speed(spent, time.monotonic() - started)
-            work = min(work * _GROWTH, budget.work_left / 2 / _CHAINS)
-        runner.stop[0] = False  # these few milliseconds are for the look, and run after a stop too
-        settled = annealer.chain(best.state, _WORK_TO_SETTLE, 0, 1)
-        best = max(settled, best, key=lambda each: each.value)
-    return annealer.showings(best.state)._replace(bound=bound)
+def anneal(incumbent: Incumbent, runner: Runner) -> None:
+    """Improve the incumbent by moving ads to any free position, until the budget is spent.
+
+    Ads that appear once may come and go. A booking of several appearances is only moved.
+    """
+    problem, budget = incumbent.problem, runner.budget
+    if not (incumbent.solution.size or (problem.times == 1).any()):
+        return
+    chains, rng = (
+        _Chains(problem, incumbent.solution, runner.stop),
+        random.Random(runner.settings.seed),
+    )
+    best, placed, work = chains.start, incumbent.solution.size, float(params.FIRST_CHAIN_WORK)
+    while work >= params.FIRST_CHAIN_WORK and not (incumbent.is_settled or runner.must_stop):
+        temperature = params.TEMPERATURE * min(1, work / (placed + 1) / params.WORK_TO_COOL)
+        tasks = [
+            partial(chains.run, best, int(work), temperature * _spread(rng), rng.getrandbits(63))
+            for _ in range(params.CHAINS)
+        ]
+        started = time.monotonic()
+        for state in list(runner.run(tasks))[::-1]:
+            if incumbent.offer(chains.solution(state), wins_ties=True) == incumbent.value:
+                best = state
+        overhead = params.FIRST_CHAIN_WORK + params.WORK_PER_APPEARANCE * placed
+        budget.spend(params.CHAINS * (int(work) + overhead), since=started)
+        work = min(work * params.CHAIN_GROWTH, budget.work_left / 2 / params.CHAINS)
+    # A last descent brings ads together. It takes milliseconds, and runs after a stop too.
+    runner.stop[0] = False
+    incumbent.offer(chains.solution(chains.run(best, params.DESCENT_WORK, 0, 1)), wins_ties=True)
 
 
 def _spread(rng: random.Random) -> float:
-    return 1 + (_HEAT_SPREAD - 1) * rng.random()
+    """Draw a factor for one chain's temperature."""
+    above, below = (1 + (params.TEMPERATURE_SPREAD - 1) * rng.random() for _ in range(2))
+    return above / below
 
 
-class _Chain(NamedTuple):
-    value: int
-    state: State
+class _Chains:
+    """Converts a solution to the kernel's arrays, runs chains on those, and converts them back."""
 
-
-class _Annealer:
-    """Turns showings into the kernel's appearances and boards, and back. Money is in cents."""
-
-    def __init__(
-        self, reduction: ZonedReduction, campaign: Campaign, found: Solution, stop: Bools
-    ) -> None:
-        self._campaign, problem, table = campaign, campaign.problem, reduction.table
-        rates = (table.prices / table.areas)[reduction.order].astype(float)
+    def __init__(self, problem: Problem, start: Solution, stop: Bools) -> None:
+        assert problem.objective, "annealing values positions, which needs the prices"
+        self._problem, billing = problem, problem.objective.billing
+        rates = billing.rates
         rates[: problem.required_count] += rates.max()
-        waiting = np.flatnonzero((campaign.times == 1) & (found.counts(campaign) == 0))
+        waiting = np.flatnonzero((problem.times == 1) & (problem.counts(start) == 0))
         waiting = waiting[np.argsort(-rates[waiting], kind="stable")]
-        most = _ALWAYS_OFFERED + _OFFERED_PER_SHOWN * len(found.ads)
-        ads = np.concatenate([found.ads, waiting[:most]])
+        waiting = waiting[: params.ALWAYS_WAITING + params.WAITING_PER_PLACED * start.size]
+        ads = np.concatenate([start.ads, waiting])
         ranked = np.argsort(-rates[ads], kind="stable")
-        self._ads = ads[ranked]
-        shown = np.argsort(ranked)[: len(found.ads)]
-        appearances = _appearances(reduction, campaign, self._ads)
-        appearances["urgency"] = rates[self._ads] * np.sqrt(np.sqrt(problem.areas[self._ads]))
-        appearances["must_stay"][shown] = ((campaign.times > 1) | reduction.is_kept)[found.ads]
-        typical = shown if len(shown) else ranked
-        across, down, factors, *_ = reduction.tariff.factor_table
+        self._ads = ads[ranked]  # by appearance
+        placed = np.argsort(ranked)[: start.size]  # the appearances of `start`
+
+        appearances = _appearances(problem, problem.objective, self._ads)
+        appearances["priority"] = rates[self._ads] * np.sqrt(np.sqrt(problem.areas[self._ads]))
+        must_stay = (problem.times > 1) | problem.objective.must_stay
+        appearances["must_stay"][placed] = must_stay[start.ads]
+        typical, factors = placed if start.size else ranked, billing.factors.table
+        _, dearest = max(factors.patches(), key=lambda patch: patch[0])
         self._model = Model(
             problem.width,
             problem.height,
-            stride=problem.width + 2 * table.banner.gap + 1,
-            gap=table.banner.gap,
+            stride=problem.width + 2 * billing.banner.gap + 1,
+            gap=billing.banner.gap,
             least_width=int(appearances["width"].min()),
             least_height=int(appearances["height"].min()),
             reach=int(np.sqrt(problem.areas[self._ads[typical]].mean())),
-            typical_gain=float(appearances["price"][typical].mean()),
-            focus=_focus(reduction.tariff.factor_table),
+            typical_price=float(appearances["price"][typical].mean()),
+            focus=((dearest.left + dearest.right) // 2, (dearest.top + dearest.bottom) // 2),
             obstacles=box_records(problem.obstacles),
-            factor_table=SummedAreaTable.of(across, down, factors.astype(float)),
+            factors=factors.with_values(factors.values.astype(float)),
             appearances=appearances,
+            params=params.MOVES,
             stop=stop,
         )
-        self.state = self._state(found, shown)
+        self.start = self._state(start, placed)
 
-    def _state(self, found: Solution, shown: Ints) -> State:
-        model, slots = self._model, self._campaign.slots
-        loads = np.sort(self._campaign.problem.areas[self._ads]).cumsum()
-        most = np.searchsorted(loads, model.width * model.height, "right")
-        counts, by_slot = np.bincount(found.slots, minlength=slots), np.argsort(found.slots)
-        found, shown = found.where(by_slot), shown[by_slot]
-        positions = np.empty(len(shown), POSITION)
-        positions["appearance"], positions["slot"] = shown, found.slots
-        positions["left"], positions["top"] = found.x + found.slots * model.stride, found.y
-        positions["right"] = positions["left"] + model.appearances["width"][shown]
-        positions["bottom"] = positions["top"] + model.appearances["height"][shown]
+    def _state(self, solution: Solution, appearances: Ints) -> State:
+        model, slots = self._model, self._problem.slots
+        loads = np.sort(self._problem.areas[self._ads]).cumsum()
+        most_in_a_slot = np.searchsorted(loads, model.width * model.height, "right")
+        by_slot = np.argsort(solution.slots, kind="stable")
+        solution, appearances = solution.where(by_slot), appearances[by_slot]
+        positions = np.empty(solution.size, POSITION)
+        positions["appearance"], positions["slot"] = appearances, solution.slots
+        positions["left"], positions["top"] = solution.x + solution.slots * model.stride, solution.y
+        positions["right"] = positions["left"] + model.appearances["width"][appearances]
+        positions["bottom"] = positions["top"] + model.appearances["height"][appearances]
         state = State(
-            np.zeros((slots, most), POSITION), counts, np.zeros(len(model.appearances), np.bool_)
+            np.zeros((slots, most_in_a_slot), POSITION),
+            np.bincount(solution.slots, minlength=slots),
+            np.zeros(len(self._ads), np.bool_),
         )
-        state.positions[_in_use(state)], state.is_shown[shown] = positions, True
+        state.positions[_in_use(state)], state.is_placed[appearances] = positions, True
         return state
 
-    def showings(self, state: State) -> Solution:
+    def solution(self, state: State) -> Solution:
         positions = state.positions[_in_use(state)]
         slots, left, top = (positions[name].astype(np.int64) for name in ("slot", "left", "top"))
-        return Solution(
-            self._ads[positions["appearance"]], slots, left - slots * self._model.stride, top
-        )
+        ads = self._ads[positions["appearance"]]
+        return Solution(ads, slots, left - slots * self._model.stride, top)
 
-    def chain(self, start: State, work: int, temperature: float, seed: int) -> _Chain:
-        state = State(start.positions.copy(), start.counts.copy(), start.is_shown.copy())
-        anneal(
-            self._model, state, Scratch.seeded(seed), work, temperature * self._model.typical_gain
-        )
-        return _Chain(self.showings(state).value(self._campaign), state)
-
-
-def _focus(factor_table: SummedAreaTable) -> tuple[int, int]:
-    _, left, top, right, bottom = max(factor_table.patches(), key=lambda patch: patch[0])
-    return (left + right) // 2, (top + bottom) // 2
+    def run(self, start: State, work: int, temperature: float, seed: int) -> State:
+        """Return the state in which a chain ends. The temperature is in typical prices."""
+        model = self._model
+        state = State(start.positions.copy(), start.counts.copy(), start.is_placed.copy())
+        scratch = Scratch.seeded(seed, model.params)
+        run_chain(model, state, scratch, work, temperature * model.typical_price)
+        return state
 
 
 def _in_use(state: State) -> Bools:
     return np.less(np.arange(state.positions.shape[1]), state.counts[:, None])
 
 
-def _appearances(reduction: ZonedReduction, campaign: Campaign, ads: Ints) -> Records:
-    table, problem, times = reduction.table, campaign.problem, campaign.times[ads]
-    rows, appearances = reduction.order[ads], np.zeros(len(ads), APPEARANCE)
-    appearances["width"], appearances["height"] = problem.widths[ads], problem.heights[ads]
-    appearances["first"], appearances["last"] = campaign.first[ads], campaign.last[ads]
-    # An ad is its own competitor.
-    appearances["group"] = np.where(
-        problem.groups[ads], problem.groups[ads], (times > 1) * (-1 - ads)
-    )
-    appearances["price"], appearances["is_rounded"] = (
-        table.prices[rows] / table.cent / times,
-        times == 1,
-    )
-    appearances["plain_weight"] = table.areas[rows] / times * float(reduction.tariff.denominator)
-    gain = table.cent * table.banner.area
-    appearances["offset"] = -reduction.costs[ads] / gain / times
-    top = reduction.tariff.top / reduction.tariff.denominator
-    appearances["offset"][ads < problem.required_count] += appearances["price"].sum() * top + len(
-        ads
-    )
-    return appearances
+def _appearances(problem: Problem, objective: Objective, ads: Ints) -> Records:
+    records = np.zeros(len(ads), APPEARANCE)
+    records["width"], records["height"] = problem.widths[ads], problem.heights[ads]
+    records["first"], records["last"] = problem.first[ads], problem.last[ads]
+    # An ad that appears several times is its own competitor, so it gets a group if it has none.
+    own_groups = np.where(problem.times[ads] > 1, -1 - ads, 0)
+    records["group"] = np.where(problem.groups[ads], problem.groups[ads], own_groups)
+    objective.billing.fill_estimates(records, ads)
+    factors = objective.billing.factors
+    bonus = records["price"].sum() * (factors.highest / factors.denominator) + len(ads)
+    records["offset"][ads < problem.required_count] = bonus
+    return records

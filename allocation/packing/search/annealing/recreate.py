@@ -1,47 +1,35 @@
-"""The second half of a move: it fills the windows with removed ads and with some that wait."""
+"""The recreate step of a move: it fills the windows with removed ads and with some that wait."""
 
 from typing import Any
 
 import numpy as np
 
-from allocation.packing.geometry.maximal_rectangles import (
-    OUT_OF_ROOM,
-    as_box,
-    cover,
-    holds,
-    overlaps,
-    store,
-)
-from allocation.packing.problem.problem import NOT_PLACED, Box, Records
+from allocation.packing.geometry.boxes import NOT_PLACED, Box, as_box, holds, overlaps, store
+from allocation.packing.geometry.maximal_rectangles import OUT_OF_ROOM, cover
+from allocation.packing.runtime.arrays import Records
 from allocation.packing.runtime.jit import helper
+from allocation.packing.runtime.rng import below, coin, uniform
 from allocation.packing.search.annealing.state import (
-    MOST_OFFERED,
     Model,
     Scratch,
     State,
-    below,
-    coin,
     gain_at,
-    is_welcome,
+    may_run_in,
     obstacle_in,
     put,
-    uniform,
 )
-
-_MOST_LOOKED_AT = 120
-_SNUGNESS, _PLACE_NOISE = 0.3, 0.1
 
 
 @helper
 def recreate(model: Model, state: State, scratch: Scratch) -> bool:
-    """Offers the free space to one candidate after another. False if one that must stay is out."""
-    move, count = scratch.moves[0], _survey(model, state, scratch)
-    waiting = _gather(model, state, scratch, count)
-    snugness = _SNUGNESS * uniform(move) * model.typical_gain
+    """Insert one candidate after another, greedily. Return False if one that must stay is out."""
+    move, count = scratch.moves[0], _find_free_rectangles(model, state, scratch)
+    waiting = _draw_candidates(model, state, scratch, count)
+    snugness = model.params.snugness * uniform(move) * model.typical_price
     while waiting and count > 0:
-        appearance, waiting = _most_urgent(scratch.candidates, waiting), waiting - 1
+        appearance, waiting = _pop_first(scratch.candidates, waiting), waiting - 1
         move.work += 5 + waiting // 2 + count
-        x, y = _best_place(model, state, scratch, count, appearance, snugness)
+        x, y = _best_position(model, state, scratch, count, appearance, snugness)
         if x != NOT_PLACED:
             used = put(model, state, scratch, appearance, x // model.stride, x, y)
             count = cover(scratch.space, count, used, model.least_width, model.least_height)
@@ -49,44 +37,44 @@ def recreate(model: Model, state: State, scratch: Scratch) -> bool:
     for position in scratch.removed[: move.removed]:
         if (
             model.appearances[position.appearance].must_stay
-            and not state.is_shown[position.appearance]
+            and not state.is_placed[position.appearance]
         ):
             return False
     return True
 
 
 @helper
-def _survey(model: Model, state: State, scratch: Scratch) -> int:
-    """Finds the free rectangles in the windows, and returns their number."""
+def _find_free_rectangles(model: Model, state: State, scratch: Scratch) -> int:
+    """Find the maximal free rectangles in the windows, and return their number."""
     move, space = scratch.moves[0], scratch.space
     count = move.windows
     for index in range(count):
         store(space.boxes[index], as_box(scratch.windows[index]))
     for window in scratch.windows[: move.windows]:
-        shown = state.counts[window.slot]
-        for index in range(shown + len(model.obstacles)):
-            if index < shown:
+        placed = state.counts[window.slot]
+        for index in range(placed + len(model.obstacles)):
+            if index < placed:
                 box = as_box(state.positions[window.slot, index])
             else:
-                box = obstacle_in(model, window.slot, index - shown)
+                box = obstacle_in(model, window.slot, index - placed)
             if overlaps(box, as_box(window)):
                 count = cover(space, count, box, model.least_width, model.least_height)
                 move.work += 20
                 if count == OUT_OF_ROOM:
                     return OUT_OF_ROOM
-        move.work += shown
+        move.work += placed
     return int(count)
 
 
 @helper
-def _gather(model: Model, state: State, scratch: Scratch, count: int) -> int:
-    """The removed ads and some that wait, each with a noisy rank. Returns their number."""
+def _draw_candidates(model: Model, state: State, scratch: Scratch, count: int) -> int:
+    """List the removed ads and some that wait, each with a noisy priority. Return how many."""
     move, waiting = scratch.moves[0], 0
     widest = tallest = 0
     for index in range(count):
         box = as_box(scratch.space.boxes[index])
         widest, tallest = max(widest, box.right - box.left), max(tallest, box.bottom - box.top)
-    looked_at = min(_MOST_LOOKED_AT, len(model.appearances))
+    looked_at = min(model.params.most_looked_at, len(model.appearances))
     start, noise = below(move, len(model.appearances) - looked_at + 1), uniform(move)
     for index in range(move.removed + looked_at):
         is_removed = index < move.removed
@@ -94,14 +82,14 @@ def _gather(model: Model, state: State, scratch: Scratch, count: int) -> int:
             scratch.removed[index].appearance if is_removed else start + index - move.removed
         )
         ad = model.appearances[appearance]
-        if state.is_shown[appearance] | (ad.width > widest) | (ad.height > tallest):
+        if state.is_placed[appearance] | (ad.width > widest) | (ad.height > tallest):
             continue
-        if is_removed or not (waiting >= MOST_OFFERED or _was_removed(scratch, appearance)):
+        if is_removed or not (
+            waiting >= model.params.most_offered or _was_removed(scratch, appearance)
+        ):
             candidate, waiting = scratch.candidates[waiting], waiting + 1
-            candidate.appearance, candidate.urgency = (
-                appearance,
-                ad.urgency * (1 + noise * uniform(move)),
-            )
+            candidate.appearance = appearance
+            candidate.priority = ad.priority * (1 + noise * uniform(move))
     move.work += looked_at + 3 * waiting
     return waiting
 
@@ -115,11 +103,11 @@ def _was_removed(scratch: Scratch, appearance: int) -> bool:
 
 
 @helper
-def _most_urgent(candidates: Records, count: int) -> int:
-    """Takes it off the list."""
+def _pop_first(candidates: Records, count: int) -> int:
+    """Take the candidate with the highest priority off the list, and return it."""
     first = 0
     for index in range(count):
-        if candidates[index].urgency > candidates[first].urgency:
+        if candidates[index].priority > candidates[first].priority:
             first = index
     appearance = int(candidates[first].appearance)
     candidates[first] = candidates[count - 1]
@@ -127,20 +115,20 @@ def _most_urgent(candidates: Records, count: int) -> int:
 
 
 @helper
-def _best_place(
+def _best_position(
     model: Model, state: State, scratch: Scratch, count: int, appearance: int, snugness: float
 ) -> tuple[int, int]:
-    """By what the ad earns there, with some noise, and by how well it fills its rectangle."""
+    """Choose by what the ad gains, with some noise, and by how well it fills its rectangle."""
     move, ad = scratch.moves[0], model.appearances[appearance]
     best, best_x, best_y = -np.inf, NOT_PLACED, NOT_PLACED
     for index in range(count):
         box = as_box(scratch.space.boxes[index])
-        if holds(box, ad.width, ad.height) and is_welcome(
+        if holds(box, ad.width, ad.height) and may_run_in(
             model, state, appearance, box.left // model.stride
         ):
             gain, x, y = _best_in(model, move, ad, box)
             fit = max(ad.width / (box.right - box.left), ad.height / (box.bottom - box.top))
-            score = gain * (1 + _PLACE_NOISE * uniform(move)) + snugness * fit
+            score = gain * (1 + model.params.position_noise * uniform(move)) + snugness * fit
             if score > best and (gain > 0 or ad.must_stay):
                 best, best_x, best_y = score, x, y
     return best_x, best_y
@@ -148,18 +136,23 @@ def _best_place(
 
 @helper
 def _best_in(model: Model, move: Any, ad: Any, box: Box) -> tuple[float, int, int]:
-    """From a random corner of a free rectangle, slides the ad across and then down or up."""
+    """Slide the ad across and then up or down in a free rectangle, from a random corner.
+
+    Along each axis it tries both ends, and each position at which one of its edges meets a zone's.
+    Returns the best gain, and its x and y.
+    """
     shift = box.left - box.left % model.stride
     left, right = box.left - shift, box.right - shift - ad.width
     top, bottom = box.top, box.bottom - ad.height
     x, y = left if coin(move) else right, top if coin(move) else bottom
     best = -np.inf
     for is_across in (True, False):
-        axis = model.factor_table.across if is_across else model.factor_table.down
+        axis = model.factors.across if is_across else model.factors.down
         low, high, start = (left, right, x) if is_across else (top, bottom, y)
         length = (ad.width if is_across else ad.height) - model.gap
         first = axis.cells[low] + 1
         edges = axis.cells[high + length] + 1 - first
+        # Option -2 stays put, -1 is the far end, and from 0 there are two for each edge.
         for option in range(-2 if is_across else -1, 2 * edges):
             place = start if option == -2 else low + high - start
             if option >= 0:

@@ -1,18 +1,23 @@
-"""Beam search over skylines: each step adds an ad to every layout and keeps the most promising."""
+"""Beam search over skylines (after Wei, Oon, Zhu and Lim's skyline heuristic, 2011).
+
+A node is a partial packing: a skyline, and how many ads of each size lie above it. Each step tries
+every size in one valley of every node, and keeps the `beam_width` children that score best.
+"""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from allocation.packing.bounds.zone_duals import ZoneGuidance
 from allocation.packing.geometry import skyline as sky
-from allocation.packing.geometry.maximal_rectangles import as_box, overlaps
+from allocation.packing.geometry.boxes import NOT_PLACED, Box, as_box, box_records, overlaps
 from allocation.packing.geometry.skyline import SEGMENT, Valley
-from allocation.packing.geometry.summed_area import ZoneDuals
-from allocation.packing.geometry.weighing import weight
-from allocation.packing.problem.problem import Bools, Box, Ints, Packing, Records, box_records
+from allocation.packing.geometry.summed_area import sum_under
+from allocation.packing.problem.solution import Solution
+from allocation.packing.runtime.arrays import Bools, Ints, Records
 from allocation.packing.runtime.jit import helper, kernel
-from allocation.packing.runtime.quickselect import MOVE, keep_best
+from allocation.packing.runtime.quickselect import CHOICE, keep_best
 from allocation.packing.search.beam.evaluation import Evaluation, expected_waste, waste_around
 from allocation.packing.search.beam.size_classes import SizeClasses
 
@@ -29,10 +34,12 @@ _NODE = np.dtype(
 _STEP = np.dtype([(name, np.int32) for name in ("previous", "ad", "x", "y")])
 _OBSTACLE_WORK, _MISFIT_WORK = 8, 4
 _MAX_BYTES = 150_000_000
-_NODE_WORK = 90  # the cost of building a layout, in sizes tried
+_NODE_WORK = 90  # the cost of building a node, in sizes tried
 
 
 class _Task(NamedTuple):
+    """The problem as the kernel reads it."""
+
     width: int
     height: int
     sizes: Records
@@ -42,60 +49,62 @@ class _Task(NamedTuple):
 
 
 class _Layer(NamedTuple):
-    """Layouts with the same number of ads."""
+    """The nodes of one step, which all hold the same number of ads."""
 
     nodes: Records
     skylines: Records
-    taken: NDArray[np.uint16]  # how many ads each layout holds, by tally
+    taken: NDArray[np.uint16]  # how many ads each node holds, by counter
 
 
 class _Scratch(NamedTuple):
+    """The kernel's working memory."""
+
     moves: Records
-    seen: NDArray[np.uint64]  # hashes of the layouts built, so that another way to one is dropped
-    trail: Records
+    seen: NDArray[np.uint64]  # hashes of the nodes built, so that another way to one is dropped
+    trail: Records  # every placement made, each linked to the one before it
 
 
-def most_beam_width(size_classes: SizeClasses) -> int:
-    layers = 2 * (2 * len(size_classes.sizes) + SEGMENT.itemsize * _most_segments(size_classes))
-    return _MAX_BYTES // (layers + _STEP.itemsize * size_classes.most_placed + 256)
+def widest_beam(classes: SizeClasses) -> int:
+    """Return the greatest beam width whose arrays stay within the limit on memory."""
+    layers = 2 * (2 * len(classes.sizes) + SEGMENT.itemsize * _most_segments(classes))
+    return _MAX_BYTES // (layers + _STEP.itemsize * classes.most_placed + 256)
 
 
-def _most_segments(size_classes: SizeClasses) -> int:
-    problem = size_classes.problem
-    return min(problem.width, size_classes.most_placed + 2 * len(problem.obstacles)) + 4
+def _most_segments(classes: SizeClasses) -> int:
+    problem = classes.problem
+    return min(problem.width, classes.most_placed + 2 * len(problem.obstacles)) + 4
 
 
 def beam_search(
-    size_classes: SizeClasses, evaluation: Evaluation, beam_width: int, stop: Bools
-) -> tuple[Packing, int]:
-    """The most valuable packing met, and the work that it took."""
-    problem = size_classes.problem
+    classes: SizeClasses, evaluation: Evaluation, beam_width: int, stop: Bools
+) -> tuple[Solution, int]:
+    """Return the most valuable solution that one beam meets, and the work that it took."""
+    problem = classes.problem
     obstacles = box_records(problem.solid_obstacles())
-    task = _Task(problem.width, problem.height, size_classes.sizes, problem.values, obstacles, stop)
+    task = _Task(problem.width, problem.height, classes.sizes, problem.values, obstacles, stop)
     layer, next_layer = (
         _Layer(
             np.zeros(beam_width, _NODE),
-            np.empty((beam_width, _most_segments(size_classes)), SEGMENT),
-            np.zeros((beam_width, len(size_classes.sizes)), np.uint16),
+            np.empty((beam_width, _most_segments(classes)), SEGMENT),
+            np.zeros((beam_width, len(classes.sizes)), np.uint16),
         )
         for _ in range(2)
     )
     scratch = _Scratch(
-        np.empty(2 * beam_width + 8, MOVE),
+        np.empty(2 * beam_width + 8, CHOICE),
         np.zeros(8 << beam_width.bit_length(), np.uint64),
-        np.empty(beam_width * size_classes.most_placed + 1, _STEP),
+        np.empty(beam_width * classes.most_placed + 1, _STEP),
     )
-    packing = Packing.empty(problem)
-    work = _search(
-        task, problem.zone_duals, evaluation, layer, next_layer, scratch, packing.x, packing.y
-    )
-    return packing, work + beam_width * _NODE_WORK  # the arrays cost even if they stay empty
+    x, y = np.full((2, len(problem)), NOT_PLACED)
+    work = _search(task, classes.zones, evaluation, layer, next_layer, scratch, x, y)
+    work += beam_width * _NODE_WORK  # the arrays cost even if they stay empty
+    return Solution.from_corners(x, y), work
 
 
 @kernel
 def _search(
     task: _Task,
-    zone_duals: ZoneDuals | None,
+    zones: ZoneGuidance | None,
     evaluation: Evaluation,
     layer: _Layer,
     next_layer: _Layer,
@@ -103,35 +112,31 @@ def _search(
     xs: Ints,
     ys: Ints,
 ) -> int:
-    """Costs O(ads placed × beam_width × (sizes + segments)).
+    """Run the beam, write the best node's corners, and return the work done.
 
-    numba compiles it apart for a `zone_duals` of None, so zones cost a plain banner nothing.
+    Costs O(ads placed × beam width × (sizes + segments)). numba compiles it apart for `zones` of
+    None, so zones cost a plain banner nothing.
     """
     root = layer.nodes[0]
     root.length, root.step = sky.start(layer.skylines[0], task.width, task.height), -1
-    count = int(_settle(task, zone_duals, evaluation, root, layer.skylines[0], layer.taken[0]))
+    count = int(_open_valley(task, zones, evaluation, root, layer.skylines[0], layer.taken[0]))
     best_value, best_step, steps, work = -1, -1, 0, 0
     node_work = _NODE_WORK + len(task.sizes) // 16 + _OBSTACLE_WORK * len(task.obstacles)
     while count and not task.stop[0]:
-        move_count, tried = _best_moves(task, zone_duals, evaluation, layer, count, scratch.moves)
+        move_count, tried = _best_moves(task, zones, evaluation, layer, count, scratch.moves)
         work += tried + move_count * node_work
         count = 0
         for move in scratch.moves[:move_count]:
-            node, skyline, taken = (
-                next_layer.nodes[count],
-                next_layer.skylines[count],
-                next_layer.taken[count],
-            )
+            node, skyline = next_layer.nodes[count], next_layer.skylines[count]
+            taken = next_layer.taken[count]
             _copy(layer, move.parent, next_layer, count)
-            _place(
-                task, zone_duals, evaluation, move.size, node, skyline, taken, scratch.trail[steps]
-            )
+            _place(task, zones, evaluation, move.option, node, skyline, taken, scratch.trail[steps])
             node.step = steps
             steps += 1
             work += 4 * node.length
             if node.value >= best_value:
                 best_value, best_step = node.value, node.step
-            if _settle(task, zone_duals, evaluation, node, skyline, taken) and _is_new(
+            if _open_valley(task, zones, evaluation, node, skyline, taken) and _is_new(
                 node, skyline, scratch.seen
             ):
                 count += 1
@@ -145,13 +150,13 @@ def _search(
 @helper
 def _best_moves(
     task: _Task,
-    zone_duals: ZoneDuals | None,
+    zones: ZoneGuidance | None,
     evaluation: Evaluation,
     layer: _Layer,
     count: int,
     moves: Records,
 ) -> tuple[int, int]:
-    """Score each size in each layout's valley. Returns the moves kept and the sizes tried."""
+    """Score each size in each node's valley. Return the moves kept and the sizes tried."""
     beam_width, kept, tried, threshold = len(layer.nodes), 0, 0, -np.inf
     for parent in range(count):
         node, skyline, taken = layer.nodes[parent], layer.skylines[parent], layer.taken[parent]
@@ -164,20 +169,20 @@ def _best_moves(
             if size.width > valley.width:
                 break
             tried += 1
-            if (size.height > room) | (taken[size.tally] == size.count):
+            if (size.height > room) | (taken[size.counter] == size.count):
                 continue
-            score = base + evaluation.merits[size.first_ad + taken[size.tally]]
+            score = base + evaluation.merits[size.first_ad + taken[size.counter]]
             if score <= threshold:
                 continue
             score -= waste_around(evaluation, valley, room, size.width, size.height)
             if score <= threshold:
                 continue
-            if zone_duals is not None:
+            if zones is not None:
                 ad = _next_ad(size, taken)
-                score -= evaluation.misfit * _misfit(zone_duals, ad, _spot(valley, size))
+                score -= evaluation.misfit_cost * _misfit(zones, ad, _box_in(valley, size))
                 tried += _MISFIT_WORK
-            if score > threshold and _is_clear(task, _spot(valley, size)):
-                moves[kept].score, moves[kept].parent, moves[kept].size = score, parent, index
+            if score > threshold and _is_clear(task, _box_in(valley, size)):
+                moves[kept].score, moves[kept].parent, moves[kept].option = score, parent, index
                 kept += 1
                 if kept == len(moves):
                     threshold, kept = keep_best(moves, kept, beam_width), beam_width
@@ -188,29 +193,26 @@ def _best_moves(
 
 @helper
 def _next_ad(size: Any, taken: Records) -> int:
-    return int(np.int64(size.first_ad + taken[size.tally]))
+    return int(np.int64(size.first_ad + taken[size.counter]))
 
 
 @helper
-def _spot(valley: Valley, size: Any) -> Box:
-    """An ad goes against the valley's deeper side."""
-    x = (
-        valley.x
-        if valley.left_depth >= valley.right_depth
-        else valley.x + valley.width - size.width
-    )
+def _box_in(valley: Valley, size: Any) -> Box:
+    """Return where an ad of this size goes: against the valley's deeper side."""
+    is_left_deeper = valley.left_depth >= valley.right_depth
+    x = valley.x if is_left_deeper else valley.x + valley.width - size.width
     return Box(x, valley.y, x + size.width, valley.y + size.height)
 
 
 @helper
-def _over_peak(zone_duals: ZoneDuals, ad: int, box: Box) -> float:
-    return float(zone_duals.rates[ad] * weight(zone_duals.factors, box) - zone_duals.peaks[ad])
+def _against_peak(zones: ZoneGuidance, ad: int, box: Box) -> float:
+    return float(zones.rates[ad] * sum_under(zones.factors, box) - zones.peaks[ad])
 
 
 @helper
-def _misfit(zone_duals: ZoneDuals, ad: int, box: Box) -> float:
-    """How much less the ad pays over the rent here than in the zone that suits it."""
-    return weight(zone_duals.duals, box) - _over_peak(zone_duals, ad, box)
+def _misfit(zones: ZoneGuidance, ad: int, box: Box) -> float:
+    """Return how much lower the ad's reduced profit is here than in the zone that suits it."""
+    return sum_under(zones.duals, box) - _against_peak(zones, ad, box)
 
 
 @helper
@@ -234,7 +236,7 @@ def _copy(source: _Layer, parent: int, target: _Layer, child: int) -> None:
 @helper
 def _place(
     task: _Task,
-    zone_duals: ZoneDuals | None,
+    zones: ZoneGuidance | None,
     evaluation: Evaluation,
     size: int,
     node: Any,
@@ -242,30 +244,31 @@ def _place(
     taken: Records,
     step: Any,
 ) -> None:
+    """Put the next ad of this size into the node's valley, and record that as `step`."""
     valley = sky.valley_at(skyline, node.valley)
     chosen = task.sizes[size]
-    box, ad = _spot(valley, chosen), _next_ad(chosen, taken)
-    taken[chosen.tally] += 1
+    box, ad = _box_in(valley, chosen), _next_ad(chosen, taken)
+    taken[chosen.counter] += 1
     node.length = sky.fill(skyline, node.length, valley, box.left, box.right, box.bottom)
     node.value += task.values[ad]
     node.merit += evaluation.merits[ad]
-    if zone_duals is not None:
-        node.value += int(zone_duals.scale * _over_peak(zone_duals, ad, box))
-        node.merit -= evaluation.misfit * _misfit(zone_duals, ad, box)
-    node.ads_hash ^= _scramble(ad + 1)
+    if zones is not None:
+        node.value += int(zones.scale * _against_peak(zones, ad, box))
+        node.merit -= evaluation.misfit_cost * _misfit(zones, ad, box)
+    node.ads_hash ^= _hash(ad + 1)
     step.previous, step.ad, step.x, step.y = node.step, ad, box.left, box.top
 
 
 @helper
-def _settle(
+def _open_valley(
     task: _Task,
-    zone_duals: ZoneDuals | None,
+    zones: ZoneGuidance | None,
     evaluation: Evaluation,
     node: Any,
     skyline: Records,
     taken: Records,
 ) -> bool:
-    """Give up valleys until one can take an ad. False if none is left."""
+    """Choose the node's next valley, wasting those that take no ad. False if none is left."""
     while node.length > 1:
         valley = sky.next_valley(skyline, node.length, evaluation.narrowest)
         left, right = valley.x, valley.x + valley.width
@@ -283,9 +286,9 @@ def _settle(
                 node.valley = valley.segment
                 return True
             node.merit -= valley.width * (bottom - valley.y)
-            if zone_duals is not None:
-                node.merit -= evaluation.rent * weight(
-                    zone_duals.duals, Box(left, valley.y, right, bottom)
+            if zones is not None:
+                node.merit -= evaluation.dual_cost * sum_under(
+                    zones.duals, Box(left, valley.y, right, bottom)
                 )
         node.length = sky.fill(skyline, node.length, valley, left, right, bottom)
     return False
@@ -297,24 +300,25 @@ def _takes_an_ad(task: _Task, valley: Valley, taken: Records) -> bool:
         size = task.sizes[index]
         if size.width > valley.width:
             break
-        fits = (valley.y + size.height <= task.height) & (taken[size.tally] < size.count)
-        if fits and _is_clear(task, _spot(valley, size)):
+        fits = (valley.y + size.height <= task.height) & (taken[size.counter] < size.count)
+        if fits and _is_clear(task, _box_in(valley, size)):
             return True
     return False
 
 
 @helper
 def _is_new(node: Any, skyline: Records, seen: NDArray[np.uint64]) -> bool:
+    """Whether no node with the same ads and skyline was built lately. Remembers this one."""
     key = node.ads_hash
     for index in range(1, node.length):
-        key += _scramble((skyline[index].x << 24) + skyline[index].y)
+        key += _hash((skyline[index].x << 24) + skyline[index].y)
     slot = key & np.uint64(len(seen) - 1)
     is_new, seen[slot] = seen[slot] != key, key
     return bool(is_new)
 
 
 @helper
-def _scramble(number: int) -> np.uint64:
+def _hash(number: int) -> np.uint64:
     bits = np.uint64(number) * np.uint64(0x2545F4914F6CDD1D)
     bits = (bits ^ (bits >> np.uint64(32))) * np.uint64(0x5851F42D4C957F2D)
     return bits ^ (bits >> np.uint64(29))

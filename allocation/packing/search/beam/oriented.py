@@ -1,43 +1,58 @@
-"""A beam starts at the top left, so a style that starts elsewhere gets the problem turned."""
+"""Beams from any corner and along either axis. The kernel always starts at the top left."""
 
-from allocation.packing.problem.problem import Bools, Packing, Problem
-from allocation.packing.search.beam.evaluation import BeamParams, make_evaluation
-from allocation.packing.search.beam.kernel import beam_search, most_beam_width
+from allocation.packing.bounds.relaxations import Guided
+from allocation.packing.problem.solution import Solution
+from allocation.packing.problem.symmetry import mirrored, transposed
+from allocation.packing.runtime.arrays import Bools
+from allocation.packing.search.beam.evaluation import make_evaluation
+from allocation.packing.search.beam.kernel import beam_search, widest_beam
 from allocation.packing.search.beam.size_classes import SizeClasses, make_size_classes
+from allocation.packing.search.params import BeamParams
 
 
 class OrientedBeams:
-    def __init__(self, problem: Problem, free_area: int) -> None:
-        self._problem, self._free_area = problem, free_area
-        self._catalogues: dict[tuple[bool, bool, bool], SizeClasses] = {}
+    """Runs beams on one slot, by turning the problem for the kernel and each solution back."""
 
-    def most_beam_width(self, style: BeamParams) -> int:
-        return most_beam_width(self._size_classes(style))
+    def __init__(self, guided: Guided, free_area: int) -> None:
+        self._guided, self._free_area = guided, free_area
+        self._classes: dict[tuple[bool, bool, bool], SizeClasses] = {}  # by orientation
 
-    def beam(self, style: BeamParams, beam_width: int, stop: Bools) -> tuple[Packing, int]:
-        """The best packing that one beam meets, and the work that it took."""
-        problem, packing = self._problem, Packing.empty(self._problem)
+    def widest(self, beam: BeamParams) -> int:
+        """Return the greatest width that this beam can have."""
+        return widest_beam(self._classes_for(beam))
+
+    def run(self, beam: BeamParams, beam_width: int, stop: Bools) -> tuple[Solution, int]:
+        """Return the best solution that one beam meets, and the work that it took."""
+        problem = self._guided.problem
         if stop[0] or not len(problem):
-            return packing, 0
-        size_classes = self._size_classes(style)
-        beam_width = min(beam_width, most_beam_width(size_classes))
-        found, work = beam_search(
-            size_classes, make_evaluation(size_classes, style), beam_width, stop
-        )
-        packing.x[size_classes.ads], packing.y[size_classes.ads] = found.x, found.y
-        if style.transposed:
-            packing = packing.transposed()
-        if style.upended:
-            packing = packing.transposed().mirrored(problem.transposed()).transposed()
-        return packing.mirrored(problem) if style.mirrored else packing, work
+            return Solution.of(), 0
+        classes = self._classes_for(beam)
+        beam_width = min(beam_width, widest_beam(classes))
+        found, work = beam_search(classes, make_evaluation(classes, beam), beam_width, stop)
+        ads, slots, x, y = found.renumbered(classes.ads).sorted()
+        if beam.transposed:
+            x, y = y, x
+        if beam.flipped:
+            y = problem.height - y - problem.heights[ads]
+        if beam.mirrored:
+            x = problem.width - x - problem.widths[ads]
+        return Solution(ads, slots, x, y), work
 
-    def _size_classes(self, style: BeamParams) -> SizeClasses:
-        turns = style.mirrored, style.upended, style.transposed
-        if turns not in self._catalogues:
-            view = self._problem.mirrored() if style.mirrored else self._problem
-            if style.upended:
-                view = view.transposed().mirrored().transposed()
-            if style.transposed:
-                view = view.transposed()
-            self._catalogues[turns] = make_size_classes(view, self._free_area)
-        return self._catalogues[turns]
+    def _classes_for(self, beam: BeamParams) -> SizeClasses:
+        orientation = beam.mirrored, beam.flipped, beam.transposed
+        if orientation not in self._classes:
+            guided = _mirrored(self._guided) if beam.mirrored else self._guided
+            if beam.flipped:
+                guided = _transposed(_mirrored(_transposed(guided)))
+            if beam.transposed:
+                guided = _transposed(guided)
+            self._classes[orientation] = make_size_classes(guided, self._free_area)
+        return self._classes[orientation]
+
+
+def _transposed(guided: Guided) -> Guided:
+    return Guided(transposed(guided.problem), guided.zones.transposed() if guided.zones else None)
+
+
+def _mirrored(guided: Guided) -> Guided:
+    return Guided(mirrored(guided.problem), guided.zones.mirrored() if guided.zones else None)

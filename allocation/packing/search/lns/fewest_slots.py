@@ -1,113 +1,90 @@
-"""The fewest slots that hold every ad: take a slot away, and repair the plan.
+"""The search for the fewest slots that hold every ad, by large neighbourhood search.
 
-An ad that is left without a place weighs more each time, until it pushes out ads that are easier
-to place.
+It takes the last slot away, and then empties and repairs a few slots at a time until that slot's
+ads are back in. An ad that is left without a position weighs more after each move, as in guided
+local search, until it pushes out ads that are easier to place.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from allocation.packing.bounds.knapsack import fewest_banners, free_area
-from allocation.packing.bounds.lagrangian import free_multipliers
-from allocation.packing.heuristics.scanning import left_justified, orthogonal
-from allocation.packing.heuristics.slot_by_slot import one_by_one
-from allocation.packing.problem.problem import Floats, Ints, Packing, Problem
-from allocation.packing.problem.solution import Campaign, Solution
-from allocation.packing.search.budget import Budget
-from allocation.packing.search.lns.repair import Repairer, RepairParams, outside
-from allocation.packing.search.params import OPENING
+from allocation.packing.bounds.knapsack import fewest_slots_bound
+from allocation.packing.bounds.lagrangian import Multipliers
+from allocation.packing.bounds.relaxations import Guided
+from allocation.packing.problem.problem import Problem
+from allocation.packing.problem.solution import Solution
+from allocation.packing.runtime.arrays import Floats, Ints
+from allocation.packing.search import params
+from allocation.packing.search.lns.repair import Repairer
+from allocation.packing.search.params import RepairParams
 from allocation.packing.search.runner import Runner
-from allocation.packing.settings import Search
-
-_GROWTH = 1.015  # of a missing ad's weight
-_NOISE = 0.1
-_SELDOM = 0.1  # the chance of the second value of each pair below
-_MOST_SLOTS = 3, 12
-_BREADTHS = 12, 480
 
 
-def slots_used(plan: Solution) -> int:
-    return int(plan.slots.max(initial=0)) + 1
+def minimise_slots(start: Solution, problem: Problem, runner: Runner) -> Solution:
+    """Return a solution with every ad in as few slots as were found. `start` has every ad too."""
+    least = max(fewest_slots_bound(problem), int((problem.first + problem.times).max()))
+    search, solution = _Search(problem, runner), start
+    while solution.slots_used > least and (shorter := search.without_last_slot(solution)):
+        solution = shorter
+    return solution
 
 
-def fill_in_turn(campaign: Campaign, pack: Callable[[Problem], Packing]) -> Solution:
-    """Every ad is wanted, so those with the fewest slots to spare go first."""
-    sold = replace(campaign.problem, required_count=len(campaign))
-    return one_by_one(replace(campaign, problem=sold), pack)
+class _Search:
+    """The state of that search. The weights carry over from one number of slots to the next."""
 
-
-def fewest_plan(campaign: Campaign, search: Search) -> Solution | None:
-    """None if even all of the campaign's slots were not seen to hold every ad."""
-    constructions = (fill_in_turn(campaign, pack) for pack in (orthogonal, left_justified))
-    if not (complete := [plan for plan in constructions if plan.booked(campaign).all()]):
-        return None
-    plan = min(complete, key=slots_used)
-    least = max(fewest_banners(campaign.problem, campaign.times), *campaign.first + campaign.times)
-    budget = Budget(search, len(campaign), slots_used(plan))
-    with Runner(search, budget) as runner:
-        runner.best_value = plan.value(campaign)
-        repair = _Repair(campaign.problem, search, budget, runner)
-        while slots_used(plan) > least and (shorter := repair.shortened(campaign, plan)):
-            plan = shorter
-    return plan
-
-
-class _Repair:
-    def __init__(self, problem: Problem, search: Search, budget: Budget, runner: Runner) -> None:
-        self.budget, self.runner, self.rng = budget, runner, np.random.default_rng(search.seed)
+    def __init__(self, problem: Problem, runner: Runner) -> None:
+        self._problem = replace(problem, required_count=0, objective=None)
+        self._runner, self._rng, self._free_area = runner, runner.rng, problem.free_area
         spans = problem.widths / problem.width + problem.heights / problem.height
-        self.weights: Floats = problem.areas * (1 + 0.2 * spans)
-        self.room = free_area(problem)
+        self._weights: Floats = problem.areas * (1 + params.SPAN_WEIGHT * spans)
 
-    def shortened(self, campaign: Campaign, plan: Solution) -> Solution | None:
-        count = slots_used(plan) - 1
-        campaign = campaign.within(count)
-        campaign = replace(campaign, problem=replace(campaign.problem, required_count=0))
-        sweeper = Repairer(campaign, self.room, free_multipliers(campaign), self.runner.stop)
-        if not campaign.first.any() and (campaign.last == count - 1).all():
-            plan = plan._replace(slots=self._ranks(campaign, plan)[plan.slots])
+    def without_last_slot(self, solution: Solution) -> Solution | None:
+        """Return a solution with one slot less, or None if the budget runs out first."""
+        problem = self._problem.within(solution.slots_used - 1)
+        if not problem.first.any() and (problem.last == problem.slots - 1).all():
+            # Slots can then swap numbers, so the emptiest is the one to go.
+            fullest_first = np.argsort(-problem.loads(solution), kind="stable")
+            solution = solution._replace(slots=np.argsort(fullest_first)[solution.slots])
+        kept = solution.where(solution.slots < problem.slots)
         # Narrow beams are mostly Python, so a second thread would only be in the way.
-        [repaired] = self.runner.run(
-            [partial(self._repaired, sweeper, plan.where(plan.slots < count))]
+        [complete] = self._runner.run([partial(self._completed, problem, kept)])
+        return complete
+
+    def _completed(self, problem: Problem, solution: Solution) -> Solution | None:
+        runner, rng, weights = self._runner, self._rng, self._weights
+        repairer = Repairer(
+            Guided(problem), Multipliers.zero(problem), self._free_area, runner.stop
         )
-        return repaired
-
-    def _repaired(self, sweeper: Repairer, plan: Solution) -> Solution | None:
-        campaign, every = sweeper.campaign, True
-        while (missing := campaign.times - plan.counts(campaign)).any():
-            if self.runner.stopped or self.budget.is_spent:
+        is_first_move = True
+        while (missing := problem.times - problem.counts(solution)).any():
+            if runner.must_stop or runner.budget.is_spent:
                 return None
-            self.weights[missing > 0] *= _GROWTH
-            self.weights *= self.room / self.weights.max()
-            slots, every = self._some_slots(campaign, plan, missing, every), False
-            standing = outside(plan, slots)
-            sweep = sweeper.sweep(standing, slots, self._noisy_weights(), self._some_tactic())
-            self.budget.spend(sweep.beam_work + sweep.other_work)
-            changed = Solution.joined([standing, sweep.showings])
-            if (self.weights * (changed.counts(campaign) - plan.counts(campaign))).sum() >= 0:
-                plan = changed
-        return plan
+            weights[missing > 0] *= params.WEIGHT_GROWTH
+            weights *= self._free_area / weights.max()
+            slots = self._slots_by_chance(problem, solution, missing)
+            if not is_first_move:
+                slots = slots[: rng.integers(2, 1 + self._mostly_first(params.MOST_EMPTIED))]
+            kept, is_first_move = solution.outside(slots), False
+            noise = params.WEIGHT_NOISE * rng.random() * rng.random(len(weights))
+            repair = repairer.repair(kept, slots, weights * (1 + noise), self._some_params())
+            runner.budget.spend(repair.work)
+            changed = Solution.joined([kept, repair.placed])
+            if (weights * (problem.counts(changed) - problem.counts(solution))).sum() >= 0:
+                solution = changed
+        return solution
 
-    def _ranks(self, campaign: Campaign, plan: Solution) -> Ints:
-        """Each slot's place, were the fullest first."""
-        return np.argsort(np.argsort(-plan.loads(campaign), kind="stable"))
+    def _slots_by_chance(self, problem: Problem, solution: Solution, missing: Ints) -> Ints:
+        """Order all slots: first one that a missing ad could use, and emptier ones likely early."""
+        ad = self._rng.choice(np.flatnonzero(missing))
+        draws = self._rng.random(problem.slots) / (1.01 - problem.loads(solution) / self._free_area)
+        draws[self._rng.integers(problem.first[ad], problem.last[ad] + 1)] = -1
+        return np.argsort(draws)
 
-    def _some_slots(self, campaign: Campaign, plan: Solution, missing: Ints, every: bool) -> Ints:
-        """A slot that a missing ad could use, and others, the emptier the likelier."""
-        rng, count = self.rng, campaign.slots
-        ad = rng.choice(np.flatnonzero(missing))
-        draws = rng.random(count) / (1.01 - plan.loads(campaign) / self.room)
-        draws[rng.integers(campaign.first[ad], campaign.last[ad] + 1)] = -1
-        size = count if every else rng.integers(2, 1 + _MOST_SLOTS[rng.random() < _SELDOM])
-        return np.argsort(draws)[:size]
+    def _some_params(self) -> RepairParams:
+        beam = params.BEAMS[self._rng.integers(len(params.BEAMS))]
+        return RepairParams(beam, self._mostly_first(params.REPAIR_WIDTHS), fill=1, caution=1)
 
-    def _noisy_weights(self) -> Floats:
-        noise = _NOISE * self.rng.random() * self.rng.random(len(self.weights))
-        return self.weights * (1 + noise)
-
-    def _some_tactic(self) -> RepairParams:
-        style = OPENING[self.rng.integers(len(OPENING))]
-        return RepairParams(style, _BREADTHS[self.rng.random() < _SELDOM], fill=1, caution=1)
+    def _mostly_first(self, pair: tuple[int, int]) -> int:
+        return pair[1] if self._rng.random() < params.SELDOM else pair[0]
