@@ -98,23 +98,23 @@ class Findings:
         self.notices.append(Finding(self.file, line, kind, message, remedies))
 
 
-def summarise(problems: Iterable[Finding]) -> list[Finding]:
+def summarise(findings: Iterable[Finding]) -> list[Finding]:
     """Order by line. A long run of one kind ends in a single entry that counts the rest."""
-    ordered = sorted(problems, key=lambda problem: problem.line or 0)
-    totals = Counter((problem.file, problem.kind) for problem in ordered)
-    last_lines = {(problem.file, problem.kind): problem.line for problem in ordered}
+    ordered = sorted(findings, key=lambda finding: finding.line or 0)
+    totals = Counter((finding.file, finding.kind) for finding in ordered)
+    last_lines = {(finding.file, finding.kind): finding.line for finding in ordered}
     seen: Counter[tuple[str, str]] = Counter()
     shown = []
-    for problem in ordered:
-        group = problem.file, problem.kind
+    for finding in ordered:
+        group = finding.file, finding.kind
         seen[group] += 1
         if seen[group] <= _SHOWN_OF_A_KIND + 1:
             rest = totals[group] - seen[group]
             if rest and seen[group] > _SHOWN_OF_A_KIND:
-                until = f", up to line {last_lines[group]}" if problem.line else ""
+                until = f", up to line {last_lines[group]}" if finding.line else ""
                 more = f"{rest:,} more like this follow{until}."
-                problem = replace(problem, message=f"{problem.message} {more}")
-            shown.append(problem)
+                finding = replace(finding, message=f"{finding.message} {more}")
+            shown.append(finding)
     return shown
 
 

@@ -83,7 +83,7 @@ def read_upload(
     """Keeps pixels in `cache_folder`. Raises `InputError` if more than rows are wrong."""
     _check_size(upload, limits)
     with closing(Examiner(limits, cache_folder, known)) as examiner:
-        return _Reading(upload, limits, examiner).inventory(answers)
+        return _UploadReader(upload, limits, examiner).inventory(answers)
 
 
 @contextmanager
@@ -113,7 +113,7 @@ def _check_size(upload: Upload, limits: Limits) -> None:
         raise InputError([too_large_upload(limits)])
 
 
-class _Reading:
+class _UploadReader:
     """Goes on past each error for as long as there is something left to check."""
 
     def __init__(self, upload: Upload, limits: Limits, examiner: Examiner) -> None:
@@ -129,7 +129,8 @@ class _Reading:
         pictures = self._pictures(price_list, archive) if archive else {}
         background = self._background()
         errors = self.of_list.errors + self.of_images.errors + self.of_background.errors
-        if not (records and all(error.line for error in errors)):
+        has_file_error = any(not error.line for error in errors)
+        if records is None or has_file_error:
             raise InputError(errors, question=self.of_list.question)
         ads = {
             line: ListedAd(
@@ -164,15 +165,15 @@ class _Reading:
         )
 
     def _archive(self) -> Archive | None:
-        with _refusing(self.of_images):
+        with _recording_errors(self.of_images):
             return open_archive(self.upload.images, self.limits)
         return None
 
     def _price_list(
         self, archive: Archive | None, answers: Answers
     ) -> tuple[Records | None, PriceList]:
-        with _refusing(self.of_list):
-            is_picture = (archive or ()).__contains__
+        with _recording_errors(self.of_list):
+            is_picture = archive.__contains__ if archive else lambda _: False
             table = read_table(self.upload.prices.read(), is_picture, self.limits, self.of_list)
             records = read_records(table, answers.columns, is_picture, self.limits, self.of_list)
             return records, read_price_list(records, answers.decimal_mark, self.of_list)
@@ -193,19 +194,19 @@ class _Reading:
             is_web_address(name) and not isinstance(member, Member)
             for name, member in members.items()
         ):
-            self.of_list.refuse(None, _linked_pictures(next(iter(members))))
+            self.of_list.refuse(None, _linked_pictures_error(next(iter(members))))
             return {}
         found = dict.fromkeys(member for member in members.values() if isinstance(member, Member))
         if self.upload.prices.name == TYPED_LIST:
             self._notice_other_files(archive, found)
         pictures = {}
-        with _refusing(self.of_images):
+        with _recording_errors(self.of_images):
             outcomes = self.examiner.examine(found)
             for line, filename in price_list.filenames.items():
                 member = members[filename]
                 if isinstance(member, UnusableError):
                     self.of_list.refuse(line, member)
-                elif picture := _reported(outcomes[member], filename, line, self.of_list):
+                elif picture := _report_outcome(outcomes[member], filename, line, self.of_list):
                     pictures[line] = picture
         return pictures
 
@@ -222,13 +223,13 @@ class _Reading:
 
     def _background(self) -> Picture | None:
         if file := self.upload.background:
-            with _refusing(self.of_background):
+            with _recording_errors(self.of_background):
                 [outcome] = self.examiner.examine([Member(None, file.size(), file.read)]).values()
-                return _reported(outcome, file.name, None, self.of_background)
+                return _report_outcome(outcome, file.name, None, self.of_background)
         return None
 
 
-def _linked_pictures(example: str) -> UnusableError:
+def _linked_pictures_error(example: str) -> UnusableError:
     return UnusableError(
         "linked_pictures",
         f"The list gives links to its pictures, such as {quoted(example)}, and nothing is fetched "
@@ -236,7 +237,7 @@ def _linked_pictures(example: str) -> UnusableError:
     )
 
 
-def _reported(
+def _report_outcome(
     outcome: Picture | UnusableError, filename: str, line: int | None, findings: Findings
 ) -> Picture | None:
     if isinstance(outcome, UnusableError):
@@ -248,7 +249,7 @@ def _reported(
 
 
 @contextmanager
-def _refusing(findings: Findings) -> Iterator[None]:
+def _recording_errors(findings: Findings) -> Iterator[None]:
     try:
         yield
     except UnusableError as error:

@@ -17,7 +17,7 @@ from allocation.intake.findings import UnusableError, quoted
 from allocation.intake.limits import MEGABYTE, Limits
 from allocation.intake.signatures import describe
 
-_CLUTTER = {"thumbs.db", "desktop.ini", ".ds_store", ""}
+_SYSTEM_FILES = {"thumbs.db", "desktop.ini", ".ds_store", ""}
 _HIDDEN = re.compile(r"(^|[/\\])(\.\w|~\$)")  # and the lock file of an open workbook
 _MAX_SUGGESTIONS = 25  # each is a pass over all names; later ones are summarised away
 _SUGGESTION_POOL = 300
@@ -46,14 +46,15 @@ class Archive:
     def _by_basename(self) -> dict[str, list[tuple[str, Member]]]:
         index = defaultdict(list)
         for paths, member in self._members:
-            for path in map(_tidy, paths):
+            for path in map(_normalise, paths):
                 basename = _basename(path)
-                if basename not in _CLUTTER and basename[:2] != "._" and "__MACOSX/" not in path:
+                is_mac_metadata = basename.startswith("._") or "__MACOSX/" in path
+                if basename not in _SYSTEM_FILES and not is_mac_metadata:
                     index[basename].append((path, member))
         return index
 
     def __contains__(self, filename: str) -> bool:
-        return _basename(_tidy(filename)) in self._by_basename
+        return _basename(_normalise(filename)) in self._by_basename
 
     def members(self) -> list[Member]:
         """Without hidden files, and in the order of their paths."""
@@ -62,12 +63,13 @@ class Archive:
         return sorted(shown, key=lambda member: str(member.path).casefold())
 
     def find_all(self, filenames: Collection[str]) -> dict[str, Member | UnusableError]:
-        wanted = {filename: _tidy(filename) for filename in filenames}
+        wanted = {filename: _normalise(filename) for filename in filenames}
         by_ending: dict[str, dict[Member, str]] = {name.casefold(): {} for name in wanted.values()}
         for basename in {_basename(name) for name in by_ending}:
             for path, member in self._by_basename.get(basename, ()):
                 for ending in _endings(path):
-                    by_ending.get(ending.casefold(), {})[member] = path
+                    if (matches := by_ending.get(ending.casefold())) is not None:
+                        matches[member] = path
         names = set(wanted.values())
         return {
             filename: self._choose(name, by_ending[name.casefold()], names)
@@ -77,13 +79,20 @@ class Archive:
     def _choose(
         self, name: str, matches: dict[Member, str], names: set[str]
     ) -> Member | UnusableError:
-        # A rival that another row spells out in full belongs to that row.
-        unclaimed = (m for m, path in matches.items() if _spelled_by(path, names) in (name, None))
-        found = list(matches if len(matches) == 1 else islice(unclaimed, 2)) or list(
-            islice(matches, 2)
-        )
+        if len(matches) == 1:
+            found = list(matches)
+        else:
+            # A match that another row spells out in full belongs to that row.
+            unclaimed = (
+                member
+                for member, path in matches.items()
+                if _longest_listed_ending(path, names) in (name, None)
+            )
+            found = list(islice(unclaimed, 2))  # two are enough to show that it is ambiguous
+            if not found:
+                found = list(islice(matches, 2))
         if not found and len(by_name := self._by_basename.get(_basename(name), [])) == 1:
-            found = [member for path, member in by_name if _tails_agree(name, path)]
+            found = [member for path, member in by_name if _ends_in_path(name, path)]
         if len(found) == 1:
             return found[0]
         if found:
@@ -106,13 +115,13 @@ class Archive:
         if not self._suggestions_left:
             return None
         self._suggestions_left -= 1
-        pairs = {basename[i : i + 2] for i in range(min(len(basename), 40))}
-        pool = sorted(self._by_basename, key=lambda name: -sum(map(name.__contains__, pairs)))
+        bigrams = {basename[i : i + 2] for i in range(min(len(basename), 40))}
+        pool = sorted(self._by_basename, key=lambda name: -sum(map(name.__contains__, bigrams)))
         close = difflib.get_close_matches(basename[:200], pool[:_SUGGESTION_POOL], n=1, cutoff=0.7)
         return self._by_basename[close[0]][0][0] if close else None
 
 
-def _tidy(path: str) -> str:
+def _normalise(path: str) -> str:
     return unicodedata.normalize("NFC", path.replace("\\", "/").strip()).removeprefix("./")
 
 
@@ -126,11 +135,11 @@ def _endings(path: str) -> list[str]:
     return ["/".join(parts[start:]) for start in range(len(parts))]
 
 
-def _spelled_by(path: str, names: set[str]) -> str | None:
+def _longest_listed_ending(path: str, names: set[str]) -> str | None:
     return next((ending for ending in _endings(path) if ending in names), None)
 
 
-def _tails_agree(name: str, path: str) -> bool:
+def _ends_in_path(name: str, path: str) -> bool:
     """The list gives a longer path, as on the author's disk, to a file that was zipped alone."""
     return name.casefold().endswith("/" + path.casefold())
 
@@ -139,10 +148,11 @@ def read_zip(name: str, stream: IO[bytes], limits: Limits) -> Archive:
     stream.seek(0)
     start = stream.read(16)
     if not start.startswith(b"PK"):
+        kind = describe(start) or "not a ZIP archive"
+        if not start:
+            kind = "an empty file"
         raise UnusableError(
-            "not_a_zip",
-            f"This is {describe(start) or 'not a ZIP archive' if start else 'an empty file'}. "
-            "Put the pictures in a ZIP archive and choose that.",
+            "not_a_zip", f"This is {kind}. Put the pictures in a ZIP archive and choose that."
         )
     archive = open_zip(stream, limits)
     if workbook_kind(archive):

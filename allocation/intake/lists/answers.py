@@ -32,14 +32,17 @@ def written(header: Sequence[str], choices: Mapping[str, int | None]) -> str:
 def find(header: Sequence[str], name: str) -> int:
     number = name.removeprefix("#")
     is_number = number.isascii() and number.isdecimal() and len(number) < 4
-    found = _matches(header, name) or [int(number) - 1 if is_number else -1]
+    found = _matches(header, name)
+    if not found and is_number:
+        found = [int(number) - 1]
     if len(found) == 1 and 0 <= found[0] < len(header):
         return found[0]
     headings = ", ".join(quoted(heading) for heading in header[:30] if heading)
+    or_a_heading = f", or one of {headings}" if headings else ""
     raise UnusableError(
         "unknown_column",
         f"The list has no one column {quoted(name)}. In “columns”, give a number from #1 to "
-        f"#{len(header)}{f', or one of {headings}' if headings else ''}.",
+        f"#{len(header)}{or_a_heading}.",
     )
 
 

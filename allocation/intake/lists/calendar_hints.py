@@ -1,7 +1,7 @@
 """What a list's headings and unused columns suggest about a calendar, which we then ask about."""
 
 import re
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from itertools import combinations, islice
 from typing import NamedTuple
 
@@ -71,37 +71,43 @@ def calendar_hints(
     open_roles = [
         role for role in ("from", "until") if role not in answered and not filled & {role, "dates"}
     ]
-    dated = {
-        index: dates
-        for index, cells in (samples.items() if open_roles else ())
-        if 4 * len(dates := _dates_among(cells, columns.header[index])) >= len(cells)
-    }
-    durations = [
-        answers.label(columns.header, index)
-        for index in (samples if "until" in open_roles else ())
-        if _DURATION_WORDS.search(words_of(columns.header[index]))
-    ]
+    dated = _date_columns(columns.header, samples) if open_roles else {}
+    duration = _duration_column(columns.header, samples) if "until" in open_roles else ""
     evidence = {
         f"{columns.header[index] or 'Dates'} (column {index + 1})": {
-            row.line: _cell(row, index) for row in rows
+            row.line: str(row.cell(index)) for row in rows
         }
         for index in dated
     }
     if period := _period_in_heading(columns) or _period_in_cells(columns, samples):
         evidence["price is per"] = {row.line: f"per {period.period}" for row in rows}
     unused_dates = _question(columns, dated, open_roles) if dated else None
-    return CalendarHints(period, unused_dates, "".join(durations[:1]), evidence)
+    return CalendarHints(period, unused_dates, duration, evidence)
 
 
-def _cell(row: Row, index: int) -> str:
-    return str(row.cells[index]) if index < len(row.cells) else ""
+def _date_columns(header: Sequence[str], samples: dict[int, list[str]]) -> dict[int, list[str]]:
+    """Return the dates of each column in whose sample at least a quarter of the cells are dates."""
+    dated = {}
+    for index, cells in samples.items():
+        dates = _dates_among(cells, header[index])
+        if 4 * len(dates) >= len(cells):
+            dated[index] = dates
+    return dated
+
+
+def _duration_column(header: Sequence[str], indexes: Iterable[int]) -> str:
+    """Return the label of the first of these columns whose heading names a duration, if any."""
+    for index in indexes:
+        if _DURATION_WORDS.search(words_of(header[index])):
+            return answers.label(header, index)
+    return ""
 
 
 def _sample(rows: Sequence[Row], index: int) -> list[str]:
     """Return a column's first distinct cells, so that a rare date among many “ongoing” shows."""
     found: dict[str, None] = {}
     for row in rows:
-        if cell := _cell(row, index):
+        if cell := str(row.cell(index)):
             found[cell] = None
         if len(found) == _SAMPLE_CELLS:
             break
@@ -124,7 +130,7 @@ def _period_in_heading(columns: Recognition) -> PricePeriod | None:
 def _period_in_cells(columns: Recognition, samples: dict[int, list[str]]) -> PricePeriod | None:
     """Look for a column of cells such as “weekly”, beside the prices or under a fitting heading."""
     for index, cells in samples.items():
-        is_beside = index == columns.chosen.get("price", index) + 1
+        is_beside = columns.chosen.get("price") == index - 1
         if is_beside or _BILLING_WORDS.search(words_of(columns.header[index])):
             periods = [period for period in map(_period_named, cells) if period]
             if 4 * len(periods) >= len(cells):
@@ -160,7 +166,8 @@ def _question(columns: Recognition, dated: dict[int, list[str]], roles: list[str
         if not _BOOKKEEPING_WORDS.search(words_of(columns.header[index]))
     }
     choices = list(islice(_choices(likely or dated, roles), _MOST_OFFERED))
-    choices.insert(len(choices) if likely else 0, {})
+    # The empty choice leaves the dates unused. It comes first if all look like bookkeeping.
+    choices = [*choices, {}] if likely else [{}, *choices]
     declined: dict[str, int | None] = dict.fromkeys(roles)
     remedies = tuple(
         Remedy(_in_words(columns.header, answer), {"columns": columns.written(answer)})
@@ -188,7 +195,10 @@ def _choices(dated: dict[int, list[str]], open_roles: list[str]) -> Iterator[dic
 
 
 def _is_a_month(text: str) -> bool:
-    return is_date(text) and len({*read_date(text)}) == 2
+    if not is_date(text):
+        return False
+    span = read_date(text)
+    return span.first != span.last
 
 
 def _in_words(header: Sequence[str], choice: dict[str, int | None]) -> str:

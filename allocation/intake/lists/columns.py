@@ -86,8 +86,10 @@ def _meaning(cell: str) -> tuple[str, int] | None:
     if is_a_rate(name):
         return None
     words = _UNIT.sub("", name)
-    known = _MEANINGS.get(re.sub("[^a-z0-9]", "", words) or words)
-    return known or (("price", 1) if _SOME_PRICE.search(words.replace("_", " ")) else None)
+    compact = re.sub("[^a-z0-9]", "", words) or words  # nothing would be left of “#”
+    if known := _MEANINGS.get(compact):
+        return known
+    return ("price", 1) if _SOME_PRICE.search(words.replace("_", " ")) else None
 
 
 def is_a_rate(heading: str) -> bool:
@@ -102,7 +104,7 @@ def words_of(heading: str) -> str:
 
 
 def is_header(cells: list[str]) -> bool:
-    if any(cell.isdigit() for cell in cells[:1]) or any("://" in cell for cell in cells):
+    if (cells and cells[0].isdigit()) or any("://" in cell for cell in cells):
         return False
     return len({meaning[0] for meaning in map(_meaning, cells) if meaning}) >= 2
 
@@ -112,7 +114,8 @@ def claims(header: Sequence[str]) -> dict[str, list[int]]:
     ranks: dict[str, dict[int, list[int]]] = {}
     for index, cell in enumerate(header):
         if meaning := _meaning(cell) or _optional_meaning(cell):
-            ranks.setdefault(meaning[0], {}).setdefault(meaning[1], []).append(index)
+            role, rank = meaning
+            ranks.setdefault(role, {}).setdefault(rank, []).append(index)
     return {role: by_rank[min(by_rank)] for role, by_rank in ranks.items()}
 
 

@@ -5,7 +5,8 @@ import unicodedata
 
 _CODES = re.compile(
     "AED|ARS|AUD|BGN|BRL|CAD|CHF|CLP|CNY|COP|CZK|DKK|EGP|EUR|GBP|HKD|HUF|IDR|ILS|INR|ISK|JPY|KES|"
-    "KRW|MAD|MXN|MYR|NGN|NOK|NZD|PEN|PHP|PKR|PLN|RON|RSD|RUB|SAR|SEK|SGD|THB|TRY|TWD|UAH|USD|VND|ZAR"
+    "KRW|MAD|MXN|MYR|NGN|NOK|NZD|PEN|PHP|PKR|PLN|RON|RSD|RUB|SAR|SEK|SGD|THB|TRY|TWD|UAH|USD|VND|"
+    "ZAR"
 )
 WRITE_DECIMAL_POINTS = {"USD", "GBP", "CAD", "AUD", "NZD", "CHF", "JPY", "CNY", "INR", "MXN"}
 _SIGNS = {
@@ -40,7 +41,9 @@ def currency_codes(mark: str) -> frozenset[str]:
     code = mark.strip("$€£ ").upper()
     if _CODES.fullmatch(code):
         return frozenset([code])
-    return _SIGNS.get(mark.casefold(), frozenset([mark] if _is_sign(mark) else []))
+    if codes := _SIGNS.get(mark.casefold()):
+        return codes
+    return frozenset([mark]) if _is_sign(mark) else frozenset()
 
 
 def is_surely_a_currency(text: str) -> bool:
@@ -53,7 +56,9 @@ def currency_in(heading: str) -> str:
     """Return the currency that a heading such as “Preis (€)” or “price_eur” names, if any."""
     words = re.findall(r"[A-Z]{1,2}\$|[^\W\d_]+|\S", heading)
     in_brackets = filter(currency_codes, re.findall(r"[(\[] *(\S+?) *[)\]]", heading))
-    return str(next(in_brackets, "") or next(filter(is_surely_a_currency, words), ""))
+    if currency := next(in_brackets, ""):
+        return str(currency)
+    return str(next(filter(is_surely_a_currency, words), ""))
 
 
 def _is_sign(mark: str) -> bool:

@@ -26,7 +26,7 @@ _MONTH_NAME = f"({'|'.join(_MONTHS)})(uary?|ruary?|ch|z|il|e|i|y|ust|t|tember|ob
 _TIME = re.compile(r"[t\s,]+\d{1,2}:\d\d.*")
 _UTC = re.compile(r"\d:\d\d[\d:.]* ?(z|utc|gmt|(gmt)?\+00(:?00)?)$")
 _JOINING_WORDS = "to|until|till|through|bis|tot|t/m|au|al"
-_RANGE_JOINT = re.compile(rf" - |[-–—→]|\.\.+|(?<=-\d\d)/| (?:{_JOINING_WORDS}) ", re.I)
+_RANGE_SEPARATOR = re.compile(rf" - |[-–—→]|\.\.+|(?<=-\d\d)/| (?:{_JOINING_WORDS}) ", re.I)
 _FILLERS = re.compile(
     r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b|(?<=\d)(st|nd|rd|th|er)\b|\b(of|de)\b"
 )
@@ -46,8 +46,10 @@ class Span(NamedTuple):
 
 def read_date(text: str, month_first: bool = False) -> Span:
     try:
-        year, month, day = _parts(_bare(text), month_first)
-        if (year := year + 2000 * (year < 100)) in _YEARS:
+        year, month, day = _parts(_normalise(text), month_first)
+        if year < 100:
+            year += 2000
+        if year in _YEARS:
             days = (1, calendar.monthrange(year, month)[1]) if day is None else (day, day)
             return Span(date(year, month, days[0]), date(year, month, days[1]))
     except ValueError:
@@ -70,29 +72,30 @@ def split_range(text: str) -> tuple[str, str] | None:
     What the first leaves out, as in “4–17 Jan 2027”, is the same as in the second.
     """
     text = re.sub(r"(?i)^(from|von|van) ", "", text)
-    for joint in _RANGE_JOINT.finditer(text[:120]):
-        first, last = text[: joint.start()].strip(), text[joint.end() :].strip()
-        if not (first and is_date(last)) or (joint[0] == "-" and _is_one_date(text)):
+    for separator in _RANGE_SEPARATOR.finditer(text[:120]):
+        first, last = text[: separator.start()].strip(), text[separator.end() :].strip()
+        if not (first and is_date(last)) or (separator[0] == "-" and _is_one_date(text)):
             continue
         tails = (last[part.start() :] for part in re.finditer(r"[-/., ]+", last))
         completed = (first, *(first.rstrip(".") + tail for tail in reversed([*tails])))
         if whole := next((each for each in completed if _is_written_like(each, last)), None):
-            if (
-                whole != first and _only_reading(whole) > _only_reading(last) > date.min
-            ):  # over New Year
+            crosses_new_year = (
+                whole != first and _unambiguous_start(whole) > _unambiguous_start(last) > date.min
+            )
+            if crosses_new_year:
                 whole = re.sub(r"\d{4}", lambda year: str(int(year[0]) - 1), whole)
             return whole, last
     return None
 
 
-def _only_reading(text: str) -> date:
+def _unambiguous_start(text: str) -> date:
     """Return a date's first day, or one fixed day for all whose order is open."""
     return date.min if is_ambiguous(text) else read_date(text).first
 
 
 def resembles_dates(text: str) -> bool:
     """Whether a cell holds nothing but dates, even ones that we cannot read, such as “10 Jan”."""
-    words = re.findall(r"[^\W\d]+", _bare(text))
+    words = re.findall(r"[^\W\d]+", _normalise(text))
     months = [word for word in words if re.fullmatch(_MONTH_NAME, word)]
     others = [w for w in words if w not in months and not re.fullmatch(f"from|{_JOINING_WORDS}", w)]
     has_form = months or re.search(r"^\d\d?/\d\d?\b|^\d\d?\.\d\d?\.(?!\d\b)", text)
@@ -104,7 +107,7 @@ def _is_one_date(text: str) -> bool:
 
 
 def _is_written_like(text: str, other: str) -> bool:
-    counts = {len(re.findall(r"\d+|[^\W\d]+", _bare(each))) for each in (text, other)}
+    counts = {len(re.findall(r"\d+|[^\W\d]+", _normalise(each))) for each in (text, other)}
     return len(counts) == 1 and is_date(text)
 
 
@@ -115,7 +118,7 @@ def is_in_utc(text: str) -> bool:
 
 def has_dots(text: str) -> bool:
     """Whether a date is written like 14.3.2027, which nearly always has the day first."""
-    match = _YEAR_LAST.fullmatch(_bare(text))
+    match = _YEAR_LAST.fullmatch(_normalise(text))
     return bool(match and match[2] == ".")
 
 
@@ -128,16 +131,18 @@ def is_ambiguous(text: str) -> bool:
 def shows_month_first(text: str) -> bool | None:
     """Whether the month must come first in this date. None if it does not tell."""
     one, other = _day_and_month(text)
-    return other > 12 if (one > 12) != (other > 12) else None
+    if (one > 12) == (other > 12):
+        return None
+    return other > 12
 
 
 def _day_and_month(text: str) -> tuple[int, int]:
     """Return them as they are written, or 0 and 0 if the spelling settles which is which."""
-    match = _YEAR_LAST.fullmatch(_bare(text))
+    match = _YEAR_LAST.fullmatch(_normalise(text))
     return (int(match[1]), int(match[3])) if match and match[3] else (0, 0)
 
 
-def _bare(text: str) -> str:
+def _normalise(text: str) -> str:
     return _FILLERS.sub("", _TIME.sub("", text[:60].casefold())).strip(" ,.")
 
 
@@ -157,5 +162,7 @@ def _parts(text: str, month_first: bool) -> tuple[int, int, int | None]:
     [month] = (number for number, start in enumerate(_MONTHS, 1) if re.match(start, word))
     if len(numbers) == 1 and len(numbers[0]) == 4:
         return int(numbers[0]), month, None
-    day, year = sorted(numbers, key=lambda number: len(number) == 4)
+    day, year = numbers
+    if len(day) == 4 and len(year) != 4:
+        day, year = year, day
     return int(year), month, int(day)

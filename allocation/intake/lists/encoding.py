@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from allocation.intake.findings import Findings, UnusableError
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -49,7 +49,9 @@ _SAMPLE_LINES = 300
 
 def decode(data: bytes, is_picture: Callable[[str], bool], findings: Findings) -> str:
     """Follow a byte-order mark, else try UTF-8, else choose a code page and say so."""
-    marked = next((name for mark, name in _MARKS if data.startswith(mark)), _unmarked_utf16(data))
+    marked = next(
+        (name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), _unmarked_utf16(data)
+    )
     try:
         text = data.decode(marked or "utf-8")
     except UnicodeDecodeError:
@@ -85,16 +87,16 @@ def _decode_legacy(data: bytes, is_picture: Callable[[str], bool], findings: Fin
             "Retype the odd character, and save the list as “CSV UTF-8”.",
         )
     sample = b"".join(legacy[:_SAMPLE_LINES])
-    doubts = {}
+    scores = {}
     for page in _WORDS:
         with suppress(UnicodeDecodeError):
             b"".join(legacy).decode(page)
-            doubts[page] = _doubt(sample.decode(page), page, is_picture)
-    if not doubts:
+            scores[page] = _implausibility(sample.decode(page), page, is_picture)
+    if not scores:
         raise UnusableError(
             "unknown_encoding", "The text's encoding is unknown. Save the list as “CSV UTF-8”."
         )
-    page = min(doubts, key=lambda page: doubts[page])
+    page = min(scores, key=lambda page: scores[page])
     findings.notice(
         first_line,
         "encoding_guessed",
@@ -121,7 +123,7 @@ def _is_damaged_utf8(data: bytes) -> bool:
     return len(text) - len(text.encode("ascii", "ignore")) - invalid > 2 * invalid
 
 
-def _doubt(text: str, page: str, is_picture: Callable[[str], bool]) -> tuple[int, int]:
+def _implausibility(text: str, page: str, is_picture: Callable[[str], bool]) -> tuple[int, int]:
     """Lower is better: names that the archive holds count first, then words that look real."""
     found = sum(is_picture(cell.strip()) for cell in _CELL.findall(text) if not cell.isascii())
     words = (word for word in _WORD.findall(text) if not word.isascii())

@@ -71,9 +71,12 @@ def count_link_cells(cells: list[str], every_row_has_them: bool) -> tuple[int, b
     while not cells[count - 1] and count > 1:
         count -= 1
     if count == 1 or any(map(_SURELY_A_LINK_PART.search, cells[1:count])):
-        return count, count == len(cells) and bool(_SURELY_A_LINK_PART.search(cells[-1]))
-    complete = cells[0].endswith("/") or cells[0].count("/") <= 2
-    return (1 if complete or every_row_has_them else count), False
+        is_certain = count == len(cells) and bool(_SURELY_A_LINK_PART.search(cells[-1]))
+        return count, is_certain
+    looks_complete = cells[0].endswith("/") or cells[0].count("/") <= 2
+    if looks_complete or every_row_has_them:
+        return 1, False
+    return count, False
 
 
 def _may_continue(before: str, cell: str) -> bool:

@@ -46,7 +46,10 @@ class PriceList(NamedTuple):
     def cells(self, line: int) -> Record:
         """Return a row's cells, with its price as the whole column has settled it."""
         price = self.prices.get(line)
-        return self.records[line] | ({} if price is None else {"price": unmistakable(price)})
+        cells = dict(self.records[line])
+        if price is not None:
+            cells["price"] = unmistakable(price)
+        return cells
 
 
 def read_price_list(found: Records, decimal_mark: str, findings: Findings) -> PriceList:
@@ -54,7 +57,7 @@ def read_price_list(found: Records, decimal_mark: str, findings: Findings) -> Pr
     if not (records or findings.errors):
         raise empty_list()
 
-    def each(read: Callable[[Record], _Value]) -> dict[int, _Value]:
+    def read_each(read: Callable[[Record], _Value]) -> dict[int, _Value]:
         values = {}
         for line, record in records.items():
             try:
@@ -63,11 +66,11 @@ def read_price_list(found: Records, decimal_mark: str, findings: Findings) -> Pr
                 findings.refuse(line, error)
         return values
 
-    _follow_links(records, findings)
+    _use_link_targets(records, findings)
     ids, prices = _ids(found, findings), _prices(records, decimal_mark, findings)
-    urls = each(lambda record: read_link(record.get("url", "")))
-    required = each(lambda record: read_required(record.get("required", "")))
-    sizes = each(_size)
+    urls = read_each(lambda record: read_link(record.get("url", "")))
+    required = read_each(lambda record: read_required(record.get("required", "")))
+    sizes = read_each(_size)
     _notice_links(records, urls, findings)
     entries, has_terms = {}, any(role in columns for role in (*TERMS, "dates"))
     for line, record in records.items():
@@ -78,6 +81,7 @@ def read_price_list(found: Records, decimal_mark: str, findings: Findings) -> Pr
             terms = _terms(record) if has_terms else ()
             entries[line] = Entry(id, reference, name, *facts, record["status"], terms)
     every = dict(sorted((records | found.unreadable).items()))
+    # A row whose “required” could not be read may be sold, if the list has such a column.
     maybe_sold = {line for line in every if required.get(line, "required" in columns)}
     filenames = {line: str(record.get("filename", "")) for line, record in records.items()}
     return PriceList(entries, every, filenames, maybe_sold, prices)
@@ -118,7 +122,7 @@ def _prices(
     return by_tier | read_prices(own, currencies, decimal_mark, findings)
 
 
-def _follow_links(records: dict[int, Record], findings: Findings) -> None:
+def _use_link_targets(records: dict[int, Record], findings: Findings) -> None:
     """In a workbook, what a link cell opens counts, and not what it shows."""
     for line, record in records.items():
         if not isinstance(cell := record.get("url"), LinkCell):
@@ -126,7 +130,7 @@ def _follow_links(records: dict[int, Record], findings: Findings) -> None:
         if not cell.target:
             message = f"A formula makes the link behind {quoted(cell)}. Only that text was read."
             findings.notice(line, "hidden_link", message)
-        elif is_link(cell) and _bare(cell) != _bare(cell.target):
+        elif is_link(cell) and _without_scheme(cell) != _without_scheme(cell.target):
             message = (
                 f"The cell shows {quoted(cell)} but opens {quoted(cell.target)}, which was used."
             )
@@ -134,7 +138,7 @@ def _follow_links(records: dict[int, Record], findings: Findings) -> None:
         record["url"] = cell.target or str(cell)
 
 
-def _bare(link: str) -> str:
+def _without_scheme(link: str) -> str:
     return link.split("://", 1)[-1].rstrip("/")
 
 

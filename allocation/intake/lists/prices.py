@@ -61,7 +61,7 @@ def read_prices(
     prices = {}
     for line, price in parsed.items():
         try:
-            prices[line] = _in_range(_settle(price, marks, cells[line]), cells[line])
+            prices[line] = _in_range(_choose_reading(price, marks, cells[line]), cells[line])
         except UnusableError as error:
             findings.refuse(line, error)
     if not marks:
@@ -73,7 +73,9 @@ def read_prices(
 def _in_currency(price: _Price, stated: str) -> _Price:
     """Take the currency stated elsewhere, if the cell has none or a sign such as $ that fits it."""
     is_a_code = bool(currency_codes(stated) or re.fullmatch("[A-Z]{3}", stated))
-    fits = not price.currency or _meanings(stated) <= _meanings(price.currency)
+    fits = not price.currency or _possible_currencies(stated) <= _possible_currencies(
+        price.currency
+    )
     return price._replace(currency=stated) if is_a_code and fits else price
 
 
@@ -81,12 +83,13 @@ def _notice_assumptions(
     prices: dict[int, Decimal], parsed: dict[int, _Price], cells: dict[int, str], findings: Findings
 ) -> None:
     """Name the first price whose mark was taken for decimals, and the first taken for thousands."""
-    named = set()
+    named = set()  # of the two ways to read a mark, those that have had their notice
     for line, taken in prices.items():
         small, large = min(parsed[line].readings.values()), max(parsed[line].readings.values())
-        if small == large or (taken == small) in named:
+        read_as = "decimals" if taken == small else "thousands"
+        if small == large or read_as in named:
             continue
-        named.add(taken == small)
+        named.add(read_as)
         opening = f"{quoted(cells[line])} was read as"
         if taken == large:
             message = f"{opening} {large}. If that is wrong, write it like 1.20."
@@ -120,7 +123,7 @@ def _notice_rounding(prices: dict[int, Decimal], cells: dict[int, str], findings
 
 def read_amount(text: str) -> Decimal:
     """One price by itself."""
-    return _in_range(_settle(_parse(text), set(), text), text)
+    return _in_range(_choose_reading(_parse(text), set(), text), text)
 
 
 def readings_of(cell: str) -> dict[str, Decimal]:
@@ -158,7 +161,9 @@ def _parse(cell: str) -> _Price:
     if not cell:
         raise UnusableError("bad_price", "The price is empty. Enter what the ad pays.")
     plain = unicodedata.normalize("NFKC", cell).replace("’", "'")
-    parts = len(cell) <= _LONGEST and _PARTS.fullmatch(re.sub(r"(?<=\d[.,])[-–]+", "00", plain))
+    parts = None
+    if len(cell) <= _LONGEST:
+        parts = _PARTS.fullmatch(re.sub(r"(?<=\d[.,])[-–]+", "00", plain))  # “12,-” is 12,00
     if parts and any(map(str.isdigit, parts[2])):
         currency = parts[1].strip() + parts[3].strip()
         readings = {
@@ -173,7 +178,7 @@ def _parse(cell: str) -> _Price:
     )
 
 
-def _meanings(mark: str) -> frozenset[str]:
+def _possible_currencies(mark: str) -> frozenset[str]:
     return currency_codes(mark) or frozenset([mark.upper()])  # a column may name any currency
 
 
@@ -182,9 +187,9 @@ def _check_currencies(parsed: dict[int, _Price], findings: Findings) -> None:
     if not counts:
         return
     usual = counts.most_common(1)[0][0]
-    possible, foreign = _meanings(usual), set()
+    possible, foreign = _possible_currencies(usual), set()
     for mark, _ in counts.most_common()[1:]:
-        if shared := possible & _meanings(mark):
+        if shared := possible & _possible_currencies(mark):
             possible = shared
         else:
             foreign.add(mark)
@@ -196,7 +201,7 @@ def _check_currencies(parsed: dict[int, _Price], findings: Findings) -> None:
         findings.refuse(line, UnusableError("mixed_currencies", message))
 
 
-def _settle(price: _Price, marks: set[str], cell: str) -> Decimal:
+def _choose_reading(price: _Price, marks: set[str], cell: str) -> Decimal:
     """`marks` are the decimal marks that other cells of the column clearly use."""
     values = set(price.readings.values())
     if len(values) == 1:

@@ -54,21 +54,20 @@ class Recognition:
             role: answers.find(self.header, n) if n else None for role, n in answer.items()
         }
         self.chosen = {role: index for role, index in self.answer.items() if index is not None}
-        named = {role: [index] for role, index in presumed.items()} or claims(self.header)
-        named = {
-            role: free
-            for role, rivals in named.items()
-            if role not in answer and (free := [i for i in rivals if i not in self.chosen.values()])
-        }
-        self.chosen |= {role: rivals[0] for role, rivals in named.items() if len(rivals) == 1}
+        if presumed:
+            named = {role: [index] for role, index in presumed.items()}
+        else:
+            named = claims(self.header)
+        named = self._without_answered(named)
+        self.chosen |= {role: indexes[0] for role, indexes in named.items() if len(indexes) == 1}
         is_complete = all(role in self.chosen for role in PAPER_ORDER)
-        self._drop_other_sizes()
+        self._drop_non_pixel_sizes()
         self._settle_picture()
         self._settle_link(named.get("url", []))
         self._settle_price(is_complete)
         self._settle_currency()
         if self._open:
-            raise self._asking()
+            raise self._open_choice_error()
         self._notice_choices(was_named="price" in named or "price" in answer)
 
     @property
@@ -94,20 +93,29 @@ class Recognition:
         tiers = dict.fromkeys(self._cells(self.chosen["tier"])) if "tier" in self.chosen else {}
         return Question([*map(str, self.header)], shown, self.chosen | guesses, (*map(str, tiers),))
 
+    def _without_answered(self, named: dict[str, list[int]]) -> dict[str, list[int]]:
+        """Return each role's candidates, without the roles and columns in the user's answer."""
+        remaining = {}
+        for role, indexes in named.items():
+            free = [index for index in indexes if index not in self.answer.values()]
+            if free and role not in self.answer:
+                remaining[role] = free
+        return remaining
+
     def _cells(self, index: int) -> list[str]:
-        rows = self._rows
-        return [row.cells[index] for row in rows if index < len(row.cells) and row.cells[index]]
+        return [cell for row in self._rows if (cell := row.cell(index))]
 
-    def _holds(self, index: int, fits: Callable[[str], object]) -> bool:
+    def _mostly_fits(self, index: int, fits: Callable[[str], object]) -> bool:
         cells = self._cells(index)
-        return 2 * sum(map(bool, map(fits, cells))) >= len(cells) > 0
+        fitting = sum(1 for cell in cells if fits(cell))
+        return bool(cells) and 2 * fitting >= len(cells)
 
-    def _free(self, fits: Callable[[str], object], words: re.Pattern[str]) -> list[int]:
+    def _fitting_columns(self, fits: Callable[[str], object], words: re.Pattern[str]) -> list[int]:
         """The unused columns whose cells fit, those with one of these words first."""
-        fitting = [index for index in self.unused if self._holds(index, fits)]
-        return sorted(fitting, key=lambda index: not self._says(index, words))
+        fitting = [index for index in self.unused if self._mostly_fits(index, fits)]
+        return sorted(fitting, key=lambda index: not self._heading_has(index, words))
 
-    def _says(self, index: int, words: re.Pattern[str]) -> bool:
+    def _heading_has(self, index: int, words: re.Pattern[str]) -> bool:
         return bool(words.search(words_of(self.header[index])))
 
     def _settle(self, role: str, candidates: list[int]) -> None:
@@ -116,17 +124,17 @@ class Recognition:
         else:
             self._open[role] = candidates
 
-    def _clear_first(self, candidates: list[int], words: re.Pattern[str]) -> list[int]:
-        return [index for index in candidates if self._says(index, words)] or candidates
+    def _prefer_headings(self, candidates: list[int], words: re.Pattern[str]) -> list[int]:
+        return [index for index in candidates if self._heading_has(index, words)] or candidates
 
-    def _drop_other_sizes(self) -> None:
+    def _drop_non_pixel_sizes(self) -> None:
         """A column named “size” may hold “Large”. It gives sizes only if half its cells do."""
         for roles, fits, example in (
             (["size"], is_size, "120x60"),
             (["width", "height"], is_length, 120),
         ):
             indexes = [self.chosen[r] for r in roles if r in self.chosen and r not in self.answer]
-            if any(self._holds(index, fits) for index in indexes):
+            if any(self._mostly_fits(index, fits) for index in indexes):
                 continue
             for role, index in list(self.chosen.items()):
                 if index in indexes and (cells := self._cells(index)):
@@ -134,9 +142,7 @@ class Recognition:
                         f"{quoted(cells[0])} under {label(self.header, index)} is not in pixels, "
                         f"so that column gives no sizes. If it should, write them like {example}."
                     )
-                    line = next(
-                        row.line for row in self._rows if row.cells[index:][:1] == cells[:1]
-                    )
+                    line = next(row.line for row in self._rows if row.cell(index) == cells[0])
                     self._findings.notice(line, "bad_size", message)
                     del self.chosen[role]
 
@@ -145,27 +151,31 @@ class Recognition:
             named = self.chosen["filename"]
             if "filename" in self.answer or any(map(self._is_picture, self._cells(named))):
                 return
-            if found := self._free(self._is_picture, _PICTURE_WORDS):
+            if found := self._fitting_columns(self._is_picture, _PICTURE_WORDS):
                 self.chosen["filename"] = found[0]
             return
-        links = [i for i in self._free(is_link, _PICTURE_WORDS) if self._says(i, _PICTURE_WORDS)]
-        found = self._free(self._is_picture, _PICTURE_WORDS)
-        found = found or self._free(is_picture_name, _PICTURE_WORDS) or links
-        self._settle("filename", self._clear_first(found, _PICTURE_WORDS))
+        found = self._fitting_columns(self._is_picture, _PICTURE_WORDS)
+        if not found:
+            found = self._fitting_columns(is_picture_name, _PICTURE_WORDS)
+        if not found:
+            links = self._fitting_columns(is_link, _PICTURE_WORDS)
+            found = [index for index in links if self._heading_has(index, _PICTURE_WORDS)]
+        self._settle("filename", self._prefer_headings(found, _PICTURE_WORDS))
 
-    def _settle_link(self, rivals: list[int]) -> None:
+    def _settle_link(self, named: list[int]) -> None:
         if "url" in self.answer or "url" in self.chosen:
             return
-        found = self._free(lambda cell: isinstance(cell, LinkCell) or is_link(cell), _LINK_WORDS)
-        if found := [index for index in found if not self._holds(index, is_picture_name)]:
-            self._settle(
-                "url", [i for i in rivals if i in found] or self._clear_first(found, _LINK_WORDS)
-            )
+        found = self._fitting_columns(
+            lambda cell: isinstance(cell, LinkCell) or is_link(cell), _LINK_WORDS
+        )
+        if found := [index for index in found if not self._mostly_fits(index, is_picture_name)]:
+            named_and_found = [index for index in named if index in found]
+            self._settle("url", named_and_found or self._prefer_headings(found, _LINK_WORDS))
 
     def _settle_price(self, is_complete: bool) -> None:
         """`is_complete`: the headings name every column of the paper, and are then believed."""
         named = self.chosen.get("price")
-        if "price" in self.answer or (named is not None and self._is_of_tiers(named)):
+        if "price" in self.answer or (named is not None and self._holds_tier_names(named)):
             if "price" not in self.answer:
                 self.chosen["tier"] = self.chosen.pop("price")
             if not self.chosen.keys() & {"price", "tier"}:
@@ -173,14 +183,14 @@ class Recognition:
             return
         others = [
             index
-            for index in self._free(is_amount, _MONEY_WORDS)
-            if not (is_a_rate(self.header[index]) or self._says(index, _COUNT_WORDS))
+            for index in self._fitting_columns(is_amount, _MONEY_WORDS)
+            if not (is_a_rate(self.header[index]) or self._heading_has(index, _COUNT_WORDS))
         ]
         if named is None:
             if others or "tier" not in self.chosen:
                 self._settle_unnamed_price(others)
             return
-        likely = [index for index in others if self._says(index, _MONEY_WORDS)]
+        likely = [index for index in others if self._heading_has(index, _MONEY_WORDS)]
         is_plain = words_of(self.header[named]) == "price" or not any(self.header)
         if not is_plain and (totals := [i for i in likely if self._is_a_total_of(named, i)]):
             self._open["price"] = [*totals, self.chosen.pop("price")]
@@ -190,7 +200,7 @@ class Recognition:
             self._other_prices = likely
 
     def _settle_unnamed_price(self, candidates: list[int]) -> None:
-        if "tier" in self.chosen and not self._says(candidates[0], _MONEY_WORDS):
+        if "tier" in self.chosen and not self._heading_has(candidates[0], _MONEY_WORDS):
             self._open["price"] = candidates  # the tiers may be what sets the prices
         else:
             self._settle("price", candidates)
@@ -202,11 +212,11 @@ class Recognition:
         if self.heading_currency:
             self.chosen.pop("currency", None)
         elif "currency" not in self.chosen:
-            found = [i for i in self.unused if self._holds(i, is_surely_a_currency)]
+            found = [i for i in self.unused if self._mostly_fits(i, is_surely_a_currency)]
             if found:
                 self.chosen["currency"] = min(found, key=lambda i: abs(i - self.chosen["price"]))
 
-    def _is_of_tiers(self, index: int) -> bool:
+    def _holds_tier_names(self, index: int) -> bool:
         cells = self._cells(index)
         are_words = all(re.fullmatch(r"[^\W\d_][^\d]{2,}", cell) for cell in cells)
         return are_words and len(set(cells)) > 1 and "tier" not in self.chosen
@@ -232,23 +242,24 @@ class Recognition:
             others = " or ".join(label(self.header, i) for i in self._other_prices[:_MOST_OFFERED])
             messages.append(f"The price could also be {others}.")
         if messages:
-            remedies = self._offers("price", self._other_prices)
+            remedies = self._remedies("price", self._other_prices)
             self._findings.notice(self._line, "unused_columns", " ".join(messages), remedies)
 
-    def _offers(self, role: str, candidates: Sequence[int | None]) -> tuple[Remedy, ...]:
+    def _remedies(self, role: str, candidates: Sequence[int | None]) -> tuple[Remedy, ...]:
         """Each is a whole answer, with the best guess for the other open choices."""
+
+        def wording(index: int | None) -> str:
+            if index is None:
+                return "Use tiers"
+            return f"Use {label(self.header, index)} as the {role}"
+
         guesses = {other: found[0] for other, found in self._open.items() if found}
         return tuple(
-            Remedy(
-                f"Use {label(self.header, index)} as the {role}"
-                if index is not None
-                else "Use tiers",
-                {"columns": self.written({**guesses, role: index})},
-            )
+            Remedy(wording(index), {"columns": self.written({**guesses, role: index})})
             for index in candidates[:_MOST_OFFERED]
         )
 
-    def _asking(self) -> UnusableError:
+    def _open_choice_error(self) -> UnusableError:
         role, candidates = next(iter(self._open.items()))
         if not candidates:
             rates = [cell for cell in self.header if role == "price" and is_a_rate(cell)]
@@ -261,7 +272,7 @@ class Recognition:
             )
             return UnusableError("bad_header", message, question=self.question)
         by_tier = [None] if role == "price" and "tier" in self.chosen else []
-        remedies = self._offers(role, [*candidates[: _MOST_OFFERED - 1], *by_tier])
+        remedies = self._remedies(role, [*candidates[: _MOST_OFFERED - 1], *by_tier])
         names = " or ".join(label(self.header, index) for index in candidates[:_MOST_OFFERED])
         message = (
             f"Which column {_NEEDED[role]}: {names}? Say so with “columns”, as in "

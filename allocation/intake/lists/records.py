@@ -27,7 +27,7 @@ from allocation.intake.lists.writing import OWN_HEADER
 Record = dict[str, str]
 
 _MAX_TITLE_ROWS = 30
-_SPILL = re.compile(r"[\d.]+|[^\s=?]*[=?]\S+")
+_REST_OF_SPLIT_CELL = re.compile(r"[\d.]+|[^\s=?]*[=?]\S+")
 _THOUSANDS = re.compile(r"\D{0,3}\d{1,3},\d{3}(\.\d+)?")
 
 
@@ -46,15 +46,17 @@ def read_records(
     findings: Findings,
 ) -> Records:
     titles, header, rows = _split(table.rows)
-    for row in titles if header else ():
-        _notice_no_ad(row, findings)
+    if header:
+        for row in titles:
+            _notice_no_ad(row, findings)
     if len(rows) > limits.ads:
         raise too_many_ads(limits)
     if not rows:
         raise empty_list()
     presumed = {} if header else _paper_columns(rows)
-    is_own = header and (*header.cells[: len(OWN_HEADER)],) == OWN_HEADER
-    known = {role: role for role in OWN_HEADER if is_own}  # none of these has another meaning
+    is_own = header is not None and tuple(header.cells[: len(OWN_HEADER)]) == OWN_HEADER
+    # In a list that we wrote, no heading has another meaning than the role that it names.
+    known = {role: role for role in OWN_HEADER} if is_own else {}
     recognition = Recognition(header or Row(0, []), rows, is_picture, findings)
     recognition.choose({**known, **answer}, presumed)
     length = max(recognition.chosen.values()) + 1 if presumed else len(recognition.header)
@@ -104,8 +106,9 @@ def _paper_columns(rows: list[Row]) -> dict[str, int]:
     indexes = {role: indent + index for index, role in enumerate(PAPER_ORDER)}
     cells = next((row.cells for row in rows if any(map(is_picture_name, row.cells))), [])
     pictures = [index for index, cell in enumerate(cells) if is_picture_name(cell)]
-    is_price_a_link = any(map(is_link, cells[indexes["price"] :][:1]))
-    return {} if (pictures and indexes["filename"] not in pictures) or is_price_a_link else indexes
+    is_picture_elsewhere = bool(pictures) and indexes["filename"] not in pictures
+    is_price_a_link = indexes["price"] < len(cells) and is_link(cells[indexes["price"]])
+    return {} if is_picture_elsewhere or is_price_a_link else indexes
 
 
 def _notice_no_ad(row: Row, findings: Findings) -> None:
@@ -131,8 +134,8 @@ def _may_be_an_ad(row: Row, id: str) -> bool:
     if len(filled) == 1:
         return names_a_picture_or_link(text) and (text[0].isdigit() or is_picture_name(text))
     has_figures = len(filled) >= len(PAPER_ORDER) and any(map(str.isdigit, text))
-    has_figures &= filled[0].casefold().rstrip(":") not in ("total", "sum")
-    return has_figures or looks_like_id(id) or names_a_picture_or_link(text)
+    says_total = filled[0].casefold().rstrip(":") in ("total", "sum")
+    return (has_figures and not says_total) or looks_like_id(id) or names_a_picture_or_link(text)
 
 
 def _is_ad_without_picture(row: Row, record: Record, totals: Totals) -> bool:
@@ -145,7 +148,7 @@ def _is_ad_without_picture(row: Row, record: Record, totals: Totals) -> bool:
     return not totals.is_total(row.line, label, price)
 
 
-def _spread_dates(record: Record) -> None:
+def _split_date_range(record: Record) -> None:
     """Give a record whose dates stand in one cell a first and a last day of their own."""
     if both := record.pop("dates", ""):
         first, last = split_range(both) or (both, both)
@@ -177,8 +180,8 @@ class _RowReader:
             if row.line not in prices and not _is_ad_without_picture(row, record, totals):
                 _notice_no_ad(row, self._findings)
                 totals.start_section(row.line)
-            elif fault := self._fault(cells):
-                self._findings.refuse(row.line, UnusableError("bad_row", fault))
+            elif message := self._row_error(cells):
+                self._findings.refuse(row.line, UnusableError("bad_row", message))
                 self.unreadable[row.line] = record | {"price": "", "tier": ""}
             else:
                 if len(cells) > self._length and "url" in record:
@@ -188,21 +191,21 @@ class _RowReader:
                 )
                 if self._heading_currency:
                     record.setdefault("currency", self._heading_currency)
-                _spread_dates(record)
+                _split_date_range(record)
                 self.records[row.line] = record
-        for role in (
-            ("url", "price") if self._delimiter == "," else ("url",) * bool(self._delimiter)
-        ):
-            self._notice_spills(rows, role)
+        if self._delimiter:
+            self._notice_split_cells(rows, "url")
+        if self._delimiter == ",":
+            self._notice_split_cells(rows, "price")
 
     def _record(self, row: Row) -> Record:
         return {role: row.cells[i] for role, i in self._indexes.items() if i < len(row.cells)}
 
     def _is_ad(self, row: Row) -> bool:
-        index = self._indexes.get("id", len(row.cells))
-        return _may_be_an_ad(row, row.cells[index] if index < len(row.cells) else "")
+        index = self._indexes.get("id")
+        return _may_be_an_ad(row, "" if index is None else row.cell(index))
 
-    def _fault(self, cells: list[str]) -> str | None:
+    def _row_error(self, cells: list[str]) -> str | None:
         if len(cells) < self._needed:
             text = quoted((self._delimiter or " ").join(cells))
             return f"{text} is not an ad. Give it at least a picture and a price."
@@ -227,7 +230,7 @@ class _RowReader:
             )
         return link if count > 1 else cells[0]
 
-    def _notice_spills(self, rows: list[Row], role: str) -> None:
+    def _notice_split_cells(self, rows: list[Row], role: str) -> None:
         """An unquoted delimiter in a price or link goes unseen if it only fills an empty column."""
         after = self._indexes.get(role, self._length) + 1
         texts = {self._indexes.get(each) for each in ("alt", "name", "tier", "competitors")}
@@ -236,7 +239,7 @@ class _RowReader:
         pairs = {
             row.line: self._delimiter.join(row.cells[after - 1 : after + 1])
             for row in rows
-            if _SPILL.fullmatch("".join(row.cells[after : after + 1]))
+            if _REST_OF_SPLIT_CELL.fullmatch(row.cell(after))
         }
         are_thousands = role == "price" and all(map(_THOUSANDS.fullmatch, pairs.values()))
         if are_thousands or len(pairs) <= max(2, len(rows) // 2):  # else it is a column of figures

@@ -50,34 +50,42 @@ def read_table(
             "Remove the rows and columns that you do not need.",
         )
     if is_workbook:
-        return Table(_tidy(workbooks.read_sheet(data, _likeness, limits, findings), limits), "")
+        return Table(
+            _trimmed_rows(workbooks.read_sheet(data, _row_score, limits, findings), limits), ""
+        )
     text = decode(data, is_picture, findings)
     if declared := _SEP_LINE.match(text):
         text, delimiter = text[declared.end() :], declared[1]
     else:
-        delimiter = max(_DELIMITERS, key=lambda delimiter: _fitness(text[:_MAX_LINE], delimiter))
-    return Table(_tidy(_records(text, delimiter), limits), delimiter)
+        delimiter = max(
+            _DELIMITERS, key=lambda delimiter: _delimiter_score(text[:_MAX_LINE], delimiter)
+        )
+    return Table(_trimmed_rows(_csv_rows(text, delimiter), limits), delimiter)
 
 
-def _fitness(text: str, delimiter: str) -> tuple[int, int]:
+def _delimiter_score(text: str, delimiter: str) -> tuple[int, int]:
     """How much the first rows look like a price list when split so, and then like any table."""
     rows: list[list[str]] = []
     with suppress(UnusableError):
-        rows.extend(row.cells for row in islice(_records(text, delimiter), _SAMPLE_ROWS))
+        rows.extend(row.cells for row in islice(_csv_rows(text, delimiter), _SAMPLE_ROWS))
     lengths = Counter(len(cells) for cells in rows if len(cells) > 1)
-    return sum(map(_likeness, rows)), max(lengths.values(), default=0)
+    return sum(map(_row_score, rows)), max(lengths.values(), default=0)
 
 
-def _likeness(cells: list[str]) -> int:
+def _row_score(cells: list[str]) -> int:
     """To a header or an ad."""
     filled = [cell for cell in map(trim, cells) if cell]
     if is_header(filled):
         return _SAMPLE_ROWS
-    has_id = len(filled) >= len(PAPER_ORDER) and looks_like_id(filled[0])
-    return has_id + (len(filled) > 1 and any(map(is_picture_name, filled)))
+    score = 0
+    if len(filled) >= len(PAPER_ORDER) and looks_like_id(filled[0]):
+        score += 1
+    if len(filled) > 1 and any(map(is_picture_name, filled)):
+        score += 1
+    return score
 
 
-def _records(text: str, delimiter: str) -> Iterator[Row]:
+def _csv_rows(text: str, delimiter: str) -> Iterator[Row]:
     line = 1
     try:
         reader = csv.reader(_short_lines(text), delimiter=delimiter, skipinitialspace=True)
@@ -106,9 +114,9 @@ def _swallows_a_row(cells: list[str], delimiter: str) -> bool:
     return any(line.count(delimiter) >= 3 and names_a_picture_or_link(line) for line in later_lines)
 
 
-def _tidy(records: Iterable[Row], limits: Limits) -> list[Row]:
+def _trimmed_rows(raw_rows: Iterable[Row], limits: Limits) -> list[Row]:
     rows: list[Row] = []
-    for line, raw, is_hidden in records:
+    for line, raw, is_hidden in raw_rows:
         cells = [trim(cell) for cell in raw]
         while cells and not cells[-1]:
             cells.pop()

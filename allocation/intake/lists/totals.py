@@ -10,7 +10,8 @@ from itertools import accumulate
 from allocation.intake.lists.prices import readings_of
 
 _TOTAL = re.compile(
-    r"(sub|zwischen|gesamt|end)?(totals?|totaal|totale|sum|summe|som|somme|suma|razem|gesamt|betrag)"
+    r"(sub|zwischen|gesamt|end)?"
+    r"(totals?|totaal|totale|sum|summe|som|somme|suma|razem|gesamt|betrag)"
 )
 _STATISTIC = re.compile(r"average|avg|mean|median|count|vat|tax|btw|mwst|ust|tva|iva|discount")
 _QUALIFIER = re.compile(
@@ -37,9 +38,11 @@ class Totals:
         “Total Wine” may be a sponsor, so a label with other words counts only if its amount fits.
         """
         words = re.findall(r"[^\W\d_]+", label.casefold())
-        says_total, says_statistic = (any(map(k.fullmatch, words)) for k in (_TOTAL, _STATISTIC))
+        says_total = any(map(_TOTAL.fullmatch, words))
+        says_statistic = any(map(_STATISTIC.fullmatch, words))
         says_no_more = all(
-            any(k.fullmatch(w) for k in (_TOTAL, _STATISTIC, _QUALIFIER)) for w in words
+            _TOTAL.fullmatch(word) or _STATISTIC.fullmatch(word) or _QUALIFIER.fullmatch(word)
+            for word in words
         )
         if not words or (says_total and says_no_more):
             return True

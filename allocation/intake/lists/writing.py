@@ -21,7 +21,7 @@ def write_list(records: Iterable[Mapping[str, str]], more_headings: Sequence[str
     writer = csv.writer(text, delimiter=";", quoting=csv.QUOTE_ALL)
     writer.writerow(map(guarded, header))
     for record in records:
-        cells = {**record, "price": _plain(record.get("price", ""))}
+        cells = {**record, "price": _normalise_price(record.get("price", ""))}
         writer.writerow(guarded(read_text(cells.get(heading, ""))) for heading in header)
     return text.getvalue().encode("utf-8-sig")
 
@@ -36,7 +36,7 @@ def unmistakable(price: Decimal) -> str:
     return f"{text}0" if is_ambiguous_amount(text) else text
 
 
-def _plain(price: str) -> str:
+def _normalise_price(price: str) -> str:
     """Write a typed price with a decimal point. One that is unclear stays, to be asked about."""
     with suppress(UnusableError):
         if not is_ambiguous_amount(price) or not price.replace(".", "").isdecimal():

@@ -53,4 +53,6 @@ def _with_gamma(rgba: Image.Image, info: Mapping[Any, Any]) -> Image.Image:
         return rgba
     light = np.linspace(0, 1, 256) ** (1 / gamma)
     encoded = np.where(light <= 0.0031308, 12.92 * light, 1.055 * light ** (1 / 2.4) - 0.055)
-    return rgba.point([*np.rint(255 * encoded).astype(int).tolist() * 3, *range(256)])
+    colour_table = np.rint(255 * encoded).astype(int).tolist()
+    alpha_table = list(range(256))
+    return rgba.point(colour_table * 3 + alpha_table)

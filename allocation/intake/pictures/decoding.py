@@ -20,7 +20,7 @@ from allocation.intake.limits import MEGABYTE
 from allocation.intake.pictures.avif import avif_plays
 from allocation.intake.pictures.colours import to_full_colour, to_srgb
 from allocation.intake.pictures.facts import Size
-from allocation.intake.pictures.frames import first_frame, telling_frame
+from allocation.intake.pictures.frames import first_frame, representative_frame
 from allocation.intake.pictures.repairs import repaired, with_end_marker
 from allocation.intake.pictures.resampling import reduced
 from allocation.intake.signatures import describe
@@ -33,7 +33,7 @@ _DAMAGE = (
     *(TypeError, AttributeError, AssertionError, struct.error, zlib.error),
 )
 _WEBP_CANVASES = 200 * MEGABYTE  # which its decoder may take before it tells the size
-_TURNS = {
+_EXIF_TRANSPOSES = {
     2: Image.Transpose.FLIP_LEFT_RIGHT,
     3: Image.Transpose.ROTATE_180,
     4: Image.Transpose.FLIP_TOP_BOTTOM,
@@ -83,7 +83,7 @@ class Raster:
             image.draft(None, (max(1, size[0] // shrink), max(1, size[1] // shrink)))
             shrink = max(1, shrink // round(size[0] / image.width))
         elif frame is None and getattr(image, "is_animated", False):
-            frame = 0 if self.format == "TIFF" else telling_frame(_open(self._data)[1])
+            frame = 0 if self.format == "TIFF" else representative_frame(_open(self._data)[1])
             which = "The frame that shows most" if frame > first_frame(image) else "Its first frame"
             notes["animation"] = f"is an animation or has several pages. {which} is used."
         if self.format == "AVIF" and b"colr" not in self._data:
@@ -100,25 +100,29 @@ class Raster:
             return avif_plays(self._data)
         loops = self._image.info.get("loop")
         if self.format == "GIF":  # which counts its repeats, and has none unless it says so
-            return 1 if loops is None else loops and loops + 1
+            if loops is None:
+                return 1
+            return 0 if loops == 0 else int(loops) + 1
         return int(loops or 0)
 
     def frames(self, shrink: int) -> Iterator[tuple[Image.Image, int]]:
         """Each with its milliseconds, up to the end or the first damage, as a browser has it."""
         image = self._image
+        if self.format not in _ANIMATED:
+            return
         with suppress(*_DAMAGE):
-            for frame in count(first_frame(image)) if self.format in _ANIMATED else ():
-                pixels, lasts = (
-                    _pixels(image, frame, shrink),
-                    round(image.info.get("duration") or 0),
-                )
-                yield pixels, lasts if lasts > _TOO_SHORT else _INSTEAD_OF_TOO_SHORT
+            for frame in count(first_frame(image)):
+                pixels = _pixels(image, frame, shrink)
+                duration = round(image.info.get("duration") or 0)
+                if duration <= _TOO_SHORT:
+                    duration = _INSTEAD_OF_TOO_SHORT
+                yield pixels, duration
 
 
 def _pixels(image: Image.Image, frame: int, shrink: int) -> Image.Image:
     pixels = to_srgb(reduced(_loaded(image, frame), shrink, to_full_colour), image.info)
-    if (orientation := _orientation(image)) in _TURNS:
-        pixels = pixels.transpose(_TURNS[orientation])
+    if (orientation := _orientation(image)) in _EXIF_TRANSPOSES:
+        pixels = pixels.transpose(_EXIF_TRANSPOSES[orientation])
     pixels = pixels.copy() if pixels is image else pixels  # without the file and its decoder
     pixels.info.clear()
     return pixels
@@ -133,8 +137,10 @@ def _open(data: bytes) -> tuple[bytes, Image.Image]:
         raise UnusableError("limit", message) from None
     except _DAMAGE:
         kind = describe(data)
-        kind = kind if kind and "single" not in kind else "damaged, or not a picture"
-        raise _damaged(kind, _WEBP_CANVASES * (data[8:12] == b"WEBP")) from None
+        if not kind or "single" in kind:  # “a single PNG picture” is of a format that we read
+            kind = "damaged, or not a picture"
+        memory = _WEBP_CANVASES if data[8:12] == b"WEBP" else 0
+        raise _damaged(kind, memory) from None
 
 
 def _damaged(fault: str, memory: int) -> UnusableError:
@@ -144,20 +150,20 @@ def _damaged(fault: str, memory: int) -> UnusableError:
 
 def _loaded(image: Any, frame: int) -> Image.Image:
     """With the transparency that Pillow would lose."""
-    first_part = image.tile[0] if image.tile else None
+    first_tile = image.tile[0] if image.tile else None
     if frame:
         image.seek(frame)
     image.load()
-    if image.format == "PNG" and first_part and "transparency" in image.info:
-        image.info["transparency"] = _in_8_bits(image.info["transparency"], first_part.args)
+    if image.format == "PNG" and first_tile and "transparency" in image.info:
+        image.info["transparency"] = _in_8_bits(image.info["transparency"], first_tile.args)
     elif (
         image.format == "GIF"
         and not frame
-        and first_part
-        and first_part.extents != (0, 0, *image.size)
+        and first_tile
+        and first_tile.extents != (0, 0, *image.size)
     ):
         screen = Image.new("RGBA", image.size)  # clear where the frame does not reach
-        screen.paste(image.crop(first_part.extents).convert("RGBA"), first_part.extents)
+        screen.paste(image.crop(first_tile.extents).convert("RGBA"), first_tile.extents)
         return screen
     loaded: Image.Image = image
     return loaded

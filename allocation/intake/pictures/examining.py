@@ -25,7 +25,7 @@ from allocation.intake.pictures.picture_cache import (
 from allocation.intake.pictures.trimming import content_of, is_empty
 
 _COPY_PIXELS = MEGAPIXEL // 4  # a picture up to this size is as quickly decoded again
-_STUDIED_WHOLE = MEGAPIXEL  # so that one that may be shown unscaled is trimmed to the pixel
+_DECODED_UNSHRUNK = MEGAPIXEL  # so that one that may be shown unscaled is trimmed to the pixel
 _DECODED_BEFORE_COUNTING = 32 * MEGAPIXEL
 
 
@@ -36,13 +36,13 @@ class Known(NamedTuple):
     picture_cache: PictureCache
 
 
-class _Found(NamedTuple):
+class _Examined(NamedTuple):
     picture: Picture
     miniature: Image.Image
     copy: Packed | None
 
 
-_Outcome = tuple[Member, _Found | UnusableError]
+_Outcome = tuple[Member, _Examined | UnusableError]
 
 
 class Examiner:
@@ -54,8 +54,8 @@ class Examiner:
     def examine(self, members: Iterable[Member]) -> dict[Member, Picture | UnusableError]:
         """Raises `TooMuchError`, after little work, if there are too many pixels in all."""
         return {
-            member: self._cache.add(*found) if isinstance(found, _Found) else found
-            for member, found in run_all(self._tasks(list(members)))
+            member: self._cache.add(*outcome) if isinstance(outcome, _Examined) else outcome
+            for member, outcome in run_all(self._tasks(list(members)))
         }
 
     def _tasks(self, members: list[Member]) -> Iterator[Task[_Outcome]]:
@@ -64,7 +64,7 @@ class Examiner:
         total, later = 0, []
         for member, picture in sorted(old.items(), key=lambda item: item[1].number):
             total += 0 if picture.is_drawing else picture.width * picture.height
-            yield Task(0, partial(_attempt, member, partial(self._recall, picture)))
+            yield Task(0, partial(_attempt, member, partial(self._from_earlier_check, picture)))
         for member in (member for member in members if member not in old):
             area, task = self._task(member)
             total += area
@@ -85,7 +85,7 @@ class Examiner:
         try:
             data = read_member(member, self._limits)
             if svg.is_svg(data):
-                work = partial(self._drawing, member, data)
+                work = partial(self._examine_drawing, member, data)
                 return 0, Task(svg.MEMORY, partial(_attempt, member, work))
             raster = Raster(data)
             is_shown_whole = member.path is None
@@ -96,43 +96,43 @@ class Examiner:
         except UnusableError as error:
             refusal = member, error.detached()
             return 0, Task(0, lambda: refusal)
-        return raster.area, Task(
-            raster.memory, partial(_attempt, member, partial(_photo, member, raster))
-        )
+        work = partial(_examine_raster, member, raster)
+        return raster.area, Task(raster.memory, partial(_attempt, member, work))
 
-    def _recall(self, picture: Picture) -> _Found:
+    def _from_earlier_check(self, picture: Picture) -> _Examined:
         assert self._known
         picture_cache = self._known.picture_cache
         copy = picture_cache.packed_copy(picture.copy) if picture.copy else None
-        return _Found(picture, picture_cache.miniature(picture), copy)
+        return _Examined(picture, picture_cache.miniature(picture), copy)
 
-    def _drawing(self, member: Member, data: bytes) -> _Found:
+    def _examine_drawing(self, member: Member, data: bytes) -> _Examined:
         decoded = self._svg.preview(data)
-        return _found(member, decoded, is_drawing=True)._replace(copy=packed(decoded.pixels))
+        examined = _examine_pixels(member, decoded, is_drawing=True)
+        return examined._replace(copy=packed(decoded.pixels))
 
     def close(self) -> None:
         self._cache.flush()
 
 
-def _photo(member: Member, raster: Raster) -> _Found:
+def _examine_raster(member: Member, raster: Raster) -> _Examined:
     shrink = math.ceil(math.sqrt(raster.area / _COPY_PIXELS))
-    at_once = shrink if raster.area > _STUDIED_WHOLE else 1
-    decoded = raster.decode(at_once)
-    found = _found(member, decoded, is_drawing=False)
+    decoding_shrink = shrink if raster.area > _DECODED_UNSHRUNK else 1
+    decoded = raster.decode(decoding_shrink)
+    examined = _examine_pixels(member, decoded, is_drawing=False)
     if shrink == 1 or raster.format == "JPEG":  # which decodes at a reduced size
-        return found
-    return found._replace(copy=packed(decoded.pixels.reduce(shrink // at_once)))
+        return examined
+    return examined._replace(copy=packed(decoded.pixels.reduce(shrink // decoding_shrink)))
 
 
-def _found(member: Member, decoded: Decoded, is_drawing: bool) -> _Found:
+def _examine_pixels(member: Member, decoded: Decoded, is_drawing: bool) -> _Examined:
     pixels, size, notes, frame = decoded
     if member.path is not None and is_empty(pixels):
         notes["empty_picture"] = "is empty: it shows nothing at all. Ask for it again."
     picture = Picture(member.path, *size, is_drawing, frame, content_of(pixels, size), notes)
-    return _Found(picture, miniature_of(pixels), None)
+    return _Examined(picture, miniature_of(pixels), None)
 
 
-def _attempt(member: Member, work: Callable[[], _Found]) -> _Outcome:
+def _attempt(member: Member, work: Callable[[], _Examined]) -> _Outcome:
     try:
         return member, work()
     except UnusableError as error:

@@ -58,15 +58,18 @@ class PictureLoader:
         """How often an animation runs (0 is for ever), and its frames with their milliseconds."""
         raster = Raster(self._original(view.picture))
         frames = raster.frames(_shrink(view.scale))
-        return raster.plays, ((_cut(pixels, view), lasts) for pixels, lasts in frames)
+        return raster.plays, (
+            (_crop_and_resize(pixels, view), duration) for pixels, duration in frames
+        )
 
     def _task(self, views: dict[int, View]) -> Task[list[tuple[int, Image.Image]]]:
         memory, open_source = self._source(list(views.values()))
 
         def run() -> list[tuple[int, Image.Image]]:
-            source, distinct = open_source(), {view[1:]: view for view in views.values()}
+            source = open_source()
+            distinct = {(view.box, view.size): view for view in views.values()}
             drawn = {key: source(view) for key, view in distinct.items()}
-            return [(index, drawn[view[1:]]) for index, view in views.items()]
+            return [(index, drawn[view.box, view.size]) for index, view in views.items()]
 
         return Task(memory, run)
 
@@ -75,17 +78,21 @@ class PictureLoader:
         picture, copy = views[0].picture, views[0].picture.copy
         if picture.is_drawing and copy:
             if copy.size == picture.size and all(view == View.whole(picture) for view in views):
-                return 0, lambda: partial(_cut, self._cache.copy(copy))
+                return 0, lambda: partial(_crop_and_resize, self._cache.copy(copy))
             data = self._original(picture)
             return svg.MEMORY, lambda: partial(self._from_drawing, data)
         if fits_a_miniature(picture.size):
             miniature = self._cache.miniature(picture)
-            return 0, lambda: partial(_cut, miniature)
+            return 0, lambda: partial(_crop_and_resize, miniature)
         scale = max(view.scale for view in views)
         if copy and copy.size[0] / picture.width >= HEADROOM * scale:
-            return 4 * copy.size[0] * copy.size[1], lambda: partial(_cut, self._cache.copy(copy))
+            return 4 * copy.size[0] * copy.size[1], lambda: partial(
+                _crop_and_resize, self._cache.copy(copy)
+            )
         raster, shrink = Raster(self._original(picture)), _shrink(scale)
-        return raster.memory, lambda: partial(_cut, raster.decode(shrink, picture.frame).pixels)
+        return raster.memory, lambda: partial(
+            _crop_and_resize, raster.decode(shrink, picture.frame).pixels
+        )
 
     def _from_drawing(self, data: bytes, view: View) -> Image.Image:
         try:
@@ -93,7 +100,7 @@ class PictureLoader:
         except (UnusableError, TooMuchError):  # it passed the check, so it must not fail the job
             assert view.picture.copy
             self.blurred.append(view.picture)
-            return _cut(self._cache.copy(view.picture.copy), view)
+            return _crop_and_resize(self._cache.copy(view.picture.copy), view)
 
 
 def _shrink(scale: float) -> int:
@@ -101,7 +108,7 @@ def _shrink(scale: float) -> int:
     return max(1, int(1 / (HEADROOM * scale)))
 
 
-def _cut(pixels: Image.Image, view: View) -> Image.Image:
+def _crop_and_resize(pixels: Image.Image, view: View) -> Image.Image:
     """`pixels` show the whole picture, at any scale."""
     if pixels.size == view.size == view.picture.size and view.box == (0, 0, *view.size):
         return pixels
@@ -114,8 +121,6 @@ def _cut(pixels: Image.Image, view: View) -> Image.Image:
     )
     block = int(pixels.width / width / (HEADROOM * view.scale))
     if block > 1:
-        pixels, box = (
-            pixels.reduce(block),
-            (box[0] / block, box[1] / block, box[2] / block, box[3] / block),
-        )
+        pixels = pixels.reduce(block)
+        box = box[0] / block, box[1] / block, box[2] / block, box[3] / block
     return resized(pixels, view.size, box)

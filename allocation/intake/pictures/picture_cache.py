@@ -94,7 +94,7 @@ class PictureCache:
 
     def __init__(self, open_file: Callable[[str], IO[bytes]]) -> None:
         self._open = open_file
-        self._held: tuple[int, list[bytes]] = -1, []
+        self._held: tuple[int, list[bytes]] = -1, []  # a file's index, and its records
         self._copies: IO[bytes] | None = None
         self._reading = threading.Lock()
 
@@ -110,10 +110,12 @@ class PictureCache:
         return _unpacked(self._records(index)[place])
 
     def _records(self, index: int) -> list[bytes]:
-        if self._held[0] != index:
+        held_index, records = self._held
+        if held_index != index:
             with self._open(_miniatures_file(index)) as file:
-                self._held = index, _split_miniatures(file.read())
-        return self._held[1]
+                records = _split_miniatures(file.read())
+            self._held = index, records
+        return records
 
     def packed_copy(self, copy: Copy) -> Packed:
         with self._reading:

@@ -70,11 +70,11 @@ def with_end_marker(jpeg: bytes) -> bytes:
     """A JPEG that lacks only its end marker is whole: what follows its data changes no pixel."""
     if _JPEG_END in jpeg[jpeg.rfind(b"\xff\xda") :]:
         return jpeg
-    first, second = (_small(jpeg + filler * 64 + _JPEG_END) for filler in (b"\x55", b"\xa7"))
+    first, second = (_decode_small(jpeg + filler * 64 + _JPEG_END) for filler in (b"\x55", b"\xa7"))
     return jpeg if ImageChops.difference(first, second).getbbox() else jpeg + _JPEG_END
 
 
-def _small(jpeg: bytes) -> Image.Image:
+def _decode_small(jpeg: bytes) -> Image.Image:
     image = Image.open(io.BytesIO(jpeg), formats=["JPEG"])
-    image.draft(None, (image.width // 4 or 1, image.height // 4 or 1))
+    image.draft(None, (max(1, image.width // 4), max(1, image.height // 4)))
     return image.convert("RGB")

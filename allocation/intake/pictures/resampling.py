@@ -1,5 +1,6 @@
 """Changing a picture's size without fringes, and without a second copy of a huge one."""
 
+import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -39,7 +40,8 @@ def reduced(
         part = convert(strip).reduce(factor) if factor > 1 else convert(strip)
         if strip is image:
             return part
-        whole = whole or Image.new(part.mode, [-(-side // factor) for side in image.size])
+        if whole is None:
+            whole = Image.new(part.mode, [math.ceil(side / factor) for side in image.size])
         whole.paste(part, (0, top // factor))
     assert whole
     return whole

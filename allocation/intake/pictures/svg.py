@@ -90,7 +90,7 @@ class SvgRenderer:
 
     def __init__(self) -> None:
         self._seconds_left: float = SECONDS_IN_ALL
-        self._turn = threading.Lock()
+        self._lock = threading.Lock()
 
     def preview(self, svg: bytes) -> Decoded:
         """At its own size, unless that is tiny or large."""
@@ -102,7 +102,7 @@ class SvgRenderer:
         return self._render(svg, (box, size))[1]
 
     def _render(self, svg: bytes, view: tuple[Box, Size] | None) -> tuple[Any, Image.Image]:
-        with self._turn:
+        with self._lock:
             if self._seconds_left <= 0:
                 raise TooMuchError(
                     f"The SVG drawings take over the limit of {SECONDS_IN_ALL} seconds to draw. "

@@ -22,19 +22,18 @@ def content_of(pixels: Image.Image, size: Size) -> Content | None:
     corners = at[0, 0], at[right, 0], at[0, bottom], at[right, bottom]
     reds, greens, blues, alphas = zip(*corners, strict=True)
     if min(alphas) <= _CLEAR:
-        box = _beyond(pixels, (255, 255, 255, _CLEAR))
+        box = _box_exceeding(pixels, (255, 255, 255, _CLEAR))
         return Content(_scaled(box, pixels.size, size), None) if box else None
-    if min(alphas) < 255 or any(
-        max(band) - min(band) > _ALIKE // 2 for band in (reds, greens, blues)
-    ):
+    corners_differ = any(max(band) - min(band) > _ALIKE // 2 for band in (reds, greens, blues))
+    if min(alphas) < 255 or corners_differ:
         return None
     border = reds[0], greens[0], blues[0]
     difference = ImageChops.difference(pixels, Image.new("RGBA", pixels.size, border))
-    box = _beyond(difference, (_ALIKE,) * 4)
+    box = _box_exceeding(difference, (_ALIKE,) * 4)
     return Content(_scaled(box, pixels.size, size), border) if box else None
 
 
-def _beyond(pixels: Image.Image, most: tuple[int, ...]) -> tuple[int, int, int, int] | None:
+def _box_exceeding(pixels: Image.Image, most: tuple[int, ...]) -> tuple[int, int, int, int] | None:
     """The box of what exceeds `most` in any band. `point` would spend longer on its table."""
     excess = ImageChops.subtract(pixels, Image.new("RGBA", pixels.size, most))
     return excess.getbbox(alpha_only=False)

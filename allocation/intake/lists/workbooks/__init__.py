@@ -27,17 +27,19 @@ _XML_OVERHEAD = {"xlsx": 4, "ods": 2}  # an .ods is held in memory whole
 
 
 def read_sheet(
-    data: bytes, is_of_a_list: Callable[[list[str]], int], limits: Limits, findings: Findings
+    data: bytes, score_row: Callable[[list[str]], int], limits: Limits, findings: Findings
 ) -> Iterator[Row]:
     """The rows of the first visible sheet that looks like a price list."""
 
-    def looks_right(sheet: Sheet) -> bool:
-        return any(is_of_a_list(row.cells) for row in islice(sheet.rows(), _PREVIEW_ROWS))
+    def looks_like_a_list(sheet: Sheet) -> bool:
+        return any(score_row(row.cells) for row in islice(sheet.rows(), _PREVIEW_ROWS))
 
     try:
         sheets = _sheets(data, limits)
         visible = [sheet for sheet in sheets if sheet.is_visible]
-        sheet = visible[0] if len(visible) == 1 else next(filter(looks_right, visible), visible[0])
+        sheet = visible[0]
+        if len(visible) > 1:
+            sheet = next(filter(looks_like_a_list, visible), sheet)
         if len(sheets) > 1:
             findings.notice(None, "one_sheet", f"Only the sheet {quoted(sheet.title)} was read.")
         yield from sheet.rows()

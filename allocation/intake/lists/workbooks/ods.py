@@ -32,14 +32,13 @@ def _rows(formats: dict[str, str], table: Any) -> Iterator[Row]:
         cells: list[str] = []
         for cell in row.children[:MAX_COLUMNS]:
             style = cell.style or styles[min(len(cells), MAX_COLUMNS - 1)]
-            cells += [_text(cell, formats.get(style, ""))] * min(
-                cell.repeated or 1, MAX_COLUMNS - len(cells)
-            )
+            text = _text(cell, formats.get(style, ""))
+            repeats = min(cell.repeated or 1, MAX_COLUMNS - len(cells))
+            cells += [text] * repeats
         is_hidden = row.get_attribute("table:visibility") in ("collapse", "filter")
         end = line + (row.repeated or 1)
-        yield from (
-            Row(each, cells, is_hidden) for each in (range(line, end) if any(cells) else ())
-        )
+        if any(cells):
+            yield from (Row(each, cells, is_hidden) for each in range(line, end))
         line = end
 
 
@@ -58,14 +57,14 @@ def _text(cell: Any, number_format: str) -> str:
         return date_cell(cell.value, number_format)
     if cell.type == "boolean":
         return str(cell.value)
-    text = "\n".join(_plain(each) for each in cell.get_elements("text:p"))
+    text = "\n".join(_paragraph_text(each) for each in cell.get_elements("text:p"))
     if formula := _LINK_FORMULA.search(cell.formula or ""):
         return linked(text, (formula[1] or "").replace('""', '"'))
     links = cell.get_elements("text:p//text:a")
     return linked(text, links[0].url if links else None)
 
 
-def _plain(paragraph: Any) -> str:
+def _paragraph_text(paragraph: Any) -> str:
     """Return a paragraph's text, in which a run of spaces, a tab or a break is an element."""
     nodes = paragraph.xpath(".//text() | .//text:s | .//text:tab | .//text:line-break")
     return "".join(node if isinstance(node, str) else " " for node in nodes)

@@ -19,6 +19,10 @@ class Row(NamedTuple):
     cells: list[str]
     is_hidden: bool = False
 
+    def cell(self, index: int) -> str:
+        """Return the cell in this column, which is empty if the row ends before it."""
+        return self.cells[index] if index < len(self.cells) else ""
+
 
 class Sheet(NamedTuple):
     title: str
@@ -28,7 +32,8 @@ class Sheet(NamedTuple):
 
 def number_cell(value: float | Decimal, number_format: str) -> NumberCell:
     # A spreadsheet shows 15 digits of a float; the rest is binary noise.
-    number = NumberCell(f"{Decimal(value if isinstance(value, int) else f'{value:.15g}'):f}")
+    significant = value if isinstance(value, int) else f"{value:.15g}"
+    number = NumberCell(f"{Decimal(significant):f}")
     number.format_texts = tuple(
         "".join(part).strip() for part in _FORMAT_TEXT.findall(number_format)
     )

@@ -32,7 +32,8 @@ def _rows(sheet: Any) -> Iterator[Row]:
             linked(_text(cell, sheet.book), _target(sheet.hyperlink_map.get((index, column))))
             for column, cell in enumerate(sheet.row(index)[:MAX_COLUMNS])
         ]
-        yield Row(index + 1, cells, index in sheet.rowinfo_map and sheet.rowinfo_map[index].hidden)
+        is_hidden = index in sheet.rowinfo_map and sheet.rowinfo_map[index].hidden
+        yield Row(index + 1, cells, is_hidden)
 
 
 def _target(link: Any) -> str | None:

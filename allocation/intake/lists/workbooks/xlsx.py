@@ -26,7 +26,7 @@ _STRICT = {
     b"purl.oclc.org/ooxml/spreadsheetml/": b"schemas.openxmlformats.org/spreadsheetml/2006/",
     b"purl.oclc.org/ooxml/officeDocument/": b"schemas.openxmlformats.org/officeDocument/2006/",
 }
-_HAS_MARKS = re.compile(rb'hyperlink|HYPERLINK|hidden="[1t]')
+_LINK_OR_HIDDEN = re.compile(rb'hyperlink|HYPERLINK|hidden="[1t]')
 _LINK_FORMULA = re.compile(r'HYPERLINK\(\s*(?:"((?:[^"]|"")*)"\s*[,)])?')
 
 
@@ -59,7 +59,7 @@ def _read(package: zipfile.ZipFile, name: str) -> bytes:
 
 
 def _rows(sheet: Any, package: zipfile.ZipFile) -> Iterator[Row]:
-    hidden, targets = _marks(package, sheet._worksheet_path)
+    hidden, targets = _hidden_rows_and_links(package, sheet._worksheet_path)
     sheet.reset_dimensions()  # some programs state a size that is too small
     for line, cells in enumerate(islice(sheet.iter_rows(), _MAX_ROWS), start=1):
         texts = enumerate(map(_text, cells[:MAX_COLUMNS]), start=1)
@@ -74,11 +74,13 @@ def _text(cell: Any) -> str:
     return "" if cell.value is None else unescape(str(cell.value))
 
 
-def _marks(package: zipfile.ZipFile, path: str) -> tuple[set[int], dict[tuple[int, int], str]]:
+def _hidden_rows_and_links(
+    package: zipfile.ZipFile, path: str
+) -> tuple[set[int], dict[tuple[int, int], str]]:
     """Hidden rows, and links by row and column. openpyxl tells only if it holds the whole book."""
     hidden: set[int] = set()
     targets: dict[tuple[int, int], str] = {}
-    if not _HAS_MARKS.search(content := _read(package, path)):
+    if not _LINK_OR_HIDDEN.search(content := _read(package, path)):
         return hidden, targets
     addresses = _relationships(package, path)
     row = 0

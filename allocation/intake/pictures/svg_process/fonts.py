@@ -17,7 +17,7 @@ _SERIF = re.compile(
     re.IGNORECASE,
 )
 # Faces with the same widths, which many servers have. The text then keeps its length.
-_LOOKALIKES = {
+_METRIC_COMPATIBLE = {
     "sans-serif": "'Liberation Sans', Arimo, Arial, Helvetica",
     "serif": "'Liberation Serif', Tinos, 'Times New Roman'",
     "monospace": "'Liberation Mono', Cousine, 'Courier New'",
@@ -46,18 +46,22 @@ def add_fallbacks(root: Element) -> set[str]:
     wanted = set()
     for element in root.iter():
         shorthand = _SHORTHAND.fullmatch(declared(element, "font"))
-        families = declared(element, "font-family") or (shorthand[1] if shorthand else "")
+        families = declared(element, "font-family")
+        if shorthand and not families:
+            families = shorthand[1]
         names = [name.strip("\"' ") for name in families.split(",") if name.strip("\"' ")]
         if not names or names[0] in _GENERIC or not "".join(element.itertext()).strip():
             continue
         wanted.add(names[0])
-        kind = next((name for name in names if name in _LOOKALIKES), _kind_of(names[0]))
+        kind = next(
+            (name for name in names if name in _METRIC_COMPATIBLE), _generic_family(names[0])
+        )
         listed = ", ".join(repr(name) for name in names if name not in _GENERIC)
-        declare(element, "font-family", f"{listed}, {_LOOKALIKES[kind]}, {kind}")
+        declare(element, "font-family", f"{listed}, {_METRIC_COMPATIBLE[kind]}, {kind}")
     return wanted
 
 
-def _kind_of(family: str) -> str:
+def _generic_family(family: str) -> str:
     if _MONOSPACE.search(family):
         return "monospace"
     return "serif" if _SERIF.search(family) else "sans-serif"

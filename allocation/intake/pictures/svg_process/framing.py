@@ -23,6 +23,7 @@ def settle_size(root: Element) -> tuple[int, int]:
     width, height = (_pixels(root.get(side, "")) for side in ("width", "height"))
     view = [float(number) for number in root.get("viewBox", "").replace(",", " ").split()]
     if len(view) == 4:
+        # A side that is not stated is 0, and follows from the other and the viewBox.
         scale = width / view[2] or height / view[3] or 1
         width, height = width or view[2] * scale, height or view[3] * scale
     else:

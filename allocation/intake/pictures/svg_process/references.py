@@ -19,9 +19,10 @@ def settle_references(root: Element, notes: Notes, rewrite: Callable[[bytes], by
         kind = local(element.tag)
         for name in [name for name in element.attrib if local(name) == "href"]:
             target = element.attrib.pop(name).strip()
-            if target[:5].lower() == "data:" and (embedded := _embedded(target, rewrite)):
+            is_data_url = target[:5].lower() == "data:"
+            if is_data_url and (embedded := _embedded(target, rewrite)):
                 element.set(name, embedded)
-            elif target[:5].lower() == "data:":
+            elif is_data_url:
                 notes["svg_incomplete"] = (
                     "holds a picture of a kind that cannot be drawn here. Export it as PNG."
                 )

@@ -35,11 +35,11 @@ def render(svg: bytes, view: View | None) -> tuple[dict[str, object], bytes]:
     root = drawing.prepared(svg)
     size = settle_size(root)
     frame = framed(root, view or preview(*size))
-    png, complaints = _draw(frame, drawing.has_text)
+    png, warnings = _draw(frame, drawing.has_text)
     if not view:
         if drawing.has_text and _draw(frame, with_fonts=False)[0] != png:  # else its text is hidden
-            drawing.note_fonts(_MISSING_LETTER.findall(complaints))
-        if _MISREAD.search(complaints):
+            drawing.note_fonts(_MISSING_LETTER.findall(warnings))
+        if _MISREAD.search(warnings):
             drawing.notes["svg_incomplete"] = (
                 "has a colour or picture that could not be read. Check it, or export it as PNG."
             )
@@ -58,13 +58,13 @@ class _Drawing:
             raise ValueError(root.tag)
         css = "\n".join(_css_of(root))
         self._note_what_is_left_out(root, css)
-        lettered = has_text(root)
-        if lettered or _MODERN_CSS.search(css):
+        holds_text = has_text(root)
+        if holds_text or _MODERN_CSS.search(css):
             from .styles import inline_styles  # most drawings need not wait for its libraries
 
             if not inline_styles(root):
                 self.notes["svg_incomplete"] = _UNKNOWN_COLOUR
-        if lettered:
+        if holds_text:
             self.has_text = True
             self._families |= add_fallbacks(root)
         settle_references(root, self.notes, lambda data: ElementTree.tostring(self.prepared(data)))
@@ -77,7 +77,7 @@ class _Drawing:
             )
         for element in root.iter():
             # Illustrator keeps its own data in one that no browser shows.
-            is_shown = len(element) and "requiredExtensions" not in element.attrib
+            is_shown = len(element) > 0 and "requiredExtensions" not in element.attrib
             if local(element.tag) == "foreignObject" and is_shown:
                 self.notes["svg_incomplete"] = (
                     "holds a piece of a web page (foreignObject), which was left out. "
@@ -119,7 +119,7 @@ def _is_installed(family: str) -> bool:
 
 
 def _draw(root: Element, with_fonts: bool) -> tuple[bytes, str]:
-    """The PNG, and resvg's complaints, which it writes to standard output."""
+    """The PNG, and resvg's warnings, which it writes to standard output."""
     fonts: dict[str, Any] = font_settings() if with_fonts else {"skip_system_fonts": True}
     if root.tag == "svg":
         root.set("xmlns", _NAMESPACE)  # without it, resvg loads no fonts

@@ -16,12 +16,12 @@ Style = dict[str, str]
 _COLOUR_FUNCTIONS = {"rgb", "rgba", "hsl", "hsla", "hwb", "lab", "lch", "oklab", "oklch", "color"}
 _LIGHT_SCREEN = re.compile(r"(only )?(all|screen|.*prefers-color-scheme: ?light.*)")
 _UNIT = re.compile(r"(?<=\d)(px|deg)\b")
-_STAYS = re.compile(r"\b(forwards|both)\b")
+_FILLS_FORWARDS = re.compile(r"\b(forwards|both)\b")
 _ATTRIBUTES = {"transform", "x", "y", "cx", "cy", "r", "rx", "ry"}  # to resvg, never styles
 _DEEPEST = 20
 
 
-class _UnknownError(Exception):
+class _UnknownValueError(Exception):
     """A value that cannot be worked out. As in a browser, an earlier declaration then counts."""
 
 
@@ -65,10 +65,8 @@ class _Cascade:
                 inner = tinycss2.parse_rule_list(rule.content, True, True)
                 if rule.lower_at_keyword == "keyframes":
                     self._last_frames[prelude] = list(_last_frame(inner))
-                elif rule.lower_at_keyword in ("supports", "layer") or (
-                    rule.lower_at_keyword == "media" and _LIGHT_SCREEN.fullmatch(prelude)
-                ):
-                    self._add([] if prelude.startswith("not") else inner)
+                elif _applies(rule.lower_at_keyword, prelude):
+                    self._add(inner)
 
     def declarations(self, node: Any) -> list[tuple[str, str]]:
         """The weakest first. An animation that stays where it ends is taken at its end."""
@@ -83,8 +81,9 @@ class _Cascade:
         ]
         ranked = sorted([*rules, *_parsed(element.get("style", ""))], key=lambda d: d.important)
         animation = " ".join(_text(each) for each in ranked if each.name.startswith("animation"))
-        for word in re.split(r"[\s,]+", animation) if _STAYS.search(animation) else ():
-            ranked += self._last_frames.get(word, [])
+        if _FILLS_FORWARDS.search(animation):
+            for word in re.split(r"[\s,]+", animation):
+                ranked += self._last_frames.get(word, [])
         plain = [(name, value) for name, value in attributes if name != "style"]
         return plain + [(each.name, _text(each)) for each in ranked]
 
@@ -96,9 +95,19 @@ class _Cascade:
                     style[name] = _resolved(value, variables, _DEEPEST)
                 except LookupError:  # a variable that nothing sets
                     style[name] = "inherit"
-                except _UnknownError:
-                    self.is_complete &= name in style
+                except _UnknownValueError:
+                    if name not in style:
+                        self.is_complete = False
         return style
+
+
+def _applies(keyword: str, prelude: str) -> bool:
+    """Whether the rules inside an at-rule count, in a current browser with a light screen."""
+    if prelude.startswith("not"):
+        return False
+    if keyword == "media":
+        return bool(_LIGHT_SCREEN.fullmatch(prelude))
+    return keyword in ("supports", "layer")
 
 
 def _parsed(css: Any) -> list[Any]:
@@ -111,9 +120,9 @@ def _text(declaration: Any) -> str:
 
 def _last_frame(frames: list[Any]) -> Iterator[Any]:
     for frame in frames:
-        if frame.type == "qualified-rule" and re.search(
-            "to|100%", tinycss2.serialize(frame.prelude)
-        ):
+        if frame.type != "qualified-rule":
+            continue
+        if re.search("to|100%", tinycss2.serialize(frame.prelude)):
             yield from _parsed(frame.content)
 
 
@@ -136,14 +145,14 @@ def _resolved_token(token: Any, variables: Style, depth: int) -> str:
         return _resolved(value, variables, depth)
     arguments = _resolved(arguments, variables, depth)
     if token.lower_name == "light-dark":
-        return _split(arguments)[0]
+        return _split_arguments(arguments)[0]
     if token.lower_name == "color-mix":
-        raise _UnknownError
+        raise _UnknownValueError
     whole = f"{token.name}({arguments})"
     return _srgb(whole) if token.lower_name in _COLOUR_FUNCTIONS else whole
 
 
-def _split(arguments: str) -> list[str]:
+def _split_arguments(arguments: str) -> list[str]:
     return re.split(r",(?![^(]*\))", arguments)
 
 
@@ -153,4 +162,4 @@ def _srgb(colour: str) -> str:
     try:
         return str(Color(colour).convert("srgb").to_string(hex=True, fit="clip"))
     except ValueError:
-        raise _UnknownError from None
+        raise _UnknownValueError from None
