@@ -1,4 +1,4 @@
-"""A price list and its pictures in; checked ads, or every problem found, out."""
+"""Reads a price list and its pictures, and returns checked ads or every error that it found."""
 
 from allocation.intake.findings import Finding, InputError, Question, Remedy
 from allocation.intake.inventory import Inventory, ListedAd, open_loader, read_upload

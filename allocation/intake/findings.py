@@ -1,4 +1,4 @@
-"""What is wrong with the input, or worth knowing about it."""
+"""Errors and notices about the input, and the exceptions that carry the errors."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -11,7 +11,7 @@ _QUOTED_LENGTH = 80
 
 @dataclass(frozen=True)
 class Remedy:
-    """Options to run again with."""
+    """A fix that the user can accept: its wording, and the options to run again with."""
 
     label: str
     options: dict[str, str]
@@ -19,7 +19,10 @@ class Remedy:
 
 @dataclass(frozen=True)
 class Finding:
-    """`kind` is a stable code. `message` gives the cause and the remedy."""
+    """An error or a notice about a file, or about one of its lines.
+
+    `kind` is a stable code. `message` gives the cause and the remedy.
+    """
 
     file: str
     line: int | None
@@ -33,7 +36,7 @@ class Finding:
 
 
 class Question(NamedTuple):
-    """The top of a list that leaves a choice open, with the best guess at its columns."""
+    """What is shown to ask which column is which: the list's first rows, and our best guess."""
 
     header: list[str]  # with an empty heading for each column, if the list has none
     rows: list[list[str]]
@@ -43,7 +46,11 @@ class Question(NamedTuple):
 
 
 class InputError(Exception):
-    """The input cannot be used as it is. If `skippable`, it can be without its bad rows."""
+    """The input cannot be used as it is; `problems` holds the errors, summarised.
+
+    If `skippable`, the input can be used without its bad rows. `question` is set if the user can
+    resolve the error by choosing columns.
+    """
 
     def __init__(
         self,
@@ -58,7 +65,10 @@ class InputError(Exception):
 
 
 class UnusableError(Exception):
-    """Raised by a reader that knows what is wrong, for a caller that knows where."""
+    """An error in a cell or a file that does not yet say where it is.
+
+    A reader that knows what is wrong raises it, for a caller that knows the file and line.
+    """
 
     def __init__(
         self,
@@ -71,7 +81,7 @@ class UnusableError(Exception):
         self.kind, self.message, self.remedies, self.question = kind, message, remedies, question
 
     def detached(self) -> "UnusableError":
-        """A copy without the traceback, which holds the file's bytes."""
+        """Return a copy of the kind and message; the traceback would hold the file's bytes."""
         return UnusableError(self.kind, self.message)
 
 
@@ -89,17 +99,22 @@ class Findings:
     question: Question | None = None
 
     def refuse(self, line: int | None, error: UnusableError) -> None:
+        """Record an error on a line, or on the whole file. The first question is kept."""
         self.errors.append(Finding(self.file, line, error.kind, error.message, error.remedies))
         self.question = self.question or error.question
 
     def notice(
         self, line: int | None, kind: str, message: str, remedies: tuple[Remedy, ...] = ()
     ) -> None:
+        """Record something that the user should know, but that does not stop the run."""
         self.notices.append(Finding(self.file, line, kind, message, remedies))
 
 
 def summarise(findings: Iterable[Finding]) -> list[Finding]:
-    """Order by line. A long run of one kind ends in a single entry that counts the rest."""
+    """Return the findings in line order, with each file's findings of one kind cut short.
+
+    Where some are left out, the last one that is shown says how many follow.
+    """
     ordered = sorted(findings, key=lambda finding: finding.line or 0)
     totals = Counter((finding.file, finding.kind) for finding in ordered)
     last_lines = {(finding.file, finding.kind): finding.line for finding in ordered}
@@ -119,6 +134,6 @@ def summarise(findings: Iterable[Finding]) -> list[Finding]:
 
 
 def quoted(text: str) -> str:
-    """A user's text for a message: short, on one line, and without control characters."""
+    """Quote a user's text for a message: shortened, on one line, without control characters."""
     short = text if len(text) <= _QUOTED_LENGTH else text[: _QUOTED_LENGTH - 1] + "…"
     return "“" + "".join(c if c.isprintable() else " " for c in short) + "”"

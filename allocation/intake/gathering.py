@@ -1,4 +1,7 @@
-"""A price list and an archive from less: loose files, an archive that holds the list, no list."""
+"""Makes a price list and an archive out of an upload that does not come as those two.
+
+The upload may be loose files, an archive that holds the list, or pictures without a list.
+"""
 
 import io
 import shutil
@@ -19,7 +22,7 @@ from allocation.intake.upload import NamedFile, open_archive
 
 
 def archive_of(files: Sequence[NamedFile]) -> NamedFile:
-    """The one archive among them, or a ZIP of loose files."""
+    """Return the files as one archive: a lone file that is no picture, or else a ZIP of them."""
     if len(files) == 1 and not is_picture_name(files[0].name):
         return files[0]
     stream = TemporaryFile()  # noqa: SIM115  # lives as long as the file that is returned
@@ -36,7 +39,11 @@ def archive_of(files: Sequence[NamedFile]) -> NamedFile:
 
 
 def list_inside(images: NamedFile | Path, limits: Limits) -> NamedFile | None:
-    """Its name starts with the archive's, and a slash."""
+    """Return the price list that an archive holds, or None if it holds none.
+
+    The list's name is the archive's name, a slash and its path. Raises `InputError` if there are
+    several lists, or if the archive or the list cannot be read.
+    """
     try:
         archive = open_archive(images, limits)
         lists = [each for each in archive.members() if is_list_name(str(each.path))]
@@ -54,7 +61,10 @@ def list_inside(images: NamedFile | Path, limits: Limits) -> NamedFile | None:
 
 
 def blank_list(images: NamedFile, limits: Limits) -> NamedFile:
-    """A row for each picture, for a user to fill in. Call it after `list_inside`."""
+    """Return a price list with a row for each picture, for the user to fill in.
+
+    Call it after `list_inside`, which turns a bad archive into an `InputError`.
+    """
     names = _picture_names(open_archive(images, limits))
     if len(names) > limits.ads:
         raise InputError([Finding(images.name, None, "limit", too_many_ads(limits).message)])
@@ -66,6 +76,7 @@ def blank_list(images: NamedFile, limits: Limits) -> NamedFile:
 
 
 def headings(prices: NamedFile, limits: Limits) -> list[str] | None:
+    """Return a list's column headings: empty if it has no header, None if it is unreadable."""
     with suppress(UnusableError):
         return header_of(read_table(prices.read(), lambda _: False, limits, Findings("")))
     return None

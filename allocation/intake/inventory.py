@@ -36,17 +36,21 @@ from allocation.intake.upload import NamedFile, Upload, open_archive
 
 @dataclass
 class ListedAd(Entry):
+    """A good row of the price list, together with its checked picture."""
+
     line: int
     filename: str
     picture: Picture
 
     @property
     def title(self) -> str:
-        """How a message names the ad."""
+        """Return the ad's name, or else its file name, quoted for a message."""
         return quoted(self.name or self.filename)
 
 
 class BadRow(NamedTuple):
+    """A row with an error, kept so that the user can correct or skip it."""
+
     line: int
     cells: dict[str, str]  # by role, as they were written
     picture: Picture | None
@@ -55,7 +59,10 @@ class BadRow(NamedTuple):
 
 @dataclass(frozen=True)
 class Inventory:
-    """All that a check has learned, as plain data. Only the `Answers` change it, so it is kept."""
+    """All that checking an upload has learned, as plain data.
+
+    Of the user's options, only the `Answers` change it, so it is stored and used again.
+    """
 
     list_name: str
     ads: list[ListedAd]
@@ -69,6 +76,7 @@ class Inventory:
 
     @property
     def pictures(self) -> list[Picture]:
+        """Return the picture of each row that has a usable one, bad rows included."""
         rows: list[ListedAd | BadRow] = [*self.ads, *self.bad_rows]
         return [row.picture for row in rows if row.picture]
 
@@ -80,7 +88,11 @@ def read_upload(
     answers: Answers,
     known: Known | None = None,
 ) -> Inventory:
-    """Keeps pixels in `cache_folder`. Raises `InputError` if more than rows are wrong."""
+    """Check an upload's list and pictures, and return its ads and its bad rows.
+
+    The picture cache is written to `cache_folder`. Pictures in `known` are not decoded again.
+    Raises `InputError` if there is an error that belongs to no one row.
+    """
     _check_size(upload, limits)
     with closing(Examiner(limits, cache_folder, known)) as examiner:
         return _UploadReader(upload, limits, examiner).inventory(answers)
@@ -90,7 +102,10 @@ def read_upload(
 def open_loader(
     upload: Upload, limits: Limits, picture_cache: PictureCache
 ) -> Iterator[PictureLoader]:
-    """The pictures of an upload that `read_upload` has checked."""
+    """Open a `PictureLoader` for an upload that `read_upload` has checked.
+
+    The archive is opened only when an original is needed. The cache is closed on exit.
+    """
     archive = cache(lambda: open_archive(upload.images, limits))
 
     def original(picture: Picture) -> bytes:
@@ -103,6 +118,7 @@ def open_loader(
 
 
 def too_large_upload(limits: Limits) -> Finding:
+    """Return the error for an upload that is over the size limit."""
     message = f"The upload is over the limit of {limits.upload_mb} MB. Use fewer or smaller files."
     return Finding("", None, "limit", message)
 
@@ -114,7 +130,7 @@ def _check_size(upload: Upload, limits: Limits) -> None:
 
 
 class _UploadReader:
-    """Goes on past each error for as long as there is something left to check."""
+    """One check of an upload, which goes on past errors while anything is left to check."""
 
     def __init__(self, upload: Upload, limits: Limits, examiner: Examiner) -> None:
         self.upload, self.limits, self.examiner = upload, limits, examiner
@@ -123,6 +139,7 @@ class _UploadReader:
         self.of_background = Findings(upload.background.name if upload.background else "")
 
     def inventory(self, answers: Answers) -> Inventory:
+        """Check the archive, the list and the pictures, and join them by line."""
         archive = self._archive()
         records, price_list = self._price_list(archive, answers)
         self._check_not_swapped()
@@ -180,6 +197,7 @@ class _UploadReader:
         return None, PriceList({}, {}, {}, set(), {})
 
     def _check_not_swapped(self) -> None:
+        """Raise one clear error if the list was given as the ZIP, and the ZIP as the list."""
         kinds = [error.kind for error in self.of_list.errors + self.of_images.errors]
         if kinds == ["not_a_price_list", "not_a_zip"] and self.upload.prices.read()[:2] == b"PK":
             message = (
@@ -189,6 +207,7 @@ class _UploadReader:
             raise InputError([Finding(self.upload.prices.name, None, "swapped", message)])
 
     def _pictures(self, price_list: PriceList, archive: Archive) -> dict[int, Picture]:
+        """Find and check the picture that each row names, and return the good ones by line."""
         members = archive.find_all(price_list.filenames.values())
         if members and all(
             is_web_address(name) and not isinstance(member, Member)
@@ -211,7 +230,10 @@ class _UploadReader:
         return pictures
 
     def _notice_other_files(self, archive: Archive, listed: Container[Member]) -> None:
-        """A typed list starts with a row for each picture, so its user expects all files in it."""
+        """Add a notice for each file of the archive that is neither a picture nor a list.
+
+        A typed list starts with a row for each picture, so its user expects all files in it.
+        """
         for member in archive.members():
             name = str(member.path)
             if member not in listed and not (is_picture_name(name) or is_list_name(name)):
@@ -240,6 +262,7 @@ def _linked_pictures_error(example: str) -> UnusableError:
 def _report_outcome(
     outcome: Picture | UnusableError, filename: str, line: int | None, findings: Findings
 ) -> Picture | None:
+    """Record a picture's error or notes under its file name, and return it if it is good."""
     if isinstance(outcome, UnusableError):
         findings.refuse(line, UnusableError(outcome.kind, f"{quoted(filename)} {outcome.message}"))
         return None
@@ -250,6 +273,7 @@ def _report_outcome(
 
 @contextmanager
 def _recording_errors(findings: Findings) -> Iterator[None]:
+    """Catch an input error in the block, and record it as an error of the whole file."""
     try:
         yield
     except UnusableError as error:

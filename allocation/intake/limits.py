@@ -8,6 +8,8 @@ MEGAPIXEL = 1_000_000
 
 @dataclass(frozen=True)
 class Limits:
+    """The most that one upload or job may hold or ask for."""
+
     upload_mb: int = 200
     ads: int = 50_000
     appearances: int = 250_000  # of ads, in all of a plan's banners together
@@ -20,12 +22,14 @@ class Limits:
     price_list_mb: int = 25
 
     def too_many_banners(self, slots: int, width: int, height: int) -> str | None:
+        """Return a message if several banners together have too many pixels, else None."""
         if slots == 1 or slots * width * height <= self.picture_megapixels * MEGAPIXEL:
             return None
         most = self.picture_megapixels
         return f"{slots} banners of {width}×{height} are over the limit of {most} megapixels."
 
     def too_many_pixels(self, width: int, height: int, is_costly: bool = True) -> str | None:
+        """Return a message if one picture or banner has too many pixels, else None."""
         most = self.megapixels if is_costly else self.picture_megapixels
         if width * height <= most * MEGAPIXEL:
             return None

@@ -23,6 +23,7 @@ _HEIC_BRANDS = (b"ftypheic", b"ftypheix", b"ftyphevc", b"ftypmif1", b"ftypmsf1")
 
 
 def describe(data: bytes) -> str | None:
+    """Return what kind of file this is, such as “a RAR archive”, or None if it is unknown."""
     if data[4:12] in _HEIC_BRANDS:
         return "a HEIC photo"
     return next((kind for start, kind in _STARTS.items() if data.startswith(start)), None)

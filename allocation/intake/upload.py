@@ -11,35 +11,45 @@ from allocation.intake.limits import Limits
 
 
 class NamedFile:
-    """Opened on first use: a stored file may have to be fetched, and often is not needed."""
+    """A file's content, with the name that messages call it by.
+
+    It is opened on first use: a stored file may have to be fetched, and often is not needed.
+    """
 
     def __init__(self, name: str, open_stream: Callable[[], IO[bytes]]) -> None:
         self.name, self._open = name, open_stream
 
     @classmethod
     def of(cls, name: str, stream: IO[bytes]) -> "NamedFile":
+        """Wrap a stream that is already open."""
         return cls(name, lambda: stream)
 
     @cached_property
     def stream(self) -> IO[bytes]:
+        """Return the content as a stream, which all callers share."""
         return self._open()
 
     def read(self) -> bytes:
+        """Return the whole content, wherever the stream stands."""
         self.stream.seek(0)
         return self.stream.read()
 
     def size(self) -> int:
+        """Return the length in bytes, leaving the stream at its end."""
         self.stream.seek(0, os.SEEK_END)
         return self.stream.tell()
 
 
 class Upload(NamedTuple):
+    """The files of one job: the price list, the pictures and perhaps a background."""
+
     prices: NamedFile
     images: NamedFile | Path  # a ZIP, or a folder
     background: NamedFile | None = None
 
 
 def open_archive(images: NamedFile | Path, limits: Limits) -> Archive:
+    """Open the pictures, a ZIP or a folder, as an `Archive`. Raises `UnusableError`."""
     if isinstance(images, Path):
         return read_folder(images, limits)
     return read_zip(images.name, images.stream, limits)

@@ -1,1 +1,1 @@
-"""A ZIP or a folder in, its members out."""
+"""Opens a ZIP or a folder, and finds its files by name."""

@@ -25,13 +25,18 @@ _SUGGESTION_POOL = 300
 
 @dataclass(frozen=True, eq=False)
 class Member:
+    """One file of an archive, which is read on demand. Members compare by identity."""
+
     path: str | None  # None for a file that came alone
     size: int
     read: Callable[[], bytes]
 
 
 class Archive:
-    """A name matches every file whose path ends in it, whatever the case or normal form."""
+    """The files of a ZIP or a folder, indexed by name; each may have several spellings.
+
+    A name matches every file whose path ends in it, whatever the case or Unicode normal form.
+    """
 
     def __init__(self, name: str, members: Iterable[tuple[list[str], Member]]) -> None:
         self.name = name
@@ -40,10 +45,12 @@ class Archive:
 
     @cached_property
     def by_path(self) -> dict[str | None, Member]:
+        """Return the members by their exact paths."""
         return {member.path: member for _, member in self._members}
 
     @cached_property
     def _by_basename(self) -> dict[str, list[tuple[str, Member]]]:
+        """Return the paths and members by case-folded file name, without system files."""
         index = defaultdict(list)
         for paths, member in self._members:
             for path in map(_normalise, paths):
@@ -54,15 +61,20 @@ class Archive:
         return index
 
     def __contains__(self, filename: str) -> bool:
+        """Whether some folder holds a file of this name. A folder in `filename` is ignored."""
         return _basename(_normalise(filename)) in self._by_basename
 
     def members(self) -> list[Member]:
-        """Without hidden files, and in the order of their paths."""
+        """Return the files that are not hidden, in the order of their paths."""
         found = {member for entries in self._by_basename.values() for _, member in entries}
         shown = (member for member in found if not _HIDDEN.search(str(member.path)))
         return sorted(shown, key=lambda member: str(member.path).casefold())
 
     def find_all(self, filenames: Collection[str]) -> dict[str, Member | UnusableError]:
+        """Return the file that each name means, or the error if it matches none or several.
+
+        The names are looked up together, because one row's name can settle another's.
+        """
         wanted = {filename: _normalise(filename) for filename in filenames}
         by_ending: dict[str, dict[Member, str]] = {name.casefold(): {} for name in wanted.values()}
         for basename in {_basename(name) for name in by_ending}:
@@ -79,6 +91,10 @@ class Archive:
     def _choose(
         self, name: str, matches: dict[Member, str], names: set[str]
     ) -> Member | UnusableError:
+        """Return the one file among `matches` that `name` means, or an error that says why not.
+
+        `matches` gives each file's path. `names` holds all names in the list.
+        """
         if len(matches) == 1:
             found = list(matches)
         else:
@@ -112,6 +128,10 @@ class Archive:
         return UnusableError("missing_picture", f"{quoted(name)} is not in {self.name}. {remedy}")
 
     def _suggest(self, basename: str) -> str | None:
+        """Return the path of a file with a similar name, for a “Did you mean” hint.
+
+        Only the names that share most bigrams with it go to `difflib`, which is slow.
+        """
         if not self._suggestions_left:
             return None
         self._suggestions_left -= 1
@@ -130,7 +150,7 @@ def _basename(path: str) -> str:
 
 
 def _endings(path: str) -> list[str]:
-    """The path and what is left of it without its first folders, longest first."""
+    """Return the path and what is left of it without its first folders, longest first."""
     parts = path.split("/")[-20:]
     return ["/".join(parts[start:]) for start in range(len(parts))]
 
@@ -140,11 +160,15 @@ def _longest_listed_ending(path: str, names: set[str]) -> str | None:
 
 
 def _ends_in_path(name: str, path: str) -> bool:
-    """The list gives a longer path, as on the author's disk, to a file that was zipped alone."""
+    """Whether a listed name is a file's path with more folders before it.
+
+    A list may give the path on its author's disk to a file that was zipped alone.
+    """
     return name.casefold().endswith("/" + path.casefold())
 
 
 def read_zip(name: str, stream: IO[bytes], limits: Limits) -> Archive:
+    """Open a ZIP of pictures. Raises `UnusableError` if it is no ZIP, or cannot be used."""
     stream.seek(0)
     start = stream.read(16)
     if not start.startswith(b"PK"):
@@ -176,6 +200,7 @@ def _read_entry(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
 
 
 def read_folder(folder: Path, limits: Limits) -> Archive:
+    """Open a folder and its subfolders. Raises `UnusableError` if they hold too many files."""
     files = list(islice(filter(Path.is_file, folder.rglob("*")), limits.entries + 1))
     if len(files) > limits.entries:
         raise UnusableError(
@@ -199,6 +224,10 @@ def _read_file(file: Path) -> bytes:
 
 
 def read_member(member: Member, limits: Limits) -> bytes:
+    """Return a member's bytes. Raises `UnusableError` if it is too large or damaged.
+
+    The error's message continues a sentence that starts with the file's name.
+    """
     if member.size > limits.upload_mb * MEGABYTE:
         raise UnusableError(
             "limit", f"is over the limit of {limits.upload_mb} MB. Save it smaller."

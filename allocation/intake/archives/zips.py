@@ -1,4 +1,4 @@
-"""Opening a ZIP only when reading it is known to be bounded, and reading its names."""
+"""Opens a ZIP only if reading it takes bounded time and memory, and decodes its file names."""
 
 import errno
 import struct
@@ -30,6 +30,10 @@ _NAME_PAGES = (437, 850, 852, 866, 857, 737, 775, 862, 932, 949, 936, 950, 1252)
 
 
 def open_zip(stream: IO[bytes], limits: Limits) -> zipfile.ZipFile:
+    """Open a ZIP that is safe to read.
+
+    Raises `UnusableError` if it is damaged, encrypted, unusually compressed or over a limit.
+    """
     _check_entries(_estimate_entries(stream), limits)
     with damaged_if_failing("The file is damaged or incomplete. Create it again."):
         archive = zipfile.ZipFile(stream)
@@ -55,6 +59,7 @@ def open_zip(stream: IO[bytes], limits: Limits) -> zipfile.ZipFile:
 
 
 def workbook_kind(package: zipfile.ZipFile) -> str | None:
+    """Return “xlsx” or “ods” if the ZIP is such a workbook, else None."""
     if "xl/workbook.xml" in package.NameToInfo:
         return "xlsx"
     return "ods" if {"content.xml", "mimetype"} <= package.NameToInfo.keys() else None
@@ -62,6 +67,7 @@ def workbook_kind(package: zipfile.ZipFile) -> str | None:
 
 @contextmanager
 def damaged_if_failing(message: str) -> Iterator[None]:
+    """Turn what `zipfile` raises on bad bytes into an `UnusableError` with this message."""
     try:
         yield
     except DAMAGE as error:
@@ -81,13 +87,19 @@ def _check_entries(count: int, limits: Limits) -> None:
 
 
 def _estimate_entries(stream: IO[bytes]) -> int:
-    """zipfile builds an object for every entry before it can be asked how many there are."""
+    """Estimate a ZIP's number of entries by counting their signatures in its bytes.
+
+    `zipfile` builds an object for every entry before it can be asked how many there are.
+    """
     stream.seek(0)
     return sum(chunk.count(_DIRECTORY_ENTRY) for chunk in iter(lambda: stream.read(MEGABYTE), b""))
 
 
 def spellings(entry: zipfile.ZipInfo) -> list[str]:
-    """What the entry may be called, the likeliest reading first."""
+    """Return the paths that an entry may have, the likeliest first.
+
+    There are several if the ZIP does not say how the name is encoded.
+    """
     if entry.flag_bits & _UTF8:
         return [entry.filename]
     if stated := _unicode_path(entry.extra):
@@ -102,6 +114,7 @@ def spellings(entry: zipfile.ZipInfo) -> list[str]:
 
 
 def _unicode_path(extra: bytes) -> str | None:
+    """Return the name in an entry's Info-ZIP Unicode Path extra field, if it has one."""
     while len(extra) >= 4:
         tag, size = struct.unpack("<HH", extra[:4])
         if tag == _UNICODE_PATH:

@@ -1,1 +1,5 @@
-"""The bytes of a price list in, checked rows out."""
+"""Reads the bytes of a price list into checked rows.
+
+`table` splits the file into cells, `records` gives the cells their roles, and `price_list` reads
+their values.
+"""

@@ -14,22 +14,28 @@ class Answers(NamedTuple):
 
 
 def label(header: Sequence[str], index: int) -> str:
+    """Return how a message names a column: by its quoted heading, or else by its number."""
     return quoted(header[index]) if header[index] else f"column {index + 1}"
 
 
 def key(header: Sequence[str], index: int) -> str:
-    """How `columns` names this column: by its heading where that is clear, else by its number."""
+    """Return how `columns` names a column: by its heading if that is clear, else as in “#3”."""
     heading = " ".join(header[index].split())
     is_clear = heading.isprintable() and ";" not in heading and _matches(header, heading) == [index]
     return heading if heading and is_clear else f"#{index + 1}"
 
 
 def written(header: Sequence[str], choices: Mapping[str, int | None]) -> str:
+    """Write each role's column as a value of the option `columns`, as in “price=Fee;url=#4”."""
     keys = {role: "" if index is None else key(header, index) for role, index in choices.items()}
     return ";".join(f"{role}={name}" for role, name in keys.items())
 
 
 def find(header: Sequence[str], name: str) -> int:
+    """Return the index of the column that a heading, or a number such as “#3”, names.
+
+    Raises `UnusableError` unless it names exactly one.
+    """
     number = name.removeprefix("#")
     is_number = number.isascii() and number.isdecimal() and len(number) < 4
     found = _matches(header, name)
@@ -47,5 +53,6 @@ def find(header: Sequence[str], name: str) -> int:
 
 
 def _matches(header: Sequence[str], name: str) -> list[int]:
+    """Return the indexes of the columns with this heading, whatever its case and spacing."""
     wanted = name.casefold().split()
     return [index for index, heading in enumerate(header) if heading.casefold().split() == wanted]

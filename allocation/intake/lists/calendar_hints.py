@@ -37,7 +37,7 @@ _ANY_UNIT = re.compile(
 
 
 class PricePeriod(NamedTuple):
-    """The list seems to say that its prices are for a period each, such as a week."""
+    """A sign in the list that its prices are for a period each, such as a week."""
 
     period: str  # the first that it names
     source: str  # where it says so, for a message
@@ -53,7 +53,10 @@ class UnusedDates(NamedTuple):
 
 
 class CalendarHints(NamedTuple):
-    """None of this matters for a single banner, so it is kept until the options are known."""
+    """What a list suggests about dates and periods, beyond the columns that have a role.
+
+    None of this matters for a single banner, so it is kept until the options are known.
+    """
 
     price_period: PricePeriod | None = None
     unused_dates: UnusedDates | None = None
@@ -65,7 +68,10 @@ class CalendarHints(NamedTuple):
 def calendar_hints(
     columns: Recognition, rows: Sequence[Row], answered: Container[str]
 ) -> CalendarHints:
-    """Look at the ads' rows. `answered` holds the roles that the user has settled."""
+    """Look in the ads' rows for a price period, and for unused columns of dates or durations.
+
+    `answered` holds the roles that the user has settled.
+    """
     samples = {index: cells for index in columns.unused if (cells := _sample(rows, index))}
     filled = {role for role, index in columns.chosen.items() if _sample(rows, index)}
     open_roles = [
@@ -115,6 +121,7 @@ def _sample(rows: Sequence[Row], index: int) -> list[str]:
 
 
 def _period_in_heading(columns: Recognition) -> PricePeriod | None:
+    """Return the period that the prices' heading names, as “Price per week” does, if any."""
     heading = columns.header[columns.chosen["price"]] if "price" in columns.chosen else ""
     words, source = words_of(heading.replace("/", " per ")), f"The heading {quoted(heading)}"
     has_count = bool(re.search(r"\b\d\d?\b", heading))  # as in “per 2 weeks”
@@ -140,6 +147,7 @@ def _period_in_cells(columns: Recognition, samples: dict[int, list[str]]) -> Pri
 
 
 def _period_named(cell: str) -> str | None:
+    """Return the period that a cell such as “weekly” or “per month” names, if any."""
     words = "" if any(map(str.isdigit, cell)) else words_of(cell)
     for period, (nouns, adjectives) in _PERIODS.items():
         if len(words) > 2 and re.fullmatch(rf"({_PER})?({nouns})|{adjectives}", words):
@@ -149,7 +157,10 @@ def _period_named(cell: str) -> str | None:
 
 
 def _dates_among(cells: list[str], heading: str) -> list[str]:
-    """A bare number may be a price or a postcode, so it counts only under a heading for dates."""
+    """Return the cells that look like dates or ranges of dates.
+
+    A bare number may be a price or a postcode, so it counts only under a heading for dates.
+    """
     takes_numbers = bool(_DATE_WORDS.search(words_of(heading)))
     return [
         cell
@@ -160,6 +171,7 @@ def _dates_among(cells: list[str], heading: str) -> list[str]:
 
 
 def _question(columns: Recognition, dated: dict[int, list[str]], roles: list[str]) -> UnusedDates:
+    """Build the question whether the `dated` columns fill these roles, with answers to offer."""
     likely = {
         index: dates
         for index, dates in dated.items()
@@ -202,6 +214,7 @@ def _is_a_month(text: str) -> bool:
 
 
 def _in_words(header: Sequence[str], choice: dict[str, int | None]) -> str:
+    """Return the label of the remedy that gives columns these roles."""
     meanings = {"from": "the first day", "until": "the last day", "dates": "both days"}
     parts = [
         f"{answers.label(header, index)} as {meanings[role]}"

@@ -1,4 +1,4 @@
-"""The simple cells of a row: id, required, and texts."""
+"""Cleans and classifies cells, and reads the simple ones: id, required, and texts."""
 
 import re
 
@@ -37,6 +37,7 @@ class LinkCell(str):
 
 
 def linked(text: str, target: str | None) -> str:
+    """Return the text as a `LinkCell` if it has a link's target and is no number."""
     if target is None or isinstance(text, NumberCell):
         return text
     cell = LinkCell(trim(text) or target.strip())  # a formula may have no stored text
@@ -45,6 +46,11 @@ def linked(text: str, target: str | None) -> str:
 
 
 def trim(cell: str) -> str:
+    """Return a cell without the blank or invisible characters around it.
+
+    The two ways to force text in a spreadsheet, a leading apostrophe and ="…", are undone too. A
+    `NumberCell` or `LinkCell` stays as it is.
+    """
     if type(cell) is not str:
         return cell
     cell = cell.strip() if cell.isascii() else _INVISIBLE.sub("", cell)
@@ -54,34 +60,39 @@ def trim(cell: str) -> str:
 
 
 def guarded(text: str) -> str:
-    """So that a spreadsheet does not take it for a formula."""
+    """Put an apostrophe before a text that a spreadsheet would take for a formula."""
     return f"'{text}" if text.lstrip().lstrip("'").startswith(_FORMULA_STARTS) else text
 
 
 def looks_like_id(cell: str) -> bool:
+    """Whether a cell is a whole number as ids are written, such as 7, #7 or 7.0."""
     return bool(_ID.fullmatch(cell))
 
 
 def names_a_picture_or_link(text: str) -> bool:
+    """Whether a text holds “://” or a picture's file extension anywhere."""
     return bool(_PICTURE_OR_LINK.search(text))
 
 
 def is_picture_name(text: str) -> bool:
+    """Whether a text ends in a picture's file extension."""
     return bool(_PICTURE_NAME.search(text))
 
 
 def is_list_name(text: str) -> bool:
+    """Whether a text ends in a price list's file extension."""
     return text.lower().endswith((".csv", ".tsv", ".xlsx", ".xls", ".ods"))
 
 
 def read_id(cell: str) -> int | str:
-    """A number if it is one that can serve as an id, else the text."""
+    """Return a cell's number if it is one that can serve as an id, else its text."""
     if (match := _ID.fullmatch(cell)) and 0 < int(match[1]) <= MAX_ID:
         return int(match[1])
     return read_text(cell)
 
 
 def read_required(cell: str) -> bool:
+    """Read a yes or a no; an empty cell is a no. Raises `UnusableError` for anything else."""
     word = re.sub(r"[.,]0+$", "", cell.casefold())
     if word and word not in YES | NO:
         raise UnusableError(
@@ -91,4 +102,5 @@ def read_required(cell: str) -> bool:
 
 
 def read_text(cell: str) -> str:
+    """Return a cell on one line, with control characters and runs of spaces as single spaces."""
     return " ".join(_CONTROL.sub(" ", cell).split()) if cell else ""

@@ -80,6 +80,7 @@ _LONGEST_NAME = 60
 
 
 def _meaning(cell: str) -> tuple[str, int] | None:
+    """Return the role that a heading names by `_NAMES`, and a rank: the lower, the clearer."""
     if len(cell) > _LONGEST_NAME:
         return None
     name = unicodedata.normalize("NFKD", cell.casefold())
@@ -93,24 +94,28 @@ def _meaning(cell: str) -> tuple[str, int] | None:
 
 
 def is_a_rate(heading: str) -> bool:
-    """A price per pixel or per click is not the ad's price."""
+    """Whether a heading names a rate, such as per pixel or click, which is not the ad's price."""
     return bool(_A_RATE.search(heading.casefold().replace("_", " ")))
 
 
 def words_of(heading: str) -> str:
-    """“Company (Billing)” and “companyBilling” both give “company billing”."""
+    """Return a heading's words in lower case, without digits and punctuation.
+
+    “Company (Billing)” and “companyBilling” both give “company billing”.
+    """
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[: 2 * _LONGEST_NAME])
     return " ".join(re.findall(r"[^\W\d_]+", spaced.casefold()))
 
 
 def is_header(cells: list[str]) -> bool:
+    """Whether a row names at least two roles, and has neither a leading number nor a link."""
     if (cells and cells[0].isdigit()) or any("://" in cell for cell in cells):
         return False
     return len({meaning[0] for meaning in map(_meaning, cells) if meaning}) >= 2
 
 
 def claims(header: Sequence[str]) -> dict[str, list[int]]:
-    """For each role, the columns whose headings name it most clearly."""
+    """Return, for each role, the columns whose headings name it most clearly."""
     ranks: dict[str, dict[int, list[int]]] = {}
     for index, cell in enumerate(header):
         if meaning := _meaning(cell) or _optional_meaning(cell):
@@ -120,6 +125,7 @@ def claims(header: Sequence[str]) -> dict[str, list[int]]:
 
 
 def _optional_meaning(cell: str) -> tuple[str, int] | None:
+    """Return the role that a heading names by `_OPTIONAL`, and the rank of its pattern."""
     for role, patterns in _OPTIONAL.items():
         for rank, pattern in enumerate(patterns):
             if re.fullmatch(pattern, words_of(cell)):

@@ -38,13 +38,17 @@ _YEARS = range(1990, 2200)
 
 
 class Span(NamedTuple):
-    """Both days are included. “March 2027” spans its month."""
+    """The days that a date stands for, both ends included. “March 2027” spans its month."""
 
     first: date
     last: date
 
 
 def read_date(text: str, month_first: bool = False) -> Span:
+    """Read a day or a month. Raises `UnusableError` if the text is neither.
+
+    `month_first` decides only dates such as 3/4/2027, which can be read in both orders.
+    """
     try:
         year, month, day = _parts(_normalise(text), month_first)
         if year < 100:
@@ -60,6 +64,7 @@ def read_date(text: str, month_first: bool = False) -> Span:
 
 
 def is_date(text: str) -> bool:
+    """Whether `read_date` can read the text."""
     try:
         return bool(read_date(text))
     except UnusableError:
@@ -103,10 +108,12 @@ def resembles_dates(text: str) -> bool:
 
 
 def _is_one_date(text: str) -> bool:
+    """Whether a text is a single date, and not two with a hyphen after the first one's time."""
     return is_date(text) and len(_TIME.findall(text.casefold().replace("-", "\n"))) < 2
 
 
 def _is_written_like(text: str, other: str) -> bool:
+    """Whether a text is a date with as many numbers and words as `other`."""
     counts = {len(re.findall(r"\d+|[^\W\d]+", _normalise(each))) for each in (text, other)}
     return len(counts) == 1 and is_date(text)
 
@@ -129,7 +136,7 @@ def is_ambiguous(text: str) -> bool:
 
 
 def shows_month_first(text: str) -> bool | None:
-    """Whether the month must come first in this date. None if it does not tell."""
+    """Return True if the month must come first, False if the day must, and else None."""
     one, other = _day_and_month(text)
     if (one > 12) == (other > 12):
         return None
@@ -137,16 +144,24 @@ def shows_month_first(text: str) -> bool | None:
 
 
 def _day_and_month(text: str) -> tuple[int, int]:
-    """Return them as they are written, or 0 and 0 if the spelling settles which is which."""
+    """Return the first two numbers of a date such as 3/4/2027, in their written order.
+
+    Both are 0 if the spelling settles which is the day and which the month.
+    """
     match = _YEAR_LAST.fullmatch(_normalise(text))
     return (int(match[1]), int(match[3])) if match and match[3] else (0, 0)
 
 
 def _normalise(text: str) -> str:
+    """Return a date in lower case, without its time, weekday and fillers such as “th” or “of”."""
     return _FILLERS.sub("", _TIME.sub("", text[:60].casefold())).strip(" ,.")
 
 
 def _parts(text: str, month_first: bool) -> tuple[int, int, int | None]:
+    """Return a normalised date's year, month and day; a whole month has no day.
+
+    Raises `ValueError` if the text has no known form.
+    """
     if _SPREADSHEET_DAYS.fullmatch(text):
         return (_SPREADSHEET_EPOCH + timedelta(int(text))).timetuple()[:3]
     if match := _YEAR_FIRST.fullmatch(text):

@@ -1,4 +1,4 @@
-"""Bytes of a price list to text."""
+"""Decodes the bytes of a price list to text, guessing the encoding where it must."""
 
 import codecs
 import re
@@ -18,7 +18,10 @@ _BYTE_ORDER_MARKS = (
 
 
 def _latin(*alphabets: str) -> str:
-    """A word in one of these alphabets. It is no long run of accented letters."""
+    """Return a pattern for a word in one of these alphabets, each given by its extra letters.
+
+    A long run of accented letters alone does not match.
+    """
     return r"(?![^a-z]{3,}$)(?:" + "|".join(f"[a-z{letters}]+" for letters in alphabets) + ")"
 
 
@@ -48,7 +51,11 @@ _SAMPLE_LINES = 300
 
 
 def decode(data: bytes, is_picture: Callable[[str], bool], findings: Findings) -> str:
-    """Follow a byte-order mark, else try UTF-8, else choose a code page and say so."""
+    """Return a list's text. Raises `UnusableError` if it is no text, or cannot be decoded.
+
+    A byte-order mark counts first, then UTF-8. Otherwise a code page is guessed, with a notice.
+    `is_picture` tells whether the archive holds a file name, which guides that guess.
+    """
     marked = next(
         (name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), _unmarked_utf16(data)
     )
@@ -70,6 +77,7 @@ def _not_text(detail: str = "") -> UnusableError:
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
+    """Return the UTF-16 codec that the zero bytes at the start point to, if any."""
     start = data[:400]
     if start[1::2].count(0) > len(start) // 4:
         return "utf-16-le"
@@ -77,6 +85,7 @@ def _unmarked_utf16(data: bytes) -> str | None:
 
 
 def _decode_legacy(data: bytes, is_picture: Callable[[str], bool], findings: Findings) -> str:
+    """Decode a list that is not UTF-8 in the most plausible code page, and add a notice."""
     lines = data.splitlines(keepends=True)
     legacy = [line for line in lines if not _is_utf8(line)]
     first_line = lines.index(legacy[0]) + 1
@@ -117,14 +126,20 @@ def _is_utf8(line: bytes) -> bool:
 
 
 def _is_damaged_utf8(data: bytes) -> bool:
-    """Text in a code page has the odd valid UTF-8 sequence too, but few."""
+    """Whether the bytes are UTF-8 with a few bad ones, and not text in a code page.
+
+    Text in a code page has the odd valid UTF-8 sequence too, but few.
+    """
     text = data.decode(errors="replace")
     invalid = text.count("\ufffd")
     return len(text) - len(text.encode("ascii", "ignore")) - invalid > 2 * invalid
 
 
 def _implausibility(text: str, page: str, is_picture: Callable[[str], bool]) -> tuple[int, int]:
-    """Lower is better: names that the archive holds count first, then words that look real."""
+    """Return a sort key for a text decoded in this code page: the lower, the likelier.
+
+    File names that the archive holds count first, then words that look real.
+    """
     found = sum(is_picture(cell.strip()) for cell in _CELL.findall(text) if not cell.isascii())
     words = (word for word in _WORD.findall(text) if not word.isascii())
     return -found, sum(not _looks_real(word, page) for word in words)

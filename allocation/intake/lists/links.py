@@ -1,4 +1,4 @@
-"""The link of an ad."""
+"""Recognises and checks the link of an ad."""
 
 import re
 from urllib.parse import urlsplit
@@ -14,11 +14,15 @@ _SURELY_A_LINK_PART = re.compile(r"[?=]")
 
 
 def is_link(cell: str) -> bool:
+    """Whether a cell is a web address, with or without its scheme."""
     return is_web_address(cell) or bool(_BARE_HOST.fullmatch(cell))
 
 
 def read_link(cell: str) -> str:
-    """The link as written, with https:// put before a bare host. An ad may have none."""
+    """Return the link as written, with https:// put before a bare host. An ad may have none.
+
+    Raises `UnusableError` unless it is a well-formed web, mailto: or tel: link.
+    """
     if not cell:
         return ""
     if " " in cell or not cell.isprintable() or len(cell) > _MAX_LENGTH:
@@ -43,10 +47,12 @@ def has_odd_host(link: str) -> bool:
 
 
 def is_web_address(link: str) -> bool:
+    """Whether a link is an http or https address with a host."""
     return bool(_web_host(link))
 
 
 def host_of(link: str) -> str:
+    """Return a web link's host, or the address or number of a mailto: or tel: link."""
     return _web_host(link) or link.partition(":")[2].partition("?")[0]
 
 
@@ -61,9 +67,10 @@ def _web_host(link: str) -> str | None:
 
 
 def count_link_cells(cells: list[str], every_row_has_them: bool) -> tuple[int, bool]:
-    """Of a link's cell and those after it, how many are the link, and whether that is certain.
+    """Return how many cells, from a link's own on, make up the link, and whether that is sure.
 
     An unquoted click tracker is split at its own semicolons, and looks like extra columns.
+    `every_row_has_them` says that all rows are equally long, which speaks for true columns.
     """
     count = 1
     while count < len(cells) and _may_continue(cells[count - 1], cells[count]):
@@ -80,5 +87,6 @@ def count_link_cells(cells: list[str], every_row_has_them: bool) -> tuple[int, b
 
 
 def _may_continue(before: str, cell: str) -> bool:
+    """Whether a cell could be the next piece of a link that was split after `before`."""
     second_link = cell.startswith(("http://", "https://")) and "?" not in before
     return " " not in cell and not second_link

@@ -1,4 +1,4 @@
-"""The rows of a price list, checked."""
+"""Reads and checks the values in the records of a price list."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -20,6 +20,8 @@ _Value = TypeVar("_Value")
 
 @dataclass
 class Entry:
+    """The checked values of one good row, apart from its picture."""
+
     id: int
     reference: str  # its id, if that is text
     name: str
@@ -35,7 +37,10 @@ class Entry:
 
 
 class PriceList(NamedTuple):
-    """By line. A bad row has no entry, but may still name a picture worth checking."""
+    """What was read from a list's rows, each part by line.
+
+    A bad row has no entry, but may still name a picture worth checking.
+    """
 
     entries: dict[int, Entry]
     records: dict[int, Record]  # of the bad rows too
@@ -53,11 +58,16 @@ class PriceList(NamedTuple):
 
 
 def read_price_list(found: Records, decimal_mark: str, findings: Findings) -> PriceList:
+    """Read the values of every record, and add the errors and notices to `findings`.
+
+    `decimal_mark` is the user's answer, if any. Raises `UnusableError` if the list has no ads.
+    """
     records, columns = found.by_line, found.question.guess
     if not (records or findings.errors):
         raise empty_list()
 
     def read_each(read: Callable[[Record], _Value]) -> dict[int, _Value]:
+        """Return what `read` gives for each line, and record an error where it fails."""
         values = {}
         for line, record in records.items():
             try:
@@ -93,7 +103,10 @@ def _terms(record: Record) -> tuple[str, ...]:
 
 
 def _ids(found: Records, findings: Findings) -> dict[int, tuple[int, str]]:
-    """Each row's number and reference. Rows without a number get those that are free."""
+    """Return each row's number and reference, and record an error for a duplicate id.
+
+    Rows without a number get those that are free.
+    """
     first_lines: dict[int | str, int] = {}
     stated = {line: read_id(record.get("id", "")) for line, record in found.by_line.items()}
     ids, numbers = {}, {id for id in stated.values() if isinstance(id, int)}
@@ -113,6 +126,7 @@ def _ids(found: Records, findings: Findings) -> dict[int, tuple[int, str]]:
 def _prices(
     records: dict[int, Record], decimal_mark: str, findings: Findings
 ) -> dict[int, Decimal | None]:
+    """Return each row's price by line. It is None for a row with a tier and an empty price."""
     cells = {line: record.get("price", "") for line, record in records.items()}
     by_tier = dict.fromkeys(
         line for line, cell in cells.items() if not cell and records[line].get("tier")
@@ -123,7 +137,7 @@ def _prices(
 
 
 def _use_link_targets(records: dict[int, Record], findings: Findings) -> None:
-    """In a workbook, what a link cell opens counts, and not what it shows."""
+    """Replace each workbook link's text by its target: what it opens counts, not what it shows."""
     for line, record in records.items():
         if not isinstance(cell := record.get("url"), LinkCell):
             continue
@@ -143,6 +157,7 @@ def _without_scheme(link: str) -> str:
 
 
 def _notice_links(records: dict[int, Record], urls: dict[int, str], findings: Findings) -> None:
+    """Add notices for links that are missing, look mistyped, or were completed."""
     if urls and not any(urls.values()):
         findings.notice(None, "no_link", "No ad has a link, so the banner opens nothing.")
         return
@@ -157,6 +172,7 @@ def _notice_links(records: dict[int, Record], urls: dict[int, str], findings: Fi
 
 
 def _size(record: Record) -> tuple[int | None, int | None]:
+    """Return a row's width and height. Raises `UnusableError` if its size contradicts them."""
     lengths = read_length(record.get("width", "")), read_length(record.get("height", ""))
     if not record.get("size"):
         return lengths

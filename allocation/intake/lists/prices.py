@@ -22,6 +22,7 @@ _FLOAT_DIGITS = 15  # a formula such as 1000/3 fills them all
 
 
 def _notation(decimal: str, groups: str) -> re.Pattern[str]:
+    """Return the pattern of a number with this decimal mark and one of these thousands marks."""
     grouped = rf"[1-9]\d{{0,2}}([{groups}])(?:\d{{3}}\2|\d\d\2)*\d{{3}}"  # India groups by two
     return re.compile(rf"({grouped}|\d*)(?:[{decimal}](\d*))?([eE][+-]?\d+)?")
 
@@ -33,6 +34,8 @@ _SMALL_NUMBERS = ("one", "two", "three", "four", "five", "six", "seven", "eight"
 
 
 class _Price(NamedTuple):
+    """A parsed price cell, whose decimal mark may still be open."""
+
     readings: dict[str, Decimal]  # by decimal mark
     currency: str
 
@@ -101,6 +104,7 @@ def _notice_assumptions(
 
 
 def _in_words(small: Decimal, large: Decimal) -> tuple[str, str]:
+    """Write a price's two readings so that they cannot be confused, as “two”, “two thousand”."""
     if small in range(1, len(_SMALL_NUMBERS) + 1):
         word = _SMALL_NUMBERS[int(small) - 1]
         return word, f"{word} thousand"
@@ -122,7 +126,7 @@ def _notice_rounding(prices: dict[int, Decimal], cells: dict[int, str], findings
 
 
 def read_amount(text: str) -> Decimal:
-    """One price by itself."""
+    """Read one price that has no column to settle its decimal mark. Raises `UnusableError`."""
     return _in_range(_choose_reading(_parse(text), set(), text), text)
 
 
@@ -135,6 +139,7 @@ def readings_of(cell: str) -> dict[str, Decimal]:
 
 
 def is_amount(cell: str) -> bool:
+    """Whether a cell is an amount of money under either decimal mark."""
     return bool(readings_of(cell))
 
 
@@ -155,6 +160,7 @@ def _as_shown(cell: NumberCell) -> Decimal:
 
 
 def _parse(cell: str) -> _Price:
+    """Return a cell's currency and possible values. Raises `UnusableError` if it is no price."""
     if isinstance(cell, NumberCell):
         currency = next(filter(currency_codes, cell.format_texts), "")
         return _Price(dict.fromkeys(_NOTATIONS, _as_shown(cell)), currency)
@@ -183,6 +189,7 @@ def _possible_currencies(mark: str) -> frozenset[str]:
 
 
 def _check_currencies(parsed: dict[int, _Price], findings: Findings) -> None:
+    """Record an error for each price in another currency than the usual one, and remove it."""
     counts = Counter(price.currency for price in parsed.values() if price.currency)
     if not counts:
         return
@@ -202,7 +209,10 @@ def _check_currencies(parsed: dict[int, _Price], findings: Findings) -> None:
 
 
 def _choose_reading(price: _Price, marks: set[str], cell: str) -> Decimal:
-    """`marks` are the decimal marks that other cells of the column clearly use."""
+    """Return the value that a price has in its column. Raises `UnusableError` if that is open.
+
+    `marks` are the decimal marks that other cells of the column clearly use.
+    """
     values = set(price.readings.values())
     if len(values) == 1:
         return values.pop()
@@ -222,12 +232,16 @@ def _choose_reading(price: _Price, marks: set[str], cell: str) -> Decimal:
 
 
 def _is_whole_thousands(price: _Price, cell: str) -> bool:
-    """Nobody bills thousandths of a currency, but “$1.200” is not how its thousands are written."""
+    """Whether the price's currency shows that its one mark separates thousands.
+
+    Nobody bills thousandths of a currency, but “$1.200” is not how its thousands are written.
+    """
     codes = currency_codes(price.currency) if price.currency else frozenset()
     return bool(codes) and ("," in cell or not codes & WRITE_DECIMAL_POINTS)
 
 
 def _in_range(price: Decimal, cell: str) -> Decimal:
+    """Return the price. Raises `UnusableError` if it is too large or has too many decimals."""
     if not price < MAX_PRICE or -int(price.as_tuple().exponent) > MAX_PLACES:
         raise UnusableError(
             "bad_price",

@@ -30,6 +30,12 @@ _NEEDED = {"filename": "names each ad's picture", "price": "is the price", "url"
 
 
 class Recognition:
+    """The choice of a column for each role, made from the header and a sample of the rows.
+
+    After `choose`, `chosen` holds each role's column index. `answer` holds those that the user
+    gave, with None for a role that is to have no column.
+    """
+
     def __init__(
         self,
         header: Row,
@@ -48,7 +54,11 @@ class Recognition:
         self._other_prices: list[int] = []
 
     def choose(self, answer: Mapping[str, str], presumed: Mapping[str, int]) -> None:
-        """Raises `UnusableError` with a question if a choice is left open."""
+        """Give the columns their roles, and add a notice about what was chosen or left unused.
+
+        `answer` is the user's choice, by heading or number. `presumed` holds the positions assumed
+        for a list without a header. Raises `UnusableError` with a question if a choice stays open.
+        """
         self.header += [""] * (max(presumed.values(), default=0) + 1 - len(self.header))
         self.answer = {
             role: answers.find(self.header, n) if n else None for role, n in answer.items()
@@ -72,10 +82,12 @@ class Recognition:
 
     @property
     def unused(self) -> list[int]:
+        """Return the indexes of the columns that have no role."""
         return [index for index in range(len(self.header)) if index not in self.chosen.values()]
 
     @property
     def heading_currency(self) -> str:
+        """Return the currency that the price column's heading names, if any."""
         return currency_in(self.header[self.chosen["price"]]) if "price" in self.chosen else ""
 
     def written(self, choices: Mapping[str, int | None]) -> str:
@@ -84,6 +96,7 @@ class Recognition:
 
     @property
     def question(self) -> Question:
+        """Return the header, the first rows and the best guess, for the user to choose from."""
         rows = [row.cells[: len(self.header)] for row in self._rows[:_SHOWN_ROWS]]
         guesses = {role: candidates[0] for role, candidates in self._open.items() if candidates}
         shown = [
@@ -103,15 +116,17 @@ class Recognition:
         return remaining
 
     def _cells(self, index: int) -> list[str]:
+        """Return a column's cells in the sample that are not empty."""
         return [cell for row in self._rows if (cell := row.cell(index))]
 
     def _mostly_fits(self, index: int, fits: Callable[[str], object]) -> bool:
+        """Whether a column has filled cells, and at least half of them fit."""
         cells = self._cells(index)
         fitting = sum(1 for cell in cells if fits(cell))
         return bool(cells) and 2 * fitting >= len(cells)
 
     def _fitting_columns(self, fits: Callable[[str], object], words: re.Pattern[str]) -> list[int]:
-        """The unused columns whose cells fit, those with one of these words first."""
+        """Return the unused columns whose cells fit, those headed by one of these words first."""
         fitting = [index for index in self.unused if self._mostly_fits(index, fits)]
         return sorted(fitting, key=lambda index: not self._heading_has(index, words))
 
@@ -119,16 +134,21 @@ class Recognition:
         return bool(words.search(words_of(self.header[index])))
 
     def _settle(self, role: str, candidates: list[int]) -> None:
+        """Give the role to its only candidate, or else leave the choice open."""
         if len(candidates) == 1:
             self.chosen[role] = candidates[0]
         else:
             self._open[role] = candidates
 
     def _prefer_headings(self, candidates: list[int], words: re.Pattern[str]) -> list[int]:
+        """Return the candidates headed by one of these words, or all if there is none."""
         return [index for index in candidates if self._heading_has(index, words)] or candidates
 
     def _drop_non_pixel_sizes(self) -> None:
-        """A column named “size” may hold “Large”. It gives sizes only if half its cells do."""
+        """Take their roles from size columns that hold no pixels, and add a notice.
+
+        A column named “size” may hold “Large”. It gives sizes only if half its cells do.
+        """
         for roles, fits, example in (
             (["size"], is_size, "120x60"),
             (["width", "height"], is_length, 120),
@@ -147,6 +167,7 @@ class Recognition:
                     del self.chosen[role]
 
     def _settle_picture(self) -> None:
+        """Choose the pictures' column. Names that the archive holds outweigh a heading."""
         if "filename" in self.chosen:
             named = self.chosen["filename"]
             if "filename" in self.answer or any(map(self._is_picture, self._cells(named))):
@@ -163,6 +184,7 @@ class Recognition:
         self._settle("filename", self._prefer_headings(found, _PICTURE_WORDS))
 
     def _settle_link(self, named: list[int]) -> None:
+        """Choose the links' column, if any. `named` holds those whose headings claim the role."""
         if "url" in self.answer or "url" in self.chosen:
             return
         found = self._fitting_columns(
@@ -173,7 +195,10 @@ class Recognition:
             self._settle("url", named_and_found or self._prefer_headings(found, _LINK_WORDS))
 
     def _settle_price(self, is_complete: bool) -> None:
-        """`is_complete`: the headings name every column of the paper, and are then believed."""
+        """Choose the prices' column, or leave it open if another column is as likely.
+
+        `is_complete` says that the headings name every column of the paper, and are then believed.
+        """
         named = self.chosen.get("price")
         if "price" in self.answer or (named is not None and self._holds_tier_names(named)):
             if "price" not in self.answer:
@@ -206,7 +231,10 @@ class Recognition:
             self._settle("price", candidates)
 
     def _settle_currency(self) -> None:
-        """A column of currencies is about the prices, unless their own heading names one."""
+        """Choose the currencies' column: the one so headed, else the one nearest the prices.
+
+        Such a column is about the prices, unless their own heading names a currency.
+        """
         if "currency" in self.answer or "price" not in self.chosen:
             return
         if self.heading_currency:
@@ -217,6 +245,7 @@ class Recognition:
                 self.chosen["currency"] = min(found, key=lambda i: abs(i - self.chosen["price"]))
 
     def _holds_tier_names(self, index: int) -> bool:
+        """Whether a column holds differing words, such as “Gold”, while no other gives tiers."""
         cells = self._cells(index)
         are_words = all(re.fullmatch(r"[^\W\d_][^\d]{2,}", cell) for cell in cells)
         return are_words and len(set(cells)) > 1 and "tier" not in self.chosen
@@ -246,7 +275,10 @@ class Recognition:
             self._findings.notice(self._line, "unused_columns", " ".join(messages), remedies)
 
     def _remedies(self, role: str, candidates: Sequence[int | None]) -> tuple[Remedy, ...]:
-        """Each is a whole answer, with the best guess for the other open choices."""
+        """Return a remedy for each candidate column of a role; None stands for using tiers.
+
+        Each is a whole answer, with the best guess for the other open choices.
+        """
 
         def wording(index: int | None) -> str:
             if index is None:
@@ -260,6 +292,7 @@ class Recognition:
         )
 
     def _open_choice_error(self) -> UnusableError:
+        """Return the error that asks the user about the first choice that is still open."""
         role, candidates = next(iter(self._open.items()))
         if not candidates:
             rates = [cell for cell in self.header if role == "price" and is_a_rate(cell)]

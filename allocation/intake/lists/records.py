@@ -1,4 +1,7 @@
-"""A table's rows as records with named cells: past titles, headers, totals and split links."""
+"""Turns a table's rows into records, whose cells are named by role.
+
+Titles, headers and totals are passed over, and links that a delimiter has split are rejoined.
+"""
 
 import re
 from collections.abc import Callable, Mapping
@@ -32,6 +35,8 @@ _THOUSANDS = re.compile(r"\D{0,3}\d{1,3},\d{3}(\.\d+)?")
 
 
 class Records(NamedTuple):
+    """A list's rows as records by line, with what was learned about its columns."""
+
     by_line: dict[int, Record]
     unreadable: dict[int, Record]  # rows whose cells cannot be told apart, as far as they can
     question: Question
@@ -45,6 +50,11 @@ def read_records(
     limits: Limits,
     findings: Findings,
 ) -> Records:
+    """Find a table's header and its columns' roles, and return a record for each ad's row.
+
+    `answer` is the user's choice of columns. Raises `UnusableError` if there are no rows or too
+    many, or if the columns are unclear.
+    """
     titles, header, rows = _split(table.rows)
     if header:
         for row in titles:
@@ -68,11 +78,13 @@ def read_records(
 
 
 def header_of(table: Table) -> list[str]:
+    """Return the cells of a table's header, which are none if it has no header."""
     _, header, _ = _split(table.rows)
     return header.cells if header else []
 
 
 def empty_list() -> UnusableError:
+    """Return the error for a list without ads."""
     return UnusableError(
         "empty", "The list has no ads. Add a row for each: name;filename;price;url"
     )
@@ -93,7 +105,10 @@ def _split(rows: list[Row]) -> tuple[list[Row], Row | None, list[Row]]:
 
 
 def _unknown_header(top: list[Row], ads: list[Row]) -> Row | None:
-    """A row of words, as wide as the ads below it. The paper's order needs none."""
+    """Return a header whose headings we do not know: a row of words as wide as the ads below.
+
+    A list in the paper's column order needs none, so it gets None.
+    """
     if not ads or (looks_like_id(_filled(ads[0])[0]) and _paper_columns(ads)):
         return None
     wordy = (row for row in reversed(top) if not any(map(is_amount, _filled(row))))
@@ -101,7 +116,10 @@ def _unknown_header(top: list[Row], ads: list[Row]) -> Row | None:
 
 
 def _paper_columns(rows: list[Row]) -> dict[str, int]:
-    """Those of a list without a header, unless its first picture or link stands elsewhere."""
+    """Return the paper's columns, by role, for a list without a header.
+
+    The result is empty if the list's first picture or link stands elsewhere.
+    """
     indent = min(row.cells.index(_filled(row)[0]) for row in rows)
     indexes = {role: indent + index for index, role in enumerate(PAPER_ORDER)}
     cells = next((row.cells for row in rows if any(map(is_picture_name, row.cells))), [])
@@ -121,6 +139,7 @@ def _filled(row: Row) -> list[str]:
 
 
 def _is_surely_an_ad(row: Row) -> bool:
+    """Whether a row has a picture or link and enough else to rule out a title or a header."""
     signs = sum(map(names_a_picture_or_link, row.cells))
     has_figure = any(looks_like_id(cell) or is_amount(cell) for cell in _filled(row))
     has_picture = any(map(is_picture_name, row.cells)) and len(_filled(row)) > 1
@@ -128,7 +147,10 @@ def _is_surely_an_ad(row: Row) -> bool:
 
 
 def _may_be_an_ad(row: Row, id: str) -> bool:
-    """Titles, totals and footnotes have no id, picture or link, and few figures."""
+    """Whether a row could be an ad.
+
+    Titles, totals and footnotes have no id, picture or link, and few figures.
+    """
     filled = _filled(row)
     text = " ".join(filled)
     if len(filled) == 1:
@@ -139,7 +161,10 @@ def _may_be_an_ad(row: Row, id: str) -> bool:
 
 
 def _is_ad_without_picture(row: Row, record: Record, totals: Totals) -> bool:
-    """A row with a name and a price or tier is an ad, unless it says or shows that it is a sum."""
+    """Whether a row that does not look like an ad is one that lacks its picture.
+
+    A row with a name and a price or tier is an ad, unless it says or shows that it is a sum.
+    """
     price = record.get("price", "")
     if not is_amount(price):
         name, tier = (record.get(role, "").casefold() for role in ("name", "tier"))
@@ -172,6 +197,7 @@ class _RowReader:
         self.unreadable: dict[int, Record] = {}
 
     def read(self, rows: list[Row]) -> None:
+        """Fill `records` and `unreadable`, and add a notice for each heading or total."""
         same_length = len(rows) > 1 and len({len(row.cells) for row in rows}) == 1
         prices = {row.line: self._record(row).get("price", "") for row in rows if self._is_ad(row)}
         totals = Totals(prices)
@@ -206,6 +232,7 @@ class _RowReader:
         return _may_be_an_ad(row, "" if index is None else row.cell(index))
 
     def _row_error(self, cells: list[str]) -> str | None:
+        """Return a message if a row has too few or too many cells to be read, else None."""
         if len(cells) < self._needed:
             text = quoted((self._delimiter or " ").join(cells))
             return f"{text} is not an ad. Give it at least a picture and a price."
@@ -218,6 +245,7 @@ class _RowReader:
         return None
 
     def _whole_link(self, row: Row, same_length: bool) -> str:
+        """Return a row's link, rejoined with the extra cells that belong to it."""
         cells = row.cells[self._indexes["url"] :]
         count, certain = count_link_cells(cells, same_length) if self._delimiter else (1, False)
         link = self._delimiter.join(cells[:count])
@@ -231,7 +259,10 @@ class _RowReader:
         return link if count > 1 else cells[0]
 
     def _notice_split_cells(self, rows: list[Row], role: str) -> None:
-        """An unquoted delimiter in a price or link goes unseen if it only fills an empty column."""
+        """Add a notice where a price or link seems to run on into the next column.
+
+        An unquoted delimiter in it would go unseen if the rest only fills an empty column.
+        """
         after = self._indexes.get(role, self._length) + 1
         texts = {self._indexes.get(each) for each in ("alt", "name", "tier", "competitors")}
         if after >= self._length or not (after in texts or after in self._unused):

@@ -25,7 +25,7 @@ _FLAGS = {
 
 
 class StatusReader:
-    """Finds such a mark in the status and the tier of a row, and in the columns without a role."""
+    """Finds the mark that a row has ended, in its status, its tier or a column without a role."""
 
     def __init__(self, header: Sequence[str], unused: Sequence[int]) -> None:
         self._unused = unused

@@ -31,6 +31,8 @@ _MAX_LINE = 100_000
 
 
 class Table(NamedTuple):
+    """The rows of a list, before any of them or of its columns has a meaning."""
+
     rows: list[Row]  # none is blank, and none ends in an empty cell
     delimiter: str  # empty for a workbook
 
@@ -38,6 +40,11 @@ class Table(NamedTuple):
 def read_table(
     data: bytes, is_picture: Callable[[str], bool], limits: Limits, findings: Findings
 ) -> Table:
+    """Read a CSV file or a workbook into rows, detecting its encoding and its delimiter.
+
+    `is_picture` tells whether the archive holds a file name. Raises `UnusableError` if the file is
+    of another kind, is damaged or is over a limit.
+    """
     is_workbook = data.startswith(workbooks.STARTS)
     if not is_workbook and (kind := describe(data)):
         raise UnusableError(
@@ -64,7 +71,7 @@ def read_table(
 
 
 def _delimiter_score(text: str, delimiter: str) -> tuple[int, int]:
-    """How much the first rows look like a price list when split so, and then like any table."""
+    """Score the first rows, split at this delimiter: first as a price list, then as any table."""
     rows: list[list[str]] = []
     with suppress(UnusableError):
         rows.extend(row.cells for row in islice(_csv_rows(text, delimiter), _SAMPLE_ROWS))
@@ -73,7 +80,7 @@ def _delimiter_score(text: str, delimiter: str) -> tuple[int, int]:
 
 
 def _row_score(cells: list[str]) -> int:
-    """To a header or an ad."""
+    """Score how much a row looks like a header or an ad. A header outweighs many ads."""
     filled = [cell for cell in map(trim, cells) if cell]
     if is_header(filled):
         return _SAMPLE_ROWS
@@ -86,6 +93,7 @@ def _row_score(cells: list[str]) -> int:
 
 
 def _csv_rows(text: str, delimiter: str) -> Iterator[Row]:
+    """Yield the rows of a CSV text, each with the line on which it starts."""
     line = 1
     try:
         reader = csv.reader(_short_lines(text), delimiter=delimiter, skipinitialspace=True)
@@ -103,6 +111,7 @@ def _csv_rows(text: str, delimiter: str) -> Iterator[Row]:
 
 
 def _short_lines(text: str) -> Iterator[str]:
+    """Yield the text's lines. Raises `csv.Error` at one that is far too long."""
     for line in io.StringIO(text, newline=None):
         if len(line) > _MAX_LINE:
             raise csv.Error
@@ -110,11 +119,13 @@ def _short_lines(text: str) -> Iterator[str]:
 
 
 def _swallows_a_row(cells: list[str], delimiter: str) -> bool:
+    """Whether a cell of several lines holds another ad's row, as after an unclosed quote."""
     later_lines = (line for cell in cells for line in cell.split("\n")[1:])
     return any(line.count(delimiter) >= 3 and names_a_picture_or_link(line) for line in later_lines)
 
 
 def _trimmed_rows(raw_rows: Iterable[Row], limits: Limits) -> list[Row]:
+    """Return the rows with trimmed cells, without blank rows and empty cells at the end."""
     rows: list[Row] = []
     for line, raw, is_hidden in raw_rows:
         cells = [trim(cell) for cell in raw]
@@ -128,6 +139,7 @@ def _trimmed_rows(raw_rows: Iterable[Row], limits: Limits) -> list[Row]:
 
 
 def too_many_ads(limits: Limits) -> UnusableError:
+    """Return the error for a list that is over the limit of ads."""
     return UnusableError(
         "limit", f"The list is over the limit of {limits.ads:,} ads. Remove rows or split it."
     )

@@ -25,11 +25,12 @@ class Totals:
     """Follows a list's prices from the top, to recognise a row that adds some of them up."""
 
     def __init__(self, prices: Mapping[int, str]) -> None:
-        """`prices` holds the cells of the rows that surely are ads, by line."""
+        """Start at the top. `prices` holds, by line, the cells of rows that surely are ads."""
         self._prices, self._lines = prices, list(prices)
         self._section_start = 0  # the line of the last heading or total
 
     def start_section(self, line: int) -> None:
+        """Note a heading or total on this line, from which the next subtotal counts."""
         self._section_start = line
 
     def is_total(self, line: int, label: str, price: str) -> bool:
@@ -65,7 +66,7 @@ class Totals:
 
     @cached_property
     def _running(self) -> dict[str, list[Decimal]]:
-        """The running sums under each decimal mark, as that is not settled yet."""
+        """Return the prices' prefix sums under each decimal mark, as that is not settled yet."""
         readings, zero = list(map(readings_of, self._prices.values())), Decimal(0)
         return {
             mark: [zero, *accumulate(each.get(mark, zero) for each in readings)] for mark in ".,"

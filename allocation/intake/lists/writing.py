@@ -27,6 +27,7 @@ def write_list(records: Iterable[Mapping[str, str]], more_headings: Sequence[str
 
 
 def is_own_list(data: bytes) -> bool:
+    """Whether a list starts with the header that `write_list` writes."""
     return data.startswith(write_list([]).rstrip())
 
 

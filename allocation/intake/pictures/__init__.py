@@ -1,1 +1,1 @@
-"""A member in; its facts, and its pixels at a wanted size, out."""
+"""Checks picture files, and gives their facts and their pixels at a wanted size."""

@@ -1,4 +1,4 @@
-"""Any mode and colour space to 8-bit sRGB."""
+"""Converts pictures of any mode and colour space to 8-bit sRGB."""
 
 import io
 from collections.abc import Mapping
@@ -11,11 +11,12 @@ _SRGB = ImageCms.createProfile("sRGB")
 
 
 def to_full_colour(image: Image.Image) -> Image.Image:
-    """RGBA, or CMYK as it is: its profile needs the inks."""
+    """Return the picture as RGBA. CMYK stays as it is, because its profile needs the inks."""
     return image if image.mode in ("CMYK", "RGBA") else _to_8_bits(image).convert("RGBA")
 
 
 def _to_8_bits(image: Image.Image) -> Image.Image:
+    """Scale a greyscale picture of 16-bit or float values to 8 bits. Others stay as they are."""
     if not image.mode.startswith(("I", "F")):
         return image
     values = np.asarray(image)
@@ -29,7 +30,10 @@ def _to_8_bits(image: Image.Image) -> Image.Image:
 
 
 def to_srgb(image: Image.Image, info: Mapping[Any, Any]) -> Image.Image:
-    """From `to_full_colour` and the file's `info` to RGBA."""
+    """Convert a result of `to_full_colour` to sRGB with alpha, by the file's profile or gamma.
+
+    `info` is what Pillow read from the file.
+    """
     rgba = image if image.mode == "RGBA" else image.convert("RGBA")
     if not info.get("icc_profile"):
         return _with_gamma(rgba, info)
@@ -47,7 +51,7 @@ def to_srgb(image: Image.Image, info: Mapping[Any, Any]) -> Image.Image:
 
 
 def _with_gamma(rgba: Image.Image, info: Mapping[Any, Any]) -> Image.Image:
-    """A PNG's gAMA chunk. The usual 1/2.2 stands for sRGB."""
+    """Apply a PNG's gAMA chunk, if it has one. The usual 1/2.2 stands for sRGB."""
     gamma = info.get("gamma")
     if not gamma or "srgb" in info or abs(gamma * 2.2 - 1) < 0.05:
         return rgba

@@ -51,6 +51,8 @@ warnings.filterwarnings("ignore", module=r"PIL\.")
 
 
 class Decoded(NamedTuple):
+    """A picture's pixels, with its full upright size, its notes and the frame that is shown."""
+
     pixels: Image.Image  # RGBA, as much smaller than `size` as was asked for
     size: Size
     notes: dict[str, str]
@@ -58,7 +60,10 @@ class Decoded(NamedTuple):
 
 
 class Raster:
-    """A picture of which only the header has been read, so that a huge one costs no memory."""
+    """A bitmap picture of which only the header has been read, so a huge one costs no memory.
+
+    `memory` estimates the bytes that decoding takes. Raises `UnusableError` for a bad header.
+    """
 
     def __init__(self, data: bytes) -> None:
         self._data, self._image = _open(data)
@@ -69,7 +74,11 @@ class Raster:
         self.memory = len(data) + self.area * (16 if self.is_costly else 4)
 
     def decode(self, shrink: int = 1, frame: int | None = None) -> Decoded:
-        """Up to `shrink` times smaller. Works once, and lets go of the decoder's memory."""
+        """Decode one frame, up to `shrink` times smaller. Raises `UnusableError` on damage.
+
+        Without `frame`, an animation's representative frame is chosen. This works only once, as it
+        lets go of the decoder's memory.
+        """
         try:
             return self._decode(self.__dict__.pop("_image"), shrink, frame)
         except _DAMAGE:
@@ -95,7 +104,7 @@ class Raster:
 
     @property
     def plays(self) -> int:
-        """How often an animation runs through; 0 is for ever."""
+        """Return how often an animation runs through; 0 is for ever."""
         if self.format == "AVIF":
             return avif_plays(self._data)
         loops = self._image.info.get("loop")
@@ -106,7 +115,10 @@ class Raster:
         return int(loops or 0)
 
     def frames(self, shrink: int) -> Iterator[tuple[Image.Image, int]]:
-        """Each with its milliseconds, up to the end or the first damage, as a browser has it."""
+        """Yield each frame with its milliseconds, up to `shrink` times smaller.
+
+        As in a browser, the first damage ends the animation.
+        """
         image = self._image
         if self.format not in _ANIMATED:
             return
@@ -120,6 +132,7 @@ class Raster:
 
 
 def _pixels(image: Image.Image, frame: int, shrink: int) -> Image.Image:
+    """Return one frame as upright sRGB pixels, `shrink` times smaller."""
     pixels = to_srgb(reduced(_loaded(image, frame), shrink, to_full_colour), image.info)
     if (orientation := _orientation(image)) in _EXIF_TRANSPOSES:
         pixels = pixels.transpose(_EXIF_TRANSPOSES[orientation])
@@ -129,6 +142,7 @@ def _pixels(image: Image.Image, frame: int, shrink: int) -> Image.Image:
 
 
 def _open(data: bytes) -> tuple[bytes, Image.Image]:
+    """Repair a file and read its header. Return the repaired bytes and Pillow's image."""
     try:
         data = repaired(data)
         return data, Image.open(io.BytesIO(data), formats=_FORMATS)
@@ -144,12 +158,13 @@ def _open(data: bytes) -> tuple[bytes, Image.Image]:
 
 
 def _damaged(fault: str, memory: int) -> UnusableError:
+    """Return the error for a bad file, or raise `MemoryError` if `memory` bytes are not free."""
     np.empty(memory, np.uint8)  # decoders report a lack of memory as damage; this raises it
     return UnusableError("bad_picture", f"is {fault}. {_REMEDY}")
 
 
 def _loaded(image: Any, frame: int) -> Image.Image:
-    """With the transparency that Pillow would lose."""
+    """Load one frame, with the transparency that Pillow would lose."""
     first_tile = image.tile[0] if image.tile else None
     if frame:
         image.seek(frame)
@@ -170,6 +185,7 @@ def _loaded(image: Any, frame: int) -> Image.Image:
 
 
 def _in_8_bits(clear_colour: Any, stored_mode: str) -> Any:
+    """Scale a PNG's transparent colour from its stored bit depth to that of the loaded pixels."""
     if stored_mode == "RGB;16B":
         return tuple(value >> 8 for value in clear_colour)
     most = {"L;2": 3, "L;4": 15}.get(stored_mode, 0)
@@ -177,7 +193,10 @@ def _in_8_bits(clear_colour: Any, stored_mode: str) -> Any:
 
 
 def _orientation(image: Image.Image) -> int:
-    """Browsers ignore one that stands in XMP, or in a WebP."""
+    """Return the EXIF orientation, of which 1 is upright.
+
+    Browsers ignore one that stands in XMP, or in a WebP, and so does this.
+    """
     if "exif" in image.info and image.format != "WEBP":
         with suppress(SyntaxError, ValueError, TypeError, struct.error):  # and broken EXIF
             exif = Image.Exif()

@@ -37,6 +37,8 @@ class Known(NamedTuple):
 
 
 class _Examined(NamedTuple):
+    """A good picture's facts, with the pixels that are still to be written to the cache."""
+
     picture: Picture
     miniature: Image.Image
     copy: Packed | None
@@ -46,19 +48,29 @@ _Outcome = tuple[Member, _Examined | UnusableError]
 
 
 class Examiner:
+    """Checks pictures in parallel, and writes their picture cache to a folder. Close it after."""
+
     def __init__(self, limits: Limits, folder: Path, known: Known | None = None) -> None:
         self._limits, self._known = limits, known
         self._cache = PictureCacheWriter(folder)
         self._svg = svg.SvgRenderer()
 
     def examine(self, members: Iterable[Member]) -> dict[Member, Picture | UnusableError]:
-        """Raises `TooMuchError`, after little work, if there are too many pixels in all."""
+        """Return each member's facts, or the error that makes it unusable.
+
+        Raises `TooMuchError`, after little work, if there are too many pixels in all.
+        """
         return {
             member: self._cache.add(*outcome) if isinstance(outcome, _Examined) else outcome
             for member, outcome in run_all(self._tasks(list(members)))
         }
 
     def _tasks(self, members: list[Member]) -> Iterator[Task[_Outcome]]:
+        """Yield a task for each member, those known from an earlier check first.
+
+        Past `_DECODED_BEFORE_COUNTING` pixels, decoding waits until all headers are read, so that
+        an upload over the limit is refused early.
+        """
         known = self._known.pictures if self._known else {}
         old = {member: known[member.path] for member in members if member.path in known}
         total, later = 0, []
@@ -81,7 +93,7 @@ class Examiner:
             yield self._task(member)[1]
 
     def _task(self, member: Member) -> tuple[int, Task[_Outcome]]:
-        """The pixels that the member's header states, and the work of decoding them."""
+        """Return the number of pixels that a member's header states, and the task to decode it."""
         try:
             data = read_member(member, self._limits)
             if svg.is_svg(data):
@@ -111,10 +123,12 @@ class Examiner:
         return examined._replace(copy=packed(decoded.pixels))
 
     def close(self) -> None:
+        """Write the last miniatures, which completes the cache."""
         self._cache.flush()
 
 
 def _examine_raster(member: Member, raster: Raster) -> _Examined:
+    """Decode and examine a bitmap. A reduced copy is kept of a large one that is no JPEG."""
     shrink = math.ceil(math.sqrt(raster.area / _COPY_PIXELS))
     decoding_shrink = shrink if raster.area > _DECODED_UNSHRUNK else 1
     decoded = raster.decode(decoding_shrink)
@@ -125,6 +139,7 @@ def _examine_raster(member: Member, raster: Raster) -> _Examined:
 
 
 def _examine_pixels(member: Member, decoded: Decoded, is_drawing: bool) -> _Examined:
+    """Return a decoded picture's facts and miniature, with a note if it is empty."""
     pixels, size, notes, frame = decoded
     if member.path is not None and is_empty(pixels):
         notes["empty_picture"] = "is empty: it shows nothing at all. Ask for it again."
@@ -133,6 +148,7 @@ def _examine_pixels(member: Member, decoded: Decoded, is_drawing: bool) -> _Exam
 
 
 def _attempt(member: Member, work: Callable[[], _Examined]) -> _Outcome:
+    """Run `work`, and return the member with its result or its error."""
     try:
         return member, work()
     except UnusableError as error:

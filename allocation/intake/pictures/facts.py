@@ -23,6 +23,8 @@ class Content(NamedTuple):
 
 
 class Picture(NamedTuple):
+    """The facts about a checked picture, and where the picture cache holds its pixels."""
+
     path: str | None  # in the archive; None for the background
     width: int
     height: int

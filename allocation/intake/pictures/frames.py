@@ -1,4 +1,4 @@
-"""The one frame of an animation that stands for it."""
+"""Chooses the one frame of an animation that is shown as its still picture."""
 
 import numpy as np
 from PIL import Image, ImageChops
@@ -11,11 +11,15 @@ _ENOUGH_DETAIL = 0.6  # of the most detail in any frame
 
 
 def first_frame(image: Image.Image) -> int:
+    """Return the index of the first frame that browsers show: they pass over an APNG's still."""
     return 1 if image.info.get("default_image") else 0
 
 
 def representative_frame(image: Image.Image) -> int:
-    """The first, unless that is a blank or a lead-in: then the detailed one that shows longest."""
+    """Return the index of the frame that best stands for an animation.
+
+    That is the first, unless it is a blank or a lead-in: then the detailed one that shows longest.
+    """
     first = first_frame(image)
     most = min(_MOST_FRAMES, _MOST_PIXELS // (image.width * image.height))
     details, durations = {}, {}
@@ -34,7 +38,7 @@ def representative_frame(image: Image.Image) -> int:
 
 
 def _detail(frame: Image.Image) -> int:
-    """How much neighbouring pixels differ. A clear frame has less than a plain one."""
+    """Measure how much neighbouring pixels differ. A clear frame has less than a plain one."""
     seen = frame.convert("La")
     edges = ImageChops.difference(seen, ImageChops.offset(seen, 1))
     detail = int(np.frombuffer(edges.tobytes(), np.uint8).sum())

@@ -25,10 +25,12 @@ class View(NamedTuple):
 
     @classmethod
     def whole(cls, picture: Picture) -> "View":
+        """Return the view of all of a picture at its own size."""
         return cls(picture, (0, 0, *picture.size), picture.size)
 
     @property
     def scale(self) -> float:
+        """Return the drawn pixels per pixel of the picture, along the axis that has more."""
         left, top, right, bottom = self.box
         return max(self.size[0] / (right - left), self.size[1] / (bottom - top))
 
@@ -37,17 +39,20 @@ _Source = Callable[[View], Image.Image]
 
 
 class PictureLoader:
+    """Draws views of checked pictures, from the picture cache or else from the original file."""
+
     def __init__(self, picture_cache: PictureCache, original: Callable[[Picture], bytes]) -> None:
         self._cache, self._original = picture_cache, original
         self._svg = svg.SvgRenderer()
         self.blurred: list[Picture] = []  # drawings that had to be made from their copy
 
     def draw(self, view: View) -> Image.Image:
+        """Return the RGBA pixels of one view."""
         [(_, pixels)] = self.draw_all([view])
         return pixels
 
     def draw_all(self, views: Sequence[View]) -> Iterator[tuple[int, Image.Image]]:
-        """Each view's index with its RGBA pixels, in any order. No picture is decoded twice."""
+        """Yield each view's index and RGBA pixels, in any order. No picture is decoded twice."""
         by_picture: dict[int, dict[int, View]] = defaultdict(dict)
         for index, view in enumerate(views):
             by_picture[view.picture.number][index] = view
@@ -55,7 +60,7 @@ class PictureLoader:
             yield from drawn
 
     def play(self, view: View) -> tuple[int, Iterator[tuple[Image.Image, int]]]:
-        """How often an animation runs (0 is for ever), and its frames with their milliseconds."""
+        """Return how often an animation runs (0 is for ever), and its frames and milliseconds."""
         raster = Raster(self._original(view.picture))
         frames = raster.frames(_shrink(view.scale))
         return raster.plays, (
@@ -63,6 +68,7 @@ class PictureLoader:
         )
 
     def _task(self, views: dict[int, View]) -> Task[list[tuple[int, Image.Image]]]:
+        """Return the task that draws these views of one picture, each distinct view once."""
         memory, open_source = self._source(list(views.values()))
 
         def run() -> list[tuple[int, Image.Image]]:
@@ -74,7 +80,11 @@ class PictureLoader:
         return Task(memory, run)
 
     def _source(self, views: list[View]) -> tuple[int, Callable[[], _Source]]:
-        """The memory that it takes, and the work of opening it, which another thread may do."""
+        """Choose the cheapest source that is sharp enough for these views of one picture.
+
+        Returns the memory that it takes, and a function that opens it, which another thread may
+        call.
+        """
         picture, copy = views[0].picture, views[0].picture.copy
         if picture.is_drawing and copy:
             if copy.size == picture.size and all(view == View.whole(picture) for view in views):
@@ -95,6 +105,7 @@ class PictureLoader:
         )
 
     def _from_drawing(self, data: bytes, view: View) -> Image.Image:
+        """Render a view of an SVG. If that fails, scale its cached copy and add it to `blurred`."""
         try:
             return self._svg.draw(data, view.box, view.size)
         except (UnusableError, TooMuchError):  # it passed the check, so it must not fail the job
@@ -104,12 +115,12 @@ class PictureLoader:
 
 
 def _shrink(scale: float) -> int:
-    """How many times smaller a picture may be decoded, to be shown at this scale."""
+    """Return how many times smaller a picture may be decoded, to be shown at this scale."""
     return max(1, int(1 / (HEADROOM * scale)))
 
 
 def _crop_and_resize(pixels: Image.Image, view: View) -> Image.Image:
-    """`pixels` show the whole picture, at any scale."""
+    """Return a view's pixels, taken from `pixels`, which show the whole picture at any scale."""
     if pixels.size == view.size == view.picture.size and view.box == (0, 0, *view.size):
         return pixels
     (width, height), (left, top, right, bottom) = view.picture.size, view.box

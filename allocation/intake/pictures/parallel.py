@@ -16,17 +16,22 @@ _BATCH = 32  # one step for many tiny pictures is faster than all steps for each
 
 
 class Task(NamedTuple, Generic[_Outcome]):
+    """A piece of work, with the memory to reserve for it."""
+
     memory: int  # about as many bytes as it takes at its peak
     run: Callable[[], _Outcome]
 
 
 class _Budget:
+    """The memory that running tasks have reserved, which works as a weighted semaphore."""
+
     def __init__(self) -> None:
         self._used = 0
         self._changed = threading.Condition()
         self._next_in_line = threading.Lock()  # small tasks must not starve a large one
 
     def run(self, task: Task[_Outcome]) -> _Outcome:
+        """Run a task as soon as its memory fits the budget, or nothing else is running."""
         with self._next_in_line, self._changed:
             self._changed.wait_for(lambda: not self._used or self._used + task.memory <= _BUDGET)
             self._used += task.memory
@@ -42,7 +47,10 @@ _budget = _Budget()
 
 
 def run_all(tasks: Iterable[Task[_Outcome]]) -> Iterator[_Outcome]:
-    """The outcomes, in any order. Takes only a few tasks ahead, as each holds a file's bytes."""
+    """Run the tasks, the large ones in threads, and yield their outcomes in any order.
+
+    Only a few tasks are taken ahead, as each holds a file's bytes.
+    """
     pool = ThreadPoolExecutor(_THREADS)
     running: set[Future[_Outcome]] = set()
     light: list[Task[_Outcome]] = []

@@ -22,18 +22,23 @@ _COPIES = "copies"
 
 
 class Packed(NamedTuple):
+    """RGBA pixels, compressed with zlib."""
+
     size: Size
     data: bytes
 
     def unpacked(self) -> Image.Image:
+        """Decompress the pixels into an image."""
         return Image.frombytes("RGBA", self.size, zlib.decompress(self.data))
 
 
 def fits_a_miniature(size: Size) -> bool:
+    """Whether a picture is so small that its miniature is the picture itself."""
     return size[0] <= MINIATURE[0] and size[1] <= MINIATURE[1]
 
 
 def miniature_of(pixels: Image.Image) -> Image.Image:
+    """Return the picture scaled down to fit `MINIATURE`, or as it is if it fits."""
     if fits_a_miniature(pixels.size):
         return pixels
     width, height = fitted(pixels.size, MINIATURE)
@@ -43,6 +48,7 @@ def miniature_of(pixels: Image.Image) -> Image.Image:
 
 
 def packed(pixels: Image.Image) -> Packed:
+    """Compress RGBA pixels, favouring speed over size."""
     return Packed(pixels.size, zlib.compress(pixels.tobytes(), 1))
 
 
@@ -51,6 +57,7 @@ def _miniatures_file(index: int) -> str:
 
 
 def _split_miniatures(content: bytes) -> list[bytes]:
+    """Return the records in a file of miniatures, each a width, a height and the pixels."""
     data, start, records = zlib.decompress(content), 0, []
     while start < len(data):
         end = start + 2 + 4 * data[start] * data[start + 1]
@@ -64,13 +71,15 @@ def _unpacked(record: bytes) -> Image.Image:
 
 
 class PictureCacheWriter:
+    """Writes the miniatures and copies that a `PictureCache` reads to a folder."""
+
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._count = 0
         self._miniatures = bytearray()
 
     def add(self, picture: Picture, miniature: Image.Image, copy: Packed | None) -> Picture:
-        """The picture, with the places of its pixels."""
+        """Store a picture's pixels, and return the picture with their places in the cache."""
         number, place = self._count, None
         self._count += 1
         self._miniatures += bytes(miniature.size) + miniature.tobytes()
@@ -83,6 +92,7 @@ class PictureCacheWriter:
         return picture._replace(number=number, copy=place)
 
     def flush(self) -> None:
+        """Write the pending miniatures. Call it only when a file is full, or after the last."""
         if self._miniatures:
             name = _miniatures_file((self._count - 1) // PER_FILE)
             (self._folder / name).write_bytes(zlib.compress(self._miniatures, 1))
@@ -90,7 +100,10 @@ class PictureCacheWriter:
 
 
 class PictureCache:
-    """Holds one file of miniatures at a time, so ask for them in the order of their numbers."""
+    """Reads the miniatures and copies that a check has stored.
+
+    It holds one file of miniatures at a time, so ask for them in the order of their numbers.
+    """
 
     def __init__(self, open_file: Callable[[str], IO[bytes]]) -> None:
         self._open = open_file
@@ -100,9 +113,11 @@ class PictureCache:
 
     @classmethod
     def in_folder(cls, folder: Path) -> "PictureCache":
+        """Return the cache whose files are in a local folder."""
         return cls(lambda name: (folder / name).open("rb"))
 
     def miniatures(self, index: int) -> list[Image.Image]:
+        """Return all miniatures of one file, which starts at number `index * PER_FILE`."""
         return [_unpacked(record) for record in self._records(index)]
 
     def miniature(self, picture: Picture) -> Image.Image:
@@ -118,12 +133,14 @@ class PictureCache:
         return records
 
     def packed_copy(self, copy: Copy) -> Packed:
+        """Return a stored copy, still compressed. Several threads may call this at once."""
         with self._reading:
             self._copies = self._copies or self._open(_COPIES)
             self._copies.seek(copy.start)
             return Packed(copy.size, self._copies.read(copy.length))
 
     def copy(self, copy: Copy) -> Image.Image:
+        """Return the pixels of a stored copy."""
         return self.packed_copy(copy).unpacked()
 
     def close(self) -> None:

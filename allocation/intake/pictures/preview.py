@@ -18,7 +18,10 @@ _LARGEST = 1000, 1000
 
 
 def preview(data: bytes, limits: Limits) -> tuple[Image.Image, Size] | None:
-    """With the picture's own size. None if it is not fit to be a background."""
+    """Return a background's pixels, scaled down if it is large, and its own size.
+
+    Returns None if the file is not fit to be a background.
+    """
     with TemporaryDirectory() as folder:
         with closing(Examiner(limits, Path(folder))) as examiner:
             [picture] = examiner.examine([Member(None, len(data), lambda: data)]).values()

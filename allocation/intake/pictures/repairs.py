@@ -1,4 +1,4 @@
-"""Flaws in a file that browsers pass over, and Pillow's decoders do not."""
+"""Repairs flaws in a file that browsers pass over, and Pillow's decoders do not."""
 
 import io
 import struct
@@ -12,6 +12,7 @@ _LARGEST_ICON = 1024
 
 
 def repaired(data: bytes) -> bytes:
+    """Return a file's bytes in a form that Pillow opens. Raises `ValueError` for a huge icon."""
     if data.startswith(b"\x89PNG") and any(kind in data for kind in _PNG_TEXT):
         return _without_text(data)
     if data[4:8] == b"ftyp":
@@ -22,7 +23,10 @@ def repaired(data: bytes) -> bytes:
 
 
 def _without_text(png: bytes) -> bytes:
-    """Pillow refuses a PNG with over a megabyte of it, as Photoshop's history often is."""
+    """Return a PNG without its zTXt and iTXt chunks.
+
+    Pillow refuses a PNG with over a megabyte of such text, as Photoshop's history often is.
+    """
     kept, start = [png[:8]], 8
     while start < len(png):
         end = start + 12 + int.from_bytes(png[start : start + 4])
@@ -33,7 +37,11 @@ def _without_text(png: bytes) -> bytes:
 
 
 def _with_one_association_box(avif: bytes) -> bytes:
-    """Some encoders give the alpha plane an `ipma` box of its own. Joined, nothing else moves."""
+    """Return an AVIF with its adjacent `ipma` boxes joined into one.
+
+    Some encoders give the alpha plane a box of its own. The joined box is padded to the length of
+    its parts, so nothing else moves.
+    """
     boxes = list(_adjacent_boxes(avif, avif.find(b"ipma", 0, 4096) - 4))
     if len(boxes) < 2 or len({box[8:12] for _, box in boxes}) > 1:
         return avif
@@ -45,6 +53,7 @@ def _with_one_association_box(avif: bytes) -> bytes:
 
 
 def _adjacent_boxes(data: bytes, start: int) -> Iterator[tuple[int, bytes]]:
+    """Yield the offset and the bytes of each `ipma` box in the run that begins at `start`."""
     while start >= 0 and data[start + 4 : start + 8] == b"ipma":
         if not 16 <= (length := int.from_bytes(data[start : start + 4])) <= len(data) - start:
             return
@@ -53,7 +62,10 @@ def _adjacent_boxes(data: bytes, start: int) -> Iterator[tuple[int, bytes]]:
 
 
 def _check_icon(icon: bytes) -> None:
-    """Pillow decodes an icon as it opens it, before its true size can be checked."""
+    """Raise `ValueError` if a picture inside an ICO file is too large for an icon.
+
+    Pillow decodes an icon as it opens it, before its true size can be checked.
+    """
     for entry in range(6, 6 + 16 * int.from_bytes(icon[4:6], "little"), 16):
         start = int.from_bytes(icon[entry + 12 : entry + 16], "little")
         is_png = icon[start : start + 4] == b"\x89PNG"
@@ -67,7 +79,11 @@ def _check_icon(icon: bytes) -> None:
 
 
 def with_end_marker(jpeg: bytes) -> bytes:
-    """A JPEG that lacks only its end marker is whole: what follows its data changes no pixel."""
+    """Return a JPEG with its end marker added if it lacks only that, and else the same object.
+
+    Such a JPEG is whole: what follows its data changes no pixel. That is tested by decoding it with
+    two different fillers.
+    """
     if _JPEG_END in jpeg[jpeg.rfind(b"\xff\xda") :]:
         return jpeg
     first, second = (_decode_small(jpeg + filler * 64 + _JPEG_END) for filler in (b"\x55", b"\xa7"))

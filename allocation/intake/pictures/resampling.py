@@ -16,13 +16,13 @@ _MOST_FLOAT_PIXELS = 4 * MEGAPIXEL
 
 
 def fitted(size: tuple[float, float], space: Size) -> Size:
-    """The largest size of the same shape that fits the space."""
+    """Return the largest size of the same shape that fits the space."""
     scale = min(space[0] / size[0], space[1] / size[1])
     return max(1, round(size[0] * scale)), max(1, round(size[1] * scale))
 
 
 def strips(image: Image.Image, multiple: int = 1) -> Iterator[tuple[int, Image.Image]]:
-    """Each strip with its top row, which is a multiple of `multiple`."""
+    """Yield a picture in horizontal strips, each after its top row, a multiple of `multiple`."""
     rows = multiple * max(1, _STRIP_PIXELS // (image.width * multiple))
     if rows >= image.height:
         yield 0, image
@@ -34,7 +34,10 @@ def strips(image: Image.Image, multiple: int = 1) -> Iterator[tuple[int, Image.I
 def reduced(
     image: Image.Image, factor: int, convert: Callable[[Image.Image], Image.Image]
 ) -> Image.Image:
-    """The converted picture, with each block of `factor` × `factor` pixels averaged."""
+    """Return the converted picture, with each block of `factor` × `factor` pixels averaged.
+
+    It works strip by strip, so that a huge picture is not converted all at once.
+    """
     whole = None
     for top, strip in strips(image, factor):
         part = convert(strip).reduce(factor) if factor > 1 else convert(strip)
@@ -48,7 +51,7 @@ def reduced(
 
 
 def resized(image: Image.Image, size: Size, box: Box) -> Image.Image:
-    """The part `box` of an RGBA picture at another size."""
+    """Return the part `box` of an RGBA picture at another size, by Lanczos resampling."""
     if size == (box[2] - box[0], box[3] - box[1]) and all(edge % 1 == 0 for edge in box):
         return image if size == image.size else image.crop(box)
     if max(image.width * image.height, size[0] * size[1]) > _MOST_FLOAT_PIXELS:
@@ -59,7 +62,10 @@ def resized(image: Image.Image, size: Size, box: Box) -> Image.Image:
 
 
 def _resized_with_alpha(image: Image.Image, size: Size, box: Box) -> Image.Image:
-    """In 8 bits, Lanczos's overshoot is cut off alpha but not off colour: a light fringe."""
+    """Resize a picture that has transparency, with premultiplied alpha in floating point.
+
+    In 8 bits, Lanczos's overshoot is cut off alpha but not off colour, which leaves a light fringe.
+    """
 
     def resample(plane: np.ndarray) -> np.ndarray:
         return np.asarray(Image.fromarray(plane).resize(size, Image.Resampling.LANCZOS, box))

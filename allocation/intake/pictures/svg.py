@@ -1,4 +1,4 @@
-"""SVG to pixels, in a process of its own: a drawing can take any time or memory, or crash resvg."""
+"""Renders SVG in a process of its own: a drawing can take any time or memory, or crash resvg."""
 
 import io
 import json
@@ -27,11 +27,14 @@ _HANG_SECONDS = 120
 
 
 def is_svg(data: bytes) -> bool:
+    """Whether a file starts like an SVG document, in UTF-8 or UTF-16."""
     start = data[:8192].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
     return start.startswith(b"<") and b"svg" in start
 
 
 class _Process:
+    """A child process that runs `svg_process`, and the pipe to it."""
+
     def __init__(self) -> None:
         self._connection, theirs = Pipe()
         with theirs:
@@ -43,7 +46,7 @@ class _Process:
             )
 
     def ask(self, svg: bytes, view: tuple[Box, Size] | None) -> tuple[Any, bytes] | None:
-        """None if the process has died."""
+        """Have a drawing rendered, and return the answer and the PNG; None if the process died."""
         try:
             self._connection.send((svg, view))
             if not self._connection.poll(_HANG_SECONDS):
@@ -68,6 +71,7 @@ os.register_at_fork(after_in_child=_idle.clear)
 
 @contextmanager
 def _borrowed_process() -> Iterator[_Process]:
+    """Lend the idle process or a new one, and keep it afterwards unless another is idle."""
     try:
         process = _idle.pop()
     except IndexError:
@@ -86,19 +90,24 @@ def _borrowed_process() -> Iterator[_Process]:
 
 
 class SvgRenderer:
-    """Draws within one allowance of time. Errors continue a sentence, as in `decoding`."""
+    """Renders drawings one at a time, within one allowance of processor time for them all.
+
+    A bad drawing raises `UnusableError`, whose message continues a sentence that starts with the
+    file's name. Once the allowance is spent, each call raises `TooMuchError`.
+    """
 
     def __init__(self) -> None:
         self._seconds_left: float = SECONDS_IN_ALL
         self._lock = threading.Lock()
 
     def preview(self, svg: bytes) -> Decoded:
-        """At its own size, unless that is tiny or large."""
+        """Render a whole drawing with its notes, at its own size unless that is tiny or large."""
         answer, pixels = self._render(svg, None)
         width, height = answer["size"]
         return Decoded(pixels, (width, height), answer["notes"])
 
     def draw(self, svg: bytes, box: Box, size: Size) -> Image.Image:
+        """Render the part `box` of a drawing at this size."""
         return self._render(svg, (box, size))[1]
 
     def _render(self, svg: bytes, view: tuple[Box, Size] | None) -> tuple[Any, Image.Image]:

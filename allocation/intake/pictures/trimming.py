@@ -1,4 +1,4 @@
-"""Where a picture's content is."""
+"""Finds a picture's content inside its clear or plain border."""
 
 import math
 from typing import Any
@@ -12,11 +12,15 @@ _ALIKE = 20  # JPEG leaves this much noise beside lettering
 
 
 def is_empty(pixels: Image.Image) -> bool:
+    """Whether every pixel is fully transparent."""
     return pixels.getbbox() is None
 
 
 def content_of(pixels: Image.Image, size: Size) -> Content | None:
-    """`pixels` show a picture of this size, at any scale. Its corners tell what the border is."""
+    """Return the box of a picture's content and its border's colour, or None if none is found.
+
+    `pixels` show a picture of this size, at any scale. Its corners tell what the border is.
+    """
     right, bottom = pixels.width - 1, pixels.height - 1
     at: Any = pixels.load()
     corners = at[0, 0], at[right, 0], at[0, bottom], at[right, bottom]
@@ -34,12 +38,16 @@ def content_of(pixels: Image.Image, size: Size) -> Content | None:
 
 
 def _box_exceeding(pixels: Image.Image, most: tuple[int, ...]) -> tuple[int, int, int, int] | None:
-    """The box of what exceeds `most` in any band. `point` would spend longer on its table."""
+    """Return the bounding box of the pixels that exceed `most` in any band.
+
+    It subtracts, because `Image.point` would spend longer on its table.
+    """
     excess = ImageChops.subtract(pixels, Image.new("RGBA", pixels.size, most))
     return excess.getbbox(alpha_only=False)
 
 
 def _scaled(box: tuple[int, int, int, int], shown: Size, size: Size) -> Box:
+    """Scale a box from the `shown` size to the picture's own, rounding outwards."""
     across, down = size[0] / shown[0], size[1] / shown[1]
     left, top, right, bottom = box[0] * across, box[1] * down, box[2] * across, box[3] * down
     if across < 1:  # a tiny drawing's own pixels are too coarse to round to

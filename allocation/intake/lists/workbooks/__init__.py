@@ -1,4 +1,7 @@
-"""The rows of a workbook. Each kind's library is imported when it is needed, as each takes long."""
+"""Reads the rows of an .xlsx, .xls or .ods workbook.
+
+Each format's library is slow to import, so it is imported only when it is needed.
+"""
 
 import io
 import zipfile
@@ -29,7 +32,11 @@ _XML_OVERHEAD = {"xlsx": 4, "ods": 2}  # an .ods is held in memory whole
 def read_sheet(
     data: bytes, score_row: Callable[[list[str]], int], limits: Limits, findings: Findings
 ) -> Iterator[Row]:
-    """The rows of the first visible sheet that looks like a price list."""
+    """Yield the rows of the first visible sheet that looks like a price list.
+
+    A sheet does if `score_row` is above zero for one of its first rows. If none does, the first
+    visible sheet is read.
+    """
 
     def looks_like_a_list(sheet: Sheet) -> bool:
         return any(score_row(row.cells) for row in islice(sheet.rows(), _PREVIEW_ROWS))
@@ -65,6 +72,7 @@ def _sheets(data: bytes, limits: Limits) -> list[Sheet]:
 
 
 def _checked_kind(package: zipfile.ZipFile, limits: Limits) -> str:
+    """Return “xlsx” or “ods”. Raises `UnusableError` for any other ZIP, or too large a one."""
     if not (kind := workbook_kind(package)):
         raise UnusableError(
             "not_a_price_list",

@@ -17,6 +17,7 @@ _DATA_STYLE = "style:data-style-name"
 
 
 def sheets(data: bytes) -> list[Sheet]:
+    """Return the sheets of an .ods file, hidden ones too."""
     document = odfdo.Document(io.BytesIO(data))
     rows = partial(_rows, _formats(document))
     return [
@@ -26,7 +27,10 @@ def sheets(data: bytes) -> list[Sheet]:
 
 
 def _rows(formats: dict[str, str], table: Any) -> Iterator[Row]:
-    """A run of like rows or cells is stored once, and a million empty ones end each sheet."""
+    """Yield a table's rows that are not empty, with repeated rows and cells written out.
+
+    A run of like rows or cells is stored once, and a million empty ones end each sheet.
+    """
     line, styles = 1, _column_styles(table)
     for row in table.get_elements("descendant::table:table-row"):
         cells: list[str] = []
@@ -51,6 +55,7 @@ def _column_styles(table: Any) -> list[str]:
 
 
 def _text(cell: Any, number_format: str) -> str:
+    """Return a cell as text, keeping a number's format and the target of a link."""
     if cell.type in ("float", "currency"):
         return number_cell(cell.value, f'{number_format}"{cell.currency or ""}"')
     if cell.type == "date":

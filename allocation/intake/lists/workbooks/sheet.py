@@ -1,4 +1,4 @@
-"""What the readers of all kinds of workbook give."""
+"""The rows, sheets and cell texts that the readers of all workbook formats share."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -15,6 +15,8 @@ _FIXED_PLACES = re.compile(r"[#,0]*0(?:\.([0#]*))?[^\W\deE]*")
 
 
 class Row(NamedTuple):
+    """The cells of one row of a sheet or a CSV file, with its line number, counted from 1."""
+
     line: int
     cells: list[str]
     is_hidden: bool = False
@@ -25,12 +27,15 @@ class Row(NamedTuple):
 
 
 class Sheet(NamedTuple):
+    """One sheet of a workbook. Each call of `rows` reads it from the top."""
+
     title: str
     is_visible: bool
     rows: Callable[[], Iterator[Row]]
 
 
 def number_cell(value: float | Decimal, number_format: str) -> NumberCell:
+    """Return a number as a cell that knows the texts and decimals of its Excel format."""
     # A spreadsheet shows 15 digits of a float; the rest is binary noise.
     significant = value if isinstance(value, int) else f"{value:.15g}"
     number = NumberCell(f"{Decimal(significant):f}")

@@ -13,6 +13,7 @@ from allocation.intake.lists.workbooks.sheet import MAX_COLUMNS, Row, Sheet, dat
 
 
 def sheets(data: bytes) -> list[Sheet]:
+    """Return the sheets of an .xls file, hidden ones too. Raises `UnusableError`."""
     try:
         book = xlrd.open_workbook(
             file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
@@ -37,6 +38,7 @@ def _rows(sheet: Any) -> Iterator[Row]:
 
 
 def _target(link: Any) -> str | None:
+    """Return the address that a hyperlink opens, or None if it is no URL."""
     if not link or link.type != "url":
         return None
     return f"{link.url_or_path}#{link.textmark}" if link.textmark else str(link.url_or_path)

@@ -31,6 +31,7 @@ _LINK_FORMULA = re.compile(r'HYPERLINK\(\s*(?:"((?:[^"]|"")*)"\s*[,)])?')
 
 
 def sheets(data: bytes) -> list[Sheet]:
+    """Return the worksheets of an .xlsx file, hidden ones too."""
     data = _transitional(data)
     with warnings.catch_warnings(action="ignore"):  # about styles that it cannot keep
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
@@ -42,6 +43,7 @@ def sheets(data: bytes) -> list[Sheet]:
 
 
 def _transitional(data: bytes) -> bytes:
+    """Return the workbook in Transitional Open XML, as openpyxl cannot read the Strict kind."""
     package, converted = zipfile.ZipFile(io.BytesIO(data)), io.BytesIO()
     if not any(name in _read(package, "xl/workbook.xml") for name in _STRICT):
         return data
@@ -77,7 +79,10 @@ def _text(cell: Any) -> str:
 def _hidden_rows_and_links(
     package: zipfile.ZipFile, path: str
 ) -> tuple[set[int], dict[tuple[int, int], str]]:
-    """Hidden rows, and links by row and column. openpyxl tells only if it holds the whole book."""
+    """Return a sheet's hidden rows, and its links' targets by row and column.
+
+    They are read from the XML, as openpyxl gives them only if it holds the whole book in memory.
+    """
     hidden: set[int] = set()
     targets: dict[tuple[int, int], str] = {}
     if not _LINK_OR_HIDDEN.search(content := _read(package, path)):
@@ -110,6 +115,7 @@ def _link_formulas(row: Any) -> Iterator[tuple[int, str]]:
 
 
 def _relationships(package: zipfile.ZipFile, path: str) -> dict[str, str]:
+    """Return the targets that the part at `path` refers to, by relationship id."""
     folder, name = posixpath.split(path)
     if (part := f"{folder}/_rels/{name}.rels") not in package.NameToInfo:
         return {}

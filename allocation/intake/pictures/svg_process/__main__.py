@@ -15,6 +15,7 @@ _MEMORY = 1024**3
 
 
 def serve(connection: Connection, seconds_each: float) -> None:
+    """Render each request until the pipe closes, within limits on memory and processor time."""
     with suppress(ValueError, OSError):  # macOS has no such limit
         resource.setrlimit(resource.RLIMIT_DATA, (_MEMORY, _MEMORY))
     with suppress(EOFError):

@@ -26,6 +26,7 @@ _SHORTHAND = re.compile(r".*?\d(?:px|pt|em|rem|%)\S*\s+(.+)")
 
 
 def has_text(root: Element) -> bool:
+    """Whether a drawing has a `text` element that is not blank."""
     return any(
         local(each.tag) == "text" and "".join(each.itertext()).strip() for each in root.iter()
     )
@@ -33,7 +34,10 @@ def has_text(root: Element) -> bool:
 
 @cache
 def font_settings() -> dict[str, Any]:
-    """Without any font resvg drops text silently. matplotlib ships DejaVu."""
+    """Return resvg's font options, which map every generic family to DejaVu.
+
+    Without any font resvg drops text silently. matplotlib ships DejaVu.
+    """
     spec = find_spec("matplotlib")
     folders = [str(Path(spec.origin).parent / "mpl-data/fonts/ttf")] if spec and spec.origin else []
     sans = dict.fromkeys(("sans_serif_family", "cursive_family", "fantasy_family"), "DejaVu Sans")
@@ -42,7 +46,7 @@ def font_settings() -> dict[str, Any]:
 
 
 def add_fallbacks(root: Element) -> set[str]:
-    """Ends each list of families in faces of its kind. Returns the families that come first."""
+    """End each list of font families in faces of its kind, and return the first choices."""
     wanted = set()
     for element in root.iter():
         shorthand = _SHORTHAND.fullmatch(declared(element, "font"))
@@ -62,6 +66,7 @@ def add_fallbacks(root: Element) -> set[str]:
 
 
 def _generic_family(family: str) -> str:
+    """Guess from a font's name whether it is monospace, serif or sans-serif."""
     if _MONOSPACE.search(family):
         return "monospace"
     return "serif" if _SERIF.search(family) else "sans-serif"

@@ -19,7 +19,7 @@ _MOST_PREVIEW_PIXELS = 60_000  # resvg takes 70 ms to encode four times as many
 
 
 def settle_size(root: Element) -> tuple[int, int]:
-    """Gives the drawing a size in whole pixels, and returns it."""
+    """Set a drawing's width and height to whole pixels, and return them."""
     width, height = (_pixels(root.get(side, "")) for side in ("width", "height"))
     view = [float(number) for number in root.get("viewBox", "").replace(",", " ").split()]
     if len(view) == 4:
@@ -39,18 +39,23 @@ def settle_size(root: Element) -> tuple[int, int]:
 
 
 def _pixels(length: str) -> float:
+    """Return a CSS length in pixels, or 0 if it is missing, a percentage or unreadable."""
     match = _LENGTH.fullmatch(length)
     return float(match[1]) * _PIXELS_PER[match[2]] if match else 0
 
 
 def preview(width: int, height: int) -> View:
+    """Return the view of a whole drawing, enlarged if it is tiny and reduced if it is large."""
     enlarged = max(1, _LEAST_PREVIEW_SIDE / max(width, height))
     scale = min(enlarged, math.sqrt(_MOST_PREVIEW_PIXELS / (width * height)))
     return (0, 0, width, height), (max(1, round(width * scale)), max(1, round(height * scale)))
 
 
 def framed(root: Element, view: View) -> Element:
-    """A frame around the drawing leaves its percentages alone."""
+    """Wrap a drawing in an outer `svg` element that shows the view, over its background colour.
+
+    Unlike a change to its own `viewBox`, a frame around the drawing leaves its percentages alone.
+    """
     (left, top, right, bottom), (width, height) = view
     frame = Element(root.tag, width=str(width), height=str(height), preserveAspectRatio="none")
     frame.set("viewBox", f"{left} {top} {right - left} {bottom - top}")

@@ -13,7 +13,11 @@ _LONGEST_CHAIN = 10
 
 
 def settle_references(root: Element, notes: Notes, rewrite: Callable[[bytes], bytes]) -> None:
-    """`rewrite` prepares an embedded drawing as this one is prepared."""
+    """Keep a drawing's links to its own parts and to embedded pictures, and remove the others.
+
+    What goes missing is added to `notes`. `rewrite` prepares an embedded drawing as this one is
+    prepared.
+    """
     by_id = {f"#{element.get('id')}": element for element in root.iter() if element.get("id")}
     for element in root.iter():
         kind = local(element.tag)
@@ -37,7 +41,10 @@ def settle_references(root: Element, notes: Notes, rewrite: Callable[[bytes], by
 
 
 def _embedded(target: str, rewrite: Callable[[bytes], bytes]) -> str | None:
-    """Browsers go by the content, and resvg by the stated type, which design tools get wrong."""
+    """Return a data URL with the type that its content shows, or None if it cannot be drawn.
+
+    Browsers go by the content, and resvg by the stated type, which design tools get wrong.
+    """
     head, _, body = target.partition(",")
     try:
         data = unquote_to_bytes(body)
@@ -50,7 +57,10 @@ def _embedded(target: str, rewrite: Callable[[bytes], bytes]) -> str | None:
 
 
 def _inherit_transform(element: Element, by_id: dict[str, Element]) -> None:
-    """resvg takes every attribute from a linked gradient but this one."""
+    """Give a gradient or pattern the transform of the one it links to, unless it has its own.
+
+    resvg takes every attribute from a linked gradient but this one.
+    """
     source = element
     for _ in range(_LONGEST_CHAIN):
         source = by_id.get(link_of(source), source)

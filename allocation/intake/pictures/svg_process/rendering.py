@@ -1,4 +1,4 @@
-"""One drawing to a PNG, with notes on what a browser would show otherwise."""
+"""Renders one drawing to a PNG, with notes on what a browser would show otherwise."""
 
 import os
 import re
@@ -30,7 +30,10 @@ _MOST_NAMED = 5
 
 
 def render(svg: bytes, view: View | None) -> tuple[dict[str, object], bytes]:
-    """Without a view, a preview of the whole, whose notes are complete."""
+    """Render a view of a drawing, and return its own size and its notes, and the PNG.
+
+    Without a view, a preview of the whole is rendered; only then are the notes complete.
+    """
     drawing = _Drawing()
     root = drawing.prepared(svg)
     size = settle_size(root)
@@ -47,12 +50,15 @@ def render(svg: bytes, view: View | None) -> tuple[dict[str, object], bytes]:
 
 
 class _Drawing:
+    """Prepares an SVG and those embedded in it for resvg, and collects their notes and fonts."""
+
     def __init__(self) -> None:
         self.notes: Notes = {}
         self.has_text = False
         self._families: set[str] = set()
 
     def prepared(self, svg: bytes) -> Element:
+        """Parse an SVG, and rewrite the styles, fonts and references that resvg would misread."""
         root = ElementTree.fromstring(svg)
         if root.tag not in ("svg", f"{{{_NAMESPACE}}}svg"):
             raise ValueError(root.tag)
@@ -85,6 +91,7 @@ class _Drawing:
                 )
 
     def note_fonts(self, missing_letters: list[str]) -> None:
+        """Add a note on the fonts that are not installed, and the letters that no font has."""
         missing = [name for name in sorted(self._families)[:_MOST_NAMED] if not _is_installed(name)]
         faults = []
         if missing:
@@ -97,6 +104,7 @@ class _Drawing:
 
 
 def _css_of(root: Element) -> Iterable[str]:
+    """Yield all text that may hold CSS: style sheets, and attributes but for paths and links."""
     for element in root.iter():
         if local(element.tag) == "style":
             yield from element.itertext()
@@ -105,7 +113,11 @@ def _css_of(root: Element) -> Iterable[str]:
 
 @lru_cache(maxsize=256)
 def _is_installed(family: str) -> bool:
-    """resvg does not tell. But a missing face gives way to whichever stands after it."""
+    """Whether resvg finds a font of this family.
+
+    resvg does not tell. But a missing face gives way to whichever stands after it, so a sample is
+    drawn with two different fallbacks and compared.
+    """
 
     def sample(fallback: str) -> bytes:
         root = Element("svg", width="40", height="20")
@@ -119,7 +131,7 @@ def _is_installed(family: str) -> bool:
 
 
 def _draw(root: Element, with_fonts: bool) -> tuple[bytes, str]:
-    """The PNG, and resvg's warnings, which it writes to standard output."""
+    """Return the PNG and resvg's warnings, which are captured from standard output."""
     fonts: dict[str, Any] = font_settings() if with_fonts else {"skip_system_fonts": True}
     if root.tag == "svg":
         root.set("xmlns", _NAMESPACE)  # without it, resvg loads no fonts

@@ -26,7 +26,7 @@ class _UnknownValueError(Exception):
 
 
 def inline_styles(root: Element) -> bool:
-    """Moves every rule into the `style` of its elements. False if some colour stays unknown."""
+    """Move every CSS rule into its elements' `style`. Return False if a colour stays unknown."""
     sheets = [element for element in root.iter() if local(element.tag) == "style"]
     cascade = _Cascade("\n".join("".join(sheet.itertext()) for sheet in sheets))
     variables: dict[Any, Style] = {None: {}}
@@ -48,6 +48,11 @@ def inline_styles(root: Element) -> bool:
 
 
 class _Cascade:
+    """The CSS cascade over a drawing's style sheets.
+
+    `is_complete` turns False once a property has no value that can be worked out.
+    """
+
     def __init__(self, css: str) -> None:
         self.is_complete = True
         self._matcher = cssselect2.Matcher()
@@ -55,6 +60,7 @@ class _Cascade:
         self._add(tinycss2.parse_stylesheet(css, skip_comments=True, skip_whitespace=True))
 
     def _add(self, rules: list[Any]) -> None:
+        """Register style rules and the last frames of animations, also inside at-rules."""
         for rule in rules:
             if rule.type == "qualified-rule":
                 with suppress(cssselect2.SelectorError):
@@ -69,7 +75,10 @@ class _Cascade:
                     self._add(inner)
 
     def declarations(self, node: Any) -> list[tuple[str, str]]:
-        """The weakest first. An animation that stays where it ends is taken at its end."""
+        """Return the names and values that apply to an element, the weakest first.
+
+        An animation that stays where it ends is taken at its end.
+        """
         element = node.etree_element
         attributes = [
             (name, value)
@@ -88,6 +97,7 @@ class _Cascade:
         return plain + [(each.name, _text(each)) for each in ranked]
 
     def computed(self, declarations: list[tuple[str, str]], variables: Style) -> Style:
+        """Return each property's winning value, with variables and colours worked out."""
         style: Style = {}
         for name, value in declarations:
             if not name.startswith(("--", "animation")):
@@ -119,6 +129,7 @@ def _text(declaration: Any) -> str:
 
 
 def _last_frame(frames: list[Any]) -> Iterator[Any]:
+    """Yield the declarations of the `to` or `100%` frame of a @keyframes rule."""
     for frame in frames:
         if frame.type != "qualified-rule":
             continue
@@ -127,6 +138,10 @@ def _last_frame(frames: list[Any]) -> Iterator[Any]:
 
 
 def _resolved(value: str, variables: Style, depth: int) -> str:
+    """Return a value with its variables substituted and its colours in sRGB.
+
+    Raises `LookupError` for a variable that is not set, or for nesting beyond `depth`.
+    """
     if "(" not in value:
         return value.strip()
     if not depth:
