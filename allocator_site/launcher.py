@@ -18,8 +18,8 @@ from django.core.management import CommandError
 from allocator_site import environment as env
 from allocator_site.supervisor import Child
 
-_EVERY_ADDRESS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
-_PATIENCE_SECONDS = 6
+_WILDCARD_TO_LOOPBACK = {"0.0.0.0": "127.0.0.1", "::": "::1"}
+_SLOW_START_SECONDS = 6
 _MAX_SOCKET_FOLDER = 60  # a socket's whole path must stay near 100 bytes
 
 
@@ -43,7 +43,7 @@ def serve(listener: socket.socket, say: Callable[[str], None]) -> None:
         if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup
             signal.signal(number, lambda received, _: signals.append(received))
     host, port = listener.getsockname()[:2]
-    address = _EVERY_ADDRESS.get(host, host)
+    address = _WILDCARD_TO_LOOPBACK.get(host, host)
     with ExitStack() as stack:
         children = _children(listener, stack)
         for child in children:
@@ -56,7 +56,7 @@ def serve(listener: socket.socket, say: Callable[[str], None]) -> None:
             if not ready and (ready := _is_healthy(address, port)):
                 url = f"http://{_in_url(address)}:{port}{env.url_prefix()}/"
                 say(f"Ad Allocator is at {url} (Ctrl-C stops it)")
-            if not (ready or explained) and time.monotonic() - started > _PATIENCE_SECONDS:
+            if not (ready or explained) and time.monotonic() - started > _SLOW_START_SECONDS:
                 explained = True
                 say("Waiting for the worker. Its first start compiles the allocators.")
             time.sleep(0.1)
@@ -65,7 +65,7 @@ def serve(listener: socket.socket, say: Callable[[str], None]) -> None:
 def _children(listener: socket.socket, stack: ExitStack) -> list[Child]:
     host, children = listener.getsockname()[0], []
     environment = {
-        "ALLOCATOR_HOSTS": "*" if host in _EVERY_ADDRESS else _in_url(host),
+        "ALLOCATOR_HOSTS": "*" if host in _WILDCARD_TO_LOOPBACK else _in_url(host),
         "MALLOC_ARENA_MAX": "1",  # else glibc keeps each thread's freed pictures apart
         **os.environ,
         "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),

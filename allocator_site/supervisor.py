@@ -13,7 +13,7 @@ logger = logging.getLogger(__name__)
 
 # A child's standard input is a pipe from this process, and closes however this process ends,
 # SIGKILL included. A shell waits for that beside the child, then kills their process group.
-_LIFELINE = 'exec 9<&0; (read _ <&9; kill -s KILL 0) & exec "$@" </dev/null 9<&-'
+_WATCHDOG_SCRIPT = 'exec 9<&0; (read _ <&9; kill -s KILL 0) & exec "$@" </dev/null 9<&-'
 _GRACE_SECONDS = 3
 _RESTART_SECONDS = 2
 
@@ -28,7 +28,7 @@ class Child:
     def start(self) -> None:
         self._started = time.monotonic()
         self._process = subprocess.Popen(
-            ["/bin/sh", "-c", _LIFELINE, "ad-allocator", *self.command],
+            ["/bin/sh", "-c", _WATCHDOG_SCRIPT, "ad-allocator", *self.command],
             stdin=subprocess.PIPE,
             env=self.environment,
             pass_fds=self.inherited,

@@ -20,19 +20,19 @@ CONNECTIONS = 400  # for each process; with their spooled files they fit the usu
 _LEAST_BYTES_PER_SECOND = 100
 
 
-class _ImpatientSocket(socket.socket):
+class _TimeoutSocket(socket.socket):
     def __init__(self, accepted: socket.socket) -> None:
         super().__init__(fileno=accepted.detach())
-        self.renew()
+        self.reset_timeout()
 
-    def renew(self) -> None:
-        self._patience: float = settings.STALL_SECONDS
+    def reset_timeout(self) -> None:
+        self._seconds_left: float = settings.STALL_SECONDS
 
     def recv(self, size: int, flags: int = 0) -> bytes:
         if self.gettimeout() is None:  # else gunicorn has set a limit of its own
             self._wait_until(select.POLLIN)
         data = super().recv(size, flags)
-        self._credit(len(data))
+        self._extend_timeout(len(data))
         return data
 
     def sendall(self, data: Any, flags: int = 0) -> None:
@@ -42,27 +42,27 @@ class _ImpatientSocket(socket.socket):
             with suppress(BlockingIOError):
                 sent = self.send(rest, flags | socket.MSG_DONTWAIT)
                 rest = rest[sent:]
-                self._credit(sent)
+                self._extend_timeout(sent)
 
     def _wait_until(self, event: int) -> None:
         poll, started = select.poll(), time.monotonic()
         poll.register(self, event)
-        ready = poll.poll(1000 * max(0, self._patience))
-        self._patience -= time.monotonic() - started
+        ready = poll.poll(1000 * max(0, self._seconds_left))
+        self._seconds_left -= time.monotonic() - started
         if not ready:
             self.shutdown(socket.SHUT_RD)  # so that nothing waits for this client again
             raise ConnectionResetError(errno.ECONNRESET, "The client has stalled.")
 
-    def _credit(self, count: int) -> None:
+    def _extend_timeout(self, count: int) -> None:
         gained = count / _LEAST_BYTES_PER_SECOND
-        self._patience = min(self._patience + gained, settings.STALL_SECONDS)
+        self._seconds_left = min(self._seconds_left + gained, settings.STALL_SECONDS)
 
 
 class Worker(ThreadWorker):  # type: ignore[misc]
     def handle(self, conn: Any) -> Any:
-        if not isinstance(conn.sock, _ImpatientSocket):
-            conn.sock = _ImpatientSocket(conn.sock)
-        conn.sock.renew()
+        if not isinstance(conn.sock, _TimeoutSocket):
+            conn.sock = _TimeoutSocket(conn.sock)
+        conn.sock.reset_timeout()
         if not (keep_alive := super().handle(conn)):
             # gunicorn would linger for up to two seconds in the loop that accepts all clients.
             util.close_graceful(conn.sock)

@@ -21,9 +21,9 @@ _INVENTORY = TypeAdapter(Inventory)
 _FILE = "inventory.json"
 
 
-def keep(upload: StoredUpload, answers: Answers, inventory: Inventory, cache_folder: Path) -> None:
+def store(upload: StoredUpload, answers: Answers, inventory: Inventory, cache_folder: Path) -> None:
     """Sets `upload.checked`, once all files are there."""
-    name = f"{_code()}-{_limits()}-{_digest(repr(answers).encode())}-{secrets.token_hex(4)}"
+    name = f"{_name_prefix(answers)}{secrets.token_hex(4)}"
     storage.save(f"{upload.folder}/{name}/{_FILE}", _INVENTORY.dump_json(inventory))
     for path in cache_folder.iterdir():
         with path.open("rb") as file:
@@ -33,15 +33,15 @@ def keep(upload: StoredUpload, answers: Answers, inventory: Inventory, cache_fol
 
 
 def is_readable(name: str) -> bool:
-    return name.startswith(f"{_code()}-")
+    return name.startswith(f"{_code_digest()}-")
 
 
-def knows_the_pictures(name: str) -> bool:
-    return name.startswith(f"{_code()}-{_limits()}-")
+def is_valid_for_pictures(name: str) -> bool:
+    return name.startswith(f"{_code_digest()}-{_limits_digest()}-")
 
 
-def knows_the_list(name: str, answers: Answers) -> bool:
-    return name.startswith(f"{_code()}-{_limits()}-{_digest(repr(answers).encode())}-")
+def is_valid_for_list(name: str, answers: Answers) -> bool:
+    return name.startswith(_name_prefix(answers))
 
 
 def inventory_of(upload: StoredUpload, name: str) -> Inventory:
@@ -57,13 +57,17 @@ def known_pictures(upload: StoredUpload) -> Known:
     return Known({each.path: each for each in pictures}, picture_cache_of(upload, upload.checked))
 
 
+def _name_prefix(answers: Answers) -> str:
+    return f"{_code_digest()}-{_limits_digest()}-{_digest(repr(answers).encode())}-"
+
+
 @cache
-def _code() -> str:
+def _code_digest() -> str:
     sources = sorted(Path(intake.__file__).parent.rglob("*.py"))
     return _digest(b"".join(path.read_bytes() for path in sources))
 
 
-def _limits() -> str:
+def _limits_digest() -> str:
     return _digest(repr(settings.LIMITS).encode())
 
 

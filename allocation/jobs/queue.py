@@ -19,8 +19,8 @@ LEASE_SECONDS = 10  # a worker that is silent for this long is presumed dead
 MAX_CRASHES = 3
 DELAY_SECONDS = 3
 
-_AFRESH: dict[str, Any] = {"status": Status.QUEUED, "progress": 0, "revenue": ""}
-_EMPTIED: dict[str, Any] = {
+_REQUEUED: dict[str, Any] = {"status": Status.QUEUED, "progress": 0, "revenue": ""}
+_CLEARED: dict[str, Any] = {
     "upload": None,
     "quote_of": None,
     "options": {},
@@ -67,7 +67,7 @@ def create(upload: StoredUpload, options: Options) -> Job:
 def request_quote(job: Job, ad: int) -> Job:
     """Asking again gives the same job, and starts it anew if it has failed."""
     quote, _ = Job.objects.get_or_create(quote_of=job, quoted_ad=ad)
-    Job.objects.filter(pk=quote.pk, status=Status.FAILED).update(**_AFRESH, error=None, crashes=0)
+    Job.objects.filter(pk=quote.pk, status=Status.FAILED).update(**_REQUEUED, error=None, crashes=0)
     quote.refresh_from_db()
     return quote
 
@@ -93,12 +93,12 @@ def finish(job: Job, status: Status, **fields: Any) -> bool:
 
 def delay(job: Job) -> bool:
     """Back into the queue. An outage is not the job's fault, so it may take any number of tries."""
-    return update(job, **_AFRESH, delayed_until=Now() + timedelta(seconds=DELAY_SECONDS))
+    return update(job, **_REQUEUED, delayed_until=Now() + timedelta(seconds=DELAY_SECONDS))
 
 
 def recover_abandoned() -> None:
     for job in silent_jobs():
-        outcome, crashes = _AFRESH, job.crashes + 1
+        outcome, crashes = _REQUEUED, job.crashes + 1
         if crashes >= MAX_CRASHES:
             message = (
                 f"The worker died {crashes} times on this job, perhaps out of memory. "
@@ -120,7 +120,7 @@ def delete(job: Job) -> None:
         delete(quote)
     if job.is_finished:
         delete_folder(job.folder)  # on a full disk, the database needs this room to write
-    Job.objects.filter(pk=job.pk).update(**_EMPTIED, status=Status.DELETED, touched_at=Now())
+    Job.objects.filter(pk=job.pk).update(**_CLEARED, status=Status.DELETED, touched_at=Now())
     delete_folder(job.folder)
     if upload:
         discard_if_unused(upload)

@@ -31,7 +31,7 @@ from allocation.pipeline import Pipeline, find_quote
 logger = logging.getLogger(__name__)
 
 _HEARTBEAT_SECONDS = 0.3
-_DATABASE_PATIENCE_SECONDS = 60
+_DATABASE_RETRY_SECONDS = 60
 
 
 class _Heartbeat(threading.Thread):
@@ -52,8 +52,8 @@ class _Heartbeat(threading.Thread):
         while not self.finished.wait(_HEARTBEAT_SECONDS):
             fraction, revenue = self.progress
             try:
-                ours = queue.update(self.job, progress=fraction, revenue=str(revenue or ""))
-                self.should_stop = not ours or Job.objects.get(pk=self.job.pk).stop_requested
+                holds_lease = queue.update(self.job, progress=fraction, revenue=str(revenue or ""))
+                self.should_stop = not holds_lease or Job.objects.get(pk=self.job.pk).stop_requested
             except db.Error as error:
                 logger.warning("Job %d missed a heartbeat: %s", self.job.pk, error)
                 db.connection.close()
@@ -68,10 +68,12 @@ def run(job: Job) -> None:
     heartbeat.start()
     try:
         delete_earlier_attempts(job)
-        summary = _quote(job, job.quote_of, cores) if job.quote_of else _produce(job, pipeline)
+        summary = (
+            _run_quote(job, job.quote_of, cores) if job.quote_of else _run_pipeline(job, pipeline)
+        )
     except (StorageOutageError, db.OperationalError, db.InterfaceError) as error:
         logger.warning("Job %d waits for the storage or database. (%s)", job.pk, error)
-        _insist(lambda: queue.delay(job))
+        _retry_on_disconnect(lambda: queue.delay(job))
     except Exception as error:
         _fail(job, error)
     else:
@@ -81,13 +83,13 @@ def run(job: Job) -> None:
         heartbeat.join()
 
 
-def _quote(job: Job, of: Job, cores: int) -> dict[str, str]:
+def _run_quote(job: Job, original: Job, cores: int) -> dict[str, str]:
     assert job.quoted_ad is not None
-    store_quote(job, find_quote(read_result(of), job.quoted_ad, cores))
+    store_quote(job, find_quote(read_result(original), job.quoted_ad, cores))
     return {}
 
 
-def _produce(job: Job, pipeline: Pipeline) -> dict[str, str]:
+def _run_pipeline(job: Job, pipeline: Pipeline) -> dict[str, str]:
     """Returns what the job's row says of the result."""
     assert job.upload
     inventory = _inventory(job, job.upload)
@@ -119,35 +121,39 @@ def _inventory(job: Job, upload: StoredUpload) -> Inventory:
 
 
 def _succeed(job: Job, summary: dict[str, str], seconds: dict[str, float]) -> None:
-    if _insist(lambda: queue.finish(job, Status.DONE, progress=1, error=None, **summary)):
+    if _retry_on_disconnect(
+        lambda: queue.finish(job, Status.DONE, progress=1, error=None, **summary)
+    ):
         stages = ", ".join(f"{stage} {took:.3f} s" for stage, took in seconds.items())
         logger.info("Job %d done: %s.", job.pk, stages)
     else:
-        _withdraw(job)
+        _discard_attempt(job)
 
 
 def _fail(job: Job, error: Exception) -> None:
-    if not _insist(queue.visible_jobs().filter(pk=job.pk).exists):  # and its upload has gone too
-        _withdraw(job)
+    if not _retry_on_disconnect(
+        queue.visible_jobs().filter(pk=job.pk).exists
+    ):  # and its upload has gone too
+        _discard_attempt(job)
         return
     with suppress(StorageOutageError):
         delete_folder(job.attempt_folder)
-    failure = _explain(error)
+    failure = _describe_failure(error)
     expected = isinstance(error, InputError | RequiredAdsError)  # and full of users' text
     logger.warning("Job %d failed: %s.", job.pk, failure["kind"], exc_info=not expected)
-    _insist(lambda: queue.finish(job, Status.FAILED, error=failure))
+    _retry_on_disconnect(lambda: queue.finish(job, Status.FAILED, error=failure))
 
 
-def _withdraw(job: Job) -> None:
+def _discard_attempt(job: Job) -> None:
     still_wanted = queue.visible_jobs().filter(pk=job.pk).exists()
     with suppress(StorageOutageError):  # they go at the latest with the job's folder
         delete_folder(job.attempt_folder if still_wanted else job.folder)
     logger.info("Job %d, attempt %d, is no longer wanted.", job.pk, job.attempt)
 
 
-def _insist(change: Callable[[], bool]) -> bool:
+def _retry_on_disconnect(change: Callable[[], bool]) -> bool:
     """The work is done, and must not be lost with a dropped connection."""
-    deadline = time.monotonic() + _DATABASE_PATIENCE_SECONDS
+    deadline = time.monotonic() + _DATABASE_RETRY_SECONDS
     while time.monotonic() < deadline:
         with suppress(db.OperationalError, db.InterfaceError):
             return change()
@@ -156,7 +162,7 @@ def _insist(change: Callable[[], bool]) -> bool:
     return change()
 
 
-def _explain(error: Exception) -> dict[str, Any]:
+def _describe_failure(error: Exception) -> dict[str, Any]:
     match error:
         case RequiredAdsError(ids=ids, proven=proven):
             return {"kind": "required_ads", "message": str(error), "ids": ids, "proven": proven}

@@ -19,7 +19,7 @@ def is_disk_full(error: BaseException) -> bool:
 
 
 @contextmanager
-def _reaching() -> Iterator[None]:
+def _translating_errors() -> Iterator[None]:
     failures: tuple[type[Exception], ...] = getattr(default_storage, "failures", (OSError,))
     try:
         yield
@@ -32,36 +32,36 @@ def _reaching() -> Iterator[None]:
 def save(path: str, content: IO[bytes] | bytes) -> None:
     stream = io.BytesIO(content) if isinstance(content, bytes) else content
     stream.seek(0)
-    with _reaching():
+    with _translating_errors():
         default_storage.save(path, File(stream))
 
 
 def open_file(path: str) -> IO[bytes]:
-    with _reaching():
+    with _translating_errors():
         file: IO[bytes] = default_storage.open(path)
         file.seek(0)  # a remote file is fetched here, and not inside some reader
         return file
 
 
 def read(path: str) -> bytes:
-    with open_file(path) as file, _reaching():
+    with open_file(path) as file, _translating_errors():
         return file.read()
 
 
 def size(path: str) -> int | None:
-    with suppress(FileNotFoundError), _reaching():
+    with suppress(FileNotFoundError), _translating_errors():
         return default_storage.size(path)
     return None
 
 
 def subfolders(folder: str) -> list[str]:
-    with suppress(FileNotFoundError), _reaching():
+    with suppress(FileNotFoundError), _translating_errors():
         return default_storage.listdir(folder)[0]
     return []
 
 
 def delete_folder(folder: str) -> None:
-    with suppress(FileNotFoundError), _reaching():
+    with suppress(FileNotFoundError), _translating_errors():
         folders, files = default_storage.listdir(folder)
         for name in folders:
             delete_folder(f"{folder}/{name}")

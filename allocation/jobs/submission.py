@@ -25,7 +25,7 @@ from allocation.models import Job, StoredUpload
 from allocation.options import Options
 from allocation.order import Order, take_order
 
-_NEEDED = {
+_REQUIRED_FILES = {
     "prices": "The price list is missing. Choose a CSV file or a spreadsheet.",
     "images": "The pictures are missing. Choose them, or a ZIP of them.",
 }
@@ -49,9 +49,9 @@ class Draft:
 
     def add(self, files: Mapping[str, NamedFile]) -> None:
         """Pictures that come without a list may hold one, which replaces one that came so too."""
-        had_its_own = self.files.keys() >= _NEEDED.keys() and self.files["prices"].name.startswith(
-            f"{self.files['images'].name}/"
-        )
+        had_its_own = self.files.keys() >= _REQUIRED_FILES.keys() and self.files[
+            "prices"
+        ].name.startswith(f"{self.files['images'].name}/")
         self.files |= files
         needs_one = had_its_own or "prices" not in self.files
         is_alone = "images" in files and "prices" not in files
@@ -73,8 +73,10 @@ class Draft:
 
     def inventory(self, answers: Answers) -> Inventory:
         """Reads only what the upload's last check does not tell."""
-        if missing := [role for role in _NEEDED if role not in self.files]:
-            raise InputError(Finding(role, None, "missing_file", _NEEDED[role]) for role in missing)
+        if missing := [role for role in _REQUIRED_FILES if role not in self.files]:
+            raise InputError(
+                Finding(role, None, "missing_file", _REQUIRED_FILES[role]) for role in missing
+            )
         if not self._last or (self._last.files, self._last.answers) != (self.files, answers):
             self._last = None
             self._last = _Reading(dict(self.files), answers, *self._read(answers))
@@ -86,10 +88,14 @@ class Draft:
 
     def _read(self, answers: Answers) -> tuple[Inventory, Path | None]:
         upload, known = self.upload, None
-        if upload and self.files == self._stored and checks.knows_the_list(upload.checked, answers):
+        if (
+            upload
+            and self.files == self._stored
+            and checks.is_valid_for_list(upload.checked, answers)
+        ):
             return checks.inventory_of(upload, upload.checked), None
         is_same_archive = self.files["images"] is self._stored.get("images")
-        if upload and is_same_archive and checks.knows_the_pictures(upload.checked):
+        if upload and is_same_archive and checks.is_valid_for_pictures(upload.checked):
             known = checks.known_pictures(upload)
             self._stack.enter_context(closing(known.picture_cache))
         cache_folder = Path(self._stack.enter_context(TemporaryDirectory()))
@@ -103,7 +109,7 @@ class Draft:
             if previous:
                 discard_if_unused(previous)
         if self.upload and self.last_inventory and self._last and self._last.cache_folder:
-            checks.keep(
+            checks.store(
                 self.upload, self._last.answers, self._last.inventory, self._last.cache_folder
             )
         return self.upload

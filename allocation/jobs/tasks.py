@@ -17,7 +17,7 @@ from allocator_site.celery import app
 
 logger = logging.getLogger(__name__)
 
-_ROUND_SECONDS = 2
+_TICK_SECONDS = 2
 
 
 @app.task(name=TASK)
@@ -32,7 +32,7 @@ def run_next_job() -> None:
         logger.warning("Expired files stay until the storage is back. (%s)", error)
 
 
-class Rounds(bootsteps.StartStopStep):
+class HousekeepingStep(bootsteps.StartStopStep):
     """Runs in a worker's main process, for as long as it is connected to the broker.
 
     That process also enforces time limits and forks the children, so it never touches the storage.
@@ -42,8 +42,8 @@ class Rounds(bootsteps.StartStopStep):
     _timer: Any = None
 
     def start(self, parent: Any) -> None:
-        self._timer = parent.timer.call_repeatedly(_ROUND_SECONDS, self._round)
-        self._round()
+        self._timer = parent.timer.call_repeatedly(_TICK_SECONDS, self._tick)
+        self._tick()
 
     def stop(self, parent: Any) -> None:
         if self._timer:
@@ -53,7 +53,7 @@ class Rounds(bootsteps.StartStopStep):
         self.stop(parent)
         Worker.objects.filter(name=_worker_name()).delete()
 
-    def _round(self) -> None:
+    def _tick(self) -> None:
         from celery.worker.state import reserved_requests
 
         try:
@@ -75,4 +75,4 @@ def _worker_name() -> str:
     return f"{os.getpid()}@{socket.gethostname()}"
 
 
-app.steps["consumer"].add(Rounds)
+app.steps["consumer"].add(HousekeepingStep)

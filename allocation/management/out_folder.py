@@ -27,14 +27,14 @@ def write_files(out: Path, publication: Publication) -> list[Path]:
     _remove_earlier_run(out, publication)
     kept = []
     for name, content in every_file(publication):
-        if _is_someone_elses(out / name):
+        if _is_users_own(out / name):
             kept.append(out / name)
         else:
             (out / name).write_bytes(content)
     return kept
 
 
-def _is_someone_elses(path: Path) -> bool:
+def _is_users_own(path: Path) -> bool:
     """On a Mac, readme.md is also a project's README.md."""
     is_common = unnumbered(path.name) in checksum.NAMES
     return is_common and path.exists() and not checksum.is_untouched(path.read_bytes())
@@ -48,5 +48,5 @@ def _remove_earlier_run(out: Path, publication: Publication) -> None:
         names += filter(PICTURE.fullmatch, earlier.pictures or [picture_name(None, WEBP)])
         names += writers(replace(publication, result=earlier))
     for name in names:
-        if not _is_someone_elses(out / name):
+        if not _is_users_own(out / name):
             (out / name).unlink(missing_ok=True)

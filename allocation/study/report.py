@@ -49,25 +49,25 @@ def report(cycles: Cycles) -> str:
         f"{len(cycles):,} cycles"
         + (f" over {seeds} seeds; ± is a 95 % confidence interval." if seeds > 1 else "."),
         "## Table 2: profit per banner pixel",
-        _beside_paper(profits, _PAPER_PROFITS, ".3f"),
+        _comparison_table(profits, _PAPER_PROFITS, ".3f"),
         "## Table 3: time per cycle, in milliseconds",
-        _beside_paper(times, _PAPER_MILLISECONDS, ",.2f"),
+        _comparison_table(times, _PAPER_MILLISECONDS, ",.2f"),
         "## Findings",
         f"Correlation of waste rate with profit: {over_seeds(heuristic, waste_correlation)} "
         f"(paper: {_PAPER_CORRELATION}).",
-        f"Orthogonal's lead over left justified: {over_seeds(heuristic, _lead)} "
+        f"Orthogonal's lead over left justified: {over_seeds(heuristic, _orthogonal_lead)} "
         f"(paper: {_PAPER_PROFITS['orthogonal'][3] - _PAPER_PROFITS['left-justified'][3]:.3f}).",
-        _findings([by_algorithm[name] for name in PAPER_ALGORITHMS]),
+        _effects_table([by_algorithm[name] for name in PAPER_ALGORITHMS]),
     ]
     if "best" in by_algorithm:
         sections.append(
             f"Best earns {over_seeds(by_algorithm['best'], mean_profit)} a pixel. The highest of "
-            f"each set's heuristic cycles earns {over_seeds(heuristic, _hindsight)}."
+            f"each set's heuristic cycles earns {over_seeds(heuristic, _mean_of_best_per_set)}."
         )
     return "\n\n".join(sections) + "\n"
 
 
-def _beside_paper(
+def _comparison_table(
     ours: dict[str, list[float]], paper: Mapping[str, tuple[float, ...]], form: str
 ) -> str:
     rows = [
@@ -79,7 +79,7 @@ def _beside_paper(
     return _table(_SUMMARY, rows)
 
 
-def _findings(groups: list[Cycles]) -> str:
+def _effects_table(groups: list[Cycles]) -> str:
     statistics: dict[str, Callable[[Cycles], float]] = {
         "Mean": mean_profit,
         "Best banner less worst": lambda cycles: spread(cycles, "banner"),
@@ -92,7 +92,7 @@ def _findings(groups: list[Cycles]) -> str:
     return _table(("Profit per pixel", *(ALGORITHMS[g[0].algorithm].label for g in groups)), rows)
 
 
-def _lead(cycles: Cycles) -> float:
+def _orthogonal_lead(cycles: Cycles) -> float:
     profits = profit_by(cycles, "algorithm")
     return profits["orthogonal"] - profits["left-justified"]
 
@@ -108,7 +108,7 @@ def _secondary_spread(cycles: Cycles) -> float:
     return sum(spread(group, "secondary_sort") for group in groups) / len(groups)
 
 
-def _hindsight(cycles: Cycles) -> float:
+def _mean_of_best_per_set(cycles: Cycles) -> float:
     sets = grouped(cycles, "banner", "size_limit").values()
     return mean_profit([max(group, key=lambda cycle: cycle.profit_per_pixel) for group in sets])
 

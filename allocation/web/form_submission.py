@@ -45,38 +45,38 @@ class FormSubmission:
         with submission.draft_of(self.upload) as draft:
             outcome: Order | bytes | InputError | None
             try:
-                outcome = self._advance(draft)
+                outcome = self._process(draft)
             except InputError as error:
                 outcome = error
             if isinstance(outcome, bytes):
                 return outcome
             self.upload = draft.store()
             if not isinstance(outcome, Order):
-                return self._page(outcome, draft.last_inventory)
+                return self._form_context(outcome, draft.last_inventory)
         assert self.upload
         try:
             return submission.enqueue(self.upload, outcome.options)
         except StoredUpload.DoesNotExist:
             self.upload = None
-            return self._page(InputError([Finding("", None, "missing_file", _GONE)]), None)
+            return self._form_context(InputError([Finding("", None, "missing_file", _GONE)]), None)
 
-    def _advance(self, draft: submission.Draft) -> Order | bytes | None:
+    def _process(self, draft: submission.Draft) -> Order | bytes | None:
         """None if the table is to be shown."""
         files, editor = uploaded_files(self.request) | self._sample(), self._editor
         if "prices" in files:
             editor.forget()
-            editor.shows_all = editor.only_turns = False
+            editor.shows_all = editor.only_navigates = False
             self._forget_answers()
         elif "download" in self.request.POST:
             return editor.written_list(self._inventory(draft), even_if_same=True)
-        elif editor.is_in_use and not editor.only_turns:
-            self._take_what_was_typed(draft)
+        elif editor.is_in_use and not editor.only_navigates:
+            self._apply_edits(draft)
         self._add(draft, files)
         if "images" in draft.files and "prices" not in draft.files:
             draft.add({"prices": blank_list(draft.files["images"], settings.LIMITS)})
             self._set_columns("")
-            editor.shows_all = editor.only_turns = True
-        if editor.only_turns:
+            editor.shows_all = editor.only_navigates = True
+        if editor.only_navigates:
             _ask_about_decimals(self._inventory(draft))
             return None
         if self.form.uses_background and "background" not in draft.files:
@@ -85,7 +85,7 @@ class FormSubmission:
             order = draft.check(self._option_values())
         finally:  # before any bad row, as the table in which that is mended fixes each price
             _ask_about_decimals(draft.last_inventory)
-        if self.form.doubles_where_it_helps and order.can_be_sharper:
+        if self.form.has_automatic_density and order.can_be_sharper:
             order = draft.check(self._option_values() | {"density": 2})
         return order
 
@@ -93,7 +93,7 @@ class FormSubmission:
         answers = {name: self.form.values[name] for name in ("columns", "decimal_mark")}
         return draft.inventory(Options.read(answers).answers)
 
-    def _take_what_was_typed(self, draft: submission.Draft) -> None:
+    def _apply_edits(self, draft: submission.Draft) -> None:
         if written := self._editor.written_list(self._inventory(draft)):
             draft.add({"prices": NamedFile.of(TYPED_LIST, io.BytesIO(written))})
             self._set_columns("")
@@ -119,7 +119,9 @@ class FormSubmission:
     def _set_columns(self, columns: str) -> None:
         self.form = SettingsForm(self.form.values | {"columns": columns})
 
-    def _page(self, error: InputError | None, inventory: Inventory | None) -> dict[str, Any]:
+    def _form_context(
+        self, error: InputError | None, inventory: Inventory | None
+    ) -> dict[str, Any]:
         context: dict[str, Any] = {"form": self.form, "upload": self.upload, "error": error}
         problems = error.problems if error else []
         if error and error.question:
@@ -133,7 +135,7 @@ class FormSubmission:
             if has_rows_to_show and not _assumed_decimals(inventory):
                 context["editor"] = self._editor.context(inventory, bad_terms)
             context["remedies"] = next((each.remedies for each in problems if each.remedies), ())
-        rows = _typed_rows(inventory)
+        rows = _filenames_by_line(inventory)
         placed = [(rows.get(p.line) or self.form.place_of(p), p.message) for p in problems]
         return context | {"problems": placed}
 
@@ -171,7 +173,7 @@ def _ask_about_decimals(inventory: Inventory | None) -> None:
         raise InputError(assumed)
 
 
-def _typed_rows(inventory: Inventory | None) -> dict[int | None, str]:
+def _filenames_by_line(inventory: Inventory | None) -> dict[int | None, str]:
     """Who typed the list has never seen its lines, so its bad rows go by their pictures."""
     if not inventory or inventory.list_name != TYPED_LIST:
         return {}

@@ -162,22 +162,22 @@ class SettingsForm(forms.Form):
             "size": sizes.get(values["size"], values["size"]),
             "sort": sort,
             "backdrop": values["backdrop_colour" if values["backdrop"] == "other" else "backdrop"],
-            "density": "" if self.doubles_where_it_helps else values["density"],
+            "density": "" if self.has_automatic_density else values["density"],
         }
         hidden = Options.marked(NotOnAWall) if values["sizing"] in ("equal", "price") else ()
         return {name: value for name, value in values.items() if name not in hidden}
 
     @property
-    def doubles_where_it_helps(self) -> bool:
+    def has_automatic_density(self) -> bool:
         return bool(self.values["density"] == AUTOMATIC)
 
-    def place_of(self, problem: Finding) -> str:
+    def place_of(self, finding: Finding) -> str:
         """The file and line of a problem, or the label of its control."""
-        if problem.kind == "bad_option" and problem.file in self.fields:
-            return str(self.fields[problem.file].label)
-        if problem.kind == "missing_file":
+        if finding.kind == "bad_option" and finding.file in self.fields:
+            return str(self.fields[finding.file].label)
+        if finding.kind == "missing_file":
             return ""
-        return f"{problem.file}, line {problem.line}" if problem.line else problem.file
+        return f"{finding.file}, line {finding.line}" if finding.line else finding.file
 
 
 def _apply_remedy(values: dict[str, Any], options: Mapping[str, Any]) -> None:

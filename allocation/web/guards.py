@@ -17,7 +17,7 @@ from allocation.web.errors import is_api_call, refuse
 
 _SAFE_METHODS = "GET", "HEAD", "OPTIONS"
 # These start no job. A result's link is all that it takes to stop or delete that result.
-_OPEN_VIEWS = {"password", "stop", "delete", "api:stop", "api:allocation"}
+_UNPROTECTED_VIEWS = {"password", "stop", "delete", "api:stop", "api:allocation"}
 _UPLOAD_VIEWS = {"home", "api:create"}
 
 
@@ -33,9 +33,13 @@ class Guard:
             self._view = None
 
     @property
-    def is_closed(self) -> bool:
+    def is_protected(self) -> bool:
         """Whether the request needs the password and counts against the rate limit."""
-        return self.changes_something and self._view is not None and self._view not in _OPEN_VIEWS
+        return (
+            self.changes_something
+            and self._view is not None
+            and self._view not in _UNPROTECTED_VIEWS
+        )
 
     @property
     def takes_an_upload(self) -> bool:
@@ -52,12 +56,16 @@ class Guard:
             return refuse(self._request, 403, "forbidden", message)
         return None
 
-    def closed_view_refusal(self) -> HttpResponse | None:
+    def protected_view_refusal(self) -> HttpResponse | None:
         """Refuse a request that lacks the password or is over the rate limit."""
         if refusal := password.refusal(self._request):
             return refusal
         rate = "submissions", settings.SUBMISSIONS_PER_MINUTE
-        return None if rates.spend(self._request, *rate) else rates.too_often(self._request, *rate)
+        return (
+            None
+            if rates.record_if_allowed(self._request, *rate)
+            else rates.too_many_requests(self._request, *rate)
+        )
 
 
 def _is_from_another_site(request: HttpRequest) -> bool:

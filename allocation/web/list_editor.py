@@ -48,7 +48,7 @@ class ListEditor:
         self._search = data.get("find", "").strip()
         self.shows_all = "edit" in data or data.get("shown") == "all"
         is_new_search = self._search != data.get("found", "")
-        self.only_turns = "edit" in data or "page" in data or is_new_search
+        self.only_navigates = "edit" in data or "page" in data or is_new_search
         self._page = "1" if is_new_search else data.get("page", "1")
         self._typed: dict[int, Cells] = defaultdict(dict)
         with suppress(ValidationError):
@@ -119,7 +119,7 @@ class ListEditor:
         return {
             "page": page,
             "rows": [
-                _shown(row, changes.get(row.line, {}), problems.get(row.line, []), terms)
+                _row_context(row, changes.get(row.line, {}), problems.get(row.line, []), terms)
                 for row in page
             ],
             "edits": json.dumps(changes, ensure_ascii=False),
@@ -165,7 +165,9 @@ def _size(width: object, height: object) -> str:
     return f"{width or ''}x{height or ''}" if width or height else ""
 
 
-def _shown(row: _Row, changes: Cells, problems: list[Finding], terms: list[str]) -> dict[str, Any]:
+def _row_context(
+    row: _Row, changes: Cells, problems: list[Finding], terms: list[str]
+) -> dict[str, Any]:
     cells = row.cells | changes
 
     def inputs(roles: Iterable[str]) -> list[tuple[str, str, str]]:

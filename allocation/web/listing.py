@@ -18,7 +18,7 @@ from allocation.output.names import DOUBLED, STILL, WEBP, fingerprint_of, pictur
 from allocation.output.result import REASONS, PlacedAd, Result, Run, UnplacedAd
 
 _MOST_PERIODS_NAMED = 2
-_WORTH_KEEPING = 200_000  # bytes of result.json, or about a thousand ads
+_LEAST_BYTES_TO_CACHE = 200_000  # bytes of result.json, or about a thousand ads
 
 
 class Row(NamedTuple):
@@ -79,7 +79,7 @@ class Listing:
         self.result.fingerprint = self.result.fingerprint or fingerprint_of([content])
         self._numbers = numbers
         self._orders: dict[object, list[int]] = {}
-        self._sorting = threading.Lock()
+        self._sort_lock = threading.Lock()
 
     @cached_property
     def rows(self) -> list[Row]:
@@ -98,7 +98,7 @@ class Listing:
         return [row.text.casefold() for row in self.rows]
 
     def search(self, words: list[str], key: Callable[[Row], Any], descending: bool) -> list[Row]:
-        with self._sorting:  # of several first searches, one does the work
+        with self._sort_lock:  # of several first searches, one does the work
             rows, texts = self.rows, self._texts
             if (key, descending) not in self._orders:
                 order = sorted(range(len(rows)), key=lambda i: key(rows[i]), reverse=descending)
@@ -109,20 +109,20 @@ class Listing:
         return [rows[index] for index in found]
 
 
-_kept: dict[str, Listing] = {}  # by folder, whose files never change; the newest last
-_parsing = threading.Lock()
+_cache: dict[str, Listing] = {}  # by folder, whose files never change; the newest last
+_cache_lock = threading.Lock()
 
 
 def listing_of(job: Job) -> Listing:
-    if listing := _kept.get(job.attempt_folder):
+    if listing := _cache.get(job.attempt_folder):
         return _with_pictures(listing, job)
     files = read_output(job, "result.json"), read_numbers(job)  # may hang, so outside the lock
-    if len(files[0]) < _WORTH_KEEPING:
+    if len(files[0]) < _LEAST_BYTES_TO_CACHE:
         return _with_pictures(Listing(*files), job)
-    with _parsing:
-        listing = _kept[job.attempt_folder] = _kept.get(job.attempt_folder) or Listing(*files)
-        while len(_kept) > 1 and _ads_kept() > 2 * settings.LIMITS.ads:
-            del _kept[next(iter(_kept))]
+    with _cache_lock:
+        listing = _cache[job.attempt_folder] = _cache.get(job.attempt_folder) or Listing(*files)
+        while len(_cache) > 1 and _cached_ad_count() > 2 * settings.LIMITS.ads:
+            del _cache[next(iter(_cache))]
     return _with_pictures(listing, job)
 
 
@@ -136,7 +136,7 @@ def _with_pictures(listing: Listing, job: Job) -> Listing:
     return listing
 
 
-def _ads_kept() -> int:
-    results = [each.result for each in _kept.values()]
+def _cached_ad_count() -> int:
+    results = [each.result for each in _cache.values()]
     placed = sum(len(slot.placements) for result in results for slot in result.slots)
     return placed + sum(len(result.unplaced) for result in results)

@@ -21,22 +21,30 @@ logger = logging.getLogger(__name__)
 
 Handler = Callable[[HttpRequest], HttpResponse]
 
-_POLICY = (
+_CONTENT_SECURITY_POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' blob:; "
     "connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
 )
-_FAILURES = OSError, MemoryError, StorageOutageError, db.OperationalError, db.InterfaceError
+_TEMPORARY_FAILURES = (
+    OSError,
+    MemoryError,
+    StorageOutageError,
+    db.OperationalError,
+    db.InterfaceError,
+)
 
 # Every client has a thread to be slow in. Work, with its memory and its database connection, is
 # done in turns, and one kind cannot use up the turns of another.
-_CHECKS, _PAGES, _GUARDS = (threading.Semaphore(turns) for turns in (4, 12, 3))
-_TURN_SECONDS = 120
+_DECODING_SEMAPHORE = threading.Semaphore(4)
+_PAGE_SEMAPHORE = threading.Semaphore(12)
+_GUARD_SEMAPHORE = threading.Semaphore(3)
+_ACQUIRE_TIMEOUT_SECONDS = 120
 
 
 def private_responses(get_response: Handler) -> Handler:
     def middleware(request: HttpRequest) -> HttpResponse:
         response = get_response(request)
-        response["Content-Security-Policy"] = _POLICY
+        response["Content-Security-Policy"] = _CONTENT_SECURITY_POLICY
         response["X-Robots-Tag"] = "noindex, nofollow"
         response.setdefault("Cache-Control", "private, no-cache")
         return response
@@ -54,13 +62,13 @@ class Admission:
         try:
             # Ahead of the host check, as load balancers send an address for a host.
             if request.path_info == "/health":
-                with _turn(_GUARDS):
+                with _holding(_GUARD_SEMAPHORE):
                     return views.health(request)
             guard = Guard(request)
             if guard.changes_something and (refusal := _admit(request, guard)):
                 receiving.drain(request)
                 return refusal
-            with _turn(_CHECKS if guard.decodes_pictures else _PAGES):
+            with _holding(_DECODING_SEMAPHORE if guard.decodes_pictures else _PAGE_SEMAPHORE):
                 return self.get_response(request)
         except UnreadablePostError:
             message = "The upload stalled or broke off. Check the connection, and send it again."
@@ -72,25 +80,25 @@ class Admission:
                 "Put them in a ZIP archive."
             )
             return refuse(request, 413, "limit", message)
-        except _FAILURES as error:
+        except _TEMPORARY_FAILURES as error:
             return _unavailable(request, error)
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
         if isinstance(error, FileNotFoundError):  # deleted while this request was reading it
             logger.warning("A stored file is gone: %s", error)
             return refuse(request, 404, "not_found", "The files of this result no longer exist.")
-        return _unavailable(request, error) if isinstance(error, _FAILURES) else None
+        return _unavailable(request, error) if isinstance(error, _TEMPORARY_FAILURES) else None
 
 
 @contextmanager
-def _turn(turns: threading.Semaphore) -> Iterator[None]:
-    if not turns.acquire(timeout=_TURN_SECONDS):
+def _holding(semaphore: threading.Semaphore) -> Iterator[None]:
+    if not semaphore.acquire(timeout=_ACQUIRE_TIMEOUT_SECONDS):
         raise TimeoutError("The server is too busy.")
     try:
         yield
     finally:
         db.connection.close()
-        turns.release()
+        semaphore.release()
 
 
 def _admit(request: HttpRequest, guard: Guard) -> HttpResponse | None:
@@ -106,10 +114,10 @@ def _admit(request: HttpRequest, guard: Guard) -> HttpResponse | None:
 
 
 def _refusal(guard: Guard) -> HttpResponse | None:
-    if (refusal := guard.cross_site_refusal()) or not guard.is_closed:
+    if (refusal := guard.cross_site_refusal()) or not guard.is_protected:
         return refusal
-    with _turn(_GUARDS):
-        return guard.closed_view_refusal()
+    with _holding(_GUARD_SEMAPHORE):
+        return guard.protected_view_refusal()
 
 
 def _unavailable(request: HttpRequest, error: BaseException) -> HttpResponse:

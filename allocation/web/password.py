@@ -19,7 +19,7 @@ WRONG_TRIES = "wrong passwords", 10  # a minute
 
 _COOKIE = "admitted"
 _MONTH = 30 * 24 * 3600
-_one_try_at_a_time = threading.Lock()  # else a burst of right ones would count as wrong
+_verify_lock = threading.Lock()  # else a burst of right ones would count as wrong
 
 
 def is_locked(request: HttpRequest) -> bool:
@@ -41,8 +41,8 @@ def refusal(request: HttpRequest) -> HttpResponse | None:
     if not settings.PASSWORD:
         return None
     given = _from_header(request)
-    if (is_right := given and _try(request, given)) is None:
-        return rates.too_often(request, *WRONG_TRIES)
+    if (is_right := given and _verify(request, given)) is None:
+        return rates.too_many_requests(request, *WRONG_TRIES)
     if is_right:
         return None
     message = "The password is missing or wrong. Send the header “Authorization: Bearer PASSWORD”."
@@ -60,8 +60,8 @@ def ask(request: HttpRequest) -> HttpResponse:
         return onward
     if request.method != "POST":
         return render(request, "password.html")
-    if (is_right := _try(request, request.POST.get("password", "").encode())) is None:
-        return rates.too_often(request, *WRONG_TRIES)
+    if (is_right := _verify(request, request.POST.get("password", "").encode())) is None:
+        return rates.too_many_requests(request, *WRONG_TRIES)
     if not is_right:
         return render(request, "password.html", {"wrong": True}, status=form_error_status(request))
     onward.set_signed_cookie(
@@ -76,10 +76,10 @@ def ask(request: HttpRequest) -> HttpResponse:
     return onward
 
 
-def _try(request: HttpRequest, given: bytes) -> bool | None:
+def _verify(request: HttpRequest, given: bytes) -> bool | None:
     """None after too many wrong tries, even for the right password: else guessing could go on."""
-    with _one_try_at_a_time:
-        if not (entry := rates.spend(request, *WRONG_TRIES)):
+    with _verify_lock:
+        if not (entry := rates.record_if_allowed(request, *WRONG_TRIES)):
             return None
         if is_right := hmac.compare_digest(given.strip(), settings.PASSWORD.encode()):
             entry.delete()

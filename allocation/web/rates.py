@@ -16,7 +16,7 @@ from allocation.web.errors import refuse
 _WITH_PORT = re.compile(r"\[(.+)\](?::\d+)?|([^:]+):\d+")
 
 
-def spend(request: HttpRequest, what: str, per_minute: int) -> Submission | None:
+def record_if_allowed(request: HttpRequest, what: str, per_minute: int) -> Submission | None:
     """Records one more of `what`, or gives None if that is one too many."""
     client = salted_hmac(what, _client_address(request), algorithm="sha256").hexdigest()
     entry = Submission.objects.create(client=client)  # first, so that a burst counts itself
@@ -26,7 +26,7 @@ def spend(request: HttpRequest, what: str, per_minute: int) -> Submission | None
     return None
 
 
-def too_often(request: HttpRequest, what: str, per_minute: int) -> HttpResponse:
+def too_many_requests(request: HttpRequest, what: str, per_minute: int) -> HttpResponse:
     message = f"You are over the limit of {per_minute} {what} a minute. Wait a minute."
     response = refuse(request, 429, "rate_limit", message)
     response["Retry-After"] = "60"

@@ -27,14 +27,14 @@ def receive(request: HttpRequest, most_bytes: int) -> bool:
     Raises `UnreadablePostError` if the client stalls or leaves.
     """
     if "chunked" in request.headers.get("Transfer-Encoding", "").lower():
-        _measure(request, most_bytes)
+        _spool_chunked_body(request, most_bytes)
     if length(request) > most_bytes:
         return False
     _ = request.FILES
     return True
 
 
-def _measure(request: HttpRequest, most_bytes: int) -> None:
+def _spool_chunked_body(request: HttpRequest, most_bytes: int) -> None:
     """Django takes a body without a stated length for empty."""
     body = SpooledTemporaryFile(MEGABYTE)  # noqa: SIM115  # lives as long as the request
     while body.tell() <= most_bytes and (block := _read_chunked(request)):

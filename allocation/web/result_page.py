@@ -20,14 +20,14 @@ from allocation.web.listing import listing_of
 from allocation.web.publish_card import publish_card
 from allocation.web.slot_strip import chosen_slot, strip_context
 
-_BEFORE_THE_FIGURES = {
+_WARNING_TITLES = {
     "too_large": "Some ads are too large",
     "not_all_shown": "Not every ad is shown",
     "unusable_file": "Some files could not be used",
     "wall_too_small": "The smallest logos are hard to read",
     **dict.fromkeys(("ended_row", "hidden_row"), "Some rows may not belong here"),
 }
-_SHOWN_ELSEWHERE = *_BEFORE_THE_FIGURES, "vanishes_on_light", "vanishes_on_dark"
+_SHOWN_ELSEWHERE = *_WARNING_TITLES, "vanishes_on_light", "vanishes_on_dark"
 
 
 class Bar(NamedTuple):
@@ -51,8 +51,8 @@ def result_context(request: HttpRequest, job: Job) -> dict[str, Any]:
         "algorithm": ALGORITHMS.get(result.algorithm),
         "picture": picture_name(slot, DOUBLED if result.density == 2 else STILL),
         "animation": result.moves and picture_name(None, ANIMATED),
-        "reserved_pixels": _covered(result.reserved) * len(result.slots),
-        "pages": _pages(result),
+        "reserved_pixels": _union_area(result.reserved) * len(result.slots),
+        "pages": _preview_pages(result),
         "warnings": _warnings(result),
         "notices": _notices(result),
         "verdict": verdict(result),
@@ -71,7 +71,7 @@ def result_context(request: HttpRequest, job: Job) -> dict[str, Any]:
 def _warnings(result: Result) -> dict[str, list[Finding]]:
     by_title: dict[str, list[Finding]] = {}
     for notice in result.notices:
-        if title := _BEFORE_THE_FIGURES.get(notice.kind):
+        if title := _WARNING_TITLES.get(notice.kind):
             by_title.setdefault(title, []).append(notice)
     return by_title
 
@@ -86,7 +86,7 @@ def _notices(result: Result) -> list[list[Finding]]:
     return [*([cut] for cut in cuts), *by_kind.values()]
 
 
-def _covered(rects: list[Rect]) -> int:
+def _union_area(rects: list[Rect]) -> int:
     """The pixels under any of them."""
     xs = np.unique([(x, x + width) for x, _, width, _ in rects])
     ys = np.unique([(y, y + height) for _, y, _, height in rects])
@@ -98,7 +98,7 @@ def _covered(rects: list[Rect]) -> int:
     return int(whole - areas.sum())
 
 
-def _pages(result: Result) -> list[tuple[str, Finding | None]]:
+def _preview_pages(result: Result) -> list[tuple[str, Finding | None]]:
     """A light and a dark page, each with the notice of what vanishes on it, where that matters."""
     notices = {notice.kind: notice for notice in result.notices}
     pages = [(page, notices.get(f"vanishes_on_{page}")) for page in ("light", "dark")]

@@ -22,7 +22,7 @@ from allocation.output.summary import describe, money
 from allocation.packing import Progress, RequiredAdsError
 from allocation.pipeline import Pipeline
 
-_LISTS = Options.marked(Repeatable)
+_REPEATABLE_OPTIONS = Options.marked(Repeatable)
 
 
 class Command(ProductCommand):
@@ -48,12 +48,12 @@ class Command(ProductCommand):
             action = "store_true" if field.annotation is bool else "store"
             parser.add_argument(
                 _flag(name),
-                action="append" if name in _LISTS else action,
+                action="append" if name in _REPEATABLE_OPTIONS else action,
                 help=f"{field.description}{default}",
             )
 
     def handle(self, *args: Any, **flags: Any) -> None:
-        flags |= {name: ";".join(flags[name] or []) for name in _LISTS}
+        flags |= {name: ";".join(flags[name] or []) for name in _REPEATABLE_OPTIONS}
         try:
             self._allocate(flags)
         except InputError as error:
@@ -117,10 +117,10 @@ def _flag(option: str) -> str:
     return f"--{option.replace('_', '-')}"
 
 
-def _described(problem: Finding) -> str:
-    is_option = problem.kind == "bad_option" and problem.file
-    lines = [f"{_flag(problem.file)}: {problem.message}" if is_option else str(problem)]
-    for remedy in problem.remedies:
+def _described(finding: Finding) -> str:
+    is_option = finding.kind == "bad_option" and finding.file
+    lines = [f"{_flag(finding.file)}: {finding.message}" if is_option else str(finding)]
+    for remedy in finding.remedies:
         lines.append(f"  {remedy.label}: {shlex.join(_arguments(remedy.options))}")
     return "\n".join(lines)
 

@@ -20,9 +20,9 @@ from allocation.packing.result import Layout, Placement
 from allocation.packing.runtime.arrays import Floats, Ints
 
 LEGIBLE = 32  # a word four times as wide as tall is then 16 pixels tall
-_COMFORTABLE = 42
+_COMFORTABLE_SCALE = 42
 _LEGIBLE_HEIGHT = 8
-_SMALLEST = 2
+_SMALLEST_SCALE = 2
 # The dearest logo's size, in scales, at most. They are tried until the cheapest is comfortable.
 _CONTRASTS = (3.0, 2.3, 1.8, 1.5)
 _LEAST_STEP = 1.04  # between the sizes of two prices, so that rounding cannot turn them round
@@ -61,7 +61,7 @@ class _Design(NamedTuple):
     cost: float
 
 
-class _Setting(NamedTuple):
+class _Dimensions(NamedTuple):
     widths: Ints
     heights: Ints
     blocks: list[rows.Block]
@@ -69,11 +69,11 @@ class _Setting(NamedTuple):
     sizes: Floats
 
 
-_Way = Callable[[_Setting], list[rows.Row] | None]
+_Arranger = Callable[[_Dimensions], list[rows.Row] | None]
 
 
-class _Trial(NamedTuple):
-    worth: float
+class _Candidate(NamedTuple):
+    score: float
     scale: float
     design: _Design
     rows: list[rows.Row]
@@ -83,17 +83,17 @@ def build_wall(logos: Sequence[Logo], banner: Banner, by_price: bool) -> Wall:
     """Raises `WallTooSmallError` if the logos do not fit even as specks."""
     if not logos:
         return Wall(_layout(logos, banner, []), {}, True, None)
-    trials: list[_Trial] = []
-    for designs in _by_contrast(logos, by_price):
-        trials += _trials(designs, banner)
-        if trials and trials[-1].scale >= _COMFORTABLE:
+    candidates: list[_Candidate] = []
+    for designs in _designs_by_contrast(logos, by_price):
+        candidates += _candidates(designs, banner)
+        if candidates and candidates[-1].scale >= _COMFORTABLE_SCALE:
             break
-    best = max(trials, key=_appeal, default=None)
-    is_legible = bool(best and _appeal(best)[0])
+    best = max(candidates, key=_ranking_key, default=None)
+    is_legible = bool(best and _ranking_key(best)[0])
     height = None if is_legible else _height_for(designs, _legible_scale(designs[0]), banner)
     if not best:
         raise WallTooSmallError(height)
-    widths, heights, _, gutter, _ = _setting(best.design, best.scale, banner.gap)
+    widths, heights, _, gutter, _ = _dimensions(best.design, best.scale, banner.gap)
     placements, tiles = [], {}
     for place, cell in enumerate(rows.cells(widths, best.rows, justified=True)):
         id = logos[best.design.order[place]].id
@@ -104,11 +104,11 @@ def build_wall(logos: Sequence[Logo], banner: Banner, by_price: bool) -> Wall:
     return Wall(_layout(logos, banner, placements), tiles, is_legible, height)
 
 
-def _appeal(trial: _Trial) -> tuple[bool, float]:
+def _ranking_key(candidate: _Candidate) -> tuple[bool, float]:
     """Legible first. Then a clear order of prices counts, and so does a cheapest that is large."""
-    is_legible = trial.scale >= _legible_scale(trial.design)
-    contrast = trial.design.sizes[0] ** 0.75 if is_legible else 1
-    return is_legible, trial.worth * contrast * min(1, trial.scale / _COMFORTABLE)
+    is_legible = candidate.scale >= _legible_scale(candidate.design)
+    contrast = candidate.design.sizes[0] ** 0.75 if is_legible else 1
+    return is_legible, candidate.score * contrast * min(1, candidate.scale / _COMFORTABLE_SCALE)
 
 
 def _layout(logos: Sequence[Logo], banner: Banner, placements: list[Placement]) -> Layout:
@@ -116,7 +116,7 @@ def _layout(logos: Sequence[Logo], banner: Banner, placements: list[Placement]) 
     return Layout(banner, "wall", tuple(placements), (), revenue, revenue, lambda: revenue)
 
 
-def _by_contrast(logos: Sequence[Logo], by_price: bool) -> Iterator[list[_Design]]:
+def _designs_by_contrast(logos: Sequence[Logo], by_price: bool) -> Iterator[list[_Design]]:
     prices = sorted({logo.price for logo in logos})
     level_of = {price: level for level, price in enumerate(prices)}
     levels = np.array([level_of[logo.price] for logo in logos])
@@ -160,7 +160,7 @@ def _groupings(sizes: Floats) -> Iterator[tuple[tuple[int, ...], float]]:
         yield (0, *(place + 1 for place in changes)), -_SHARED_ROW_COST
 
 
-def _setting(design: _Design, scale: float, gap: int) -> _Setting:
+def _dimensions(design: _Design, scale: float, gap: int) -> _Dimensions:
     sizes = scale * design.sizes
     heights = np.maximum(1, np.rint(sizes / np.sqrt(design.aspects))).astype(np.int64)
     widths = np.maximum(1, np.rint(sizes**2 / heights)).astype(np.int64)
@@ -169,32 +169,34 @@ def _setting(design: _Design, scale: float, gap: int) -> _Setting:
         unit = math.sqrt(scale * sizes[(start + end) // 2])
         across, down = (gutter + 2 * round(share * unit) for share in (0.19, 0.11))
         blocks.append(rows.Block(start, end, across, down))
-    return _Setting(widths, heights, blocks, gutter, sizes)
+    return _Dimensions(widths, heights, blocks, gutter, sizes)
 
 
 def _inset(banner: Banner) -> int:
     return max(banner.margin, min(banner.width, banner.height) // 50)
 
 
-def _trials(designs: list[_Design], banner: Banner) -> Iterator[_Trial]:
+def _candidates(designs: list[_Design], banner: Banner) -> Iterator[_Candidate]:
     """Each design at its largest scale, in each free area and around the reserved ones."""
-    ways: list[tuple[_Way, float]] = [
-        (partial(way, area), cost)
+    arrangers: list[tuple[_Arranger, float]] = [
+        (partial(arrange, area), cost)
         for area in rows.free_areas(banner, _inset(banner))
-        for way, cost in ((_stacked_by_price, 0), (_stacked, _SPLIT_PRICE_COST))
+        for arrange, cost in ((_stacked_by_price, 0), (_stacked, _SPLIT_PRICE_COST))
     ]
     if banner.reserved:
-        ways.append((partial(_flowed, banner), _PARTED_ROWS_COST))
+        arrangers.append((partial(_flowed, banner), _PARTED_ROWS_COST))
     to_beat = 0.0
     for design in sorted(designs, key=lambda design: design.cost):
-        for way, cost in ways:
-            keep = 1 - design.cost - cost
-            if found := _largest(design, banner, way, max(_SMALLEST, to_beat / keep)):
+        for arrange, cost in arrangers:
+            cost_factor = 1 - design.cost - cost
+            if found := _largest_scale(
+                design, banner, arrange, max(_SMALLEST_SCALE, to_beat / cost_factor)
+            ):
                 scale, fitting = found
-                worth = scale * keep * _fullness(design, scale, fitting) ** _FULLNESS_WEIGHT
-                if worth > to_beat:
-                    to_beat = worth
-                    yield _Trial(worth, scale, design, fitting)
+                score = scale * cost_factor * _fullness(design, scale, fitting) ** _FULLNESS_WEIGHT
+                if score > to_beat:
+                    to_beat = score
+                    yield _Candidate(score, scale, design, fitting)
 
 
 def _fullness(design: _Design, scale: float, fitting: list[rows.Row]) -> float:
@@ -204,30 +206,30 @@ def _fullness(design: _Design, scale: float, fitting: list[rows.Row]) -> float:
     return min(1, float(length + spacing) / sum(row.room.width for row in fitting))
 
 
-def _largest(
-    design: _Design, banner: Banner, way: _Way, least: float
+def _largest_scale(
+    design: _Design, banner: Banner, arrange: _Arranger, least: float
 ) -> tuple[float, list[rows.Row]] | None:
-    if not (fitting := way(_setting(design, least, banner.gap))):
+    if not (fitting := arrange(_dimensions(design, least, banner.gap))):
         return None
     most = math.sqrt(banner.area / (design.sizes**2).sum())
     while most > 1.005 * least:
         scale = math.sqrt(least * most)
-        if found := way(_setting(design, scale, banner.gap)):
+        if found := arrange(_dimensions(design, scale, banner.gap)):
             least, fitting = scale, found
         else:
             most = scale
     return least, fitting
 
 
-def _stacked(area: Rect, setting: _Setting) -> list[rows.Row] | None:
-    stacked = rows.stack(*setting[:3], area)
+def _stacked(area: Rect, dimensions: _Dimensions) -> list[rows.Row] | None:
+    stacked = rows.stack(*dimensions[:3], area)
     fits = stacked and rows.bottom(stacked) <= area.y + area.height
     return rows.centred(stacked, area) if stacked and fits else None
 
 
-def _stacked_by_price(area: Rect, setting: _Setting) -> list[rows.Row] | None:
+def _stacked_by_price(area: Rect, dimensions: _Dimensions) -> list[rows.Row] | None:
     """Only if a row that holds several prices holds all logos of each."""
-    stacked, sizes = _stacked(area, setting), setting.sizes
+    stacked, sizes = _stacked(area, dimensions), dimensions.sizes
     for above, below in pairwise(stacked or ()):
         if (
             sizes[above.end - 1] == sizes[below.start]
@@ -237,10 +239,10 @@ def _stacked_by_price(area: Rect, setting: _Setting) -> list[rows.Row] | None:
     return stacked
 
 
-def _flowed(banner: Banner, setting: _Setting) -> list[rows.Row] | None:
+def _flowed(banner: Banner, dimensions: _Dimensions) -> list[rows.Row] | None:
     inset = _inset(banner)
     area = Rect(inset, inset, banner.width - 2 * inset, banner.height - 2 * inset)
-    return rows.flow(*setting[:3], area, banner.reserved)
+    return rows.flow(*dimensions[:3], area, banner.reserved)
 
 
 def _legible_scale(design: _Design) -> float:
@@ -256,7 +258,9 @@ def _height_for(designs: list[_Design], scale: float, banner: Banner) -> int | N
     area = Rect(0, max(top, inset), banner.width - 2 * inset, 0)
     plainest = min(design.cost for design in designs)
     # A plainer design may win at a smaller scale, so the plainest must be legible too.
-    settings = (_setting(d, 1.01 * scale, banner.gap) for d in designs if d.cost == plainest)
-    stacks = [rows.stack(*setting[:3], area) for setting in settings]
+    all_dimensions = (
+        _dimensions(d, 1.01 * scale, banner.gap) for d in designs if d.cost == plainest
+    )
+    stacks = [rows.stack(*dimensions[:3], area) for dimensions in all_dimensions]
     heights = [rows.bottom(stacked) + inset for stacked in stacks if stacked]
     return 10 * math.ceil(max(min(heights), banner.height + 1) / 10) if heights else None
