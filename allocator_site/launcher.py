@@ -53,7 +53,8 @@ def serve(listener: socket.socket, say: Callable[[str], None]) -> None:
         while not signals:
             for child in children:
                 child.restart_if_dead()
-            if not ready and (ready := _is_healthy(address, port)):
+            if not ready and _is_healthy(address, port):
+                ready = True
                 url = f"http://{_in_url(address)}:{port}{env.url_prefix()}/"
                 say(f"Ad Allocator is at {url} (Ctrl-C stops it)")
             if not (ready or explained) and time.monotonic() - started > _SLOW_START_SECONDS:

@@ -84,6 +84,8 @@ def read_quote(job: Job) -> Quote | None:
 
 
 def delete_earlier_attempts(job: Job) -> None:
-    for name in storage.subfolders(job.folder) if job.attempt > 1 else ():
+    if job.attempt <= 1:
+        return
+    for name in storage.subfolders(job.folder):
         if int(name) < job.attempt:
             storage.delete_folder(f"{job.folder}/{name}")

@@ -49,14 +49,18 @@ class Draft:
 
     def add(self, files: Mapping[str, NamedFile]) -> None:
         """Pictures that come without a list may hold one, which replaces one that came so too."""
-        had_its_own = self.files.keys() >= _REQUIRED_FILES.keys() and self.files[
-            "prices"
-        ].name.startswith(f"{self.files['images'].name}/")
+        needs_a_list = "prices" not in self.files or self._list_came_with_pictures()
         self.files |= files
-        needs_one = had_its_own or "prices" not in self.files
-        is_alone = "images" in files and "prices" not in files
-        if is_alone and needs_one and (inside := list_inside(files["images"], settings.LIMITS)):
+        has_pictures_only = "images" in files and "prices" not in files
+        if not (has_pictures_only and needs_a_list):
+            return
+        if inside := list_inside(files["images"], settings.LIMITS):
             self.files["prices"] = inside
+
+    def _list_came_with_pictures(self) -> bool:
+        if "prices" not in self.files or "images" not in self.files:
+            return False
+        return self.files["prices"].name.startswith(f"{self.files['images'].name}/")
 
     def check(self, values: Mapping[str, Any]) -> Order:
         """Raises `InputError` with the problems of the options and of the files together."""

@@ -61,9 +61,10 @@ class HousekeepingStep(bootsteps.StartStopStep):
                 queue.recover_abandoned()
             housekeeping.remove_expired_rows()
             if idle := max(0, settings.WORKER_JOBS - len(reserved_requests)):
-                for _ in range(
-                    queue.ready_jobs()[:idle].count() or housekeeping.has_expired_files()
-                ):
+                wake_ups = queue.ready_jobs()[:idle].count()
+                if not wake_ups and housekeeping.has_expired_files():
+                    wake_ups = 1  # the task removes them even if it finds no job
+                for _ in range(wake_ups):
                     wake_worker()
         except Exception:
             logger.exception("Housekeeping failed, and is tried again shortly.")

@@ -17,7 +17,8 @@ from allocation.output.result import Result
 def check_inputs_are_safe(out: Path, inputs: list[Path]) -> None:
     for path in inputs:
         is_output = PICTURE.fullmatch(path.name) or path.name in ("invoice.csv", "result.json")
-        if out.resolve() in (path.resolve(), is_output and path.parent.resolve()):
+        is_in_out = path.parent.resolve() == out.resolve()
+        if path.resolve() == out.resolve() or (is_output and is_in_out):
             raise CommandError(f"The output could overwrite {path}. Choose another --out.")
 
 

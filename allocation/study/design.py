@@ -43,11 +43,13 @@ class Study:
 
     def _ad_set(self, seed: int, name: str, across: int, down: int) -> AdSet:
         """Each set has a generator of its own, so a reduced study repeats part of the full one."""
-        rng, (width, height) = random.Random(f"{seed} {name} {across} {down}"), BANNERS[name]
+        rng = random.Random(f"{seed} {name} {across} {down}")
+        width, height = BANNERS[name]
         ads: list[Ad] = []
         area = 0
         while area < self.supply * width * height:
-            w, h = (rng.randint(_SHORTEST_SIDE, most) for most in (width // across, height // down))
+            w = rng.randint(_SHORTEST_SIDE, width // across)
+            h = rng.randint(_SHORTEST_SIDE, height // down)
             ads.append(Ad(len(ads) + 1, w, h, round(w * h * rng.uniform(*_AD_PIXEL_PRICES), 2)))
             area += w * h
         banner = Banner(width, height, _BANNER_PIXEL_PRICE * width * height)

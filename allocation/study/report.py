@@ -44,10 +44,10 @@ def report(cycles: Cycles) -> str:
     profits = {name: [c.profit_per_pixel for c in group] for name, group in by_algorithm.items()}
     times = {name: [1000 * c.seconds for c in group] for name, group in by_algorithm.items()}
     seeds = len(grouped(cycles, "seed"))
+    ending = f" over {seeds} seeds; ± is a 95 % confidence interval." if seeds > 1 else "."
     sections = [
         "# The study",
-        f"{len(cycles):,} cycles"
-        + (f" over {seeds} seeds; ± is a 95 % confidence interval." if seeds > 1 else "."),
+        f"{len(cycles):,} cycles{ending}",
         "## Table 2: profit per banner pixel",
         _comparison_table(profits, _PAPER_PROFITS, ".3f"),
         "## Table 3: time per cycle, in milliseconds",

@@ -45,14 +45,17 @@ def table_context(job: Job, listing: Listing, query: QueryDict) -> dict[str, Any
     rows = listing.search(words, _COLUMNS[sorted_by].key, descending)
     headings = []
     for name, column in columns.items():
-        current = name == sorted_by
-        next_descending = not descending if current else column.largest_first
+        if name == sorted_by:
+            direction = "descending" if descending else "ascending"
+            next_descending = not descending
+        else:
+            direction, next_descending = "", column.largest_first
         headings.append(
             {
                 "name": name,
                 "label": "Runs" if name == "position" and result.is_plan else column.label,
                 "order": f"-{name}" if next_descending else name,
-                "sorted": ("descending" if descending else "ascending") if current else "",
+                "sorted": direction,
             }
         )
     page = Paginator(rows, _PAGE_SIZE).get_page(query.get("page"))

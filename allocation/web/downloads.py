@@ -30,6 +30,7 @@ from allocation.web.listing import listing_of
 SAMPLE = package_files("allocation") / "sample"
 
 _THUMBNAILS = re.compile(r"thumbnails-([0-9]{1,4})\.png")
+_ZIP_MEMBERS = {"banner.zip": every_file, "pictures.zip": every_picture}
 
 
 @require_safe
@@ -57,7 +58,7 @@ def result_file(request: HttpRequest, token: str, name: str) -> HttpResponse:
         return refuse(request, 400, "bad_option", error.problems[0].message)
     if write := writers(publication).get(plain):
         return attachment(name, write())
-    if members := {"banner.zip": every_file, "pictures.zip": every_picture}.get(plain):
+    if members := _ZIP_MEMBERS.get(plain):
         return attachment(name, zipped(members(publication)))
     raise Http404
 
@@ -72,7 +73,8 @@ def upload_thumbnails(request: HttpRequest, token: str, index: int) -> HttpRespo
 def background(request: HttpRequest, token: str) -> HttpResponse:
     """No content if there is none that can be shown."""
     with open_upload(get_object_or_404(StoredUpload, token=token, deleted=False)) as files:
-        found = "background" in files and preview(files["background"].read(), settings.LIMITS)
+        file = files.get("background")
+        found = None if file is None else preview(file.read(), settings.LIMITS)
     if not found:
         return HttpResponse(status=204)
     pixels, (width, height) = found

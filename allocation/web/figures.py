@@ -35,7 +35,8 @@ def formatted(number: float, specification: str) -> str:
 
 @register.filter
 def kilobytes(size: int) -> str:
-    return f"{size / 1000:,.{0 if size >= 10_000 else 1}f} KB"
+    decimals = 0 if size >= 10_000 else 1
+    return f"{size / 1000:,.{decimals}f} KB"
 
 
 @register.filter

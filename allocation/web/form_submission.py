@@ -140,12 +140,13 @@ class FormSubmission:
         return context | {"problems": placed}
 
     def _sample(self) -> dict[str, NamedFile]:
+        if "sample" not in self.request.POST:
+            return {}
         prices, images = _SAMPLES.get(self.request.POST.get("sample", ""), _SAMPLES["1"])
         names = {"prices": prices, "images": images}
         return {
             role: NamedFile.of(f"sample-{name}", io.BytesIO((SAMPLE / name).read_bytes()))
             for role, name in names.items()
-            if "sample" in self.request.POST
         }
 
     def _option_values(self) -> dict[str, object]:
@@ -183,6 +184,8 @@ def _filenames_by_line(inventory: Inventory | None) -> dict[int | None, str]:
 def _writes_decimal_commas(request: HttpRequest) -> bool:
     """The browser's language is the best guess at how the user's Excel is set."""
     languages = parse_accept_lang_header(request.headers.get("Accept-Language", ""))
-    formats = get_format_modules(languages[0][0]) if languages and len(languages[0][0]) < 8 else []
-    marks = (getattr(module, "DECIMAL_SEPARATOR", None) for module in formats)
-    return next(filter(None, marks), settings.DECIMAL_SEPARATOR) == ","
+    if languages and len(languages[0][0]) < 8:
+        for module in get_format_modules(languages[0][0]):
+            if mark := getattr(module, "DECIMAL_SEPARATOR", None):
+                return bool(mark == ",")
+    return settings.DECIMAL_SEPARATOR == ","

@@ -70,7 +70,8 @@ def _widget(name: str, control: Control, value: object) -> forms.Widget:
         choices = dict(control.choices)
         if name != "size":
             choices.setdefault(str(value), str(value))  # the API takes values that no menu offers
-        return (forms.RadioSelect if control.at_a_glance else forms.Select)(choices=choices.items())
+        menu = forms.RadioSelect if control.at_a_glance else forms.Select
+        return menu(choices=choices.items())
     if kind is bool:
         return forms.CheckboxInput({"role": "switch"})
     if name == "backdrop_colour":
@@ -92,13 +93,16 @@ class SettingsForm(forms.Form):
         size = f"{width}x{height}" if f"{width}x{height}" in STANDARD_SIZES else "custom"
         steps = parse_sort(options.sort)
         colour = "#" + bytes(parse_colour(options.backdrop or WHITE)).hex()
+        backdrop = options.backdrop
+        if backdrop:
+            backdrop = colour if colour in BACKDROPS else "other"
         return cls(
             options.model_dump(mode="json")
             | {
                 "size": "background" if has_background else size,
                 "width": width,
                 "height": height,
-                "backdrop": options.backdrop and (colour if colour in BACKDROPS else "other"),
+                "backdrop": backdrop,
                 "backdrop_colour": colour,
                 "density": "2" if options.density == 2 else AUTOMATIC,
                 "time_limit": f"{options.time_limit:g}" if options.time_limit else "",
@@ -141,9 +145,8 @@ class SettingsForm(forms.Form):
     @property
     def has_advanced_settings(self) -> bool:
         plain = self.showing(Options()).values
-        names = {
-            name for name, control in _CONTROLS.items() if not control.basic
-        } - _SET_FOR_THE_USER
+        advanced = {name for name, control in _CONTROLS.items() if not control.basic}
+        names = advanced - _SET_FOR_THE_USER
         return any(str(self.values[name]) not in ("", str(plain[name])) for name in names)
 
     @property
@@ -183,7 +186,8 @@ class SettingsForm(forms.Form):
 def _apply_remedy(values: dict[str, Any], options: Mapping[str, Any]) -> None:
     values.update(options)
     if (size := options.get("size")) and size not in STANDARD_SIZES:
-        values["size"], (values["width"], _, values["height"]) = "custom", size.partition("x")
+        width, _, height = size.partition("x")
+        values.update(size="custom", width=width, height=height)
 
 
 def _apply_mark(values: dict[str, Any], mark: str) -> None:
@@ -195,4 +199,6 @@ def _apply_mark(values: dict[str, Any], mark: str) -> None:
     names = split_ids(text)
     for option in ("require", "exclude"):
         ids = [id for id in listed_ids(values[option]) if id not in names]
-        values[option] = ",".join(ids + names[: option == action])
+        if option == action and names:
+            ids.append(names[0])
+        values[option] = ",".join(ids)

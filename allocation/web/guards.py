@@ -61,11 +61,9 @@ class Guard:
         if refusal := password.refusal(self._request):
             return refusal
         rate = "submissions", settings.SUBMISSIONS_PER_MINUTE
-        return (
-            None
-            if rates.record_if_allowed(self._request, *rate)
-            else rates.too_many_requests(self._request, *rate)
-        )
+        if rates.record_if_allowed(self._request, *rate):
+            return None
+        return rates.too_many_requests(self._request, *rate)
 
 
 def _is_from_another_site(request: HttpRequest) -> bool:

@@ -84,23 +84,20 @@ class ListEditor:
         self._usual_price = self._search = ""
 
     def _changes(self, rows: list[_Row]) -> dict[int, Cells]:
-        return {
-            line: changed
-            for line, cells, _ in rows
-            if line in self._typed
-            and (
-                changed := {
-                    r: text for r, text in self._typed[line].items() if text != cells.get(r, "")
-                }
-            )
-        }
+        changes = {}
+        for line, cells, _ in rows:
+            if line not in self._typed:
+                continue
+            typed = self._typed[line]
+            changed = {role: text for role, text in typed.items() if text != cells.get(role, "")}
+            if changed:
+                changes[line] = changed
+        return changes
 
     def _record(self, cells: Cells) -> Cells:
-        size = cells.get("size", "")
-        one = _ONE_LENGTH.fullmatch(size)
-        width, height = read_size(size) if is_size(size) else one.groups() if one else (size, "")
+        width, height = _split_size(cells.get("size", ""))
         price = cells.get("price") or self._usual_price
-        return cells | {"width": str(width), "height": str(height), "price": price}
+        return cells | {"width": width, "height": height, "price": price}
 
     def context(self, inventory: Inventory, bad_terms: list[Finding]) -> dict[str, Any]:
         rows, problems = _rows(inventory), defaultdict(list)
@@ -157,6 +154,15 @@ def _cells_of(ad: ListedAd) -> Cells:
     }
 
 
+def _split_size(size: str) -> tuple[str, str]:
+    if is_size(size):
+        width, height = read_size(size)
+        return str(width), str(height)
+    if one_length := _ONE_LENGTH.fullmatch(size):
+        return one_length[1], one_length[2]
+    return size, ""
+
+
 def _with_size(cells: Cells) -> Cells:
     return cells | {"size": cells.get("size") or _size(cells.get("width"), cells.get("height"))}
 
@@ -177,7 +183,7 @@ def _row_context(
     return {
         "line": row.line,
         "title": cells.get("filename") or f"line {row.line}",
-        "thumbnail": row.picture and thumbnails.cell(row.picture.number),
+        "thumbnail": thumbnails.cell(row.picture.number) if row.picture else None,
         "inputs": inputs(_ALWAYS_SHOWN),
         "more_inputs": inputs(
             [*(_SHOWN_FOR[each.kind] for each in problems if each.kind in _SHOWN_FOR), *terms]

@@ -54,12 +54,16 @@ class Row(NamedTuple):
     def position(self) -> tuple[str, int, int]:
         if self.run:
             return "", self.run.slots[0], self.run.slots[-1]
-        return ("", self.ad.x, self.ad.y) if isinstance(self.ad, PlacedAd) else (self.reason, 0, 0)
+        if isinstance(self.ad, PlacedAd):
+            return "", self.ad.x, self.ad.y
+        return self.reason, 0, 0
 
     @property
     def stretches(self) -> list[tuple[int, int]]:
         """The start and length of each unbroken part of its run, counted from 0."""
-        return [(a - 1, b - a + 1) for a, b in runs_of(self.run.slots)] if self.run else []
+        if not self.run:
+            return []
+        return [(first - 1, last - first + 1) for first, last in runs_of(self.run.slots)]
 
     @property
     def text(self) -> str:
@@ -116,11 +120,14 @@ _cache_lock = threading.Lock()
 def listing_of(job: Job) -> Listing:
     if listing := _cache.get(job.attempt_folder):
         return _with_pictures(listing, job)
-    files = read_output(job, "result.json"), read_numbers(job)  # may hang, so outside the lock
-    if len(files[0]) < _LEAST_BYTES_TO_CACHE:
-        return _with_pictures(Listing(*files), job)
+    # The storage may hang, so it is read outside the lock.
+    content, numbers = read_output(job, "result.json"), read_numbers(job)
+    if len(content) < _LEAST_BYTES_TO_CACHE:
+        return _with_pictures(Listing(content, numbers), job)
     with _cache_lock:
-        listing = _cache[job.attempt_folder] = _cache.get(job.attempt_folder) or Listing(*files)
+        if job.attempt_folder not in _cache:
+            _cache[job.attempt_folder] = Listing(content, numbers)
+        listing = _cache[job.attempt_folder]
         while len(_cache) > 1 and _cached_ad_count() > 2 * settings.LIMITS.ads:
             del _cache[next(iter(_cache))]
     return _with_pictures(listing, job)

@@ -103,8 +103,8 @@ def _holding(semaphore: threading.Semaphore) -> Iterator[None]:
 
 def _admit(request: HttpRequest, guard: Guard) -> HttpResponse | None:
     """Take in the body of a request that changes something, or return the refusal."""
-    # The fields take some room too.
-    most = MEGABYTE * (1 + settings.LIMITS.upload_mb * guard.takes_an_upload)
+    upload_mb = settings.LIMITS.upload_mb if guard.takes_an_upload else 0
+    most = MEGABYTE * (upload_mb + 1)  # the fields take some room too
     if receiving.length(request) <= most:
         if refusal := _refusal(guard):
             return refusal
@@ -114,8 +114,10 @@ def _admit(request: HttpRequest, guard: Guard) -> HttpResponse | None:
 
 
 def _refusal(guard: Guard) -> HttpResponse | None:
-    if (refusal := guard.cross_site_refusal()) or not guard.is_protected:
+    if refusal := guard.cross_site_refusal():
         return refusal
+    if not guard.is_protected:
+        return None
     with _holding(_GUARD_SEMAPHORE):
         return guard.protected_view_refusal()
 

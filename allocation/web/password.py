@@ -41,7 +41,8 @@ def refusal(request: HttpRequest) -> HttpResponse | None:
     if not settings.PASSWORD:
         return None
     given = _from_header(request)
-    if (is_right := given and _verify(request, given)) is None:
+    is_right = _verify(request, given) if given else False
+    if is_right is None:
         return rates.too_many_requests(request, *WRONG_TRIES)
     if is_right:
         return None
@@ -60,7 +61,8 @@ def ask(request: HttpRequest) -> HttpResponse:
         return onward
     if request.method != "POST":
         return render(request, "password.html")
-    if (is_right := _verify(request, request.POST.get("password", "").encode())) is None:
+    is_right = _verify(request, request.POST.get("password", "").encode())
+    if is_right is None:
         return rates.too_many_requests(request, *WRONG_TRIES)
     if not is_right:
         return render(request, "password.html", {"wrong": True}, status=form_error_status(request))

@@ -47,7 +47,9 @@ def publish_card(request: HttpRequest, job: Job, slot: int | None) -> dict[str, 
     shown = {name for name, most in _SNIPPETS.items() if len(banner.links) <= most}
     if slot:
         files, shown = files | {"rotating.html": "rotating.html"}, shown | {"rotating.html"}
-    chosen, limit, (full, light) = request.GET.get("to"), banner.limit, _full_and_light(banner)
+    chosen, limit = request.GET.get("to"), banner.limit
+    full, light = _full_and_light(banner)
+    downloads = full if light == full else [*_only_if("full", full), *_only_if("light", light)]
     return {
         "options": options,
         "image_url": typed["image_url"] if _is_refused("image_url", problems) else _address(first),
@@ -59,12 +61,10 @@ def publish_card(request: HttpRequest, job: Job, slot: int | None) -> dict[str, 
             "everything": first.file_name("banner.zip"),
         },
         "mail_warning": clipping_warning(write[files["email.html"]]()),
-        "error": problems and problems[0].message,
+        "error": problems[0].message if problems else "",
         "destinations": _DESTINATIONS,
         "chosen": chosen if chosen in _DESTINATIONS else "website",
-        "downloads": full
-        if light == full
-        else [*_only_if("full", full), *_only_if("light", light)],
+        "downloads": downloads,
         "limit": limit,
         "stays_heavy": limit and result.pictures[banner.still] > limit.bytes and not banner.light,
         "has_lighter": light != full,
@@ -73,7 +73,7 @@ def publish_card(request: HttpRequest, job: Job, slot: int | None) -> dict[str, 
         "snippets": {
             name.partition(".")[0]: {
                 "file": first.file_name(file),
-                "code": name in shown and write[file]().decode(),
+                "code": write[file]().decode() if name in shown else "",
             }
             for name, file in files.items()
         },
@@ -98,7 +98,9 @@ def _full_and_light(banner: Publication) -> Iterator[list[Download]]:
 
 
 def _downloads(banner: Publication) -> list[Download]:
-    extras = names.DOUBLED, *((names.ANIMATED, names.ANIMATED_DOUBLED) * banner.result.moves)
+    extras = [names.DOUBLED]
+    if banner.result.moves:
+        extras += [names.ANIMATED, names.ANIMATED_DOUBLED]
     weights, beside = banner.result.pictures, filter(None, map(banner.extra, extras))
     return [
         Download(banner.shown, weights[banner.shown], "to-website to-newsletter"),

@@ -36,7 +36,8 @@ def too_many_requests(request: HttpRequest, what: str, per_minute: int) -> HttpR
 def _client_address(request: HttpRequest) -> str:
     """Each trusted proxy appends one address; what stands before those, a client may forge."""
     hops = [*request.headers.get("X-Forwarded-For", "").split(","), request.META["REMOTE_ADDR"]]
-    address: str = hops[max(0, len(hops) - 1 - settings.TRUSTED_PROXIES)].strip() or hops[-1]
+    client_hop = max(0, len(hops) - 1 - settings.TRUSTED_PROXIES)
+    address: str = hops[client_hop].strip() or hops[-1]
     if with_port := _WITH_PORT.fullmatch(address):
         address = with_port[1] or with_port[2]
     with suppress(ValueError):

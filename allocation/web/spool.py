@@ -20,7 +20,8 @@ class _Part(io.RawIOBase):
         return True
 
     def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
-        if (place := offset + (0, self._at, self._length)[whence]) < 0:
+        origin = (0, self._at, self._length)[whence]  # SEEK_SET, SEEK_CUR, SEEK_END
+        if (place := origin + offset) < 0:
             raise OSError("That is before the start of the file.")
         self._at = place
         return place

@@ -81,7 +81,8 @@ class Command(ProductCommand):
             )
             if not prices:
                 raise CommandError(f"{flags['images']} holds no price list. Name one before it.")
-            upload = Upload(prices, images, flags["background"] and opened(flags["background"]))
+            background = opened(flags["background"]) if flags["background"] else None
+            upload = Upload(prices, images, background)
             bar = stack.enter_context(
                 tqdm(
                     total=1,
