@@ -1,4 +1,7 @@
-"""The database is the truth about every job. Times come from its clock, not from a machine's."""
+"""The tables of uploads, jobs, workers and rate limits.
+
+A job's state is what its row says. Times come from the database's clock, not from a machine's.
+"""
 
 import secrets
 
@@ -8,11 +11,12 @@ from django.urls import reverse
 
 
 def new_token() -> str:
+    """Return a random secret of 32 characters that is safe in a URL."""
     return secrets.token_urlsafe(24)
 
 
 class StoredUpload(models.Model):
-    """Files that one or more jobs read. With no job, it is a draft that waits to be mended."""
+    """Files that one or more jobs read. With no job, it is a draft that waits to be corrected."""
 
     token = models.CharField(max_length=32, unique=True, default=new_token)
     storage_key = models.CharField(max_length=32, default=new_token)
@@ -23,10 +27,13 @@ class StoredUpload(models.Model):
 
     @property
     def folder(self) -> str:
+        """Return the storage folder of the files and their checks."""
         return f"uploads/{self.storage_key}"
 
 
 class Status(models.TextChoices):
+    """The stages of a job's life. Only `jobs.queue` moves a job between them."""
+
     QUEUED = "queued"
     RUNNING = "running"
     DONE = "done"
@@ -35,12 +42,13 @@ class Status(models.TextChoices):
 
 
 class Job(models.Model):
-    token = models.CharField(
-        max_length=32, unique=True, default=new_token
-    )  # the secret in its link
+    """One piece of work for a worker: a run of the pipeline on an upload, or a quote."""
+
+    # The token is the secret in the job's link.
+    token = models.CharField(max_length=32, unique=True, default=new_token)
     storage_key = models.CharField(max_length=32, default=new_token)
     upload = models.ForeignKey(StoredUpload, models.PROTECT, null=True, related_name="jobs")
-    # Instead of a banner, a job may find the price at which an ad would have got on another's.
+    # A quote finds the price at which `quoted_ad` would have got on the banner of `quote_of`.
     quote_of = models.ForeignKey("self", models.CASCADE, null=True, related_name="quotes")
     quoted_ad = models.BigIntegerField(null=True)
     options = models.JSONField(default=dict)
@@ -66,19 +74,26 @@ class Job(models.Model):
 
     @property
     def is_finished(self) -> bool:
+        """Whether the job is done or has failed."""
         return self.status in (Status.DONE, Status.FAILED)
 
     @property
     def folder(self) -> str:
+        """Return the storage folder that holds all of the job's attempts."""
         return f"results/{self.storage_key}"
 
     @property
     def attempt_folder(self) -> str:
-        """Each attempt writes apart, so that one presumed dead cannot spoil the next."""
+        """Return the storage folder of the current attempt.
+
+        Each attempt has its own, so that a worker presumed dead cannot spoil the next one's files.
+        """
         return f"{self.folder}/{self.attempt}"
 
 
 class Worker(models.Model):
+    """A Celery worker, with the time at which it last reported that it is alive."""
+
     name = models.CharField(max_length=255, primary_key=True)
     seen_at = models.DateTimeField(db_default=Now())
 

@@ -14,4 +14,4 @@ app.config_from_object("django.conf:settings", namespace="CELERY")
 
 @signals.setup_logging.connect
 def _keep_django_logging(**_: Any) -> None:
-    """With a receiver for this signal, Celery leaves logging alone."""
+    """Keep Django's logging setup: Celery skips its own if this signal has a receiver."""

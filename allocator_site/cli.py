@@ -24,6 +24,7 @@ Each command explains itself with --help.\
 
 
 def main() -> None:
+    """Run the command that the arguments name, or print the usage."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a terminal without “×” is no reason to fail
     if sys.argv[1:] in ([], ["-h"], ["--help"], ["help"]):

@@ -13,6 +13,8 @@ from storages.backends.s3 import S3Storage
 
 
 class Bucket(S3Storage):  # type: ignore[misc]
+    """An S3 storage with short timeouts. `jobs.storage` takes its `failures` for outages."""
+
     failures = OSError, BotoCoreError, ClientError, Boto3Error, RetriesExceededError
 
     def get_default_settings(self) -> dict[str, Any]:
@@ -31,7 +33,10 @@ class Bucket(S3Storage):  # type: ignore[misc]
 
     @property
     def connection(self) -> Any:
-        """The default is one for each thread, and the web server has hundreds."""
+        """Return the one connection that all threads of this process share.
+
+        The default is one for each thread, and the web server has hundreds.
+        """
         return _connection(self, os.getpid())
 
     @property
@@ -41,7 +46,7 @@ class Bucket(S3Storage):  # type: ignore[misc]
 
 @cache
 def _connection(storage: Bucket, process: int) -> Any:
-    """By process, so that a forked one shares no socket with its parent."""
+    """Connect to S3 once per process id, so a forked child shares no socket with its parent."""
     return storage._create_session().resource(
         "s3",
         region_name=storage.region_name,

@@ -139,8 +139,8 @@ CELERY_TASK_PUBLISH_RETRY = False
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_SOFT_TIME_LIMIT = 300
 CELERY_TASK_TIME_LIMIT = 330
-# Take a message only with a free slot, but not by counting unacknowledged ones: an acknowledgement
-# lost with the broker would use up its slot for good.
+# Take a message only when a child is idle, but not by counting unacknowledged messages: an
+# acknowledgement lost with the broker would make a child count as busy for good.
 CELERY_WORKER_DISABLE_PREFETCH = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 0
 CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False

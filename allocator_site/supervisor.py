@@ -20,12 +20,15 @@ _RESTART_SECONDS = 2
 
 @dataclass
 class Child:
+    """A supervised process in its own process group. It inherits the descriptors in `inherited`."""
+
     name: str
     command: Sequence[str]
     environment: Mapping[str, str]
     inherited: Sequence[int] = ()
 
     def start(self) -> None:
+        """Start the process under the watchdog, which kills it if this process ends."""
         self._started = time.monotonic()
         self._process = subprocess.Popen(
             ["/bin/sh", "-c", _WATCHDOG_SCRIPT, "ad-allocator", *self.command],
@@ -36,12 +39,14 @@ class Child:
         )
 
     def restart_if_dead(self) -> None:
+        """Restart the process if it has ended, at most once every `_RESTART_SECONDS`."""
         if self._process.poll() is not None and time.monotonic() - self._started > _RESTART_SECONDS:
             logger.warning("The %s ended with %d; restarting.", self.name, self._process.returncode)
             self.stop()
             self.start()
 
     def stop(self) -> None:
+        """Ask the process to end, wait up to `_GRACE_SECONDS`, and then kill its whole group."""
         self._process.terminate()
         with suppress(subprocess.TimeoutExpired):
             self._process.wait(_GRACE_SECONDS)

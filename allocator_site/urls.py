@@ -1,3 +1,5 @@
+"""The site's routes and error pages. /health is answered by the `Admission` middleware."""
+
 from django.urls import path, re_path
 
 from allocation.web import api, downloads, errors, password, quotes, views

@@ -1,7 +1,7 @@
 """gunicorn with this site's settings, and its threaded worker made proof against slow clients.
 
-That worker reads and writes on blocking sockets with no time limit. Here a client's patience runs
-down while the server waits for it, and each byte that moves gives some back.
+That worker reads and writes on blocking sockets with no time limit. Here each connection has a
+timeout that runs down while the server waits for the client, and that each byte moved extends.
 """
 
 import errno
@@ -21,6 +21,8 @@ _LEAST_BYTES_PER_SECOND = 100
 
 
 class _TimeoutSocket(socket.socket):
+    """A client's socket that raises `ConnectionResetError` if the client stalls or is too slow."""
+
     def __init__(self, accepted: socket.socket) -> None:
         super().__init__(fileno=accepted.detach())
         self.reset_timeout()
@@ -45,6 +47,7 @@ class _TimeoutSocket(socket.socket):
                 self._extend_timeout(sent)
 
     def _wait_until(self, event: int) -> None:
+        """Wait for the poll event, and take the time that this took off the timeout."""
         poll, started = select.poll(), time.monotonic()
         poll.register(self, event)
         ready = poll.poll(1000 * max(0, self._seconds_left))
@@ -54,11 +57,14 @@ class _TimeoutSocket(socket.socket):
             raise ConnectionResetError(errno.ECONNRESET, "The client has stalled.")
 
     def _extend_timeout(self, count: int) -> None:
+        """Extend the timeout for `count` bytes moved, up to `STALL_SECONDS` in all."""
         gained = count / _LEAST_BYTES_PER_SECOND
         self._seconds_left = min(self._seconds_left + gained, settings.STALL_SECONDS)
 
 
 class Worker(ThreadWorker):  # type: ignore[misc]
+    """gunicorn's threaded worker, with a fresh timeout on the client's socket for each request."""
+
     def handle(self, conn: Any) -> Any:
         if not isinstance(conn.sock, _TimeoutSocket):
             conn.sock = _TimeoutSocket(conn.sock)

@@ -1,3 +1,5 @@
+"""The WSGI application, loaded in full before the web server forks."""
+
 import gc
 
 from django.core.wsgi import get_wsgi_application

@@ -1,7 +1,8 @@
-"""What a check learned about an upload, kept in a subfolder of it that never changes.
+"""Stored checks: what reading an upload found, kept in a subfolder of it that never changes.
 
 The subfolder's name starts with digests of the code, the limits and the answers that the check
-went by. After a change of any, a new run checks again. Older subfolders stay, for their miniatures.
+used. If any of them changes, the next run checks again. Older subfolders stay, because earlier
+results show their miniatures.
 """
 
 import hashlib
@@ -22,7 +23,10 @@ _FILE = "inventory.json"
 
 
 def store(upload: StoredUpload, answers: Answers, inventory: Inventory, cache_folder: Path) -> None:
-    """Sets `upload.checked`, once all files are there."""
+    """Store a check's inventory and cached pictures, and make it the upload's latest check.
+
+    `upload.checked` is set last, so that it never names a subfolder with files missing.
+    """
     name = f"{_name_prefix(answers)}{secrets.token_hex(4)}"
     storage.save(f"{upload.folder}/{name}/{_FILE}", _INVENTORY.dump_json(inventory))
     for path in cache_folder.iterdir():
@@ -33,26 +37,32 @@ def store(upload: StoredUpload, answers: Answers, inventory: Inventory, cache_fo
 
 
 def is_readable(name: str) -> bool:
+    """Whether the check of this name was written by the same intake code as is running now."""
     return name.startswith(f"{_code_digest()}-")
 
 
 def is_valid_for_pictures(name: str) -> bool:
+    """Whether the check's facts about the pictures still hold: code and limits are the same."""
     return name.startswith(f"{_code_digest()}-{_limits_digest()}-")
 
 
 def is_valid_for_list(name: str, answers: Answers) -> bool:
+    """Whether the check's whole inventory still holds: code, limits and answers are the same."""
     return name.startswith(_name_prefix(answers))
 
 
 def inventory_of(upload: StoredUpload, name: str) -> Inventory:
+    """Read the inventory that the upload's check of this name stored."""
     return _INVENTORY.validate_json(storage.read(f"{upload.folder}/{name}/{_FILE}"))
 
 
 def picture_cache_of(upload: StoredUpload, name: str) -> PictureCache:
+    """Return the picture cache that the upload's check of this name stored."""
     return PictureCache(lambda file: storage.open_file(f"{upload.folder}/{name}/{file}"))
 
 
 def known_pictures(upload: StoredUpload) -> Known:
+    """Return the pictures of the upload's latest check, so that a new one need not decode them."""
     pictures = inventory_of(upload, upload.checked).pictures
     return Known({each.path: each for each in pictures}, picture_cache_of(upload, upload.checked))
 

@@ -16,7 +16,10 @@ from allocation.output.result import Result
 
 
 def store_upload(files: Mapping[str, NamedFile]) -> StoredUpload:
-    """The row comes first, so that files of an interrupted request are found and removed."""
+    """Store the files under their roles (prices, images, background) as a new upload.
+
+    The row is created first, so that the files of an interrupted request are found and removed.
+    """
     upload = StoredUpload.objects.create(names={role: file.name for role, file in files.items()})
     try:
         for role, file in files.items():
@@ -29,6 +32,7 @@ def store_upload(files: Mapping[str, NamedFile]) -> StoredUpload:
 
 @contextmanager
 def open_upload(upload: StoredUpload | None) -> Iterator[dict[str, NamedFile]]:
+    """Yield the upload's files by role. Each is opened on first use, and closed with the block."""
     with ExitStack() as stack:
 
         def opened(role: str) -> IO[bytes]:
@@ -40,7 +44,10 @@ def open_upload(upload: StoredUpload | None) -> Iterator[dict[str, NamedFile]]:
 
 
 def read_typed_list(upload: StoredUpload | None) -> bytes | None:
-    """Only a list that we wrote is ever served."""
+    """Return the upload's price list if the list editor wrote it, and otherwise None.
+
+    A list that a user uploaded is never served, even if it has the same name.
+    """
     if not upload or upload.names.get("prices") != TYPED_LIST:
         return None
     content = storage.read(f"{upload.folder}/prices")
@@ -48,6 +55,7 @@ def read_typed_list(upload: StoredUpload | None) -> bytes | None:
 
 
 def discard_if_unused(upload: StoredUpload) -> None:
+    """Delete the upload and its files, unless a job still refers to it."""
     rows = StoredUpload.objects.filter(pk=upload.pk)
     with transaction.atomic():
         if not rows.select_for_update().first() or upload.jobs.exists():
@@ -58,15 +66,18 @@ def discard_if_unused(upload: StoredUpload) -> None:
 
 
 def store_outputs(job: Job, files: Mapping[str, bytes]) -> None:
+    """Store the files, by name, in the folder of the job's current attempt."""
     for name, content in files.items():
         storage.save(f"{job.attempt_folder}/{name}", content)
 
 
 def read_output(job: Job, name: str) -> bytes:
+    """Read a file from the folder of the job's current attempt."""
     return storage.read(f"{job.attempt_folder}/{name}")
 
 
 def output_size(job: Job, name: str) -> int | None:
+    """Return the size in bytes of one of the job's files, or None if it has no such file."""
     return storage.size(f"{job.attempt_folder}/{name}")
 
 
@@ -79,11 +90,13 @@ def store_quote(job: Job, quote: Quote) -> None:
 
 
 def read_quote(job: Job) -> Quote | None:
+    """Return the quote that this job found, or None unless the job is done."""
     is_done = job.status == Status.DONE
     return Quote.model_validate_json(read_output(job, "quote.json")) if is_done else None
 
 
 def delete_earlier_attempts(job: Job) -> None:
+    """Delete the files that the job's earlier attempts left behind."""
     if job.attempt <= 1:
         return
     for name in storage.subfolders(job.folder):

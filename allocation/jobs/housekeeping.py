@@ -1,4 +1,4 @@
-"""What workers do besides jobs. Doing any of it twice is harmless."""
+"""The upkeep that workers do besides jobs. Doing any of it twice is harmless."""
 
 from django.conf import settings
 from django.db.models import Q, QuerySet
@@ -11,11 +11,14 @@ from allocation.jobs.storage import delete_folder
 from allocation.models import Job, Status, StoredUpload, Submission, Worker
 
 MINUTE, HOUR, DAY = 60, 3600, 86_400
-_BATCH = 10  # a job may be waiting
+_BATCH = 10  # few at a time, as a job may be waiting for this worker
 
 
 def report_alive(worker_name: str) -> bool:
-    """Whether it was known to be alive: if not, the database may have been out of reach."""
+    """Record that this worker is alive, and return whether it already counted as alive.
+
+    If it did not, the database may have been out of reach.
+    """
     was_alive = bool(queue.live_workers().filter(name=worker_name).update(seen_at=Now()))
     if not was_alive:
         Worker.objects.update_or_create(name=worker_name, defaults={"seen_at": Now()})
@@ -23,15 +26,18 @@ def report_alive(worker_name: str) -> bool:
 
 
 def remove_expired_rows() -> None:
+    """Delete the rows of the rate limits and of dead workers that no longer matter."""
     Submission.objects.filter(created_at__lt=ago(MINUTE)).delete()
     Worker.objects.filter(seen_at__lt=ago(HOUR)).delete()
 
 
 def has_expired_files() -> bool:
+    """Whether `remove_expired_files` has anything to remove."""
     return any(rows.exists() for rows in (_expired_jobs(), _deleted_jobs(), _unused_uploads()))
 
 
 def remove_expired_files() -> None:
+    """Remove one batch each of expired results, deleted jobs and unused uploads."""
     for job in _expired_jobs()[:_BATCH]:
         queue.delete(job)
     for job in _deleted_jobs()[:_BATCH]:

@@ -30,31 +30,40 @@ _CLEARED: dict[str, Any] = {
 
 
 def ago(seconds: float) -> Expression:
+    """Return the moment that many seconds ago, by the database's clock."""
     return Now() - timedelta(seconds=seconds)
 
 
 def visible_jobs() -> QuerySet[Job]:
+    """Return the jobs that have not been deleted."""
     return Job.objects.exclude(status=Status.DELETED)
 
 
 def queued_jobs() -> QuerySet[Job]:
+    """Return the queued jobs, oldest first."""
     return Job.objects.filter(status=Status.QUEUED).order_by("pk")
 
 
 def ready_jobs() -> QuerySet[Job]:
+    """Return the queued jobs that are not delayed, oldest first."""
     return queued_jobs().exclude(delayed_until__gt=Now())
 
 
 def silent_jobs() -> QuerySet[Job]:
+    """Return the running jobs whose lease has expired for lack of a heartbeat."""
     return Job.objects.filter(status=Status.RUNNING, touched_at__lt=ago(LEASE_SECONDS))
 
 
 def live_workers() -> QuerySet[Worker]:
+    """Return the workers that have reported within the last `LEASE_SECONDS`."""
     return Worker.objects.filter(seen_at__gt=ago(LEASE_SECONDS))
 
 
 def create(upload: StoredUpload, options: Options) -> Job:
-    """Raises `StoredUpload.DoesNotExist` if the upload's last result was deleted meanwhile."""
+    """Queue a job that runs these options on the upload's latest check.
+
+    Raises `StoredUpload.DoesNotExist` if the upload's last result was deleted meanwhile.
+    """
     with transaction.atomic():
         StoredUpload.objects.select_for_update().get(pk=upload.pk, deleted=False)
         job = Job.objects.create(
@@ -65,7 +74,10 @@ def create(upload: StoredUpload, options: Options) -> Job:
 
 
 def request_quote(job: Job, ad: int) -> Job:
-    """Asking again gives the same job, and starts it anew if it has failed."""
+    """Queue the search for the price at which this ad would have got on the job's banner.
+
+    Asking again returns the same quote job, and starts it anew if it has failed.
+    """
     quote, _ = Job.objects.get_or_create(quote_of=job, quoted_ad=ad)
     Job.objects.filter(pk=quote.pk, status=Status.FAILED).update(**_REQUEUED, error=None, crashes=0)
     quote.refresh_from_db()
@@ -73,6 +85,7 @@ def request_quote(job: Job, ad: int) -> Job:
 
 
 def claim_next() -> Job | None:
+    """Mark the oldest ready job as running in a new attempt, and return it, if there is one."""
     while job := ready_jobs().select_related("upload").first():
         if _unchanged(job).update(status=Status.RUNNING, attempt=job.attempt + 1, touched_at=Now()):
             job.status, job.attempt = Status.RUNNING, job.attempt + 1
@@ -81,22 +94,33 @@ def claim_next() -> Job | None:
 
 
 def update(job: Job, **fields: Any) -> bool:
-    """False if the job was deleted or given to another worker since it was claimed."""
+    """Set fields of a claimed job and renew its lease.
+
+    Returns False if the job was deleted or given to another worker since it was claimed.
+    """
     return bool(_unchanged(job).update(touched_at=Now(), **fields))
 
 
 def finish(job: Job, status: Status, **fields: Any) -> bool:
-    """Like `update`, but it may be repeated, and counts until another attempt has begun."""
+    """Give the job its final status. Returns False if it was deleted or claimed again.
+
+    Unlike `update`, this ignores the present status. So it may be repeated, and it succeeds for a
+    job that was queued again, as long as no other attempt has begun.
+    """
     rows = visible_jobs().filter(pk=job.pk, attempt=job.attempt)
     return bool(rows.update(status=status, touched_at=Now(), **fields))
 
 
 def delay(job: Job) -> bool:
-    """Back into the queue. An outage is not the job's fault, so it may take any number of tries."""
+    """Put a claimed job back in the queue for `DELAY_SECONDS`. Returns what `update` does.
+
+    An outage is not the job's fault, so a job may be delayed any number of times.
+    """
     return update(job, **_REQUEUED, delayed_until=Now() + timedelta(seconds=DELAY_SECONDS))
 
 
 def recover_abandoned() -> None:
+    """Requeue each job whose worker has died, or fail it after `MAX_CRASHES` crashes."""
     for job in silent_jobs():
         outcome, crashes = _REQUEUED, job.crashes + 1
         if crashes >= MAX_CRASHES:
@@ -111,10 +135,15 @@ def recover_abandoned() -> None:
 
 
 def request_stop(job: Job) -> None:
+    """Ask the job's search to end early, with the best layout that it has."""
     Job.objects.filter(pk=job.pk).update(stop_requested=True)
 
 
 def delete(job: Job) -> None:
+    """Delete the job's files and quotes, and its upload unless another job uses that.
+
+    The row is only cleared and marked, as a worker may still be writing. Housekeeping removes it.
+    """
     upload = StoredUpload.objects.filter(jobs=job).first()
     for quote in visible_jobs().filter(quote_of=job):
         delete(quote)
@@ -128,4 +157,5 @@ def delete(job: Job) -> None:
 
 
 def _unchanged(job: Job) -> QuerySet[Job]:
+    """Select the job's row only if its status and attempt are still those of `job`."""
     return Job.objects.filter(pk=job.pk, status=job.status, attempt=job.attempt)

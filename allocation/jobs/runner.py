@@ -35,7 +35,7 @@ _DATABASE_RETRY_SECONDS = 60
 
 
 class _Heartbeat(threading.Thread):
-    """Renews the job's lease, and carries progress to the row and a wish to stop from it."""
+    """A thread that renews the job's lease, writes its progress and reads requests to stop."""
 
     def __init__(self, job: Job) -> None:
         super().__init__(daemon=True)
@@ -45,6 +45,7 @@ class _Heartbeat(threading.Thread):
         self.finished = threading.Event()
 
     def on_progress(self, progress: Progress) -> bool:
+        """Note the progress for the next heartbeat, and return whether the search should stop."""
         self.progress = progress
         return self.should_stop
 
@@ -61,6 +62,7 @@ class _Heartbeat(threading.Thread):
 
 
 def run(job: Job) -> None:
+    """Run a claimed job and record it as done or failed. An outage puts it back in the queue."""
     logger.info("Job %d started, attempt %d.", job.pk, job.attempt)
     heartbeat = _Heartbeat(job)
     cores = max(1, settings.WORKER_CORES // settings.WORKER_JOBS)
@@ -84,13 +86,14 @@ def run(job: Job) -> None:
 
 
 def _run_quote(job: Job, original: Job, cores: int) -> dict[str, str]:
+    """Find and store a quote on the result of `original`. It sets no fields of the job's row."""
     assert job.quoted_ad is not None
     store_quote(job, find_quote(read_result(original), job.quoted_ad, cores))
     return {}
 
 
 def _run_pipeline(job: Job, pipeline: Pipeline) -> dict[str, str]:
-    """Returns what the job's row says of the result."""
+    """Make and store the job's result, and return the fields of its row that summarise it."""
     assert job.upload
     inventory = _inventory(job, job.upload)
     picture_cache = checks.picture_cache_of(job.upload, job.checked)
@@ -111,6 +114,7 @@ def _run_pipeline(job: Job, pipeline: Pipeline) -> dict[str, str]:
 
 
 def _inventory(job: Job, upload: StoredUpload) -> Inventory:
+    """Return the stored inventory, or check the upload again if this code cannot read it."""
     if checks.is_readable(job.checked):
         return checks.inventory_of(upload, job.checked)
     with draft_of(upload) as draft:  # another release queued it
@@ -121,6 +125,7 @@ def _inventory(job: Job, upload: StoredUpload) -> Inventory:
 
 
 def _succeed(job: Job, summary: dict[str, str], seconds: dict[str, float]) -> None:
+    """Record the job as done, or discard the attempt if it is no longer wanted."""
     if _retry_on_disconnect(
         lambda: queue.finish(job, Status.DONE, progress=1, error=None, **summary)
     ):
@@ -131,28 +136,33 @@ def _succeed(job: Job, summary: dict[str, str], seconds: dict[str, float]) -> No
 
 
 def _fail(job: Job, error: Exception) -> None:
-    if not _retry_on_disconnect(
-        queue.visible_jobs().filter(pk=job.pk).exists
-    ):  # and its upload has gone too
+    """Remove the attempt's files and record why the job failed, unless it was deleted."""
+    # Deleting a job removes its upload too, which may be what made it fail.
+    if not _retry_on_disconnect(queue.visible_jobs().filter(pk=job.pk).exists):
         _discard_attempt(job)
         return
     with suppress(StorageOutageError):
         delete_folder(job.attempt_folder)
     failure = _describe_failure(error)
-    expected = isinstance(error, InputError | RequiredAdsError)  # and full of users' text
+    # These get no traceback: they are no bugs, and their messages are full of users' text.
+    expected = isinstance(error, InputError | RequiredAdsError)
     logger.warning("Job %d failed: %s.", job.pk, failure["kind"], exc_info=not expected)
     _retry_on_disconnect(lambda: queue.finish(job, Status.FAILED, error=failure))
 
 
 def _discard_attempt(job: Job) -> None:
+    """Remove the files of an attempt whose job was deleted or given to another worker."""
     still_wanted = queue.visible_jobs().filter(pk=job.pk).exists()
-    with suppress(StorageOutageError):  # they go at the latest with the job's folder
+    with suppress(StorageOutageError):  # the files go with the job's folder at the latest
         delete_folder(job.attempt_folder if still_wanted else job.folder)
     logger.info("Job %d, attempt %d, is no longer wanted.", job.pk, job.attempt)
 
 
 def _retry_on_disconnect(change: Callable[[], bool]) -> bool:
-    """The work is done, and must not be lost with a dropped connection."""
+    """Call `change`, and retry for up to `_DATABASE_RETRY_SECONDS` while the database is down.
+
+    The job's work is done by now, and must not be lost with a dropped connection.
+    """
     deadline = time.monotonic() + _DATABASE_RETRY_SECONDS
     while time.monotonic() < deadline:
         with suppress(db.OperationalError, db.InterfaceError):
@@ -163,6 +173,7 @@ def _retry_on_disconnect(change: Callable[[], bool]) -> bool:
 
 
 def _describe_failure(error: Exception) -> dict[str, Any]:
+    """Return the value of `Job.error` for an exception: a kind, and a message for the user."""
     match error:
         case RequiredAdsError(ids=ids, proven=proven):
             return {"kind": "required_ads", "message": str(error), "ids": ids, "proven": proven}

@@ -1,4 +1,4 @@
-"""The one door to Django's storage, whose backends each fail in their own way."""
+"""All access to Django's storage. Each backend's own failures become `StorageOutageError`."""
 
 import errno
 import io
@@ -15,11 +15,13 @@ class StorageOutageError(Exception):
 
 
 def is_disk_full(error: BaseException) -> bool:
+    """Whether the error says that the disk is full or its quota is used up."""
     return getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT)
 
 
 @contextmanager
 def _translating_errors() -> Iterator[None]:
+    """Raise the backend's failures as `StorageOutageError`, except a missing file or full disk."""
     failures: tuple[type[Exception], ...] = getattr(default_storage, "failures", (OSError,))
     try:
         yield
@@ -30,6 +32,7 @@ def _translating_errors() -> Iterator[None]:
 
 
 def save(path: str, content: IO[bytes] | bytes) -> None:
+    """Store the content at this path. A stream is stored from its start."""
     stream = io.BytesIO(content) if isinstance(content, bytes) else content
     stream.seek(0)
     with _translating_errors():
@@ -37,6 +40,7 @@ def save(path: str, content: IO[bytes] | bytes) -> None:
 
 
 def open_file(path: str) -> IO[bytes]:
+    """Open a stored file for reading. The caller closes it."""
     with _translating_errors():
         file: IO[bytes] = default_storage.open(path)
         file.seek(0)  # a remote file is fetched here, and not inside some reader
@@ -49,18 +53,21 @@ def read(path: str) -> bytes:
 
 
 def size(path: str) -> int | None:
+    """Return a stored file's size in bytes, or None if there is no such file."""
     with suppress(FileNotFoundError), _translating_errors():
         return default_storage.size(path)
     return None
 
 
 def subfolders(folder: str) -> list[str]:
+    """Return the names of a folder's subfolders. A missing folder has none."""
     with suppress(FileNotFoundError), _translating_errors():
         return default_storage.listdir(folder)[0]
     return []
 
 
 def delete_folder(folder: str) -> None:
+    """Delete a folder with all that it holds, if it exists."""
     with suppress(FileNotFoundError), _translating_errors():
         folders, files = default_storage.listdir(folder)
         for name in folders:

@@ -32,14 +32,16 @@ _REQUIRED_FILES = {
 
 
 class _Reading(NamedTuple):
+    """An inventory, with the files and answers that it was read from."""
+
     files: dict[str, NamedFile]
     answers: Answers
     inventory: Inventory
-    cache_folder: Path | None  # if it is not stored yet
+    cache_folder: Path | None  # its picture cache; None if the check is already stored
 
 
 class Draft:
-    """Files on their way to a job. It starts with those of `upload`."""
+    """The files of a job that is yet to be queued. At first they are those of `upload`."""
 
     def __init__(self, upload: StoredUpload | None, stack: ExitStack) -> None:
         self.upload, self._stack = upload, stack
@@ -48,7 +50,11 @@ class Draft:
         self._last: _Reading | None = None
 
     def add(self, files: Mapping[str, NamedFile]) -> None:
-        """Pictures that come without a list may hold one, which replaces one that came so too."""
+        """Add files by role, in place of those that had these roles.
+
+        If pictures come without a list, a list among them is used, unless the draft has one that
+        was given separately.
+        """
         needs_a_list = "prices" not in self.files or self._list_came_with_pictures()
         self.files |= files
         has_pictures_only = "images" in files and "prices" not in files
@@ -63,7 +69,10 @@ class Draft:
         return self.files["prices"].name.startswith(f"{self.files['images'].name}/")
 
     def check(self, values: Mapping[str, Any]) -> Order:
-        """Raises `InputError` with the problems of the options and of the files together."""
+        """Check the files with these option values, and return the order that they make.
+
+        Raises `InputError` with the errors of the options and of the files together.
+        """
         options, problems = _read_options(values)
         try:
             order = take_order(self.inventory(options.answers), options, settings.LIMITS)
@@ -76,7 +85,10 @@ class Draft:
         return order
 
     def inventory(self, answers: Answers) -> Inventory:
-        """Reads only what the upload's last check does not tell."""
+        """Return the inventory of the files, reading only what no earlier check has covered.
+
+        Raises `InputError` if a file is missing, or if more than single rows are wrong.
+        """
         if missing := [role for role in _REQUIRED_FILES if role not in self.files]:
             raise InputError(
                 Finding(role, None, "missing_file", _REQUIRED_FILES[role]) for role in missing
@@ -88,9 +100,11 @@ class Draft:
 
     @property
     def last_inventory(self) -> Inventory | None:
+        """Return the inventory that was read last, or None if it is not of the present files."""
         return self._last.inventory if self._last and self._last.files == self.files else None
 
     def _read(self, answers: Answers) -> tuple[Inventory, Path | None]:
+        """Return the inventory, and the folder of its picture cache unless that is stored."""
         upload, known = self.upload, None
         if (
             upload
@@ -107,7 +121,10 @@ class Draft:
         return read_upload(files, settings.LIMITS, cache_folder, answers, known), cache_folder
 
     def store(self) -> StoredUpload | None:
-        """Stored files never change, as results share them: other files make another upload."""
+        """Store the files and their check, and return the upload, or None if there are no files.
+
+        Stored files never change, because results share them. Changed files make a new upload.
+        """
         if self.files != self._stored:
             previous, self.upload = self.upload, store_upload(self.files)
             if previous:
@@ -121,12 +138,13 @@ class Draft:
 
 @contextmanager
 def draft_of(upload: StoredUpload | None) -> Iterator[Draft]:
+    """Yield a draft that starts with the upload's files, and clean up its temporary files after."""
     with ExitStack() as stack:
         yield Draft(upload, stack)
 
 
 def _read_options(values: Mapping[str, Any]) -> tuple[Options, list[Finding]]:
-    """A bad option does not stop the check of the files."""
+    """Return the valid options and the errors of the others, so the files can still be checked."""
     options, problems = Options.read_what_is_good(values)
     if (options.time_limit or 0) > settings.MAX_TIME_LIMIT:
         message = f"The time limit may be {settings.MAX_TIME_LIMIT} seconds at most. Lower it."
@@ -135,6 +153,7 @@ def _read_options(values: Mapping[str, Any]) -> tuple[Options, list[Finding]]:
 
 
 def enqueue(upload: StoredUpload, options: Options) -> Job:
+    """Queue a job and wake a worker for it. Raises what `queue.create` does."""
     job = queue.create(upload, options)
     wake_worker()
     return job

@@ -1,4 +1,4 @@
-"""The Celery worker's side: the task that its children run, and its main process's rounds."""
+"""The Celery worker's code: the task that its children run, and its main process's timer."""
 
 import logging
 import os
@@ -22,6 +22,7 @@ _TICK_SECONDS = 2
 
 @app.task(name=TASK)
 def run_next_job() -> None:
+    """Run the oldest ready job, if there is one, and then remove a batch of expired files."""
     if job := queue.claim_next():
         runner.run(job)
         if queue.ready_jobs().exists():  # their own messages may have been lost
@@ -33,7 +34,7 @@ def run_next_job() -> None:
 
 
 class HousekeepingStep(bootsteps.StartStopStep):
-    """Runs in a worker's main process, for as long as it is connected to the broker.
+    """A timer that runs in a worker's main process while it is connected to the broker.
 
     That process also enforces time limits and forks the children, so it never touches the storage.
     """
@@ -54,10 +55,12 @@ class HousekeepingStep(bootsteps.StartStopStep):
         Worker.objects.filter(name=_worker_name()).delete()
 
     def _tick(self) -> None:
+        """Report this worker alive, recover abandoned jobs, and wake idle children for work."""
         from celery.worker.state import reserved_requests
 
         try:
-            if housekeeping.report_alive(_worker_name()):  # else jobs could not report either
+            # After a database outage, healthy jobs have missed their heartbeats as well.
+            if housekeeping.report_alive(_worker_name()):
                 queue.recover_abandoned()
             housekeeping.remove_expired_rows()
             if idle := max(0, settings.WORKER_JOBS - len(reserved_requests)):

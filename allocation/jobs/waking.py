@@ -1,4 +1,4 @@
-"""A message names no job: it only tells a worker to look in the database."""
+"""The message that wakes a worker. It names no job: the worker looks in the database."""
 
 import logging
 
@@ -13,6 +13,7 @@ TASK = "run_next_job"
 
 
 def wake_worker() -> None:
+    """Tell one worker to look for a job. If the broker is down, only log that."""
     try:
         app.send_task(TASK, ignore_result=True)
     except (OperationalError, RedisError, OSError) as error:

@@ -15,6 +15,7 @@ from allocation.output.result import Result
 
 
 def check_inputs_are_safe(out: Path, inputs: list[Path]) -> None:
+    """Raise `CommandError` if writing to `out` could overwrite one of the inputs."""
     for path in inputs:
         is_output = PICTURE.fullmatch(path.name) or path.name in ("invoice.csv", "result.json")
         is_in_out = path.parent.resolve() == out.resolve()
@@ -23,7 +24,10 @@ def check_inputs_are_safe(out: Path, inputs: list[Path]) -> None:
 
 
 def write_files(out: Path, publication: Publication) -> list[Path]:
-    """Returns the user's own files that had the name of one of ours, and were left alone."""
+    """Write the publication's files to `out`, in place of those of an earlier run.
+
+    Returns the user's own files that had the name of one of ours, and were left alone.
+    """
     out.mkdir(parents=True, exist_ok=True)
     _remove_earlier_run(out, publication)
     kept = []
@@ -36,13 +40,19 @@ def write_files(out: Path, publication: Publication) -> list[Path]:
 
 
 def _is_users_own(path: Path) -> bool:
-    """On a Mac, readme.md is also a project's README.md."""
+    """Whether a file with a common name exists here that the user wrote or has edited.
+
+    On a Mac, for example, our readme.md is also a project's README.md.
+    """
     is_common = unnumbered(path.name) in checksum.NAMES
     return is_common and path.exists() and not checksum.is_untouched(path.read_bytes())
 
 
 def _remove_earlier_run(out: Path, publication: Publication) -> None:
-    """This run may not have each of its files. A user's own banner-1.png is not one of them."""
+    """Delete the files of the run whose result.json is in `out`, as this run may write fewer.
+
+    Only that run's names are deleted, so a user's own banner-1.png stays.
+    """
     names: list[str] = []
     with suppress(OSError, ValidationError):
         earlier = Result.model_validate_json((out / "result.json").read_bytes())

@@ -18,6 +18,7 @@ _MARKS = {
 
 
 def draw_charts(cycles: Cycles, folder: Path) -> None:
+    """Write the charts of profit by banner size and by primary sort to the folder, as PNG."""
     sorted_cycles = [cycle for cycle in cycles if cycle.algorithm in PAPER_ALGORITHMS]
     _dot_chart(cycles, "banner", "Profit by banner size", folder / "profit-by-banner.png")
     _dot_chart(
@@ -26,6 +27,7 @@ def draw_charts(cycles: Cycles, folder: Path) -> None:
 
 
 def _dot_chart(cycles: Cycles, field: str, title: str, path: Path) -> None:
+    """Write a chart with a row for each value of `field`, and a dot for each algorithm's profit."""
     overall = profit_by(cycles, field)
     rows = sorted(overall, key=lambda row: overall[row])
     figure = Figure(figsize=(7.5, 1.5 + 0.28 * len(rows)), layout="constrained")

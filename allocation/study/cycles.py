@@ -1,4 +1,4 @@
-"""One cycle is one set of ads, put on its banner by one algorithm in one sort order."""
+"""The study's cycles. A cycle packs one set of ads with one algorithm in one sort order."""
 
 import csv
 import time
@@ -13,6 +13,8 @@ from allocation.study.design import SIZE_LIMITS, AdSet, Study
 
 
 class Cycle(NamedTuple):
+    """The settings and measurements of one cycle, which make one row of cycles.csv."""
+
     seed: int
     algorithm: str
     banner: str
@@ -26,10 +28,12 @@ class Cycle(NamedTuple):
 
 
 def count_cycles(study: Study) -> int:
+    """Return how many cycles `run_cycles` will yield."""
     return study.repeats * len(study.banners) * len(SIZE_LIMITS) * len(_runs(study))
 
 
 def run_cycles(study: Study) -> Iterator[Cycle]:
+    """Run each algorithm and sort order on each set of ads, and yield the cycles as they end."""
     warm_up(zones=False)
     for ad_set in study.ad_sets():
         for algorithm, sort in _runs(study):
@@ -37,6 +41,7 @@ def run_cycles(study: Study) -> Iterator[Cycle]:
 
 
 def _runs(study: Study) -> list[tuple[str, str]]:
+    """Return the pairs of algorithm and sort order that each set of ads gets."""
     runs = [(algorithm, sort) for algorithm in PAPER_ALGORITHMS for sort in ALL_SORTS]
     return [*runs, ("best", DEFAULT_SORT)] if study.with_best else runs
 
@@ -61,5 +66,6 @@ def _cycle(ad_set: AdSet, algorithm: str, sort: str) -> Cycle:
 
 
 def write_cycles(cycles: Iterable[Cycle], path: Path) -> None:
+    """Write the cycles to a CSV file with a header."""
     with path.open("w", newline="") as file:
         csv.writer(file).writerows([Cycle._fields, *cycles])

@@ -9,7 +9,8 @@ from allocation.packing import Ad, Banner
 
 _STANDARD = ((728, 90), (234, 60), (125, 125), (120, 600), (336, 280))
 BANNERS = {f"{w}x{h}": (w, h) for size in _STANDARD for w, h in (size, size[::-1])}
-SIZE_LIMITS = ((5, 2), (2, 2), (3, 3), (5, 5), (2, 5), (1, 1))  # an ad's most, as 1/n of the banner
+# An ad's greatest width and height, as divisors of the banner's.
+SIZE_LIMITS = ((5, 2), (2, 2), (3, 3), (5, 5), (2, 5), (1, 1))
 
 _BANNER_PIXEL_PRICE = 4
 _AD_PIXEL_PRICES = 9, 11
@@ -17,6 +18,8 @@ _SHORTEST_SIDE = 10
 
 
 class AdSet(NamedTuple):
+    """A banner, and the random ads drawn for it with one seed and one size limit."""
+
     seed: int
     banner: Banner
     size_limit: str
@@ -25,6 +28,8 @@ class AdSet(NamedTuple):
 
 @dataclass(frozen=True)
 class Study:
+    """The parameters of a simulation. Values out of range raise `ValueError`."""
+
     seed: int = 0
     repeats: int = 1  # with the seeds that follow `seed`
     supply: float = 2  # the ads' area, in banners; the paper does not give it
@@ -36,13 +41,17 @@ class Study:
             raise ValueError("Give a seed from 0, repeats from 1, and a supply above 0, up to 100.")
 
     def ad_sets(self) -> Iterator[AdSet]:
+        """Yield one set of ads for each seed, banner and size limit."""
         for seed in range(self.seed, self.seed + self.repeats):
             for name in self.banners:
                 for across, down in SIZE_LIMITS:
                     yield self._ad_set(seed, name, across, down)
 
     def _ad_set(self, seed: int, name: str, across: int, down: int) -> AdSet:
-        """Each set has a generator of its own, so a reduced study repeats part of the full one."""
+        """Draw random ads until their area reaches `supply` times the banner's.
+
+        Each set has a generator of its own, so a reduced study repeats part of the full one.
+        """
         rng = random.Random(f"{seed} {name} {across} {down}")
         width, height = BANNERS[name]
         ads: list[Ad] = []

@@ -39,6 +39,7 @@ _PAPER_CORRELATION = -0.9802
 
 
 def report(cycles: Cycles) -> str:
+    """Return the text of report.md: the paper's tables 2 and 3, and its conclusions, measured."""
     by_algorithm = grouped(cycles, "algorithm")
     heuristic = [cycle for cycle in cycles if cycle.algorithm in PAPER_ALGORITHMS]
     profits = {name: [c.profit_per_pixel for c in group] for name, group in by_algorithm.items()}
@@ -70,6 +71,7 @@ def report(cycles: Cycles) -> str:
 def _comparison_table(
     ours: dict[str, list[float]], paper: Mapping[str, tuple[float, ...]], form: str
 ) -> str:
+    """Return a table of each algorithm's summary statistics, with the paper's below ours."""
     rows = [
         (ALGORITHMS[name].label, source, *(format(figure, form) for figure in figures))
         for name, values in ours.items()
@@ -80,6 +82,7 @@ def _comparison_table(
 
 
 def _effects_table(groups: list[Cycles]) -> str:
+    """Return a table of how the banner and the sort order affect each algorithm's profit."""
     statistics: dict[str, Callable[[Cycles], float]] = {
         "Mean": mean_profit,
         "Best banner less worst": lambda cycles: spread(cycles, "banner"),
@@ -93,22 +96,25 @@ def _effects_table(groups: list[Cycles]) -> str:
 
 
 def _orthogonal_lead(cycles: Cycles) -> float:
+    """Return how much more orthogonal earns per pixel than left justified."""
     profits = profit_by(cycles, "algorithm")
     return profits["orthogonal"] - profits["left-justified"]
 
 
 def _area_over_price(cycles: Cycles) -> float:
+    """Return how much more a sort by descending area earns per pixel than one by price."""
     profits = profit_by(cycles, "primary_sort")
     return profits["area:desc"] - profits["price:desc"]
 
 
 def _secondary_spread(cycles: Cycles) -> float:
-    """Under one primary sort, averaged over the primary sorts."""
+    """Return the spread of the secondary sorts under each primary sort, averaged over those."""
     groups = grouped(cycles, "primary_sort").values()
     return sum(spread(group, "secondary_sort") for group in groups) / len(groups)
 
 
 def _mean_of_best_per_set(cycles: Cycles) -> float:
+    """Return the mean profit per pixel if each set of ads counts only with its best cycle."""
     sets = grouped(cycles, "banner", "size_limit").values()
     return mean_profit([max(group, key=lambda cycle: cycle.profit_per_pixel) for group in sets])
 

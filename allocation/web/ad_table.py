@@ -17,6 +17,8 @@ _PAGE_SIZE = 15
 
 
 class Column(NamedTuple):
+    """A sortable column: its heading, its sort key, and the direction of the first click."""
+
     label: str
     key: Callable[[Row], Any]
     largest_first: bool
@@ -34,6 +36,7 @@ _COLUMNS = {
 
 
 def table_context(job: Job, listing: Listing, query: QueryDict) -> dict[str, Any]:
+    """Return the template context for the page of the table that `q`, `order` and `page` select."""
     search, order = query.get("q", ""), query.get("order", "")
     result = listing.result
     unused = ("pixel_price",) if result.zones else ("factor", "billed")

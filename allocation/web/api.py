@@ -1,4 +1,4 @@
-"""The HTTP API."""
+"""The HTTP API. The docstrings of its operations and models are published in its schema."""
 
 from decimal import Decimal
 from typing import Annotated, Literal
@@ -32,11 +32,15 @@ _Status = Literal["queued", "running", "done", "failed"]
 
 
 class Refusal(BaseModel):
+    """The answer to a request that was refused, with every reason that was found."""
+
     problems: list[Finding] = Field(description="Each has file, line, kind, message and remedies.")
     skippable: bool = Field(description="Whether skip_bad_rows would get past these problems.")
 
 
 class Failure(BaseModel):
+    """The reason why a job failed after it was accepted."""
+
     kind: str
     message: str
     ids: list[int] = Field(default=[], description="The required ads that found no place.")
@@ -44,6 +48,8 @@ class Failure(BaseModel):
 
 
 class Allocation(BaseModel):
+    """A job that fills a banner: its status and, once it is done, its result and files."""
+
     id: str = Field(description="The secret that opens this allocation.")
     status: _Status = Field(description="queued, running, done or failed.")
     progress: float = Field(description="From 0 to 1.")
@@ -57,6 +63,8 @@ class Allocation(BaseModel):
 
 
 class Quoting(BaseModel):
+    """The search for the price that an outbid ad needed: its status and, once done, the quote."""
+
     status: _Status = Field(description="queued, running, done or failed.")
     quote: Quote | None = Field(description="The price and the layout that backs it, when done.")
     error: Failure | None = Field(description="Why it failed.")
@@ -86,9 +94,10 @@ def start_an_allocation(
     ] = None,
     background: Annotated[UploadedFile | None, File(description="Sets the size.")] = None,
 ) -> Status[Allocation]:
-    """Checks the files, queues a job and answers with its address in the Location header.
+    """Start an allocation. The files and options are checked at once, and then a job is queued.
 
-    If the site has a password, send it as “Authorization: Bearer PASSWORD”.
+    The Location header of the answer holds the address to poll. If the site has a password, send it
+    as “Authorization: Bearer PASSWORD”.
     """
     _check_field_names(request)
     with submission.draft_of(None) as draft:
@@ -109,7 +118,10 @@ def start_an_allocation(
     by_alias=True,  # a slot's “from” and “until”
 )
 def read_an_allocation(request: HttpRequest, id: Token) -> Allocation:
-    """Poll this until the status is done or failed."""
+    """Get an allocation's status, and its result once it is done.
+
+    Poll this until the status is done or failed.
+    """
     return _describe(request, find_job(id))
 
 
@@ -120,7 +132,7 @@ def read_an_allocation(request: HttpRequest, id: Token) -> Allocation:
     operation_id="stop",
 )
 def stop_the_search(request: HttpRequest, id: Token) -> Status[None]:
-    """The job ends as done, with the best layout so far."""
+    """Stop the search early. The allocation ends as done, with the best layout so far."""
     queue.request_stop(find_job(id))
     return Status(204, None)
 
@@ -132,7 +144,7 @@ def stop_the_search(request: HttpRequest, id: Token) -> Status[None]:
     operation_id="delete",
 )
 def delete_an_allocation(request: HttpRequest, id: Token) -> Status[None]:
-    """Removes the result and its files."""
+    """Delete an allocation, with its result and its files."""
     queue.delete(find_job(id))
     return Status(204, None)
 
@@ -145,7 +157,10 @@ def delete_an_allocation(request: HttpRequest, id: Token) -> Status[None]:
 def ask_what_would_have_won(
     request: HttpRequest, response: HttpResponse, id: Token, ad: int
 ) -> Status[Quoting]:
-    """Queues the search for a price at which this outbid ad would have got on the banner."""
+    """Start the search for a price at which this outbid ad would have got on the banner.
+
+    The Location header of the answer holds the address to poll.
+    """
     response["Location"] = request.build_absolute_uri(request.path)
     return Status(202, _quoting(quotes.ask(find_job(id), ad)))
 
@@ -156,7 +171,10 @@ def ask_what_would_have_won(
     operation_id="read_quote",
 )
 def read_a_quote(request: HttpRequest, id: Token, ad: int) -> Quoting:
-    """Poll this until the status is done or failed."""
+    """Get the status of the search for an ad's price, and the quote once it is done.
+
+    Poll this until the status is done or failed.
+    """
     return _quoting(quotes.find_asked(find_job(id), ad))
 
 
@@ -166,7 +184,7 @@ def _quoting(asked: models.Job) -> Quoting:
 
 
 def _check_field_names(request: HttpRequest) -> None:
-    """A misspelt or repeated field would otherwise be dropped without a word."""
+    """Raise `InputError` for a misspelt or repeated field, which would be ignored otherwise."""
     message = "This field is unknown, repeated or of the wrong type. /api/docs lists the fields."
     problems = [
         Finding(name, None, "bad_option", message)
@@ -216,6 +234,7 @@ api.exception_handler(Http404)(not_found)
 
 @require_safe
 def docs(request: HttpRequest) -> HttpResponse:
+    """Show the API's documentation, made from its OpenAPI schema."""
     schema = api.get_openapi_schema(path_prefix="/api/")
     body = schema["paths"]["/api/allocations"]["post"]["requestBody"]["content"]
     fields = body["multipart/form-data"]["schema"]["properties"]

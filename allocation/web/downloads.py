@@ -1,4 +1,4 @@
-"""The files of a result, and of the sample."""
+"""The views that serve files: those of a result, of an upload and of the samples."""
 
 import mimetypes
 import re
@@ -35,6 +35,7 @@ _ZIP_MEMBERS = {"banner.zip": every_file, "pictures.zip": every_picture}
 
 @require_safe
 def sample(request: HttpRequest, name: str) -> HttpResponse:
+    """Serve a sample's list or archive. The route admits only their names."""
     return attachment(name, (SAMPLE / name).read_bytes())
 
 
@@ -65,13 +66,17 @@ def result_file(request: HttpRequest, token: str, name: str) -> HttpResponse:
 
 @require_safe
 def upload_thumbnails(request: HttpRequest, token: str, index: int) -> HttpResponse:
+    """Serve one sheet of an upload's thumbnails, for the list editor."""
     upload = get_object_or_404(StoredUpload, token=token, deleted=False)
     return HttpResponse(sheet_of(upload, upload.checked, index), content_type="image/png")
 
 
 @require_safe
 def background(request: HttpRequest, token: str) -> HttpResponse:
-    """No content if there is none that can be shown."""
+    """Serve a preview of the upload's background, with its full size in the Picture-Size header.
+
+    The answer is 204 if the upload has no background that can be shown.
+    """
     with open_upload(get_object_or_404(StoredUpload, token=token, deleted=False)) as files:
         file = files.get("background")
         found = None if file is None else preview(file.read(), settings.LIMITS)
@@ -84,6 +89,7 @@ def background(request: HttpRequest, token: str) -> HttpResponse:
 
 
 def publication_of(job: Job, publishing: Publishing, has_fingerprinted_names: bool) -> Publication:
+    """Return the job's stored result as a publication with these publishing choices."""
     result, read = listing_of(job).result, partial(read_output, job)
     return Publication(result, publishing, read, None, has_fingerprinted_names)
 
@@ -95,6 +101,7 @@ def _picture(name: str, content: bytes) -> HttpResponse:
 
 
 def attachment(name: str, content: bytes) -> HttpResponse:
+    """Return a response that the browser saves as a file of this name."""
     kind = "text/markdown" if name.endswith(".md") else mimetypes.guess_type(name)[0]
     kind = kind or "application/octet-stream"
     response = HttpResponse(content, f"{kind}; charset=utf-8" if kind.startswith("text") else kind)

@@ -1,4 +1,4 @@
-"""Numbers and times for the templates."""
+"""Template filters that format numbers, times and query strings."""
 
 from datetime import datetime
 from decimal import Decimal
@@ -15,31 +15,37 @@ register.filter(summary.cents)
 
 @register.filter
 def money(amount: Decimal | str) -> str:
+    """Format an amount as the reports do. It may be text, as `Job.revenue` is."""
     return summary.money(Decimal(amount))
 
 
 @register.filter
 def times(factor: Decimal) -> str:
+    """Format a factor with up to three decimals, as in ×1.25."""
     return f"×{round(factor, 3).normalize():f}"
 
 
 @register.filter
 def as_query(options: dict[str, str]) -> str:
+    """Encode options as a URL's query string."""
     return urlencode(options)
 
 
 @register.filter
 def formatted(number: float, specification: str) -> str:
+    """Format a number by a Python format specification, such as “,” or “.1%”."""
     return format(number, specification)
 
 
 @register.filter
 def kilobytes(size: int) -> str:
+    """Format a number of bytes in units of 1,000, with one decimal below 10 KB."""
     decimals = 0 if size >= 10_000 else 1
     return f"{size / 1000:,.{decimals}f} KB"
 
 
 @register.filter
 def age(moment: datetime) -> str:
+    """Say roughly how long ago a moment was, as in “3 hours ago”."""
     elapsed = timesince(moment, depth=1)
     return "just now" if elapsed.startswith("0") else f"{elapsed} ago"

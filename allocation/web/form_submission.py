@@ -32,7 +32,7 @@ _GONE = "The earlier files are no longer stored. Choose them again."
 
 
 class FormSubmission:
-    """It ends in a job, in a list to download, or in the form again with what is to be done."""
+    """The handling of one POST of the main form."""
 
     def __init__(self, request: HttpRequest) -> None:
         self.request = request
@@ -42,6 +42,11 @@ class FormSubmission:
         self.upload = StoredUpload.objects.filter(token=token, deleted=False).first()
 
     def submit(self) -> Job | bytes | dict[str, Any]:
+        """Act on the form, and return one of three outcomes.
+
+        These are the queued job, the bytes of a price list to download, or the template context for
+        showing the form again with what is left to do.
+        """
         with submission.draft_of(self.upload) as draft:
             outcome: Order | bytes | InputError | None
             try:
@@ -61,7 +66,11 @@ class FormSubmission:
             return self._form_context(InputError([Finding("", None, "missing_file", _GONE)]), None)
 
     def _process(self, draft: submission.Draft) -> Order | bytes | None:
-        """None if the table is to be shown."""
+        """Apply the request's files and edits to the draft, and check it.
+
+        Returns the order to run, the list to download, or None if the list editor is to be shown.
+        Raises `InputError` if the user has something to correct or to answer.
+        """
         files, editor = uploaded_files(self.request) | self._sample(), self._editor
         if "prices" in files:
             editor.forget()
@@ -83,24 +92,30 @@ class FormSubmission:
             raise InputError([Finding("background", None, "missing_file", _NO_BACKGROUND)])
         try:
             order = draft.check(self._option_values())
-        finally:  # before any bad row, as the table in which that is mended fixes each price
+        finally:
+            # This question comes before any bad row, as the editor would write the assumed prices.
             _ask_about_decimals(draft.last_inventory)
         if self.form.has_automatic_density and order.can_be_sharper:
             order = draft.check(self._option_values() | {"density": 2})
         return order
 
     def _inventory(self, draft: submission.Draft) -> Inventory:
+        """Return the draft's inventory, read with the form's answers on columns and decimals."""
         answers = {name: self.form.values[name] for name in ("columns", "decimal_mark")}
         return draft.inventory(Options.read(answers).answers)
 
     def _apply_edits(self, draft: submission.Draft) -> None:
+        """Replace the draft's price list with one that holds the edits, if there are any."""
         if written := self._editor.written_list(self._inventory(draft)):
             draft.add({"prices": NamedFile.of(TYPED_LIST, io.BytesIO(written))})
             self._set_columns("")
         self._editor.forget()
 
     def _add(self, draft: submission.Draft, files: dict[str, NamedFile]) -> None:
-        """An answer about the columns holds for a new list only if that has the same header."""
+        """Add the files to the draft, and drop the background if the form does not use it.
+
+        An earlier answer about the columns holds for a new list only if that has the same header.
+        """
         before, columns = draft.files.get("prices"), self.form.values["columns"]
         draft.add(files)
         if not self.form.uses_background:
@@ -111,7 +126,7 @@ class FormSubmission:
             self._set_columns(columns if old == new else "")
 
     def _forget_answers(self) -> None:
-        """What was said about the last list's dates and prices does not hold for a new one."""
+        """Clear the answers on the last list's dates and prices, as a new list may differ."""
         given_now = QueryDict(self.request.POST.get("remedy", ""))
         stale = (name for name in ("date_order", "decimal_mark") if name not in given_now)
         self.form = SettingsForm(self.form.values | dict.fromkeys(stale, ""))
@@ -122,12 +137,13 @@ class FormSubmission:
     def _form_context(
         self, error: InputError | None, inventory: Inventory | None
     ) -> dict[str, Any]:
+        """Return the context for the form shown again, with errors and a question or editor."""
         context: dict[str, Any] = {"form": self.form, "upload": self.upload, "error": error}
         problems = error.problems if error else []
         if error and error.question:
             context["question"] = question_context(error.question, self.form.values["tiers"])
             context["is_about_dates"] = any(each.kind == "which_dates" for each in problems)
-            # The page itself asks what these do.
+            # The question on the page stands in for these errors.
             problems = [p for p in problems if not (p.remedies or p.kind == "which_price")]
         elif inventory:
             bad_terms = [problem for problem in problems if problem.kind == "bad_booking"]
@@ -140,6 +156,7 @@ class FormSubmission:
         return context | {"problems": placed}
 
     def _sample(self) -> dict[str, NamedFile]:
+        """Return the files, by role, of the sample that was asked for, if any."""
         if "sample" not in self.request.POST:
             return {}
         prices, images = _SAMPLES.get(self.request.POST.get("sample", ""), _SAMPLES["1"])
@@ -150,6 +167,7 @@ class FormSubmission:
         }
 
     def _option_values(self) -> dict[str, object]:
+        """Return the form's option values, corrected by what else the request says."""
         values = self.form.option_values()
         if "prices" in self.request.FILES and "skip" not in self.request.POST:
             values["skip_bad_rows"] = False  # that consent was for the list it replaces
@@ -169,20 +187,29 @@ def _assumed_decimals(inventory: Inventory | None) -> list[Finding]:
 
 
 def _ask_about_decimals(inventory: Inventory | None) -> None:
-    """Raise that notice as a question: a program only gets the notice, but a person can answer."""
+    """Raise the notice of assumed decimals, if there is one, as an `InputError`.
+
+    A program only gets the notice, but a person at the form can answer it.
+    """
     if assumed := _assumed_decimals(inventory):
         raise InputError(assumed)
 
 
 def _filenames_by_line(inventory: Inventory | None) -> dict[int | None, str]:
-    """Who typed the list has never seen its lines, so its bad rows go by their pictures."""
+    """Return the picture's name for each bad line of a list that was typed in the editor.
+
+    Whoever typed the list has never seen its line numbers, so errors name the picture instead.
+    """
     if not inventory or inventory.list_name != TYPED_LIST:
         return {}
     return {row.line: row.cells.get("filename", "") for row in inventory.bad_rows}
 
 
 def _writes_decimal_commas(request: HttpRequest) -> bool:
-    """The browser's language is the best guess at how the user's Excel is set."""
+    """Whether the browser's first language writes a decimal comma.
+
+    That is the best guess at how the user's Excel is set.
+    """
     languages = parse_accept_lang_header(request.headers.get("Accept-Language", ""))
     if languages and len(languages[0][0]) < 8:
         for module in get_format_modules(languages[0][0]):

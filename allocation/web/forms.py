@@ -82,6 +82,8 @@ def _widget(name: str, control: Control, value: object) -> forms.Widget:
 
 
 class SettingsForm(forms.Form):
+    """The settings on the main form. It shows `values`, by control name, and checks nothing."""
+
     def __init__(self, values: dict[str, Any]) -> None:
         super().__init__(initial=values, label_suffix="")
         self.values = values
@@ -89,6 +91,7 @@ class SettingsForm(forms.Form):
 
     @classmethod
     def showing(cls, options: Options, has_background: bool = False) -> "SettingsForm":
+        """Return a form whose controls show these options."""
         width, height = options.banner_size
         size = f"{width}x{height}" if f"{width}x{height}" in STANDARD_SIZES else "custom"
         steps = parse_sort(options.sort)
@@ -116,12 +119,18 @@ class SettingsForm(forms.Form):
 
     @classmethod
     def of_job(cls, job: Job, can_be_sharper: bool = False) -> "SettingsForm":
+        """Return a form with the job's options, for running it again."""
         has_background = bool(job.upload and "background" in job.upload.names)
         form = cls.showing(Options(**job.options), has_background)
-        return cls(form.values | {"density": "1"}) if can_be_sharper else form  # it was declined
+        # If the result could be sharper, the user declined the automatic density. Keep that.
+        return cls(form.values | {"density": "1"}) if can_be_sharper else form
 
     @classmethod
     def posted(cls, data: QueryDict) -> "SettingsForm":
+        """Return the form as it was posted, with the effect of the button that was pressed.
+
+        That may answer a question, mark an ad, apply a remedy or choose a sample's settings.
+        """
         values = cls.showing(Options()).values | {name: data[name] for name in data}
         values |= answered_options(data)
         if mark := data.get("mark"):
@@ -134,16 +143,18 @@ class SettingsForm(forms.Form):
 
     @property
     def uses_background(self) -> bool:
+        """Whether the banner's size is to come from a background picture."""
         return bool(self.values["size"] == "background")
 
     @property
     def carried(self) -> dict[str, Any]:
-        """Options with no control here, which a new run keeps."""
+        """Return the options that are set but have no control here, for a new run to keep."""
         names = (name for name in Options.model_fields if name not in (*_CONTROLS, "sort"))
         return {name: self.values[name] for name in names if self.values[name]}
 
     @property
     def has_advanced_settings(self) -> bool:
+        """Whether the user has changed a control that is not one of the basic ones."""
         plain = self.showing(Options()).values
         advanced = {name for name, control in _CONTROLS.items() if not control.basic}
         names = advanced - _SET_FOR_THE_USER
@@ -151,13 +162,16 @@ class SettingsForm(forms.Form):
 
     @property
     def max_factor(self) -> int:
+        """Return the highest factor that a zone may have, for the templates."""
         return MAX_FACTOR
 
     @property
     def limits(self) -> Limits:
+        """Return the site's limits on uploads, for the templates."""
         return settings.LIMITS
 
     def option_values(self) -> dict[str, Any]:
+        """Return the controls' values as unchecked options, leaving out those that do not apply."""
         values = self.values
         sizes = {"custom": f"{values['width']}x{values['height']}", "background": ""}
         sort = "{primary}:{primary_direction},{secondary}:{secondary_direction}".format_map(values)
@@ -172,10 +186,11 @@ class SettingsForm(forms.Form):
 
     @property
     def has_automatic_density(self) -> bool:
+        """Whether the density is to be doubled wherever that gives a sharper picture."""
         return bool(self.values["density"] == AUTOMATIC)
 
     def place_of(self, finding: Finding) -> str:
-        """The file and line of a problem, or the label of its control."""
+        """Return where a finding points: the label of its control, or its file and line."""
         if finding.kind == "bad_option" and finding.file in self.fields:
             return str(self.fields[finding.file].label)
         if finding.kind == "missing_file":
@@ -184,6 +199,7 @@ class SettingsForm(forms.Form):
 
 
 def _apply_remedy(values: dict[str, Any], options: Mapping[str, Any]) -> None:
+    """Set these options in the form's values. A size that the menu lacks becomes a custom one."""
     values.update(options)
     if (size := options.get("size")) and size not in STANDARD_SIZES:
         width, _, height = size.partition("x")
@@ -191,9 +207,10 @@ def _apply_remedy(values: dict[str, Any], options: Mapping[str, Any]) -> None:
 
 
 def _apply_mark(values: dict[str, Any], mark: str) -> None:
-    """A button in the table of ads sends require:IDS, exclude:IDS or release:IDS.
+    """Require, exclude or release one ad in the form's values.
 
-    IDS are the names of one ad, the best first.
+    A button in the table of ads sends the mark as require:IDS, exclude:IDS or release:IDS. IDS are
+    the names of that ad, the best first.
     """
     action, _, text = mark.partition(":")
     names = split_ids(text)

@@ -1,8 +1,8 @@
-"""Which checks each view gets before a request's body is read.
+"""The choice of checks that each view gets before a request's body is read.
 
 A request that can change something needs the site's password and counts against the rate limit,
-unless its view is listed here as open. A new route is therefore closed until someone opens it.
-Views go by the names of their routes, as the request's path also holds whatever prefix the site is
+unless its view is listed here as unprotected. A new route is therefore protected by default. Views
+go by the names of their routes, as the request's path also holds whatever prefix the site is
 mounted under.
 """
 
@@ -43,10 +43,12 @@ class Guard:
 
     @property
     def takes_an_upload(self) -> bool:
+        """Whether the request may carry files, and so may have a large body."""
         return self.changes_something and self._view in _UPLOAD_VIEWS
 
     @property
     def decodes_pictures(self) -> bool:
+        """Whether the view may decode uploaded pictures, which takes much memory."""
         return self.takes_an_upload or self._view == "background"
 
     def cross_site_refusal(self) -> HttpResponse | None:

@@ -25,7 +25,7 @@ Cells = dict[str, str]
 
 _PAGE_SIZE = 40
 _ALWAYS_SHOWN = "name", "price", "url", "size"
-# The cell to show as well, by the kind of a row's problem.
+# The cell to show as well, by the kind of a row's error.
 _SHOWN_FOR = {
     "duplicate_id": "id",
     "bad_required": "required",
@@ -37,17 +37,22 @@ _EDITS = TypeAdapter(dict[int, Cells])
 
 
 class _Row(NamedTuple):
+    """A good or bad row of the list, with its cells as text by role."""
+
     line: int
     cells: Cells
     picture: Picture | None
 
 
 class ListEditor:
+    """The state of the table as a form posted it: the edits, the search and the page."""
+
     def __init__(self, data: QueryDict) -> None:
         self._data = data
         self._search = data.get("find", "").strip()
         self.shows_all = "edit" in data or data.get("shown") == "all"
         is_new_search = self._search != data.get("found", "")
+        # Opening, paging or searching the table applies no edits and starts no job.
         self.only_navigates = "edit" in data or "page" in data or is_new_search
         self._page = "1" if is_new_search else data.get("page", "1")
         self._typed: dict[int, Cells] = defaultdict(dict)
@@ -60,10 +65,14 @@ class ListEditor:
 
     @property
     def is_in_use(self) -> bool:
+        """Whether the posted form held the table."""
         return "shown" in self._data
 
     def written_list(self, inventory: Inventory, even_if_same: bool = False) -> bytes | None:
-        """The list with what was typed; None if that changes nothing."""
+        """Return the price list with the edits applied, as CSV.
+
+        Returns None if the edits change nothing, unless `even_if_same` is set.
+        """
         rows = _rows(inventory)
         changes = self._changes(rows)
         if not (changes or self._usual_price or even_if_same):
@@ -79,11 +88,12 @@ class ListEditor:
         return write_list(records, list(evidence))
 
     def forget(self) -> None:
-        """What was typed is now in the list, or was about another one."""
+        """Drop the edits and the search, once the list holds the edits or was replaced."""
         self._typed.clear()
         self._usual_price = self._search = ""
 
     def _changes(self, rows: list[_Row]) -> dict[int, Cells]:
+        """Return the typed cells that differ from the list's, by line."""
         changes = {}
         for line, cells, _ in rows:
             if line not in self._typed:
@@ -95,11 +105,16 @@ class ListEditor:
         return changes
 
     def _record(self, cells: Cells) -> Cells:
+        """Return a row's cells to write: its size split in two, and the usual price if blank."""
         width, height = _split_size(cells.get("size", ""))
         price = cells.get("price") or self._usual_price
         return cells | {"width": width, "height": height, "price": price}
 
     def context(self, inventory: Inventory, bad_terms: list[Finding]) -> dict[str, Any]:
+        """Return the template context for the current page of the table.
+
+        `bad_terms` are errors in rows' booking terms, which the inventory does not know of.
+        """
         rows, problems = _rows(inventory), defaultdict(list)
         changes = self._changes(rows)
         for problem in inventory.problems + bad_terms:
@@ -131,6 +146,7 @@ class ListEditor:
 
 
 def _rows(inventory: Inventory) -> list[_Row]:
+    """Return the inventory's good and bad rows in the order of the list."""
     good = (_Row(ad.line, _cells_of(ad), ad.picture) for ad in inventory.ads)
     # The list that is written has no currencies, so a price in another must be typed anew.
     foreign = {each.line for each in inventory.problems if each.kind == "mixed_currencies"}
@@ -142,6 +158,7 @@ def _rows(inventory: Inventory) -> list[_Row]:
 
 
 def _cells_of(ad: ListedAd) -> Cells:
+    """Turn a checked ad back into the text of its cells."""
     texts = {
         role: text for role, text in vars(ad).items() if role in ROLES and isinstance(text, str)
     }
@@ -155,6 +172,10 @@ def _cells_of(ad: ListedAd) -> Cells:
 
 
 def _split_size(size: str) -> tuple[str, str]:
+    """Split a typed size into width and height, of which one may be empty.
+
+    Text that is no size is returned as the width, for the check of the list to judge.
+    """
     if is_size(size):
         width, height = read_size(size)
         return str(width), str(height)
@@ -164,6 +185,7 @@ def _split_size(size: str) -> tuple[str, str]:
 
 
 def _with_size(cells: Cells) -> Cells:
+    """Return the cells with a size, made from the width and height if there is none."""
     return cells | {"size": cells.get("size") or _size(cells.get("width"), cells.get("height"))}
 
 
@@ -174,6 +196,7 @@ def _size(width: object, height: object) -> str:
 def _row_context(
     row: _Row, changes: Cells, problems: list[Finding], terms: list[str]
 ) -> dict[str, Any]:
+    """Return the template context for one row: its thumbnail, its inputs and its errors."""
     cells = row.cells | changes
 
     def inputs(roles: Iterable[str]) -> list[tuple[str, str, str]]:

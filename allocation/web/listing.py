@@ -22,36 +22,44 @@ _LEAST_BYTES_TO_CACHE = 200_000  # bytes of result.json, or about a thousand ads
 
 
 class Row(NamedTuple):
+    """One ad in the result's table, with its booking if the result is a plan."""
+
     ad: PlacedAd | UnplacedAd
     number: int  # of its thumbnail
-    run: Run | None = None  # in a plan
-    when: str = ""  # that run in words
-    appearances_priced: int = 1
+    run: Run | None = None  # its booking, in a plan
+    when: str = ""  # that booking's slots in words
+    appearances_priced: int = 1  # how many appearances its price pays for
 
     @property
     def thumbnail(self) -> thumbnails.Cell:
+        """Return where the ad's thumbnail is on the sheets."""
         return thumbnails.cell(self.number)
 
     @property
     def pixel_price(self) -> Decimal:
+        """Return the ad's price per pixel of one appearance."""
         return self.ad.price / (self.ad.width * self.ad.height * self.appearances_priced)
 
     @property
     def billed(self) -> Decimal | None:
+        """Return what the ad pays for all its appearances, or None if it was not placed."""
         if self.run:
             return self.run.pays
         return self.ad.pays if isinstance(self.ad, PlacedAd) else None
 
     @property
     def factor(self) -> Decimal | None:
+        """Return the mean factor of the zones under the ad, or None if it was not placed."""
         return self.ad.factor if isinstance(self.ad, PlacedAd) else None
 
     @property
     def reason(self) -> str:
+        """Return why the ad was left out, in words, or an empty string if it was placed."""
         return REASONS[self.ad.reason] if isinstance(self.ad, UnplacedAd) else ""
 
     @property
     def position(self) -> tuple[str, int, int]:
+        """Return a sort key: placed ads by their slots or place, then the rest by reason."""
         if self.run:
             return "", self.run.slots[0], self.run.slots[-1]
         if isinstance(self.ad, PlacedAd):
@@ -60,23 +68,27 @@ class Row(NamedTuple):
 
     @property
     def stretches(self) -> list[tuple[int, int]]:
-        """The start and length of each unbroken part of its run, counted from 0."""
+        """Return the start, from 0, and the length of each unbroken series of the ad's slots."""
         if not self.run:
             return []
         return [(first - 1, last - first + 1) for first, last in runs_of(self.run.slots)]
 
     @property
     def text(self) -> str:
+        """Return the text in which a search looks for its words."""
         ad, status = self.ad, self.reason or f"placed {self.when}"
         names = f"#{ad.reference or ad.id} {ad.name} {ad.alt} {ad.tier} {ad.filename} {ad.url}"
         return f"{names} {ad.width}x{ad.height} {ad.competitors} {status}"
 
     @property
     def mark(self) -> str:
+        """Return the name by which the options `require` and `exclude` refer to the ad."""
         return mark_of(self.ad.id, self.ad.reference)
 
 
 class Listing:
+    """A parsed result.json with its table rows. It keeps each sort order that was asked for."""
+
     def __init__(self, content: bytes, numbers: Sequence[int] | None) -> None:
         self.result = Result.model_validate_json(content)
         # An earlier release stored none. A stored result's pictures never change, so this serves.
@@ -87,11 +99,13 @@ class Listing:
 
     @cached_property
     def rows(self) -> list[Row]:
+        """Return a row for each of `Result.ads`, in that order."""
         ads = self.result.ads
         rows = map(Row, ads, self._numbers or range(len(ads)))
         return list(map(self._with_run, rows) if self.result.is_plan else rows)
 
     def _with_run(self, row: Row) -> Row:
+        """Return the row with the ad's booking filled in."""
         result, run = self.result, self.result.runs.get(row.ad.id)
         when = slots_in_words(run.slots, result.spans, _MOST_PERIODS_NAMED) if run else ""
         priced = row.ad.times if result.options["price_per"] == "booking" else 1
@@ -102,6 +116,7 @@ class Listing:
         return [row.text.casefold() for row in self.rows]
 
     def search(self, words: list[str], key: Callable[[Row], Any], descending: bool) -> list[Row]:
+        """Return the rows whose text holds all of the casefolded words, sorted by `key`."""
         with self._sort_lock:  # of several first searches, one does the work
             rows, texts = self.rows, self._texts
             if (key, descending) not in self._orders:
@@ -118,6 +133,7 @@ _cache_lock = threading.Lock()
 
 
 def listing_of(job: Job) -> Listing:
+    """Return the listing of a job that is done. Large ones are cached, the oldest evicted first."""
     if listing := _cache.get(job.attempt_folder):
         return _with_pictures(listing, job)
     # The storage may hang, so it is read outside the lock.
@@ -134,7 +150,7 @@ def listing_of(job: Job) -> Listing:
 
 
 def _with_pictures(listing: Listing, job: Job) -> Listing:
-    """A result from an earlier release does not list its pictures."""
+    """Fill in `Result.pictures` from the storage if an earlier release left it out."""
     if not (result := listing.result).pictures:
         slots = [None, *(slot.number for slot in result.slots if result.is_plan)]
         names = (picture_name(slot, end) for slot in slots for end in (STILL, DOUBLED, WEBP))
@@ -144,6 +160,7 @@ def _with_pictures(listing: Listing, job: Job) -> Listing:
 
 
 def _cached_ad_count() -> int:
+    """Count the appearances and unplaced ads in the cache, as a measure of its memory."""
     results = [each.result for each in _cache.values()]
     placed = sum(len(slot.placements) for result in results for slot in result.slots)
     return placed + sum(len(result.unplaced) for result in results)

@@ -1,4 +1,4 @@
-"""What surrounds every request: security headers, admission, and turns at the work."""
+"""The middleware around every request: security headers, admission and concurrency limits."""
 
 import logging
 import threading
@@ -33,8 +33,8 @@ _TEMPORARY_FAILURES = (
     db.InterfaceError,
 )
 
-# Every client has a thread to be slow in. Work, with its memory and its database connection, is
-# done in turns, and one kind cannot use up the turns of another.
+# Every client has its own thread, so a slow one holds up nobody. Work takes memory and a database
+# connection, so semaphores limit it. Each kind has its own, so that it cannot starve the others.
 _DECODING_SEMAPHORE = threading.Semaphore(4)
 _PAGE_SEMAPHORE = threading.Semaphore(12)
 _GUARD_SEMAPHORE = threading.Semaphore(3)
@@ -42,6 +42,8 @@ _ACQUIRE_TIMEOUT_SECONDS = 120
 
 
 def private_responses(get_response: Handler) -> Handler:
+    """Add a content security policy to each response, and bar indexing and shared caching."""
+
     def middleware(request: HttpRequest) -> HttpResponse:
         response = get_response(request)
         response["Content-Security-Policy"] = _CONTENT_SECURITY_POLICY
@@ -53,7 +55,10 @@ def private_responses(get_response: Handler) -> Handler:
 
 
 class Admission:
-    """Refuses a submission before its body is stored, and explains a full disk or an outage."""
+    """Middleware that decides whether a request is served, and limits how many are at once.
+
+    It refuses a submission before its body is stored, and explains a full disk or an outage.
+    """
 
     def __init__(self, get_response: Handler) -> None:
         self.get_response = get_response
@@ -84,6 +89,7 @@ class Admission:
             return _unavailable(request, error)
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        """Answer for a view that met a missing file or a temporary failure. Django calls this."""
         if isinstance(error, FileNotFoundError):  # deleted while this request was reading it
             logger.warning("A stored file is gone: %s", error)
             return refuse(request, 404, "not_found", "The files of this result no longer exist.")
@@ -92,6 +98,10 @@ class Admission:
 
 @contextmanager
 def _holding(semaphore: threading.Semaphore) -> Iterator[None]:
+    """Hold the semaphore for the block, and close the thread's database connection after it.
+
+    Raises `TimeoutError` if the semaphore cannot be acquired in time.
+    """
     if not semaphore.acquire(timeout=_ACQUIRE_TIMEOUT_SECONDS):
         raise TimeoutError("The server is too busy.")
     try:
@@ -114,6 +124,7 @@ def _admit(request: HttpRequest, guard: Guard) -> HttpResponse | None:
 
 
 def _refusal(guard: Guard) -> HttpResponse | None:
+    """Run the guard's checks, and return the first refusal, if any."""
     if refusal := guard.cross_site_refusal():
         return refusal
     if not guard.is_protected:
@@ -123,6 +134,7 @@ def _refusal(guard: Guard) -> HttpResponse | None:
 
 
 def _unavailable(request: HttpRequest, error: BaseException) -> HttpResponse:
+    """Log a temporary failure, and answer 507 for a full disk and 503 for anything else."""
     logger.error("A request failed for now: %r", error)
     if is_disk_full(error) or "is full" in str(error):
         message = "The server’s disk is full. Delete some results or free space, then try again."

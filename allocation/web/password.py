@@ -1,4 +1,7 @@
-"""With ALLOCATOR_PASSWORD set, starting a job needs it. A result's link needs nothing more."""
+"""The password gate.
+
+With ALLOCATOR_PASSWORD set, starting a job needs the password. A result's link needs nothing more.
+"""
 
 import base64
 import hmac
@@ -19,7 +22,8 @@ WRONG_TRIES = "wrong passwords", 10  # a minute
 
 _COOKIE = "admitted"
 _MONTH = 30 * 24 * 3600
-_verify_lock = threading.Lock()  # else a burst of right ones would count as wrong
+# A try counts as wrong until it is verified, so a burst of right ones at once would hit the limit.
+_verify_lock = threading.Lock()
 
 
 def is_locked(request: HttpRequest) -> bool:
@@ -30,6 +34,7 @@ def is_locked(request: HttpRequest) -> bool:
 
 
 def context(request: HttpRequest) -> dict[str, bool]:
+    """Tell every template whether the browser has yet to give the password."""
     return {"locked": is_locked(request)}
 
 
@@ -54,6 +59,7 @@ def refusal(request: HttpRequest) -> HttpResponse | None:
 
 @require_http_methods(["GET", "HEAD", "POST"])
 def ask(request: HttpRequest) -> HttpResponse:
+    """Show the password form. The right password sets a signed cookie and redirects to `next`."""
     target = request.GET.get("next", "")
     is_ours = target.startswith("/") and url_has_allowed_host_and_scheme(target, None)
     onward = redirect(target if is_ours else "home")
@@ -79,7 +85,10 @@ def ask(request: HttpRequest) -> HttpResponse:
 
 
 def _verify(request: HttpRequest, given: bytes) -> bool | None:
-    """None after too many wrong tries, even for the right password: else guessing could go on."""
+    """Whether the password is right, or None if the client has made too many wrong tries.
+
+    Even the right password then gets None, since otherwise the guessing could go on.
+    """
     with _verify_lock:
         if not (entry := rates.record_if_allowed(request, *WRONG_TRIES)):
             return None
@@ -89,6 +98,7 @@ def _verify(request: HttpRequest, given: bytes) -> bool | None:
 
 
 def _from_header(request: HttpRequest) -> bytes:
+    """Return the password in a Bearer or Basic Authorization header, or empty bytes."""
     scheme, _, credentials = request.headers.get("Authorization", "").partition(" ")
     with suppress(ValueError):
         if scheme.lower() == "bearer":
@@ -99,5 +109,5 @@ def _from_header(request: HttpRequest) -> bytes:
 
 
 def _salt() -> str:
-    """A new password ends what the old one opened."""
+    """Derive the cookie's salt from the password, so that a new password voids the old cookies."""
     return salted_hmac("door", settings.PASSWORD, algorithm="sha256").hexdigest()

@@ -28,17 +28,20 @@ _SNIPPETS = {"responsive.html": 5000, "imagemap.html": 5000, "email.html": 500, 
 
 
 class Download(NamedTuple):
+    """A file that the card offers, with its size."""
+
     name: str
     bytes: int
     where: str  # the CSS classes that show it for its destinations
 
     @property
     def is_stored(self) -> bool:
-        """Any other file is written with the form's choices."""
+        """Whether it is a stored picture. Any other file is written with the form's choices."""
         return bool(names.PICTURE.fullmatch(names.FINGERPRINT.sub("", self.name)))
 
 
 def publish_card(request: HttpRequest, job: Job, slot: int | None) -> dict[str, Any]:
+    """Return the card's template context for one slot, with the query's publishing choices."""
     typed = job.options | request.GET.dict()
     options, problems = Publishing.read_what_is_good(typed)
     first = publication_of(job, options, has_fingerprinted_names=True)
@@ -91,6 +94,7 @@ def _address(banner: Publication) -> str:
 
 
 def _full_and_light(banner: Publication) -> Iterator[list[Download]]:
+    """Yield the list of downloads twice: with the option `lighter` off, and then with it on."""
     for lighter in (False, True):
         options = banner.options.model_copy(update={"lighter": lighter})
         downloads = _downloads(replace(banner, options=options))
@@ -98,6 +102,7 @@ def _full_and_light(banner: Publication) -> Iterator[list[Download]]:
 
 
 def _downloads(banner: Publication) -> list[Download]:
+    """Return the banner's files for all destinations, under their plain names."""
     extras = [names.DOUBLED]
     if banner.result.moves:
         extras += [names.ANIMATED, names.ANIMATED_DOUBLED]
@@ -111,4 +116,5 @@ def _downloads(banner: Publication) -> list[Download]:
 
 
 def _only_if(choice: str, downloads: list[Download]) -> list[Download]:
+    """Add the CSS class that shows these downloads only for this choice, full or light."""
     return [each._replace(where=f"{each.where} if-{choice}") for each in downloads]

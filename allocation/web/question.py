@@ -1,4 +1,7 @@
-"""The step that asks which column is which and what each tier pays. Its answer is two options."""
+"""The step that asks which column is which and what each tier pays.
+
+Its answers become the options `columns` and `tiers`.
+"""
 
 from contextlib import suppress
 from typing import Any
@@ -14,6 +17,7 @@ _MOST_TIERS = 50
 
 
 def question_context(question: Question, tiers: str) -> dict[str, Any]:
+    """Return the question's template context, filled in with the guess and the option `tiers`."""
     roles = {index: role for role, index in question.guess.items()}
     known: dict[str, Tier] = {}
     with suppress(ValueError):  # the page says what is wrong with them
@@ -37,6 +41,7 @@ def question_context(question: Question, tiers: str) -> dict[str, Any]:
 
 
 def answered_options(data: QueryDict) -> dict[str, str]:
+    """Turn the posted answers into options. There are none if the form held no question."""
     if "guessed" not in data:
         return {}
     chosen = [choice for choice in data.getlist("column") if choice]

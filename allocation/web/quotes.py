@@ -1,4 +1,4 @@
-"""Asking what an ad that was left out would have had to pay."""
+"""Quotes: what an ad that was left out would have had to pay."""
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -18,7 +18,10 @@ _NO_QUOTE = "A price can be found only for an ad that was outbid on a single, fi
 
 
 def ask(job: Job, id: int) -> Job:
-    """Raises `InputError`."""
+    """Queue a quote for the ad with this id, and return the quote's job.
+
+    Raises `InputError` if that ad cannot be quoted.
+    """
     result = listing_of(job).result if job.status == Status.DONE else None
     if not (result and any(ad.id == id and can_be_quoted(result, ad) for ad in result.unplaced)):
         raise InputError([Finding("", None, "no_quote", _NO_QUOTE)])
@@ -28,11 +31,13 @@ def ask(job: Job, id: int) -> Job:
 
 
 def find_asked(job: Job, id: int) -> Job:
+    """Return the quote job for the ad with this id, or raise `Http404` if there is none."""
     return get_object_or_404(job.quotes, quoted_ad=id)
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
 def page(request: HttpRequest, token: str, id: int) -> HttpResponse:
+    """Ask for a quote on POST. Otherwise show the quote, or the state of its search."""
     job = find_job(token)
     if request.method == "POST":
         try:

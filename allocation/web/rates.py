@@ -1,4 +1,4 @@
-"""How often a client may do something. The count is in the database, so all servers share it."""
+"""Rate limits per client. The count is in the database, so all servers share it."""
 
 import ipaddress
 import re
@@ -17,7 +17,10 @@ _WITH_PORT = re.compile(r"\[(.+)\](?::\d+)?|([^:]+):\d+")
 
 
 def record_if_allowed(request: HttpRequest, what: str, per_minute: int) -> Submission | None:
-    """Records one more of `what`, or gives None if that is one too many."""
+    """Count one more of `what` for this client, or return None if that is over the limit.
+
+    Deleting the row that is returned takes the count back.
+    """
     client = salted_hmac(what, _client_address(request), algorithm="sha256").hexdigest()
     entry = Submission.objects.create(client=client)  # first, so that a burst counts itself
     if Submission.objects.filter(client=client, created_at__gt=ago(60)).count() <= per_minute:
@@ -27,6 +30,7 @@ def record_if_allowed(request: HttpRequest, what: str, per_minute: int) -> Submi
 
 
 def too_many_requests(request: HttpRequest, what: str, per_minute: int) -> HttpResponse:
+    """Return the 429 response for a client that is over the limit."""
     message = f"You are over the limit of {per_minute} {what} a minute. Wait a minute."
     response = refuse(request, 429, "rate_limit", message)
     response["Retry-After"] = "60"
@@ -34,7 +38,10 @@ def too_many_requests(request: HttpRequest, what: str, per_minute: int) -> HttpR
 
 
 def _client_address(request: HttpRequest) -> str:
-    """Each trusted proxy appends one address; what stands before those, a client may forge."""
+    """Return the address that a client is counted under. For IPv6 that is its /64 network.
+
+    Each trusted proxy appends one address to X-Forwarded-For. A client may forge those before them.
+    """
     hops = [*request.headers.get("X-Forwarded-For", "").split(","), request.META["REMOTE_ADDR"]]
     client_hop = max(0, len(hops) - 1 - settings.TRUSTED_PROXIES)
     address: str = hops[client_hop].strip() or hops[-1]

@@ -17,12 +17,13 @@ _BLOCK = 64 * 1024
 
 
 def length(request: HttpRequest) -> int:
+    """Return the body's stated length in bytes, or 0 if it states no valid one."""
     stated = request.META.get("CONTENT_LENGTH") or "0"
     return int(stated) if stated.isdecimal() else 0
 
 
 def receive(request: HttpRequest, most_bytes: int) -> bool:
-    """Spools the files to disk; False if the body turns out too large.
+    """Read the body and spool its files to disk. Returns False if it turns out too large.
 
     Raises `UnreadablePostError` if the client stalls or leaves.
     """
@@ -35,7 +36,10 @@ def receive(request: HttpRequest, most_bytes: int) -> bool:
 
 
 def _spool_chunked_body(request: HttpRequest, most_bytes: int) -> None:
-    """Django takes a body without a stated length for empty."""
+    """Read a chunked body, stopping once it is over the limit, and give the request its length.
+
+    Django takes a body without a stated length for empty.
+    """
     body = SpooledTemporaryFile(MEGABYTE)  # noqa: SIM115  # lives as long as the request
     while body.tell() <= most_bytes and (block := _read_chunked(request)):
         body.write(block)
@@ -52,7 +56,10 @@ def _read_chunked(request: HttpRequest) -> bytes:
 
 
 def drain(request: HttpRequest) -> None:
-    """A client that is cut off while sending shows a network error instead of the answer."""
+    """Read and discard the rest of a refused request's body, for up to `_DRAIN_SECONDS`.
+
+    A client that is cut off while sending shows a network error instead of the answer.
+    """
     deadline = time.monotonic() + _DRAIN_SECONDS
     with suppress(UnreadablePostError):
         while time.monotonic() < deadline and request.read(_BLOCK):
@@ -60,7 +67,7 @@ def drain(request: HttpRequest) -> None:
 
 
 def uploaded_files(request: HttpRequest) -> dict[str, NamedFile]:
-    """Loose pictures, or a folder of them, become one archive."""
+    """Return the request's files by role. Loose pictures, or a folder of them, become one ZIP."""
     files = {role: _named(request, role) for role in Upload._fields}
     files["images"] = [archive_of(files["images"])] if files["images"] else []
     return {role: found[-1] for role, found in files.items() if found}

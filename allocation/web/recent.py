@@ -11,12 +11,14 @@ _YEAR = 365 * 24 * 3600
 
 
 def recent_jobs(request: HttpRequest) -> list[Job]:
+    """Return the jobs in this browser's cookie that still exist, newest first."""
     tokens = request.get_signed_cookie(_COOKIE, default="") or ""
     jobs = visible_jobs().filter(token__in=tokens.split(".")).select_related("upload")
     return list(jobs.order_by("-pk"))
 
 
 def remember(request: HttpRequest, response: HttpResponse, job: Job) -> None:
+    """Add the job to the cookie, dropping the oldest if it is full."""
     tokens = [known.token for known in [job, *recent_jobs(request)][:_MOST]]
     response.set_signed_cookie(
         _COOKIE,

@@ -31,6 +31,8 @@ _SHOWN_ELSEWHERE = *_WARNING_TITLES, "vanishes_on_light", "vanishes_on_dark"
 
 
 class Bar(NamedTuple):
+    """One algorithm's bar in the chart that compares their revenues."""
+
     label: str
     revenue: Decimal | None
     percent: float  # of the bound
@@ -38,6 +40,7 @@ class Bar(NamedTuple):
 
 
 def result_context(request: HttpRequest, job: Job) -> dict[str, Any]:
+    """Return the template context of the result page, for a job that is done."""
     listing = listing_of(job)
     result = listing.result
     slot = chosen_slot(result, request.GET)
@@ -69,6 +72,7 @@ def result_context(request: HttpRequest, job: Job) -> dict[str, Any]:
 
 
 def _warnings(result: Result) -> dict[str, list[Finding]]:
+    """Return the notices that are shown above the figures, by their title."""
     by_title: dict[str, list[Finding]] = {}
     for notice in result.notices:
         if title := _WARNING_TITLES.get(notice.kind):
@@ -77,7 +81,10 @@ def _warnings(result: Result) -> dict[str, list[Finding]]:
 
 
 def _notices(result: Result) -> list[list[Finding]]:
-    """By kind, so that many alike can be folded. Cut dates cost an advertiser, and come singly."""
+    """Return the remaining notices in groups of one kind, so that the page can fold each group.
+
+    A notice of cut dates means a loss for an advertiser, so each comes first in a group of its own.
+    """
     by_kind: dict[str, list[Finding]] = {}
     for notice in result.notices:
         if notice.kind not in _SHOWN_ELSEWHERE:
@@ -87,7 +94,7 @@ def _notices(result: Result) -> list[list[Finding]]:
 
 
 def _union_area(rects: list[Rect]) -> int:
-    """The pixels under any of them."""
+    """Count the pixels that lie under at least one of the rectangles."""
     xs = np.unique([(x, x + width) for x, _, width, _ in rects])
     ys = np.unique([(y, y + height) for _, y, _, height in rects])
     areas = np.outer(np.diff(ys), np.diff(xs))
@@ -99,7 +106,10 @@ def _union_area(rects: list[Rect]) -> int:
 
 
 def _preview_pages(result: Result) -> list[tuple[str, Finding | None]]:
-    """A light and a dark page, each with the notice of what vanishes on it, where that matters."""
+    """Return a light and a dark page to preview on, each with the notice of what vanishes on it.
+
+    There are none unless the banner is see-through, has ads, and is a wall or has such a notice.
+    """
     notices = {notice.kind: notice for notice in result.notices}
     pages = [(page, notices.get(f"vanishes_on_{page}")) for page in ("light", "dark")]
     matters = result.is_wall or any(notice for _, notice in pages)

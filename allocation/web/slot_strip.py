@@ -1,4 +1,4 @@
-"""The result page's strip of a plan's banners."""
+"""The result page's strip of a plan's slots."""
 
 from typing import Any, NamedTuple
 
@@ -13,6 +13,8 @@ _MOST_PICTURES = 14  # past this, the strip is a calendar of small cells
 
 
 class Cell(NamedTuple):
+    """One slot in the strip, with its labels and the name of its picture."""
+
     slot: Slot
     label: str
     short_label: str
@@ -20,16 +22,18 @@ class Cell(NamedTuple):
 
     @property
     def fill(self) -> float:
+        """Return the share of the slot that is covered, from 0 to 1."""
         return 1 - self.slot.waste_rate
 
 
 def chosen_slot(result: Result, query: QueryDict) -> int | None:
-    """None unless the result is a plan."""
+    """Return the number of the slot to show, by default 1, or None if the result is no plan."""
     numbers = {str(slot.number): slot.number for slot in result.slots}
     return numbers.get(query.get("slot", ""), 1) if result.is_plan else None
 
 
 def strip_context(result: Result, chosen: int) -> dict[str, Any]:
+    """Return the strip's template context, with the slot numbered `chosen` as the current one."""
     cells = [_cell(result, slot) for slot in result.slots]
     return {
         "extent": extent(result),
@@ -50,6 +54,7 @@ def _cell(result: Result, slot: Slot) -> Cell:
 
 
 def _grouped(cells: list[Cell], by_month: bool) -> dict[str, list[Cell]]:
+    """Group many cells under their months if `by_month`. Otherwise make one untitled group."""
     if not by_month or len(cells) <= _MOST_PICTURES:
         return {"": cells}
     months: dict[str, list[Cell]] = {}

@@ -10,6 +10,8 @@ from django.core.files.uploadhandler import FileUploadHandler
 
 
 class _Part(io.RawIOBase):
+    """A read-only file that is one range of bytes of the shared temporary file."""
+
     def __init__(self, spool: IO[bytes], start: int, length: int) -> None:
         self._spool, self._start, self._length, self._at = spool, start, length, 0
 
@@ -35,6 +37,8 @@ class _Part(io.RawIOBase):
 
 
 class OneSpool(FileUploadHandler):
+    """An upload handler that appends each of a request's files to the same temporary file."""
+
     _spool: IO[bytes] | None = None
 
     def new_file(self, *arguments: Any, **options: Any) -> None:

@@ -1,4 +1,4 @@
-"""The pages."""
+"""The views of the main pages, and the health check."""
 
 from typing import Any
 
@@ -25,6 +25,7 @@ from allocation.web.result_page import result_context
 
 @require_http_methods(["GET", "HEAD", "POST"])
 def home(request: HttpRequest) -> HttpResponse:
+    """Show the main form with this browser's recent results, or take the form's submission."""
     if request.method == "POST":
         return _submit(request)
     if is_locked(request):
@@ -34,6 +35,7 @@ def home(request: HttpRequest) -> HttpResponse:
 
 
 def _submit(request: HttpRequest) -> HttpResponse:
+    """Answer a posted form with a list to download, the form again, or a redirect to the job."""
     outcome = FormSubmission(request).submit()
     if isinstance(outcome, bytes):
         return attachment(TYPED_LIST, outcome)
@@ -47,6 +49,7 @@ def _submit(request: HttpRequest) -> HttpResponse:
 
 @require_safe
 def result(request: HttpRequest, token: str) -> HttpResponse:
+    """Show a job's page: its progress, why it failed, or its result."""
     job = find_job(token)
     if not job.is_finished:
         return render(request, "waiting.html", _waiting_context(job))
@@ -58,6 +61,7 @@ def result(request: HttpRequest, token: str) -> HttpResponse:
 
 @require_safe
 def status(request: HttpRequest, token: str) -> HttpResponse:
+    """Return the progress fragment that the waiting page polls, or 204 once the job is finished."""
     job = find_job(token)
     if job.is_finished:
         return HttpResponse(status=204)
@@ -78,6 +82,7 @@ def _waiting_context(job: Job) -> dict[str, Any]:
 
 @require_safe
 def table(request: HttpRequest, token: str) -> HttpResponse:
+    """Return the table of ads as a fragment, for searching, sorting and paging without a reload."""
     job = find_job(token, status=Status.DONE)
     context = {"job": job} | table_context(job, listing_of(job), request.GET)
     return render(request, "parts/ad_table.html", context)
@@ -85,6 +90,7 @@ def table(request: HttpRequest, token: str) -> HttpResponse:
 
 @require_POST
 def stop(request: HttpRequest, token: str) -> HttpResponse:
+    """Ask the job's search to stop early, and go back to its page."""
     job = find_job(token)
     queue.request_stop(job)
     return redirect(job)
@@ -92,6 +98,7 @@ def stop(request: HttpRequest, token: str) -> HttpResponse:
 
 @require_http_methods(["GET", "HEAD", "POST"])
 def delete(request: HttpRequest, token: str) -> HttpResponse:
+    """Ask for confirmation, and delete the result on POST."""
     job = find_job(token)
     if request.method != "POST":
         return render(request, "delete.html", {"job": job})
@@ -101,7 +108,10 @@ def delete(request: HttpRequest, token: str) -> HttpResponse:
 
 @require_safe
 def health(request: HttpRequest) -> HttpResponse:
-    """A worker reports only while it reaches the broker, so this covers the broker too."""
+    """Report the numbers of live workers and queued jobs, with status 503 if no worker is alive.
+
+    A worker reports only while it reaches the broker, so this covers the broker too.
+    """
     workers = queue.live_workers().count()
     report = {"workers": workers, "queued": queue.queued_jobs().count()}
     return JsonResponse(report, status=200 if workers else 503)

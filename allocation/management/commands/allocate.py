@@ -1,3 +1,5 @@
+"""The `allocate` command: the whole pipeline in one process, from files to a folder."""
+
 import shlex
 import sys
 from collections.abc import Iterator
@@ -26,10 +28,12 @@ _REPEATABLE_OPTIONS = Options.marked(Repeatable)
 
 
 class Command(ProductCommand):
+    """A command with a flag for each option. It exits with 1 if the input is refused."""
+
     help = "Fill a banner from a price list and its pictures. Needs no server or database."
 
     def add_arguments(self, parser: CommandParser) -> None:
-        # Or a flag between the two files would make the first the pictures.
+        # With plain parsing, a flag between the two files would make the first one IMAGES.
         parser.parse_args = parser.parse_intermixed_args  # type: ignore[method-assign]
         parser.add_argument(
             "prices",
@@ -68,6 +72,7 @@ class Command(ProductCommand):
             raise CommandError(f"{error.filename}: {error.strerror}. Check the path.") from None
 
     def _allocate(self, flags: dict[str, Any]) -> None:
+        """Run the pipeline under a progress bar, write the files, and print notices and figures."""
         options, out = Options.read(flags), flags["out"]
         check_inputs_are_safe(out, [flags[role] for role in Upload._fields if flags[role]])
         with ExitStack() as stack:
@@ -119,6 +124,7 @@ def _flag(option: str) -> str:
 
 
 def _described(finding: Finding) -> str:
+    """Return an error or a notice as text for the terminal, with the flags of each remedy."""
     is_option = finding.kind == "bad_option" and finding.file
     lines = [f"{_flag(finding.file)}: {finding.message}" if is_option else str(finding)]
     for remedy in finding.remedies:
@@ -127,6 +133,7 @@ def _described(finding: Finding) -> str:
 
 
 def _arguments(options: dict[str, str]) -> Iterator[str]:
+    """Yield the command-line arguments that set these options."""
     for name, value in options.items():
         yield _flag(name)
         if Options.model_fields[name].annotation is not bool:

@@ -1,3 +1,5 @@
+"""The `migrate` command, which takes the place of Django's."""
+
 from typing import Any
 
 from django.core.management.commands import migrate
@@ -6,6 +8,8 @@ from allocation.management.base import ProductCommand
 
 
 class Command(migrate.Command):
+    """Django's `migrate`, preceded by creating the data folder."""
+
     help = "Create or upgrade the database."
 
     def execute(self, *args: Any, **options: Any) -> Any:

@@ -1,3 +1,5 @@
+"""The `serve` command: the whole site on one machine."""
+
 from typing import Any
 
 from django.core.management import CommandParser, call_command
@@ -8,6 +10,8 @@ from allocator_site import launcher
 
 
 class Command(ProductCommand):
+    """A command that takes the port, migrates the database and supervises the site's processes."""
+
     help = "Run the whole site on this machine: web server, worker and broker."
 
     def add_arguments(self, parser: CommandParser) -> None:

@@ -1,3 +1,5 @@
+"""The `simulate` command: the paper's study."""
+
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +14,8 @@ from allocation.study.report import report
 
 
 class Command(ProductCommand):
+    """A command that runs the study and writes cycles.csv, report.md and two charts."""
+
     help = "Run the paper's study, and write its cycles, tables and charts."
 
     def add_arguments(self, parser: CommandParser) -> None:

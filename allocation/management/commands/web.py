@@ -1,3 +1,5 @@
+"""The `web` command: the web server alone."""
+
 import logging
 from argparse import SUPPRESS
 from typing import Any
@@ -10,6 +12,8 @@ from allocator_site.logs import Discreet
 
 
 class Command(ProductCommand):
+    """A command that runs gunicorn on a new socket, or on the one that `serve` passes down."""
+
     help = "Run only the web server. It needs REDIS_URL and a migrated database."
 
     def add_arguments(self, parser: CommandParser) -> None:

@@ -1,3 +1,5 @@
+"""The `worker` command: a Celery worker alone."""
+
 import gc
 import os
 import socket
@@ -16,6 +18,8 @@ from allocator_site.celery import app
 
 
 class Command(ProductCommand):
+    """A command that loads the compiled kernels and runs a worker, or checks that one is alive."""
+
     help = "Run only a worker. It needs REDIS_URL and a migrated database."
 
     def add_arguments(self, parser: CommandParser) -> None:

@@ -1,7 +1,9 @@
-"""A wall: every logo is placed, dearest first, at sizes chosen here.
+"""The layout of a wall: every logo is placed, dearest first, at sizes chosen here.
 
 A logo's *size* is the side of a square of its area, so that a badge and a long word of one size
-weigh about the same. The *scale* of a wall is the size of its cheapest logos.
+look about equally large. The *scale* of a wall is the size of its cheapest logos, and its
+*contrast* is the size of the dearest divided by that. A *block* is a series of logos that starts on
+a new row.
 """
 
 import math
@@ -23,22 +25,26 @@ LEGIBLE = 32  # a word four times as wide as tall is then 16 pixels tall
 _COMFORTABLE_SCALE = 42
 _LEGIBLE_HEIGHT = 8
 _SMALLEST_SCALE = 2
-# The dearest logo's size, in scales, at most. They are tried until the cheapest is comfortable.
+# Limits on the contrast, tried in this order until the wall reaches the comfortable scale.
 _CONTRASTS = (3.0, 2.3, 1.8, 1.5)
 _LEAST_STEP = 1.04  # between the sizes of two prices, so that rounding cannot turn them round
 _MOST_BREAKS = 4
-# What a plainer look is worth, as a share of the scale.
+# Penalties for a less orderly look, each as a share of the scale.
 _SHARED_ROW_COST, _SPLIT_PRICE_COST, _REORDERING_COST, _PARTED_ROWS_COST = 0.06, 0.08, 0.04, 0.25
 _FULLNESS_WEIGHT = 0.25
 
 
 class Logo(NamedTuple):
+    """A logo to place. It has a shape and a price, but no size yet."""
+
     id: int
     aspect: float  # width / height
     price: Decimal
 
 
 class Wall(NamedTuple):
+    """A finished wall: its layout, the room for each logo's tile, and whether it is legible."""
+
     layout: Layout
     tiles: dict[int, Rect]  # by id: room around the logo for a tile, which keeps the gap too
     is_legible: bool
@@ -46,13 +52,15 @@ class Wall(NamedTuple):
 
 
 class WallTooSmallError(ValueError):
+    """The logos do not fit at any scale. `legible_height` is as in `Wall`."""
+
     def __init__(self, legible_height: int | None) -> None:
         super().__init__(legible_height)
         self.legible_height = legible_height
 
 
 class _Design(NamedTuple):
-    """All about a wall but its scale. The arrays are in reading order."""
+    """All that defines a wall except its scale. The arrays are in reading order."""
 
     order: Ints
     aspects: Floats
@@ -62,6 +70,8 @@ class _Design(NamedTuple):
 
 
 class _Dimensions(NamedTuple):
+    """A design at one scale: the logos' sizes and the spacing, in pixels."""
+
     widths: Ints
     heights: Ints
     blocks: list[rows.Block]
@@ -73,6 +83,8 @@ _Arranger = Callable[[_Dimensions], list[rows.Row] | None]
 
 
 class _Candidate(NamedTuple):
+    """A design arranged in rows at the largest scale that fits, with its score."""
+
     score: float
     scale: float
     design: _Design
@@ -80,7 +92,10 @@ class _Candidate(NamedTuple):
 
 
 def build_wall(logos: Sequence[Logo], banner: Banner, by_price: bool) -> Wall:
-    """Raises `WallTooSmallError` if the logos do not fit even as specks."""
+    """Choose a size and a place for every logo. With `by_price`, dearer logos are larger.
+
+    Raises `WallTooSmallError` if the logos do not fit even at the smallest scale.
+    """
     if not logos:
         return Wall(_layout(logos, banner, []), {}, True, None)
     candidates: list[_Candidate] = []
@@ -105,18 +120,24 @@ def build_wall(logos: Sequence[Logo], banner: Banner, by_price: bool) -> Wall:
 
 
 def _ranking_key(candidate: _Candidate) -> tuple[bool, float]:
-    """Legible first. Then a clear order of prices counts, and so does a cheapest that is large."""
+    """Return the key by which the best candidate is the greatest.
+
+    Legible ones come first. Then the score counts, raised by a contrast that shows the order of
+    prices, and lowered if the cheapest logos are below the comfortable scale.
+    """
     is_legible = candidate.scale >= _legible_scale(candidate.design)
     contrast = candidate.design.sizes[0] ** 0.75 if is_legible else 1
     return is_legible, candidate.score * contrast * min(1, candidate.scale / _COMFORTABLE_SCALE)
 
 
 def _layout(logos: Sequence[Logo], banner: Banner, placements: list[Placement]) -> Layout:
+    """Wrap the placements in a layout. Every logo pays, so its revenue is also its bound."""
     revenue = total(logo.price for logo in logos)
     return Layout(banner, "wall", tuple(placements), (), revenue, revenue, lambda: revenue)
 
 
 def _designs_by_contrast(logos: Sequence[Logo], by_price: bool) -> Iterator[list[_Design]]:
+    """Yield the designs for each contrast, from the highest down, skipping repeated sizes."""
     prices = sorted({logo.price for logo in logos})
     level_of = {price: level for level, price in enumerate(prices)}
     levels = np.array([level_of[logo.price] for logo in logos])
@@ -137,7 +158,10 @@ def _designs_by_contrast(logos: Sequence[Logo], by_price: bool) -> Iterator[list
 
 
 def _level_sizes(prices: list[Decimal], contrast: float) -> Floats:
-    """Area grows as the root of the price, or more slowly where that would pass the contrast."""
+    """Return the size, in scales, for each of these distinct prices in ascending order.
+
+    Area grows as the square root of the price, or more slowly where that would exceed the contrast.
+    """
     free = next((price for price in prices if price), Decimal(2)) / 2  # a gift counts as little
     logs = np.array([math.log(price or free) for price in prices])
     steps, most = np.diff(logs) / 4, math.log(contrast)
@@ -148,7 +172,10 @@ def _level_sizes(prices: list[Decimal], contrast: float) -> Floats:
 
 
 def _groupings(sizes: Floats) -> Iterator[tuple[tuple[int, ...], float]]:
-    """Where blocks start, and the cost of the prices that then share rows."""
+    """Yield ways to split the logos into blocks: their starts, and the cost of shared rows.
+
+    A block starts only where the size drops. Prices that are in one block may share a row.
+    """
     drops = sizes[:-1] / sizes[1:]
     changes = np.flatnonzero(drops > 1).tolist()
     steepest = sorted(sorted(changes, key=lambda place: -drops[place])[:_MOST_BREAKS])
@@ -161,6 +188,7 @@ def _groupings(sizes: Floats) -> Iterator[tuple[tuple[int, ...], float]]:
 
 
 def _dimensions(design: _Design, scale: float, gap: int) -> _Dimensions:
+    """Work out the design's sizes and spacing in whole pixels at this scale."""
     sizes = scale * design.sizes
     heights = np.maximum(1, np.rint(sizes / np.sqrt(design.aspects))).astype(np.int64)
     widths = np.maximum(1, np.rint(sizes**2 / heights)).astype(np.int64)
@@ -173,11 +201,15 @@ def _dimensions(design: _Design, scale: float, gap: int) -> _Dimensions:
 
 
 def _inset(banner: Banner) -> int:
+    """Return the distance that the rows keep from the banner's edges."""
     return max(banner.margin, min(banner.width, banner.height) // 50)
 
 
 def _candidates(designs: list[_Design], banner: Banner) -> Iterator[_Candidate]:
-    """Each design at its largest scale, in each free area and around the reserved ones."""
+    """Yield ever better candidates, so that the last has the highest score.
+
+    Each design is tried at its largest scale, in each free area and around the reserved ones.
+    """
     arrangers: list[tuple[_Arranger, float]] = [
         (partial(arrange, area), cost)
         for area in rows.free_areas(banner, _inset(banner))
@@ -200,7 +232,7 @@ def _candidates(designs: list[_Design], banner: Banner) -> Iterator[_Candidate]:
 
 
 def _fullness(design: _Design, scale: float, fitting: list[rows.Row]) -> float:
-    """The share of the rows' length that logos and their spacing take."""
+    """Return the share of the rows' length that the logos and their spacing take."""
     length = scale * (design.sizes * np.sqrt(design.aspects)).sum()
     spacing = sum(row.block.across * (row.end - row.start) for row in fitting)
     return min(1, float(length + spacing) / sum(row.room.width for row in fitting))
@@ -209,6 +241,10 @@ def _fullness(design: _Design, scale: float, fitting: list[rows.Row]) -> float:
 def _largest_scale(
     design: _Design, banner: Banner, arrange: _Arranger, least: float
 ) -> tuple[float, list[rows.Row]] | None:
+    """Find by bisection the largest scale at which the design fits, and its rows at that scale.
+
+    Returns None if it does not fit even at the scale `least`.
+    """
     if not (fitting := arrange(_dimensions(design, least, banner.gap))):
         return None
     most = math.sqrt(banner.area / (design.sizes**2).sum())
@@ -222,13 +258,14 @@ def _largest_scale(
 
 
 def _stacked(area: Rect, dimensions: _Dimensions) -> list[rows.Row] | None:
+    """Stack the rows and centre them in the area, or return None if they do not fit."""
     stacked = rows.stack(*dimensions[:3], area)
     fits = stacked and rows.bottom(stacked) <= area.y + area.height
     return rows.centred(stacked, area) if stacked and fits else None
 
 
 def _stacked_by_price(area: Rect, dimensions: _Dimensions) -> list[rows.Row] | None:
-    """Only if a row that holds several prices holds all logos of each."""
+    """Stack the rows as `_stacked` does, but only if a row of several prices holds all of each."""
     stacked, sizes = _stacked(area, dimensions), dimensions.sizes
     for above, below in pairwise(stacked or ()):
         if (
@@ -240,19 +277,27 @@ def _stacked_by_price(area: Rect, dimensions: _Dimensions) -> list[rows.Row] | N
 
 
 def _flowed(banner: Banner, dimensions: _Dimensions) -> list[rows.Row] | None:
+    """Arrange the rows around the reserved areas, or return None if they do not fit."""
     inset = _inset(banner)
     area = Rect(inset, inset, banner.width - 2 * inset, banner.height - 2 * inset)
     return rows.flow(*dimensions[:3], area, banner.reserved)
 
 
 def _legible_scale(design: _Design) -> float:
-    """A very long word needs more than others. A mere line never gets tall enough."""
+    """Return the least scale at which the design's logos are legible.
+
+    A very long word needs more than other logos. The aspect that counts is capped, because a mere
+    line would never get tall enough.
+    """
     needed = _LEGIBLE_HEIGHT * np.sqrt(np.minimum(design.aspects, 25)) / design.sizes
     return max(LEGIBLE, float(needed.max()))
 
 
 def _height_for(designs: list[_Design], scale: float, banner: Banner) -> int | None:
-    """The least height, in tens, that gives this scale. None if the banner is too narrow."""
+    """Return the least banner height, in tens of pixels, at which the logos reach this scale.
+
+    Returns None if the banner is too narrow for that.
+    """
     top = max([banner.margin, *(area.y + area.height for area in banner.reserved)])
     inset = max(banner.margin, banner.width // 50)
     area = Rect(0, max(top, inset), banner.width - 2 * inset, 0)
