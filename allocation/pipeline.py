@@ -1,4 +1,4 @@
-"""The steps in a row: the one path of the Celery task and the command line."""
+"""The steps from an upload to a result, which the Celery task and the command line both run."""
 
 import time
 from collections.abc import Callable
@@ -28,7 +28,7 @@ from allocation.output.animation import Animation, animate
 from allocation.output.destinations.publication import Publication
 from allocation.output.drawing import Page, draw
 from allocation.output.pictures import Encoder
-from allocation.output.report import Looks, fingerprint, report
+from allocation.output.report import VisualFacts, fingerprint, report
 from allocation.output.result import Result
 from allocation.output.visibility import is_opaque
 from allocation.packing import (
@@ -48,22 +48,29 @@ _TURNS_EFFORT = 0.01
 
 
 class Outcome(NamedTuple):
+    """What a run produces: its result and its picture files."""
+
     result: Result
     images: dict[str, bytes]  # by file name
 
     def publication(self, options: Publishing) -> Publication:
+        """Return the first banner, ready to be written out with these options."""
         return Publication(self.result, options, self.images.__getitem__)
 
 
 class _Arrangement(NamedTuple):
+    """Where the ads go, as the solver or the wall's designer decided, before anything is drawn."""
+
     plan: Plan
-    tiles: dict[int, Rect]
+    tiles: dict[int, Rect]  # by id: the room around each logo of a wall
     notices: list[Finding]
-    compare: Callable[[], Alternatives]
+    compare: Callable[[], Alternatives]  # called later, so that it runs while pictures are encoded
 
 
 @dataclass
 class Pipeline:
+    """The runner of one allocation, which also records how long each stage takes."""
+
     limits: Limits
     cores: int | None = None
     on_progress: Callable[[Progress], bool | None] | None = None
@@ -71,24 +78,29 @@ class Pipeline:
     _lap_started: float = field(default_factory=time.perf_counter)
 
     def read_and_run(self, upload: Upload, options: Options) -> Outcome:
+        """Check an upload and `run` it, with its checked pictures kept in a temporary folder."""
         with TemporaryDirectory() as folder:
             inventory = read_upload(upload, self.limits, Path(folder), options.answers)
             with open_loader(upload, self.limits, PictureCache.in_folder(Path(folder))) as loader:
                 return self.run(inventory, loader, options)
 
     def run(self, inventory: Inventory, loader: PictureLoader, options: Options) -> Outcome:
-        """Raises `InputError` or `RequiredAdsError`."""
+        """Pack, draw and report the ads of an upload that has been checked.
+
+        Raises `InputError` if the input cannot be used with these options, and `RequiredAdsError`
+        if a required ad finds no place.
+        """
         order = take_order(inventory, options, self.limits)
         self.lap("intake")
         plan, tiles, notices, compare = _wall(order) if options.is_wall else self._pack(order)
         self.lap("packing")
         with closing(Encoder(options.is_plan, len(plan.layouts))) as encoder:
-            looks, animation = _draw_all(order, loader, plan, tiles, encoder)
+            visuals, animation = _draw_all(order, loader, plan, tiles, encoder)
             self.lap("drawing")
             notices += animation.notices
-            notices += advice.vanishing(order, looks.vanishing)
+            notices += advice.vanishing(order, visuals.vanishing)
             notices += advice.sharpness(order, plan, loader.blurred)
-            result = report(order, plan, compare(), looks, notices, self.seconds["packing"])
+            result = report(order, plan, compare(), visuals, notices, self.seconds["packing"])
             images = encoder.files() | animation.files
         result.pictures = {name: len(content) for name, content in sorted(images.items())}
         result.fingerprint = fingerprint(result, images)
@@ -96,10 +108,12 @@ class Pipeline:
         return Outcome(result, images)
 
     def lap(self, stage: str) -> None:
+        """Record the time since the previous lap as the duration of `stage`."""
         previous, self._lap_started = self._lap_started, time.perf_counter()
         self.seconds[stage] = self._lap_started - previous
 
     def _pack(self, order: Order) -> _Arrangement:
+        """Solve the order with the chosen algorithm, and add notices about what the plan lacks."""
         options, ads = order.options, order.to_pack()
         warm_up(zones=bool(order.banner.zones))
         self.lap("kernels")
@@ -144,24 +158,27 @@ def find_quote(result: Result, id: int, cores: int) -> quotes.Quote:
 
 def _draw_all(
     order: Order, loader: PictureLoader, plan: Plan, tiles: dict[int, Rect], encoder: Encoder
-) -> tuple[Looks, Animation]:
-    alike: dict[tuple[Placement, ...], list[int]] = {}
+) -> tuple[VisualFacts, Animation]:
+    """Draw each distinct banner once and hand it to the encoder. Animate it if asked to."""
+    slots_by_layout: dict[tuple[Placement, ...], list[int]] = {}
     for number, layout in enumerate(plan.layouts, 1):
-        alike.setdefault(layout.placements, []).append(number)
+        slots_by_layout.setdefault(layout.placements, []).append(number)
     see_through = False
     vanishing: dict[int, list[Page]] = {}
-    for placements, numbers in alike.items():
+    for placements, numbers in slots_by_layout.items():
         drawing = draw(order, loader, placements, tiles)
         encoder.add(numbers, drawing.images)
         see_through = see_through or not is_opaque(drawing.images[1])
         vanishing |= drawing.vanishing
-    animation = (
-        animate(order, loader, drawing) if order.options.animate else Animation({}, False, [])
-    )
-    return Looks(see_through, vanishing, animation.moves), animation
+    if order.options.animate:  # allowed only for a single banner, so `drawing` is the only one
+        animation = animate(order, loader, drawing)
+    else:
+        animation = Animation(files={}, moves=False, notices=[])
+    return VisualFacts(see_through, vanishing, animation.moves), animation
 
 
 def _wall(order: Order) -> _Arrangement:
+    """Lay out all offered ads as a wall. Raises `InputError` if the banner cannot hold them."""
     from allocation.packing.wall.design import Logo, WallTooSmallError, build_wall  # imports numba
 
     logos = [Logo(ad.id, ad.shown_size[0] / ad.shown_size[1], ad.price) for ad in order.offered]

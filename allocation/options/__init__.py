@@ -71,6 +71,8 @@ class Publishing(OptionSet):
 
 
 class Options(Publishing):
+    """The settings of one allocation. An option that is left out or empty takes its default."""
+
     size: Annotated[
         str,
         Field(description="Width x height in pixels. A background sets its own."),
@@ -268,12 +270,15 @@ class Options(Publishing):
 
     @property
     def is_wall(self) -> bool:
+        """Whether the run makes a wall, which shows every ad at a size that we choose."""
         return self.sizing != "listed"
 
     @property
     def is_plan(self) -> bool:
+        """Whether the run makes banners that take turns or a calendar, and not a single banner."""
         return self.slots != 1 or bool(self.start)
 
     @property
     def banner_size(self) -> tuple[int, int]:
+        """The width and height that `size` gives. A background overrules them."""
         return parse_size(self.size)

@@ -13,7 +13,7 @@ _Mark = TypeVar("_Mark")
 
 @dataclass(frozen=True, eq=False)
 class Control:
-    """How the form asks for an option. It carries one without a control along, unseen."""
+    """How the form asks for an option. An option without a control is carried along unseen."""
 
     label: str
     hint: str = ""
@@ -24,17 +24,19 @@ class Control:
 
 
 class Repeatable:
-    """The option is a list, so its flag may be given several times."""
+    """The mark of an option that is a list, so that its flag may be given several times."""
 
 
 @dataclass(frozen=True)
 class NotOnAWall:
-    """The option steers packing, so a wall refuses any value other than its default and `but`."""
+    """The mark of an option that steers packing. A wall takes only its default, or `but`."""
 
     but: object = None
 
 
 def checked_by(parse: Callable[[str], object]) -> AfterValidator:
+    """Return a validator that tries `parse` on an option's text, if any, and keeps the text."""
+
     def check(text: str) -> str:
         if text:
             parse(text)
@@ -44,6 +46,8 @@ def checked_by(parse: Callable[[str], object]) -> AfterValidator:
 
 
 class OptionSet(BaseModel):
+    """A set of options that cannot be changed once read. An empty value stands for the default."""
+
     model_config = ConfigDict(frozen=True, str_strip_whitespace=True)
 
     @model_validator(mode="before")
@@ -53,7 +57,10 @@ class OptionSet(BaseModel):
 
     @classmethod
     def read(cls, values: Mapping[str, Any]) -> Self:
-        """Raises `InputError`, in whose problems `file` is the option's name."""
+        """Check the values and return them as options.
+
+        Raises `InputError`, with the option's name as the `file` of each finding.
+        """
         try:
             return cls.model_validate(values)
         except ValidationError as error:
@@ -61,16 +68,16 @@ class OptionSet(BaseModel):
 
     @classmethod
     def read_what_is_good(cls, values: Mapping[str, Any]) -> tuple[Self, list[Finding]]:
-        """With the default for each option that has a problem, and those problems."""
+        """Return the options, with the default for each bad value, and those values' errors."""
         try:
             return cls.read(values), []
         except InputError as error:
-            bad = {problem.file for problem in error.problems}
+            bad = {finding.file for finding in error.problems}
             return cls.read({n: v for n, v in values.items() if n not in bad}), error.problems
 
     @classmethod
     def marked(cls, kind: type[_Mark]) -> dict[str, _Mark]:
-        """The options whose definition holds a mark of this kind, each with its mark."""
+        """Return the mark of this kind by option name, for each option that is defined with one."""
         return {
             name: mark
             for name, field in cls.model_fields.items()
@@ -80,5 +87,6 @@ class OptionSet(BaseModel):
 
 
 def option_problem(location: tuple[int | str, ...], message: str) -> Finding:
+    """Turn one of pydantic's validation errors into a finding whose `file` is the option's name."""
     message = message.removeprefix("Value error, ").removesuffix(".")
     return Finding(str(location[-1]) if location else "", None, "bad_option", f"{message}.")

@@ -1,4 +1,4 @@
-"""How options are written as text. Each reader raises `ValueError` with the remedy."""
+"""How options are written as text. Each parser's `ValueError` tells the user what to write."""
 
 import re
 from contextlib import suppress
@@ -24,11 +24,14 @@ _FACTOR = re.compile(r"\d{1,6}(\.\d{1,6})?|\.\d{1,6}", re.ASCII)
 
 
 class Tier(NamedTuple):
+    """The price and the size that a tier gives to rows without their own. Either may be missing."""
+
     price: Decimal | None
     size: tuple[int, int] | None
 
 
 def parse_size(size: str) -> tuple[int, int]:
+    """Read a size such as 728x90 as its width and height."""
     try:
         return read_size(size)
     except UnusableError as error:
@@ -36,6 +39,7 @@ def parse_size(size: str) -> tuple[int, int]:
 
 
 def parse_colour(text: str) -> tuple[int, int, int]:
+    """Read #rrggbb or #rgb as red, green and blue. The # may be left out."""
     if not (match := _COLOUR.fullmatch(text)):
         raise ValueError(f"{quoted(text)} is not a colour. Give it as #rrggbb, as in #ffffff.")
     digits = match[1] if len(match[1]) == 6 else "".join(2 * digit for digit in match[1])
@@ -44,11 +48,12 @@ def parse_colour(text: str) -> tuple[int, int, int]:
 
 
 def tier_key(name: str) -> str:
+    """Return the form in which tiers' names are compared: case, spacing and semicolons aside."""
     return " ".join(name.replace(";", " ").casefold().split())
 
 
 def parse_tiers(text: str) -> dict[str, Tier]:
-    """By `tier_key`."""
+    """Read text such as Gold=500@300x100;Silver=200, and return each tier by its `tier_key`."""
     tiers = {}
     for part in filter(str.strip, re.split(r"[;\n]", text)):
         name, _, terms = part.rpartition("=")
@@ -69,7 +74,8 @@ def parse_tiers(text: str) -> dict[str, Tier]:
     return tiers
 
 
-def _areas(text: str, most: int, noun: str) -> list[str]:
+def _split_areas(text: str, most: int, noun: str) -> list[str]:
+    """Split text at semicolons and line breaks, and refuse more than `most` parts."""
     parts = [part.strip() for part in re.split(r"[;\n]", text) if part.strip()]
     if len(parts) > most:
         raise ValueError(f"There are over {most} {noun}. Join some.")
@@ -77,14 +83,16 @@ def _areas(text: str, most: int, noun: str) -> list[str]:
 
 
 def parse_rects(text: str) -> list[Rect]:
-    parts = _areas(text, MAX_RESERVED, "reserved areas")
+    """Read reserved areas, each written as x,y,width,height."""
+    parts = _split_areas(text, MAX_RESERVED, "reserved areas")
     if bad := [part for part in parts if not _RECT.fullmatch(part)]:
         raise ValueError(f"{quoted(bad[0])} is no area. Give x,y,width,height, as in 0,0,120,90.")
     return [Rect(*map(int, part.split(","))) for part in parts]
 
 
 def parse_zones(text: str) -> list[Zone]:
-    return [_zone(part) for part in _areas(text, MAX_ZONES, "zones")]
+    """Read price zones, each written as x,y,width,height,factor."""
+    return [_zone(part) for part in _split_areas(text, MAX_ZONES, "zones")]
 
 
 def _zone(text: str) -> Zone:
@@ -104,22 +112,38 @@ def _zone(text: str) -> Zone:
 
 
 def split_ids(text: str) -> list[str]:
+    """Split a list of ids at commas, semicolons and line breaks, but not at spaces."""
     return [part.strip() for part in re.split("[,;\n]", text) if part.strip()]
 
 
 def listed_ids(text: str) -> list[str]:
-    """Numbers may also be separated by spaces, which a text id may hold."""
-    parts = split_ids(text)
-    return [id for part in parts for id in (part.split() if _NUMBERS.fullmatch(part) else [part])]
+    """Return the ids in the text of `require` or `exclude`.
+
+    Spaces separate ids only in a part that is all numbers, because a text id may hold spaces.
+    """
+    ids: list[str] = []
+    for part in split_ids(text):
+        if _NUMBERS.fullmatch(part):
+            ids += part.split()
+        else:
+            ids.append(part)
+    return ids
 
 
 def mark_of(id: int, reference: str | None) -> str:
-    """How `require` and `exclude` best name an ad: its reference outlasts a change of the list."""
+    """Return the text by which `require` and `exclude` should name an ad.
+
+    That is its reference, which outlasts a change of the list. If it has none that would be read
+    back as one id, it is its number.
+    """
     return reference if reference and listed_ids(reference) == [reference] else str(id)
 
 
 def parse_columns(text: str) -> dict[str, str]:
-    """Each role's column. An empty one means that no column has that role."""
+    """Read text such as price=Order Total;filename=Logo, and return each role's heading.
+
+    An empty heading means that no column has that role.
+    """
     columns: dict[str, str] = {}
     for part in filter(str.strip, re.split(r"[;\n]", text)):
         role, equals, heading = (each.strip() for each in part.partition("="))
@@ -133,7 +157,10 @@ def parse_columns(text: str) -> dict[str, str]:
 
 
 def typed_amount(value: object) -> object:
-    """“12,50” and “€12” as a number. What is plain, or unclear, is left to the option's type."""
+    """Turn typed text such as “12,50”, “€12” or “8 px” into a number.
+
+    A plain number, or text that is unclear, is returned as it is for the option's type to judge.
+    """
     if isinstance(value, str) and not re.fullmatch(r"[\d.]+", value.strip()):
         with suppress(UnusableError):
             return read_amount(re.sub(r"\s*(px|pixels?|s|sec|seconds?)$", "", value.strip()))
@@ -141,6 +168,7 @@ def typed_amount(value: object) -> object:
 
 
 def parse_start(text: str) -> date:
+    """Read a calendar's first day. Refuse a date such as 03/04/2027, which has two readings."""
     if is_ambiguous(text) and not has_dots(text):
         one, other = (read_date(text, month_first).first for month_first in (False, True))
         raise ValueError(f"Is {quoted(text)} {one:%d %B} or {other:%d %B}? Write {one} or {other}.")
@@ -151,6 +179,7 @@ def parse_start(text: str) -> date:
 
 
 def typed_slots(value: object) -> int | str:
+    """Read the option `slots`: a number of banners, or “all”."""
     text = str(value).strip().casefold()
     if text == "all":
         return text
@@ -160,11 +189,13 @@ def typed_slots(value: object) -> int | str:
 
 
 def check_image_url(url: str) -> None:
+    """Raise `ValueError` unless this is a web address or a path, in printable characters."""
     is_path = ":" not in url.partition("/")[0]
     if not url.isprintable() or not (is_path or is_web_address(url)):
         raise ValueError(f"{quoted(url)} is no address of a picture. Give a URL or a path.")
 
 
 def check_one_line(text: str) -> None:
+    """Raise `ValueError` if the text holds a line break or an invisible character."""
     if not text.isprintable():
         raise ValueError(f"{quoted(text)} holds a line break or an invisible character. Remove it.")

@@ -13,23 +13,29 @@ _DAY = timedelta(1)
 
 
 class Periods:
-    """Slots count from 1, and `spans` has one past the longest plan."""
+    """The dates of a calendar's slots, which are counted from 1.
+
+    `spans[n - 1]` holds the first and last day of slot n. It has one slot more than the longest
+    plan.
+    """
 
     def __init__(self, start: date, period: str) -> None:
         starts = [_later(start, period, count) for count in range(MAX_SLOTS + 2)]
         self.spans = [Span(first, after - _DAY) for first, after in pairwise(starts)]
 
     def within(self, first: date | None, last: date | None, slots: int) -> range:
-        """The slots of a plan that lie wholly between two days."""
+        """Return the slots, up to `slots`, that lie wholly between two days. None is no limit."""
         start = bisect_left(self.spans, first, key=lambda span: span.first) if first else 0
         end = bisect_right(self.spans, last, key=lambda span: span.last) if last else slots
         return range(start + 1, min(end, slots) + 1)
 
     def span(self, first: int, last: int) -> Span:
+        """Return the days from the start of the slot `first` to the end of the slot `last`."""
         return Span(self.spans[first - 1].first, self.spans[last - 1].last)
 
 
 def _later(start: date, period: str, count: int) -> date:
+    """Return the day `count` periods after `start`, or the last day of a shorter month."""
     if period != "month":
         return start + count * (7 if period == "week" else 1) * _DAY
     year, month = divmod(12 * start.year + start.month - 1 + count, 12)
@@ -37,7 +43,7 @@ def _later(start: date, period: str, count: int) -> date:
 
 
 def runs_of(slots: Iterable[int]) -> list[tuple[int, int]]:
-    """The first and last of each unbroken run."""
+    """Return the first and the last number of each run of consecutive slots."""
     runs: list[tuple[int, int]] = []
     for slot in slots:
         if runs and runs[-1][1] == slot - 1:
@@ -48,7 +54,7 @@ def runs_of(slots: Iterable[int]) -> list[tuple[int, int]]:
 
 
 def span_in_words(span: Span) -> str:
-    """As in 4–17 Jan 2027."""
+    """Write a range of days without repeating its month or year, as in 4–17 Jan 2027."""
     first, last = span
     end = f"{last.day} {last:%b %Y}"
     if first.year != last.year:
@@ -59,12 +65,16 @@ def span_in_words(span: Span) -> str:
 
 
 def slots_in_words(slots: Sequence[int], spans: Sequence[Span], most: int | None = None) -> str:
-    """Their dates if they have `spans`, else their numbers. `most` limits the runs named."""
+    """Name slots by their dates if there are `spans`, and else as in “banners 1–3, 7”.
+
+    At most `most` runs of consecutive slots are named, and the rest are counted.
+    """
     runs = runs_of(slots)
     if spans:
         parts = [span_in_words(Span(spans[a - 1].first, spans[b - 1].last)) for a, b in runs[:most]]
+        noun = ""
     else:
         parts = [f"{a}–{b}" if a < b else str(a) for a, b in runs[:most]]
-    noun = "" if spans else "banner " if len(slots) == 1 else "banners "
+        noun = "banner " if len(slots) == 1 else "banners "
     more = f" and {len(runs) - len(parts)} more" if len(runs) > len(parts) else ""
     return f"{noun}{', '.join(parts)}{more}"

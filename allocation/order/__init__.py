@@ -1,4 +1,4 @@
-"""Checked rows and options in; ads with a price, a size and slots to run in, out."""
+"""The step that turns checked rows and options into ads with a price, a size and slots."""
 
 from allocation.order.order import Order, check_banners, take_order
 

@@ -1,4 +1,4 @@
-"""From a row's times, dates and competitors to the slots that its ad may run in."""
+"""The slots that each ad may run in, read from its row's times, dates and competitors."""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -11,7 +11,7 @@ from allocation.intake.lists.dates import Span, is_in_utc
 from allocation.options import Options
 from allocation.options.notation import parse_start
 from allocation.options.periods import Periods, span_in_words
-from allocation.order.competitors import Claim, Competitors
+from allocation.order.competitors import CompetitorEntry, Competitors
 from allocation.order.date_order import DateReader
 from allocation.packing.model import MAX_SLOTS
 
@@ -19,13 +19,17 @@ _TIMES = re.compile(r"0*([1-9]\d{0,5})(?:[.,]0{1,2})?\s*(?:[x×]|times?)?", re.I
 
 
 class Booking(NamedTuple):
+    """The appearances that an ad asks for: in `times` of the slots from `first` to `last`."""
+
     times: int = 1
     first: int = 1
-    last: int | None = None
+    last: int | None = None  # None is the plan's last slot
     obstacle: str = ""  # why it cannot run in this plan at all
 
 
 class _Terms(NamedTuple):
+    """A row's cells under “times”, “from”, “until” and “competitors”, as they were written."""
+
     times: str = ""
     first: str = ""
     last: str = ""
@@ -33,28 +37,32 @@ class _Terms(NamedTuple):
 
 
 class Bookings:
-    """Times count only in a plan, and dates only in a calendar. A list may use them otherwise."""
+    """Each ad's `Booking` by its id, with the competitors, notices and errors from reading them.
+
+    Times count only in a plan, and dates only in a calendar, because a list for a single banner may
+    use those columns for something else.
+    """
 
     def __init__(self, inventory: Inventory, ads: Sequence[ListedAd], options: Options) -> None:
-        """Raises `InputError` for what must be asked first."""
+        """Read the terms of `ads`. Raises `InputError` for what the user must settle first."""
         self._list_name, self._options = inventory.list_name, options
         self.periods = (
             Periods(parse_start(options.start), options.period) if options.start else None
         )
         self.notices: list[Finding] = []
-        self.problems: dict[int, Finding] = {}  # by id
+        self.errors: dict[int, Finding] = {}  # by id, for rows whose terms cannot be used
         self._may_be_per_slot = options.price_per == "slot" or (
             not options.price_per and inventory.hints.price_period is not None
         )
-        self._usual = Booking(options.times)
+        self._default = Booking(options.times)
         self._by_id: dict[int, Booking] = {}
         self._slots = MAX_SLOTS if options.slots == "all" else options.slots
         if options.times > self._slots:
             message = f"An ad cannot be in {options.times} of {self._slots} banners. Raise “slots”."
             raise InputError([Finding("times", None, "bad_option", message)])
         if self.periods and (unused := inventory.hints.unused_dates):
-            problem = Finding(self._list_name, None, "which_dates", unused.message, unused.remedies)
-            raise InputError([problem], question=unused.question)
+            error = Finding(self._list_name, None, "which_dates", unused.message, unused.remedies)
+            raise InputError([error], question=unused.question)
         if self.periods and (duration := inventory.hints.unused_duration):
             message = (
                 f"The column {duration} was not used, so an ad with a first day runs to the plan’s "
@@ -63,16 +71,17 @@ class Bookings:
             self._notice(None, "unused_duration", message)
         self._read([(ad, _Terms(*ad.terms)) for ad in ads if ad.terms])
         self.competitors = Competitors(
-            Claim(ad.id, _Terms(*ad.terms).competitors, (ad.name, ad.reference))
+            CompetitorEntry(ad.id, _Terms(*ad.terms).competitors, (ad.name, ad.reference))
             for ad in ads
-            if ad.id not in self.problems and not options.is_wall
+            if ad.id not in self.errors and not options.is_wall
         )
         self._notice_competitors({ad.id: ad for ad in ads})
 
     def __getitem__(self, id: int) -> Booking:
-        return self._by_id.get(id, self._usual)
+        return self._by_id.get(id, self._default)
 
     def _read(self, rows: list[tuple[ListedAd, _Terms]]) -> None:
+        """Record a booking or an error for each row, and a notice for terms that do not apply."""
         dated = rows if self.periods else []
         dates = [
             (ad.line, text) for ad, terms in dated for text in (terms.first, terms.last) if text
@@ -84,11 +93,12 @@ class Bookings:
             try:
                 self._by_id[ad.id] = self._booking(ad, terms)
             except UnusableError as error:
-                self.problems[ad.id] = Finding(self._list_name, ad.line, error.kind, error.message)
-        for message in self._unused([terms for _, terms in rows]):
+                self.errors[ad.id] = Finding(self._list_name, ad.line, error.kind, error.message)
+        for message in self._unused_terms_messages([terms for _, terms in rows]):
             self._notice(None, "unused_terms", message)
 
-    def _unused(self, rows: list[_Terms]) -> Iterator[str]:
+    def _unused_terms_messages(self, rows: list[_Terms]) -> Iterator[str]:
+        """Yield a message for each kind of term that the rows give and this run ignores."""
         if self._options.is_wall:
             if rows:
                 yield "A wall shows every ad, so dates, times and competitors were not used."
@@ -102,13 +112,14 @@ class Bookings:
         self.notices.append(Finding(self._list_name, line, kind, message))
 
     def _notice_competitors(self, ads: Mapping[int, ListedAd]) -> None:
+        """Add notices for “competitors” cells that keep no ads apart, or more than they name."""
         for id, value in self.competitors.values_without_effect():
             message = (
                 f"{quoted(value)} under “competitors” keeps no two ads apart: no other row has "
                 "that value or that name. Check its spelling."
             )
             self._notice(ads[id].line, "lone_competitor", message)
-        for one, other in self.competitors.separated_by_a_chain():
+        for one, other in self.competitors.indirect_competitors():
             message = (
                 f"{ads[one].title} and {ads[other].title} never share a banner either, since "
                 "competitors of competitors are kept apart too."
@@ -116,6 +127,7 @@ class Bookings:
             self._notice(ads[other].line, "chained_competitors", message)
 
     def _notice_utc(self, ad: ListedAd, first: date | None, last: date | None) -> None:
+        """Add a notice that names the days which were read from an ad's times in UTC."""
         days = {"from": first, "until": last}
         taken = " ".join(f"{end} {span_in_words(Span(d, d))}" for end, d in days.items() if d)
         message = (
@@ -125,23 +137,26 @@ class Bookings:
         self._notice(ad.line, "utc_dates", message)
 
     def _last_slot_named(self, periods: Periods, texts: Iterable[str]) -> int:
-        """Where a booking without an end stops, when the plan has none either."""
+        """Return the slot that holds the list's latest date, or `MAX_SLOTS` if it has no dates.
+
+        With `slots=all` the plan has no end of its own, so a booking without an end stops there.
+        """
         days = []
         for text in texts:
             try:
                 days.append(self._dates.read(text).last)
             except UnusableError:
                 continue  # its row is refused
-        return (
-            sum(span.first <= max(days) for span in periods.spans[:MAX_SLOTS])
-            if days
-            else MAX_SLOTS
-        )
+        if not days:
+            return MAX_SLOTS
+        last_day = max(days)
+        return sum(1 for span in periods.spans[:MAX_SLOTS] if span.first <= last_day)
 
     def _booking(self, ad: ListedAd, terms: _Terms) -> Booking:
-        times = self._times(terms.times) if terms.times and self._options.is_plan else None
+        """Return the booking that a row's terms ask for. Raises `UnusableError` for bad terms."""
+        times = self._read_times(terms.times) if terms.times and self._options.is_plan else None
         if not (self.periods and (terms.first or terms.last)):
-            return Booking(times or self._usual.times)
+            return Booking(times or self._default.times)
         first = self._dates.read(terms.first).first if terms.first else None
         last = self._dates.read(terms.last).last if terms.last else None
         if first and last and last < first:
@@ -152,9 +167,10 @@ class Bookings:
             raise UnusableError("bad_booking", message)
         if is_in_utc(terms.first) or is_in_utc(terms.last):
             self._notice_utc(ad, first, last)
-        return self._dated(ad, self.periods, first, last, times)
+        return self._dated_booking(ad, self.periods, first, last, times)
 
-    def _times(self, text: str) -> int:
+    def _read_times(self, text: str) -> int:
+        """Read a “times” cell, such as “3×”. Raises `UnusableError` if unclear or too high."""
         if not (match := _TIMES.fullmatch(text)):
             message = f"{quoted(text)} under “times” is unclear. Give a number of banners, from 1."
             raise UnusableError("bad_booking", message)
@@ -167,7 +183,7 @@ class Bookings:
             raise UnusableError("bad_booking", message)
         return int(match[1])
 
-    def _dated(
+    def _dated_booking(
         self,
         ad: ListedAd,
         periods: Periods,
@@ -175,6 +191,12 @@ class Bookings:
         last: date | None,
         times: int | None,
     ) -> Booking:
+        """Return a booking for the slots that lie wholly between the days `first` and `last`.
+
+        Without `times`, the ad appears in each of them. If they are too few, the booking gets an
+        `obstacle`; but a row whose own dates lie inside the plan and cannot hold its `times` raises
+        `UnusableError`.
+        """
         window, period = periods.within(first, last, self._slots), self._options.period
         plan = periods.span(1, max(1, self._slots))
         asked = Span(first or plan.first, last or plan.last)
@@ -190,7 +212,8 @@ class Bookings:
                 f"only {len(window)} of its {times} {period}s" if window else f"no whole {period}"
             )
             obstacle = f"The plan, {span_in_words(plan)}, has {lack} within its dates"
-            return Booking(times or 1, MAX_SLOTS + 1, obstacle=obstacle)
+            # Starting after the longest plan keeps the solver from placing it.
+            return Booking(times or 1, first=MAX_SLOTS + 1, obstacle=obstacle)
         if (runs := periods.span(window[0], window[-1])) != asked:
             cause = f"whole {period}s" if is_inside else "the plan"
             message = f"The dates of {ad.title} were cut to {cause}: {span_in_words(runs)}."

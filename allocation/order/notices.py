@@ -13,15 +13,19 @@ from allocation.order.sizing import Sizer
 def notices_of(
     inventory: Inventory, options: Options, sizer: Sizer, excluded: set[int]
 ) -> list[Finding]:
+    """Return the notices about ended rows, pictures, tiers and sizes, in that order."""
     return [
-        *_ended_notices(inventory, options, excluded),
+        *_ended_row_notices(inventory, options, excluded),
         *_picture_notices(inventory, options),
         *summarise(_size_notices(inventory, options, sizer)),
     ]
 
 
-def _ended_notices(inventory: Inventory, options: Options, excluded: set[int]) -> list[Finding]:
-    """The last one offers to leave them all out."""
+def _ended_row_notices(inventory: Inventory, options: Options, excluded: set[int]) -> list[Finding]:
+    """Return a notice for each row that is marked as hidden or ended, but is not excluded.
+
+    The last notice offers to exclude all of those rows.
+    """
     ended = [ad for ad in inventory.ads if ad.status and ad.id not in excluded]
     notices = summarise(
         Finding(
@@ -41,15 +45,22 @@ def _ended_notices(inventory: Inventory, options: Options, excluded: set[int]) -
 
 
 def _picture_notices(inventory: Inventory, options: Options) -> list[Finding]:
-    """The last one about an animation offers to let them move, and then none is needed."""
+    """Return the notices from checking the upload, with those about animations last.
+
+    For a single banner, the last of those offers to turn `animate` on. Once it is on, they are
+    dropped.
+    """
+    others = [notice for notice in inventory.notices if notice.kind != "animation"]
+    if options.animate:
+        return others
     still = [notice for notice in inventory.notices if notice.kind == "animation"]
     if still and not options.is_plan:
         still[-1] = replace(still[-1], remedies=(Remedy("Let them move", {"animate": "1"}),))
-    others = [notice for notice in inventory.notices if notice.kind != "animation"]
-    return others if options.animate else others + still
+    return others + still
 
 
 def _size_notices(inventory: Inventory, options: Options, sizer: Sizer) -> Iterator[Finding]:
+    """Yield notices about tiers and rows that do not match, and about sizes that a wall ignores."""
     name = inventory.list_name
     for key in sorted(sizer.tiers.keys() - {tier_key(ad.tier) for ad in inventory.ads}):
         message = f"No row has the tier {quoted(key)}. Check its spelling, and the column “tier”."

@@ -19,12 +19,15 @@ from allocation.packing import Ad, Banner
 from allocation.packing.model import MAX_SLOTS
 from allocation.packing.money import billing_places, total
 
-_MOST_TIERS = 12
-_SPARE_PIXELS = 1.25  # a picture with this many more than it shows is sharper at double density
+_MOST_TIERS_NAMED = 12
+# A picture that is reduced by this factor or more would be sharper at double density.
+_SPARE_RESOLUTION = 1.25
 
 
 @dataclass(frozen=True)
 class Order:
+    """The checked input of one run: the banner, and each ad with its price, size and booking."""
+
     inventory: Inventory
     options: Options
     banner: Banner
@@ -33,39 +36,47 @@ class Order:
     price_per: str  # booking or slot
     excluded: set[int]
     notices: list[Finding]
-    skipped: list[Finding]
-    may_be_doubled: bool  # within the limit on pixels
+    skipped: list[Finding]  # the errors of the rows that `skip_bad_rows` left out
+    may_be_doubled: bool  # a density of 2 would stay within the limits on pixels
 
     @cached_property
     def offered(self) -> list[SizedAd]:
+        """The ads that compete for space, which are all but the excluded ones."""
         return [ad for id, ad in self.ads.items() if id not in self.excluded]
 
     def price_of(self, ad: SizedAd) -> Decimal:
-        """Of its whole booking."""
+        """Return the price of the ad's whole booking, before any zone's factor."""
         is_per_slot = self.price_per == "slot"
         price = total([ad.price] * self.bookings[ad.id].times) if is_per_slot else ad.price
-        return total([price, self._zero]) if self.banner.zones else price
+        return total([price, self._padded_zero]) if self.banner.zones else price
 
     @cached_property
-    def _zero(self) -> Decimal:
-        """With the whole list's decimals, so that excluding an ad changes no other's rounding."""
+    def _padded_zero(self) -> Decimal:
+        """A zero with as many decimals as the whole list's bills have.
+
+        Adding it gives a price those decimals, so that excluding one ad does not change how
+        another's bill is rounded.
+        """
         return Decimal(0).scaleb(-billing_places(ad.price for ad in self.ads.values()))
 
     def to_pack(self) -> list[Ad]:
-        return [
-            Ad(
-                ad.id,
-                *ad.space,
-                self.price_of(ad),
-                ad.required,
-                times=times,
-                first=first,
-                last=last,
-                group=self.bookings.competitors.groups.get(ad.id),
+        """Return the offered ads in the form that the solver takes."""
+        ads = []
+        for ad in self.offered:
+            booking = self.bookings[ad.id]
+            ads.append(
+                Ad(
+                    ad.id,
+                    *ad.space,
+                    self.price_of(ad),
+                    ad.required,
+                    times=booking.times,
+                    first=booking.first,
+                    last=booking.last,
+                    group=self.bookings.competitors.groups.get(ad.id),
+                )
             )
-            for ad in self.offered
-            for times, first, last, _ in [self.bookings[ad.id]]
-        ]
+        return ads
 
     @property
     def lists_times(self) -> bool:
@@ -75,33 +86,41 @@ class Order:
 
     @property
     def can_be_sharper(self) -> bool:
+        """Whether a density of 2 is allowed, not yet chosen, and would show more detail."""
         if self.options.density == 2 or not self.may_be_doubled:
             return False
         return self.options.is_wall or any(map(_has_pixels_to_spare, self.offered))
 
 
 def _has_pixels_to_spare(ad: SizedAd) -> bool:
+    """Whether the ad's picture has more detail than its space shows at a density of 1."""
     if ad.listed.picture.is_drawing or is_doubled(ad.listed.filename):
         return True
-    return ad.is_fitted and ad.view(ad.space).scale * _SPARE_PIXELS <= 1
+    return ad.is_fitted and ad.view(ad.space).scale * _SPARE_RESOLUTION <= 1
 
 
 def take_order(inventory: Inventory, options: Options, limits: Limits) -> Order:
-    """Raises `InputError` for whatever a run would refuse."""
-    required, excluded, problems = _marked_ids(inventory, options)
+    """Check the inventory and the options against each other, and combine them into an `Order`.
+
+    Raises `InputError` for whatever a run would refuse.
+    """
+    required, excluded, errors = _required_and_excluded(inventory, options)
     sizer = Sizer(options, required)
     ads = {ad.id: sized for ad in inventory.ads if (sized := sizer.sized(ad))}
     listed = [ad for ad in inventory.ads if ad.id not in excluded]
     bookings = Bookings(inventory, listed, options)
-    basis = price_basis(inventory, options, any(bookings[ad.id].times > 1 for ad in listed))
-    skipped = _skipped(inventory, ads, bookings.problems, options, required)
-    ads = {id: ad for id, ad in ads.items() if id not in bookings.problems}
-    if problems := [*problems, *_at_odds(options), *_sold_in_vain(inventory, ads, bookings)]:
-        raise InputError(problems)
+    has_repeats = any(bookings[ad.id].times > 1 for ad in listed)
+    basis = price_basis(inventory, options, has_repeats)
+    skipped = _skipped_rows(inventory, ads, bookings.errors, options, required)
+    ads = {id: ad for id, ad in ads.items() if id not in bookings.errors}
+    errors += _option_conflicts(options)
+    errors += _unschedulable_required_ads(inventory, ads, bookings)
+    if errors:
+        raise InputError(errors)
     banner = _banner(inventory, options, sizer, limits)
     notices = notices_of(inventory, options, sizer, excluded)
     notices = [*basis.notices, *notices, *summarise(bookings.notices)]
-    slots = _likely_slots(options, ads, bookings, banner)
+    slots = _estimated_slots(options, ads, bookings, banner)
     check_banners(limits, options, banner, slots)
     _check_appearances(
         limits, [ads[id] for id in ads.keys() - excluded], bookings, slots * banner.area
@@ -125,19 +144,23 @@ def take_order(inventory: Inventory, options: Options, limits: Limits) -> Order:
     )
 
 
-def _likely_slots(
+def _estimated_slots(
     options: Options, ads: dict[int, SizedAd], bookings: Bookings, banner: Banner
 ) -> int:
+    """Return the number of slots. For `slots=all`, estimate it from the ads' area and dates."""
     if options.slots != "all":
         return options.slots
     fitting = [
         ad for ad in ads.values() if ad.space[0] <= banner.width and ad.space[1] <= banner.height
     ]
     area = sum(ad.space[0] * ad.space[1] * bookings[ad.id].times for ad in fitting)
-    return min(MAX_SLOTS, max([area // banner.area + 1, *(bookings[id].last or 1 for id in ads)]))
+    slots_for_area = area // banner.area + 1
+    last_booked = max((bookings[id].last or 1 for id in ads), default=1)
+    return min(MAX_SLOTS, max(slots_for_area, last_booked))
 
 
 def check_banners(limits: Limits, options: Options, banner: Banner, slots: int) -> None:
+    """Raise `InputError` if `slots` banners of this size and density are over the limit."""
     size = options.density * banner.width, options.density * banner.height
     if excess := limits.too_many_banners(slots, *size):
         message = f"{excess} Choose fewer or smaller banners, or a density of 1."
@@ -145,7 +168,11 @@ def check_banners(limits: Limits, options: Options, banner: Banner, slots: int) 
 
 
 def _check_appearances(limits: Limits, ads: list[SizedAd], bookings: Bookings, room: int) -> None:
-    """Refuse a plan that could place too many. Those that have no room anyway do not count."""
+    """Raise `InputError` if the plan could hold more appearances than the limit allows.
+
+    `room` is the area of all slots together. Only the appearances that fit into it count, the
+    smallest first.
+    """
     count = 0
     for area, times in sorted((ad.space[0] * ad.space[1], bookings[ad.id].times) for ad in ads):
         fitting = min(times, room // area)
@@ -158,9 +185,10 @@ def _check_appearances(limits: Limits, ads: list[SizedAd], bookings: Bookings, r
         raise InputError([Finding("slots", None, "limit", message)])
 
 
-def _sold_in_vain(
+def _unschedulable_required_ads(
     inventory: Inventory, ads: dict[int, SizedAd], bookings: Bookings
 ) -> Iterator[Finding]:
+    """Yield an error for each required ad whose dates keep it out of the plan."""
     for ad in ads.values():
         if ad.required and (obstacle := bookings[ad.id].obstacle):
             message = (
@@ -169,49 +197,57 @@ def _sold_in_vain(
             yield Finding(inventory.list_name, ad.listed.line, "bad_booking", message)
 
 
-def _skipped(
+def _skipped_rows(
     inventory: Inventory,
     ads: dict[int, SizedAd],
     bad_terms: dict[int, Finding],
     options: Options,
     required: set[int],
 ) -> list[Finding]:
-    """The problems of the rows that are left out. Raises unless the user has agreed to that."""
+    """Return the errors of the rows that the run goes on without.
+
+    Raises `InputError` instead, unless the user has set `skip_bad_rows`, a good row remains, and no
+    bad row may be sold.
+    """
     unpriced = [ad for ad in inventory.ads if ad.id not in ads]
     lost = [ad for ad in inventory.ads if ad.id not in ads or ad.id in bad_terms]
-    problems = [*inventory.problems, *bad_terms.values()]
+    errors = [*inventory.problems, *bad_terms.values()]
     # A required ad is sold, so its row is never skipped.
     is_sold = any(ad.required or ad.id in required for ad in lost)
     is_sold |= any(row.may_be_sold for row in inventory.bad_rows)
     skippable = len(lost) < len(inventory.ads) and not is_sold
-    if (unpriced or problems) and not (skippable and options.skip_bad_rows):
+    if (unpriced or errors) and not (skippable and options.skip_bad_rows):
         if not unpriced:
-            raise InputError(problems, skippable)
+            raise InputError(errors, skippable)
         tiers = {tier_key(ad.tier): ad.tier for ad in inventory.ads if ad.tier}
         question = inventory.columns._replace(tiers=tuple(tiers.values()))
         asked = _tier_question(inventory.list_name, unpriced, options)
-        raise InputError([asked, *problems], skippable, question)
-    problems += [_tier_question(inventory.list_name, [ad], options) for ad in unpriced]
-    return sorted(problems, key=lambda problem: problem.line or 0)
+        raise InputError([asked, *errors], skippable, question)
+    errors += [_tier_question(inventory.list_name, [ad], options) for ad in unpriced]
+    return sorted(errors, key=lambda error: error.line or 0)
 
 
 def _tier_question(list_name: str, unpriced: list[ListedAd], options: Options) -> Finding:
+    """Return the error that asks for the prices of these ads' tiers, with a value to fill in."""
     names = [*{tier_key(ad.tier): ad.tier.replace(";", " ") for ad in unpriced}.values()]
     kept = [
         part
         for part in options.tiers.split(";")
         if tier_key(part.rpartition("=")[0]) not in {"", *map(tier_key, names)}
     ]
-    value = ";".join([*kept, *(f"{name}=PRICE" for name in names[:_MOST_TIERS])])
+    asked = names[:_MOST_TIERS_NAMED]
+    value = ";".join([*kept, *(f"{name}=PRICE" for name in asked)])
     message = (
-        f"What does an ad pay in the tier {' or '.join(map(quoted, names[:_MOST_TIERS]))}? Give "
+        f"What does an ad pay in the tier {' or '.join(map(quoted, asked))}? Give "
         f"“tiers” as “{value}”, with your own prices, or enter the price in each row."
     )
     return Finding(list_name, unpriced[0].line, "which_price", message)
 
 
-def _marked_ids(inventory: Inventory, options: Options) -> tuple[set[int], set[int], list[Finding]]:
-    """The numbers of the required and of the excluded ads, and what is wrong with those options."""
+def _required_and_excluded(
+    inventory: Inventory, options: Options
+) -> tuple[set[int], set[int], list[Finding]]:
+    """Return the ids that `require` names, those that `exclude` names, and the errors in both."""
     marked: dict[str, set[int]] = {"require": set(), "exclude": set()}
     if not (options.require or options.exclude):
         return set(), set(), []
@@ -223,36 +259,42 @@ def _marked_ids(inventory: Inventory, options: Options) -> tuple[set[int], set[i
             if number := known.get(id) or known.get(id.lstrip("0")):
                 ids.add(number)
             else:
-                faults.append(
-                    (option, id if id.isdecimal() else quoted(id), "is not in the price list")
-                )
+                shown_id = id if id.isdecimal() else quoted(id)
+                faults.append((option, shown_id, "is not in the price list"))
                 break
     if both := marked["require"] & marked["exclude"]:
         faults.append(("exclude", str(min(both)), "is both required and excluded"))
-    problems = [
+    errors = [
         Finding(option, None, "bad_option", f"Ad {id} {fault}. Remove it from “{option}”.")
         for option, id, fault in faults
     ]
-    return marked["require"], marked["exclude"], problems
+    return marked["require"], marked["exclude"], errors
 
 
-def _at_odds(options: Options) -> Iterator[Finding]:
+def _option_conflicts(options: Options) -> Iterator[Finding]:
+    """Yield an error for each option that another option rules out."""
     if options.animate and options.is_plan:
         message = (
             "Only a single banner can be animated, as each takes seconds to make. Leave out "
             "“animate”, or the number of banners and the first day."
         )
         yield Finding("animate", None, "bad_option", message)
+    if not options.is_wall:
+        return
     message = (
         "This does not apply to a wall, which holds every ad at a size of its own choosing. "
         "Leave it out, or leave out “sizing”."
     )
-    for name, mark in Options.marked(NotOnAWall).items() if options.is_wall else ():
+    for name, mark in Options.marked(NotOnAWall).items():
         if getattr(options, name) not in (Options.model_fields[name].default, mark.but):
             yield Finding(name, None, "bad_option", message)
 
 
 def _banner(inventory: Inventory, options: Options, sizer: Sizer, limits: Limits) -> Banner:
+    """Build the banner from the options, at the background's size if there is a background.
+
+    Raises `InputError` if it is too large, or if its margin, reserved areas or zones do not fit it.
+    """
     width, height = options.banner_size
     if inventory.background:
         width, height = sizer.banner_size(inventory.background, inventory.background_name)

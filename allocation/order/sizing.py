@@ -1,4 +1,4 @@
-"""From a listed ad and the options to its price, the part of its picture to show, and its space."""
+"""Each listed ad's price, the part of its picture to show, and its space on a banner."""
 
 import re
 from decimal import Decimal
@@ -18,11 +18,13 @@ _NO_TIER = Tier(None, None)
 
 
 class SizedAd(NamedTuple):
+    """A listed ad whose price and size are settled."""
+
     listed: ListedAd
     price: Decimal
     required: bool
     box: Box  # the part of its picture that is shown
-    space: Size
+    space: Size  # what it takes up on a banner
     is_fitted: bool  # its space was given, and did not follow from its picture
 
     @property
@@ -31,19 +33,23 @@ class SizedAd(NamedTuple):
 
     @property
     def text(self) -> str:
-        """What its link is read out as."""
+        """The alternative text of the ad's link, which a screen reader reads out."""
         ad = self.listed
         return ad.alt or ad.name or host_of(ad.url) or PurePosixPath(ad.filename).stem
 
     @property
     def shown_size(self) -> tuple[float, float]:
+        """The width and height of the part of the picture that is shown, before any resizing."""
         return self.box[2] - self.box[0], self.box[3] - self.box[1]
 
     def view(self, space: Size) -> View:
+        """Return the shown part of the picture, fitted into `space` with its proportions kept."""
         return View(self.listed.picture, self.box, fitted(self.shown_size, space))
 
 
 class Sizer:
+    """The options that decide prices and sizes, ready to be applied to each listed ad."""
+
     def __init__(self, options: Options, required: set[int]) -> None:
         self.tiers = parse_tiers(options.tiers)
         self._default = parse_size(options.ad_size) if options.ad_size else None
@@ -52,32 +58,52 @@ class Sizer:
         self._density = options.density
 
     def tier_of(self, ad: ListedAd) -> Tier:
+        """Return the ad's tier, or one without price and size if `tiers` does not have it."""
         return self.tiers.get(tier_key(ad.tier), _NO_TIER) if ad.tier else _NO_TIER
 
     def sized(self, ad: ListedAd) -> SizedAd | None:
-        """None if neither the row nor its tier has a price."""
+        """Settle the ad's price and space. Return None if neither its row nor its tier has a price.
+
+        The space is the first that is given of the row's size, the tier's size and `ad_size`.
+        Without any, it is the size of the picture.
+        """
         tier, picture = self.tier_of(ad), ad.picture
-        if (price := tier.price if ad.price is None else ad.price) is None:
+        price = tier.price if ad.price is None else ad.price
+        if price is None:
             return None
         box = picture.content.box if self._trims and picture.content else (0, 0, *picture.size)
         width, height = box[2] - box[0], box[3] - box[1]
-        given = tier.size or self._default
-        if ad.width or ad.height:
-            scale = ad.width / width if ad.width else (ad.height or 0) / height
-            given = ad.width or _pixels(width * scale), ad.height or _pixels(height * scale)
+        given = _size_in_row(ad, width, height) or tier.size or self._default
         if not given and self._density == 2 and is_doubled(ad.filename):
             width, height = width / 2, height / 2
         space = given or (_pixels(width), _pixels(height))
         return SizedAd(ad, price, ad.required or ad.id in self._required, box, space, bool(given))
 
     def banner_size(self, background: Picture, name: str) -> Size:
+        """Return the size that a background sets: its own, or half of an @2x one at density 2."""
         divisor = 2 if self._density == 2 and is_doubled(name) else 1
         return _pixels(background.width / divisor), _pixels(background.height / divisor)
 
 
+def _size_in_row(ad: ListedAd, width: float, height: float) -> Size | None:
+    """Return the size that the ad's row gives, if any.
+
+    If it gives only one side, the other keeps the proportions of `width` and `height`.
+    """
+    if ad.width and ad.height:
+        return ad.width, ad.height
+    if ad.width:
+        return ad.width, _pixels(height * (ad.width / width))
+    if ad.height:
+        return _pixels(width * (ad.height / height)), ad.height
+    return None
+
+
 def is_doubled(filename: str) -> bool:
+    """Whether the file's name marks it as made for double density, as logo@2x.png does."""
     return bool(_DOUBLED.search(filename))
 
 
 def _pixels(length: float) -> int:
-    return min(MAX_LENGTH, int(length + 0.5)) or 1
+    """Round a length to whole pixels, from 1 to `MAX_LENGTH`."""
+    return max(1, min(MAX_LENGTH, int(length + 0.5)))

@@ -1,1 +1,1 @@
-"""A layout in; the banner's pictures, its HTML and its report out."""
+"""The step that turns a finished plan into its pictures, its HTML and its report."""

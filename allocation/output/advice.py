@@ -14,26 +14,30 @@ from allocation.packing.model import MAX_SLOTS
 from allocation.packing.money import total
 from allocation.packing.result import Plan
 
-_BLURRED = 1.5
-_WALLS = (
+_BLURRING_SCALE = 1.5  # a picture that is enlarged this many times looks blurred
+_WALL_REMEDIES = (
     Remedy("Show all, sized by price", {"sizing": "price"}),
     Remedy("Show all, equally large", {"sizing": "equal"}),
 )
-_BACKDROPS = (
+_BACKDROP_REMEDIES = (
     Remedy("Use a white backdrop", {"backdrop": WHITE}),
     Remedy("Use a dark backdrop", {"backdrop": NEAR_BLACK}),
 )
 
 
 def too_large(order: Order, plan: Plan) -> Iterator[Finding]:
+    """Yield a notice if ads were left out as too large, with the options that would let them in."""
     ads = [order.ads[id] for id, reason in plan.unplaced if reason == "too_large"]
     if not ads:
         return
-    banner, remedies = order.banner, [] if order.options.is_plan else list(_WALLS)
+    banner = order.banner
+    remedies = [] if order.options.is_plan else list(_WALL_REMEDIES)
     room = banner.width - 2 * banner.margin, banner.height - 2 * banner.margin
-    if any(_fits_if_trimmed(ad, room) for ad in ads):
-        place = 0 if all(_fits_if_trimmed(ad, room) for ad in ads) else len(remedies)
-        remedies.insert(place, Remedy("Cut off empty borders", {"trim": "1"}))
+    trim = Remedy("Cut off empty borders", {"trim": "1"})
+    if all(_fits_if_trimmed(ad, room) for ad in ads):
+        remedies.insert(0, trim)
+    elif any(_fits_if_trimmed(ad, room) for ad in ads):
+        remedies.append(trim)
     if any(not ad.is_fitted for ad in ads) and room[0] >= 120 and room[1] >= 60:
         remedies.append(Remedy("Fit each into 120×60", {"ad_size": "120x60"}))
     where = "what the reserved areas leave," if banner.reserved else "this banner"
@@ -47,6 +51,7 @@ def too_large(order: Order, plan: Plan) -> Iterator[Finding]:
 
 
 def _fits_if_trimmed(ad: SizedAd, room: tuple[int, int]) -> bool:
+    """Whether cutting off its picture's border would make the ad fit into `room`."""
     if ad.is_fitted or not (content := ad.listed.picture.content) or content.box == ad.box:
         return False
     left, top, right, bottom = content.box
@@ -54,6 +59,7 @@ def _fits_if_trimmed(ad: SizedAd, room: tuple[int, int]) -> bool:
 
 
 def empty_slots(order: Order, plan: Plan) -> Iterator[Finding]:
+    """Yield a notice if some of the plan's slots, but not all, have no ad."""
     empty = [number for number, layout in enumerate(plan.layouts, 1) if not layout.placements]
     if 0 < len(empty) < len(plan.layouts):
         spans = order.bookings.periods.spans if order.bookings.periods else []
@@ -65,7 +71,7 @@ def empty_slots(order: Order, plan: Plan) -> Iterator[Finding]:
 
 
 def not_all_shown(order: Order, plan: Plan) -> Iterator[Finding]:
-    """Say so if `slots=all` could not keep its word."""
+    """Yield a notice if `slots=all` still left out ads for lack of room or for a competitor."""
     left = [order.ads[id] for id, why in plan.unplaced if why in ("outbid", "competitor")]
     if left and order.options.slots == "all":
         count = len(plan.layouts)
@@ -81,6 +87,10 @@ def not_all_shown(order: Order, plan: Plan) -> Iterator[Finding]:
 
 
 def wall_too_small(order: Order, legible_height: int | None) -> Finding:
+    """Return the finding that a wall's logos are too small to read.
+
+    `legible_height` is the height at which they could be read, or None if the banner must be wider.
+    """
     banner = order.banner
     logos = counted(len(order.offered), "logo")
     fault = f"Not all of {logos} can be read on {banner.width}×{banner.height}."
@@ -90,23 +100,26 @@ def wall_too_small(order: Order, legible_height: int | None) -> Finding:
         f"Make it {banner.width}×{legible_height}", {"size": f"{banner.width}x{legible_height}"}
     )
     message = f"{fault} At this width, the banner should be {legible_height} pixels tall."
-    return Finding(
-        "", None, "wall_too_small", message, () if order.inventory.background else (remedy,)
-    )
+    remedies = () if order.inventory.background else (remedy,)  # a background overrules `size`
+    return Finding("", None, "wall_too_small", message, remedies)
 
 
 def vanishing(order: Order, pages_by_id: Mapping[int, list[Page]]) -> Iterator[Finding]:
+    """Yield a notice about logos that cannot be seen on a light page, and one for a dark page."""
     for page in ("light", "dark"):
         if ads := [ad for id, ad in order.ads.items() if page in pages_by_id.get(id, ())]:
             message = (
                 f"On a {page} page, {counted(len(ads), 'logo')} would vanish, wholly or in part: "
                 f"{_names(ads, 15)}. With a backdrop, each that needs it gets a tile."
             )
-            yield Finding("", None, f"vanishes_on_{page}", message, _BACKDROPS)
+            yield Finding("", None, f"vanishes_on_{page}", message, _BACKDROP_REMEDIES)
 
 
 def sharpness(order: Order, plan: Plan, blurred: Sequence[Picture]) -> list[Finding]:
-    """`blurred` are drawings that could not be drawn at their final size."""
+    """Return notices about ads that will look blurred, and about @2x pictures shown at full size.
+
+    `blurred` holds the SVGs that took too long to draw at their final size.
+    """
     spaces = {ad.id: (ad.width, ad.height) for layout in plan.layouts for ad in layout.placements}
     slow, notices = {picture.number for picture in blurred}, []
     for ad in order.offered:
@@ -119,7 +132,7 @@ def sharpness(order: Order, plan: Plan, blurred: Sequence[Picture]) -> list[Find
             finding = "retina", fault, (Remedy("Halve it, and keep it sharp", {"density": "2"}),)
         elif is_resized and ad.id in spaces and not picture.is_drawing:
             view = ad.view(spaces[ad.id])
-            if view.scale >= _BLURRED:
+            if view.scale >= _BLURRING_SCALE:
                 fault = (
                     f"is enlarged {view.scale:.1f} times, and will look blurred. Ask for one at "
                     f"least {view.size[0]} pixels wide, or an SVG."
@@ -135,5 +148,6 @@ def sharpness(order: Order, plan: Plan, blurred: Sequence[Picture]) -> list[Find
 
 
 def _names(ads: Sequence[SizedAd], most: int) -> str:
+    """List the titles of the first `most` ads, and count the rest."""
     names = ", ".join(ad.listed.title for ad in ads[:most])
     return f"{names} and {len(ads) - most:,} more" if len(ads) > most else names

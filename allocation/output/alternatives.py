@@ -9,7 +9,8 @@ from allocation.output.summary import share
 from allocation.packing.model import Ad
 from allocation.packing.result import Plan
 
-_MOST_TURNS = 24  # in banners' worth of ads; with more, an ad is hardly ever seen
+# The area of the ads that were left out, in banners. With more turns, an ad is hardly ever seen.
+_MOST_TURNS = 24
 _MOST_ADS_IN_TURNS = 1000
 
 

@@ -29,7 +29,10 @@ _FOR_THE_RESULT: dict[str, _Writer] = {
 
 
 def writers(first: Publication) -> dict[str, Callable[[], bytes]]:
-    """By file name."""
+    """Return, by file name, a function that writes each file other than the pictures.
+
+    `first` is the result's first banner. A plan also gets numbered files for each of its slots.
+    """
     named = {name: (write, first) for name, write in (_FOR_EACH_BANNER | _FOR_THE_RESULT).items()}
     if first.result.is_plan:
         named["rotating.html"] = rotating, first
@@ -41,16 +44,21 @@ def writers(first: Publication) -> dict[str, Callable[[], bytes]]:
 
 
 def every_file(first: Publication) -> Iterator[tuple[str, bytes]]:
+    """Yield the name and content of each of the result's files, beginning with the pictures."""
     yield from every_picture(first)
     for name, write in writers(first).items():
-        yield first.file_name(name) if name.endswith(".svg") else name, write()
+        # Snippets link to the SVG as to a picture, so it is named like one.
+        file_name = first.file_name(name) if name.endswith(".svg") else name
+        yield file_name, write()
 
 
 def every_picture(first: Publication) -> Iterator[tuple[str, bytes]]:
+    """Yield the name under which the user gets each picture, and its content."""
     return ((first.file_name(name), first.read(name)) for name in first.result.pictures)
 
 
 def _written(name: str, write: _Writer, banner: Publication) -> bytes:
+    """Run a writer and return the file's bytes, with a checksum if a file of that name has one."""
     if isinstance(content := write(banner), str):
         # A snippet cannot declare its encoding, so HTML is written in ASCII.
         encoding = "ascii" if name.endswith(".html") else "utf-8"

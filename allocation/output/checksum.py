@@ -1,6 +1,7 @@
-"""A checksum in each file whose name a user's own could have, so that theirs is never replaced.
+"""Checksums that tell the files we wrote from a user's own, so that theirs are never replaced.
 
-A mark alone would not do: it is pasted into their README along with the snippet.
+Each file whose name a user's own could have carries one. A fixed mark would not do, because users
+paste it into their README along with the snippet.
 """
 
 import re
@@ -13,10 +14,14 @@ _CHECKSUM = re.compile(rb"(?<=Written by Ad Allocator, )[0-9a-f]{8}")
 
 
 def with_checksum(content: bytes) -> bytes:
-    """Git and editors change line endings and final blank lines, so those do not count."""
+    """Return the content with its CRC-32 written into the digits of its `MARK`.
+
+    Git and editors change line endings and final blank lines, so the checksum ignores those.
+    """
     checksum = zlib.crc32(_CHECKSUM.sub(b"", content, 1).replace(b"\r\n", b"\n").rstrip())
     return _CHECKSUM.sub(b"%08x" % checksum, content, 1)
 
 
 def is_untouched(content: bytes) -> bool:
+    """Whether the content carries our checksum and still matches it."""
     return bool(_CHECKSUM.search(content)) and with_checksum(content) == content

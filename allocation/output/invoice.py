@@ -15,15 +15,23 @@ _BOOKING = "times", "slots", "dates", "from", "until"
 
 
 def invoice_csv(result: Result, decimal_comma: bool) -> bytes:
-    """Excel needs the byte-order mark, and splits at semicolons where decimals have a comma."""
+    """Write invoice.csv, which has a row for each ad.
+
+    Excel needs the byte-order mark, and splits at semicolons where decimals have a comma.
+    """
     text = io.StringIO()
     # With every cell quoted, the other delimiter cannot start a cell inside a user's text.
     writer = csv.writer(text, delimiter=";" if decimal_comma else ",", quoting=csv.QUOTE_ALL)
     has_zones, is_plan = bool(result.zones), result.is_plan
-    billing = ("factor",) * has_zones + ("pays",) * (has_zones or is_plan)
-    writer.writerow(_HEADER + billing + _BOOKING * is_plan)
+    billing = []
+    if has_zones:
+        billing.append("factor")
+    if has_zones or is_plan:
+        billing.append("pays")
+    booking = _BOOKING if is_plan else ()
+    writer.writerow([*_HEADER, *billing, *booking])
 
-    cents = f".{billing_places(ad.price for ad in result.ads)}" if billing else ""
+    precision = f".{billing_places(ad.price for ad in result.ads)}" if billing else ""
 
     def amount(money: Decimal, places: str = "") -> str:
         return f"{money:{places}f}".replace(".", "," if decimal_comma else ".")
@@ -37,15 +45,16 @@ def invoice_csv(result: Result, decimal_comma: bool) -> bytes:
         cells = [ad.id, *outcome, *(guarded(getattr(ad, name) or "") for name in _TEXTS)]
         run = result.runs.get(ad.id) if billing else None
         factor, pays = (amount(run.ad.factor), run.pays) if run else ("", Decimal(0))
-        bill = {"factor": factor, "pays": amount(pays, cents)}
+        bill = {"factor": factor, "pays": amount(pays, precision)}
         cells += [bill[name] for name in billing]
         if is_plan:
-            cells += [ad.times, *_when(result, run)]
+            cells += [ad.times, *_schedule_cells(result, run)]
         writer.writerow(cells)
     return text.getvalue().encode("utf-8-sig")
 
 
-def _when(result: Result, run: Run | None) -> tuple[object, ...]:
+def _schedule_cells(result: Result, run: Run | None) -> tuple[object, ...]:
+    """Return an ad's cells under “slots”, “dates”, “from” and “until”."""
     if not run:
         return "", "", "", ""
     numbers, spans = slots_in_words(run.slots, []), result.spans

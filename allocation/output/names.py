@@ -15,28 +15,32 @@ FINGERPRINT = re.compile(r"-ver([0-9a-f]{10})")
 
 
 def numbered(name: str, slot: int | None) -> str:
-    """banner@2x.png becomes banner-3@2x.png."""
+    """Put a slot's number, if given, into a file name: banner@2x.png becomes banner-3@2x.png."""
     return re.sub(r"^\w+", rf"\g<0>-{slot}", name) if slot else name
 
 
 def unnumbered(name: str) -> str:
+    """Take the slot's number out of a file name: banner-3.svg becomes banner.svg."""
     return re.sub(r"-[0-9]+", "", name)
 
 
 def picture_name(slot: int | None, ending: str = STILL) -> str:
+    """Return the name of a slot's picture with this ending. The slot None gives no number."""
     return numbered(f"banner{ending}", slot)
 
 
 def picture_type(name: str) -> str:
+    """Return the media type of a picture, such as image/jpeg, from its name."""
     return f"image/{name.rpartition('.')[2].replace('jpg', 'jpeg')}"
 
 
 def fingerprinted(name: str, fingerprint: str) -> str:
-    """Return the name that only one result's file has: banner@2x.png as banner-ver0a1b…@2x.png."""
+    """Put a result's fingerprint into a name: banner@2x.png becomes banner-ver0a1b…@2x.png."""
     return re.sub(r"^\w+", rf"\g<0>-ver{fingerprint}", name)
 
 
 def fingerprint_of(contents: Iterable[bytes]) -> str:
+    """Return the first ten hex digits of the SHA-256 of the contents, one after another."""
     digest = hashlib.sha256()
     for content in contents:
         digest.update(content)

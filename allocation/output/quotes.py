@@ -4,17 +4,19 @@ from collections.abc import Collection, Sequence
 
 from pydantic import BaseModel, Field
 
-from allocation.order.competitors import Claim, Competitors
+from allocation.order.competitors import CompetitorEntry, Competitors
 from allocation.output.result import Money, PlacedAd, ReportedAd, Result, UnplacedAd
 from allocation.packing.model import Ad, Banner
 from allocation.packing.money import billing_places
 from allocation.packing.result import Placement, QuotedPrice, QuoteRequest
 
-_QUOTED = "outbid", "competitor"
+_QUOTABLE_REASONS = "outbid", "competitor"
 _MOST_NAMED = 3
 
 
 class Place(BaseModel):
+    """An ad's position and size in a quote's layout, in pixels, and what it pays there."""
+
     id: int
     x: int
     y: int
@@ -24,6 +26,8 @@ class Place(BaseModel):
 
 
 class Quote(BaseModel):
+    """A price at which an ad that was left out would have got on the banner, with that layout."""
+
     ad: int = Field(description="The id of the ad.")
     message: str = Field(description="The answer in a sentence.")
     price: Money | None = Field(default=None, description="null if none was found to get it on.")
@@ -34,8 +38,9 @@ class Quote(BaseModel):
 
 
 def can_be_quoted(result: Result, ad: PlacedAd | UnplacedAd) -> bool:
+    """Whether a higher price might get this ad on. Only a single banner has quotes, not a plan."""
     # Among zones, an ad that pays too little where there is room may have been outbid elsewhere.
-    reasons = (*_QUOTED, "below_banner_price") if result.zones else _QUOTED
+    reasons = (*_QUOTABLE_REASONS, "below_banner_price") if result.zones else _QUOTABLE_REASONS
     return isinstance(ad, UnplacedAd) and ad.reason in reasons and not result.is_plan
 
 
@@ -61,12 +66,15 @@ def described(result: Result, request: QuoteRequest, found: QuotedPrice | None) 
     id, places = request.id, request.places
     if not found:
         return Quote(ad=id, message="No price was found at which it gets on and pays its way.")
-    ads, (price, layout) = {ad.id: ad for ad in result.ads}, found
-    was_on, is_on = ({ad.id for ad in each} for each in (result.placements, layout.placements))
+    price, layout = found
+    ads = {ad.id: ad for ad in result.ads}
+    was_on = {ad.id for ad in result.placements}
+    is_on = {ad.id for ad in layout.placements}
     displaced = sorted((ads[other] for other in was_on - is_on), key=lambda ad: (-ad.price, ad.id))
     bills = {other: ads[other].price for other in is_on} | {id: price}
     bills |= {other: bill.amount for other, bill in layout.bills.items()}
-    opening = f"At {'its own price of ' * (price == ads[id].price)}{price:,.{places}f}"
+    amount = f"{price:,.{places}f}"
+    opening = f"At its own price of {amount}" if price == ads[id].price else f"At {amount}"
     instead = f"in place of {_names(displaced)}" if displaced else "with the others moved"
     zoned = f" The zones there make that {bills[id]:,.{places}f}." if bills[id] != price else ""
     return Quote(
@@ -81,15 +89,18 @@ def described(result: Result, request: QuoteRequest, found: QuotedPrice | None) 
 
 
 def _to_pack(ads: Collection[ReportedAd]) -> list[Ad]:
-    claims = (Claim(ad.id, ad.competitors, (ad.name, ad.reference or "")) for ad in ads)
-    groups = Competitors(claims).groups
+    """Return a result's ads in the form that the solver takes, with their competitors grouped."""
+    entries = (CompetitorEntry(ad.id, ad.competitors, (ad.name, ad.reference or "")) for ad in ads)
+    groups = Competitors(entries).groups
     return [
         Ad(ad.id, ad.width, ad.height, ad.price, ad.required, group=groups.get(ad.id)) for ad in ads
     ]
 
 
 def _names(ads: Sequence[ReportedAd]) -> str:
+    """List the ads as in “A, B and C”. A long list ends in a count of the others."""
     names = [ad.name or f"“{ad.alt}”" for ad in ads]
     if len(names) > _MOST_NAMED + 1:
         names[_MOST_NAMED:] = [f"{len(names) - _MOST_NAMED:,} others"]
-    return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
+    *others, last = names
+    return f"{', '.join(others)} and {last}" if others else last

@@ -1,4 +1,4 @@
-"""A plan and its ads as a `Result`."""
+"""The building of a `Result` from a plan and its order."""
 
 import hashlib
 from collections.abc import Iterator, Mapping
@@ -19,12 +19,14 @@ from allocation.packing.result import Plan
 
 _FIGURES = ("revenue", "allocated_value", "waste_pixels", "waste_rate")
 _MOST_PERIODS_NAMED = 3
-_PLAIN = Decimal(1)
+_FACTOR_WITHOUT_ZONES = Decimal(1)
 
 
-class Looks(NamedTuple):
+class VisualFacts(NamedTuple):
+    """What only drawing the banners could find out, for the result to report."""
+
     see_through: bool
-    vanishing: Mapping[int, list[Page]]
+    vanishing: Mapping[int, list[Page]]  # by id: the pages on which the ad cannot be seen
     moves: bool
 
 
@@ -32,16 +34,20 @@ def report(
     order: Order,
     plan: Plan,
     alternatives: Alternatives,
-    looks: Looks,
+    visuals: VisualFacts,
     advice: list[Finding],
     seconds: float,
 ) -> Result:
-    """A field of `Result` that is named like an option repeats that option."""
+    """Build the result of a run, apart from its `pictures` and `fingerprint`.
+
+    A field of `Result` that is named like an option is filled from that option.
+    """
     options, compared = order.options, alternatives.by_algorithm
     reasons: dict[int, Reason] = dict(plan.unplaced)
     reasons |= dict.fromkeys(sorted(order.excluded), "excluded")
-    bound = plan.upper_bound if options.is_plan else (compared.get("best") or plan).upper_bound
-    slots = list(_slots(order, plan, looks))
+    best = compared.get("best")
+    bound = best.upper_bound if best and not options.is_plan else plan.upper_bound
+    slots = list(_slot_fields(order, plan, visuals))
     fields = {
         **options.model_dump(),
         **{name: getattr(order.banner, name) for name in ("width", "height", "reserved", "zones")},
@@ -52,16 +58,16 @@ def report(
         "proven_optimal": plan.revenue >= bound,
         "uploaded_value": total(map(order.price_of, order.ads.values())),
         "seconds": round(seconds, 4),
-        "comparison": {name: other and other.revenue for name, other in compared.items()},
+        "comparison": {name: other.revenue if other else None for name, other in compared.items()},
         "map_name": _map_name(order, plan),
-        "see_through": looks.see_through,
-        "moves": looks.moves,
+        "see_through": visuals.see_through,
+        "moves": visuals.moves,
         "can_be_sharper": order.can_be_sharper,
         "placements": slots[0]["placements"],
         "slots": slots if options.is_plan else [],
         "turns": alternatives.turns,
         "unplaced": [
-            _described(order, order.ads[id], reason=reason, detail=_detail(order, plan, id, reason))
+            _ad_fields(order, order.ads[id], reason=reason, detail=_detail(order, plan, id, reason))
             for id, reason in reasons.items()
         ],
         "notices": advice + order.notices,
@@ -77,34 +83,36 @@ def fingerprint(result: Result, pictures: Mapping[str, bytes]) -> str:
 
 
 def _map_name(order: Order, plan: Plan) -> str:
-    """Banners that differ can share a page, and the same banner is always written the same."""
+    """Return a name for the imagemap that is a hash of the options, placements and links.
+
+    Banners that differ can then share a page, and the same banner is always written the same.
+    """
     ads = ((at, order.ads[at.id].listed) for each in plan.layouts for at in each.placements)
     links = [(*at, ad.url, ad.name, ad.alt, ad.filename) for at, ad in ads]
     facts = order.options.model_dump_json(), links
     return f"links-{hashlib.sha256(repr(facts).encode()).hexdigest()[:12]}"
 
 
-def _slots(order: Order, plan: Plan, looks: Looks) -> Iterator[dict[str, Any]]:
-    due: dict[int, list[Decimal]] = {}
+def _slot_fields(order: Order, plan: Plan, visuals: VisualFacts) -> Iterator[dict[str, Any]]:
+    """Yield the fields of each `Slot`. A booking's bill is split evenly over its appearances."""
+    unbilled: dict[int, list[Decimal]] = {}  # by id: the instalments of its later appearances
 
-    def billed(ad: SizedAd) -> dict[str, Decimal]:
-        factor, amount = plan.bills.get(ad.id) or (_PLAIN, order.price_of(ad))
-        if ad.id not in due:
-            due[ad.id] = instalments(amount, order.bookings[ad.id].times)
-        return {"pays": due[ad.id].pop(), "factor": factor}
+    def bill_appearance(ad: SizedAd) -> dict[str, Decimal]:
+        factor, amount = plan.bills.get(ad.id) or (_FACTOR_WITHOUT_ZONES, order.price_of(ad))
+        if ad.id not in unbilled:
+            unbilled[ad.id] = instalments(amount, order.bookings[ad.id].times)
+        return {"pays": unbilled[ad.id].pop(), "factor": factor}
 
     for index, layout in enumerate(plan.layouts):
-        placements = [
-            _described(
-                order,
-                ad,
-                **space._asdict(),
-                vanishes_on=looks.vanishing.get(ad.id, ()),
-                **billed(ad),
+        placements = []
+        for placement in layout.placements:
+            ad = order.ads[placement.id]
+            pages = visuals.vanishing.get(ad.id, ())
+            placements.append(
+                _ad_fields(
+                    order, ad, **placement._asdict(), vanishes_on=pages, **bill_appearance(ad)
+                )
             )
-            for space in layout.placements
-            for ad in [order.ads[space.id]]
-        ]
         dates = order.bookings.periods.spans[index]._asdict() if order.bookings.periods else {}
         yield {
             "number": index + 1,
@@ -115,6 +123,7 @@ def _slots(order: Order, plan: Plan, looks: Looks) -> Iterator[dict[str, Any]]:
 
 
 def _detail(order: Order, plan: Plan, id: int, reason: Reason) -> str:
+    """Return what can be added to the reason why an ad was left out, or an empty string."""
     if reason == "outside_plan":
         return order.bookings[id].obstacle or "It needs more banners than the other ads do"
     if reason == "below_banner_price":
@@ -122,15 +131,19 @@ def _detail(order: Order, plan: Plan, id: int, reason: Reason) -> str:
     if not order.options.is_plan or not (obstruction := plan.obstructions.get(id)):
         return ""
     spans = order.bookings.periods.spans if order.bookings.periods else []
-    causes = {"Too full": obstruction.full, "Held by a competitor": obstruction.with_competitor}
+    causes = {
+        "Too full": obstruction.full if reason == "outbid" else (),
+        "Held by a competitor": obstruction.with_competitor,
+    }
     return ". ".join(
         f"{cause}: {slots_in_words(slots, spans, _MOST_PERIODS_NAMED)}"
         for cause, slots in causes.items()
-        if slots and (reason == "outbid" or slots is obstruction.with_competitor)
+        if slots
     )
 
 
-def _described(order: Order, ad: SizedAd, **outcome: Any) -> dict[str, Any]:
+def _ad_fields(order: Order, ad: SizedAd, **outcome: Any) -> dict[str, Any]:
+    """Return the fields of a `ReportedAd`, with `outcome` added to them or replacing them."""
     terms = {
         "price": ad.price,
         "required": ad.required,

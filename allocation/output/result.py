@@ -1,4 +1,4 @@
-"""result.json. Stored results are read back through these classes, so new fields need defaults."""
+"""The classes of result.json. Stored results are read back with them: new fields need defaults."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -18,7 +18,7 @@ Reason = Literal[
     "too_large", "below_banner_price", "outbid", "excluded", "competitor", "outside_plan"
 ]
 
-_ITS_PRICE = Decimal(0)
+_SAME_AS_PRICE = Decimal(0)  # a sentinel, told by its identity: `pays` was not given
 REASONS: dict[Reason, str] = {
     "too_large": "Too large for the banner",
     "below_banner_price": "Pays less than the banner’s own pixels",
@@ -29,9 +29,10 @@ REASONS: dict[Reason, str] = {
 }
 
 
+# The ads are dataclasses, as 50,000 pydantic models would take three times the memory.
 @dataclass(slots=True, kw_only=True)
 class ReportedAd:
-    """A plain class, as 50,000 models would take three times the memory."""
+    """What a result says about every ad, whether it was placed or not."""
 
     id: int
     filename: str
@@ -50,28 +51,35 @@ class ReportedAd:
 
 @dataclass(slots=True, kw_only=True)
 class PlacedAd(ReportedAd):
+    """An ad on one banner: its position in pixels from the top left, and what it pays there."""
+
     x: int
     y: int
     vanishes_on: tuple[Literal["light", "dark"], ...] = ()
-    pays: Money = _ITS_PRICE  # for this appearance
+    pays: Money = _SAME_AS_PRICE  # for this appearance
     factor: Money = Decimal(1)  # the mean of the zones under it, over all its appearances
 
     def __post_init__(self) -> None:
-        if self.pays is _ITS_PRICE:
+        if self.pays is _SAME_AS_PRICE:
             self.pays = self.price
 
 
 @dataclass(slots=True, kw_only=True)
 class UnplacedAd(ReportedAd):
+    """An ad that is on no banner, with the reason why it was left out."""
+
     reason: Reason
     detail: str = ""  # such as the period that is full
 
     @property
     def explanation(self) -> str:
+        """The reason in words for the user, followed by its detail."""
         return ". ".join(filter(None, (REASONS[self.reason], self.detail)))
 
 
 class Slot(BaseModel):
+    """One banner of a plan, with the ads on it. Slots are numbered from 1."""
+
     model_config = ConfigDict(serialize_by_alias=True, validate_by_name=True)
 
     number: int
@@ -91,14 +99,16 @@ class Turns(BaseModel):
 
 
 class Run(NamedTuple):
-    """An ad's appearances."""
+    """An ad's booking as it was placed: the slots that it appears in, and what it pays."""
 
-    ad: PlacedAd  # the first
+    ad: PlacedAd  # its first appearance
     slots: list[int]
-    pays: Decimal
+    pays: Decimal  # for all of them
 
 
 class Result(BaseModel):
+    """The outcome of an allocation: where the ads went, what they earn, and which were left out."""
+
     format: int = Field(default=1, description="The version of this format.")
     width: int
     height: int
@@ -139,15 +149,18 @@ class Result(BaseModel):
 
     @model_validator(mode="after")
     def _one_banner_is_one_slot(self) -> Self:
+        """Fill in the only slot of a single banner, which is stored without `slots`."""
         if not self.slots:
             self.slots = [Slot(number=1, waste_rate=self.waste_rate, placements=self.placements)]
         return self
 
     def stored(self) -> bytes:
+        """Return the JSON to store. A single banner's omits `slots`, which would repeat its ads."""
         return self.model_dump_json(exclude=None if self.is_plan else {"slots"}).encode()
 
     @cached_property
     def runs(self) -> dict[int, Run]:
+        """Each placed ad's appearances, by its id."""
         runs: dict[int, Run] = {}
         for slot in self.slots:
             for ad in slot.placements:
@@ -159,11 +172,12 @@ class Result(BaseModel):
 
     @property
     def booked(self) -> list[PlacedAd]:
-        """Each ad's first appearance."""
+        """Each placed ad once, as its first appearance."""
         return [run.ad for run in self.runs.values()] if self.is_plan else self.placements
 
     @property
     def ads(self) -> list[PlacedAd | UnplacedAd]:
+        """Every ad once: the placed ones, and then those that were left out."""
         return [*self.booked, *self.unplaced]
 
     @cached_property
@@ -173,16 +187,20 @@ class Result(BaseModel):
 
     @property
     def is_plan(self) -> bool:
+        """Whether this is a plan: several banners, a calendar, or the answer to `slots=all`."""
         return len(self.slots) > 1 or bool(self.spans) or self.options.get("slots") == "all"
 
     @property
     def pixels(self) -> int:
+        """The area of all its banners together."""
         return self.width * self.height * len(self.slots)
 
     @property
     def is_wall(self) -> bool:
+        """Whether this is a wall, which shows every ad at a size that we chose."""
         return self.sizing != "listed"
 
     @property
     def too_large(self) -> list[UnplacedAd]:
+        """The ads that were left out because they do not fit the banner."""
         return [ad for ad in self.unplaced if ad.reason == "too_large"]

@@ -11,32 +11,43 @@ from allocation.packing.money import total
 
 
 def money(amount: Decimal) -> str:
+    """Write an amount without decimals if it is whole, and else as `cents` does."""
     return f"{amount:,.0f}" if amount == amount.to_integral_value() else cents(amount)
 
 
 def cents(amount: Decimal) -> str:
-    """With two decimals, so that a column lines up, or with three digits if it is below 1."""
-    return f"{amount:,.2f}" if amount >= 1 else f"{amount:.{max(2, 2 - amount.adjusted())}f}"
+    """Write an amount with two decimals, so that a column lines up.
+
+    An amount below 1 gets three significant digits instead.
+    """
+    if amount >= 1:
+        return f"{amount:,.2f}"
+    places = max(2, 2 - amount.adjusted())
+    return f"{amount:.{places}f}"
 
 
 def counted(count: int, noun: str) -> str:
+    """Write a count with its noun, as in “1 ad” or “1,200 ads”."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def share(times: Collection[int], slots: int) -> str:
-    """Of the views, for ads that are each in so many of the slots, as in “20–40 %”."""
+    """Write the range of the ads' shares of the page views, as in “20–40 %”.
+
+    `times` says, for each ad, in how many of the `slots` it appears.
+    """
     return "–".join(f"{100 * n / slots:.3g}" for n in sorted({min(times), max(times)})) + " %"
 
 
 def share_of_views(result: Result) -> str:
-    """Empty unless banners take turns."""
+    """Write the share of the page views that each ad gets, or nothing unless banners take turns."""
     if result.spans or len(result.slots) == 1 or not result.runs:
         return ""
     return share([len(run.slots) for run in result.runs.values()], len(result.slots))
 
 
 def extent(result: Result) -> str:
-    """What the slots of a plan are."""
+    """Describe a plan's slots, as in “2 weeks, 4–17 Jan 2027” or “3 banners that take turns”."""
     if spans := result.spans:
         periods = counted(len(spans), str(result.options["period"]))
         return f"{periods}, {span_in_words(Span(spans[0].first, spans[-1].last))}"
@@ -44,6 +55,10 @@ def extent(result: Result) -> str:
 
 
 def verdict(result: Result) -> str:
+    """Say how the revenue compares with the paper's method and with the upper bound.
+
+    A wall is only described, as it holds every ad.
+    """
     if result.is_wall:
         sizes = "sized by price" if result.sizing == "price" else "all equally large"
         return f"A wall of {counted(len(result.placements), 'logo')}, {sizes}."
@@ -64,6 +79,7 @@ def verdict(result: Result) -> str:
 
 
 def value(result: Result) -> str:
+    """Write the placed ads' value against that of all uploaded ads, as in “900 of 1,200”."""
     uploaded = money(result.uploaded_value)
     if not result.zones:
         return f"{money(result.allocated_value)} of {uploaded}"
@@ -73,11 +89,14 @@ def value(result: Result) -> str:
 
 
 def describe(result: Result) -> str:
-    lost = counted(len(result.too_large), "ad"), money(total(ad.price for ad in result.too_large))
+    """Return the result's main figures as lines for a terminal."""
+    too_large = ""
+    if ads := result.too_large:
+        worth = money(total(ad.price for ad in ads))
+        too_large = f"{counted(len(ads), 'ad')}, worth {worth}, did not fit the banner"
+    views = share_of_views(result)
     figures = {
-        "Too large": "{}, worth {}, did not fit the banner".format(*lost)
-        if result.too_large
-        else "",
+        "Too large": too_large,
         "Banner": f"{result.width}×{result.height}, {result.algorithm}, {result.seconds:.3f} s",
         "Slots": extent(result) if result.is_plan else "",
         "Ads placed": f"{len(result.booked):,} of {len(result.ads):,}",
@@ -85,7 +104,7 @@ def describe(result: Result) -> str:
         "Waste rate": f"{result.waste_rate:.2%} "
         f"({result.waste_pixels:,} of {result.pixels:,} pixels)",
         "Revenue": f"{money(result.revenue)}. {verdict(result)}",
-        "Views": (views := share_of_views(result)) and f"Each ad gets {views} of them",
+        "Views": f"Each ad gets {views} of them" if views else "",
     }
     if result.is_wall:
         del figures["Waste rate"]

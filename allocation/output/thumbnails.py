@@ -14,18 +14,22 @@ SHEET_WIDTH, SHEET_HEIGHT = WIDTH * _COLUMNS, HEIGHT * _ROWS
 
 
 class Cell(NamedTuple):
+    """Where a thumbnail is: the file name of its sheet, and its cell's top-left corner there."""
+
     sheet: str
     x: int
     y: int
 
 
 def cell(number: int) -> Cell:
-    sheet, slot = divmod(number, PER_FILE)
-    row, column = divmod(slot, _COLUMNS)
+    """Return the cell of the picture with this number, counted from 0."""
+    sheet, position = divmod(number, PER_FILE)
+    row, column = divmod(position, _COLUMNS)
     return Cell(f"thumbnails-{sheet}.png", column * WIDTH, row * HEIGHT)
 
 
 def sheet(miniatures: list[Image.Image]) -> bytes:
+    """Return one sheet as a PNG, with each miniature centred in its cell."""
     image = Image.new("RGBA", (SHEET_WIDTH, SHEET_HEIGHT))
     for number, miniature in enumerate(miniatures):
         _, x, y = cell(number)

@@ -23,43 +23,56 @@ _IAB = {
     (300, 50): 50,
     (120, 60): 50,
 }
-_COMMON_CAP = 150
+_COMMON_CAP = 150  # kB, for the sizes that the IAB does not list
 _LARGEST_CAPPED = 300 * 1050  # a larger picture is no display ad
-_FOR_THE_PICTURE = 0.94  # of the limit; a creative's HTML needs the rest
+_PICTURE_SHARE = 0.94  # of the limit; a creative's HTML needs the rest
 _QUALITIES = 95, 90, 85, 78, 70, 60
 _EDGE_COLOURS = 32  # of a palette's 256, for pixels that are partly transparent
-_LEAST_DECIBELS = 30  # of peak signal to noise; below it, small lettering blurs
+_LEAST_PSNR = 30  # peak signal-to-noise ratio in dB; below it, small lettering blurs
 
 
 class Limit(NamedTuple):
+    """The most that a banner's file should weigh."""
+
     bytes: int
-    is_iab: bool
+    is_iab: bool  # the IAB sets it for this size; otherwise it is the common cap
 
 
 def limit_for(size: tuple[int, int]) -> Limit | None:
+    """Return the weight limit for a banner of this size, or None if it is too large to have one."""
     if size in _IAB:
         return Limit(1000 * _IAB[size], True)
     return Limit(1000 * _COMMON_CAP, False) if math.prod(size) <= _LARGEST_CAPPED else None
 
 
 def lighter(banner: Image.Image, png_bytes: int) -> tuple[str, bytes] | None:
-    """The format and content of the truest picture that fits, if one is needed and looks right."""
-    if not (limit := limit_for(banner.size)) or png_bytes <= _FOR_THE_PICTURE * limit.bytes:
+    """Return the format and content of the most faithful lossy picture within the weight limit.
+
+    The result is None if the PNG, of `png_bytes`, is light enough, or if no picture that fits looks
+    right.
+    """
+    if not (limit := limit_for(banner.size)):
+        return None
+    most_bytes = _PICTURE_SHARE * limit.bytes
+    if png_bytes <= most_bytes:
         return None
     # Some mail clients and ad servers take no WebP, so it is the last resort.
     for formats in (("JPEG", "PNG"), ("WEBP",)):
         fitting = []
         for format in formats:
-            tries = _tries(banner, format)
-            if content := next((t for t in tries if len(t) <= _FOR_THE_PICTURE * limit.bytes), b""):
-                fitting.append((_decibels(banner, content), format, content))
-        if fitting and max(fitting)[0] >= _LEAST_DECIBELS:
-            return max(fitting)[1:]
+            for content in _encodings(banner, format):
+                if len(content) <= most_bytes:
+                    fitting.append((_psnr(banner, content), format, content))
+                    break
+        if fitting:
+            psnr, format, content = max(fitting)
+            if psnr >= _LEAST_PSNR:
+                return format, content
     return None
 
 
-def _tries(banner: Image.Image, format: str) -> Iterator[bytes]:
-    """Ever lighter."""
+def _encodings(banner: Image.Image, format: str) -> Iterator[bytes]:
+    """Yield the banner in this format at ever lower quality. JPEG is tried only if it is opaque."""
     flat = banner.convert("RGB") if is_opaque(banner) else banner.copy()
     if format == "PNG":
         yield encode(_quantized(banner), format, optimize=True)
@@ -91,7 +104,7 @@ def _quantized(banner: Image.Image) -> Image.Image:
     return indexed
 
 
-def _decibels(banner: Image.Image, content: bytes) -> float:
+def _psnr(banner: Image.Image, content: bytes) -> float:
     """Return the peak signal-to-noise ratio. Clear pixels would flatter it, and do not count."""
     one, other = (
         np.asarray(each.convert("RGBA").convert("RGBa"), np.float32)

@@ -9,16 +9,18 @@ from allocation.output.destinations.publication import PICTURE_TEXT, Publication
 
 
 def creative(banner: Publication) -> bytes:
-    picture = banner.sharpest_that_fits(_weight)
+    """Write html5.zip, with the sharpest picture that keeps it within the weight limit."""
+    picture = banner.sharpest_that_fits(_zip_weight)
     return _zipped(banner, picture, banner.read(picture))
 
 
 def creative_weight(banner: Publication) -> int:
-    return _weight(banner, banner.sharpest_that_fits(_weight))
+    """Return the size of html5.zip in bytes."""
+    return _zip_weight(banner, banner.sharpest_that_fits(_zip_weight))
 
 
-def _weight(banner: Publication, picture: str) -> int:
-    """Without reading the picture, which the ZIP stores as it is."""
+def _zip_weight(banner: Publication, picture: str) -> int:
+    """Return the ZIP's size with this picture, which need not be read as it is stored unchanged."""
     return len(_zipped(banner, picture, b"")) + banner.result.pictures[picture]
 
 

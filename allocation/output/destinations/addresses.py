@@ -30,6 +30,7 @@ class Addresses:
 
     @property
     def _path(self) -> str:
+        """The given address without its query and fragment."""
         return _PATH_ENDS.split(self.image_url)[0]
 
     @property
@@ -78,6 +79,7 @@ class Addresses:
 
     @property
     def _stem(self) -> str:
+        """The path without its extension, and without “-light” where that may be ours."""
         stem = posixpath.splitext(self._path)[0]
         return stem.removesuffix(names.LIGHT) if self.may_name_light else stem
 

@@ -23,6 +23,8 @@ def clipping_warning(html: bytes) -> str:
 
 
 def email(banner: Publication) -> str:
+    """Write email.html: the banner as an imagemap in a table, and the sponsors' names below it."""
+
     def credit(link: Link) -> str:
         text = escape(link.name)
         return f"<a {link_attributes(banner, link)}>{text}</a>" if link.url else text

@@ -18,16 +18,21 @@ PICTURE_TEXT = "Our sponsors"
 
 
 class Link(NamedTuple):
+    """A placed ad with the address that a click on it opens."""
+
     ad: PlacedAd
     url: str  # with its campaign parameters; empty if the ad has none
 
     @property
     def name(self) -> str:
+        """The ad's name, or else its alternative text, on one line."""
         return " ".join((self.ad.name or self.ad.alt).split())
 
 
 @dataclass(frozen=True)
 class Publication:
+    """One slot of a result, with the publishing options and a way to read its pictures."""
+
     result: Result
     options: Publishing
     read: Callable[[str], bytes]  # a picture, by its name
@@ -36,52 +41,69 @@ class Publication:
 
     @cached_property
     def links(self) -> list[Link]:
-        ads = self.result.slots[(self.slot or 1) - 1].placements
-        return [self.link(ad) for ad in ads if ad.url]
+        """The links of this banner's ads. An ad without a URL has none."""
+        return [self.link(ad) for ad in self._placements if ad.url]
+
+    @property
+    def _placements(self) -> list[PlacedAd]:
+        number = self.slot or 1
+        return self.result.slots[number - 1].placements
 
     @property
     def credits(self) -> list[Link]:
-        """Each sponsor once, the dearest first, even one without a link."""
-        ads = sorted(self.result.slots[(self.slot or 1) - 1].placements, key=lambda ad: -ad.pays)
+        """The sponsors to name below the banner: each once, the dearest first, linked or not."""
+        ads = sorted(self._placements, key=lambda ad: -ad.pays)
         return list({(link.name, link.url): link for link in map(self.link, ads)}.values())
 
     def link(self, ad: PlacedAd) -> Link:
-        return Link(ad, _tagged(ad.url, self._tags) if self._tags else ad.url)
+        """Return the ad's link, with the campaign parameters that the options give."""
+        return Link(
+            ad, _with_parameters(ad.url, self._utm_parameters) if self._utm_parameters else ad.url
+        )
 
     @cached_property
-    def _tags(self) -> dict[str, str]:
+    def _utm_parameters(self) -> dict[str, str]:
         return self.options.model_dump(
             include={"utm_source", "utm_campaign"}, exclude_defaults=True
         )
 
     @property
     def map_name(self) -> str:
+        """The name of this banner's imagemap, which differs from slot to slot."""
         return f"{self.result.map_name}-{self.slot}" if self.slot else self.result.map_name
 
     def picture(self, *endings: str) -> str | None:
-        """The name of the first of these that the banner has."""
+        """Return the name of this banner's picture with the first of these endings that it has."""
         wanted = (names.picture_name(self.slot, ending) for ending in endings)
         return next((name for name in wanted if name in self.result.pictures), None)
 
     @property
     def still(self) -> str:
+        """The name of the banner's PNG at standard density."""
         return names.picture_name(self.slot)
 
     @property
     def light(self) -> str | None:
+        """The name of the lossy picture, if one was made because the PNG is too heavy."""
         return self.picture(*(names.LIGHT + ending for ending in names.LIGHT_FORMATS.values()))
 
     @property
     def shown(self) -> str:
-        """The picture that a page or a mail loads."""
-        return (self.options.lighter and self.light) or self.still
+        """The name of the picture that a page or a mail loads."""
+        light = self.light if self.options.lighter else None
+        return light or self.still
 
     @property
     def limit(self) -> Limit | None:
+        """The weight limit for a banner of this size, if there is one."""
         return limit_for((self.result.width, self.result.height))
 
     def extra(self, ending: str) -> str | None:
-        """The sharper picture or an animation, unless `lighter` leaves it out."""
+        """Return the name of the double-density picture or the animation with this ending.
+
+        The result is None if the banner has no such picture, or if `lighter` leaves it out as too
+        heavy.
+        """
         name = self.picture(ending)
         if not (name and self.options.lighter and self.limit):
             return name
@@ -104,6 +126,7 @@ class Publication:
 
     @cached_property
     def addresses(self) -> Addresses:
+        """The addresses of the pictures, as they follow from the option `image_url`."""
         url, result = self.options.image_url, self.result
         if url == names.picture_name(None):  # the default: beside the page, as it was downloaded
             url = self.file_name(url)
@@ -123,8 +146,11 @@ class Publication:
         return replace(self, options=options)
 
 
-def _tagged(url: str, tags: dict[str, str]) -> str:
-    """What the link holds is kept byte for byte: a click tracker may be signed."""
+def _with_parameters(url: str, parameters: dict[str, str]) -> str:
+    """Add to a web address those of the query parameters that it does not have yet.
+
+    What it already holds is kept byte for byte, because a click tracker may be signed.
+    """
     if not is_web_address(url):
         return url
     address, mark, fragment = url.partition("#")
@@ -132,6 +158,8 @@ def _tagged(url: str, tags: dict[str, str]) -> str:
     if is_web_address(query):  # a tracker's landing page, whose path they would become part of
         return url
     own = {name.lower() for name in parse_qs(query, keep_blank_values=True)}
-    added = urlencode({name: tags[name] for name in tags if name not in own}, quote_via=quote)
+    added = urlencode(
+        {name: parameters[name] for name in parameters if name not in own}, quote_via=quote
+    )
     joint = "&" if query and not query.endswith("&") else ""
     return f"{path}?{query}{joint}{added}{mark}{fragment}" if added else url

@@ -3,6 +3,7 @@
 import json
 import re
 from dataclasses import replace
+from datetime import date
 
 from allocation.output import names
 from allocation.output.destinations.publication import PICTURE_TEXT, Publication
@@ -14,7 +15,7 @@ from allocation.output.destinations.website import (
     responsive,
 )
 
-_NUMBER = "\0"
+_SLOT_PLACEHOLDER = "\0"  # stands for the slot's number in an address, which the script fills in
 _UNSAFE = re.compile("[<>&]|(?<=-)-")
 # Editors mangle line breaks, “&” and “<” in a script, so it has none. Nor has it “>” or “--”, which
 # would end the comment around it. It runs while the page is parsed and gives the picture its size,
@@ -40,20 +41,29 @@ _SCRIPT = """(function(p){
 
 
 def rotating(banner: Publication) -> str:
+    """Write rotating.html: a script that holds all slots of a plan and shows one of them.
+
+    A calendar shows today's slot, and nothing outside its dates. Banners that take turns are picked
+    at random, and without JavaScript the first is shown.
+    """
     result = banner.result
     links = [banner.link(ad) for ad in result.booked if ad.url]
     indexes = {link.ad.id: index for index, link in enumerate(links)}
     each_slot = [replace(banner, slot=slot.number) for slot in result.slots]
     still, doubled = (
-        banner.address(f"banner-{_NUMBER}{end}") for end in (names.STILL, names.DOUBLED)
+        banner.address(f"banner-{_SLOT_PLACEHOLDER}{end}") for end in (names.STILL, names.DOUBLED)
     )
     plan: dict[str, object] = {
         "width": result.width,
         "height": result.height,
         "alt": PICTURE_TEXT,
-        "src": still.split(_NUMBER),
-        "srcset": f"{in_srcset(doubled)} 2x".split(_NUMBER) if result.density == 2 else [],
-        "light": {one.slot: one.address(one.shown) for one in each_slot if _is_lightened(one)},
+        "src": still.split(_SLOT_PLACEHOLDER),
+        "srcset": f"{in_srcset(doubled)} 2x".split(_SLOT_PLACEHOLDER)
+        if result.density == 2
+        else [],
+        "light": {
+            one.slot: one.address(one.shown) for one in each_slot if _is_changed_by_lighter(one)
+        },
         "target": "_blank" if banner.options.new_tab else "",
         "box": box_style(result),
         "style": IMAGE_STYLE,
@@ -66,12 +76,10 @@ def rotating(banner: Publication) -> str:
             for slot in result.slots
         ],
     }
-    if result.spans:  # each slot's first day, and a number just past the last day of all
-        days = [
-            int(f"{day:%Y%m%d}")
-            for day in (*(span.first for span in result.spans), result.spans[-1].last)
-        ]
-        plan["days"] = [*days[:-1], days[-1] + 1]
+    if result.spans:
+        first_days = [_day_number(span.first) for span in result.spans]
+        past_the_end = _day_number(result.spans[-1].last) + 1
+        plan["days"] = [*first_days, past_the_end]
     data = _UNSAFE.sub(_escaped, json.dumps(plan, separators=(",", ":")))
     code = "".join(map(str.strip, _SCRIPT.splitlines()))
     # WordPress strips the script tags of an Author's post. What stays is then an HTML comment.
@@ -82,10 +90,17 @@ def rotating(banner: Publication) -> str:
     return f"{script}<noscript>{first}</noscript>\n"
 
 
+def _day_number(day: date) -> int:
+    """Return a day as the script compares it: 4 January 2027 is 20270104."""
+    return int(f"{day:%Y%m%d}")
+
+
 def _escaped(found: re.Match[str]) -> str:
+    """Return the matched character as a JSON escape."""
     return f"\\u{ord(found[0]):04x}"
 
 
-def _is_lightened(banner: Publication) -> bool:
+def _is_changed_by_lighter(banner: Publication) -> bool:
+    """Whether `lighter` replaces this slot's PNG, or leaves out its double-density picture."""
     doubled = names.DOUBLED
     return banner.shown != banner.still or banner.extra(doubled) != banner.picture(doubled)

@@ -12,12 +12,8 @@ FOCUS_STYLE = "outline:revert;outline-offset:-2px"
 
 
 def imagemap(banner: Publication) -> str:
-    areas = (
-        f'  <area shape="rect" coords="{ad.x},{ad.y},{ad.x + ad.width},{ad.y + ad.height}" '
-        f'alt="{escape(ad.alt)}" {link_attributes(banner, link, title=ad.name)}>'
-        for link in banner.links
-        for ad in [link.ad]
-    )
+    """Write imagemap.html: the picture at a fixed size, and a map with an area for each link."""
+    areas = (_area(banner, link) for link in banner.links)
     # Scaling the picture would leave the areas behind. Themes do that with max-width, and Android's
     # mail apps by overwriting max-width, which min-width overrules.
     style = f"max-width:none;min-width:{banner.result.width}px;border:0"
@@ -25,23 +21,36 @@ def imagemap(banner: Publication) -> str:
     return "\n".join([image, f'<map name="{banner.map_name}">', *areas, "</map>", ""])
 
 
-def responsive(banner: Publication) -> str:
-    """Links placed in percent of a box, which must stay exactly as tall as the picture.
+def _area(banner: Publication, link: Link) -> str:
+    ad = link.ad
+    return (
+        f'  <area shape="rect" coords="{ad.x},{ad.y},{ad.x + ad.width},{ad.y + ad.height}" '
+        f'alt="{escape(ad.alt)}" {link_attributes(banner, link, title=ad.name)}>'
+    )
 
+
+def responsive(banner: Publication) -> str:
+    """Write responsive.html: a picture that shrinks with the page, and links that follow it.
+
+    The links are placed in percent of a box, which must stay exactly as tall as the picture.
     Editors turn line breaks into <br> and drop `display`. So this is one line, lines in the box
     have no height, and the picture leaves no gap below it even when it is inline.
     """
     result = banner.result
     links = (
         f"<a {link_attributes(banner, link, title=link.name)} "
-        f'aria-label="{escape(link.ad.alt)}" style="{_place(link.ad, result)};{FOCUS_STYLE}"></a>'
+        f'aria-label="{escape(link.ad.alt)}" '
+        f'style="{_position_style(link.ad, result)};{FOCUS_STYLE}"></a>'
         for link in banner.links
     )
     return "".join([f'<div style="{box_style(result)}">', _picture(banner), *links, "</div>\n"])
 
 
 def _picture(banner: Publication) -> str:
-    """An editor that strips <picture> and <source> leaves the still."""
+    """Write the <img> with its sharper form, inside a <picture> if there is an animation.
+
+    An editor that strips <picture> and <source> still leaves the <img>.
+    """
     sharper, *animations = (
         banner.extra(ending) if banner.addresses.has_siblings else None
         for ending in (names.DOUBLED, names.ANIMATED, names.ANIMATED_DOUBLED)
@@ -62,10 +71,12 @@ def _picture(banner: Publication) -> str:
 
 
 def box_style(result: Result) -> str:
+    """Return the CSS of the box that holds a responsive banner's picture and links."""
     return f"position:relative;max-width:{result.width}px;line-height:0"
 
 
 def demo_page(banner: Publication) -> str:
+    """Write demo.html: a page that shows both snippets, with the pictures in its own folder."""
     offline = banner.beside_the_page()
     return f"""<!DOCTYPE html>
 <html lang="en">
@@ -88,10 +99,12 @@ def demo_page(banner: Publication) -> str:
 
 
 def in_srcset(address: str) -> str:
-    return address.replace(" ", "%20")  # or the address would end there
+    """Return an address as `srcset` needs it: with its spaces escaped, as a space would end it."""
+    return address.replace(" ", "%20")
 
 
 def link_attributes(banner: Publication, link: Link, title: str = "") -> str:
+    """Write the attributes of a sponsored link, for an <a> or an <area>."""
     target = ' target="_blank"' if banner.options.new_tab else ""
     tooltip = f' title="{escape(title)}"' if title else ""
     return f'href="{escape(link.url)}"{tooltip} rel="sponsored noopener"{target}'
@@ -104,7 +117,8 @@ def _image(banner: Publication, attributes: str) -> str:
     )
 
 
-def _place(ad: PlacedAd, result: Result) -> str:
+def _position_style(ad: PlacedAd, result: Result) -> str:
+    """Return the CSS that lays a link over its ad, in percent of the banner."""
     return (
         "position:absolute;"
         f"left:{_percent(ad.x, result.width)};top:{_percent(ad.y, result.height)};"
