@@ -5,7 +5,6 @@ the next round, with wider beams, as in successive halving. Between rounds, bran
 some work to lower the bound, if the problem is small enough for that to succeed.
 """
 
-import random
 import time
 from functools import cached_property, partial
 from typing import NamedTuple
@@ -40,7 +39,7 @@ class _Portfolio:
         self._incumbent, self._runner, self._budget = incumbent, runner, runner.budget
         self._beams = OrientedBeams(guided, guided.problem.free_area)
         self._opening = params.BEAMS_FOR_ZONES if guided.zones else params.BEAMS
-        self._rng = random.Random(runner.settings.seed)
+        self._rng = runner.rng
 
     @property
     def _is_finished(self) -> bool:
@@ -81,7 +80,7 @@ class _Portfolio:
     def _next_beams(self, trials: list[_Trial]) -> list[BeamParams]:
         """Return the best beams, then mutations of the two best and of one from the opening."""
         ranked = [trial.beam for trial in sorted(trials, key=lambda trial: -trial.value)]
-        parents = [*ranked[:2], self._opening[int(self._rng.random() * len(self._opening))]]
+        parents = [*ranked[:2], self._opening[self._rng.integers(len(self._opening))]]
         mutations = (self._mutated(parents[n % len(parents)]) for n in range(params.MUTATED_BEAMS))
         return [*ranked[: params.KEPT_BEAMS], *mutations]
 

@@ -1,6 +1,5 @@
 """Rounds of ever longer annealing chains, each round from the best solution so far."""
 
-import random
 import time
 from functools import partial
 
@@ -26,16 +25,13 @@ def anneal(incumbent: Incumbent, runner: Runner) -> None:
     problem, budget = incumbent.problem, runner.budget
     if not (incumbent.solution.size or (problem.times == 1).any()):
         return
-    chains, rng = (
-        _Chains(problem, incumbent.solution, runner.stop),
-        random.Random(runner.settings.seed),
-    )
+    chains, rng = _Chains(problem, incumbent.solution, runner.stop), runner.rng
     best, placed, work = chains.start, incumbent.solution.size, float(params.FIRST_CHAIN_WORK)
     while work >= params.FIRST_CHAIN_WORK and not (incumbent.is_settled or runner.must_stop):
         temperature = params.TEMPERATURE * min(1, work / (placed + 1) / params.WORK_TO_COOL)
         tasks = [
-            partial(chains.run, best, int(work), temperature * _spread(rng), rng.getrandbits(63))
-            for _ in range(params.CHAINS)
+            partial(chains.run, best, int(work), temperature * _spread(rng), seed)
+            for seed in rng.integers(2**63, size=params.CHAINS).tolist()
         ]
         started = time.monotonic()
         for state in list(runner.run(tasks))[::-1]:
@@ -49,7 +45,7 @@ def anneal(incumbent: Incumbent, runner: Runner) -> None:
     incumbent.offer(chains.solution(chains.run(best, params.DESCENT_WORK, 0, 1)), wins_ties=True)
 
 
-def _spread(rng: random.Random) -> float:
+def _spread(rng: np.random.Generator) -> float:
     """Draw a factor for one chain's temperature."""
     above, below = (1 + (params.TEMPERATURE_SPREAD - 1) * rng.random() for _ in range(2))
     return above / below
