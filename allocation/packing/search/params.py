@@ -112,7 +112,6 @@ class RepairParams(NamedTuple):
 SLOT_WORK = 400_000  # the Python around one slot's beam
 SUBGRADIENT_WORK, SUBGRADIENT_ITERATIONS = 120_000, 25  # at most, before each slot
 SUBGRADIENT_STEP = 0.0024  # for each iteration, of a typical multiplier: few must not overshoot
-RESOLD = 0.3  # of the room that a dropped booking leaves in the other slots
 ALWAYS_OFFERED, OFFERED_BANNERS = 120, 8  # a slot's beam sees so many ads, or this much area
 
 

@@ -52,9 +52,7 @@ class Repairer:
     def repair(self, kept: Solution, slots: Ints, values: Floats, how: RepairParams) -> Repair:
         """Fill these slots in the order given. `kept` is what the other slots hold."""
         problem = self.guided.problem
-        counts = problem.counts(kept)
-        values = values - params.RESOLD * self.multipliers.pixel_price * problem.areas * counts
-        wanted, open_slots = problem.times - counts, np.sort(slots)
+        wanted, open_slots = problem.times - problem.counts(kept), np.sort(slots)
         prices, parts, beam_work, other_work = self.multipliers.prices[open_slots], [], 0, 0
         for slot in slots.tolist():
             if self.stop[0]:
