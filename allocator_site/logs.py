@@ -7,7 +7,7 @@ import re
 _TOKEN = re.compile(r"(?:(?<![\w%-])|(?<=%2F))(?=[a-z\d_-]{0,31}[A-Z])[\w-]{32}(?![\w-])", re.ASCII)
 
 
-class Discreet(logging.Filter):
+class RedactingFilter(logging.Filter):
     """A filter that redacts tokens from messages and tracebacks, and drops records of /health."""
 
     def filter(self, record: logging.LogRecord) -> bool:

@@ -150,7 +150,7 @@ CELERY_WORKER_MAX_MEMORY_PER_CHILD = 600 * 1024  # kB; gives back what a huge jo
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "filters": {"discreet": {"()": "allocator_site.logs.Discreet"}},
+    "filters": {"discreet": {"()": "allocator_site.logs.RedactingFilter"}},
     "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
     "handlers": {
         "console": {

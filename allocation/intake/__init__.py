@@ -4,7 +4,7 @@ from allocation.intake.findings import Finding, InputError, Question, Remedy
 from allocation.intake.inventory import Inventory, ListedAd, open_loader, read_upload
 from allocation.intake.limits import Limits
 from allocation.intake.lists.answers import Answers
-from allocation.intake.pictures.examining import Known
+from allocation.intake.pictures.examining import KnownPictures
 from allocation.intake.pictures.facts import Picture
 from allocation.intake.pictures.loader import PictureLoader, View
 from allocation.intake.pictures.picture_cache import PictureCache
@@ -15,7 +15,7 @@ __all__ = [
     "Finding",
     "InputError",
     "Inventory",
-    "Known",
+    "KnownPictures",
     "Limits",
     "ListedAd",
     "NamedFile",

@@ -27,7 +27,7 @@ from allocation.intake.lists.price_list import Entry, PriceList, read_price_list
 from allocation.intake.lists.records import Records, read_records
 from allocation.intake.lists.table import read_table
 from allocation.intake.lists.writing import TYPED_LIST
-from allocation.intake.pictures.examining import Examiner, Known
+from allocation.intake.pictures.examining import Examiner, KnownPictures
 from allocation.intake.pictures.facts import Picture
 from allocation.intake.pictures.loader import PictureLoader
 from allocation.intake.pictures.picture_cache import PictureCache
@@ -86,7 +86,7 @@ def read_upload(
     limits: Limits,
     cache_folder: Path,
     answers: Answers,
-    known: Known | None = None,
+    known: KnownPictures | None = None,
 ) -> Inventory:
     """Check an upload's list and pictures, and return its ads and its bad rows.
 

@@ -14,7 +14,7 @@ from django.conf import settings
 from pydantic import TypeAdapter
 
 from allocation import intake
-from allocation.intake import Answers, Inventory, Known, PictureCache
+from allocation.intake import Answers, Inventory, KnownPictures, PictureCache
 from allocation.jobs import storage
 from allocation.models import StoredUpload
 
@@ -61,10 +61,12 @@ def picture_cache_of(upload: StoredUpload, name: str) -> PictureCache:
     return PictureCache(lambda file: storage.open_file(f"{upload.folder}/{name}/{file}"))
 
 
-def known_pictures(upload: StoredUpload) -> Known:
+def known_pictures(upload: StoredUpload) -> KnownPictures:
     """Return the pictures of the upload's latest check, so that a new one need not decode them."""
     pictures = inventory_of(upload, upload.checked).pictures
-    return Known({each.path: each for each in pictures}, picture_cache_of(upload, upload.checked))
+    return KnownPictures(
+        {each.path: each for each in pictures}, picture_cache_of(upload, upload.checked)
+    )
 
 
 def _name_prefix(answers: Answers) -> str:

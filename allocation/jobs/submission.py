@@ -17,7 +17,7 @@ from allocation.intake import (
     Upload,
     read_upload,
 )
-from allocation.intake.gathering import list_inside
+from allocation.intake.loose_files import list_inside
 from allocation.jobs import checks, queue
 from allocation.jobs.files import discard_if_unused, open_upload, store_upload
 from allocation.jobs.waking import wake_worker

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from allocation.intake.lists.cells import guarded
 from allocation.options.periods import slots_in_words
-from allocation.output.result import PlacedAd, Result, Run
+from allocation.output.result import PlacedAd, PlacedBooking, Result
 from allocation.packing.money import billing_places
 
 _TEXTS = "filename", "url", "alt", "name", "reference", "tier"
@@ -28,8 +28,7 @@ def invoice_csv(result: Result, decimal_comma: bool) -> bytes:
         billing.append("factor")
     if has_zones or is_plan:
         billing.append("pays")
-    booking = _BOOKING if is_plan else ()
-    writer.writerow([*_HEADER, *billing, *booking])
+    writer.writerow([*_HEADER, *billing, *(_BOOKING if is_plan else ())])
 
     precision = f".{billing_places(ad.price for ad in result.ads)}" if billing else ""
 
@@ -43,22 +42,22 @@ def invoice_csv(result: Result, decimal_comma: bool) -> bytes:
         else:
             outcome = ["not placed", amount(ad.price), ad.width, ad.height, "", "", ad.explanation]
         cells = [ad.id, *outcome, *(guarded(getattr(ad, name) or "") for name in _TEXTS)]
-        run = result.runs.get(ad.id) if billing else None
-        factor, pays = (amount(run.ad.factor), run.pays) if run else ("", Decimal(0))
+        booking = result.bookings.get(ad.id) if billing else None
+        factor, pays = (amount(booking.ad.factor), booking.pays) if booking else ("", Decimal(0))
         bill = {"factor": factor, "pays": amount(pays, precision)}
         cells += [bill[name] for name in billing]
         if is_plan:
-            cells += [ad.times, *_schedule_cells(result, run)]
+            cells += [ad.times, *_schedule_cells(result, booking)]
         writer.writerow(cells)
     return text.getvalue().encode("utf-8-sig")
 
 
-def _schedule_cells(result: Result, run: Run | None) -> tuple[object, ...]:
+def _schedule_cells(result: Result, booking: PlacedBooking | None) -> tuple[object, ...]:
     """Return an ad's cells under “slots”, “dates”, “from” and “until”."""
-    if not run:
+    if not booking:
         return "", "", "", ""
-    numbers, spans = slots_in_words(run.slots, []), result.spans
+    numbers, spans = slots_in_words(booking.slots, []), result.spans
     if not spans:
         return numbers, "", "", ""
-    ends = spans[run.slots[0] - 1].first, spans[run.slots[-1] - 1].last
-    return numbers, slots_in_words(run.slots, spans), *ends
+    ends = spans[booking.slots[0] - 1].first, spans[booking.slots[-1] - 1].last
+    return numbers, slots_in_words(booking.slots, spans), *ends

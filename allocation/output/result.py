@@ -98,7 +98,7 @@ class Turns(BaseModel):
     revenue: Money
 
 
-class Run(NamedTuple):
+class PlacedBooking(NamedTuple):
     """An ad's booking as it was placed: the slots that it appears in, and what it pays."""
 
     ad: PlacedAd  # its first appearance
@@ -159,21 +159,21 @@ class Result(BaseModel):
         return self.model_dump_json(exclude=None if self.is_plan else {"slots"}).encode()
 
     @cached_property
-    def runs(self) -> dict[int, Run]:
+    def bookings(self) -> dict[int, PlacedBooking]:
         """Each placed ad's appearances, by its id."""
-        runs: dict[int, Run] = {}
+        appearances: dict[int, dict[int, PlacedAd]] = {}  # by id and slot
         for slot in self.slots:
             for ad in slot.placements:
-                if run := runs.get(ad.id):
-                    runs[ad.id] = Run(run.ad, [*run.slots, slot.number], total([run.pays, ad.pays]))
-                else:
-                    runs[ad.id] = Run(ad, [slot.number], ad.pays)
-        return runs
+                appearances.setdefault(ad.id, {})[slot.number] = ad
+        return {
+            id: PlacedBooking(each[min(each)], list(each), total(ad.pays for ad in each.values()))
+            for id, each in appearances.items()
+        }
 
     @property
     def booked(self) -> list[PlacedAd]:
         """Each placed ad once, as its first appearance."""
-        return [run.ad for run in self.runs.values()] if self.is_plan else self.placements
+        return [each.ad for each in self.bookings.values()] if self.is_plan else self.placements
 
     @property
     def ads(self) -> list[PlacedAd | UnplacedAd]:

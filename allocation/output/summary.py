@@ -41,9 +41,9 @@ def share(times: Collection[int], slots: int) -> str:
 
 def share_of_views(result: Result) -> str:
     """Write the share of the page views that each ad gets, or nothing unless banners take turns."""
-    if result.spans or len(result.slots) == 1 or not result.runs:
+    if result.spans or len(result.slots) == 1 or not result.bookings:
         return ""
-    return share([len(run.slots) for run in result.runs.values()], len(result.slots))
+    return share([len(booking.slots) for booking in result.bookings.values()], len(result.slots))
 
 
 def extent(result: Result) -> str:

@@ -9,8 +9,8 @@ from django.utils.formats import get_format_modules
 from django.utils.translation.trans_real import parse_accept_lang_header
 
 from allocation.intake import Finding, InputError, Inventory, NamedFile
-from allocation.intake.gathering import blank_list, headings
 from allocation.intake.lists.writing import TYPED_LIST
+from allocation.intake.loose_files import blank_list, headings
 from allocation.jobs import submission
 from allocation.models import Job, StoredUpload
 from allocation.options import Options

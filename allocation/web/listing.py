@@ -15,7 +15,7 @@ from allocation.options.notation import mark_of
 from allocation.options.periods import runs_of, slots_in_words
 from allocation.output import thumbnails
 from allocation.output.names import DOUBLED, STILL, WEBP, fingerprint_of, picture_name
-from allocation.output.result import REASONS, PlacedAd, Result, Run, UnplacedAd
+from allocation.output.result import REASONS, PlacedAd, PlacedBooking, Result, UnplacedAd
 
 _MOST_PERIODS_NAMED = 2
 _LEAST_BYTES_TO_CACHE = 200_000  # bytes of result.json, or about a thousand ads
@@ -26,7 +26,7 @@ class Row(NamedTuple):
 
     ad: PlacedAd | UnplacedAd
     number: int  # of its thumbnail
-    run: Run | None = None  # its booking, in a plan
+    booking: PlacedBooking | None = None  # only in a plan
     when: str = ""  # that booking's slots in words
     appearances_priced: int = 1  # how many appearances its price pays for
 
@@ -43,8 +43,8 @@ class Row(NamedTuple):
     @property
     def billed(self) -> Decimal | None:
         """Return what the ad pays for all its appearances, or None if it was not placed."""
-        if self.run:
-            return self.run.pays
+        if self.booking:
+            return self.booking.pays
         return self.ad.pays if isinstance(self.ad, PlacedAd) else None
 
     @property
@@ -60,8 +60,8 @@ class Row(NamedTuple):
     @property
     def position(self) -> tuple[str, int, int]:
         """Return a sort key: placed ads by their slots or place, then the rest by reason."""
-        if self.run:
-            return "", self.run.slots[0], self.run.slots[-1]
+        if self.booking:
+            return "", self.booking.slots[0], self.booking.slots[-1]
         if isinstance(self.ad, PlacedAd):
             return "", self.ad.x, self.ad.y
         return self.reason, 0, 0
@@ -69,9 +69,9 @@ class Row(NamedTuple):
     @property
     def stretches(self) -> list[tuple[int, int]]:
         """Return the start, from 0, and the length of each unbroken series of the ad's slots."""
-        if not self.run:
+        if not self.booking:
             return []
-        return [(first - 1, last - first + 1) for first, last in runs_of(self.run.slots)]
+        return [(first - 1, last - first + 1) for first, last in runs_of(self.booking.slots)]
 
     @property
     def text(self) -> str:
@@ -102,14 +102,14 @@ class Listing:
         """Return a row for each of `Result.ads`, in that order."""
         ads = self.result.ads
         rows = map(Row, ads, self._numbers or range(len(ads)))
-        return list(map(self._with_run, rows) if self.result.is_plan else rows)
+        return list(map(self._with_booking, rows) if self.result.is_plan else rows)
 
-    def _with_run(self, row: Row) -> Row:
+    def _with_booking(self, row: Row) -> Row:
         """Return the row with the ad's booking filled in."""
-        result, run = self.result, self.result.runs.get(row.ad.id)
-        when = slots_in_words(run.slots, result.spans, _MOST_PERIODS_NAMED) if run else ""
+        result, booking = self.result, self.result.bookings.get(row.ad.id)
+        when = slots_in_words(booking.slots, result.spans, _MOST_PERIODS_NAMED) if booking else ""
         priced = row.ad.times if result.options["price_per"] == "booking" else 1
-        return Row(row.ad, row.number, run, when, priced)
+        return Row(row.ad, row.number, booking, when, priced)
 
     @cached_property
     def _texts(self) -> list[str]:

@@ -8,8 +8,8 @@ from django.http import HttpRequest, UnreadablePostError
 from gunicorn.http.errors import ParseException
 
 from allocation.intake import NamedFile, Upload
-from allocation.intake.gathering import archive_of
 from allocation.intake.limits import MEGABYTE
+from allocation.intake.loose_files import archive_of
 
 _DRAIN_SECONDS = 2
 _SLASH = "\N{DIVISION SLASH}"  # Django cuts folders off a name, so the page sends this for “/”

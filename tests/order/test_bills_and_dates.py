@@ -30,7 +30,7 @@ def asked(*rows, **options):
 
 
 def days_of(result):
-    ends = {id: (run.slots[0], run.slots[-1]) for id, run in result.runs.items()}
+    ends = {id: (run.slots[0], run.slots[-1]) for id, run in result.bookings.items()}
     return {
         id: (result.spans[a - 1].first, result.spans[b - 1].last) for id, (a, b) in ends.items()
     }

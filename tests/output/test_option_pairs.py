@@ -83,5 +83,5 @@ def test_an_option_works_with_each_other_or_says_why_not(first):
         assert Image.open(io.BytesIO(files["banner.png"])).size == (result.width, result.height)
         assert result.booked, pair
         assert sorted(ad.id for ad in result.ads) == [1, 2, 3], pair
-        assert total(run.pays for run in result.runs.values()) == result.allocated_value, pair
+        assert total(run.pays for run in result.bookings.values()) == result.allocated_value, pair
         assert result.revenue <= result.upper_bound, pair

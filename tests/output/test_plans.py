@@ -25,7 +25,7 @@ def plan(*rows, **options):
 
 
 def slots_by_ad(result):
-    return {id: run.slots for id, run in result.runs.items()}
+    return {id: run.slots for id, run in result.bookings.items()}
 
 
 def invoice(result):

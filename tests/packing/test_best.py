@@ -164,6 +164,13 @@ def test_very_many_ads_get_a_good_layout_with_no_time_to_search(slots):
     assert plan.revenue >= plan.upper_bound * Decimal("0.95")
 
 
+def test_a_few_ads_stand_in_the_middle_of_the_banner():
+    ads = [Ad(id, 40, 20, 10) for id in range(3)]
+    placed = allocate(ads, Banner(400, 100)).placements
+    assert all(abs(ad.y - 40) <= 1 for ad in placed)
+    assert abs(min(ad.x for ad in placed) - (400 - 40 - max(ad.x for ad in placed))) <= 2
+
+
 def test_cents_beside_trillions_prove_nothing_falsely():
     ads = [Ad(1, 10, 10, "999999999999.99"), Ad(2, 10, 10, "0.01"), Ad(3, 10, 9, "0.04")]
     assert allocate(ads, Banner(20, 10)).upper_bound >= ads[0].price + ads[2].price

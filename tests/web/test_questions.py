@@ -43,8 +43,8 @@ def test_unused_dates_are_asked_about_once(client, post):
     assert 'value="until=Runs out" selected' in page
     asked = {"guessed": re.search('name="guessed" value="(.*?)"', page)[1], **WEEKS}
     columns = ["filename=filename", "price=price"]
-    assert answer(client, column=[*columns, "until=Runs out"], **asked).runs[1].slots == [1, 2]
-    assert len(answer(client, column=[*columns, ""], **asked).runs[1].slots) == 1
+    assert answer(client, column=[*columns, "until=Runs out"], **asked).bookings[1].slots == [1, 2]
+    assert len(answer(client, column=[*columns, ""], **asked).bookings[1].slots) == 1
 
 
 def test_editing_a_list_does_not_lose_that_its_prices_are_weekly(client, finish):
@@ -78,4 +78,4 @@ def test_editing_a_list_does_not_lose_its_unused_dates(client, finish):
     finish(prices=b"filename;price;from;Expiry\na.png;5;2027-01-04;2027-01-10")
     page = answer(client, shown="all", **{"cell-2-price": "6"}, **WEEKS)
     [until] = re.findall('value="(until=[^"]*)" selected', page)
-    assert answer(client, columns=until, **WEEKS).runs[1].slots == [1]
+    assert answer(client, columns=until, **WEEKS).bookings[1].slots == [1]

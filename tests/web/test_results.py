@@ -13,7 +13,7 @@ from allocation.models import Job, StoredUpload
 from allocation.output.result import Result
 from allocation.web.ad_table import table_context
 from allocation.web.listing import listing_of
-from allocator_site.logs import Discreet
+from allocator_site.logs import RedactingFilter
 
 
 def test_the_bundle_holds_everything_and_not_the_secret_link(client, finish):
@@ -83,7 +83,7 @@ def test_tokens_stay_out_of_the_log_and_its_tracebacks(client, finish, monkeypat
         raise LookupError(f"{job.upload.folder}/prices ?prefix=uploads%2F{job.upload.token}%2F")
 
     monkeypatch.setattr(storage, "read", fail)
-    caplog.handler.addFilter(Discreet())
+    caplog.handler.addFilter(RedactingFilter())
     client.raise_request_exception = False
     assert client.get(job.get_absolute_url()).status_code == 500
     assert "/results/…" in caplog.text

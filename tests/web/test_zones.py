@@ -56,7 +56,7 @@ def test_the_result_the_table_and_the_invoice_show_price_factor_and_bill(client,
 def test_a_bookings_instalments_add_up_to_its_one_bill(client, allocate):
     job = allocate(zones="0,0,10,10,2.33", slots=3, times=3, price_per="slot", exclude="1,3")
     result = read_result(job)
-    assert result.revenue == result.runs[2].pays == Decimal("155.84")
+    assert result.revenue == result.bookings[2].pays == Decimal("155.84")
     assert invoice(client, job)["2"]["pays"] == "155.84"
 
 

@@ -29,7 +29,7 @@ _DECODED_UNSHRUNK = MEGAPIXEL  # so that one that may be shown unscaled is trimm
 _DECODED_BEFORE_COUNTING = 32 * MEGAPIXEL
 
 
-class Known(NamedTuple):
+class KnownPictures(NamedTuple):
     """The pictures, by path, that an earlier check of the same archive found good."""
 
     pictures: Mapping[str | None, Picture]
@@ -50,7 +50,7 @@ _Outcome = tuple[Member, _Examined | UnusableError]
 class Examiner:
     """Checks pictures in parallel, and writes their picture cache to a folder. Close it after."""
 
-    def __init__(self, limits: Limits, folder: Path, known: Known | None = None) -> None:
+    def __init__(self, limits: Limits, folder: Path, known: KnownPictures | None = None) -> None:
         self._limits, self._known = limits, known
         self._cache = PictureCacheWriter(folder)
         self._svg = svg.SvgRenderer()

@@ -13,7 +13,7 @@ from tqdm import tqdm
 
 from allocation.intake import Finding, InputError, NamedFile, Upload
 from allocation.intake.findings import summarise
-from allocation.intake.gathering import list_inside
+from allocation.intake.loose_files import list_inside
 from allocation.management.base import ProductCommand
 from allocation.management.out_folder import check_inputs_are_safe, write_files
 from allocation.options import Options

@@ -8,7 +8,7 @@ from django.core.management import CommandParser
 
 from allocation.management.base import ProductCommand
 from allocator_site import launcher, web_server
-from allocator_site.logs import Discreet
+from allocator_site.logs import RedactingFilter
 
 
 class Command(ProductCommand):
@@ -23,5 +23,5 @@ class Command(ProductCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         self.need_broker()
         descriptor = options["fd"] or launcher.listen(options["host"], options["port"]).detach()
-        logging.getLogger("gunicorn.error").addFilter(Discreet())
+        logging.getLogger("gunicorn.error").addFilter(RedactingFilter())
         web_server.Server(descriptor).run()

@@ -29,6 +29,7 @@ class Box(NamedTuple):
 
 
 def box_records(boxes: Sequence[Box]) -> Records:
+    """Convert boxes to the array that a kernel takes."""
     return np.array([tuple(box) for box in boxes], BOX)
 
 

@@ -29,6 +29,7 @@ _SMALLEST_SCALE = 2
 _CONTRASTS = (3.0, 2.3, 1.8, 1.5)
 _LEAST_STEP = 1.04  # between the sizes of two prices, so that rounding cannot turn them round
 _MOST_BREAKS = 4
+_MOST_TIERS = 12  # with more prices than this, they are no tiers that want rows of their own
 # Penalties for a less orderly look, each as a share of the scale.
 _SHARED_ROW_COST, _SPLIT_PRICE_COST, _REORDERING_COST, _PARTED_ROWS_COST = 0.06, 0.08, 0.04, 0.25
 _FULLNESS_WEIGHT = 0.25
@@ -179,11 +180,12 @@ def _groupings(sizes: Floats) -> Iterator[tuple[tuple[int, ...], float]]:
     drops = sizes[:-1] / sizes[1:]
     changes = np.flatnonzero(drops > 1).tolist()
     steepest = sorted(sorted(changes, key=lambda place: -drops[place])[:_MOST_BREAKS])
+    has_tiers = len(changes) < _MOST_TIERS
     for count in range(len(steepest) + 1):
+        cost = _SHARED_ROW_COST * (len(steepest) - count) if has_tiers else 0
         for breaks in combinations(steepest, count):
-            cost = _SHARED_ROW_COST * (len(steepest) - count) * (len(changes) < 12)
             yield (0, *(place + 1 for place in breaks)), cost
-    if _MOST_BREAKS < len(changes) < 12:
+    if has_tiers and len(changes) > _MOST_BREAKS:
         yield (0, *(place + 1 for place in changes)), -_SHARED_ROW_COST
 
 

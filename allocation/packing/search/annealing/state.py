@@ -109,6 +109,7 @@ def may_run_in(model: Model, state: State, appearance: int, slot: int) -> bool:
 
 @helper
 def obstacle_in(model: Model, slot: int, index: int) -> Box:
+    """Return an obstacle's box in this slot."""
     box, shift = as_box(model.obstacles[index]), slot * model.stride
     return Box(box.left + shift, box.top, box.right + shift, box.bottom)
 

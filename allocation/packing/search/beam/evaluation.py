@@ -30,6 +30,7 @@ class Evaluation(NamedTuple):
 
 
 def make_evaluation(classes: SizeClasses, weights: BeamParams) -> Evaluation:
+    """Work out the tables for one beam's weights."""
     problem, surplus = classes.problem, classes.surplus
     span = (
         weights.wide * problem.widths / problem.width

@@ -41,6 +41,7 @@ class SizeClasses(NamedTuple):
 
 
 def make_size_classes(guided: Guided, free_area: int) -> SizeClasses:
+    """Find the marginal ad, drop the ads far below it, and group the others by size."""
     problem = guided.problem
     areas, required = problem.areas, np.arange(len(problem)) < problem.required_count
     rates = np.maximum(problem.values, 0.5) / areas
