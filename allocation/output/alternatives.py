@@ -28,7 +28,9 @@ def could_take_turns(order: Order, ads: Sequence[Ad], plan: Plan) -> bool:
         return False
     if not options.is_plan and order.lists_times:
         return False  # the rows' times would then count, and they have not been read
-    waiting = [ad for ad in ads if reasons.get(ad.id) in ("outbid", "competitor")]
+    # Among zones, an ad that pays too little where there is room may pay on another banner.
+    curable = {"outbid", "competitor", *(["below_banner_price"] if order.banner.zones else [])}
+    waiting = [ad for ad in ads if reasons.get(ad.id) in curable]
     area = sum(ad.width * ad.height * ad.times for ad in waiting)
     return 0 < area <= _MOST_TURNS * order.banner.area
 

@@ -18,7 +18,7 @@ from allocation.packing.runtime.arrays import Bools
 from allocation.packing.search import params
 from allocation.packing.search.annealing.chains import anneal
 from allocation.packing.search.incumbent import Incumbent
-from allocation.packing.search.lns.fewest_slots import minimise_slots
+from allocation.packing.search.lns.fewest_slots import in_slots_used, minimise_slots
 from allocation.packing.search.lns.revenue import maximise_revenue
 from allocation.packing.search.portfolio import beam_portfolio
 from allocation.packing.search.runner import Runner
@@ -39,32 +39,31 @@ def best(problem: Problem, runner: Runner, start: Solution | None = None) -> Inc
     else:
         share = params.FEWEST_SLOTS_SHARE
         incumbent.offer(start)
-    if problem.zoned:
+    if problem.zone_objective:
         needs_time_to_finish = problem.slots > 1 and runner.settings.time_limit
         runner.begin_phase(incumbent, share, params.ANNEALING_END if needs_time_to_finish else 1)
         anneal(incumbent, runner)
     return incumbent
 
 
-def fewest_slots(problem: Problem, runner: Runner, is_followed: bool) -> Solution:
-    """Return a solution with every ad in as few slots as were found, or else with as many ads.
+def fewest_slots(problem: Problem, runner: Runner, leaves_time_to_anneal: bool) -> Solution:
+    """Return a solution with every ad in as few slots as were found.
 
-    `is_followed` leaves a part of the budget for annealing.
+    If no heuristic places every ad, it returns the orthogonal heuristic's incomplete solution.
     """
     starts = [place_every_ad(problem, pack) for pack in (orthogonal, left_justified)]
     complete = [start for start in starts if problem.is_booked(start).all()]
     if not (complete and len(problem)):
         return starts[0]
     start = min(complete, key=lambda each: each.slots_used)
-    incumbent = Incumbent(problem.within(start.slots_used), problem.trivial_bound)
-    incumbent.offer(start)
-    runner.begin_phase(incumbent, end=params.FEWEST_SLOTS_SHARE if is_followed else 1)
+    end = params.FEWEST_SLOTS_SHARE if leaves_time_to_anneal else 1
+    runner.begin_phase(in_slots_used(problem, start), end=end)
     return minimise_slots(start, problem, runner)
 
 
 def _packing_share(problem: Problem) -> float:
     """Return the budget's share for beams, which pack closely, before annealing gets the rest."""
-    if not problem.zoned:
+    if not problem.zone_objective:
         return 1
     load = (problem.areas * problem.times).sum()
     is_crowded = load > params.CROWDED * problem.slots * problem.free_area
@@ -79,7 +78,7 @@ def _pack(incumbent: Incumbent, relaxations: Relaxations, runner: Runner) -> Non
     if problem.slots > 1:
         maximise_revenue(incumbent, relaxations, runner)
         return
-    is_more_than_required = problem.required_count < len(problem) or problem.zoned
+    is_more_than_required = problem.required_count < len(problem) or problem.zone_objective
     if incumbent.value < problem.required_value and is_more_than_required:
         _pack_required_first(incumbent, runner)
     beam_portfolio(incumbent, relaxations.guided, runner)
@@ -97,7 +96,7 @@ def _construct(incumbent: Incumbent, guided: Guided, runner: Runner) -> None:
         gets_insertion = problem.slots > 1 and not runner.must_stop
         incumbent.offer(insert(solution).solution if gets_insertion else solution)
     # Cheap ads may block a booking that pays only in a dear zone.
-    if problem.zoned and len(problem) < problem.times.sum() <= params.FEW_APPEARANCES:
+    if problem.zone_objective and len(problem) < problem.times.sum() <= params.FEW_APPEARANCES:
         incumbent.offer(insert(Solution.of()).solution)
 
 
@@ -127,7 +126,7 @@ def _pack_required_first(incumbent: Incumbent, runner: Runner) -> None:
 
 
 def required_ads_cannot_fit(problem: Problem, settings: SearchSettings) -> bool:
-    """Whether bounds, or on one banner a brief exact search, prove that."""
+    """Whether bounds, or on one banner a brief exact search, prove that they cannot."""
     required = problem.subset(np.arange(problem.required_count))
     if is_overbooked(required):
         return True

@@ -31,6 +31,7 @@ from allocation.packing.search.runner import Runner
 from allocation.packing.settings import SearchSettings
 from allocation.packing.sorting import DEFAULT_SORT
 
+_QUOTED_ROW = 0
 _MOST_WAITING = 1000  # other ads that may come in with it
 _MOST_POSITIONS = 200  # of each kind, at which it is forced in
 _ANNEALING_SHARE, _NEW_SEARCH_SHARE = 0.2, 0.45  # of the time
@@ -39,7 +40,7 @@ _ANNEALING_SHARE, _NEW_SEARCH_SHARE = 0.2, 0.45  # of the time
 def quote(
     request: QuoteRequest, seconds: float = 1.0, cores: int | None = None
 ) -> QuotedPrice | None:
-    """Search for a low price. There is none if, for one, required ads fill the banner."""
+    """Search for a low price. Return None if no layout with the ad is found."""
     warm_up()
     search = _PriceSearch(request, cores or available_cores())
     search.offer(search.forced_in())
@@ -69,6 +70,7 @@ class _PriceSearch:
         self._backing = Solution.of()
 
     def _ads(self, price: Decimal) -> list[Ad]:
+        # Bills are rounded to the prices' decimals, which adding this zero sets.
         with_all_places = price + Decimal(0).scaleb(-self._places)
         return [replace(self.ad, price=with_all_places, required=True), *self._others]
 
@@ -81,9 +83,10 @@ class _PriceSearch:
         if table.required[solution.ads].sum() < table.required.sum():
             return
         # The ad pays for its own pixels at least, even where moving the others earns more.
-        lost = max(0, self._gain(self._before) - self._gain(solution.where(solution.ads > 0)))
-        factor_sum = int(table.billing.factor_sums(solution)[0])
-        price = table.billing.least_price(0, factor_sum, lost, self._places)
+        others = solution.where(solution.ads != _QUOTED_ROW)
+        lost = max(0, self._gain(self._before) - self._gain(others))
+        factor_sum = int(table.billing.factor_sums(solution)[_QUOTED_ROW])
+        price = table.billing.least_price(_QUOTED_ROW, factor_sum, lost, self._places)
         if price is not None and (self.price is None or max(price, self.ad.price) < self.price):
             self.price, self._backing = max(self.ad.price, price), solution
 
@@ -96,7 +99,10 @@ class _PriceSearch:
         """Return the banner as it was, with the ad where it ejects least for its factor."""
         listed = self._listed
         problem, billing = listed.problem, listed.objective.billing
-        ad, before = listed.rows.tolist().index(0), listed.from_rows(self._before).sorted()
+        ad, before = (
+            listed.rows.tolist().index(_QUOTED_ROW),
+            listed.from_rows(self._before).sorted(),
+        )
         amounts = billing.billed(before)[1].astype(float)
         is_competitor = problem.competes_with(np.array([ad]))[before.ads]
         rates = np.where(is_competitor, 0, amounts / problem.areas[before.ads])

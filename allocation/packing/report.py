@@ -120,12 +120,12 @@ class _Bound:
     @cached_property
     def _on_whole(self) -> Decimal:
         reduction, slots = self.reduction, self.reduction.problem.slots
-        if reduction.table.billing.zones and not reduction.problem.zoned:
+        if reduction.table.billing.zones and not reduction.problem.zone_objective:
             # The algorithm was blind to the zones, but the bound must hold for any other.
-            reduction = Reduction(reduction.table, slots, keeps_all=True)
+            reduction = Reduction(reduction.table, slots, keeps_payers=True)
         problem, objective = reduction.problem, reduction.objective
         value, bound = problem.value(reduction.from_rows(self.by_row)), self.known
-        if value == problem.trivial_bound and (objective.is_exact or not problem.zoned):
+        if value == problem.trivial_bound and (objective.is_exact or not problem.zone_objective):
             return self.revenue
         bound = Relaxations(problem).bound if bound is None else bound
         bound = checked_bound(problem, bound, max(value, problem.required_value))

@@ -41,7 +41,7 @@ def solve(
         if slots is None:
             slots, start = _count_slots(table, algorithm, runner)
         reduction = Reduction(
-            table, slots, ignores_zones=algorithm.from_paper, keeps_all=start is not None
+            table, slots, ignores_zones=algorithm.from_paper, keeps_payers=start is not None
         )
         start = None if start is None else reduction.from_rows(start)
         solution, bound = _search(reduction.problem, algorithm, runner, start)
@@ -64,7 +64,7 @@ def _count_slots(
     if algorithm.from_paper:
         solution = place_every_ad(problem, algorithm.heuristic)
     else:
-        solution = fewest_slots(problem, runner, is_followed=bool(table.banner.zones))
+        solution = fewest_slots(problem, runner, leaves_time_to_anneal=bool(table.banner.zones))
         if (is_left_out := ~problem.is_booked(solution)).any():
             return max(solution.slots_used, int(problem.last[is_left_out].max()) + 1), None
     return solution.slots_used, reduction.to_rows(solution)
@@ -75,7 +75,8 @@ def _search(
 ) -> tuple[Solution, int | None]:
     """Return a solution, and an upper bound if the algorithm has worked one out."""
     if algorithm.from_paper:
-        return slot_by_slot(problem, algorithm.heuristic) if start is None else start, None
+        solution = slot_by_slot(problem, algorithm.heuristic) if start is None else start
+        return solution, None
     found = best(problem, runner, start)
     return found.solution, found.bound
 

@@ -80,6 +80,12 @@ def test_the_banners_own_price_is_weighed_against_what_is_billed():
     assert (both.revenue, dict(both.unplaced)) == (430, {1: "below_banner_price"})
 
 
+def test_an_ad_that_pays_everywhere_is_not_said_to_pay_too_little_when_time_runs_out():
+    ads = [Ad(id, 50 + id % 7, 20 + id % 5, 30, times=1 + id % 3) for id in range(600)]
+    plan = schedule(ads, Banner(728, 90, 100, zones=[(0, 0, 200, 90, 2)]), 20, time_limit=1e-6)
+    assert {reason for _, reason in plan.unplaced} == {"outbid"}
+
+
 def test_an_ad_that_pays_nowhere_is_not_called_outbid():
     ads, banner = [Ad(1, 10, 10, 150)], Banner(20, 10, 200, zones=[(0, 0, 20, 10, "0.5")])
     assert dict(allocate(ads, banner).unplaced) == {1: "below_banner_price"}

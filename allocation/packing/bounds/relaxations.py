@@ -37,17 +37,22 @@ class Relaxations:
         if problem.slots == 1:
             bound = knapsack_bound(problem)
         else:
-            bound = (lagrangian_relaxation(problem) if problem.zoned else self.lagrangian).bound
-        if not problem.zoned or bound < problem.required_value:
+            bound = (
+                lagrangian_relaxation(problem) if problem.zone_objective else self.lagrangian
+            ).bound
+        if not problem.zone_objective or bound < problem.required_value:
             return bound
         # So far each ad was at its best position, and the required ones counted only their bonus.
-        return min(bound + problem.zoned.required_gains, zone_bound(problem, problem.zoned))
+        return min(
+            bound + problem.zone_objective.required_gains,
+            zone_bound(problem, problem.zone_objective),
+        )
 
     @cached_property
     def guided(self) -> Guided:
-        if not self._problem.zoned:
+        if not self._problem.zone_objective:
             return Guided(self._problem)
-        values, zones = zone_guidance(self._problem, self._problem.zoned)
+        values, zones = zone_guidance(self._problem, self._problem.zone_objective)
         return Guided(replace(self._problem, values=values, objective=None), zones)
 
     @cached_property

@@ -70,7 +70,7 @@ class BranchAndBound:
             if verdict == UNDECIDED:
                 break
             heapq.heappop(self._heap)
-            if solution and branch.value > self._best_value:
+            if solution is not None and branch.value > self._best_value:
                 better, self._best_value = solution, branch.value
             if verdict != DOES_NOT_FIT:
                 self._split(branch)

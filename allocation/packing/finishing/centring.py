@@ -13,20 +13,21 @@ _FULL = 0.85  # rows never cover more of a banner than this
 _SPACINGS = (0.3, 0.2, 0.1, 0.05, 0)  # as shares of a typical ad's size, the most pleasing first
 
 
-def centred(problem: Problem, billing: Billing, slot: Solution) -> Solution:
+def centred(problem: Problem, billing: Billing, placed: Solution) -> Solution:
     """Set one slot's ads in evenly spaced rows if they fit so, or else shift them to the middle."""
-    if not slot.size:
-        return slot
+    if not placed.size:
+        return placed
     banner = billing.banner
-    covered = (billing.widths * billing.heights)[slot.ads].sum()
-    if covered <= _FULL * banner.area and (in_rows := _in_rows(billing, slot)):
+    covered = (billing.widths * billing.heights)[placed.ads].sum()
+    if covered <= _FULL * banner.area and (in_rows := _in_rows(billing, placed)):
         return in_rows
-    return slot if banner.reserved else _shifted(problem, slot)
+    return placed if banner.reserved else _shifted(problem, placed)
 
 
-def _in_rows(billing: Billing, slot: Solution) -> Solution | None:
-    banner, widths, heights = billing.banner, billing.widths[slot.ads], billing.heights[slot.ads]
-    dearest_first = np.argsort(-billing.prices[slot.ads], kind="stable")
+def _in_rows(billing: Billing, placed: Solution) -> Solution | None:
+    banner = billing.banner
+    widths, heights = billing.widths[placed.ads], billing.heights[placed.ads]
+    dearest_first = np.argsort(-billing.prices[placed.ads], kind="stable")
     tallest_first = dearest_first[np.argsort(-heights[dearest_first], kind="stable")]
     typical, areas = np.median(np.sqrt(widths * heights)), rows.free_areas(banner, banner.margin)
     for order in (dearest_first, tallest_first):
@@ -36,7 +37,7 @@ def _in_rows(billing: Billing, slot: Solution) -> Solution | None:
                 room = area if share else _grown(area, spacing)  # the edge needs no gap
                 if corners := _corners(widths[order], heights[order], spacing, room):
                     x, y = np.array(corners).T - banner.margin
-                    return slot.moved(order, x, y)
+                    return placed.moved(order, x, y)
     return None
 
 
@@ -54,8 +55,8 @@ def _grown(area: Rect, by: int) -> Rect:
     return Rect(area.x - by // 2, area.y - by // 2, area.width + by, area.height + by)
 
 
-def _shifted(problem: Problem, slot: Solution) -> Solution:
-    right, bottom = slot.x + problem.widths[slot.ads], slot.y + problem.heights[slot.ads]
-    across = (problem.width - right.max() - slot.x.min()) // 2
-    down = (problem.height - bottom.max() - slot.y.min()) // 2
-    return slot._replace(x=slot.x + across, y=slot.y + down)
+def _shifted(problem: Problem, placed: Solution) -> Solution:
+    right, bottom = placed.x + problem.widths[placed.ads], placed.y + problem.heights[placed.ads]
+    across = (problem.width - right.max() - placed.x.min()) // 2
+    down = (problem.height - bottom.max() - placed.y.min()) // 2
+    return placed._replace(x=placed.x + across, y=placed.y + down)

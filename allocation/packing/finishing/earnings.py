@@ -10,7 +10,7 @@ class Earnings:
     """Follows each ad's factor sum through a solution's changes. Without zones, all are fine."""
 
     def __init__(self, problem: Problem, solution: Solution) -> None:
-        self._objective = problem.zoned
+        self._objective = problem.zone_objective
         if self._objective:
             self._sums = self._objective.billing.factor_sums(solution)
 

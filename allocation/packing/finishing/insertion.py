@@ -62,7 +62,8 @@ class Insertion:
 
     def _insert(self, index: int) -> None:
         ad, slots = int(self._waiting[index]), np.flatnonzero(self._is_open(index)).tolist()
-        if len(slots) < self._problem.times[ad] or not (booking := self._booking(ad, slots)):
+        booking = self._booking(index, slots) if len(slots) >= self._problem.times[ad] else None
+        if booking is None:
             return
         for slot in booking.slots.tolist():
             added = booking.where(booking.slots == slot)
@@ -70,13 +71,16 @@ class Insertion:
             self._update(slot)
         self._is_wanted[:, index] = False
 
-    def _booking(self, ad: int, slots: list[int]) -> Solution | None:
+    def _booking(self, index: int, slots: list[int]) -> Solution | None:
         """Choose the ad's positions among these slots. Return None if it would lose money."""
-        objective, times, spaces = self._problem.zoned, self._problem.times[ad], self._free_spaces
+        ad, objective = int(self._waiting[index]), self._problem.zone_objective
+        times, spaces = self._problem.times[ad], self._free_spaces
         if not objective or self._in_vain > _MOST_IN_VAIN or self._deadline.has_passed:
-            if objective and objective.may_lose[ad]:
+            booking = Solution.of([(ad, n, *spaces[n].first_position(ad)) for n in slots[:times]])
+            if objective and not objective.without_losses(booking).size:
+                self._is_wanted[:, index] = False  # it may pay elsewhere, so nothing is claimed
                 return None
-            return Solution.of([(ad, n, *spaces[n].first_position(ad)) for n in slots[:times]])
+            return booking
         compared = slots[: times + _SPARE_SLOTS]
         options = Solution.of([(ad, n, *spaces[n].best_position(ad)) for n in compared])
         factor_sums = objective.billing.factor_sums_at(options.ads, options.x, options.y)

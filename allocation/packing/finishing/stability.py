@@ -34,7 +34,7 @@ def stabilised(
     best = make_pass(slots, lambda slot, _: centred(problem, billing, slot))
     if count_moves(best):
         best = min(best, make_pass(slots, partial(_longest_first, problem)), key=count_moves)
-    if problem.zoned and count_moves(best):
+    if problem.zone_objective and count_moves(best):
         # A position that a later slot's zones force may suit the earlier slots too.
         best = min(best, make_pass(best[::-1], lambda slot, _: slot)[::-1], key=count_moves)
     return Solution.joined(best)
@@ -82,7 +82,7 @@ def _layouts(
     at_old_positions = slot.moved(here, previous.x[there], previous.y[there])
     for pinned in _ever_fewer(problem, slot, at_old_positions, here, stays):
         start = slot.moved(pinned, at_old_positions.x[pinned], at_old_positions.y[pinned])
-        if problem.zoned and (layout := _with_displaced_inserted(problem, start, pinned)):
+        if problem.zone_objective and (layout := _with_displaced_inserted(problem, start, pinned)):
             yield layout
         yield from _repacked_around(problem, start, pinned, stays)
     yield arrange(slot, stays)
@@ -93,8 +93,8 @@ def _ever_fewer(
 ) -> Iterator[Ints]:
     """Yield sets of appearances to pin: all that run on, and then those that stay longest."""
     pinned = running_on[np.argsort(-stays[running_on], kind="stable")]
-    if problem.zoned and len(pinned):
-        sums_at = problem.zoned.billing.factor_sums_at
+    if problem.zone_objective and len(pinned):
+        sums_at = problem.zone_objective.billing.factor_sums_at
         here, there = (sums_at(slot.ads, each.x, each.y) for each in (slot, at_old_positions))
         if not (pays_as_much := (there >= here)[pinned]).all():
             yield pinned

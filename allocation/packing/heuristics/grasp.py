@@ -165,25 +165,25 @@ def _before(a: Box, b: Box) -> bool:
 
 @helper
 def _push(heap: Records, size: int, box: Box) -> int:
-    slot = size
-    while slot and _before(box, as_box(heap[(slot - 1) // 2])):
-        heap[slot] = heap[(slot - 1) // 2]
-        slot = (slot - 1) // 2
-    store(heap[slot], box)
+    index = size
+    while index and _before(box, as_box(heap[(index - 1) // 2])):
+        heap[index] = heap[(index - 1) // 2]
+        index = (index - 1) // 2
+    store(heap[index], box)
     return size + 1
 
 
 @helper
 def _pop(heap: Records, size: int) -> int:
     size -= 1
-    last, slot = as_box(heap[size]), 0
-    while 2 * slot + 1 < size:
-        child = 2 * slot + 1
+    last, index = as_box(heap[size]), 0
+    while 2 * index + 1 < size:
+        child = 2 * index + 1
         if child + 1 < size and _before(as_box(heap[child + 1]), as_box(heap[child])):
             child += 1
         if not _before(as_box(heap[child]), last):
             break
-        heap[slot] = heap[child]
-        slot = child
-    store(heap[slot], last)
+        heap[index] = heap[child]
+        index = child
+    store(heap[index], last)
     return size

@@ -31,7 +31,7 @@ def slot_by_slot(problem: Problem, pack: Heuristic, stop: Bools | None = None) -
         urgency = np.where(is_new, problem.slots, spare)
         ads = ads[np.lexsort((urgency[ads], is_optional[ads]))]
         if len(ads):
-            parts.append(pack(problem.in_slot(slot, ads)).renumbered(ads).in_slot(slot))
+            parts.append(pack(problem.in_slot(slot, ads)).renumbered(ads).moved_to_slot(slot))
             wanted[parts[-1].ads] -= 1
     return problem.whole_bookings(Solution.joined(parts))
 

@@ -44,9 +44,9 @@ class FreeSpace:
 
         Among zones, the ad is brought as near as it can be to the corners of the dearest ones.
         """
-        if not self._problem.zoned:
+        if not self._problem.zone_objective:
             return self.first_position(ad)
-        billing, ranges = self._problem.zoned.billing, self.corner_ranges(ad)
+        billing, ranges = self._problem.zone_objective.billing, self.corner_ranges(ad)
         patches, size = billing.factors.dearest_patches, (billing.widths[ad], billing.heights[ad])
         aims = np.concatenate([patches[:, :2], patches[:, 2:] - size])
         x, y = aims[:, None].clip(ranges[:, 0], ranges[:, 1]).reshape(-1, 2).T

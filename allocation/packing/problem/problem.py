@@ -13,10 +13,11 @@ from allocation.packing.runtime.arrays import Bools, Floats, Ints
 
 @dataclass(frozen=True)
 class Problem:
-    """Rectangles with values, to be packed without overlap. No gap, margin or money is left.
+    """Rectangles with values, to be packed without overlap.
 
-    Each ad fits a banner by itself. The required ones come first, and the rest in sort order. An ad
-    appears in `times` of the slots from `first` to `last`, or in none.
+    Gap, margin and money are left only in the `objective`. Each ad fits a banner by itself. The
+    required ones come first, and the rest in sort order. An ad appears in `times` of the slots from
+    `first` to `last`, or in none. Slots count from 0 here, and from 1 for the caller.
 
     An ad conflicts with an obstacle when `ad.left < right`, `ad.right > left`, and likewise
     vertically. That also holds for a reserved area thinner than the gap, whose obstacle has
@@ -31,7 +32,7 @@ class Problem:
     # By ad:
     widths: Ints
     heights: Ints
-    values: Ints  # of its whole booking; among zones, at its best position
+    values: Ints  # of its whole booking; among zones, at its best position; big-M if required
     groups: Ints  # ads with the same number above 0 are competitors, and never share a slot
     times: Ints
     first: Ints
@@ -48,18 +49,20 @@ class Problem:
 
     @property
     def required_value(self) -> int:
-        """What the required ads are worth. All optional ads together are worth less than one."""
+        """What the required ads are worth. Any one of them is worth more than all optional ads."""
         return int(self.values[: self.required_count].sum())
 
     @property
-    def zoned(self) -> Objective | None:
+    def zone_objective(self) -> Objective | None:
         """The objective, if it depends on where ads lie."""
         return self.objective if self.objective and self.objective.billing.zones else None
 
     @property
     def trivial_bound(self) -> int:
         """The value of placing every ad, each at its best position."""
-        return int(self.values.sum()) + (self.zoned.required_gains if self.zoned else 0)
+        return int(self.values.sum()) + (
+            self.zone_objective.required_gains if self.zone_objective else 0
+        )
 
     # The banner
 
@@ -116,10 +119,9 @@ class Problem:
     def in_slot(self, slot: int, ads: Ints, placed: Solution | None = None) -> "Problem":
         """Return the problem of packing these ads into one slot, around the `placed` ones.
 
-        Every algorithm for one banner reaches a plan's slots through this, so whatever sets one
-        slot apart from the others belongs here.
+        Heuristics, beams and `FreeSpace` see a plan's slots through this.
         """
-        obstacles = (*self.obstacles, *self.boxes(placed)) if placed else self.obstacles
+        obstacles = self.obstacles if placed is None else (*self.obstacles, *self.boxes(placed))
         ones, zeros = np.ones_like(ads), np.zeros_like(ads)
         subset = self.subset(ads)
         return replace(subset, obstacles=obstacles, slots=1, times=ones, first=zeros, last=zeros)
@@ -144,8 +146,8 @@ class Problem:
 
     def value(self, solution: Solution) -> int:
         """Return what a solution is worth. An incomplete booking counts nothing."""
-        if self.zoned:
-            return self.zoned.value(self.whole_bookings(solution))
+        if self.zone_objective:
+            return self.zone_objective.value(self.whole_bookings(solution))
         return int(self.values[self.is_booked(solution)].sum())
 
     def loads(self, solution: Solution) -> Floats:

@@ -21,9 +21,9 @@ class Reduction:
     """
 
     def __init__(
-        self, table: AdTable, slots: int, *, ignores_zones: bool = False, keeps_all: bool = False
+        self, table: AdTable, slots: int, *, ignores_zones: bool = False, keeps_payers: bool = False
     ) -> None:
-        """With `keeps_all`, an ad that pays at its list price stays even where it loses money."""
+        """With `keeps_payers`, an ad that pays at its list price stays wherever it lies."""
         self.table = table
         billing = table.billing.without_zones() if ignores_zones else table.billing
         pays_at_list_price = table.required | (billing.gains(billing.prices) >= 0)
@@ -31,7 +31,7 @@ class Reduction:
         self.rows = rows = candidates[table.fits_within(slots)[candidates]]
 
         required_count = int(table.required[rows].sum())
-        must_stay = (pays_at_list_price if keeps_all else table.required)[rows]
+        must_stay = (pays_at_list_price if keeps_payers else table.required)[rows]
         self.objective = Objective(billing.subset(rows), required_count, must_stay)
         self.can_pay = np.zeros(len(table.ids), np.bool_)
         self.can_pay[candidates] = True

@@ -59,7 +59,7 @@ class Solution(NamedTuple):
         """Give ad i the index `numbers[i]`, as when it goes back from a subproblem."""
         return self._replace(ads=numbers[self.ads])
 
-    def in_slot(self, slot: int) -> "Solution":
+    def moved_to_slot(self, slot: int) -> "Solution":
         """Move all appearances to this slot."""
         return self._replace(slots=np.full(self.size, slot))
 

@@ -1,4 +1,4 @@
-"""All tuning of the searches.
+"""The tuning of the searches. Only constants that shape one formula stand beside that formula.
 
 The numbers were found on generated instances, and results change little within a factor of 2 of
 each. *Work* is counted in sizes that a beam tries in a valley, about 4 ns each.
@@ -100,13 +100,13 @@ def exact_share(ads: int, placed: int) -> float:
 # Repairing the slots of a plan
 
 
-class RepairParams(NamedTuple):
+class RepairSetup(NamedTuple):
     """How one repair fills its slots."""
 
     beam: BeamParams
     beam_width: int
     fill: float  # the share of a slot that the multipliers take to be usable
-    caution: float  # the share of an ad's reduced profit that putting it off is taken to risk
+    caution: float  # the share of an ad's reduced profit that giving up its whole window would risk
 
 
 SLOT_WORK = 400_000  # the Python around one slot's beam
@@ -129,12 +129,13 @@ class Opening(NamedTuple):
 OPENING_FOR_FREE_ADS = Opening((0, 4, 1, 5, 3, 7, 2, 6), 0.6)
 OPENING_FOR_BOOKINGS = Opening((2, 6, 0, 4, 3, 7, 1, 5), 0.3)
 MOSTLY_FREE = 0.75  # the share of such ads from which the first of those is used
-PROBE = RepairParams(BEAMS[0], beam_width=8, fill=0.98, caution=0.12)
+PROBE = RepairSetup(BEAMS[0], beam_width=8, fill=0.98, caution=0.12)
 PROBING_SHARE = 0.15  # of the work that is left
 VISITS = 300  # to each slot, before beams get wider
 BATCH = 4  # repairs that start from one solution, whatever the number of cores
 FEW_SLOTS, MANY_SLOTS, CHANCE_OF_MANY = 3, 10, 0.1  # that one move empties, at most
-VALUE_NOISE = 0.1
+VALUE_NOISE = 0.1  # the most by which a move changes the values, as a share
+CHANCE_OF_FULL_NOISE = 0.1  # that this share is 1 instead
 THRESHOLD = 0.3  # the loss accepted at first, in typical appearances
 PLAN_REQUIRED_RATE = 10  # times that of the dearest other ad
 

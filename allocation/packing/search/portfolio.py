@@ -97,10 +97,10 @@ class _Portfolio:
         incumbent = self._incumbent
         share = params.exact_share(len(incumbent.problem), incumbent.solution.size)
         work = int(min(share * round_work, self._budget.work_left / 2))
-        if work <= 0 or self._is_finished or incumbent.problem.zoned:
+        if work <= 0 or self._is_finished or incumbent.problem.zone_objective:
             return
         [(better, done)] = self._runner.run([partial(self._exact.advance, incumbent.value, work)])
-        if better:
+        if better is not None:
             incumbent.offer(better)
         incumbent.tighten(self._exact.bound)
         self._budget.spend(2 * done)  # it runs alone, where beams run two at a time

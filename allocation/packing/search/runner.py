@@ -25,12 +25,13 @@ class Runner:
     """
 
     budget: Budget
+    reported: Incumbent  # whose revenue the progress reports give
 
     def __init__(self, settings: SearchSettings) -> None:
         self.settings, self.stop = settings, new_stop_flag()
         self._pool = ThreadPoolExecutor(settings.cores)
         self._is_cancelled = False  # by the caller, for all later phases too
-        self._reported = time.monotonic()
+        self._reported_at = time.monotonic()
 
     def __enter__(self) -> Self:
         return self
@@ -46,7 +47,7 @@ class Runner:
 
     def begin_phase(self, incumbent: Incumbent, start: float = 0, end: float = 1) -> None:
         """Give the next search its part of the budget, and report this incumbent from now on."""
-        self._incumbent = incumbent
+        self.reported = incumbent
         self.budget = Budget(self.settings, incumbent.problem, start, end)
         self.stop[0] = self._is_cancelled
 
@@ -69,9 +70,9 @@ class Runner:
 
     def _watch(self) -> None:
         on_progress, now = self.settings.on_progress, time.monotonic()
-        if on_progress and not self._is_cancelled and now - self._reported >= _REPORT_SECONDS:
-            self._reported, problem = now, self._incumbent.problem
+        if on_progress and not self._is_cancelled and now - self._reported_at >= _REPORT_SECONDS:
+            self._reported_at, problem = now, self.reported.problem
             assert problem.objective, "only the whole problem is reported"
-            revenue = problem.objective.revenue(max(0, self._incumbent.value), problem.slots)
+            revenue = problem.objective.revenue(max(0, self.reported.value), problem.slots)
             self._is_cancelled = bool(on_progress(Progress(self.budget.fraction_used, revenue)))
         self.stop[0] = self.must_stop or self._is_cancelled

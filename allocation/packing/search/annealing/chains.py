@@ -34,8 +34,9 @@ def anneal(incumbent: Incumbent, runner: Runner) -> None:
             for seed in rng.integers(2**63, size=params.CHAINS).tolist()
         ]
         started = time.monotonic()
-        for state in list(runner.run(tasks))[::-1]:
-            if incumbent.offer(chains.solution(state), wins_ties=True) == incumbent.value:
+        for state in reversed(list(runner.run(tasks))):  # so that the first chain wins a tie
+            value = incumbent.offer(chains.solution(state), wins_ties=True)
+            if value == incumbent.value:
                 best = state
         overhead = params.FIRST_CHAIN_WORK + params.WORK_PER_APPEARANCE * placed
         budget.spend(params.CHAINS * (int(work) + overhead), since=started)

@@ -16,7 +16,7 @@ def run_chain(model: Model, state: State, scratch: Scratch, work: int, temperatu
     """
     move = scratch.moves[0]
     while move.work < work and not model.stop[0]:
-        move.removed = move.put = move.windows = 0
+        move.removed = move.put = move.regions = 0
         move.gain = 0
         move.work += 100
         chance, left = uniform(move), max(0.0, 1 - move.work / work)

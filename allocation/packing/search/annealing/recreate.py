@@ -1,4 +1,4 @@
-"""The recreate step of a move: it fills the windows with removed ads and with some that wait."""
+"""The recreate step of a move: it fills the regions with removed ads and with some that wait."""
 
 from typing import Any
 
@@ -24,11 +24,11 @@ from allocation.packing.search.annealing.state import (
 def recreate(model: Model, state: State, scratch: Scratch) -> bool:
     """Insert one candidate after another, greedily. Return False if one that must stay is out."""
     move, count = scratch.moves[0], _find_free_rectangles(model, state, scratch)
-    waiting = _draw_candidates(model, state, scratch, count)
+    listed = _draw_candidates(model, state, scratch, count)
     snugness = model.params.snugness * uniform(move) * model.typical_price
-    while waiting and count > 0:
-        appearance, waiting = _pop_first(scratch.candidates, waiting), waiting - 1
-        move.work += 5 + waiting // 2 + count
+    while listed and count > 0:
+        appearance, listed = _pop_first(scratch.candidates, listed), listed - 1
+        move.work += 5 + listed // 2 + count
         x, y = _best_position(model, state, scratch, count, appearance, snugness)
         if x != NOT_PLACED:
             used = put(model, state, scratch, appearance, x // model.stride, x, y)
@@ -45,19 +45,19 @@ def recreate(model: Model, state: State, scratch: Scratch) -> bool:
 
 @helper
 def _find_free_rectangles(model: Model, state: State, scratch: Scratch) -> int:
-    """Find the maximal free rectangles in the windows, and return their number."""
+    """Find the maximal free rectangles in the regions, and return their number."""
     move, space = scratch.moves[0], scratch.space
-    count = move.windows
+    count = move.regions
     for index in range(count):
-        store(space.boxes[index], as_box(scratch.windows[index]))
-    for window in scratch.windows[: move.windows]:
-        placed = state.counts[window.slot]
+        store(space.boxes[index], as_box(scratch.regions[index]))
+    for region in scratch.regions[: move.regions]:
+        placed = state.counts[region.slot]
         for index in range(placed + len(model.obstacles)):
             if index < placed:
-                box = as_box(state.positions[window.slot, index])
+                box = as_box(state.positions[region.slot, index])
             else:
-                box = obstacle_in(model, window.slot, index - placed)
-            if overlaps(box, as_box(window)):
+                box = obstacle_in(model, region.slot, index - placed)
+            if overlaps(box, as_box(region)):
                 count = cover(space, count, box, model.least_width, model.least_height)
                 move.work += 20
                 if count == OUT_OF_ROOM:
@@ -69,7 +69,7 @@ def _find_free_rectangles(model: Model, state: State, scratch: Scratch) -> int:
 @helper
 def _draw_candidates(model: Model, state: State, scratch: Scratch, count: int) -> int:
     """List the removed ads and some that wait, each with a noisy priority. Return how many."""
-    move, waiting = scratch.moves[0], 0
+    move, listed = scratch.moves[0], 0
     widest = tallest = 0
     for index in range(count):
         box = as_box(scratch.space.boxes[index])
@@ -85,13 +85,13 @@ def _draw_candidates(model: Model, state: State, scratch: Scratch, count: int) -
         if state.is_placed[appearance] | (ad.width > widest) | (ad.height > tallest):
             continue
         if is_removed or not (
-            waiting >= model.params.most_offered or _was_removed(scratch, appearance)
+            listed >= model.params.most_offered or _was_removed(scratch, appearance)
         ):
-            candidate, waiting = scratch.candidates[waiting], waiting + 1
+            candidate, listed = scratch.candidates[listed], listed + 1
             candidate.appearance = appearance
             candidate.priority = ad.priority * (1 + noise * uniform(move))
-    move.work += looked_at + 3 * waiting
-    return waiting
+    move.work += looked_at + 3 * listed
+    return listed
 
 
 @helper

@@ -1,4 +1,4 @@
-"""The ruin step of a move: it takes ads out, and opens a window around each hole."""
+"""The ruin step of a move: it takes ads out, and opens a region around each hole."""
 
 from typing import Any
 
@@ -44,7 +44,7 @@ def _force(model: Model, state: State, scratch: Scratch) -> bool:
         index = below(move, state.counts[source])
         appearance = state.positions[source, index].appearance
         old_box = remove(model, state, scratch, source, index)
-        _add_window(model, scratch, source, old_box)
+        _add_region(model, scratch, source, old_box)
         if source == slot and uniform(move) < model.params.chance_of_nudge:
             target = old_box
     box = _aligned(model, move, slot, target, appearance)
@@ -109,25 +109,25 @@ def _clear(model: Model, state: State, scratch: Scratch, slot: int, box: Box) ->
             if move.removed == model.params.most_removed:
                 return False
             hole = _bounding_box(hole, remove(model, state, scratch, slot, index))
-    _add_window(model, scratch, slot, hole)
+    _add_region(model, scratch, slot, hole)
     return True
 
 
 @helper
-def _add_window(model: Model, scratch: Scratch, slot: int, hole: Box) -> None:
-    """Note the window around a hole in which ads will be put back. Two that overlap become one."""
+def _add_region(model: Model, scratch: Scratch, slot: int, hole: Box) -> None:
+    """Note the region around a hole in which ads will be put back. Two that overlap become one."""
     move, shift, reach = scratch.moves[0], slot * model.stride, model.reach
-    window = Box(
+    region = Box(
         max(shift, hole.left - reach),
         max(0, hole.top - reach),
         min(shift + model.width, hole.right + reach),
         min(model.height, hole.bottom + reach),
     )
-    if move.windows and overlaps(window, as_box(scratch.windows[0])):
-        window, move.windows = _bounding_box(window, as_box(scratch.windows[0])), 0
-    store(scratch.windows[move.windows], window)
-    scratch.windows[move.windows].slot = slot
-    move.windows += 1
+    if move.regions and overlaps(region, as_box(scratch.regions[0])):
+        region, move.regions = _bounding_box(region, as_box(scratch.regions[0])), 0
+    store(scratch.regions[move.regions], region)
+    scratch.regions[move.regions].slot = slot
+    move.regions += 1
 
 
 @helper

@@ -29,7 +29,7 @@ POSITION = np.dtype([("appearance", np.int32), ("slot", np.int32), *BOX.descr])
 _CANDIDATE = np.dtype([("appearance", np.int64), ("priority", np.float64)])
 _MOVE = np.dtype(
     [
-        *((name, np.int64) for name in ("removed", "put", "windows", "work")),
+        *((name, np.int64) for name in ("removed", "put", "regions", "work")),
         ("gain", np.float64),
         ("rng", np.uint64),
     ]
@@ -70,7 +70,7 @@ class Scratch(NamedTuple):
     moves: Records  # of one, so that helpers can change it
     removed: Records
     put_in: Ints  # slots
-    windows: Records  # the regions in which ads are put back, each with its slot
+    regions: Records  # the regions in which ads are put back, each with its slot
     candidates: Records
     space: RectangleList
 
@@ -82,7 +82,7 @@ class Scratch(NamedTuple):
             moves,
             removed=np.empty(params.most_removed, POSITION),
             put_in=np.empty(most + 1, np.int64),
-            windows=np.empty(2, POSITION),
+            regions=np.empty(2, POSITION),
             candidates=np.empty(most, _CANDIDATE),
             space=RectangleList.with_room(_MOST_FREE_RECTANGLES),
         )

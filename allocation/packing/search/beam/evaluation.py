@@ -29,22 +29,19 @@ class Evaluation(NamedTuple):
     misfit_cost: float  # … and of an ad's earning 1 less, for lying in the wrong zone
 
 
-def make_evaluation(classes: SizeClasses, weights: BeamParams) -> Evaluation:
+def make_evaluation(classes: SizeClasses, beam: BeamParams) -> Evaluation:
     """Work out the tables for one beam's weights."""
     problem, surplus = classes.problem, classes.surplus
-    span = (
-        weights.wide * problem.widths / problem.width
-        + weights.tall * problem.heights / problem.height
-    )
-    merits = np.minimum(surplus, weights.greed * surplus) / weights.waste
-    merits += problem.areas * (weights.bulk + span)
-    across = _expected_gaps(problem.widths, classes.likelihood * weights.supply_x, problem.width)
-    down = _expected_gaps(problem.heights, classes.likelihood * weights.supply_y, problem.height)
-    steps = down * (weights.step * classes.mean_width) + weights.corner * classes.mean_area
+    span = beam.wide * problem.widths / problem.width + beam.tall * problem.heights / problem.height
+    merits = np.minimum(surplus, beam.greed * surplus) / beam.waste
+    merits += problem.areas * (beam.bulk + span)
+    across = _expected_gaps(problem.widths, classes.likelihood * beam.supply_x, problem.width)
+    down = _expected_gaps(problem.heights, classes.likelihood * beam.supply_y, problem.height)
+    steps = down * (beam.step * classes.mean_width) + beam.corner * classes.mean_area
     steps[0] = 0
-    costs = across * weights.valley, down * weights.floor, steps
+    costs = across * beam.valley, down * beam.floor, steps
     dual_cost = classes.zones.scale / classes.pixel_value if classes.zones else 0.0
-    return Evaluation(merits, *costs, weights.narrowest, dual_cost, dual_cost / weights.waste)
+    return Evaluation(merits, *costs, beam.narrowest, dual_cost, dual_cost / beam.waste)
 
 
 def _expected_gaps(lengths: Ints, chances: Floats, longest: int) -> Floats:

@@ -28,10 +28,10 @@ _NODE = np.dtype(
         ("ads_hash", np.uint64),
         ("length", np.int32),  # of its skyline
         ("valley", np.int32),  # the segment to fill next
-        ("step", np.int64),  # its last entry in the trail
+        ("last_entry", np.int64),  # in the trail
     ]
 )
-_STEP = np.dtype([(name, np.int32) for name in ("previous", "ad", "x", "y")])
+_TRAIL_ENTRY = np.dtype([(name, np.int32) for name in ("previous", "ad", "x", "y")])
 _OBSTACLE_WORK, _MISFIT_WORK = 8, 4
 _MAX_BYTES = 150_000_000
 _NODE_WORK = 90  # the cost of building a node, in sizes tried
@@ -67,7 +67,7 @@ class _Scratch(NamedTuple):
 def widest_beam(classes: SizeClasses) -> int:
     """Return the greatest beam width whose arrays stay within the limit on memory."""
     layers = 2 * (2 * len(classes.sizes) + SEGMENT.itemsize * _most_segments(classes))
-    return _MAX_BYTES // (layers + _STEP.itemsize * classes.most_placed + 256)
+    return _MAX_BYTES // (layers + _TRAIL_ENTRY.itemsize * classes.most_placed + 256)
 
 
 def _most_segments(classes: SizeClasses) -> int:
@@ -93,7 +93,7 @@ def beam_search(
     scratch = _Scratch(
         np.empty(2 * beam_width + 8, CHOICE),
         np.zeros(8 << beam_width.bit_length(), np.uint64),
-        np.empty(beam_width * classes.most_placed + 1, _STEP),
+        np.empty(beam_width * classes.most_placed + 1, _TRAIL_ENTRY),
     )
     x, y = np.full((2, len(problem)), NOT_PLACED)
     work = _search(task, classes.zones, evaluation, layer, next_layer, scratch, x, y)
@@ -118,9 +118,9 @@ def _search(
     None, so zones cost a plain banner nothing.
     """
     root = layer.nodes[0]
-    root.length, root.step = sky.start(layer.skylines[0], task.width, task.height), -1
+    root.length, root.last_entry = sky.start(layer.skylines[0], task.width, task.height), -1
     count = int(_open_valley(task, zones, evaluation, root, layer.skylines[0], layer.taken[0]))
-    best_value, best_step, steps, work = -1, -1, 0, 0
+    best_value, best_entry, entries, work = -1, -1, 0, 0
     node_work = _NODE_WORK + len(task.sizes) // 16 + _OBSTACLE_WORK * len(task.obstacles)
     while count and not task.stop[0]:
         move_count, tried = _best_moves(task, zones, evaluation, layer, count, scratch.moves)
@@ -130,20 +130,21 @@ def _search(
             node, skyline = next_layer.nodes[count], next_layer.skylines[count]
             taken = next_layer.taken[count]
             _copy(layer, move.parent, next_layer, count)
-            _place(task, zones, evaluation, move.option, node, skyline, taken, scratch.trail[steps])
-            node.step = steps
-            steps += 1
+            entry = scratch.trail[entries]
+            _place(task, zones, evaluation, move.option, node, skyline, taken, entry)
+            node.last_entry = entries
+            entries += 1
             work += 4 * node.length
             if node.value >= best_value:
-                best_value, best_step = node.value, node.step
+                best_value, best_entry = node.value, node.last_entry
             if _open_valley(task, zones, evaluation, node, skyline, taken) and _is_new(
                 node, skyline, scratch.seen
             ):
                 count += 1
         layer, next_layer = next_layer, layer
-    while best_step >= 0:
-        step = scratch.trail[best_step]
-        xs[step.ad], ys[step.ad], best_step = step.x, step.y, step.previous
+    while best_entry >= 0:
+        entry = scratch.trail[best_entry]
+        xs[entry.ad], ys[entry.ad], best_entry = entry.x, entry.y, entry.previous
     return work
 
 
@@ -242,9 +243,9 @@ def _place(
     node: Any,
     skyline: Records,
     taken: Records,
-    step: Any,
+    entry: Any,
 ) -> None:
-    """Put the next ad of this size into the node's valley, and record that as `step`."""
+    """Put the next ad of this size into the node's valley, and record that as `entry`."""
     valley = sky.valley_at(skyline, node.valley)
     chosen = task.sizes[size]
     box, ad = _box_in(valley, chosen), _next_ad(chosen, taken)
@@ -256,7 +257,7 @@ def _place(
         node.value += int(zones.scale * _against_peak(zones, ad, box))
         node.merit -= evaluation.misfit_cost * _misfit(zones, ad, box)
     node.ads_hash ^= _hash(ad + 1)
-    step.previous, step.ad, step.x, step.y = node.step, ad, box.left, box.top
+    entry.previous, entry.ad, entry.x, entry.y = node.last_entry, ad, box.left, box.top
 
 
 @helper
@@ -312,8 +313,8 @@ def _is_new(node: Any, skyline: Records, seen: NDArray[np.uint64]) -> bool:
     key = node.ads_hash
     for index in range(1, node.length):
         key += _hash((skyline[index].x << 24) + skyline[index].y)
-    slot = key & np.uint64(len(seen) - 1)
-    is_new, seen[slot] = seen[slot] != key, key
+    bucket = key & np.uint64(len(seen) - 1)
+    is_new, seen[bucket] = seen[bucket] != key, key
     return bool(is_new)
 
 

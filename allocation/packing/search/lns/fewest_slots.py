@@ -17,8 +17,9 @@ from allocation.packing.problem.problem import Problem
 from allocation.packing.problem.solution import Solution
 from allocation.packing.runtime.arrays import Floats, Ints
 from allocation.packing.search import params
+from allocation.packing.search.incumbent import Incumbent
 from allocation.packing.search.lns.repair import Repairer
-from allocation.packing.search.params import RepairParams
+from allocation.packing.search.params import RepairSetup
 from allocation.packing.search.runner import Runner
 
 
@@ -28,7 +29,15 @@ def minimise_slots(start: Solution, problem: Problem, runner: Runner) -> Solutio
     search, solution = _Search(problem, runner), start
     while solution.slots_used > least and (shorter := search.without_last_slot(solution)):
         solution = shorter
+        runner.reported = in_slots_used(problem, solution)
     return solution
+
+
+def in_slots_used(problem: Problem, solution: Solution) -> Incumbent:
+    """Return the solution as the incumbent of a problem with just the slots that it uses."""
+    incumbent = Incumbent(problem.within(solution.slots_used), problem.trivial_bound)
+    incumbent.offer(solution)
+    return incumbent
 
 
 class _Search:
@@ -65,7 +74,8 @@ class _Search:
             weights *= self._free_area / weights.max()
             slots = self._slots_by_chance(problem, solution, missing)
             if not is_first_move:
-                slots = slots[: rng.integers(2, 1 + self._mostly_first(params.MOST_EMPTIED))]
+                most_emptied = self._mostly_first(params.MOST_EMPTIED)
+                slots = slots[: rng.integers(2, most_emptied + 1)]
             kept, is_first_move = solution.outside(slots), False
             noise = params.WEIGHT_NOISE * rng.random() * rng.random(len(weights))
             repair = repairer.repair(kept, slots, weights * (1 + noise), self._some_params())
@@ -82,9 +92,9 @@ class _Search:
         draws[self._rng.integers(problem.first[ad], problem.last[ad] + 1)] = -1
         return np.argsort(draws)
 
-    def _some_params(self) -> RepairParams:
+    def _some_params(self) -> RepairSetup:
         beam = params.BEAMS[self._rng.integers(len(params.BEAMS))]
-        return RepairParams(beam, self._mostly_first(params.REPAIR_WIDTHS), fill=1, caution=1)
+        return RepairSetup(beam, self._mostly_first(params.REPAIR_WIDTHS), fill=1, caution=1)
 
     def _mostly_first(self, pair: tuple[int, int]) -> int:
         return pair[1] if self._rng.random() < params.SELDOM else pair[0]

@@ -1,6 +1,6 @@
 """The repair operator: it fills emptied slots one after another, each by a beam search.
 
-This is a Lagrangian heuristic. The beam's value for an ad is how much its reduced profit rises if
+This is a Lagrangian heuristic. The beam's value for an ad is setup much its reduced profit rises if
 it gets this slot, given the multipliers of the slots that are still open. So a booking that is half
 made, or has no slot to spare, outbids the others.
 """
@@ -21,7 +21,7 @@ from allocation.packing.problem.solution import Solution
 from allocation.packing.runtime.arrays import Bools, Floats, Ints
 from allocation.packing.search import params
 from allocation.packing.search.beam.oriented import OrientedBeams
-from allocation.packing.search.params import RepairParams
+from allocation.packing.search.params import RepairSetup
 
 _HIGHEST_VALUE = 2**24  # the beam's value for the dearest ad
 
@@ -29,7 +29,7 @@ _HIGHEST_VALUE = 2**24  # the beam's value for the dearest ad
 class Repair(NamedTuple):
     """What one repair put into its slots, and the work that it took."""
 
-    params: RepairParams
+    params: RepairSetup
     slots: Ints
     placed: Solution
     beam_work: int
@@ -49,7 +49,7 @@ class Repairer:
     free_area: int
     stop: Bools
 
-    def repair(self, kept: Solution, slots: Ints, values: Floats, how: RepairParams) -> Repair:
+    def repair(self, kept: Solution, slots: Ints, values: Floats, setup: RepairSetup) -> Repair:
         """Fill these slots in the order given. `kept` is what the other slots hold."""
         problem = self.guided.problem
         wanted, open_slots = problem.times - problem.counts(kept), np.sort(slots)
@@ -58,20 +58,20 @@ class Repairer:
             if self.stop[0]:
                 break
             ads, demand = Demand.of(problem, values, wanted, open_slots)
-            multipliers = Multipliers.of(how.fill * self.free_area, prices)
+            multipliers = Multipliers.of(setup.fill * self.free_area, prices)
             other_work += params.SLOT_WORK + demand.work + self._update(multipliers, demand)
             profits = _profits_from(
-                demand, multipliers, int(np.searchsorted(open_slots, slot)), how
+                demand, multipliers, int(np.searchsorted(open_slots, slot)), setup
             )
             is_due = (ads < problem.required_count) & (demand.times == demand.end - demand.start)
             offered, guided = self._slot_problem(slot, ads, profits, is_due & (profits > 0))
             beams = OrientedBeams(guided, self.free_area)
-            placed, work = beams.run(how.beam, how.beam_width, self.stop)
-            parts.append(placed.renumbered(offered).in_slot(slot))
+            placed, work = beams.run(setup.beam, setup.beam_width, self.stop)
+            parts.append(placed.renumbered(offered).moved_to_slot(slot))
             wanted[parts[-1].ads] -= 1
             beam_work += work
             prices, open_slots = prices[open_slots != slot], open_slots[open_slots != slot]
-        return Repair(how, slots, Solution.joined(parts), beam_work, other_work)
+        return Repair(setup, slots, Solution.joined(parts), beam_work, other_work)
 
     def _update(self, multipliers: Multipliers, demand: Demand) -> int:
         """Adjust the open slots' multipliers to the demand that is left. Return the work done."""
@@ -105,8 +105,11 @@ class Repairer:
         return offered, Guided(in_slot, guidance)
 
 
-def _profits_from(demand: Demand, multipliers: Multipliers, slot: int, how: RepairParams) -> Floats:
+def _profits_from(
+    demand: Demand, multipliers: Multipliers, slot: int, setup: RepairSetup
+) -> Floats:
     """Return how much each ad's reduced profit rises if it gets this open slot."""
     with_slot, without_slot = np.zeros((2, len(demand.values)))
     reduced_profits(demand, multipliers, slot, with_slot, without_slot)
-    return with_slot - without_slot * (1 - how.caution / (demand.end - demand.start))
+    # Passing up this slot is the more of a risk, the fewer others the ad has.
+    return with_slot - without_slot * (1 - setup.caution / (demand.end - demand.start))

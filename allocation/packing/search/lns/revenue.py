@@ -19,7 +19,7 @@ from allocation.packing.search import params
 from allocation.packing.search.incumbent import Incumbent
 from allocation.packing.search.lns.dominance import Dominance
 from allocation.packing.search.lns.repair import Repair, Repairer
-from allocation.packing.search.params import RepairParams
+from allocation.packing.search.params import RepairSetup
 from allocation.packing.search.runner import Runner
 
 
@@ -58,11 +58,11 @@ class _Search:
         pairs = int(params.PROBING_SHARE * self._budget.work_left / (1 + trials[0][1].work)) // 2
         if pairs > 0 and not self._is_finished:
             more = narrow[2:][: 2 * pairs]
-            trials += self._repair_all_slots([how._replace(fill=self._fill()) for how in more])
+            trials += self._repair_all_slots([setup._replace(fill=self._fill()) for setup in more])
         probes = [repair for _, repair in sorted(trials, key=lambda trial: -trial[0])]
         work = opening.wide_share * self._budget.work_left / 2
         wide = [self._widened(probe, work) for probe in probes[:2]]
-        is_worth_it = min(how.beam_width for how in wide) > 2 * params.PROBE.beam_width
+        is_worth_it = min(setup.beam_width for setup in wide) > 2 * params.PROBE.beam_width
         if is_worth_it and not self._is_finished:
             self._repair_all_slots(wide)
         return probes
@@ -72,23 +72,23 @@ class _Search:
         problem, budget = self._problem, self._budget
         current, value = self._incumbent.solution, self._incumbent.value
         beam_work = max(params.SLOT_WORK * problem.slots, budget.work_left / params.VISITS)
-        ways = [self._widened(probe, beam_work + probe.other_work) for probe in probes]
+        setups = [self._widened(probe, beam_work + probe.other_work) for probe in probes]
         typical = float(np.median(self._values / problem.times))
         while not (self._is_finished or budget.is_spent):
-            for repair in self._run([self._move(current, ways) for _ in range(params.BATCH)]):
+            for repair in self._run([self._move(current, setups) for _ in range(params.BATCH)]):
                 changed = self._applied(current, repair)
                 new_value = self._incumbent.offer(changed)
                 threshold = params.THRESHOLD * typical * (1 - budget.fraction_used)
                 if new_value >= value - threshold * self._rng.random():
                     current, value = changed, new_value
 
-    def _repair_all_slots(self, ways: list[RepairParams]) -> list[tuple[int, Repair]]:
-        """Return each way's repair, with the value of its plan."""
+    def _repair_all_slots(self, setups: list[RepairSetup]) -> list[tuple[int, Repair]]:
+        """Return each setup's repair, with the value of its plan."""
         count, incumbent = self._problem.slots, self._incumbent
         # The fewest ads can use the first and last slots, so those choose first.
         slots = np.argsort(-abs(2 * np.arange(count) - count + 1), kind="stable")
         repair = partial(self._repairer.repair, Solution.of(), slots, self._values)
-        repairs = self._run([partial(repair, how) for how in ways])
+        repairs = self._run([partial(repair, setup) for setup in setups])
         return [(incumbent.offer(self._applied(Solution.of(), each)), each) for each in repairs]
 
     def _run(self, tasks: list[Callable[[], Repair]]) -> list[Repair]:
@@ -100,7 +100,7 @@ class _Search:
         changed = Solution.joined([solution.outside(repair.slots), repair.placed])
         return self._problem.whole_bookings(self._dominance.with_dearest(changed, repair.slots))
 
-    def _widened(self, probe: Repair, work: float) -> RepairParams:
+    def _widened(self, probe: Repair, work: float) -> RepairSetup:
         """Return the probe's parameters, with a beam so wide that it would take this much work."""
         growth = (work - probe.other_work) / max(1, probe.beam_work)
         beam_width = max(1, int(probe.params.beam_width * growth))
@@ -112,18 +112,19 @@ class _Search:
         loads = self._problem.loads(best)[: best.slots_used]
         return float(np.clip(1.01 * np.quantile(loads, 0.7) / self._repairer.free_area, 0.3, 1))
 
-    def _move(self, current: Solution, ways: list[RepairParams]) -> Callable[[], Repair]:
+    def _move(self, current: Solution, setups: list[RepairSetup]) -> Callable[[], Repair]:
         """Draw a move, and return the task that repairs it."""
         rng, slots = self._rng, self._slots_to_empty()
-        how = ways[min(rng.integers(len(ways), size=2))]
-        how = how._replace(
-            fill=how.fill * rng.uniform(0.97, 1.03), caution=how.caution * rng.uniform(0, 2)
+        setup = setups[min(rng.integers(len(setups), size=2))]  # favours the better probes
+        setup = setup._replace(
+            fill=setup.fill * rng.uniform(0.97, 1.03), caution=setup.caution * rng.uniform(0, 2)
         )
         # Now and then an ad counts for far more or less, which multipliers would never suggest.
-        noise = 1 if rng.random() < params.VALUE_NOISE else params.VALUE_NOISE * rng.random()
+        is_full = rng.random() < params.CHANCE_OF_FULL_NOISE
+        noise = 1 if is_full else params.VALUE_NOISE * rng.random()
         values = self._values * (1 + noise * rng.uniform(-1, 1, len(self._values)))
         kept = self._dominance.with_dearest(current, slots).outside(slots)
-        return partial(self._repairer.repair, kept, slots, values, how)
+        return partial(self._repairer.repair, kept, slots, values, setup)
 
     def _slots_to_empty(self) -> Ints:
         """The destroy operator: draw a few adjacent or nearby slots, in any order."""
