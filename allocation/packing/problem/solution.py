@@ -29,8 +29,8 @@ class Solution(NamedTuple):
     @classmethod
     def from_corners(cls, x: Ints, y: Ints) -> "Solution":
         """Build one slot's solution from a kernel's corner for each ad, or `NOT_PLACED`."""
-        ads = np.flatnonzero(x != NOT_PLACED)
-        return cls(ads, np.zeros_like(ads), x[ads], y[ads])
+        [ads] = (x != NOT_PLACED).nonzero()
+        return cls(ads, np.zeros(len(ads), np.int64), x[ads], y[ads])
 
     @classmethod
     def joined(cls, parts: Sequence["Solution"]) -> "Solution":
@@ -57,7 +57,7 @@ class Solution(NamedTuple):
 
     def renumbered(self, numbers: Ints) -> "Solution":
         """Give ad i the index `numbers[i]`, as when it goes back from a subproblem."""
-        return self._replace(ads=numbers[self.ads])
+        return Solution(numbers[self.ads], self.slots, self.x, self.y)
 
     def moved_to_slot(self, slot: int) -> "Solution":
         """Move all appearances to this slot."""

@@ -76,16 +76,18 @@ def make_size_classes(guided: Guided, free_area: int) -> SizeClasses:
 
 
 def _classes(arranged: Problem, zones: ZoneGuidance | None) -> Records:
-    is_new = np.diff(arranged.widths * (arranged.height + 1) + arranged.heights, prepend=-1) != 0
+    keys, is_new = arranged.widths * (arranged.height + 1) + arranged.heights, arranged.groups > 0
+    is_new[:1] = True
+    is_new[1:] |= keys[1:] != keys[:-1]
     if zones:  # ads of one size that belong in different zones are two choices
-        is_new |= np.diff(zones.levels, prepend=-1) != 0
-    firsts = np.flatnonzero(is_new | (arranged.groups > 0))
-    counts, groups = np.diff(firsts, append=len(arranged)), arranged.groups[firsts]
+        is_new[1:] |= zones.levels[1:] != zones.levels[:-1]
+    edges = np.concatenate([is_new.nonzero()[0], [len(arranged)]])
+    firsts, numbers = edges[:-1], np.arange(len(edges) - 1)
+    groups = arranged.groups[firsts]
+    first_of_group = np.full(groups.max(initial=0) + 1, len(firsts))
+    np.minimum.at(first_of_group, groups, numbers)
     sizes = np.empty(len(firsts), SIZE_CLASS)
     sizes["width"], sizes["height"] = arranged.widths[firsts], arranged.heights[firsts]
-    sizes["first_ad"], sizes["count"] = firsts, np.minimum(counts, _MAX_COUNT)
-    sizes["counter"] = np.arange(len(sizes))
-    if groups.any():
-        _, leaders, members = np.unique(groups, return_index=True, return_inverse=True)
-        sizes["counter"][groups > 0] = leaders[members][groups > 0]
+    sizes["first_ad"], sizes["count"] = firsts, np.minimum(edges[1:] - firsts, _MAX_COUNT)
+    sizes["counter"] = np.where(groups > 0, first_of_group[groups], numbers)
     return sizes
