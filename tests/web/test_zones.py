@@ -84,7 +84,7 @@ def test_an_outbid_ad_gets_a_price_and_the_layout_that_backs_it(client, allocate
     quote = client.get(asked.headers["Location"]).json()["quote"]
     assert quote["message"] == "At 61.20 it would have got on, in place of <b>Ruo and Tavi."
     assert (quote["price"], quote["revenue"], quote["displaced"]) == ("61.20", "61.2", [2, 1])
-    assert [(ad["id"], ad["pays"]) for ad in quote["placements"]] == [(3, "61.2")]
+    assert [(ad["id"], ad["pays"]) for ad in quote["placements"]] == [(3, "61.20")]
     assert (client.post(address).json()["quote"], Job.objects.count()) == (quote, 2)
     for page in ("", "/quotes/3"):
         assert "in place of &lt;b&gt;Ruo and Tavi" in client.get(job.get_absolute_url() + page).text
