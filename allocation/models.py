@@ -20,7 +20,7 @@ class StoredUpload(models.Model):
 
     token = models.CharField(max_length=32, unique=True, default=new_token)
     storage_key = models.CharField(max_length=32, default=new_token)
-    names = models.JSONField(default=dict)  # the user's name for each of prices, images, background
+    names = models.JSONField(default=dict)  # the user's name for each file, by its role
     checked = models.CharField(max_length=64, default="")  # the subfolder of its latest check
     created_at = models.DateTimeField(db_default=Now())
     deleted = models.BooleanField(default=False)

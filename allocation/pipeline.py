@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable
 from contextlib import closing, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -14,6 +14,7 @@ from allocation.intake import (
     InputError,
     Inventory,
     Limits,
+    NamedFile,
     PictureCache,
     PictureLoader,
     Upload,
@@ -21,8 +22,10 @@ from allocation.intake import (
     read_upload,
 )
 from allocation.options import Options, Publishing
-from allocation.order import Order, check_banners, take_order
+from allocation.order import Order, check_banners, read_earlier, take_order
+from allocation.order.sales import Sale
 from allocation.output import advice, quotes
+from allocation.output.accounts import sales_of
 from allocation.output.alternatives import Alternatives, could_take_turns, turns_offer
 from allocation.output.animation import Animation, animate
 from allocation.output.destinations.publication import Publication
@@ -30,6 +33,7 @@ from allocation.output.drawing import Page, draw
 from allocation.output.pictures import Encoder
 from allocation.output.report import VisualFacts, fingerprint, report
 from allocation.output.result import Result
+from allocation.output.room import room_notices
 from allocation.output.visibility import is_opaque
 from allocation.packing import (
     ALGORITHMS,
@@ -39,9 +43,12 @@ from allocation.packing import (
     Progress,
     Rect,
     RequiredAdsError,
-    schedule,
     warm_up,
 )
+from allocation.packing.api import schedule_around
+from allocation.packing.runtime.cores import available_cores
+from allocation.packing.settings import SearchSettings
+from allocation.packing.sold import SoldSpace
 
 _COMPARISON_EFFORT = 0.05  # a user who chose a quick heuristic should not wait for `best`
 _TURNS_EFFORT = 0.01
@@ -82,15 +89,22 @@ class Pipeline:
         with TemporaryDirectory() as folder:
             inventory = read_upload(upload, self.limits, Path(folder), options.answers)
             with open_loader(upload, self.limits, PictureCache.in_folder(Path(folder))) as loader:
-                return self.run(inventory, loader, options)
+                return self.run(inventory, loader, options, upload.keep)
 
-    def run(self, inventory: Inventory, loader: PictureLoader, options: Options) -> Outcome:
-        """Pack, draw and report the ads of an upload that has been checked.
+    def run(
+        self,
+        inventory: Inventory,
+        loader: PictureLoader,
+        options: Options,
+        keep: NamedFile | None = None,
+    ) -> Outcome:
+        """Pack, draw and report the ads of a checked upload, around those that `keep` has sold.
 
         Raises `InputError` if the input cannot be used with these options, and `RequiredAdsError`
         if a required ad finds no place.
         """
-        order = take_order(inventory, options, self.limits)
+        earlier = read_earlier(keep, self.limits) if keep else None
+        order = take_order(inventory, options, self.limits, earlier)
         self.lap("intake")
         plan, tiles, notices, compare = _wall(order) if options.is_wall else self._pack(order)
         self.lap("packing")
@@ -100,7 +114,8 @@ class Pipeline:
             notices += animation.notices
             notices += advice.vanishing(order, visuals.vanishing)
             notices += advice.sharpness(order, plan, loader.blurred)
-            result = report(order, plan, compare(), visuals, notices, self.seconds["packing"])
+            sales, seconds = _sales(order, plan), self.seconds["packing"]
+            result = report(order, plan, sales, compare(), visuals, notices, seconds)
             images = encoder.files() | animation.files
         result.pictures = {name: len(content) for name, content in sorted(images.items())}
         result.fingerprint = fingerprint(result, images)
@@ -112,40 +127,54 @@ class Pipeline:
         previous, self._lap_started = self._lap_started, time.perf_counter()
         self.seconds[stage] = self._lap_started - previous
 
+    @property
+    def _settings(self) -> SearchSettings:
+        return SearchSettings(cores=self.cores or available_cores())
+
     def _pack(self, order: Order) -> _Arrangement:
         """Solve the order with the chosen algorithm, and add notices about what the plan lacks."""
         options, ads = order.options, order.to_pack()
-        warm_up(zones=bool(order.banner.zones))
+        warm_up(zones=bool(order.banner.zones or order.kept))
         self.lap("kernels")
-        plan = schedule(
+        settings = replace(self._settings, time_limit=options.time_limit, seed=options.seed)
+        plan = schedule_around(
+            order.sold_space,
             ads,
             order.banner,
             None if options.slots == "all" else options.slots,
             options.algorithm,
             options.sort,
-            time_limit=options.time_limit,
-            seed=options.seed,
-            cores=self.cores,
-            on_progress=self.on_progress,
+            replace(settings, on_progress=self.on_progress),
         )
         check_banners(self.limits, options, order.banner, len(plan.layouts))
         compare = partial(self._compare, order, ads, plan)
         notices = [*advice.too_large(order, plan), *advice.empty_slots(order, plan)]
-        notices += advice.not_all_shown(order, plan)
+        notices += [*advice.not_all_shown(order, plan), *room_notices(order, plan)]
         return _Arrangement(plan, {}, notices, compare)
 
     def _compare(self, order: Order, ads: list[Ad], plan: Plan) -> Alternatives:
         """Run the other algorithms briefly, and `slots=all` where that could help."""
-        options = order.options
-        run = partial(schedule, ads, order.banner, sort=options.sort, cores=self.cores)
+        options, as_sold = order.options, SoldSpace(order.sold_space.appearances)
+
+        def run(slots: int | None, algorithm: str, effort: float, seed: int = 0) -> Plan:
+            settings = replace(self._settings, effort=effort, seed=seed)
+            arguments = order.banner, slots, algorithm, options.sort, settings
+            return schedule_around(as_sold, ads, *arguments)
+
         plans: dict[str, Plan | None] = dict.fromkeys(ALGORITHMS) | {options.algorithm: plan}
         for name in ALGORITHMS.keys() - {options.algorithm}:
             with suppress(RequiredAdsError):
-                plans[name] = run(len(plan.layouts), name, effort=_COMPARISON_EFFORT)
+                plans[name] = run(len(plan.layouts), name, _COMPARISON_EFFORT)
         if not could_take_turns(order, ads, plan):
             return Alternatives(plans)
         with_turns = run(None, options.algorithm, effort=_TURNS_EFFORT, seed=options.seed)
         return Alternatives(plans, turns_offer(ads, plan, with_turns))
+
+
+def _sales(order: Order, plan: Plan) -> list[Sale]:
+    from allocation.packing.problem.billing import bill_at  # imports numba
+
+    return sales_of(order, plan, partial(bill_at, order.banner, places=order.places))
 
 
 def find_quote(result: Result, id: int, cores: int) -> quotes.Quote:
@@ -163,14 +192,14 @@ def _draw_all(
     slots_by_layout: dict[tuple[Placement, ...], list[int]] = {}
     for number, layout in enumerate(plan.layouts, 1):
         slots_by_layout.setdefault(layout.placements, []).append(number)
-    see_through = False
+    see_through, drawing = False, None
     vanishing: dict[int, list[Page]] = {}
     for placements, numbers in slots_by_layout.items():
-        drawing = draw(order, loader, placements, tiles)
+        drawing = draw(order, loader, placements, tiles, drawing)
         encoder.add(numbers, drawing.images)
         see_through = see_through or not is_opaque(drawing.images[1])
         vanishing |= drawing.vanishing
-    if order.options.animate:  # allowed only for a single banner, so `drawing` is the only one
+    if drawing and order.options.animate:  # allowed only for a single banner
         animation = animate(order, loader, drawing)
     else:
         animation = Animation(files={}, moves=False, notices=[])

@@ -8,9 +8,10 @@ from allocation.intake.pictures.examining import KnownPictures
 from allocation.intake.pictures.facts import Picture
 from allocation.intake.pictures.loader import PictureLoader, View
 from allocation.intake.pictures.picture_cache import PictureCache
-from allocation.intake.upload import NamedFile, Upload
+from allocation.intake.upload import GIVEN_FILES, NamedFile, Upload
 
 __all__ = [
+    "GIVEN_FILES",
     "Answers",
     "Finding",
     "InputError",

@@ -31,7 +31,8 @@ from allocation.intake.pictures.examining import Examiner, KnownPictures
 from allocation.intake.pictures.facts import Picture
 from allocation.intake.pictures.loader import PictureLoader
 from allocation.intake.pictures.picture_cache import PictureCache
-from allocation.intake.upload import NamedFile, Upload, open_archive
+from allocation.intake.pictures.placeholder import placeholder_at, placeholder_for
+from allocation.intake.upload import NamedFile, Upload, open_pictures
 
 
 @dataclass
@@ -106,12 +107,12 @@ def open_loader(
 
     The archive is opened only when an original is needed. The cache is closed on exit.
     """
-    archive = cache(lambda: open_archive(upload.images, limits))
+    archive = cache(lambda: open_pictures(upload, limits))
 
     def original(picture: Picture) -> bytes:
         if picture.path is None and upload.background:
             return upload.background.read()
-        return read_member(archive().by_path[picture.path], limits)
+        return read_member(placeholder_at(picture.path) or archive().by_path[picture.path], limits)
 
     with closing(picture_cache):
         yield PictureLoader(picture_cache, original)
@@ -183,7 +184,7 @@ class _UploadReader:
 
     def _archive(self) -> Archive | None:
         with _recording_errors(self.of_images):
-            return open_archive(self.upload.images, self.limits)
+            return open_pictures(self.upload, self.limits)
         return None
 
     def _price_list(
@@ -215,19 +216,34 @@ class _UploadReader:
         ):
             self.of_list.refuse(None, _linked_pictures_error(next(iter(members))))
             return {}
+        placeholders = self._placeholders(price_list)
         found = dict.fromkeys(member for member in members.values() if isinstance(member, Member))
+        found |= dict.fromkeys(placeholders.values())
         if self.upload.prices.name == TYPED_LIST:
             self._notice_other_files(archive, found)
         pictures = {}
         with _recording_errors(self.of_images):
             outcomes = self.examiner.examine(found)
             for line, filename in price_list.filenames.items():
-                member = members[filename]
+                member = placeholders.get(line) or members[filename]
                 if isinstance(member, UnusableError):
                     self.of_list.refuse(line, member)
                 elif picture := _report_outcome(outcomes[member], filename, line, self.of_list):
                     pictures[line] = picture
         return pictures
+
+    def _placeholders(self, price_list: PriceList) -> dict[int, Member]:
+        """Return a drawn name, by line, for each row with a name and a size but no picture."""
+        placeholders = {}
+        for line, entry in price_list.entries.items():
+            if entry.name and entry.width and entry.height and not price_list.filenames[line]:
+                placeholders[line] = placeholder_for(entry.name, entry.width, entry.height)
+                message = (
+                    f"{quoted(entry.name)} has no picture yet, and is drawn as its name. Add the "
+                    "picture before you publish."
+                )
+                self.of_list.notice(line, "no_picture", message)
+        return placeholders
 
     def _notice_other_files(self, archive: Archive, listed: Container[Member]) -> None:
         """Add a notice for each file of the archive that is neither a picture nor a list.

@@ -20,6 +20,7 @@ class Limits:
     entries: int = 120_000  # Finder adds a hidden entry for each file
     loose_files: int = 5000  # in one request
     price_list_mb: int = 25
+    keep_mb: int = 150  # of a result.json; each appearance takes about 500 bytes of it
 
     def too_many_banners(self, slots: int, width: int, height: int) -> str | None:
         """Return a message if several banners together have too many pixels, else None."""

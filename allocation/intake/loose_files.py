@@ -8,17 +8,18 @@ import shutil
 import zipfile
 from collections.abc import Sequence
 from contextlib import suppress
-from pathlib import Path
+from itertools import chain, count
+from pathlib import Path, PurePosixPath
 from tempfile import TemporaryFile
 
 from allocation.intake.archives.archive import Archive, read_member
 from allocation.intake.findings import Finding, Findings, InputError, UnusableError, quoted
 from allocation.intake.limits import Limits
-from allocation.intake.lists.cells import is_list_name, is_picture_name
+from allocation.intake.lists.cells import is_list_name, is_picture_name, read_text
 from allocation.intake.lists.records import header_of
 from allocation.intake.lists.table import read_table, too_many_ads
 from allocation.intake.lists.writing import TYPED_LIST, write_list
-from allocation.intake.upload import NamedFile, open_archive
+from allocation.intake.upload import NamedFile, Upload, open_archive, open_pictures
 
 
 def archive_of(files: Sequence[NamedFile]) -> NamedFile:
@@ -36,6 +37,21 @@ def archive_of(files: Sequence[NamedFile]) -> NamedFile:
             with archive.open(zipfile.ZipInfo(file.name), "w") as entry:
                 shutil.copyfileobj(file.stream, entry)
     return NamedFile.of(f"the {len(files):,} files" if len(files) > 1 else files[0].name, stream)
+
+
+def with_picture(picture: NamedFile, upload: Upload, limits: Limits) -> tuple[str, NamedFile]:
+    """Return a name for one more picture that no other has, and `added` with that picture in it."""
+    try:
+        taken = open_pictures(upload, limits)
+    except UnusableError as error:
+        raise InputError([Finding(upload.images.name, None, error.kind, error.message)]) from None
+    path = PurePosixPath(read_text(picture.name).replace("\\", "/").lstrip("._/") or "picture")
+    names = chain([path.name], (f"{path.stem}-{n}{path.suffix}" for n in count(2)))
+    name = next(name for name in names if name not in taken)
+    stream = io.BytesIO(upload.added.read() if upload.added else b"")
+    with zipfile.ZipFile(stream, "a") as archive:
+        archive.writestr(name, picture.read())
+    return name, NamedFile.of("the added pictures", stream)
 
 
 def list_inside(images: NamedFile | Path, limits: Limits) -> NamedFile | None:

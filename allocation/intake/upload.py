@@ -41,11 +41,22 @@ class NamedFile:
 
 
 class Upload(NamedTuple):
-    """The files of one job: the price list, the pictures and perhaps a background."""
+    """The files of one job: the price list, the pictures, and those that it may have besides."""
 
     prices: NamedFile
     images: NamedFile | Path  # a ZIP, or a folder
     background: NamedFile | None = None
+    keep: NamedFile | None = None  # the result.json of an earlier run
+    added: NamedFile | None = None  # a ZIP of the pictures that were added in the list editor
+
+
+GIVEN_FILES = "prices", "images", "background", "keep"  # the roles that a user gives a file
+
+
+def open_pictures(upload: Upload, limits: Limits) -> Archive:
+    """Open all of an upload's pictures as one `Archive`. Raises `UnusableError`."""
+    archive = open_archive(upload.images, limits)
+    return archive.joined(open_archive(upload.added, limits)) if upload.added else archive
 
 
 def open_archive(images: NamedFile | Path, limits: Limits) -> Archive:

@@ -16,7 +16,7 @@ from allocation.output.result import Result
 
 
 def store_upload(files: Mapping[str, NamedFile]) -> StoredUpload:
-    """Store the files under their roles (prices, images, background) as a new upload.
+    """Store the files under their roles, which are the fields of `Upload`, as a new upload.
 
     The row is created first, so that the files of an interrupted request are found and removed.
     """

@@ -101,7 +101,7 @@ def _run_pipeline(job: Job, pipeline: Pipeline) -> dict[str, str]:
         open_upload(job.upload) as files,
         open_loader(Upload(**files), settings.LIMITS, picture_cache) as loader,
     ):
-        outcome = pipeline.run(inventory, loader, Options(**job.options))
+        outcome = pipeline.run(inventory, loader, Options(**job.options), files.get("keep"))
     report = {"result.json": outcome.result.stored()}
     store_outputs(job, outcome.images | thumbnails.numbers_file(outcome.result, inventory) | report)
     pipeline.lap("storing")

@@ -23,7 +23,7 @@ from allocation.jobs.files import discard_if_unused, open_upload, store_upload
 from allocation.jobs.waking import wake_worker
 from allocation.models import Job, StoredUpload
 from allocation.options import Options
-from allocation.order import Order, take_order
+from allocation.order import Earlier, Order, read_earlier, take_order
 
 _REQUIRED_FILES = {
     "prices": "The price list is missing. Choose a CSV file or a spreadsheet.",
@@ -48,6 +48,7 @@ class Draft:
         self._stored = stack.enter_context(open_upload(upload))
         self.files: dict[str, NamedFile] = dict(self._stored)
         self._last: _Reading | None = None
+        self._earlier: tuple[NamedFile, Earlier] | None = None
 
     def add(self, files: Mapping[str, NamedFile]) -> None:
         """Add files by role, in place of those that had these roles.
@@ -75,7 +76,8 @@ class Draft:
         """
         options, problems = _read_options(values)
         try:
-            order = take_order(self.inventory(options.answers), options, settings.LIMITS)
+            inventory = self.inventory(options.answers)
+            order = take_order(inventory, options, settings.LIMITS, self.earlier)
         except InputError as error:
             if not problems:
                 raise
@@ -83,6 +85,15 @@ class Draft:
         if problems:
             raise InputError(problems)
         return order
+
+    @property
+    def earlier(self) -> Earlier | None:
+        """The result to keep, if there is one. Raises `InputError` if it cannot be read."""
+        if not (file := self.files.get("keep")):
+            return None
+        if not self._earlier or self._earlier[0] is not file:
+            self._earlier = file, read_earlier(file, settings.LIMITS)
+        return self._earlier[1]
 
     def inventory(self, answers: Answers) -> Inventory:
         """Return the inventory of the files, reading only what no earlier check has covered.

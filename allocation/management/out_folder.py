@@ -13,11 +13,13 @@ from allocation.output.destinations.publication import Publication
 from allocation.output.names import PICTURE, WEBP, picture_name, unnumbered
 from allocation.output.result import Result
 
+_RESULT = "result.json"
+
 
 def check_inputs_are_safe(out: Path, inputs: list[Path]) -> None:
     """Raise `CommandError` if writing to `out` could overwrite one of the inputs."""
     for path in inputs:
-        is_output = PICTURE.fullmatch(path.name) or path.name in ("invoice.csv", "result.json")
+        is_output = PICTURE.fullmatch(path.name) or path.name in ("invoice.csv", _RESULT)
         is_in_out = path.parent.resolve() == out.resolve()
         if path.resolve() == out.resolve() or (is_output and is_in_out):
             raise CommandError(f"The output could overwrite {path}. Choose another --out.")
@@ -30,13 +32,23 @@ def write_files(out: Path, publication: Publication) -> list[Path]:
     """
     out.mkdir(parents=True, exist_ok=True)
     _remove_earlier_run(out, publication)
-    kept = []
+    kept, result = [], b""
     for name, content in every_file(publication):
         if _is_users_own(out / name):
             kept.append(out / name)
+        elif name == _RESULT:
+            result = content
         else:
             (out / name).write_bytes(content)
+    _replace_at_once(out / _RESULT, result)  # last, so that a run that fails can be repeated
     return kept
+
+
+def _replace_at_once(path: Path, content: bytes) -> None:
+    """Replace a file in one step, since the old one may be the only record of what is sold."""
+    draft = path.with_name(f".{path.name}.new")
+    draft.write_bytes(content)
+    draft.replace(path)
 
 
 def _is_users_own(path: Path) -> bool:
@@ -55,9 +67,9 @@ def _remove_earlier_run(out: Path, publication: Publication) -> None:
     """
     names: list[str] = []
     with suppress(OSError, ValidationError):
-        earlier = Result.model_validate_json((out / "result.json").read_bytes())
+        earlier = Result.model_validate_json((out / _RESULT).read_bytes())
         names += filter(PICTURE.fullmatch, earlier.pictures or [picture_name(None, WEBP)])
         names += writers(replace(publication, result=earlier))
     for name in names:
-        if not _is_users_own(out / name):
+        if name != _RESULT and not _is_users_own(out / name):
             (out / name).unlink(missing_ok=True)

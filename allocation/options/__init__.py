@@ -258,6 +258,12 @@ class Options(Publishing):
         Repeatable(),
         Control("Excluded ads", "Ids, as in 4,20."),
     ] = ""
+    rearrange: Annotated[
+        bool,
+        Field(description="With keep: sold ads may move within their banners. Their bills stay."),
+        NotOnAWall(),
+        Control("Let sold ads move, to make room"),
+    ] = False
     skip_bad_rows: Annotated[
         bool, Field(description="Go on without the rows that have a problem, and list them.")
     ] = False

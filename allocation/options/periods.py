@@ -10,6 +10,7 @@ from allocation.intake.lists.dates import Span
 from allocation.packing.model import MAX_SLOTS
 
 _DAY = timedelta(1)
+_DAYS = {"day": 1, "week": 7}
 
 
 class Periods:
@@ -19,9 +20,33 @@ class Periods:
     plan.
     """
 
-    def __init__(self, start: date, period: str) -> None:
-        starts = [_later(start, period, count) for count in range(MAX_SLOTS + 2)]
+    def __init__(self, start: date, period: str, day_of_month: int | None = None) -> None:
+        """Months begin on the day of `start`, or on `day_of_month`, or on a shorter one's last."""
+        self._start, self._period, self._day_of_month = start, period, day_of_month or start.day
+        starts = [self.first_day(number) for number in range(1, MAX_SLOTS + 3)]
         self.spans = [Span(first, after - _DAY) for first, after in pairwise(starts)]
+
+    def first_day(self, number: int) -> date:
+        """Return the day on which a slot begins. Those before the start have numbers below 1."""
+        if self._period != "month":
+            return self._start + (number - 1) * _DAYS[self._period] * _DAY
+        year, month = divmod(12 * self._start.year + self._start.month + number - 2, 12)
+        days = calendar.monthrange(year, month + 1)[1]
+        return date(year, month + 1, min(self._day_of_month, days))
+
+    def number_of(self, day: date) -> int:
+        """Return the number of the slot that holds a day, however far from the plan that is."""
+        if self._period != "month":
+            return (day - self._start).days // _DAYS[self._period] + 1
+        months = 12 * (day.year - self._start.year) + day.month - self._start.month
+        begins_on = min(self._day_of_month, calendar.monthrange(day.year, day.month)[1])
+        return months + (day.day >= begins_on)
+
+    def whole_slots(self, first: date | None, last: date | None, slots: int) -> range:
+        """Like `within`, but with the slots before and after the plan that the days reach."""
+        start = self.number_of(max(first, date.min + _DAY) - _DAY) + 1 if first else 1
+        end = self.number_of(min(last, date.max - _DAY) + _DAY) - 1 if last else slots
+        return range(start, end + 1)
 
     def within(self, first: date | None, last: date | None, slots: int) -> range:
         """Return the slots, up to `slots`, that lie wholly between two days. None is no limit."""
@@ -32,14 +57,6 @@ class Periods:
     def span(self, first: int, last: int) -> Span:
         """Return the days from the start of the slot `first` to the end of the slot `last`."""
         return Span(self.spans[first - 1].first, self.spans[last - 1].last)
-
-
-def _later(start: date, period: str, count: int) -> date:
-    """Return the day `count` periods after `start`, or the last day of a shorter month."""
-    if period != "month":
-        return start + count * (7 if period == "week" else 1) * _DAY
-    year, month = divmod(12 * start.year + start.month - 1 + count, 12)
-    return date(year, month + 1, min(start.day, calendar.monthrange(year, month + 1)[1]))
 
 
 def runs_of(slots: Iterable[int]) -> list[tuple[int, int]]:

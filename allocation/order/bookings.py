@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from datetime import date
 from typing import NamedTuple
 
@@ -13,9 +14,11 @@ from allocation.options.notation import parse_start
 from allocation.options.periods import Periods, span_in_words
 from allocation.order.competitors import CompetitorEntry, Competitors
 from allocation.order.date_order import DateReader
+from allocation.order.earlier import Earlier
 from allocation.packing.model import MAX_SLOTS
 
 _TIMES = re.compile(r"0*([1-9]\d{0,5})(?:[.,]0{1,2})?\s*(?:[x×]|times?)?", re.IGNORECASE)
+_NEVER = MAX_SLOTS + 1  # a first slot that keeps the solver from placing an ad
 
 
 class Booking(NamedTuple):
@@ -25,6 +28,16 @@ class Booking(NamedTuple):
     first: int = 1
     last: int | None = None  # None is the plan's last slot
     obstacle: str = ""  # why it cannot run in this plan at all
+    days: tuple[date | None, date | None] = None, None  # its row's first and last
+    is_continuous: bool = False  # it wants every slot between those
+    # Of such a booking with a last day, the slots that lie before the plan and after it.
+    before: int = 0
+    after: int = 0
+
+    @property
+    def whole_times(self) -> int:
+        """The number of its appearances, those outside the plan included."""
+        return self.before + self.times + self.after
 
 
 class _Terms(NamedTuple):
@@ -39,16 +52,27 @@ class _Terms(NamedTuple):
 class Bookings:
     """Each ad's `Booking` by its id, with the competitors, notices and errors from reading them.
 
+    `slots` is the plan's length, or for `slots=all` the most that it may have.
+
     Times count only in a plan, and dates only in a calendar, because a list for a single banner may
     use those columns for something else.
     """
 
-    def __init__(self, inventory: Inventory, ads: Sequence[ListedAd], options: Options) -> None:
+    def __init__(
+        self,
+        inventory: Inventory,
+        ads: Sequence[ListedAd],
+        options: Options,
+        earlier: Earlier | None,
+    ) -> None:
         """Read the terms of `ads`. Raises `InputError` for what the user must settle first."""
         self._list_name, self._options = inventory.list_name, options
-        self.periods = (
-            Periods(parse_start(options.start), options.period) if options.start else None
-        )
+        # The last day of the calendar that this one goes on from, if any.
+        self._kept_until = earlier.spans[-1].last if earlier and earlier.spans else None
+        self.periods = None
+        if options.start:
+            day_of_month = earlier.day_of_month if earlier else None
+            self.periods = Periods(parse_start(options.start), options.period, day_of_month)
         self.notices: list[Finding] = []
         self.errors: dict[int, Finding] = {}  # by id, for rows whose terms cannot be used
         self._may_be_per_slot = options.price_per == "slot" or (
@@ -56,9 +80,10 @@ class Bookings:
         )
         self._default = Booking(options.times)
         self._by_id: dict[int, Booking] = {}
-        self._slots = MAX_SLOTS if options.slots == "all" else options.slots
-        if options.times > self._slots:
-            message = f"An ad cannot be in {options.times} of {self._slots} banners. Raise “slots”."
+        self._of_excluded: dict[int, Booking] = {}
+        self.slots = MAX_SLOTS if options.slots == "all" else options.slots
+        if options.times > self.slots:
+            message = f"An ad cannot be in {options.times} of {self.slots} banners. Raise “slots”."
             raise InputError([Finding("times", None, "bad_option", message)])
         if self.periods and (unused := inventory.hints.unused_dates):
             error = Finding(self._list_name, None, "which_dates", unused.message, unused.remedies)
@@ -80,6 +105,15 @@ class Bookings:
     def __getitem__(self, id: int) -> Booking:
         return self._by_id.get(id, self._default)
 
+    def asked_by(self, ad: ListedAd) -> Booking:
+        """Return what a row asks for, even if it is excluded and was therefore not read."""
+        if ad.id not in self._by_id and ad.terms and ad.id not in self._of_excluded:
+            notices = len(self.notices)
+            with suppress(UnusableError):
+                self._of_excluded[ad.id] = self._booking(ad, _Terms(*ad.terms))
+            del self.notices[notices:]
+        return self._of_excluded.get(ad.id) or self[ad.id]
+
     def _read(self, rows: list[tuple[ListedAd, _Terms]]) -> None:
         """Record a booking or an error for each row, and a notice for terms that do not apply."""
         dated = rows if self.periods else []
@@ -88,7 +122,7 @@ class Bookings:
         ]
         self._dates = DateReader(self._list_name, dates, self._options.date_order)
         if self.periods and self._options.slots == "all":
-            self._slots = self._last_slot_named(self.periods, (text for _, text in dates))
+            self.slots = self._last_slot_named(self.periods, (text for _, text in dates))
         for ad, terms in rows:
             try:
                 self._by_id[ad.id] = self._booking(ad, terms)
@@ -149,14 +183,17 @@ class Bookings:
                 continue  # its row is refused
         if not days:
             return MAX_SLOTS
-        last_day = max(days)
+        last_day = max(*days, self._kept_until or date.min)
         return sum(1 for span in periods.spans[:MAX_SLOTS] if span.first <= last_day)
 
     def _booking(self, ad: ListedAd, terms: _Terms) -> Booking:
         """Return the booking that a row's terms ask for. Raises `UnusableError` for bad terms."""
-        times = self._read_times(terms.times) if terms.times and self._options.is_plan else None
+        # A booking may reach past a calendar's end, and a sold one may have had a longer plan.
+        may_outlast = bool(self.periods and terms.last) or bool(self._kept_until)
+        most = MAX_SLOTS if may_outlast or self._options.slots == "all" else self.slots
+        times = _read_times(terms.times, most) if terms.times and self._options.is_plan else None
         if not (self.periods and (terms.first or terms.last)):
-            return Booking(times or self._default.times)
+            return self._undated_booking(times or self._default.times)
         first = self._dates.read(terms.first).first if terms.first else None
         last = self._dates.read(terms.last).last if terms.last else None
         if first and last and last < first:
@@ -169,19 +206,11 @@ class Bookings:
             self._notice_utc(ad, first, last)
         return self._dated_booking(ad, self.periods, first, last, times)
 
-    def _read_times(self, text: str) -> int:
-        """Read a “times” cell, such as “3×”. Raises `UnusableError` if unclear or too high."""
-        if not (match := _TIMES.fullmatch(text)):
-            message = f"{quoted(text)} under “times” is unclear. Give a number of banners, from 1."
-            raise UnusableError("bad_booking", message)
-        most = MAX_SLOTS if self._options.slots == "all" else self._slots
-        if int(match[1]) > most:
-            message = (
-                f"It is booked {match[1]} times, but the plan has {most} at most. "
-                "Lower its “times”, or raise “slots”."
-            )
-            raise UnusableError("bad_booking", message)
-        return int(match[1])
+    def _undated_booking(self, times: int) -> Booking:
+        if self._kept_until and times > self.slots:
+            obstacle = f"It is booked {times} times, but the plan has only {self.slots} banners"
+            return Booking(times, first=_NEVER, obstacle=obstacle)
+        return Booking(times)
 
     def _dated_booking(
         self,
@@ -197,8 +226,8 @@ class Bookings:
         `obstacle`; but a row whose own dates lie inside the plan and cannot hold its `times` raises
         `UnusableError`.
         """
-        window, period = periods.within(first, last, self._slots), self._options.period
-        plan = periods.span(1, max(1, self._slots))
+        window, period = periods.within(first, last, self.slots), self._options.period
+        plan = periods.span(1, max(1, self.slots))
         asked = Span(first or plan.first, last or plan.last)
         is_inside = plan.first <= asked.first <= asked.last <= plan.last
         if times and times > len(window) and first and last and is_inside:
@@ -207,17 +236,54 @@ class Bookings:
                 f"{period}s. Lower its “times”, or widen its dates."
             )
             raise UnusableError("bad_booking", message)
-        if len(window) < (times or 1):
-            lack = (
-                f"only {len(window)} of its {times} {period}s" if window else f"no whole {period}"
-            )
-            obstacle = f"The plan, {span_in_words(plan)}, has {lack} within its dates"
-            # Starting after the longest plan keeps the solver from placing it.
-            return Booking(times or 1, first=MAX_SLOTS + 1, obstacle=obstacle)
+        whole = periods.whole_slots(first, last, self.slots)
+        is_continuous = not times or bool(first and last and times == len(whole))
+        booking = Booking(times or 1, _NEVER, days=(first, last), is_continuous=is_continuous)
+        if self._kept_until and is_continuous and whole and whole.start < 1:
+            obstacle = f"It needs a {period} before the plan’s start, {plan.first}"
+            return booking._replace(obstacle=obstacle)
+        if len(window) < (1 if is_continuous else booking.times):
+            lack = f"only {len(window)} of its {times}" if window else "no whole"
+            unit = f"{period}s" if window else period
+            obstacle = f"The plan, {span_in_words(plan)}, has {lack} {unit} within its dates"
+            return booking._replace(obstacle=obstacle)
+        booking = booking._replace(first=window[0], last=window[-1])
+        if is_continuous:
+            booking = booking._replace(times=len(window))
+        if is_continuous and last:
+            before, after = window.start - whole.start, whole.stop - window.stop
+            booking = booking._replace(before=before, after=after)
         if (runs := periods.span(window[0], window[-1])) != asked:
+            self._notice_cut(ad, booking, runs, is_inside)
+        return booking
+
+    def _notice_cut(self, ad: ListedAd, booking: Booking, runs: Span, is_inside: bool) -> None:
+        """Add the notice that an ad runs for less than its dates, and what it is billed then."""
+        period = self._options.period
+        if booking.before or booking.after:
+            message = (
+                f"The plan holds {booking.times} of the {booking.whole_times:,} {period}s of "
+                f"{ad.title}: {span_in_words(runs)}. Only those are billed."
+            )
+            if booking.after:
+                message += " If it is placed, the plan that keeps this one goes on with it."
+        else:
             cause = f"whole {period}s" if is_inside else "the plan"
             message = f"The dates of {ad.title} were cut to {cause}: {span_in_words(runs)}."
-            if not (times or self._may_be_per_slot):
+            if booking.is_continuous and not self._may_be_per_slot:
                 message += " Its price stays the same."
-            self._notice(ad.line, "dates_cut", message)
-        return Booking(times or len(window), window[0], window[-1])
+        self._notice(ad.line, "dates_cut", message)
+
+
+def _read_times(text: str, most: int) -> int:
+    """Read a “times” cell, such as “3×”. Raises `UnusableError` if unclear or too high."""
+    if not (match := _TIMES.fullmatch(text)):
+        message = f"{quoted(text)} under “times” is unclear. Give a number of banners, from 1."
+        raise UnusableError("bad_booking", message)
+    if int(match[1]) > most:
+        message = (
+            f"It is booked {match[1]} times, but the plan has {most} at most. "
+            "Lower its “times”, or raise “slots”."
+        )
+        raise UnusableError("bad_booking", message)
+    return int(match[1])

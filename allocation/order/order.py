@@ -1,6 +1,6 @@
 """An upload and its options, checked against each other: all that a run needs to know."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
@@ -12,12 +12,17 @@ from allocation.options import Options
 from allocation.options.definition import NotOnAWall
 from allocation.options.notation import listed_ids, parse_rects, parse_zones, tier_key
 from allocation.order.bookings import Bookings
+from allocation.order.earlier import Earlier
+from allocation.order.horizon import slots_passed
+from allocation.order.keeping import Kept, KeptBooking
 from allocation.order.notices import notices_of
 from allocation.order.price_basis import price_basis
 from allocation.order.sizing import SizedAd, Sizer, is_doubled
+from allocation.order.sold_space import sold_competitors, sold_space
 from allocation.packing import Ad, Banner
 from allocation.packing.model import MAX_SLOTS
-from allocation.packing.money import billing_places, total
+from allocation.packing.money import billing_places, share_of, total
+from allocation.packing.sold import NOTHING_SOLD, SoldSpace
 
 _MOST_TIERS_NAMED = 12
 # A picture that is reduced by this factor or more would be sharper at double density.
@@ -38,31 +43,49 @@ class Order:
     notices: list[Finding]
     skipped: list[Finding]  # the errors of the rows that `skip_bad_rows` left out
     may_be_doubled: bool  # a density of 2 would stay within the limits on pixels
+    kept: Kept | None
+    sold_space: SoldSpace
+
+    @property
+    def sold(self) -> Mapping[int, KeptBooking]:
+        """The bookings that earlier runs have sold, by id."""
+        return self.kept.bookings if self.kept else {}
 
     @cached_property
     def offered(self) -> list[SizedAd]:
-        """The ads that compete for space, which are all but the excluded ones."""
+        """The ads that may run, which are all but the excluded ones."""
         return [ad for id, ad in self.ads.items() if id not in self.excluded]
 
     def price_of(self, ad: SizedAd) -> Decimal:
-        """Return the price of the ad's whole booking, before any zone's factor."""
-        is_per_slot = self.price_per == "slot"
-        price = total([ad.price] * self.bookings[ad.id].times) if is_per_slot else ad.price
-        return total([price, self._padded_zero]) if self.banner.zones else price
+        """Return the price of the ad's appearances in this plan, before any zone's factor.
+
+        For a sold ad it is what they pay.
+        """
+        if ad.id in self.sold:
+            return total(each.pays for each in self.sold[ad.id].appearances)
+        return self.price_for(ad, self.bookings[ad.id].times)
+
+    def price_for(self, ad: SizedAd, times: int) -> Decimal:
+        """Return the list price of so many appearances, from the first that lies in this plan."""
+        booking, price = self.bookings[ad.id], ad.price
+        if self.price_per == "slot":
+            price = share_of(price, times, 1, max(0, -int(price.as_tuple().exponent)))
+        elif booking.before or booking.after:
+            parts = booking.before, booking.before + times
+            start, end = (share_of(price, n, booking.whole_times, self.places) for n in parts)
+            price = total([end, start.copy_negate()])
+        # With the whole list's decimals, excluding one ad does not change how another is rounded.
+        return total([price, Decimal(0).scaleb(-self.places)]) if self.banner.zones else price
 
     @cached_property
-    def _padded_zero(self) -> Decimal:
-        """A zero with as many decimals as the whole list's bills have.
-
-        Adding it gives a price those decimals, so that excluding one ad does not change how
-        another's bill is rounded.
-        """
-        return Decimal(0).scaleb(-billing_places(ad.price for ad in self.ads.values()))
+    def places(self) -> int:
+        """The decimals to which the list's bills are rounded."""
+        return billing_places(ad.price for ad in self.ads.values())
 
     def to_pack(self) -> list[Ad]:
-        """Return the offered ads in the form that the solver takes."""
+        """Return the offered ads that are not sold yet, in the form that the solver takes."""
         ads = []
-        for ad in self.offered:
+        for ad in (ad for ad in self.offered if ad.id not in self.sold):
             booking = self.bookings[ad.id]
             ads.append(
                 Ad(
@@ -94,13 +117,17 @@ class Order:
 
 def _has_pixels_to_spare(ad: SizedAd) -> bool:
     """Whether the ad's picture has more detail than its space shows at a density of 1."""
+    if not ad.listed.filename:  # it is drawn as its name
+        return False
     if ad.listed.picture.is_drawing or is_doubled(ad.listed.filename):
         return True
     return ad.is_fitted and ad.view(ad.space).scale * _SPARE_RESOLUTION <= 1
 
 
-def take_order(inventory: Inventory, options: Options, limits: Limits) -> Order:
-    """Check the inventory and the options against each other, and combine them into an `Order`.
+def take_order(
+    inventory: Inventory, options: Options, limits: Limits, earlier: Earlier | None = None
+) -> Order:
+    """Check the inventory, the options and any result to keep, and combine them into an `Order`.
 
     Raises `InputError` for whatever a run would refuse.
     """
@@ -108,18 +135,29 @@ def take_order(inventory: Inventory, options: Options, limits: Limits) -> Order:
     sizer = Sizer(options, required)
     ads = {ad.id: sized for ad in inventory.ads if (sized := sizer.sized(ad))}
     listed = [ad for ad in inventory.ads if ad.id not in excluded]
-    bookings = Bookings(inventory, listed, options)
-    has_repeats = any(bookings[ad.id].times > 1 for ad in listed)
+    passed = slots_passed(earlier, options) if earlier else 0
+    bookings = Bookings(inventory, listed, options, earlier)
+    has_repeats = any(bookings[ad.id].whole_times > 1 for ad in listed)
+    has_repeats |= bool(earlier and earlier.has_repeats)
     basis = price_basis(inventory, options, has_repeats)
     skipped = _skipped_rows(inventory, ads, bookings.errors, options, required)
     ads = {id: ad for id, ad in ads.items() if id not in bookings.errors}
     errors += _option_conflicts(options)
-    errors += _unschedulable_required_ads(inventory, ads, bookings)
+    kept = Kept(earlier, passed, inventory, ads, bookings, excluded) if earlier else None
+    if kept:
+        errors += [*kept.errors, *kept.changed_basis(basis.price_per)]
+    unsold = [ad for id, ad in ads.items() if not (kept and id in kept.bookings)]
+    errors += _unschedulable_required_ads(inventory, unsold, bookings)
     if errors:
         raise InputError(errors)
     banner = _banner(inventory, options, sizer, limits)
     notices = notices_of(inventory, options, sizer, excluded)
-    notices = [*basis.notices, *notices, *summarise(bookings.notices)]
+    sold_lines = {ads[id].listed.line for id in kept.bookings} if kept else set()
+    of_terms = (n for n in bookings.notices if not (n.kind == "dates_cut" and n.line in sold_lines))
+    notices, space = [*basis.notices, *notices, *summarise(of_terms)], NOTHING_SOLD
+    if kept:
+        space = sold_space(kept, bookings.competitors.groups, banner, options)
+        notices += summarise([*kept.notices, *sold_competitors(kept, space.appearances)])
     slots = _estimated_slots(options, ads, bookings, banner)
     check_banners(limits, options, banner, slots)
     _check_appearances(
@@ -141,6 +179,8 @@ def take_order(inventory: Inventory, options: Options, limits: Limits) -> Order:
         notices,
         skipped,
         may_be_doubled,
+        kept,
+        space,
     )
 
 
@@ -186,10 +226,10 @@ def _check_appearances(limits: Limits, ads: list[SizedAd], bookings: Bookings, r
 
 
 def _unschedulable_required_ads(
-    inventory: Inventory, ads: dict[int, SizedAd], bookings: Bookings
+    inventory: Inventory, ads: list[SizedAd], bookings: Bookings
 ) -> Iterator[Finding]:
     """Yield an error for each required ad whose dates keep it out of the plan."""
-    for ad in ads.values():
+    for ad in ads:
         if ad.required and (obstacle := bookings[ad.id].obstacle):
             message = (
                 f"{obstacle}, but the ad is required. Change its dates or the plan, or exclude it."

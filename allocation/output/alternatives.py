@@ -24,7 +24,7 @@ class Alternatives(NamedTuple):
 def could_take_turns(order: Order, ads: Sequence[Ad], plan: Plan) -> bool:
     """Whether it is worth finding out what `slots=all` would bring."""
     options, reasons = order.options, dict(plan.unplaced)
-    if options.start or options.slots == "all" or len(ads) > _MOST_ADS_IN_TURNS:
+    if options.start or order.kept or options.slots == "all" or len(ads) > _MOST_ADS_IN_TURNS:
         return False
     if not options.is_plan and order.lists_times:
         return False  # the rows' times would then count, and they have not been read

@@ -5,8 +5,9 @@ The *ground* is all that lies behind the ads: the backdrop's colour and the back
 """
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
+from itertools import chain
 from typing import Literal, NamedTuple
 
 from PIL import Image, ImageDraw
@@ -21,6 +22,7 @@ from allocation.packing.model import Rect
 from allocation.packing.result import Placement
 
 Page = Literal["light", "dark"]
+_Key = tuple[int, Size]  # an ad's id, and the size at which it is drawn
 
 _PAGES: dict[Page, Colour] = {"light": parse_colour(WHITE), "dark": parse_colour(NEAR_BLACK)}
 _PADDING = 0.1  # of its shorter side, for a fitted logo whose tile is its own space
@@ -50,16 +52,21 @@ class Drawing(NamedTuple):
     grounds: dict[int, Image.Image | None]
     drawn_ads: dict[int, list[DrawnAd]]
     vanishing: dict[int, list[Page]]  # by id: the pages on which a see-through ad is lost
+    pixels: dict[_Key, Image.Image]  # in a plan, for the next banner, which has most of these ads
 
 
 def draw(
-    order: Order, loader: PictureLoader, placements: Sequence[Placement], tiles: Mapping[int, Rect]
+    order: Order,
+    loader: PictureLoader,
+    placements: Sequence[Placement],
+    tiles: Mapping[int, Rect],
+    previous: Drawing | None,
 ) -> Drawing:
     """Draw one banner at each density that the order asks for.
 
     `tiles` holds, by id, the room around each logo of a wall. Any other ad's tile is its own space.
     """
-    painter = _Painter(order, loader, tiles)
+    painter = _Painter(order, loader, tiles, previous.pixels if previous else {})
     inside_tiles = painter.paint(placements, may_tile=True)
     painter.paint(inside_tiles, may_tile=False)
     painter.add_tiles()
@@ -68,6 +75,7 @@ def draw(
         {layer.density: layer.ground for layer in painter.layers},
         {layer.density: layer.drawn_ads for layer in painter.layers},
         painter.vanishing,
+        painter.pixels,
     )
 
 
@@ -115,7 +123,15 @@ class _Layers:
 class _Painter:
     """The painter of one banner at all its densities, which also decides on the logos' tiles."""
 
-    def __init__(self, order: Order, loader: PictureLoader, tiles: Mapping[int, Rect]) -> None:
+    def __init__(
+        self,
+        order: Order,
+        loader: PictureLoader,
+        tiles: Mapping[int, Rect],
+        known: Mapping[_Key, Image.Image],
+    ) -> None:
+        self._known = known
+        self.pixels: dict[_Key, Image.Image] = {}
         self._order, self._loader, self._tiles = order, loader, tiles
         densities = range(1, order.options.density + 1)
         self.layers = [_Layers(order, loader, density) for density in densities]
@@ -139,7 +155,7 @@ class _Painter:
         inset: dict[int, Placement] = {}
         skips_tiny_ads = len(placements) > _MANY_ADS and not self._tiles
         least_area = _TINY_AD_PIXELS if skips_tiny_ads else 0
-        for index, pixels in self._loader.draw_all(views):
+        for index, pixels in self._pixels_of([placement.id for placement, _ in steps], views):
             placement, layer = steps[index]
             area = placement.width * placement.height
             is_checked = may_tile and layer.density == 1 and area >= least_area
@@ -151,6 +167,17 @@ class _Painter:
             if placement.id not in inset:
                 layer.add_ad(placement, views[index], pixels)
         return list(inset.values())
+
+    def _pixels_of(self, ids: list[int], views: list[View]) -> Iterator[tuple[int, Image.Image]]:
+        """Yield each view's index and pixels, and draw only those that the last banner lacked."""
+        keys = [(id, view.size) for id, view in zip(ids, views, strict=True)]
+        known = [(index, self._known[key]) for index, key in enumerate(keys) if key in self._known]
+        new = [index for index, key in enumerate(keys) if key not in self._known]
+        drawn = ((new[n], pixels) for n, pixels in self._loader.draw_all([views[n] for n in new]))
+        for index, pixels in chain(known, drawn):
+            if self._order.options.is_plan:
+                self.pixels[keys[index]] = pixels
+            yield index, pixels
 
     def add_tiles(self) -> None:
         """Paint every tile on the ground, at each density."""

@@ -6,16 +6,19 @@ from decimal import Decimal
 
 from allocation.intake.lists.cells import guarded
 from allocation.options.periods import slots_in_words
+from allocation.order.sales import Sale
 from allocation.output.result import PlacedAd, PlacedBooking, Result
 from allocation.packing.money import billing_places
 
 _TEXTS = "filename", "url", "alt", "name", "reference", "tier"
 _HEADER = "id", "status", "price", "width", "height", "x", "y", "reason", *_TEXTS
 _BOOKING = "times", "slots", "dates", "from", "until"
+_DUE = "billed_before", "due"
+_REMOVED = "No longer on the list"
 
 
 def invoice_csv(result: Result, decimal_comma: bool) -> bytes:
-    """Write invoice.csv, which has a row for each ad.
+    """Write invoice.csv, which has a row for each ad, and for each sold one that left the list.
 
     Excel needs the byte-order mark, and splits at semicolons where decimals have a comma.
     """
@@ -28,12 +31,18 @@ def invoice_csv(result: Result, decimal_comma: bool) -> bytes:
         billing.append("factor")
     if has_zones or is_plan:
         billing.append("pays")
-    writer.writerow([*_HEADER, *billing, *(_BOOKING if is_plan else ())])
+    header = [*_HEADER, *billing, *(_BOOKING if is_plan else ()), *(_DUE if result.keeps else ())]
+    writer.writerow(header)
 
-    precision = f".{billing_places(ad.price for ad in result.ads)}" if billing else ""
+    amounts = [*(ad.price for ad in result.ads), *(sale.billed for sale in result.sales)]
+    precision = f".{billing_places(amounts)}"
 
     def amount(money: Decimal, places: str = "") -> str:
         return f"{money:{places}f}".replace(".", "," if decimal_comma else ".")
+
+    def dues(sale: Sale | None) -> list[str]:
+        figures = (sale.billed_before, sale.due) if sale else (Decimal(0), Decimal(0))
+        return [amount(each, precision) for each in figures]
 
     for ad in result.ads:
         if isinstance(ad, PlacedAd):
@@ -48,7 +57,13 @@ def invoice_csv(result: Result, decimal_comma: bool) -> bytes:
         cells += [bill[name] for name in billing]
         if is_plan:
             cells += [ad.times, *_schedule_cells(result, booking)]
+        if result.keeps:
+            cells += dues(result.sale_of.get(ad.id))
         writer.writerow(cells)
+    for sale in (sale for sale in result.sales if not sale.is_listed):
+        outcome = [sale.change, amount(sale.price), sale.width, sale.height, "", "", _REMOVED]
+        cells = [sale.id, *outcome, *(guarded(getattr(sale, name, "") or "") for name in _TEXTS)]
+        writer.writerow([*cells, *[""] * (len(header) - len(cells) - len(_DUE)), *dues(sale)])
     return text.getvalue().encode("utf-8-sig")
 
 

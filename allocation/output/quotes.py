@@ -5,7 +5,8 @@ from collections.abc import Collection, Sequence
 from pydantic import BaseModel, Field
 
 from allocation.order.competitors import CompetitorEntry, Competitors
-from allocation.output.result import Money, PlacedAd, ReportedAd, Result, UnplacedAd
+from allocation.order.sales import Money
+from allocation.output.result import PlacedAd, ReportedAd, Result, UnplacedAd
 from allocation.packing.model import Ad, Banner
 from allocation.packing.money import billing_places
 from allocation.packing.result import Placement, QuotedPrice, QuoteRequest
@@ -38,7 +39,9 @@ class Quote(BaseModel):
 
 
 def can_be_quoted(result: Result, ad: PlacedAd | UnplacedAd) -> bool:
-    """Whether a higher price might get this ad on. Only a single banner has quotes, not a plan."""
+    """Whether a higher price might get this ad on. Only a first run's single banner has quotes."""
+    if result.keeps:
+        return False
     # Among zones, an ad that pays too little where there is room may have been outbid elsewhere.
     reasons = (*_QUOTABLE_REASONS, "below_banner_price") if result.zones else _QUOTABLE_REASONS
     return isinstance(ad, UnplacedAd) and ad.reason in reasons and not result.is_plan

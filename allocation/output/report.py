@@ -9,11 +9,13 @@ from allocation.intake import Finding
 from allocation.intake.lists.columns import TERMS
 from allocation.options.periods import slots_in_words
 from allocation.order import Order
+from allocation.order.sales import Sale
 from allocation.order.sizing import SizedAd
 from allocation.output.alternatives import Alternatives
 from allocation.output.drawing import Page
 from allocation.output.names import fingerprint_of
 from allocation.output.result import Reason, Result
+from allocation.output.summary import moves_in_words
 from allocation.packing.money import instalments, total
 from allocation.packing.result import Plan
 
@@ -33,6 +35,7 @@ class VisualFacts(NamedTuple):
 def report(
     order: Order,
     plan: Plan,
+    sales: list[Sale],
     alternatives: Alternatives,
     visuals: VisualFacts,
     advice: list[Finding],
@@ -44,9 +47,10 @@ def report(
     """
     options, compared = order.options, alternatives.by_algorithm
     reasons: dict[int, Reason] = dict(plan.unplaced)
+    reasons |= {id: "outside_plan" for id, kept in order.sold.items() if not kept.appearances}
     reasons |= dict.fromkeys(sorted(order.excluded), "excluded")
     best = compared.get("best")
-    bound = best.upper_bound if best and not options.is_plan else plan.upper_bound
+    bound = best.upper_bound if best and not (options.is_plan or order.kept) else plan.upper_bound
     slots = list(_slot_fields(order, plan, visuals))
     fields = {
         **options.model_dump(),
@@ -57,6 +61,9 @@ def report(
         "upper_bound": bound,
         "proven_optimal": plan.revenue >= bound,
         "uploaded_value": total(map(order.price_of, order.ads.values())),
+        "due": total(sale.due for sale in sales),
+        "keeps": bool(order.kept),
+        "sales": sales,
         "seconds": round(seconds, 4),
         "comparison": {name: other.revenue if other else None for name, other in compared.items()},
         "map_name": _map_name(order, plan),
@@ -67,7 +74,7 @@ def report(
         "slots": slots if options.is_plan else [],
         "turns": alternatives.turns,
         "unplaced": [
-            _ad_fields(order, order.ads[id], reason=reason, detail=_detail(order, plan, id, reason))
+            _ad_fields(order, order.ads[id], reason=reason, detail=detail(order, plan, id, reason))
             for id, reason in reasons.items()
         ],
         "notices": advice + order.notices,
@@ -96,8 +103,12 @@ def _map_name(order: Order, plan: Plan) -> str:
 def _slot_fields(order: Order, plan: Plan, visuals: VisualFacts) -> Iterator[dict[str, Any]]:
     """Yield the fields of each `Slot`. A booking's bill is split evenly over its appearances."""
     unbilled: dict[int, list[Decimal]] = {}  # by id: the instalments of its later appearances
+    for id, kept in order.sold.items():
+        unbilled[id] = [each.pays for each in reversed(kept.appearances)]
 
     def bill_appearance(ad: SizedAd) -> dict[str, Decimal]:
+        if ad.id in order.sold:
+            return {"pays": unbilled[ad.id].pop(), "factor": order.sold[ad.id].factor}
         factor, amount = plan.bills.get(ad.id) or (_FACTOR_WITHOUT_ZONES, order.price_of(ad))
         if ad.id not in unbilled:
             unbilled[ad.id] = instalments(amount, order.bookings[ad.id].times)
@@ -122,12 +133,16 @@ def _slot_fields(order: Order, plan: Plan, visuals: VisualFacts) -> Iterator[dic
         }
 
 
-def _detail(order: Order, plan: Plan, id: int, reason: Reason) -> str:
+def detail(order: Order, plan: Plan, id: int, reason: Reason) -> str:
     """Return what can be added to the reason why an ad was left out, or an empty string."""
+    if id in order.sold:
+        return "It has run, and has ended"
     if reason == "outside_plan":
         return order.bookings[id].obstacle or "It needs more banners than the other ads do"
     if reason == "below_banner_price":
         return "That holds wherever there is room for it" if order.banner.zones else ""
+    if id in plan.moves_needed:
+        return f"It fits if {moves_in_words(plan.moves_needed[id])}"
     if not order.options.is_plan or not (obstruction := plan.obstructions.get(id)):
         return ""
     spans = order.bookings.periods.spans if order.bookings.periods else []
@@ -144,12 +159,13 @@ def _detail(order: Order, plan: Plan, id: int, reason: Reason) -> str:
 
 def _ad_fields(order: Order, ad: SizedAd, **outcome: Any) -> dict[str, Any]:
     """Return the fields of a `ReportedAd`, with `outcome` added to them or replacing them."""
+    kept = order.sold.get(ad.id)
     terms = {
         "price": ad.price,
         "required": ad.required,
         "width": ad.space[0],
         "height": ad.space[1],
-        "times": order.bookings[ad.id].times,
+        "times": max(1, len(kept.appearances)) if kept else order.bookings[ad.id].times,
         "competitors": ad.listed.terms[TERMS.index("competitors")] if ad.listed.terms else "",
     }
     texts = {"alt": ad.text, "reference": ad.listed.reference or None}

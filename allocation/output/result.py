@@ -4,16 +4,16 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
-from typing import Annotated, Literal, NamedTuple, Self
+from typing import Literal, NamedTuple, Self
 
-from pydantic import BaseModel, ConfigDict, Field, JsonValue, PlainSerializer, model_validator
+from pydantic import BaseModel, ConfigDict, Field, JsonValue, model_validator
 
 from allocation.intake import Finding
 from allocation.intake.lists.dates import Span
+from allocation.order.sales import Money, Sale
 from allocation.packing.model import Rect, Zone
 from allocation.packing.money import total
 
-Money = Annotated[Decimal, PlainSerializer(lambda amount: f"{amount:f}", str)]
 Reason = Literal[
     "too_large", "below_banner_price", "outbid", "excluded", "competitor", "outside_plan"
 ]
@@ -128,6 +128,10 @@ class Result(BaseModel):
     proven_optimal: bool
     allocated_value: Money
     uploaded_value: Money
+    due: Money = Field(
+        default=Decimal(0), description="What this run adds to earlier bills; below 0 for a credit."
+    )
+    keeps: bool = Field(default=False, description="Whether it kept an earlier result.")
     waste_pixels: int
     waste_rate: float = Field(description="The uncovered share of the banner, from 0 to 1.")
     seconds: float = Field(description="The time that the algorithm took.")
@@ -144,6 +148,7 @@ class Result(BaseModel):
     slots: list[Slot] = Field(default=[], description="Each banner, with its dates and placements.")
     turns: Turns | None = Field(default=None, description="What slots=all would bring.")
     unplaced: list[UnplacedAd]
+    sales: list[Sale] = Field(default=[], description="Each sold booking, for the next run.")
     notices: list[Finding]
     skipped: list[Finding] = Field(description="The problems of rows left out by skip_bad_rows.")
 
@@ -152,6 +157,13 @@ class Result(BaseModel):
         """Fill in the only slot of a single banner, which is stored without `slots`."""
         if not self.slots:
             self.slots = [Slot(number=1, waste_rate=self.waste_rate, placements=self.placements)]
+        return self
+
+    @model_validator(mode="after")
+    def _a_first_run_bills_all(self) -> Self:
+        """Fill in `due`, which earlier releases did not store."""
+        if not self.keeps:
+            self.due = self.allocated_value
         return self
 
     def stored(self) -> bytes:
@@ -169,6 +181,11 @@ class Result(BaseModel):
             id: PlacedBooking(each[min(each)], list(each), total(ad.pays for ad in each.values()))
             for id, each in appearances.items()
         }
+
+    @cached_property
+    def sale_of(self) -> dict[int, Sale]:
+        """The sale of each ad that has one, by the ad's id."""
+        return {sale.id: sale for sale in self.sales if sale.is_listed}
 
     @property
     def booked(self) -> list[PlacedAd]:

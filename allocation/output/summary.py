@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from allocation.intake.lists.dates import Span
 from allocation.options.periods import span_in_words
+from allocation.order.sales import Change, Sale
 from allocation.output.result import Result
 from allocation.packing.money import total
 
@@ -20,7 +21,7 @@ def cents(amount: Decimal) -> str:
 
     An amount below 1 gets three significant digits instead.
     """
-    if amount >= 1:
+    if abs(amount) >= 1:
         return f"{amount:,.2f}"
     places = max(2, 2 - amount.adjusted())
     return f"{amount:.{places}f}"
@@ -29,6 +30,17 @@ def cents(amount: Decimal) -> str:
 def counted(count: int, noun: str) -> str:
     """Write a count with its noun, as in “1 ad” or “1,200 ads”."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def moves_in_words(count: int) -> str:
+    """Write “1 sold ad moves” or “3 sold ads move”."""
+    return f"{counted(count, 'sold ad')} {'moves' if count == 1 else 'move'}"
+
+
+def changes(result: Result) -> dict[Change, list[Sale]]:
+    """Return the sales that this run has made, ended, cancelled and moved."""
+    kinds: tuple[Change, ...] = "sold", "ended", "cancelled", "moved"
+    return {kind: [sale for sale in result.sales if sale.change == kind] for kind in kinds}
 
 
 def share(times: Collection[int], slots: int) -> str:
@@ -83,6 +95,8 @@ def value(result: Result) -> str:
     uploaded = money(result.uploaded_value)
     if not result.zones:
         return f"{money(result.allocated_value)} of {uploaded}"
+    if result.keeps or any(sale.later for sale in result.sales):
+        return f"{money(result.allocated_value)} with zones, of {uploaded}"
     is_per_slot = result.options["price_per"] == "slot"
     listed = total(ad.price * (ad.times if is_per_slot else 1) for ad in result.booked)
     return f"{money(listed)} of {uploaded}, before zones"
@@ -95,7 +109,10 @@ def describe(result: Result) -> str:
         worth = money(total(ad.price for ad in ads))
         too_large = f"{counted(len(ads), 'ad')}, worth {worth}, did not fit the banner"
     views = share_of_views(result)
+    changed = ", ".join(f"{len(sales):,} {kind}" for kind, sales in changes(result).items())
     figures = {
+        "Changes": changed if result.keeps else "",
+        "Due": money(result.due) if result.keeps else "",
         "Too large": too_large,
         "Banner": f"{result.width}×{result.height}, {result.algorithm}, {result.seconds:.3f} s",
         "Slots": extent(result) if result.is_plan else "",

@@ -1,6 +1,8 @@
 """The entry points: `allocate` for one banner, and `schedule` for several."""
 
+import time
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import cache
 
 from allocation.packing.algorithms import DEFAULT_ALGORITHM, find_algorithm
@@ -8,6 +10,7 @@ from allocation.packing.model import MAX_SLOTS, Ad, Banner
 from allocation.packing.result import Layout, Plan
 from allocation.packing.runtime.cores import available_cores
 from allocation.packing.settings import Progress, SearchSettings
+from allocation.packing.sold import NOTHING_SOLD, SoldSpace
 from allocation.packing.sorting import DEFAULT_SORT
 
 
@@ -60,16 +63,32 @@ def schedule(
 
     The other arguments are as for `allocate`.
     """
-    from allocation.packing.solver import solve  # imports numba
+    cores = available_cores() if cores is None else cores
+    settings = SearchSettings(time_limit, effort, seed, cores, on_progress)
+    return schedule_around(NOTHING_SOLD, ads, banner, slots, algorithm, sort, settings)
+
+
+def schedule_around(
+    sold: SoldSpace,
+    ads: Iterable[Ad],
+    banner: Banner,
+    slots: int | None,
+    algorithm: str,
+    sort: str,
+    settings: SearchSettings,
+) -> Plan:
+    """Schedule ads in the space that is not sold. The plan holds the sold ads too. Not public."""
+    from allocation.packing.problem.ad_table import AdTable  # imports numba
+    from allocation.packing.solver import solve
 
     if slots is not None and slots not in range(1, MAX_SLOTS + 1):
         raise ValueError(f"The slots must be from 1 to {MAX_SLOTS}, or None, not {slots!r}.")
-    entry = find_algorithm(algorithm)
-    if time_limit and not entry.from_paper:
-        warm_up(zones=bool(banner.zones))  # before the clock starts
-    cores = available_cores() if cores is None else cores
-    settings = SearchSettings(time_limit, effort, seed, cores, on_progress)
-    return solve(list(ads), banner, None if slots is None else int(slots), entry, sort, settings)
+    entry, slots = find_algorithm(algorithm), None if slots is None else int(slots)
+    if settings.time_limit and not entry.from_paper:
+        warm_up(zones=bool(banner.zones or sold.appearances))
+    settings = replace(settings, started=time.monotonic())  # compiling takes none of the time
+    table = AdTable(list(ads), banner, sort, slots or MAX_SLOTS, sold.appearances)
+    return solve(table, slots, entry, settings, sold)
 
 
 def warm_up(*, zones: bool = True) -> None:

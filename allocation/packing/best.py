@@ -28,7 +28,8 @@ from allocation.packing.settings import SearchSettings
 def best(problem: Problem, runner: Runner, start: Solution | None = None) -> Incumbent:
     """Return the best solution found within the runner's budget, with an upper bound.
 
-    A `start` takes the place of the packing phase. Among zones, annealing follows either.
+    A `start` takes the place of the packing phase. Annealing follows either among zones, and
+    between sold ads, whose holes a skyline fits poorly.
     """
     relaxations = Relaxations(problem)
     incumbent = Incumbent(problem, relaxations.bound)
@@ -39,7 +40,7 @@ def best(problem: Problem, runner: Runner, start: Solution | None = None) -> Inc
     else:
         share = params.FEWEST_SLOTS_SHARE
         incumbent.offer(start)
-    if problem.zone_objective:
+    if _anneals(problem):
         needs_time_to_finish = problem.slots > 1 and runner.settings.time_limit
         runner.begin_phase(incumbent, share, params.ANNEALING_END if needs_time_to_finish else 1)
         anneal(incumbent, runner)
@@ -61,12 +62,20 @@ def fewest_slots(problem: Problem, runner: Runner, leaves_time_to_anneal: bool) 
     return minimise_slots(start, problem, runner)
 
 
+def _anneals(problem: Problem) -> bool:
+    if problem.zone_objective:
+        return True
+    return bool(problem.objective and problem.occupancy and (problem.times == 1).any())
+
+
 def _packing_share(problem: Problem) -> float:
     """Return the budget's share for beams, which pack closely, before annealing gets the rest."""
-    if not problem.zone_objective:
+    if not _anneals(problem):
         return 1
+    if not problem.zone_objective:
+        return params.BEAM_SHARE
     load = (problem.areas * problem.times).sum()
-    is_crowded = load > params.CROWDED * problem.slots * problem.free_area
+    is_crowded = load > params.CROWDED * problem.free_areas.sum()
     needs_beams = is_crowded or (problem.times > 1).any()  # annealing adds no such booking
     return params.BEAM_SHARE if needs_beams else params.BEAM_SHARE_WITH_ROOM
 

@@ -42,13 +42,23 @@ def billing_places(prices: Iterable[Decimal]) -> int:
     return max(2, -int(total(prices).as_tuple().exponent))
 
 
-def instalments(amount: Decimal, count: int) -> list[Decimal]:
-    """Split an amount into nearly equal parts that add up exactly, in cents or its own places."""
+def instalments(amount: Decimal, count: int, first: int | None = None) -> list[Decimal]:
+    """Split an amount into nearly equal parts that add up exactly, in cents or its own places.
+
+    With `first`, only so many of the parts are returned.
+    """
     if count == 1:
         return [amount]
     places = billing_places([amount])
     each, odd = divmod(int(amount.scaleb(places, _EXACT)), count)
-    return [Decimal(each + (part < odd)).scaleb(-places, _EXACT) for part in range(count)]
+    parts = range(count if first is None else first)
+    return [Decimal(each + (part < odd)).scaleb(-places, _EXACT) for part in parts]
+
+
+def share_of(amount: Decimal, part: int, whole: int, places: int) -> Decimal:
+    """Return `part` of `whole` parts of an amount, to so many places, with a half rounded up."""
+    digits = math.floor(Fraction(amount) * part / whole * 10**places + Fraction(1, 2))
+    return Decimal(digits).scaleb(-places, _EXACT)
 
 
 def to_decimal(amount: Fraction, denominator: int) -> Decimal:

@@ -44,27 +44,37 @@ def report(
     """Bill a solution and describe it. `obstructions` are by the problem's ads, as it is."""
     table, billing, slots = reduction.table, reduction.table.billing, reduction.problem.slots
     by_row = reduction.to_rows(solution)
-    booked, billed = billing.billed(by_row)
+    with_sold = Solution.joined([by_row, reduction.fixed])
+    booked, billed = billing.billed(with_sold)
     amounts = np.zeros_like(billing.prices)
     amounts[booked] = billed
-    gains = billing.gains(amounts)
-    allocated = billing.money(int(billed.sum()))
-    revenue = billing.revenue(int(gains[booked].sum()), slots)
+    gains, sold_income = billing.gains(amounts), reduction.objective.sold.income
+    allocated = total([billing.money(int(billed.sum())), sold_income])
+    revenue = total([billing.revenue(int(gains[booked].sum()), slots), sold_income])
     obstructed = {int(reduction.rows[ad]): each for ad, each in obstructions.items()}
+    obstructed |= reduction.shut_out
     unplaced = _unplaced(reduction, booked, obstructed)
     bound = _Bound(reduction, by_row, known_bound, revenue)
-    bills = _Bills.of(table, by_row, amounts) if billing.zones else {}
+    unsold = by_row.where(~table.is_sold[by_row.ads])
+    bills = _Bills.of(table, unsold, amounts) if billing.zones else {}
 
-    def layout(slot: Solution) -> Layout:
+    def layout(number: int, slot: Solution) -> Layout:
         rows, value, earned = slot.ads, allocated, revenue
         if slots > 1:
+            income = table.sold_income.get(number, Decimal(0))
             value = billing.money(_one_appearance(amounts[rows], table.times[rows]))
             earned = billing.revenue(_one_appearance(gains[rows], table.times[rows]), 1)
+            value, earned = total([value, income]), total([earned, income])
         figures = unplaced, value, earned, partial(bound.on_part, earned), bills
         return Layout(table.banner, algorithm, table.placements(slot), *figures)
 
-    layouts = tuple(layout(reduction.to_rows(slot)) for slot in solution.by_slot(slots))
-    by_id = {table.ids[row]: each for row, each in obstructed.items()} if slots > 1 else {}
+    by_slot = [reduction.to_rows(slot) for slot in solution.by_slot(slots)]
+    if reduction.fixed.size:
+        pairs = zip(reduction.fixed.by_slot(slots), by_slot, strict=True)
+        by_slot = [Solution.joined(pair) for pair in pairs]
+    layouts = tuple(layout(number, slot) for number, slot in enumerate(by_slot))
+    is_plain = slots == 1 and not table.sold.size
+    by_id = {} if is_plain else {table.ids[row]: each for row, each in obstructed.items()}
     return Plan(
         layouts, unplaced, allocated, revenue, by_id, partial(bound.on_part, revenue), bills
     )

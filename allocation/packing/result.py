@@ -98,6 +98,8 @@ class Plan(_Bounded):
     obstructions: Mapping[int, Obstruction] = field(repr=False)  # by id; none for a single banner
     _find_bound: Callable[[], Decimal] = field(repr=False, compare=False)
     bills: Mapping[int, Bill] = field(default_factory=dict, repr=False, compare=False)
+    # By id: how many sold ads would have to move for an ad that was left out.
+    moves_needed: Mapping[int, int] = field(default_factory=dict, repr=False, compare=False)
 
     @classmethod
     def of(cls, layout: Layout) -> "Plan":
@@ -141,13 +143,19 @@ class QuotedPrice(NamedTuple):
 class RequiredAdsError(ValueError):
     """The required ads `ids` found no place. If `proven`, no layout holds all required ads."""
 
-    def __init__(self, ids: tuple[int, ...], proven: bool) -> None:
+    def __init__(self, ids: tuple[int, ...], proven: bool, beside_sold: bool = False) -> None:
         super().__init__(ids, proven)
+        self.beside_sold = beside_sold
         self.ids = ids
         self.proven = proven
 
     def __str__(self) -> str:
         left_out = f"Left without a place: ad {', '.join(map(str, self.ids))}."
+        if self.beside_sold:
+            return (
+                f"The ads that are sold leave no room for all required ones. {left_out} "
+                "Let sold ads move with “rearrange”, cancel one, or require fewer ads."
+            )
         if self.proven:
             return (
                 f"It is proven that the required ads cannot all fit. {left_out} "

@@ -17,7 +17,7 @@ class Progress(NamedTuple):
 
 @dataclass(frozen=True)
 class SearchSettings:
-    """The caller's arguments that steer `best`. The time limit counts from when they are made."""
+    """The caller's arguments that steer `best`. The time limit counts from `started`."""
 
     time_limit: float | None = None
     effort: float = 1

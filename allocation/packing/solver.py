@@ -1,7 +1,7 @@
 """The one path through the solver: reduce, search, finish, report."""
 
 import math
-from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,9 +10,10 @@ from allocation.packing.best import best, fewest_slots, required_ads_cannot_fit
 from allocation.packing.bounds.knapsack import is_overbooked
 from allocation.packing.finishing.balancing import balanced
 from allocation.packing.finishing.insertion import Insertion
+from allocation.packing.finishing.rearrangement import Rearrangement
 from allocation.packing.finishing.stability import stabilised
 from allocation.packing.heuristics.slot_by_slot import place_every_ad, slot_by_slot
-from allocation.packing.model import MAX_SLOTS, Ad, Banner
+from allocation.packing.model import MAX_SLOTS
 from allocation.packing.problem.ad_table import AdTable
 from allocation.packing.problem.problem import Problem
 from allocation.packing.problem.reduction import Reduction
@@ -20,35 +21,58 @@ from allocation.packing.problem.solution import Solution
 from allocation.packing.report import report
 from allocation.packing.result import Obstruction, Plan, RequiredAdsError
 from allocation.packing.runtime.deadline import Deadline
+from allocation.packing.search import params
 from allocation.packing.search.runner import Runner
 from allocation.packing.settings import SearchSettings
+from allocation.packing.sold import SoldSpace
 
 _GRACE_SECONDS = 0.02  # past a time limit, for the finishing passes
 _SECONDS_PER_LAYOUT = 6e-4  # of the report
 
 
 def solve(
-    ads: Sequence[Ad],
-    banner: Banner,
+    table: AdTable,
     slots: int | None,
     algorithm: Algorithm,
-    sort: str,
     settings: SearchSettings,
+    sold: SoldSpace,
 ) -> Plan:
     """Return the plan for so many slots, or with None for the fewest that hold every ad."""
-    table, start = AdTable(ads, banner, sort, slots or MAX_SLOTS), None
+    start = None
     with Runner(settings) as runner:
         if slots is None:
             slots, start = _count_slots(table, algorithm, runner)
+            slots = max(slots, table.sold.slots_used)
         reduction = Reduction(
             table, slots, ignores_zones=algorithm.from_paper, keeps_payers=start is not None
         )
         start = None if start is None else reduction.from_rows(start)
         solution, bound = _search(reduction.problem, algorithm, runner, start)
     solution, obstructions = _finish(reduction, algorithm, solution, _deadline(settings, slots))
+    moves_needed = {}
+    if table.sold.size and (sold.may_move or sold.counts_moves):
+        keeps_payers = algorithm.from_paper or start is not None
+        freed = Reduction(table, slots, keeps_payers=keeps_payers, frees_sold=True)
+        whole = freed.from_rows(Solution.joined([reduction.to_rows(solution), table.sold]))
+        rearrangement = Rearrangement(freed, whole, sold.newcomers)
+        if sold.may_move:
+            rearranged = rearrangement.rearranged(_repackings(settings, slots))
+            insertion = Insertion(freed.problem, rearranged, Deadline())
+            reduction, bound = freed, None
+            solution, obstructions = insertion.solution, insertion.obstructions()
+        else:
+            moves_needed = rearrangement.moves_needed()
     if missing := reduction.missing_required(solution):
-        raise RequiredAdsError(missing, _is_proven_infeasible(reduction, bound, settings))
-    return report(reduction, algorithm.name, solution, obstructions, bound)
+        is_proven = _is_proven_infeasible(reduction, bound, settings)
+        raise RequiredAdsError(missing, is_proven, beside_sold=bool(reduction.fixed.size))
+    plan = report(reduction, algorithm.name, solution, obstructions, bound)
+    return replace(plan, moves_needed=moves_needed) if moves_needed else plan
+
+
+def _repackings(settings: SearchSettings, slots: int) -> int:
+    """Return the work for rearranging, which follows the search and is never timed."""
+    effort = max(1, settings.time_limit or settings.effort)
+    return int(params.REPACKINGS * math.sqrt(effort) * max(1, math.sqrt(slots) / 3))
 
 
 def _count_slots(
@@ -84,17 +108,29 @@ def _search(
 def _finish(
     reduction: Reduction, algorithm: Algorithm, solution: Solution, deadline: Deadline
 ) -> tuple[Solution, dict[int, Obstruction]]:
-    """Apply the finishing passes. The paper's heuristics keep the positions that they chose."""
-    problem, objective, obstructions = reduction.problem, reduction.objective, {}
+    """Apply the finishing passes. The paper's heuristics keep the positions that they chose.
+
+    Insertion comes last, so that no ad is left out for which a later run would find room.
+    """
+    problem, objective = reduction.problem, reduction.objective
     if not algorithm.from_paper:
         solution = balanced(problem, objective.without_losses(solution), deadline)
-    # On one banner no search leaves room, except where an ad would lose money.
-    if problem.slots > 1 or objective.may_lose.any():
+    while True:
+        if not algorithm.from_paper:
+            solution = stabilised(problem, objective.billing, solution, deadline)
+        if not _needs_insertion(reduction, algorithm, solution):
+            return solution, {}
         insertion = Insertion(problem, solution, deadline)
-        solution, obstructions = insertion.solution, insertion.obstructions()
-    if not algorithm.from_paper:
-        solution = stabilised(problem, objective.billing, solution, deadline)
-    return solution, obstructions
+        has_grown, solution = insertion.solution.size > solution.size, insertion.solution
+        if algorithm.from_paper or not has_grown or deadline.has_passed:
+            return solution, insertion.obstructions()
+
+
+def _needs_insertion(reduction: Reduction, algorithm: Algorithm, solution: Solution) -> bool:
+    if reduction.problem.slots > 1 or reduction.fixed.size or reduction.objective.may_lose.any():
+        return True
+    # On one banner `best` leaves no room, but centring may open some.
+    return not algorithm.from_paper and solution.size <= params.MANY_ADS
 
 
 def _deadline(settings: SearchSettings, slots: int) -> Deadline:
@@ -109,6 +145,8 @@ def _is_proven_infeasible(
     """Whether it is certain that no plan holds all required ads."""
     table, problem = reduction.table, reduction.problem
     if not (table.fits_banner & table.fits_plan)[table.required].all():
+        return True
+    if table.required[list(reduction.shut_out)].any():
         return True
     if bound is None:  # a heuristic proves nothing by itself
         return required_ads_cannot_fit(problem, settings)

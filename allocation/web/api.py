@@ -12,7 +12,7 @@ from ninja.errors import ValidationError
 from pydantic import BaseModel, Field
 
 from allocation import models
-from allocation.intake import Finding, InputError, Upload
+from allocation.intake import GIVEN_FILES, Finding, InputError
 from allocation.jobs import queue, submission
 from allocation.jobs.files import read_quote
 from allocation.options import Options
@@ -93,6 +93,10 @@ def start_an_allocation(
         ),
     ] = None,
     background: Annotated[UploadedFile | None, File(description="Sets the size.")] = None,
+    keep: Annotated[
+        UploadedFile | None,
+        File(description="An earlier result.json. What that placed is sold, and stays."),
+    ] = None,
 ) -> Status[Allocation]:
     """Start an allocation. The files and options are checked at once, and then a job is queued.
 
@@ -188,7 +192,7 @@ def _check_field_names(request: HttpRequest) -> None:
     message = "This field is unknown, repeated or of the wrong type. /api/docs lists the fields."
     problems = [
         Finding(name, None, "bad_option", message)
-        for fields, known in ((request.POST, Options.model_fields), (request.FILES, Upload._fields))
+        for fields, known in ((request.POST, Options.model_fields), (request.FILES, GIVEN_FILES))
         for name, values in fields.lists()
         if any(values) and (name not in known or len(values) > 1)
     ]
@@ -240,7 +244,7 @@ def docs(request: HttpRequest) -> HttpResponse:
     fields = body["multipart/form-data"]["schema"]["properties"]
     context = {
         "schema": schema,
-        "fields": {"properties": {name: fields[name] for name in Upload._fields} | fields},
+        "fields": {"properties": {name: fields[name] for name in GIVEN_FILES} | fields},
         "answers": {
             name: schema["components"]["schemas"][name]
             for name in ("Allocation", "Quoting", "Quote", "Refusal")

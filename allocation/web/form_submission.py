@@ -1,6 +1,7 @@
 """A posted form: new files, files kept from an earlier attempt or result, or the sample."""
 
 import io
+from contextlib import suppress
 from typing import Any
 
 from django.conf import settings
@@ -8,25 +9,27 @@ from django.http import HttpRequest, QueryDict
 from django.utils.formats import get_format_modules
 from django.utils.translation.trans_real import parse_accept_lang_header
 
-from allocation.intake import Finding, InputError, Inventory, NamedFile
+from allocation.intake import Finding, InputError, Inventory, NamedFile, Upload
 from allocation.intake.lists.writing import TYPED_LIST
-from allocation.intake.loose_files import blank_list, headings
+from allocation.intake.loose_files import blank_list, headings, with_picture
 from allocation.jobs import submission
 from allocation.models import Job, StoredUpload
 from allocation.options import Options
 from allocation.order import Order
 from allocation.output.names import FINGERPRINT, picture_name
+from allocation.web import selling
 from allocation.web.downloads import SAMPLE
 from allocation.web.forms import SettingsForm
-from allocation.web.list_editor import ListEditor
+from allocation.web.list_editor import ListEditor, picture_line
 from allocation.web.question import question_context
-from allocation.web.receiving import uploaded_files
+from allocation.web.receiving import named_files, uploaded_files
 
 _SAMPLES = {
     "1": ("ads.csv", "ads.zip"),
     "sponsors": ("sponsors.csv", "sponsors.zip"),
     "calendar": ("calendar.csv", "ads.zip"),
 }
+_OF_TERMS = "bad_booking", "changed_sale", "unclear_sale"  # errors in rows that were read well
 _NO_BACKGROUND = "The background picture is missing. Choose one, or pick a size."
 _GONE = "The earlier files are no longer stored. Choose them again."
 
@@ -57,7 +60,7 @@ class FormSubmission:
                 return outcome
             self.upload = draft.store()
             if not isinstance(outcome, Order):
-                return self._form_context(outcome, draft.last_inventory)
+                return self._form_context(outcome, draft.last_inventory) | _sold_context(draft)
         assert self.upload
         try:
             return submission.enqueue(self.upload, outcome.options)
@@ -72,6 +75,8 @@ class FormSubmission:
         Raises `InputError` if the user has something to correct or to answer.
         """
         files, editor = uploaded_files(self.request) | self._sample(), self._editor
+        self._choose_what_to_keep(draft)
+        self._add_rows_pictures(draft)
         if "prices" in files:
             editor.forget()
             editor.shows_all = editor.only_navigates = False
@@ -85,7 +90,7 @@ class FormSubmission:
             draft.add({"prices": blank_list(draft.files["images"], settings.LIMITS)})
             self._set_columns("")
             editor.shows_all = editor.only_navigates = True
-        if editor.only_navigates:
+        if editor.only_navigates or "add" in self.request.POST:
             _ask_about_decimals(self._inventory(draft))
             return None
         if self.form.uses_background and "background" not in draft.files:
@@ -99,6 +104,25 @@ class FormSubmission:
             order = draft.check(self._option_values() | {"density": 2})
         return order
 
+    def _choose_what_to_keep(self, draft: submission.Draft) -> None:
+        """Keep the result from which the user goes on selling, or drop the kept one if asked to."""
+        if "forget" in self.request.POST:
+            draft.files.pop("keep", None)
+        if token := self.request.POST.get("sell"):
+            draft.add({"keep": selling.result_to_keep(token)})
+            assert draft.earlier
+            self.form = SettingsForm(self.form.values | selling.first_settings(draft.earlier))
+            self._editor.shows_all = self._editor.only_navigates = True
+
+    def _add_rows_pictures(self, draft: submission.Draft) -> None:
+        """Add the pictures that were chosen in the editor's rows, and name each in its row."""
+        for field in self.request.FILES if {"prices", "images"} <= draft.files.keys() else ():
+            if (line := picture_line(field)) is not None:
+                picture = named_files(self.request, field)[-1]
+                name, added = with_picture(picture, Upload(**draft.files), settings.LIMITS)
+                draft.add({"added": added})
+                self._editor.set_filename(line, name)
+
     def _inventory(self, draft: submission.Draft) -> Inventory:
         """Return the draft's inventory, read with the form's answers on columns and decimals."""
         answers = {name: self.form.values[name] for name in ("columns", "decimal_mark")}
@@ -106,6 +130,8 @@ class FormSubmission:
 
     def _apply_edits(self, draft: submission.Draft) -> None:
         """Replace the draft's price list with one that holds the edits, if there are any."""
+        # A new row must not take the id of a sold ad whose row was removed.
+        self._editor.highest_id = max(_sold_ids(draft), default=0)
         if written := self._editor.written_list(self._inventory(draft)):
             draft.add({"prices": NamedFile.of(TYPED_LIST, io.BytesIO(written))})
             self._set_columns("")
@@ -146,7 +172,7 @@ class FormSubmission:
             # The question on the page stands in for these errors.
             problems = [p for p in problems if not (p.remedies or p.kind == "which_price")]
         elif inventory:
-            bad_terms = [problem for problem in problems if problem.kind == "bad_booking"]
+            bad_terms = [problem for problem in problems if problem.kind in _OF_TERMS]
             has_rows_to_show = inventory.bad_rows or bad_terms or self._editor.shows_all
             if has_rows_to_show and not _assumed_decimals(inventory):
                 context["editor"] = self._editor.context(inventory, bad_terms)
@@ -178,6 +204,23 @@ class FormSubmission:
         if not self.request.POST.get("upload"):
             values["decimal_comma"] = _writes_decimal_commas(self.request)
         return values
+
+
+def _sold_ids(draft: submission.Draft) -> set[int]:
+    """Return the ids of the kept result's sold ads. The check reports a damaged result."""
+    with suppress(InputError):
+        return {each.sale.id for each in draft.earlier.sold} if draft.earlier else set()
+    return set()
+
+
+def _sold_context(draft: submission.Draft) -> dict[str, Any]:
+    """Return what the list's page says of the kept result, if there is one that can be read."""
+    with suppress(InputError):
+        if earlier := draft.earlier:
+            sales = (each.sale for each in earlier.sold)
+            sold = {(sale.name, sale.filename, sale.reference or str(sale.id)) for sale in sales}
+            return {"is_selling": True, "sold": sold}
+    return {}
 
 
 def _assumed_decimals(inventory: Inventory | None) -> list[Finding]:

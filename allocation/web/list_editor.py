@@ -16,6 +16,7 @@ from django.http import QueryDict
 from pydantic import TypeAdapter, ValidationError
 
 from allocation.intake import Finding, Inventory, ListedAd, Picture
+from allocation.intake.lists.cells import read_id
 from allocation.intake.lists.columns import ROLES, TERMS
 from allocation.intake.lists.lengths import is_size, read_size
 from allocation.intake.lists.writing import unmistakable, write_list
@@ -27,11 +28,14 @@ _PAGE_SIZE = 40
 _ALWAYS_SHOWN = "name", "price", "url", "size"
 # The cell to show as well, by the kind of a row's error.
 _SHOWN_FOR = {
-    "duplicate_id": "id",
+    **dict.fromkeys(("duplicate_id", "unclear_sale"), "id"),
     "bad_required": "required",
     **dict.fromkeys(("missing_picture", "ambiguous_picture", "bad_picture", "bad_row"), "filename"),
 }
 _FIELD = re.compile(r"cell-(\d{1,9})-([a-z]+)")
+_PICTURE_FIELD = re.compile(r"picture-(\d{1,9})")
+_NEW_LINE = 0  # stands for the row that is being added
+_OF_A_NEW_ROW = *_ALWAYS_SHOWN, *TERMS
 _ONE_LENGTH = re.compile(r"(\d*)\s*[x×]\s*(\d*)")
 _EDITS = TypeAdapter(dict[int, Cells])
 
@@ -62,11 +66,16 @@ class ListEditor:
             if field := _FIELD.fullmatch(name):
                 self._typed[int(field[1])][field[2]] = str(data[name]).strip()
         self._usual_price = data.get("usual_price", "").strip()
+        self.highest_id = 0  # a new row's id lies above this, and above those of the list
 
     @property
     def is_in_use(self) -> bool:
         """Whether the posted form held the table."""
         return "shown" in self._data
+
+    def set_filename(self, line: int, filename: str) -> None:
+        """Give a row this picture, as if its name had been typed."""
+        self._typed[line]["filename"] = filename
 
     def written_list(self, inventory: Inventory, even_if_same: bool = False) -> bytes | None:
         """Return the price list with the edits applied, as CSV.
@@ -84,7 +93,11 @@ class ListEditor:
             | {heading: cells.get(row.line, "") for heading, cells in evidence.items()}
             for row in rows
         )
-        records = (self._record(cells) for cells in edited if not cells.get("remove"))
+        records = [self._record(cells) for cells in edited if not cells.get("remove")]
+        if _NEW_LINE in changes:
+            ids = (read_id(row.cells.get("id", "")) for row in rows)
+            highest = max([self.highest_id, *(id for id in ids if isinstance(id, int))])
+            records.append(self._record(changes[_NEW_LINE] | {"id": str(highest + 1)}))
         return write_list(records, list(evidence))
 
     def forget(self) -> None:
@@ -95,7 +108,7 @@ class ListEditor:
     def _changes(self, rows: list[_Row]) -> dict[int, Cells]:
         """Return the typed cells that differ from the list's, by line."""
         changes = {}
-        for line, cells, _ in rows:
+        for line, cells, _ in [*rows, _Row(_NEW_LINE, {}, None)]:
             if line not in self._typed:
                 continue
             typed = self._typed[line]
@@ -134,6 +147,8 @@ class ListEditor:
                 _row_context(row, changes.get(row.line, {}), problems.get(row.line, []), terms)
                 for row in page
             ],
+            "new_row": {role: changes.get(_NEW_LINE, {}).get(role, "") for role in _OF_A_NEW_ROW},
+            "has_new_row": _NEW_LINE in changes,
             "edits": json.dumps(changes, ensure_ascii=False),
             "shown": "all" if self.shows_all else "bad",
             "search": self._search,
@@ -143,6 +158,11 @@ class ListEditor:
             "unusable_files": [each for each in inventory.notices if each.kind == "unusable_file"],
             "thumbnails": thumbnails,
         }
+
+
+def picture_line(field: str) -> int | None:
+    """Return the line of the row whose picture a file field holds, or None for any other field."""
+    return int(match[1]) if (match := _PICTURE_FIELD.fullmatch(field)) else None
 
 
 def _rows(inventory: Inventory) -> list[_Row]:
@@ -205,7 +225,9 @@ def _row_context(
     is_blank = not row.cells.get("price")  # an empty box says that by itself
     return {
         "line": row.line,
-        "title": cells.get("filename") or f"line {row.line}",
+        "title": cells.get("filename") or cells.get("name") or f"line {row.line}",
+        "identity": tuple(row.cells.get(role, "") for role in ("name", "filename", "id")),
+        "lacks_picture": not (row.picture and row.cells.get("filename")),
         "thumbnail": thumbnails.cell(row.picture.number) if row.picture else None,
         "inputs": inputs(_ALWAYS_SHOWN),
         "more_inputs": inputs(

@@ -1,7 +1,7 @@
 """A stored result, ready to be searched and sorted. Large ones stay in memory for a while."""
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -13,6 +13,7 @@ from allocation.jobs.thumbnails import read_numbers
 from allocation.models import Job
 from allocation.options.notation import mark_of
 from allocation.options.periods import runs_of, slots_in_words
+from allocation.order.sales import Sale
 from allocation.output import thumbnails
 from allocation.output.names import DOUBLED, STILL, WEBP, fingerprint_of, picture_name
 from allocation.output.result import REASONS, PlacedAd, PlacedBooking, Result, UnplacedAd
@@ -29,6 +30,19 @@ class Row(NamedTuple):
     booking: PlacedBooking | None = None  # only in a plan
     when: str = ""  # that booking's slots in words
     appearances_priced: int = 1  # how many appearances its price pays for
+    sale: Sale | None = None  # only if the result keeps an earlier one
+
+    @property
+    def is_sold(self) -> bool:
+        """Whether an earlier run sold the ad, and it still runs."""
+        return bool(self.sale and self.sale.change != "sold" and isinstance(self.ad, PlacedAd))
+
+    @property
+    def standing(self) -> str:
+        """Return “new”, “sold” or “sold, moved” for a placed ad that has a sale."""
+        if not self.sale or self.reason:
+            return ""
+        return {"sold": "new", "moved": "sold, moved"}.get(self.sale.change, "sold")
 
     @property
     def thumbnail(self) -> thumbnails.Cell:
@@ -55,7 +69,11 @@ class Row(NamedTuple):
     @property
     def reason(self) -> str:
         """Return why the ad was left out, in words, or an empty string if it was placed."""
-        return REASONS[self.ad.reason] if isinstance(self.ad, UnplacedAd) else ""
+        if not isinstance(self.ad, UnplacedAd):
+            return ""
+        if self.sale:
+            return "Cancelled" if self.sale.change == "cancelled" else "Ended"
+        return REASONS[self.ad.reason]
 
     @property
     def position(self) -> tuple[str, int, int]:
@@ -76,7 +94,7 @@ class Row(NamedTuple):
     @property
     def text(self) -> str:
         """Return the text in which a search looks for its words."""
-        ad, status = self.ad, self.reason or f"placed {self.when}"
+        ad, status = self.ad, self.reason or f"placed {self.when} {self.standing}"
         names = f"#{ad.reference or ad.id} {ad.name} {ad.alt} {ad.tier} {ad.filename} {ad.url}"
         return f"{names} {ad.width}x{ad.height} {ad.competitors} {status}"
 
@@ -101,15 +119,18 @@ class Listing:
     def rows(self) -> list[Row]:
         """Return a row for each of `Result.ads`, in that order."""
         ads = self.result.ads
-        rows = map(Row, ads, self._numbers or range(len(ads)))
+        rows: Iterable[Row] = map(Row, ads, self._numbers or range(len(ads)))
+        if self.result.keeps:
+            rows = (row._replace(sale=self.result.sale_of.get(row.ad.id)) for row in rows)
         return list(map(self._with_booking, rows) if self.result.is_plan else rows)
 
     def _with_booking(self, row: Row) -> Row:
         """Return the row with the ad's booking filled in."""
         result, booking = self.result, self.result.bookings.get(row.ad.id)
         when = slots_in_words(booking.slots, result.spans, _MOST_PERIODS_NAMED) if booking else ""
-        priced = row.ad.times if result.options["price_per"] == "booking" else 1
-        return Row(row.ad, row.number, booking, when, priced)
+        times = sale.times if (sale := result.sale_of.get(row.ad.id)) else row.ad.times
+        priced = times if result.options["price_per"] == "booking" else 1
+        return Row(row.ad, row.number, booking, when, priced, row.sale)
 
     @cached_property
     def _texts(self) -> list[str]:

@@ -7,7 +7,7 @@ from tempfile import SpooledTemporaryFile
 from django.http import HttpRequest, UnreadablePostError
 from gunicorn.http.errors import ParseException
 
-from allocation.intake import NamedFile, Upload
+from allocation.intake import GIVEN_FILES, NamedFile
 from allocation.intake.limits import MEGABYTE
 from allocation.intake.loose_files import archive_of
 
@@ -68,12 +68,13 @@ def drain(request: HttpRequest) -> None:
 
 def uploaded_files(request: HttpRequest) -> dict[str, NamedFile]:
     """Return the request's files by role. Loose pictures, or a folder of them, become one ZIP."""
-    files = {role: _named(request, role) for role in Upload._fields}
+    files = {role: named_files(request, role) for role in GIVEN_FILES}
     files["images"] = [archive_of(files["images"])] if files["images"] else []
     return {role: found[-1] for role, found in files.items() if found}
 
 
-def _named(request: HttpRequest, field: str) -> list[NamedFile]:
+def named_files(request: HttpRequest, field: str) -> list[NamedFile]:
+    """Return the files of one of the request's fields."""
     return [
         NamedFile.of((file.name or field).replace(_SLASH, "/"), file.file)
         for file in request.FILES.getlist(field)

@@ -18,16 +18,21 @@ from allocation.web.ad_table import table_context
 from allocation.web.forms import SettingsForm
 from allocation.web.listing import listing_of
 from allocation.web.publish_card import publish_card
+from allocation.web.selling import change_groups
 from allocation.web.slot_strip import chosen_slot, strip_context
 
 _WARNING_TITLES = {
+    "not_sold": "Some new bookings are not sold",
+    "fits_if_moved": "There is room if sold ads move",
+    "no_picture": "Some ads have no picture yet",
+    "fewer_views": "Sold ads now get fewer views",
     "too_large": "Some ads are too large",
     "not_all_shown": "Not every ad is shown",
     "unusable_file": "Some files could not be used",
     "wall_too_small": "The smallest logos are hard to read",
     **dict.fromkeys(("ended_row", "hidden_row"), "Some rows may not belong here"),
 }
-_SHOWN_ELSEWHERE = *_WARNING_TITLES, "vanishes_on_light", "vanishes_on_dark"
+_SHOWN_ELSEWHERE = *_WARNING_TITLES, "cancelled", "vanishes_on_light", "vanishes_on_dark"
 
 
 class Bar(NamedTuple):
@@ -48,6 +53,8 @@ def result_context(request: HttpRequest, job: Job) -> dict[str, Any]:
         "result": result,
         "placements": result.slots[(slot or 1) - 1].placements,
         "strip": strip_context(result, slot) if slot else None,
+        "changes": change_groups(result) if result.keeps else (),
+        "continued": sum(sale.due > 0 and sale.change != "sold" for sale in result.sales),
         "share": share_of_views(result),
         "png": picture_name(slot),
         "form": SettingsForm.of_job(job, result.can_be_sharper),

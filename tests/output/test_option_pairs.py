@@ -46,6 +46,7 @@ CHOICES = {
     "zones": "0,0,100,60,1.5",
     "require": "1",
     "exclude": "3",
+    "rearrange": True,
     "skip_bad_rows": True,
     "image_url": "/a b/top",
     "new_tab": True,
@@ -55,7 +56,7 @@ CHOICES = {
     "decimal_comma": True,
 }
 NOT_ON_A_WALL = {"ad_size", "slots", "times", "start", "period", "price_per", "banner_price"}
-NOT_ON_A_WALL |= {"algorithm", "sort", "time_limit", "seed", "zones", "require"}
+NOT_ON_A_WALL |= {"algorithm", "sort", "time_limit", "seed", "zones", "require", "rearrange"}
 
 
 def is_at_odds(pair):

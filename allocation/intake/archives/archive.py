@@ -64,6 +64,11 @@ class Archive:
         """Whether some folder holds a file of this name. A folder in `filename` is ignored."""
         return _basename(_normalise(filename)) in self._by_basename
 
+    def joined(self, other: "Archive") -> "Archive":
+        """Return this archive with those files of another whose names it does not have."""
+        more = [(paths, member) for paths, member in other._members if paths[0] not in self]
+        return Archive(self.name, self._members + more)
+
     def members(self) -> list[Member]:
         """Return the files that are not hidden, in the order of their paths."""
         found = {member for entries in self._by_basename.values() for _, member in entries}
@@ -120,7 +125,8 @@ class Archive:
             )
         if not name:
             return UnusableError(
-                "missing_picture", "The file name is empty. Name the ad's picture."
+                "missing_picture",
+                "The file name is empty. Name the ad's picture, or give the row a name and a size.",
             )
         remedy = "Add the picture or correct the name."
         if suggestion := self._suggest(_basename(name)):

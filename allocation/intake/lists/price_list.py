@@ -34,6 +34,7 @@ class Entry:
     height: int | None
     status: str  # if the list marks it as ended
     terms: tuple[str, ...]  # its cells under `TERMS`, or none if all are empty
+    has_id: bool  # if not, its `id` is only a number that was free
 
 
 class PriceList(NamedTuple):
@@ -89,7 +90,8 @@ def read_price_list(found: Records, decimal_mark: str, findings: Findings) -> Pr
             (id, reference), (width, height) = ids[line], sizes[line]
             facts = prices[line], urls[line], alt, required[line], tier, width, height
             terms = _terms(record) if has_terms else ()
-            entries[line] = Entry(id, reference, name, *facts, record["status"], terms)
+            has_id = bool(reference or record.get("id"))
+            entries[line] = Entry(id, reference, name, *facts, record["status"], terms, has_id)
     every = dict(sorted((records | found.unreadable).items()))
     # A row whose “required” could not be read may be sold, if the list has such a column.
     maybe_sold = {line for line in every if required.get(line, "required" in columns)}

@@ -47,6 +47,12 @@ class Command(ProductCommand):
             "--out", metavar="DIR", type=Path, required=True, help="Where to write."
         )
         parser.add_argument("--background", metavar="FILE", type=Path, help="Sets the size.")
+        parser.add_argument(
+            "--keep",
+            metavar="FILE",
+            type=Path,
+            help="An earlier result.json, even the one in DIR. What it placed is sold, and stays.",
+        )
         for name, field in Options.model_fields.items():
             default = f" Default: {field.default}." if field.default else ""
             action = "store_true" if field.annotation is bool else "store"
@@ -74,7 +80,8 @@ class Command(ProductCommand):
     def _allocate(self, flags: dict[str, Any]) -> None:
         """Run the pipeline under a progress bar, write the files, and print notices and figures."""
         options, out = Options.read(flags), flags["out"]
-        check_inputs_are_safe(out, [flags[role] for role in Upload._fields if flags[role]])
+        inputs = (flags[role] for role in ("prices", "images", "background"))
+        check_inputs_are_safe(out, [path for path in inputs if path])
         with ExitStack() as stack:
 
             def opened(path: Path) -> NamedFile:
@@ -87,7 +94,8 @@ class Command(ProductCommand):
             if not prices:
                 raise CommandError(f"{flags['images']} holds no price list. Name one before it.")
             background = opened(flags["background"]) if flags["background"] else None
-            upload = Upload(prices, images, background)
+            keep = opened(flags["keep"]) if flags["keep"] else None
+            upload = Upload(prices, images, background, keep)
             bar = stack.enter_context(
                 tqdm(
                     total=1,

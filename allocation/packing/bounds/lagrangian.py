@@ -14,7 +14,7 @@ import numpy as np
 
 from allocation.packing.bounds.knapsack import usable_area
 from allocation.packing.problem.problem import Problem
-from allocation.packing.runtime.arrays import Floats, Ints, Records
+from allocation.packing.runtime.arrays import Bools, Floats, Ints, Numbers, Records
 from allocation.packing.runtime.jit import helper, kernel
 from allocation.packing.runtime.quickselect import CHOICE, keep_best
 
@@ -23,6 +23,7 @@ _MOST_WORK = 10_000_000  # in all iterations
 _FIRST_STEP = 0.2  # as a share of a typical multiplier
 _AREA = 0  # the column of a slot's multipliers and loads that is for its area; others are by group
 _NO_SLOT = -1
+_NONE_CLOSED = np.zeros((0, 0), np.bool_)
 
 
 class Demand(NamedTuple):
@@ -34,6 +35,8 @@ class Demand(NamedTuple):
     times: Ints  # still wanted
     start: Ints  # of its window, as an index of the open slots
     end: Ints  # … one past its last
+    slot_counts: Ints  # the number of open slots that it may run in
+    is_closed: Bools  # by open slot and ad, where sold ads are in its way; empty if none are sold
     required_count: int
 
     @classmethod
@@ -43,9 +46,15 @@ class Demand(NamedTuple):
         """Return the problem's indexes of those ads, and their demand."""
         start = np.searchsorted(open_slots, problem.first)
         end = np.searchsorted(open_slots, problem.last, "right")
-        ads = np.flatnonzero((wanted > 0) & (wanted <= end - start))
+        ads, counts = np.flatnonzero((wanted > 0) & (wanted <= end - start)), end - start
+        is_closed = _NONE_CLOSED
+        if problem.occupancy:
+            is_closed = problem.occupancy.is_closed[open_slots][:, ads]
+            counts[ads] = len(open_slots) - is_closed.sum(axis=0)
+            has_enough = wanted[ads] <= counts[ads]
+            ads, is_closed = ads[has_enough], np.ascontiguousarray(is_closed[:, has_enough])
         required = int(np.searchsorted(ads, problem.required_count))
-        terms = problem.groups[ads], wanted[ads], start[ads], end[ads]
+        terms = problem.groups[ads], wanted[ads], start[ads], end[ads], counts[ads], is_closed
         return ads, cls(values[ads], problem.areas[ads].astype(float), *terms, required)
 
     @property
@@ -58,18 +67,20 @@ class Demand(NamedTuple):
 class Multipliers(NamedTuple):
     """The Lagrange multipliers of the open slots, with the scratch arrays that update them."""
 
-    capacity: float  # the area of a slot
+    capacities: Floats  # the area of each open slot
     prices: Floats  # by open slot and column
     loads: Floats  # what the ads take of each
     choices: Records  # one ad's slots, each with minus its cost as the score
 
     @classmethod
-    def of(cls, capacity: float, prices: Floats) -> "Multipliers":
-        return cls(float(capacity), prices, np.zeros_like(prices), np.empty(len(prices), CHOICE))
+    def of(cls, capacities: Numbers, prices: Floats) -> "Multipliers":
+        scratch = np.zeros_like(prices), np.empty(len(prices), CHOICE)
+        return cls(np.maximum(1.0, capacities), prices, *scratch)
 
     @classmethod
     def zero(cls, problem: Problem) -> "Multipliers":
-        return cls.of(usable_area(problem), np.zeros((problem.slots, len(problem.group_flags()))))
+        capacities = np.minimum(usable_area(problem), problem.free_areas)
+        return cls.of(capacities, np.zeros((problem.slots, len(problem.group_flags()))))
 
     @property
     def pixel_price(self) -> float:
@@ -90,11 +101,10 @@ def lagrangian_relaxation(problem: Problem) -> LagrangianRelaxation:
     values, loads = problem.values.astype(float), problem.areas * problem.times
     values[:required] = 0
     _, demand = Demand.of(problem, values, problem.times, np.arange(problem.slots))
-    room = multipliers.capacity * problem.slots - loads[:required].sum()
+    room = multipliers.capacities.sum() - loads[:required].sum()
     multipliers.prices[:, _AREA] = _marginal_rate(values[required:], loads[required:], room)
-    typical = max(
-        multipliers.pixel_price, float(np.median(values / loads)), 1 / multipliers.capacity
-    )
+    least_price = 1 / float(multipliers.capacities.max())
+    typical = max(multipliers.pixel_price, float(np.median(values / loads)), least_price)
     iterations = min(_MOST_ITERATIONS, 10 + _MOST_WORK // demand.work)
     least = subgradient_steps(demand, multipliers, iterations, _FIRST_STEP * typical)
     slack = 1e-10 * (values.sum() + abs(least))  # more than floats can be out by
@@ -118,9 +128,10 @@ def subgradient_steps(
         bound, share = _solve_relaxed(demand, multipliers), 1 - done / iterations
         for slot in range(len(multipliers.prices)):
             prices, loads = multipliers.prices[slot], multipliers.loads[slot]
+            area = multipliers.capacities[slot]
             for column in range(len(prices)):
                 is_area = column == _AREA
-                capacity, scale = (multipliers.capacity, 1.0) if is_area else (1.0, mean_area / 2)
+                capacity, scale = (area, 1.0) if is_area else (1.0, mean_area / 2)
                 bound += capacity * prices[column]
                 excess, loads[column] = min(1.0, loads[column] / capacity - 1), 0
                 prices[column] = max(0.0, prices[column] + step * scale * share * share * excess)
@@ -144,15 +155,17 @@ def _solve_relaxed(demand: Demand, multipliers: Multipliers) -> float:
 
 @helper
 def _cheapest_slots(
-    demand: Demand, multipliers: Multipliers, ad: int, wanted: int, closed: int
+    demand: Demand, multipliers: Multipliers, ad: int, wanted: int, skipped: int
 ) -> float:
     """Bring the ad's `wanted` cheapest slots to the front of the choices, and return their cost."""
     count, group, choices = 0, demand.groups[ad], multipliers.choices
     for slot in range(demand.start[ad], demand.end[ad]):
+        if _is_closed(demand, slot, ad):
+            continue
         group_price = multipliers.prices[slot, group] if group else 0.0
         score = -demand.areas[ad] * multipliers.prices[slot, _AREA] - group_price
         # Most ads want one slot, and then only the cheapest so far is kept.
-        if slot != closed and not (wanted == count == 1 and score <= choices[0].score):
+        if slot != skipped and not (wanted == count == 1 and score <= choices[0].score):
             index = 0 if wanted == 1 else count
             choices[index].score, choices[index].option, count = score, slot, index + 1
     if count < wanted:
@@ -165,13 +178,18 @@ def _cheapest_slots(
     return cost
 
 
+@helper
+def _is_closed(demand: Demand, slot: int, ad: int) -> bool:
+    return len(demand.is_closed) > 0 and bool(demand.is_closed[slot, ad])
+
+
 @kernel
 def reduced_profits(
     demand: Demand, multipliers: Multipliers, slot: int, with_slot: Floats, without_slot: Floats
 ) -> None:
     """Write each ad's reduced profit if it gets this open slot for nothing, and if it lacks it."""
     for ad in range(len(demand.values)):
-        if demand.start[ad] <= slot < demand.end[ad]:
+        if demand.start[ad] <= slot < demand.end[ad] and not _is_closed(demand, slot, ad):
             times = demand.times[ad]
             for profits, others in ((with_slot, times - 1), (without_slot, times)):
                 cost = _cheapest_slots(demand, multipliers, ad, others, slot)

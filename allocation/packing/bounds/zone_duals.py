@@ -58,7 +58,7 @@ def zone_guidance(problem: Problem, objective: Objective) -> tuple[Ints, ZoneGui
     )
     duals = _Duals(objective, factors, _USABLE * problem.slots, problem.areas * problem.times)
     levels, profits = duals.best_levels()
-    mean = duals.total / duals.supply.sum()
+    mean = duals.total / max(1, duals.supply.sum())
     peaks = (profits + mean) * problem.areas
     from_mean = factors.with_values(duals.by_level[duals.cell_levels] - mean)
 
@@ -92,9 +92,8 @@ class _Duals:
         self.rates = objective.float_values(billing.prices * billing.banner.area) / pixels
         negated, levels = np.unique(-factors.values, return_inverse=True)
         self._factors, self.cell_levels = -negated, levels.reshape(factors.values.shape)
-        self.supply = banners * np.bincount(
-            levels.ravel(), factors.cell_areas.ravel().astype(float)
-        )
+        areas = np.bincount(levels.ravel(), factors.cell_areas.ravel().astype(float))
+        self.supply = np.maximum(0, banners * areas - self._sold_pixels(objective))
 
         ranked = np.argsort(-self.rates, kind="stable")
         first_left_out = np.searchsorted(pixels[ranked].cumsum(), self.supply.cumsum(), "right")
@@ -108,6 +107,15 @@ class _Duals:
             profit_lower_down = max(0, rate * lower_factor - cost - lower_dual)
             self.by_level[level] = max(0, rate * factor - cost - profit_lower_down)
             lower_factor, lower_dual = factor, self.by_level[level]
+
+    def _sold_pixels(self, objective: Objective) -> Floats:
+        """Return how many pixels of each level lie under sold ads."""
+        table, boxes = objective.billing.factors.table, objective.sold.boxes
+        pixels = np.zeros(len(self._factors))
+        for level in range(len(pixels) if boxes.size else 0):
+            at_level = table.with_values((self.cell_levels == level).astype(np.int64))
+            pixels[level] = at_level.sums(*boxes).sum()
+        return pixels
 
     @property
     def total(self) -> float:

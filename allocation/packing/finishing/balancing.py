@@ -18,6 +18,8 @@ def balanced(problem: Problem, solution: Solution, deadline: Deadline) -> Soluti
     if problem.slots == 1:
         return solution
     solution, loads = Solution.joined([solution]), problem.loads(solution)  # a copy
+    if problem.occupancy:
+        loads += problem.occupancy.loads
     areas, earnings = problem.areas[solution.ads], Earnings(problem, solution)
     is_open = np.ones(problem.slots, np.bool_)  # no move into it has failed yet
     while not deadline.has_passed:
@@ -44,8 +46,7 @@ def _movable(
 ) -> Ints:
     """Return the appearances that could move to this slot: large ones from full slots first."""
     ads, areas, source_loads = solution.ads, problem.areas[solution.ads], loads[solution.slots]
-    is_in_window = (problem.first[ads] <= slot) & (slot <= problem.last[ads])
-    movable = np.flatnonzero(is_in_window & (source_loads - areas > loads[slot]))
+    movable = np.flatnonzero(problem.may_run_in(slot)[ads] & (source_loads - areas > loads[slot]))
     movable = movable[~np.isin(ads[movable], ads[solution.slots == slot], kind="table")]
     movable = movable[free_space.has_room_for(ads[movable])]
     movable = movable[~free_space.has_competitor_of(ads[movable])]

@@ -7,6 +7,7 @@ only this finds such a booking that pays in a zone far from the other ads.
 import numpy as np
 
 from allocation.packing.problem.free_space import FreeSpace
+from allocation.packing.problem.occupancy import obstructions_of
 from allocation.packing.problem.problem import Problem
 from allocation.packing.problem.solution import Solution
 from allocation.packing.result import Obstruction
@@ -44,12 +45,8 @@ class Insertion:
 
     def obstructions(self) -> dict[int, Obstruction]:
         """For each ad that is still left out, return the slots that could not take it."""
-        barred = (self._is_wanted & self._has_competitor).T
-        full = (self._is_wanted & self._is_full).T & ~barred
-        return {
-            int(self._waiting[index]): Obstruction(_numbers(full[index]), _numbers(barred[index]))
-            for index in np.flatnonzero(self._is_wanted.any(axis=0)).tolist()
-        }
+        found = obstructions_of(self._is_wanted, self._is_full, self._has_competitor)
+        return {int(self._waiting[index]): each for index, each in found.items()}
 
     def _update(self, slot: int) -> None:
         free_space = self._free_spaces[slot] = FreeSpace(self._problem, slot, self._slots[slot])
@@ -81,7 +78,7 @@ class Insertion:
                 self._is_wanted[:, index] = False  # it may pay elsewhere, so nothing is claimed
                 return None
             return booking
-        compared = slots[: times + _SPARE_SLOTS]
+        compared = slots if objective.may_lose[ad] else slots[: times + _SPARE_SLOTS]
         options = Solution.of([(ad, n, *spaces[n].best_position(ad)) for n in compared])
         factor_sums = objective.billing.factor_sums_at(options.ads, options.x, options.y)
         booking = options.where(np.argsort(-factor_sums, kind="stable")[:times])
@@ -89,8 +86,3 @@ class Insertion:
             return booking
         self._in_vain += len(compared)
         return None
-
-
-def _numbers(is_meant: Bools) -> tuple[int, ...]:
-    """Return the marked slots, counted from 1."""
-    return tuple((np.flatnonzero(is_meant) + 1).tolist())

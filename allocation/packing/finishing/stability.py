@@ -31,7 +31,10 @@ def stabilised(
     """Return the solution with centred slots, unless ads move less when those stay in a corner."""
     slots = solution.by_slot(problem.slots)
     make_pass = partial(_pass, problem, deadline)
-    best = make_pass(slots, lambda slot, _: centred(problem, billing, slot))
+    if problem.occupancy:  # more may be sold, so the room that is left stays in one piece
+        best = make_pass(slots, lambda slot, _: slot)
+    else:
+        best = make_pass(slots, lambda slot, _: centred(problem, billing, slot))
     if count_moves(best):
         best = min(best, make_pass(slots, partial(_longest_first, problem)), key=count_moves)
     if problem.zone_objective and count_moves(best):
@@ -80,6 +83,8 @@ def _layouts(
     """Yield other layouts of the slot's ads, those with the most ads pinned first."""
     _, here, there = np.intersect1d(slot.ads, previous.ads, True, return_indices=True)
     at_old_positions = slot.moved(here, previous.x[there], previous.y[there])
+    for obstacle in problem.own_obstacles(slot.slots[0]) if len(here) else ():
+        here = here[~problem.overlapping_box(at_old_positions.where(here), obstacle)]
     for pinned in _ever_fewer(problem, slot, at_old_positions, here, stays):
         start = slot.moved(pinned, at_old_positions.x[pinned], at_old_positions.y[pinned])
         if problem.zone_objective and (layout := _with_displaced_inserted(problem, start, pinned)):

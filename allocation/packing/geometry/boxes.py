@@ -46,6 +46,12 @@ def store(record: Any, box: Box) -> None:
 
 
 @helper
+def area_of(box: Box) -> int:
+    """Return `box.area`, which a kernel cannot call, for a box that is not inside out."""
+    return (box.right - box.left) * (box.bottom - box.top)
+
+
+@helper
 def holds(box: Box, width: int, height: int) -> bool:
     """Whether a rectangle of this size fits inside the box."""
     return (box.right - box.left >= width) & (box.bottom - box.top >= height)

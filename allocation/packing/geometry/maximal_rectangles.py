@@ -11,11 +11,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allocation.packing.geometry.boxes import BOX, Box, as_box, box_records, holds, overlaps, store
-from allocation.packing.runtime.arrays import Records
+from allocation.packing.geometry.boxes import (
+    BOX,
+    Box,
+    area_of,
+    as_box,
+    box_records,
+    holds,
+    overlaps,
+    store,
+)
+from allocation.packing.runtime.arrays import Bools, Ints, Records
 from allocation.packing.runtime.jit import helper, kernel
 
 OUT_OF_ROOM = -1
+_NO_HEIGHT = -(2**30)
 
 
 class RectangleList(NamedTuple):
@@ -45,11 +55,48 @@ def maximal_rectangles(width: int, height: int, covered: Records) -> Records:
 @lru_cache(maxsize=16)
 def disjoint_rectangles(width: int, height: int, covered: tuple[Box, ...]) -> tuple[Box, ...]:
     """Cut the uncovered part into rectangles, by taking the largest one again and again."""
-    taken: list[Box] = []
-    while len(free := maximal_rectangles(width, height, box_records([*covered, *taken]))):
-        boxes = map(Box._make, free.tolist())
-        taken.append(max(boxes, key=lambda box: box.area))
-    return tuple(taken)
+    room = 4 * len(covered) + 8
+    while True:
+        space, taken = RectangleList.with_room(room), np.empty(room, BOX)
+        space.boxes[:1] = box_records([Box(0, 0, width, height)])
+        count = _take_largest(space, _cover_all(space, box_records(covered)), taken)
+        if count != OUT_OF_ROOM:
+            return tuple(map(Box._make, taken[:count].tolist()))
+        room *= 4
+
+
+@kernel
+def _take_largest(space: RectangleList, count: int, taken: Records) -> int:
+    """Cover the largest rectangle until none is left, and return how many were taken."""
+    for done in range(len(taken)):
+        if count <= 0:
+            return OUT_OF_ROOM if count == OUT_OF_ROOM else done
+        largest = as_box(space.boxes[0])
+        for index in range(count):
+            box = as_box(space.boxes[index])
+            if area_of(box) > area_of(largest):
+                largest = box
+        store(taken[done], largest)
+        count = cover(space, count, largest, 1, 1)
+    return OUT_OF_ROOM
+
+
+def holds_any(free: Records, widths: Ints, heights: Ints) -> Bools:
+    """For each of these rectangles, whether it holds one of the sizes."""
+    return _reaches(-widths, -heights, free["left"] - free["right"], free["top"] - free["bottom"])
+
+
+def has_room(free: Records, widths: Ints, heights: Ints) -> Bools:
+    """For each size, whether one of these rectangles holds it."""
+    return _reaches(free["right"] - free["left"], free["bottom"] - free["top"], widths, heights)
+
+
+def _reaches(widths: Ints, heights: Ints, least_widths: Ints, least_heights: Ints) -> Bools:
+    """For each least size, whether one of the sizes is at least as wide and as tall."""
+    order = np.argsort(widths)
+    tallest_from = np.maximum.accumulate(np.append(heights[order], _NO_HEIGHT)[::-1])[::-1]
+    tallest_wide_enough = tallest_from[np.searchsorted(widths[order], least_widths)]
+    return np.greater_equal(tallest_wide_enough, least_heights)
 
 
 @kernel

@@ -8,7 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allocation.packing.geometry.boxes import BOX, NOT_PLACED, Box, as_box, box_records, store
+from allocation.packing.geometry.boxes import (
+    BOX,
+    NOT_PLACED,
+    Box,
+    area_of,
+    as_box,
+    box_records,
+    store,
+)
 from allocation.packing.geometry.maximal_rectangles import disjoint_rectangles
 from allocation.packing.problem.problem import Problem
 from allocation.packing.problem.solution import Solution
@@ -92,7 +100,7 @@ def _fill(
         competitors.taken[competitors.groups[ad]] = competitors.groups[ad] > 0
         _remove(waiting, leaf)
         for remainder in _split(box, used):
-            if _area(remainder):
+            if area_of(remainder):
                 size = _push(heap, size, remainder)
     return unused_count
 
@@ -111,7 +119,7 @@ def _split(box: Box, used: Box) -> tuple[Box, Box]:
     top, bottom = (used.bottom, box.bottom) if used.top == box.top else (box.top, used.top)
     full_height = Box(left, box.top, right, box.bottom)
     full_width = Box(box.left, top, box.right, bottom)
-    if _area(full_height) >= _area(full_width):
+    if area_of(full_height) >= area_of(full_width):
         return full_height, Box(used.left, top, used.right, bottom)
     return full_width, Box(left, used.top, right, used.bottom)
 
@@ -154,13 +162,8 @@ def _remove(waiting: _Waiting, leaf: int) -> None:
 
 
 @helper
-def _area(box: Box) -> int:
-    return (box.right - box.left) * (box.bottom - box.top)
-
-
-@helper
 def _before(a: Box, b: Box) -> bool:
-    return (_area(a), a.left, a.top) < (_area(b), b.left, b.top)
+    return (area_of(a), a.left, a.top) < (area_of(b), b.left, b.top)
 
 
 @helper

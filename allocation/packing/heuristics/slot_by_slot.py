@@ -20,13 +20,14 @@ def slot_by_slot(problem: Problem, pack: Heuristic, stop: Bools | None = None) -
     """
     if problem.slots == 1:
         return pack(problem)
-    wanted, parts = problem.times.copy(), []
+    wanted, slots_left, parts = problem.times.copy(), problem.slot_counts(), []
     is_optional = np.arange(len(problem)) >= problem.required_count
     for slot in range(problem.slots):
         if not wanted.any() or (stop is not None and stop[0]):
             break
-        spare = problem.last - slot + 1 - wanted
-        ads = np.flatnonzero((wanted > 0) & (problem.first <= slot) & (spare >= 0))
+        spare, may_run = slots_left - wanted, problem.may_run_in(slot)
+        slots_left -= may_run
+        ads = np.flatnonzero((wanted > 0) & may_run & (spare >= 0))
         is_new = is_optional & (wanted == problem.times)
         urgency = np.where(is_new, problem.slots, spare)
         ads = ads[np.lexsort((urgency[ads], is_optional[ads]))]

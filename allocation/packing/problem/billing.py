@@ -10,16 +10,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 
 from allocation.packing.model import Banner
-from allocation.packing.money import billing_places, in_whole_units, to_decimal
+from allocation.packing.money import billing_places, in_whole_units, share_of, to_decimal
 from allocation.packing.problem.factors import Factors
 from allocation.packing.problem.solution import Solution
-from allocation.packing.result import Bill
+from allocation.packing.result import Bill, Placement
 from allocation.packing.runtime.arrays import Ints, Numbers, Records
 from allocation.packing.runtime.jit import helper
 
@@ -170,3 +170,23 @@ def estimated_gain(record: Any, factor_sum: float) -> float:
     """Return an appearance's gain in cents, as a float. Only searches go by this, never a bill."""
     amount = record.price * factor_sum / record.plain_sum
     return float((np.floor(amount + 0.5) if record.is_rounded else amount) + record.offset)
+
+
+def bill_at(
+    banner: Banner,
+    price: Decimal,
+    placements: Sequence[Placement],
+    counts: Sequence[int],
+    places: int,
+) -> Decimal:
+    """Return the bill of one ad that appears so many times at each of these placements."""
+    factors = _factors_of(banner)
+    x, y, widths, heights = np.array([each[1:] for each in placements]).T
+    x, y = x - banner.margin, y - banner.margin
+    sums = factors.table.sums(x, y, x + widths, y + heights).tolist()
+    factor_sum = sum(each * count for each, count in zip(sums, counts, strict=True))
+    plain_sum = int(widths[0] * heights[0]) * factors.denominator * sum(counts)
+    return share_of(price, factor_sum, plain_sum, places)
+
+
+_factors_of = lru_cache(maxsize=1)(Factors)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from allocation.packing.geometry.boxes import box_records
-from allocation.packing.geometry.maximal_rectangles import maximal_rectangles
+from allocation.packing.geometry.maximal_rectangles import has_room, maximal_rectangles
 from allocation.packing.problem.problem import Problem
 from allocation.packing.problem.solution import Solution
 from allocation.packing.runtime.arrays import Bools, Ints
@@ -13,20 +13,18 @@ class FreeSpace:
     """Answers whether and where another ad can go in a slot, given the ads that are there."""
 
     def __init__(self, problem: Problem, slot: int, placed: Solution) -> None:
-        self._problem, self._placed = problem, placed
+        self._problem, self._slot, self._placed = problem, slot, placed
         covered = box_records(problem.in_slot(slot, np.arange(0), placed).obstacles)
         self._rectangles = maximal_rectangles(problem.width, problem.height, covered)
 
     def has_room_for(self, ads: Ints) -> Bools:
-        free, problem = self._rectangles, self._problem
-        widths, heights = free["right"] - free["left"], free["bottom"] - free["top"]
-        order = np.argsort(widths)
-        tallest_from = np.maximum.accumulate(np.append(heights[order], 0)[::-1])[::-1]
-        tallest_wide_enough = tallest_from[np.searchsorted(widths[order], problem.widths[ads])]
-        return np.greater_equal(tallest_wide_enough, problem.heights[ads])
+        return has_room(self._rectangles, self._problem.widths[ads], self._problem.heights[ads])
 
     def has_competitor_of(self, ads: Ints) -> Bools:
-        return self._problem.competes_with(self._placed.ads)[ads]
+        found = self._problem.competes_with(self._placed.ads)[ads]
+        if occupancy := self._problem.occupancy:
+            found |= occupancy.has_competitor[self._slot, ads]
+        return found
 
     def corner_ranges(self, ad: int) -> Ints:
         """For each free rectangle that holds the ad, return its least and greatest corner there."""

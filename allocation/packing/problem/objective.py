@@ -2,14 +2,24 @@
 
 import math
 from decimal import Decimal
+from typing import NamedTuple
 
 import numpy as np
 
+from allocation.packing.money import total
 from allocation.packing.problem.billing import Billing
 from allocation.packing.problem.solution import Solution
 from allocation.packing.runtime.arrays import Bools, Floats, Ints, Numbers
 
 _MAX_TOTAL_VALUE = 2**44  # leaves room in 64 bits for 500,000 required ads worth this much each
+
+
+class SoldTotals(NamedTuple):
+    """What the sold ads add to every solution."""
+
+    income: Decimal
+    cost: int  # of those that are no ads of the problem
+    boxes: Ints  # their left, top, right and bottom edges, without the gap
 
 
 class Objective:
@@ -25,7 +35,10 @@ class Objective:
       That does not hold for the ads that `must_stay`.
     """
 
-    def __init__(self, billing: Billing, required_count: int, must_stay: Bools) -> None:
+    def __init__(
+        self, billing: Billing, required_count: int, must_stay: Bools, sold: SoldTotals
+    ) -> None:
+        self.sold = sold
         self.billing, self.must_stay, self._required_count = billing, must_stay, required_count
         required, optional = slice(required_count), slice(required_count, None)
         self.is_free_of_charge = billing.prices == 0
@@ -78,7 +91,8 @@ class Objective:
         if (beyond_bonuses := value - self._bonus * self._required_count) < 0:
             return None
         gain = beyond_bonuses // self.per_step * self.step
-        return self.billing.revenue(int(self._sure_gains.sum()) + gain, slots)
+        gain += int(self._sure_gains.sum()) - self.sold.cost
+        return total([self.billing.revenue(gain, slots), self.sold.income])
 
     def without_losses(self, solution: Solution) -> Solution:
         """Take out the ads that lose money where they lie, unless they must stay."""

@@ -7,6 +7,7 @@ import numpy as np
 from allocation.packing.geometry.boxes import Box
 from allocation.packing.geometry.maximal_rectangles import disjoint_rectangles
 from allocation.packing.problem.objective import Objective
+from allocation.packing.problem.occupancy import Occupancy
 from allocation.packing.problem.solution import Solution
 from allocation.packing.runtime.arrays import Bools, Floats, Ints
 
@@ -39,6 +40,7 @@ class Problem:
     last: Ints
     # Without it, as in a subproblem, a solution is worth the sum of its ads' values.
     objective: Objective | None = None
+    occupancy: Occupancy | None = None  # None if nothing is sold
 
     def __len__(self) -> int:
         return len(self.widths)
@@ -75,6 +77,29 @@ class Problem:
     def free_area(self) -> int:
         return sum(box.area for box in self.free_rectangles())
 
+    @property
+    def free_areas(self) -> Ints:
+        """The area that ads can use in each slot."""
+        if self.occupancy:
+            return np.minimum(self.free_area, self.occupancy.free_areas)
+        return np.full(self.slots, self.free_area)
+
+    def own_obstacles(self, slot: int) -> tuple[Box, ...]:
+        """Return the obstacles that only this slot has."""
+        return self.occupancy.obstacles[slot] if self.occupancy else ()
+
+    def may_run_in(self, slot: int) -> Bools:
+        """For each ad, whether the slot lies in its window, and sold ads leave it a place there."""
+        if self.occupancy:
+            return np.asarray(~self.occupancy.is_closed[slot])
+        return (self.first <= slot) & (slot <= self.last)
+
+    def slot_counts(self) -> Ints:
+        """For each ad, return the number of slots that it may run in."""
+        if self.occupancy:
+            return np.asarray((~self.occupancy.is_closed).sum(axis=0))
+        return self.last - self.first + 1
+
     def solid_obstacles(self) -> tuple[Box, ...]:
         """Return the obstacles at least a pixel thick, for algorithms that cut around them."""
         banner = Box(0, 0, self.width, self.height)
@@ -101,6 +126,9 @@ class Problem:
 
     def subset(self, ads: Ints) -> "Problem":
         """Return the problem of only these ads, of which the required ones must come first."""
+        return self._subset(ads, self.occupancy.subset(ads) if self.occupancy else None)
+
+    def _subset(self, ads: Ints, occupancy: Occupancy | None) -> "Problem":
         return Problem(
             self.width,
             self.height,
@@ -114,21 +142,27 @@ class Problem:
             self.times[ads],
             self.first[ads],
             self.last[ads],
+            occupancy=occupancy,
         )
 
     def in_slot(self, slot: int, ads: Ints, placed: Solution | None = None) -> "Problem":
         """Return the problem of packing these ads into one slot, around the `placed` ones.
 
-        Heuristics, beams and `FreeSpace` see a plan's slots through this.
+        Heuristics, beams and `FreeSpace` see a plan's slots through this. The caller offers
+        only ads that `may_run_in` it.
         """
-        obstacles = self.obstacles if placed is None else (*self.obstacles, *self.boxes(placed))
+        obstacles = self.obstacles + self.own_obstacles(slot)
+        if placed is not None:
+            obstacles += tuple(self.boxes(placed))
         ones, zeros = np.ones_like(ads), np.zeros_like(ads)
-        subset = self.subset(ads)
+        subset = self._subset(ads, None)
         return replace(subset, obstacles=obstacles, slots=1, times=ones, first=zeros, last=zeros)
 
     def within(self, slots: int) -> "Problem":
         """Return the problem with only the first so many slots."""
-        return replace(self, slots=slots, last=np.minimum(self.last, slots - 1))
+        occupancy = self.occupancy.within(slots) if self.occupancy else None
+        last = np.minimum(self.last, slots - 1)
+        return replace(self, slots=slots, last=last, occupancy=occupancy)
 
     # Solutions
 
@@ -163,6 +197,10 @@ class Problem:
 
     def overlapping(self, placed: Solution, ad: int, x: int, y: int) -> Bools:
         """For each appearance in one slot, whether it overlaps this ad at this corner."""
-        across = (placed.x < x + self.widths[ad]) & (x < placed.x + self.widths[placed.ads])
-        down = (placed.y < y + self.heights[ad]) & (y < placed.y + self.heights[placed.ads])
+        return self.overlapping_box(placed, Box(x, y, x + self.widths[ad], y + self.heights[ad]))
+
+    def overlapping_box(self, placed: Solution, box: Box) -> Bools:
+        """For each appearance in one slot, whether it overlaps this box."""
+        across = (placed.x < box.right) & (box.left < placed.x + self.widths[placed.ads])
+        down = (placed.y < box.bottom) & (box.top < placed.y + self.heights[placed.ads])
         return np.asarray(across & down)

@@ -21,8 +21,10 @@ class Budget:
         self._settings, limit = settings, settings.time_limit or math.inf
         kept_back = len(problem) * params.SECONDS_PER_AD
         kept_back += min((problem.slots - 1) * params.SECONDS_PER_SLOT, limit / 4)
-        self.deadline = Deadline(settings.started + end * (limit - kept_back))
-        self._all_work = settings.effort * params.FIXED_WORK * max(1, math.sqrt(problem.slots) / 2)
+        share = _unsold_share(problem)
+        self.deadline = Deadline(settings.started + end * _seconds(limit - kept_back, share))
+        work = params.FIXED_WORK * max(1, math.sqrt(problem.slots) / 2)
+        self._all_work = settings.effort * work * share
         self._spent, self._most_work = start * self._all_work, end * self._all_work
         self._speed = 0.0
 
@@ -57,3 +59,16 @@ class Budget:
         self._spent += work
         if since is not None:
             self._speed = work / max(time.monotonic() - since, 1e-6)
+
+
+def _unsold_share(problem: Problem) -> float:
+    """Return the share of the budget that a search needs, if most of a large plan is sold."""
+    if not (problem.occupancy and problem.objective):
+        return 1
+    sold = len(problem.objective.sold.boxes[0])
+    unsold = int(problem.times.sum()) + params.FEW_UNSOLD
+    return min(1, unsold / (params.UNSOLD_FOR_FULL_BUDGET * sold))
+
+
+def _seconds(limit: float, share: float) -> float:
+    return min(limit, max(params.LEAST_SECONDS, share * limit))

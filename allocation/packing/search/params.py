@@ -13,12 +13,16 @@ FIXED_WORK = 400_000_000  # at an effort of 1, for one banner
 SECONDS_PER_AD = 1.5e-6  # of a time limit, kept back for the report
 SECONDS_PER_SLOT = 3e-3  # … and for finishing a plan
 SPEED_MARGIN = 0.85  # a beam that the deadline cuts short is lost
+# Beside sold ads, the budget shrinks once the appearances to place are under this share of theirs.
+UNSOLD_FOR_FULL_BUDGET = 0.25
+FEW_UNSOLD = 100  # added to those appearances
+LEAST_SECONDS = 1  # … but a time limit not below this
 
 # How the phases of `best` share it
 
 MANY_ADS = 1000  # for a slot; past this, the paper's heuristics are poor and can take seconds
 CROWDED = 0.9  # the ads' area over the banners'
-BEAM_SHARE = 0.65  # among zones, before annealing
+BEAM_SHARE = 0.65  # among zones or sold ads, before annealing
 BEAM_SHARE_WITH_ROOM = 0.1  # … if the banner is not crowded
 FEWEST_SLOTS_SHARE = 0.5  # among zones, before annealing
 ANNEALING_END = 0.9  # of a time limit, in a plan; the finishing passes need the rest
@@ -177,3 +181,10 @@ WORK_TO_COOL = 100_000  # for each ad; with less, a chain starts cooler
 FIRST_CHAIN_WORK, DESCENT_WORK = 100_000, 1_000_000
 WORK_PER_APPEARANCE = 100  # the Python around a chain
 ALWAYS_WAITING, WAITING_PER_PLACED = 200, 2  # the ads outside the solution that may come in
+
+
+# Rearranging sold ads
+
+REPACKINGS = 4000  # of a slot's ads, at an effort of 1; each takes about half a millisecond
+REPACKINGS_TO_COUNT_MOVES = 1500  # for new ads
+REPACKINGS_FOR_REJECTED_ADS = 200  # … and for those that an earlier run left out

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from allocation.packing.geometry.boxes import box_records
+from allocation.packing.geometry.summed_area import SummedAreaTable
 from allocation.packing.problem.objective import Objective
 from allocation.packing.problem.problem import Problem
 from allocation.packing.problem.solution import Solution
@@ -73,7 +74,10 @@ class _Chains:
         must_stay = (problem.times > 1) | problem.objective.must_stay
         appearances["must_stay"][placed] = must_stay[start.ads]
         typical, factors = placed if start.size else ranked, billing.factors.table
-        _, dearest = max(factors.patches(), key=lambda patch: patch[0])
+        obstacles = [problem.obstacles + problem.own_obstacles(n) for n in range(problem.slots)]
+        is_closed = np.zeros((0, 0), np.bool_)
+        if problem.occupancy:
+            is_closed = np.ascontiguousarray(problem.occupancy.is_closed[:, self._ads])
         self._model = Model(
             problem.width,
             problem.height,
@@ -83,8 +87,10 @@ class _Chains:
             least_height=int(appearances["height"].min()),
             reach=int(np.sqrt(problem.areas[self._ads[typical]].mean())),
             typical_price=float(appearances["price"][typical].mean()),
-            focus=((dearest.left + dearest.right) // 2, (dearest.top + dearest.bottom) // 2),
-            obstacles=box_records(problem.obstacles),
+            focus=_focus(problem, factors),
+            obstacles=box_records([box for of_slot in obstacles for box in of_slot]),
+            first_obstacles=np.cumsum([0, *map(len, obstacles)]),
+            is_closed=is_closed,
             factors=factors.with_values(factors.values.astype(float)),
             appearances=appearances,
             params=params.MOVES,
@@ -124,6 +130,14 @@ class _Chains:
         scratch = Scratch.seeded(seed, model.params)
         run_chain(model, state, scratch, work, temperature * model.typical_price)
         return state
+
+
+def _focus(problem: Problem, factors: SummedAreaTable) -> tuple[int, int]:
+    """Return the point to which ads are drawn. A corner keeps the unsold room in one piece."""
+    if problem.occupancy and not problem.zone_objective:
+        return 0, 0
+    _, dearest = max(factors.patches(), key=lambda patch: patch[0])
+    return (dearest.left + dearest.right) // 2, (dearest.top + dearest.bottom) // 2
 
 
 def _in_use(state: State) -> Bools:

@@ -15,6 +15,7 @@ from allocation.packing.search.annealing.state import (
     State,
     gain_at,
     may_run_in,
+    obstacle_count,
     obstacle_in,
     put,
 )
@@ -51,8 +52,8 @@ def _find_free_rectangles(model: Model, state: State, scratch: Scratch) -> int:
     for index in range(count):
         store(space.boxes[index], as_box(scratch.regions[index]))
     for region in scratch.regions[: move.regions]:
-        placed = state.counts[region.slot]
-        for index in range(placed + len(model.obstacles)):
+        placed, obstacles = state.counts[region.slot], obstacle_count(model, region.slot)
+        for index in range(placed + obstacles):
             if index < placed:
                 box = as_box(state.positions[region.slot, index])
             else:
@@ -62,7 +63,7 @@ def _find_free_rectangles(model: Model, state: State, scratch: Scratch) -> int:
                 move.work += 20
                 if count == OUT_OF_ROOM:
                     return OUT_OF_ROOM
-        move.work += placed
+        move.work += placed + obstacles
     return int(count)
 
 

@@ -11,6 +11,7 @@ from allocation.packing.search.annealing.state import (
     Scratch,
     State,
     may_run_in,
+    obstacle_count,
     obstacle_in,
     put,
     remove,
@@ -139,7 +140,7 @@ def _bounding_box(a: Box, b: Box) -> Box:
 
 @helper
 def _is_clear_of_obstacles(model: Model, slot: int, box: Box) -> bool:
-    for index in range(len(model.obstacles)):
+    for index in range(obstacle_count(model, slot)):
         if overlaps(box, obstacle_in(model, slot, index)):
             return False
     return True

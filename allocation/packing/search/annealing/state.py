@@ -48,8 +48,10 @@ class Model(NamedTuple):
     least_height: int
     reach: int  # the side of a typical ad
     typical_price: float
-    focus: tuple[int, int]  # the middle of the dearest zone
-    obstacles: Records
+    focus: tuple[int, int]  # the middle of the dearest zone, or beside sold ads a corner
+    obstacles: Records  # of one slot after another
+    first_obstacles: Ints  # by slot, and one more
+    is_closed: Bools  # by slot and appearance, where sold ads are in its way; else empty
     factors: SummedAreaTable
     appearances: Records  # the dearest for their size first
     params: MoveParams
@@ -99,18 +101,25 @@ def gain_at(model: Model, ad: Any, x: int, y: int) -> float:
 
 @helper
 def may_run_in(model: Model, state: State, appearance: int, slot: int) -> bool:
-    """Whether the slot lies in the ad's window, and holds neither the ad nor a competitor."""
+    """Whether the slot is open to the ad, and holds neither the ad nor a competitor."""
     ad = model.appearances[appearance]
     for index in range(state.counts[slot] if ad.group else 0):
         if model.appearances[state.positions[slot, index].appearance].group == ad.group:
             return False
-    return bool(ad.first <= slot <= ad.last)
+    return bool(ad.first <= slot <= ad.last) and not (
+        len(model.is_closed) and model.is_closed[slot, appearance]
+    )
+
+
+@helper
+def obstacle_count(model: Model, slot: int) -> int:
+    return int(model.first_obstacles[slot + 1] - model.first_obstacles[slot])
 
 
 @helper
 def obstacle_in(model: Model, slot: int, index: int) -> Box:
     """Return an obstacle's box in this slot."""
-    box, shift = as_box(model.obstacles[index]), slot * model.stride
+    box, shift = as_box(model.obstacles[model.first_obstacles[slot] + index]), slot * model.stride
     return Box(box.left + shift, box.top, box.right + shift, box.bottom)
 
 

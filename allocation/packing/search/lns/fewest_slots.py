@@ -26,6 +26,8 @@ from allocation.packing.search.runner import Runner
 def minimise_slots(start: Solution, problem: Problem, runner: Runner) -> Solution:
     """Return a solution with every ad in as few slots as were found. `start` has every ad too."""
     least = max(fewest_slots_bound(problem), int((problem.first + problem.times).max()))
+    if problem.occupancy:
+        least = max(least, int(np.flatnonzero(problem.occupancy.loads)[-1]) + 1)
     search, solution = _Search(problem, runner), start
     while solution.slots_used > least and (shorter := search.without_last_slot(solution)):
         solution = shorter
@@ -52,7 +54,8 @@ class _Search:
     def without_last_slot(self, solution: Solution) -> Solution | None:
         """Return a solution with one slot less, or None if the budget runs out first."""
         problem = self._problem.within(solution.slots_used - 1)
-        if not problem.first.any() and (problem.last == problem.slots - 1).all():
+        has_windows = problem.first.any() or (problem.last < problem.slots - 1).any()
+        if not (has_windows or problem.occupancy):
             # Slots can then swap numbers, so the emptiest is the one to go.
             fullest_first = np.argsort(-problem.loads(solution), kind="stable")
             solution = solution._replace(slots=np.argsort(fullest_first)[solution.slots])
@@ -64,7 +67,7 @@ class _Search:
     def _completed(self, problem: Problem, solution: Solution) -> Solution | None:
         runner, rng, weights = self._runner, self._rng, self._weights
         repairer = Repairer(
-            Guided(problem), Multipliers.zero(problem), self._free_area, runner.stop
+            Guided(problem), Multipliers.zero(problem), problem.free_areas, runner.stop
         )
         is_first_move = True
         while (missing := problem.times - problem.counts(solution)).any():

@@ -46,7 +46,7 @@ class Repairer:
 
     guided: Guided
     multipliers: Multipliers  # with all slots open
-    free_area: int
+    free_areas: Ints  # by slot
     stop: Bools
 
     def repair(self, kept: Solution, slots: Ints, values: Floats, setup: RepairSetup) -> Repair:
@@ -58,14 +58,14 @@ class Repairer:
             if self.stop[0]:
                 break
             ads, demand = Demand.of(problem, values, wanted, open_slots)
-            multipliers = Multipliers.of(setup.fill * self.free_area, prices)
+            multipliers = Multipliers.of(setup.fill * self.free_areas[open_slots], prices)
             other_work += params.SLOT_WORK + demand.work + self._update(multipliers, demand)
             profits = _profits_from(
                 demand, multipliers, int(np.searchsorted(open_slots, slot)), setup
             )
-            is_due = (ads < problem.required_count) & (demand.times == demand.end - demand.start)
+            is_due = (ads < problem.required_count) & (demand.times == demand.slot_counts)
             offered, guided = self._slot_problem(slot, ads, profits, is_due & (profits > 0))
-            beams = OrientedBeams(guided, self.free_area)
+            beams = OrientedBeams(guided, int(self.free_areas[slot]))
             placed, work = beams.run(setup.beam, setup.beam_width, self.stop)
             parts.append(placed.renumbered(offered).moved_to_slot(slot))
             wanted[parts[-1].ads] -= 1
@@ -93,7 +93,8 @@ class Repairer:
         problem, zones = self.guided
         areas = problem.areas[ads]
         ranked = np.lexsort((-profits / areas, ~is_due))[: int((profits > 0).sum())]
-        enough = np.searchsorted(areas[ranked].cumsum(), params.OFFERED_BANNERS * self.free_area)
+        most_area = params.OFFERED_BANNERS * self.free_areas[slot]
+        enough = np.searchsorted(areas[ranked].cumsum(), most_area)
         ranked, due = ranked[: max(params.ALWAYS_OFFERED, int(enough))], int(is_due.sum())
         offered, scale = ads[ranked], float(_HIGHEST_VALUE / profits.max(initial=1e-9))
         values = (profits[ranked] * scale).astype(np.int64) + 1
@@ -112,4 +113,4 @@ def _profits_from(
     with_slot, without_slot = np.zeros((2, len(demand.values)))
     reduced_profits(demand, multipliers, slot, with_slot, without_slot)
     # Passing up this slot is the more of a risk, the fewer others the ad has.
-    return with_slot - without_slot * (1 - setup.caution / (demand.end - demand.start))
+    return with_slot - without_slot * (1 - setup.caution / demand.slot_counts)

@@ -39,7 +39,7 @@ class _Search:
         guided, multipliers = relaxations.guided, relaxations.lagrangian.multipliers
         self._problem = guided.problem
         self._beams = params.BEAMS_FOR_ZONES if guided.zones else params.BEAMS
-        self._repairer = Repairer(guided, multipliers, self._problem.free_area, runner.stop)
+        self._repairer = Repairer(guided, multipliers, self._problem.free_areas, runner.stop)
         self._dominance = Dominance(self._problem)
         self._values = _search_values(self._problem)
 
@@ -110,7 +110,8 @@ class _Search:
         """Return a little more than the share that the incumbent's fuller slots hold."""
         best = self._incumbent.solution
         loads = self._problem.loads(best)[: best.slots_used]
-        return float(np.clip(1.01 * np.quantile(loads, 0.7) / self._repairer.free_area, 0.3, 1))
+        shares = loads / np.maximum(1, self._repairer.free_areas[: len(loads)])
+        return float(np.clip(1.01 * np.quantile(shares, 0.7), 0.3, 1))
 
     def _move(self, current: Solution, setups: list[RepairSetup]) -> Callable[[], Repair]:
         """Draw a move, and return the task that repairs it."""

@@ -1,0 +1,52 @@
+"""The picture of an ad that has none yet: its name in a frame."""
+
+import io
+import math
+import re
+import textwrap
+from functools import partial
+
+from PIL import Image, ImageDraw, ImageFont
+
+from allocation.intake.archives.archive import Member
+
+_PATH = re.compile(r"\0(\d+)x(\d+):(.*)")  # no file's name holds a NUL
+_LONGEST_SIDE, _LONGEST_NAME, _LINES = 2000, 60, (1, 2, 3)
+_PAPER, _FRAME, _INK = "#f1f3f5", "#adb5bd", "#343a40"
+
+
+def placeholder_for(name: str, width: int, height: int) -> Member:
+    """Return a file that shows this name, with up to twice the pixels of the ad's space."""
+    scale = min(2, _LONGEST_SIDE / max(width, height))
+    size = max(1, round(scale * width)), max(1, round(scale * height))
+    member = placeholder_at(f"\0{size[0]}x{size[1]}:{name[:_LONGEST_NAME]}")
+    assert member
+    return member
+
+
+def placeholder_at(path: str | None) -> Member | None:
+    """Return the placeholder that has this path, or None if it is a real file's."""
+    if not (match := _PATH.fullmatch(path or "")):
+        return None
+    return Member(path, 0, partial(_drawn, match[3], int(match[1]), int(match[2])))
+
+
+def _drawn(name: str, width: int, height: int) -> bytes:
+    image, stream = Image.new("RGB", (width, height), _PAPER), io.BytesIO()
+    draw = ImageDraw.Draw(image)
+    draw.rectangle((0, 0, width - 1, height - 1), outline=_FRAME, width=2)
+    size, text = max(_fitted(draw, name, lines, width, height) for lines in _LINES)
+    font = ImageFont.load_default(max(1, size))
+    draw.multiline_text((width / 2, height / 2), text, _INK, font, "mm", 0, "center")
+    image.save(stream, "PNG")
+    return stream.getvalue()
+
+
+def _fitted(
+    draw: ImageDraw.ImageDraw, name: str, lines: int, width: int, height: int
+) -> tuple[int, str]:
+    """Wrap the name in about so many lines, and return the font size at which it fits."""
+    text = textwrap.fill(name, math.ceil(len(name) / lines), break_long_words=False)
+    font = ImageFont.load_default(100)
+    *_, right, bottom = draw.multiline_textbbox((0, 0), text, font, spacing=0)
+    return int(100 * min(0.85 * width / max(1, right), 0.6 * height / max(1, bottom))), text

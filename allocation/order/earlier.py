@@ -1,0 +1,233 @@
+"""Reads the result.json that a run keeps, from any release, and refuses a damaged one."""
+
+import codecs
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import date, timedelta
+from decimal import Decimal
+from functools import cached_property
+from typing import Annotated, Literal, NamedTuple, Self
+
+from pydantic import BaseModel, Field, JsonValue, ValidationError, model_validator
+
+from allocation.intake import Finding, InputError, Limits, NamedFile
+from allocation.intake.findings import quoted
+from allocation.intake.limits import MEGABYTE
+from allocation.intake.lists.dates import Span
+from allocation.options.notation import parse_start
+from allocation.options.periods import Periods
+from allocation.order.sales import Sale
+from allocation.packing.model import MAX_LENGTH, MAX_SLOTS, Rect
+from allocation.packing.money import total
+
+_MOST_DIGITS = 80
+_MOST_APPEARANCES = 4_000_000  # of one booking: every day that has a date
+_Length = Annotated[int, Field(ge=0, le=MAX_LENGTH)]
+_Amount = Annotated[Decimal, Field(ge=0, max_digits=_MOST_DIGITS)]
+
+
+@dataclass(slots=True, kw_only=True)
+class EarlierAd:
+    """What the earlier result says about an ad, whether it placed it or not."""
+
+    id: int
+    reference: str | None = None
+    name: str = ""
+    filename: str
+    url: str
+    width: _Length
+    height: _Length
+    price: _Amount
+
+
+@dataclass(slots=True, kw_only=True)
+class _Placed(EarlierAd):
+    """One appearance of an ad. The first release had no zones, and wrote no `pays`."""
+
+    x: _Length
+    y: _Length
+    pays: _Amount | None = None
+    factor: _Amount = Decimal(1)
+
+
+class _Slot(BaseModel):
+    """One banner of the earlier result."""
+
+    first: date | None = Field(default=None, alias="from")
+    last: date | None = Field(default=None, alias="until")
+    placements: list[_Placed]
+
+
+class Appearance(NamedTuple):
+    """A sold ad in one slot, counted from 1."""
+
+    slot: int
+    x: int
+    y: int
+    pays: Decimal
+
+
+class EarlierSale(NamedTuple):
+    """A sold booking, with its appearances in the earlier plan. An ended one has none."""
+
+    sale: Sale
+    appearances: list[Appearance]
+    factor: Decimal
+    has_dates: bool  # False if the result records no sales, and so not the dates of its row
+
+
+class Earlier(BaseModel):
+    """The parts of a result.json that a later run needs."""
+
+    file: str = ""
+    format: Literal[1]
+    width: _Length
+    height: _Length
+    gap: _Length
+    margin: _Length
+    reserved: list[Rect]
+    sizing: str = "listed"
+    options: dict[str, JsonValue] = {}
+    allocated_value: _Amount
+    placements: list[_Placed]
+    slots: Annotated[list[_Slot], Field(max_length=MAX_SLOTS)] = []
+    unplaced: list[EarlierAd]
+    sales: list[Sale] = []
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        """Check that the parts agree, as they do in any file that was not edited."""
+        self.slots = self.slots or [_Slot(placements=self.placements)]
+        pays = (each.pays for sold in self.sold for each in sold.appearances)
+        if total(pays) != self.allocated_value:
+            raise ValueError("its bills do not add up")
+        if self.spans and self.spans != self.periods.spans[: len(self.slots)]:
+            raise ValueError("its dates do not follow each other")
+        for sale, appearances, *_ in self.sold:
+            _check_sale(sale, [each.slot for each in appearances], len(self.slots))
+        return self
+
+    @cached_property
+    def spans(self) -> list[Span]:
+        """Each slot's dates; none unless it is a calendar."""
+        return [Span(slot.first, slot.last) for slot in self.slots if slot.first and slot.last]
+
+    @property
+    def period(self) -> str:
+        return str(self.options.get("period"))
+
+    @cached_property
+    def day_of_month(self) -> int:
+        """The day on which its months begin. Of two months in a row, one is long enough to show."""
+        first = self.spans[0]
+        return max(first.first.day, (first.last + timedelta(1)).day)
+
+    @cached_property
+    def periods(self) -> Periods:
+        """Its calendar, which it must have."""
+        if self.period not in ("day", "week", "month") or self.spans[0].last == date.max:
+            raise ValueError("its calendar has no period")
+        return Periods(parse_start(str(self.spans[0].first)), self.period, self.day_of_month)
+
+    @cached_property
+    def sold(self) -> list[EarlierSale]:
+        """Every booking that is sold and not cancelled, those that have ended too."""
+        appearances: dict[int, list[Appearance]] = defaultdict(list)
+        ads = {}
+        for number, slot in enumerate(self.slots, 1):
+            for ad in slot.placements:
+                pays = ad.price if ad.pays is None else ad.pays
+                appearances[ad.id].append(Appearance(number, ad.x, ad.y, pays))
+                ads[ad.id] = ad
+        if not self.sales:
+            return [
+                EarlierSale(_sale_of(ad, appearances[id]), appearances[id], ad.factor, False)
+                for id, ad in sorted(ads.items())
+            ]
+        sold = []
+        for sale in self.sales:
+            if sale.is_listed and sale.change != "cancelled":
+                factor = ads.pop(sale.id).factor if sale.id in ads else Decimal(1)
+                sold.append(EarlierSale(sale, appearances.pop(sale.id, []), factor, True))
+        if ads:
+            raise ValueError("it has ads that are missing from its sales")
+        return sold
+
+    @cached_property
+    def rejected(self) -> list[EarlierAd]:
+        """The ads that it left out, and that are not sold."""
+        sold = {each.sale.id for each in self.sold}
+        return [ad for ad in self.unplaced if ad.id not in sold]
+
+    @property
+    def has_repeats(self) -> bool:
+        """Whether any sold ad appears more than once."""
+        return any(each.sale.times > 1 for each in self.sold)
+
+    def start_for(self, today: date) -> date:
+        """Return the first day of today's slot, unless that would skip slots that may be owed."""
+        number = max(1, self.periods.number_of(today))
+        if any(each.sale.later or not each.has_dates for each in self.sold):
+            number = min(number, len(self.slots) + 1)
+        return self.periods.first_day(number)
+
+
+def _sale_of(ad: _Placed, appearances: list[Appearance]) -> Sale:
+    """Return the record that a result lacks, from its placements."""
+    return Sale(
+        id=ad.id,
+        reference=ad.reference,
+        name=ad.name,
+        filename=ad.filename,
+        url=ad.url,
+        width=ad.width,
+        height=ad.height,
+        price=ad.price,
+        times=len(appearances),
+        due=total(each.pays for each in appearances),
+    )
+
+
+def _check_sale(sale: Sale, slots: list[int], last_slot: int) -> None:
+    amounts = sale.price, sale.billed_before, sale.due, sale.unbilled
+    is_possible = (
+        all(len(each.as_tuple().digits) + abs(each.adjusted()) < _MOST_DIGITS for each in amounts)
+        and sale.unbilled >= 0
+        and 0 <= sale.later <= _MOST_APPEARANCES
+        and 0 < min(sale.width, sale.height) <= max(sale.width, sale.height) <= MAX_LENGTH
+    )
+    is_cut_off = sale.later and last_slot not in slots
+    if not is_possible or is_cut_off or len(set(slots)) < len(slots):
+        raise ValueError(f"what it says of {sale.title} is impossible")
+
+
+def read_earlier(file: NamedFile, limits: Limits) -> Earlier:
+    """Read a result.json. Raises `InputError` if it is too large, damaged, foreign or a wall's."""
+
+    def refusal(message: str, kind: str = "bad_keep") -> InputError:
+        return InputError([Finding(file.name, None, kind, message)])
+
+    if file.size() > limits.keep_mb * MEGABYTE:
+        message = f"This is over the limit of {limits.keep_mb} MB for a result to keep."
+        raise refusal(f"{message} Give the result.json of a smaller plan.", "limit")
+    try:
+        earlier = Earlier.model_validate_json(file.read().removeprefix(codecs.BOM_UTF8))
+    except ValidationError as error:
+        raise refusal(f"{_fault(error)} Give a result.json just as it was written.") from None
+    if earlier.sizing != "listed":
+        raise refusal("This is a wall, which sells no places. Run without “keep”.")
+    earlier.file = file.name
+    return earlier
+
+
+def _fault(error: ValidationError) -> str:
+    first = error.errors(include_input=False)[0]
+    if first["type"] == "json_invalid":
+        return "This is not a result.json, or it is cut short."
+    if first["type"] == "literal_error" and first["loc"] == ("format",):
+        return "This is in a format that this release of Ad Allocator does not know."
+    if first["loc"] == ("format",) or (first["type"] == "model_type" and not first["loc"]):
+        return "This is not a result of Ad Allocator."
+    if first["loc"]:
+        return f"This result is damaged, at {quoted('.'.join(map(str, first['loc'])))}."
+    return f"This result is damaged: {first['msg'].removeprefix('Value error, ').rstrip('.')}."

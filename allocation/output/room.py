@@ -1,0 +1,46 @@
+"""Notices that answer “Is there room?” beside ads that are sold."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from allocation.intake import Finding, Remedy
+from allocation.intake.findings import summarise
+from allocation.order import Order
+from allocation.output.report import detail
+from allocation.output.result import REASONS
+from allocation.output.summary import moves_in_words
+from allocation.packing.result import Plan
+
+_REARRANGE = Remedy("Let sold ads move", {"rearrange": "1"})
+
+
+def room_notices(order: Order, plan: Plan) -> list[Finding]:
+    """Return a notice for each new row that was left out, and any ad that moves would let in."""
+    if not order.kept:
+        return []
+    list_name, curable, refused = order.inventory.list_name, [], []
+    for id, reason in plan.unplaced:
+        ad = order.ads[id].listed
+        if moves := plan.moves_needed.get(id):
+            message = f"{ad.title} has no room. It fits if {moves_in_words(moves)}."
+            curable.append(Finding(list_name, ad.line, "fits_if_moved", message))
+        elif id in order.kept.newcomers and reason != "too_large":
+            why = detail(order, plan, id, reason) or REASONS[reason]
+            message = f"{ad.title} was not sold. {why}."
+            refused.append(Finding(list_name, ad.line, "not_sold", message))
+    if curable := summarise(curable):
+        curable[-1] = replace(curable[-1], remedies=(_REARRANGE,))
+    return [*summarise(refused), *curable, *_diluted(order, plan)]
+
+
+def _diluted(order: Order, plan: Plan) -> Iterator[Finding]:
+    """Yield a notice if more banners take turns than when ads were sold."""
+    assert order.kept
+    before, now = len(order.kept.earlier.slots), len(plan.layouts)
+    if order.sold and not order.options.start and now > before:
+        message = (
+            f"{now} banners now take turns, and not {before}, so the sold ads get fewer of the "
+            "views than they were sold."
+        )
+        remedy = Remedy(f"Go back to {before}", {"slots": str(before)})
+        yield Finding("", None, "fewer_views", message, (remedy,))

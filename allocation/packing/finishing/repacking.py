@@ -1,0 +1,175 @@
+"""Makes room for one more ad in a slot, by moving as few of its sold ads as it can.
+
+It frees ever larger sets of the slot's ads and packs them anew with that ad: those under a likely
+position, their neighbours, and at last all. Once one set works, it tries smaller ones. In a slot of
+a few ads without zones it tries every set with an exact test, so the number moved is the least.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain, combinations
+from math import comb
+
+import numpy as np
+
+from allocation.packing.bounds.relaxations import Guided
+from allocation.packing.exact.fitting import DOES_NOT_FIT, FeasibilityTest
+from allocation.packing.heuristics.scanning import left_justified, orthogonal
+from allocation.packing.problem.free_space import FreeSpace
+from allocation.packing.problem.problem import Problem
+from allocation.packing.problem.solution import Solution
+from allocation.packing.runtime.arrays import Bools, Ints, new_stop_flag
+from allocation.packing.search import params
+from allocation.packing.search.beam.oriented import OrientedBeams
+
+_LIKELY_POSITIONS, _MOST_POSITIONS = 10, 800
+_NEIGHBOURHOODS = 4, 8, 16, 32  # ads
+_MOST_SETS = 150  # of one size, for all of them to be tried
+_MOST_FREED = 150
+_FEW_ADS, _EXACT_STEPS = 8, 20_000  # for the exact test, and for trying each corner among zones
+_BEAMS, _BEAM_WIDTH = (params.BEAMS[0], params.BEAMS[6]), 40
+_NEVER = new_stop_flag()
+
+
+class Repacker:
+    """Repacks the slots of one problem. Each set that it tries uses up one of `attempts`."""
+
+    def __init__(self, problem: Problem, attempts: int) -> None:
+        self._problem, self.attempts = problem, attempts
+
+    def with_ad(self, slot: int, placed: Solution, ad: int, is_costly: Bools) -> Solution | None:
+        """Return the slot with the ad as its last entry, or None if no way was found.
+
+        `is_costly` marks the appearances whose moves count. None comes to lie at a lower factor.
+        """
+        free_space = FreeSpace(self._problem, slot, placed)
+        if free_space.has_room_for(np.array([ad]))[0]:
+            return Solution.joined(
+                [placed, Solution.of([(ad, slot, *free_space.best_position(ad))])]
+            )
+        start = Solution.joined([placed, Solution.of([(ad, slot, 0, 0)])])
+        for freed in self._growing_sets(placed, ad, is_costly):
+            if (found := self._repacked(start, freed)) is not None:
+                return self._with_fewer_moves(start, found, is_costly)
+        return None
+
+    def _growing_sets(self, placed: Solution, ad: int, is_costly: Bools) -> Iterator[Ints]:
+        if not is_costly.all():
+            yield np.flatnonzero(~is_costly)
+        x, y, is_under = self._likely_positions(placed, ad, is_costly)
+        yield from map(np.flatnonzero, is_under)
+        for count in _NEIGHBOURHOODS:
+            for index in range(min(2, len(x)) if count < placed.size else 0):
+                distances = abs(placed.x - x[index]) + abs(placed.y - y[index])
+                distances[is_under[index]] = -1
+                yield np.argsort(distances, kind="stable")[:count]
+        yield np.arange(placed.size)
+
+    def _likely_positions(
+        self, placed: Solution, ad: int, is_costly: Bools
+    ) -> tuple[Ints, Ints, Bools]:
+        """Return corners for the ad that displace few and small ads, and which those are."""
+        problem = self._problem
+        width, height = problem.widths[ad], problem.heights[ad]
+        right = placed.x + problem.widths[placed.ads]
+        bottom = placed.y + problem.heights[placed.ads]
+        # In line with another ad's edges, beside it or under it, or in a corner of the banner.
+        xs = [placed.x, right - width, right, placed.x - width, placed.x, placed.x]
+        ys = [placed.y, bottom - height, placed.y, placed.y, bottom, placed.y - height]
+        x = np.concatenate([*xs, [0, problem.width] * 2]).clip(0, problem.width - width)
+        y = np.concatenate([*ys, [0, 0], [problem.height] * 2]).clip(0, problem.height - height)
+        x, y = (each[:: 1 + len(each) // _MOST_POSITIONS, None] for each in (x, y))
+        is_under = (placed.x < x + width) & (x < right) & (placed.y < y + height) & (y < bottom)
+        displaced = is_under @ problem.areas[placed.ads]
+        order = np.lexsort((displaced, (is_under & is_costly).sum(axis=1)))
+        distinct = {is_under[index].tobytes(): index for index in order.tolist()}
+        best = list(distinct.values())[:_LIKELY_POSITIONS]
+        return x[best, 0], y[best, 0], is_under[best]
+
+    def _with_fewer_moves(self, start: Solution, found: Solution, is_costly: Bools) -> Solution:
+        """Try all smaller sets if they are few, and else leave one moved ad after another alone."""
+        costly, others = np.flatnonzero(is_costly), np.flatnonzero(~is_costly)
+        for count in range(1, int(_has_moved(start, found)[is_costly].sum())):
+            if comb(len(costly), count) > _MOST_SETS:
+                break
+            for chosen in combinations(costly.tolist(), count):
+                if (fewer := self._repacked(start, np.append(others, chosen))) is not None:
+                    return fewer
+        else:
+            return found
+        for index in np.flatnonzero(_has_moved(start, found) & is_costly).tolist():
+            is_freed = _has_moved(start, found)
+            is_freed[index] = False
+            if (fewer := self._repacked(start, np.flatnonzero(is_freed))) is not None:
+                found = fewer
+        return found
+
+    def _repacked(self, start: Solution, freed: Ints) -> Solution | None:
+        """Place the last entry and the freed ones anew, around the others."""
+        if self.attempts <= 0 or len(freed) > _MOST_FREED:
+            return None
+        self.attempts -= 1
+        problem, last = self._problem, start.size - 1
+        others = start.where(np.delete(np.arange(last), freed))
+        free_space = FreeSpace(problem, start.slots[0], others)
+        if not free_space.has_room_for(start.ads[last:])[0]:
+            return None
+        moving = np.append(freed, last)
+        sizes = problem.widths[start.ads[moving]], problem.areas[start.ads[moving]]
+        moving = moving[np.lexsort(sizes)[::-1]]
+        layouts = self._packings(start, moving, others)
+        if problem.zone_objective and len(moving) <= _FEW_ADS:
+            layouts = chain(self._at_best_positions(start, moving, free_space), layouts)
+        return next((each for each in layouts if self._keeps_factors(start, each)), None)
+
+    def _packings(self, start: Solution, moving: Ints, others: Solution) -> Iterator[Solution]:
+        """Yield what the scans find, and then the exact test for few ads or beams for more."""
+        alone = self._problem.in_slot(start.slots[0], start.ads[moving], others)
+        alone = replace(alone, values=alone.areas, groups=0 * moving, required_count=0)
+        for found in chain(
+            (pack(alone) for pack in (orthogonal, left_justified)), self._hard(alone)
+        ):
+            if found.size == len(moving):
+                yield start.moved(moving[found.ads], found.x, found.y)
+
+    def _hard(self, alone: Problem) -> Iterator[Solution]:
+        if len(alone) <= _FEW_ADS:
+            verdict, found = FeasibilityTest(alone, _NEVER).fit([*range(len(alone))], _EXACT_STEPS)
+            if found is not None:
+                yield found
+            if found is not None or verdict == DOES_NOT_FIT:
+                return
+        beams = OrientedBeams(Guided(alone), alone.free_area)
+        for beam in _BEAMS:
+            self.attempts -= 1 + len(alone) // _FEW_ADS
+            yield beams.run(beam, _BEAM_WIDTH, _NEVER)[0]
+
+    def _at_best_positions(
+        self, start: Solution, moving: Ints, free_space: FreeSpace
+    ) -> Iterator[Solution]:
+        """Put the last entry in one free corner after another, and the rest where they pay most."""
+        last = start.size - 1
+        ranges = free_space.corner_ranges(start.ads[last])
+        for x, y in np.unique(ranges.reshape(-1, 2), axis=0)[:_FEW_ADS].tolist():
+            layout, is_placed = start.moved(last, x, y), np.ones(start.size, np.bool_)
+            is_placed[moving[moving != last]] = False
+            for index in moving[moving != last].tolist():
+                self.attempts -= 1
+                room = FreeSpace(self._problem, start.slots[0], layout.where(is_placed))
+                if not room.has_room_for(start.ads[index : index + 1])[0]:
+                    break
+                layout = layout.moved(index, *room.best_position(start.ads[index]))
+                is_placed[index] = True
+            else:
+                yield layout
+
+    def _keeps_factors(self, start: Solution, layout: Solution) -> bool:
+        if not (objective := self._problem.zone_objective):
+            return True
+        old, new = (objective.billing.factor_sums_at(s.ads, s.x, s.y) for s in (start, layout))
+        return bool((new >= old)[:-1].all())
+
+
+def _has_moved(start: Solution, layout: Solution) -> Bools:
+    """For each appearance but the last, whether it lies elsewhere than at the start."""
+    return np.asarray((start.x != layout.x) | (start.y != layout.y))[:-1]

@@ -1,0 +1,125 @@
+"""Selling over time: a year month by month, and one more booking in a year that is sold.
+
+python -m benchmarks.selling [--only PART ...] [--seed SEED]
+"""
+
+import random
+import time
+from datetime import date, timedelta
+from statistics import mean
+
+import numpy as np
+
+from allocation.packing import Banner, schedule
+from benchmarks import plans
+from benchmarks.parts import run_parts
+from tests.order.selling import sell
+from tests.support.banners import written
+from tests.support.files import png
+
+NEW_YEAR, WEEKS, MONTH = date(2027, 1, 4), 52, 4
+MOST_NOTICE = 12  # the weeks by which a booking arrives before its first
+PICTURES = {"a.png": png(120, 60)}
+
+
+def price_list(case, ids, days=7):
+    lines = ["id;filename;size;price;from;until;times;competitors"]
+    for id in ids:
+        width, height, price, times, first, last, group = case["ads"][id]
+        ends = (NEW_YEAR + timedelta(n) for n in ((first - 1) * days, last * days - 1))
+        cells = id + 1, "a.png", f"{width}x{height}", price, *ends, times, group or ""
+        lines.append(";".join(map(str, cells)))
+    return "\n".join(lines)
+
+
+def month_by_month(case, arrivals, rearrange):
+    """Returns all that was billed, and how many sold ads were moved."""
+    result, billed, moved = None, 0, 0
+    for week in range(0, WEEKS, MONTH):
+        known = [id for id, arrival in enumerate(arrivals) if arrival <= week]
+        options = {"start": str(NEW_YEAR + timedelta(weeks=week)), "slots": WEEKS - week}
+        options |= {"size": f"{case['width']}x{case['height']}", "rearrange": rearrange}
+        result = sell(price_list(case, known), result, PICTURES, time_limit=1, **options)
+        billed += result.due
+        moved += sum(sale.change == "moved" for sale in result.sales)
+    return float(billed), moved
+
+
+def first_fit(case, arrivals):
+    """Puts each booking, as it arrives, into the first free corner of its first weeks with one."""
+    shape = case["height"], case["width"]
+    boxes, groups, billed = [[] for _ in range(WEEKS)], [set() for _ in range(WEEKS)], 0
+
+    def corner(taken, width, height):
+        left, top, right, bottom = np.array(taken, int).reshape(-1, 4).T
+        x, y = (each.ravel()[:, None] for each in np.meshgrid([0, *right], [0, *bottom]))
+        overlaps = ((x < right) & (left < x + width) & (y < bottom) & (top < y + height)).any(
+            axis=1
+        )
+        is_free = ~overlaps & (x[:, 0] + width <= shape[1]) & (y[:, 0] + height <= shape[0])
+        return min(zip(x[is_free, 0], y[is_free, 0], strict=True), default=None)
+
+    for id in np.argsort(arrivals, kind="stable"):
+        width, height, price, times, first, last, group = case["ads"][id]
+        weeks = (week for week in range(first - 1, last) if group not in groups[week])
+        found = [(week, at) for week in weeks if (at := corner(boxes[week], width, height))]
+        if len(found) >= times:
+            billed += price
+            for week, (x, y) in found[:times]:
+                boxes[week].append((x, y, x + width, y + height))
+                groups[week] |= {group} - {0}
+    return billed
+
+
+def year(arguments):
+    rng, shares = random.Random(f"selling {arguments.seed}"), []
+    for size, buttons in [
+        ((728, 90), False),
+        ((728, 90), True),
+        ((300, 250), False),
+        ((300, 250), True),
+    ]:
+        case = plans.drawn(rng, size, WEEKS, True, buttons)
+        # A booking is known from the last monthly run before it arrives.
+        weeks = [max(0, ad[4] - 1 - rng.randint(0, MOST_NOTICE)) for ad in case["ads"]]
+        arrivals = [week // MONTH * MONTH for week in weeks]
+        foresight = float(schedule(plans.ads_of(case), Banner(*size), WEEKS, time_limit=5).revenue)
+        kept, _ = month_by_month(case, arrivals, rearrange=False)
+        rearranged, moved = month_by_month(case, arrivals, rearrange=True)
+        shares.append([100 * n / foresight for n in (first_fit(case, weeks), kept, rearranged)])
+        print(f"{case['name']}: {describe(shares[-1])}, with {moved} moves", flush=True)
+    print(f"Of knowing all bookings at the start: {describe(map(mean, zip(*shares, strict=True)))}")
+    return all(first < min(ours) for first, *ours in shares)
+
+
+def describe(shares):
+    return "first fit {:.1f} %, keep {:.1f} %, rearrange {:.1f} %".format(*shares)
+
+
+def one_more(arguments):
+    case = plans.drawn(random.Random(arguments.seed), (970, 250), 365, True, count=5001)
+    for ad in case["ads"]:  # so that nearly all of them are sold
+        ad[:2] = (max(20, side * 2 // 5) for side in ad[:2])
+    case["ads"][-1] = [20, 20, 50_000, 14, 5, 18, 0]
+    options = {"size": "970x250", "start": str(NEW_YEAR), "period": "day", "slots": 365}
+    ratios = []
+    for time_limit in ("", 30):
+        results, seconds = [], []
+        for count in (5000, 5001):
+            prices = price_list(case, range(count), days=1)
+            keep = written(results[0], "result.json").encode() if results else None
+            started = time.perf_counter()
+            results.append(sell(prices, keep, PICTURES, time_limit=time_limit, **options))
+            seconds.append(time.perf_counter() - started)
+        first, second = results
+        ratios += [second.seconds / first.seconds, seconds[1] / seconds[0]]
+        print(
+            f"time limit {time_limit or 'none'}, {len(first.booked):,} sold, due {second.due}: "
+            f"packing {second.seconds:.1f} s for {first.seconds:.1f} ({ratios[-2]:.2f}), "
+            f"the whole run {seconds[1]:.1f} s for {seconds[0]:.1f} ({ratios[-1]:.2f})"
+        )
+    return max(ratios) <= 0.2
+
+
+if __name__ == "__main__":
+    run_parts(__doc__, {"year": year, "one-more": one_more}, need_suites=set())
