@@ -7,7 +7,9 @@ import sqlite3
 import subprocess
 import zipfile
 from contextlib import closing
+from decimal import Decimal
 from pathlib import Path
+from urllib.parse import urlencode
 
 import pytest
 import requests
@@ -24,6 +26,20 @@ def holds(new, old):
     return (
         len(new) == len(old) and all(map(holds, new, old)) if isinstance(old, list) else new == old
     )
+
+
+def assert_can_be_kept(site, job, stored):
+    def sold(result):
+        ads = ((slot["number"], ad) for slot in result["slots"] for ad in slot["placements"])
+        return {(number, ad["id"], ad["x"], ad["y"], ad["pays"]) for number, ad in ads}
+
+    old = job["result"]
+    settings = {name: value for name, value in old["options"].items() if value}
+    settings |= {"size": f"{old['width']}x{old['height']}", "gap": old["gap"]}
+    again = site.run_again(job["page_url"], stored, skip="1", remedy=urlencode(settings))
+    new = site.wait(again)["result"]
+    assert sold(old) <= sold(new)
+    assert Decimal(new["due"]) == Decimal(new["allocated_value"]) - Decimal(old["allocated_value"])
 
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
@@ -53,6 +69,8 @@ def test_a_released_data_folder_opens_and_runs_again(tmp_path, release):
                     bundle.read(file.name) == file.read_bytes() for file in stored.glob("banner*")
                 )
                 assert {"banner.svg", "html5.zip"} <= {*bundle.namelist()}
+            if status == "done" and result["sizing"] == "listed":
+                assert_can_be_kept(site, job, (stored / "result.json").read_bytes())
             if status != "failed":
                 assert requests.get(f"{job['page_url']}/thumbnails-0.png").ok
             again = site.wait(site.run_again(job["page_url"], skip="1", algorithm="grasp"))

@@ -35,6 +35,17 @@ def test_allocate_writes_the_banner_without_touching_the_data_folder(allocate, t
     assert not (tmp_path / "data").exists()
 
 
+def test_the_result_in_the_folder_that_is_written_can_be_kept(allocate, tmp_path):
+    assert allocate("--time-limit=0.05").returncode == 0
+    cancelled, *kept = written(tmp_path)[0]["placements"]
+    run = allocate("--time-limit=0.05", "--keep=out/result.json", f"--exclude={cancelled['id']}")
+    assert ("1 cancelled" in run.stdout, "so it is cancelled" in run.stderr) == (True, True)
+    assert all(ad in written(tmp_path)[0]["placements"] for ad in kept)
+    before = (tmp_path / "out/result.json").read_bytes()
+    assert allocate("--keep=out/result.json", "--size=300x50").returncode == 1
+    assert (tmp_path / "out/result.json").read_bytes() == before
+
+
 def test_a_folder_a_background_and_constraints_are_taken(allocate, tmp_path):
     zipfile.ZipFile(SAMPLE / "ads.zip").extractall(tmp_path / "pictures")
     (tmp_path / "sky.png").write_bytes(png(400, 120, "blue"))

@@ -2,6 +2,9 @@
 
 One pass goes through the slots in order. It pins the ads that run on to their positions in the slot
 before, and places the others around them. If that fails or earns less, it pins ever fewer.
+
+Beside sold ads, more is likely to be sold later. Nothing is then centred, and no ad is pinned where
+that would break up the room that is left.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -21,6 +24,7 @@ from allocation.packing.runtime.arrays import Ints
 from allocation.packing.runtime.deadline import Deadline
 
 _MOST_DISPLACED = 6  # ads that are inserted anew, one by one
+_ROOM_KEPT = 0.95  # of the largest free rectangle
 # Lays out a slot in which no ad could be pinned, given for how many more slots each ad runs on.
 _Arrangement = Callable[[Solution, Ints], Solution]
 
@@ -31,10 +35,9 @@ def stabilised(
     """Return the solution with centred slots, unless ads move less when those stay in a corner."""
     slots = solution.by_slot(problem.slots)
     make_pass = partial(_pass, problem, deadline)
-    if problem.occupancy:  # more may be sold, so the room that is left stays in one piece
-        best = make_pass(slots, lambda slot, _: slot)
-    else:
-        best = make_pass(slots, lambda slot, _: centred(problem, billing, slot))
+    if problem.occupancy:
+        return Solution.joined(make_pass(slots, partial(_compacted, problem)))
+    best = make_pass(slots, lambda slot, _: centred(problem, billing, slot))
     if count_moves(best):
         best = min(best, make_pass(slots, partial(_longest_first, problem)), key=count_moves)
     if problem.zone_objective and count_moves(best):
@@ -60,7 +63,11 @@ def _pass(
         if number and deadline.has_passed:
             break
         previous = done[number - 1] if number else Solution.of()
-        for layout in _layouts(problem, previous, slot, stays, arrange):
+        layouts = _layouts(problem, previous, slot, stays, arrange)
+        if problem.occupancy and slot.size:
+            least = _ROOM_KEPT * _largest_room(problem, arrange(slot, stays))
+            layouts = filter(partial(_leaves_room, problem, least), layouts)
+        for layout in layouts:
             if earnings.accept(slot, layout):
                 done[number] = layout
                 break
@@ -107,6 +114,22 @@ def _ever_fewer(
     while len(pinned):
         yield pinned
         pinned = pinned[: len(pinned) // 3]
+
+
+def _compacted(problem: Problem, slot: Solution, stays: Ints) -> Solution:
+    """Return the slot's own layout or a scan's, whichever leaves the largest free rectangle."""
+    if not slot.size:
+        return slot
+    layouts = [*_repacked_around(problem, slot, np.arange(0), stays), slot]
+    return max(layouts, key=partial(_largest_room, problem))
+
+
+def _largest_room(problem: Problem, slot: Solution) -> int:
+    return FreeSpace(problem, slot.slots[0], slot).largest_area
+
+
+def _leaves_room(problem: Problem, least: float, slot: Solution) -> bool:
+    return _largest_room(problem, slot) >= least
 
 
 def _longest_first(problem: Problem, slot: Solution, stays: Ints) -> Solution:

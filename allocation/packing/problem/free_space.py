@@ -17,6 +17,13 @@ class FreeSpace:
         covered = box_records(problem.in_slot(slot, np.arange(0), placed).obstacles)
         self._rectangles = maximal_rectangles(problem.width, problem.height, covered)
 
+    @property
+    def largest_area(self) -> int:
+        """The area of the largest free rectangle."""
+        free = self._rectangles
+        widths, heights = free["right"] - free["left"], free["bottom"] - free["top"]
+        return int((widths.astype(np.int64) * heights).max(initial=0))
+
     def has_room_for(self, ads: Ints) -> Bools:
         return has_room(self._rectangles, self._problem.widths[ads], self._problem.heights[ads])
 
