@@ -51,15 +51,10 @@ def solve(
     solution, obstructions = _finish(reduction, algorithm, solution, _deadline(settings, slots))
     moves_needed = {}
     if table.sold.size and (sold.may_move or sold.counts_moves):
-        keeps_payers = algorithm.from_paper or start is not None
-        freed = Reduction(table, slots, keeps_payers=keeps_payers, frees_sold=True)
-        whole = freed.from_rows(Solution.joined([reduction.to_rows(solution), table.sold]))
-        rearrangement = Rearrangement(freed, whole, sold.newcomers)
+        rearrangement = Rearrangement(reduction, solution, sold.newcomers)
         if sold.may_move:
-            rearranged = rearrangement.rearranged(_repackings(settings, slots))
-            insertion = Insertion(freed.problem, rearranged, Deadline())
-            reduction, bound = freed, None
-            solution, obstructions = insertion.solution, insertion.obstructions()
+            reduction, bound = rearrangement.reduction, None
+            solution, obstructions = rearrangement.rearranged(_repackings(settings, slots))
         else:
             moves_needed = rearrangement.moves_needed()
     if missing := reduction.missing_required(solution):

@@ -54,7 +54,6 @@ def result_context(request: HttpRequest, job: Job) -> dict[str, Any]:
         "placements": result.slots[(slot or 1) - 1].placements,
         "strip": strip_context(result, slot) if slot else None,
         "changes": change_groups(result) if result.keeps else (),
-        "continued": sum(sale.due > 0 and sale.change != "sold" for sale in result.sales),
         "share": share_of_views(result),
         "png": picture_name(slot),
         "form": SettingsForm.of_job(job, result.can_be_sharper),

@@ -43,8 +43,11 @@ def first_settings(earlier: Earlier) -> dict[str, Any]:
 
 
 def change_groups(result: Result) -> list[ChangeGroup]:
-    """Return what a run has sold, ended, cancelled and moved."""
+    """Return what a run has sold, ended, cancelled and moved, and any booking that it continues."""
+    groups = {str(kind): sales for kind, sales in changes(result).items()}
+    if continued := [sale for sale in result.sales if sale.due > 0 and sale.change != "sold"]:
+        groups["continued"] = continued
     return [
         ChangeGroup(kind, len(sales), sales[:_MOST_NAMED], max(0, len(sales) - _MOST_NAMED))
-        for kind, sales in changes(result).items()
+        for kind, sales in groups.items()
     ]

@@ -4,10 +4,13 @@ from collections.abc import Collection
 
 import numpy as np
 
+from allocation.packing.finishing.insertion import Insertion
 from allocation.packing.finishing.repacking import Repacker
 from allocation.packing.problem.reduction import Reduction
 from allocation.packing.problem.solution import Solution
+from allocation.packing.result import Obstruction
 from allocation.packing.runtime.arrays import Bools
+from allocation.packing.runtime.deadline import Deadline
 from allocation.packing.search import params
 
 _MOST_EJECTED = 12  # cheaper bookings, to make way for one
@@ -16,12 +19,15 @@ _Slots = list[Solution]
 
 
 class Rearrangement:
-    """Works on a problem in which the sold appearances are ads, each bound to its slot.
+    """Works on a `reduction` in which the sold appearances are ads, each bound to its slot.
 
     A sold ad counts as moved once, in however many slots it moves.
     """
 
-    def __init__(self, freed: Reduction, solution: Solution, newcomers: Collection[int]) -> None:
+    def __init__(self, around: Reduction, found: Solution, newcomers: Collection[int]) -> None:
+        """Start from what a search has `found` around the sold ads."""
+        self.reduction = freed = around.with_sold_freed()
+        solution = freed.from_rows(Solution.joined([around.to_rows(found), around.fixed]))
         self._problem, self._objective = freed.problem, freed.objective
         self._slots = solution.by_slot(self._problem.slots)
         self._ids, self._is_sold = freed.table.ids_of(freed.rows), freed.table.is_sold[freed.rows]
@@ -44,7 +50,7 @@ class Rearrangement:
                 needed[self._ids[ad]] = len(self._moved(Solution.joined(slots)))
         return {id: count for id, count in needed.items() if count}
 
-    def rearranged(self, attempts: int) -> Solution:
+    def rearranged(self, attempts: int) -> tuple[Solution, dict[int, Obstruction]]:
         """Book one waiting ad after another, if need be in place of cheaper unsold ones."""
         self._repacker.attempts, moved, has_changed = attempts, set[int](), True
         while has_changed:
@@ -56,7 +62,9 @@ class Rearrangement:
                 if slots is not None:
                     self._slots, has_changed = slots, True
                     moved = self._moved(Solution.joined(slots))
-        return Solution.joined([self._homeward(placed) for placed in self._slots])
+        solution = Solution.joined([self._homeward(placed) for placed in self._slots])
+        insertion = Insertion(self._problem, solution, Deadline())
+        return insertion.solution, insertion.obstructions()
 
     def _waiting(self) -> list[int]:
         """Return the ads that are left out: required ones, then newcomers, the dearest first."""

@@ -38,7 +38,7 @@ class Reduction:
 
         With `frees_sold`, the sold appearances are ads of the problem, and else obstacles.
         """
-        self.table, self.frees_sold = table, frees_sold
+        self.table, self._keeps_payers = table, keeps_payers or ignores_zones
         billing = table.billing.without_zones() if ignores_zones else table.billing
         pays_at_list_price = table.required | (billing.gains(billing.prices) >= 0)
         ranked = table.ranked if frees_sold else table.ranked[~table.is_sold[table.ranked]]
@@ -79,6 +79,11 @@ class Reduction:
             objective=self.objective,
             occupancy=occupancy,
         )
+
+    def with_sold_freed(self) -> "Reduction":
+        """Return a reduction that heeds the zones, with all of this one's ads and the sold ones."""
+        slots = self.problem.slots
+        return Reduction(self.table, slots, keeps_payers=self._keeps_payers, frees_sold=True)
 
     def to_rows(self, solution: Solution) -> Solution:
         """Number a solution's ads by the table's rows."""
