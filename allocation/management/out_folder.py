@@ -25,6 +25,15 @@ def check_inputs_are_safe(out: Path, inputs: list[Path]) -> None:
             raise CommandError(f"The output could overwrite {path}. Choose another --out.")
 
 
+def set_sales_aside(out: Path) -> Path | None:
+    """Copy a result.json with earlier runs' sales, before a run without `keep` replaces it."""
+    with suppress(OSError, ValidationError):
+        if Result.model_validate_json(content := (out / _RESULT).read_bytes()).keeps:
+            (copy := out / "result-not-kept.json").write_bytes(content)
+            return copy
+    return None
+
+
 def write_files(out: Path, publication: Publication) -> list[Path]:
     """Write the publication's files to `out`, in place of those of an earlier run.
 

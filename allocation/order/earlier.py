@@ -105,7 +105,17 @@ class Earlier(BaseModel):
             raise ValueError("its dates do not follow each other")
         for sale, appearances, *_ in self.sold:
             _check_sale(sale, [each.slot for each in appearances], len(self.slots))
+        records_sales = "rearrange" in self.options  # which came with them
+        if self.spans and records_sales and not all(map(self._ends_as_dated, self.sold)):
+            raise ValueError("its sales do not agree with their dates")
         return self
+
+    def _ends_as_dated(self, sold: EarlierSale) -> bool:
+        sale, slots = sold.sale, len(self.slots)
+        if not (sale.is_continuous and sale.last_day and sold.appearances):
+            return sold.has_dates
+        last = self.periods.whole_slots(None, sale.last_day, slots).stop - 1
+        return sale.later == max(0, last - slots)
 
     @cached_property
     def spans(self) -> list[Span]:

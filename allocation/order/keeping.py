@@ -47,13 +47,17 @@ class Kept:
         self.closed: list[Sale] = []
         self.errors: list[Finding] = []
         self.notices: list[Finding] = []
-        matching = Matching(earlier, list(ads.values()), terms.differences, self._has_ended)
+        matching = Matching(
+            earlier, list(ads.values()), excluded, terms.differences, self._has_ended
+        )
         has_bad_rows = bool(inventory.bad_rows) or len(ads) < len(inventory.ads)
         for index, sold in enumerate(earlier.sold):
             row = matching.rows.get(index)
             if index in matching.unclear:
                 self._refuse_unclear(sold.sale, matching.unclear[index])
-            elif row is None and has_bad_rows:
+            elif (
+                row is None and has_bad_rows and not (self._has_ended(sold) and sold.sale.last_day)
+            ):
                 self._refuse_missing(sold.sale)
             elif row is None or (row.id in excluded and not self._has_ended(sold)):
                 self._close(sold, row)
@@ -62,9 +66,17 @@ class Kept:
             elif differences := terms.differences(sold, row):
                 self._refuse_changed(row, differences)
             else:
-                self.bookings[row.id] = self._carried(terms.completed(sold, row), row)
+                completed = terms.completed(sold, row)
+                self.bookings[row.id] = self._carried(completed, row)
+                self.notices += self._assumptions(completed, row)
         self.newcomers = frozenset(matching.newcomers - self.bookings.keys())
         self.errors += self._horizon_errors()
+
+    @property
+    def has_nothing_freed(self) -> bool:
+        """Whether there is no room that the earlier run lacked: no cancellation and no new slot."""
+        is_longer = self._passed + self._slots > len(self.earlier.slots)
+        return not (is_longer or any(sale.change == "cancelled" for sale in self.closed))
 
     def _remaining(self, sold: EarlierSale) -> list[Appearance]:
         """Return the appearances that are not history, in this run's slots."""
@@ -103,6 +115,20 @@ class Kept:
             unbilled=total([sale.unbilled, due.copy_negate()]),
         )
         return KeptBooking(sale, appearances, sold.factor)
+
+    def _assumptions(self, sold: EarlierSale, row: SizedAd) -> Iterator[Finding]:
+        """Yield a notice if a booking passes to another name, or goes on without a bill."""
+        sale, listed = sold.sale, row.listed
+        is_other = sale.filename != listed.filename and sale.url != listed.url
+        if sale.name != listed.name if sale.name else is_other:
+            message = f"{listed.title} has the place and the bill that were sold to {sale.title}."
+            yield Finding(self._list_name, listed.line, "renamed_sale", message)
+        if sale.later and not (sold.has_dates or sale.unbilled):
+            message = (
+                f"An earlier release billed all of {listed.title} at once, so it goes on until "
+                f"{sale.last_day} for nothing. Check that this is the day that was agreed."
+            )
+            yield Finding(self._list_name, listed.line, "prepaid", message)
 
     def _close(self, sold: EarlierSale, row: SizedAd | None) -> None:
         """Credit a cancelled booking for its remaining slots, or note that an ended one is gone."""
@@ -145,7 +171,8 @@ class Kept:
         lines = " or ".join(str(row.listed.line) for row in rows[:_MOST_LINES_NAMED])
         message = (
             f"{sale.title} is sold, and it is unclear whether it is the ad on line {lines}. Give "
-            f"its row the id {sale.reference or sale.id}, and each other row an id of its own."
+            f"its row the id {sale.reference or sale.id}, and each other row an id of its own. "
+            "To cancel it, keep its row as it was and exclude that."
         )
         self.errors.append(Finding(self._list_name, rows[0].listed.line, "unclear_sale", message))
 

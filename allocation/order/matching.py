@@ -2,11 +2,13 @@
 
 A row is matched by its id. Without one, or if the ids are row numbers that have shifted, it is
 matched by its *traits*: its file name, name and link. All three count first, then two, then one.
+A sale is taken for cancelled only if no new row could be it.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Container, Iterator, Sequence
 from decimal import Decimal
+from functools import partial
 from itertools import combinations
 
 from allocation.intake import ListedAd
@@ -16,7 +18,9 @@ from allocation.order.sizing import SizedAd
 
 _Ad = Sale | EarlierAd | ListedAd
 _Traits = tuple[str, ...]
-_SUBSETS = [subset for count in (3, 2, 1) for subset in combinations(range(3), count)]
+_FILENAME, _NAME, _LINK = range(3)
+_SUBSETS = [subset for n in (3, 2, 1) for subset in combinations((_NAME, _LINK, _FILENAME), n)]
+_MOST_COMPARED = 50  # rows with one trait, of which there are many only if it tells nothing
 # Names the terms in which a row differs from a sale: any of size, price, dates and times.
 Differences = Callable[[EarlierSale, SizedAd], Collection[str]]
 
@@ -32,6 +36,7 @@ class Matching:
         self,
         earlier: Earlier,
         rows: Sequence[SizedAd],
+        excluded: Container[int],
         differences: Differences,
         has_ended: Callable[[EarlierSale], bool],
     ) -> None:
@@ -42,7 +47,7 @@ class Matching:
         self.unclear: dict[int, list[SizedAd]] = {}
         self._free = {row.id: row for row in rows}
         trusted = self._match_ids(rows)
-        self._match_unchanged()
+        self._match_unchanged(excluded)
         self._set_aside(earlier.rejected)
         # A row with an id of its own is another booking, however much it is like a sold one.
         self._free = {id: row for id, row in self._free.items() if id not in trusted}
@@ -59,38 +64,51 @@ class Matching:
     def _match_ids(self, rows: Sequence[SizedAd]) -> set[int]:
         """Pair by id. Return the ids of the rows whose ids are to be trusted."""
         stated = {_key(row.listed): row for row in rows if row.listed.has_id}
-        shifted = dict(self._shifted(stated))
-        if shifted and [*stated] == [*range(1, len(rows) + 1)]:
-            return set()
-        for index, (sale, *_) in enumerate(self._sold):
-            if row := stated.get(_key(sale)):
-                if index in shifted:
-                    self.unclear[index] = [row, shifted[index]]
-                else:
-                    self._pair(index, row)
+        taken = {_key(ad) for ad in self._earlier}
         # If the earlier list had no ids, its rows may since have been given some.
         was_numbered = all(not ad.reference and ad.id <= len(self._earlier) for ad in self._earlier)
-        taken = {_key(ad) for ad in self._earlier}
-        for key, row in stated.items():
-            if key in taken or not was_numbered:
-                self._free.pop(row.id, None)
+        shifted = dict(self._shifted(stated))
+        are_row_numbers = [*stated] == [*range(1, len(rows) + 1)]
+        if (shifted and are_row_numbers) or (was_numbered and taken.isdisjoint(stated)):
+            return set()
+        for index, sold in enumerate(self._sold):
+            row, other = stated.get(_key(sold.sale)), shifted.get(index)
+            if row and other:
+                self.unclear[index] = [row, other]
+            elif row and not self._is_booked_again(sold, row):
+                self._pair(index, row)
+            elif other and self._is_unchanged(index, other) and not self._has_ended(sold):
+                self.unclear[index] = [other]  # it may have been given another id
         return {row.id for row in stated.values()}
 
     def _shifted(self, stated: dict[int | str, SizedAd]) -> Iterator[tuple[int, SizedAd]]:
-        """Yield each earlier ad that now stands under another id, with that row."""
+        """Yield each earlier ad that is more like another row than the one with its id."""
         in_place = {
             index: row.id
             for index, ad in enumerate(self._earlier)
             if (row := stated.get(_key(ad))) and self._is_unchanged(index, row)
         }
-        others, accounted_for = defaultdict(list), set(in_place.values())
-        for row in stated.values():
-            if row.id not in accounted_for:
-                others[_row_signature(row)].append(row)
-        for index, ad in enumerate(self._earlier):
-            alike = others.get(_signature(ad), []) if index not in in_place else []
-            if row := next((row for row in alike if self._is_unchanged(index, row)), None):
-                yield index, row
+        by_trait, accounted_for = defaultdict(list), set(in_place.values())
+        for row in (row for row in stated.values() if row.id not in accounted_for):
+            for trait in enumerate(_traits(row.listed)):
+                by_trait[trait].append(row)
+        for index in sorted(range(len(self._earlier)) - in_place.keys()):
+            ad, likeness = self._earlier[index], partial(self._likeness, index)
+            sharing = [by_trait[trait] for trait in enumerate(_traits(ad)) if trait[1]]
+            alike = (row for rows in sharing for row in rows[:_MOST_COMPARED])
+            best, own = max(alike, key=likeness, default=None), stated.get(_key(ad))
+            # Without a row of its own, one trait in common says too little.
+            if best and likeness(best) > (likeness(own) if own else (1, False)):
+                yield index, best
+
+    def _likeness(self, index: int, row: SizedAd) -> tuple[int, bool]:
+        """Return how many traits a row shares with an earlier ad, and whether it is unchanged."""
+        pairs = zip(_traits(self._earlier[index]), _traits(row.listed), strict=True)
+        return sum(bool(old) and old == new for old, new in pairs), self._is_unchanged(index, row)
+
+    def _is_booked_again(self, sold: EarlierSale, row: SizedAd) -> bool:
+        """Whether the row of a booking that has ended has been given new dates."""
+        return self._has_ended(sold) and "dates" in self._differences(sold, row)
 
     def _is_unchanged(self, index: int, row: SizedAd) -> bool:
         if _signature(self._earlier[index]) != _row_signature(row):
@@ -102,11 +120,14 @@ class Matching:
         waiting = sorted(range(len(self._sold)) - self.rows.keys() - self.unclear.keys())
         return sorted(waiting, key=lambda index: self._has_ended(self._sold[index]))
 
-    def _match_unchanged(self) -> None:
+    def _match_unchanged(self, excluded: Container[int]) -> None:
         """Pair the rows that are just as they were. Several that are alike pair in their order."""
         alike, taken = defaultdict(list), defaultdict(list)
         for each in self._free.values():
             alike[_row_signature(each)].append(each)
+        # Excluded rows that are just like sold ones were, as far as may be, never the sold ones.
+        for ad in (ad for ad in self._earlier[len(self._sold) :] if ad.id in excluded):
+            alike[_signature(ad)].sort(key=lambda row: row.id in excluded)
         for index in self._waiting():
             signature = _signature(self._earlier[index])
             if row := next((r for r in alike[signature] if self._is_unchanged(index, r)), None):
@@ -135,29 +156,25 @@ class Matching:
             owners[_some(ad, subset)].add(_traits(ad))
         for row in self._free.values():
             rows[_some(row.listed, subset)].append(row)
-        candidates = {}
+        candidates, is_sure = {}, {}
         for index in waiting:
-            key = _some(self._earlier[index], subset)
+            sold, ad = self._sold[index], self._earlier[index]
+            key = _some(ad, subset)
             # A link or a picture that different ads had in common identifies none of them.
-            if len(owners[key]) == 1 and any(key):
-                candidates[index] = [r for r in rows[key] if self._may_be(index, r, must_agree)]
+            is_own = len(owners[key]) == 1 or (_NAME in subset and bool(ad.name))
+            is_picture_alone = key == (ad.filename,) and bool(ad.name and ad.url)
+            is_sure[index] = (is_own or sum(map(bool, key)) > 1) and not is_picture_alone
+            if any(key) and (must_agree or (is_own and not is_picture_alone)):
+                alike = (row for row in rows[key] if not self._is_booked_again(sold, row))
+                candidates[index] = [
+                    row for row in alike if not (must_agree and self._differences(sold, row))
+                ]
         claims = Counter(row.id for found in candidates.values() for row in found)
         for index, found in candidates.items():
-            if len(found) == 1 and claims[found[0].id] == 1:
+            if len(found) == 1 and claims[found[0].id] == 1 and is_sure[index]:
                 self._pair(index, found[0])
             elif found:
                 self.unclear[index] = found
-
-    def _may_be(self, index: int, row: SizedAd, must_agree: bool) -> bool:
-        sold = self._sold[index]
-        differences = self._differences(sold, row)
-        if must_agree or not differences:
-            return not differences
-        if "dates" in differences and self._has_ended(sold):
-            return False  # the advertiser has booked again
-        pairs = zip(_traits(sold.sale), _traits(row.listed), strict=True)
-        are_same = [old == new for old, new in pairs if old or new]
-        return 2 * sum(are_same) >= len(are_same)
 
 
 def _key(ad: _Ad) -> int | str:

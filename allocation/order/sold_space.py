@@ -30,7 +30,15 @@ def sold_space(
     appearances.sort(key=lambda each: each.slot)
     if errors := list(_misfits(kept, appearances, banner)):
         raise InputError(errors)
-    return SoldSpace(appearances, options.rearrange, counts_moves=True, newcomers=kept.newcomers)
+    # What rearranging did not get in last time is not tried again, so a second run changes nothing.
+    was_tried = bool(kept.earlier.options.get("rearrange")) and kept.has_nothing_freed
+    return SoldSpace(
+        appearances,
+        may_move=options.rearrange,
+        counts_moves=True,
+        newcomers=kept.newcomers,
+        only_for_newcomers=was_tried,
+    )
 
 
 def _misfits(kept: Kept, sold: Sequence[SoldAppearance], banner: Banner) -> Iterator[Finding]:

@@ -48,6 +48,8 @@ def invoice_csv(result: Result, decimal_comma: bool) -> bytes:
         if isinstance(ad, PlacedAd):
             corner = ("", "") if result.is_plan else (ad.x, ad.y)
             outcome = ["placed", amount(ad.price), ad.width, ad.height, *corner, ""]
+        elif (sale := result.sale_of.get(ad.id)) and sale.change != "cancelled":
+            outcome = ["ended", amount(ad.price), ad.width, ad.height, "", "", ""]
         else:
             outcome = ["not placed", amount(ad.price), ad.width, ad.height, "", "", ad.explanation]
         cells = [ad.id, *outcome, *(guarded(getattr(ad, name) or "") for name in _TEXTS)]

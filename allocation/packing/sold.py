@@ -25,6 +25,7 @@ class SoldSpace(NamedTuple):
     may_move: bool = False  # within their slots, to make room, and never to a lower factor
     counts_moves: bool = False  # if they may not, find out how many would have to
     newcomers: frozenset[int] = frozenset()  # the ids of the ads for which room is sought first
+    only_for_newcomers: bool = False
 
 
 NOTHING_SOLD = SoldSpace()

@@ -51,7 +51,7 @@ def solve(
     solution, obstructions = _finish(reduction, algorithm, solution, _deadline(settings, slots))
     moves_needed = {}
     if table.sold.size and (sold.may_move or sold.counts_moves):
-        rearrangement = Rearrangement(reduction, solution, sold.newcomers)
+        rearrangement = Rearrangement(reduction, solution, sold)
         if sold.may_move:
             reduction, bound = rearrangement.reduction, None
             solution, obstructions = rearrangement.rearranged(_repackings(settings, slots))

@@ -86,11 +86,48 @@ def test_ids_that_are_row_numbers_are_not_trusted_once_they_shift():
     assert (changes(result), [ad.name for ad in result.unplaced]) == ({}, ["Tui"])
 
 
-def test_real_ids_tell_a_new_booking_from_a_sold_one_that_is_just_like_it():
+def test_a_sold_ad_under_another_real_id_is_refused_unless_its_own_row_is_excluded():
     first = sell(listed(KIP, ids=[71]), **WEEKS)
-    result = sell(listed(KIP, ids=[72]), first, **WEEKS)
-    assert [(sale.id, sale.due) for sale in result.sales] == [(71, -100), (72, 100)]
+    assert refusal(listed(KIP, ids=[72]), first, **WEEKS).kind == "unclear_sale"
     assert refusal(listed(MOA, KIP, ids=(71, 72)), first, **WEEKS).kind == "unclear_sale"
+    result = sell(listed(KIP, KIP, ids=[71, 72]), first, exclude="71", **WEEKS)
+    assert [(sale.id, sale.due) for sale in result.sales] == [(71, -100), (72, 100)]
+
+
+def test_a_renumbered_row_with_a_new_link_keeps_its_own_bill():
+    twin = KIP.replace("Kip", "Kea").replace("kip", "kea").replace("a.png", "b.png")
+    first = sell(listed(KIP, twin, ids=(1, 2)), **WEEKS)
+    result = sell(listed(twin.replace("kea.e", "k.e"), ids=[1]), first, **WEEKS)
+    assert changes(result) == {"Kip": ("cancelled", -100)}
+
+
+def test_rows_that_get_ids_and_one_of_an_advertisers_two_pictures_may_change():
+    other = KIP.replace("a.png;100", "b.png;60")
+    first = sell(listed(KIP, other), **WEEKS)
+    assert changes(sell(listed(KIP.replace("a.png", "b.png"), other), first, **WEEKS)) == {}
+    relinked = KIP.replace("kip.e", "k.e")
+    assert changes(sell(listed(relinked, other, ids=(101, 102)), first, **WEEKS)) == {}
+
+
+def test_another_advertiser_does_not_inherit_a_bill_through_a_file_name(sold):
+    other = KIP.replace("Kip", "Zed").replace("kip", "zed")
+    assert refusal(listed(other, MOA), sold, **WEEKS).kind == "unclear_sale"
+    first = sell(listed(KIP, ids=[7]), **WEEKS)
+    assert "renamed_sale" in kinds(sell(listed(other, ids=[7]), first, **WEEKS))
+
+
+def test_an_excluded_twin_is_not_taken_for_the_sold_one():
+    first = sell(listed(KIP, KIP), exclude="1", **WEEKS)
+    assert changes(sell(listed(KIP, KIP), first, exclude="1", **WEEKS)) == {}
+
+
+def test_rearranging_a_second_time_changes_nothing():
+    rows = [f"Ad {n};a.png;{5 + n % 7};{20 + 13 * n % 60}x{15 + 7 * n % 30}" for n in range(80)]
+    result = sell("\n".join(["name;filename;price;size", *rows[:22]]))
+    prices = "\n".join(["name;filename;price;size", *rows])
+    result = sell(prices, result, rearrange=True)
+    assert any(sale.change == "moved" for sale in result.sales)
+    assert changes(sell(prices, result, rearrange=True)) == {}
 
 
 def test_a_match_that_is_unclear_is_refused_by_name(sold):
@@ -247,6 +284,8 @@ def edited(result, change):
         (lambda result: edited(result, lambda d: d.update(format=9)), "does not know"),
         (lambda result: edited(result, lambda d: d["slots"].pop()), "do not add up"),
         (lambda result: edited(result, lambda d: d["sales"].pop()), "missing from its sales"),
+        (lambda result: edited(result, lambda d: d.pop("sales")), "do not agree"),
+        (lambda result: edited(result, lambda d: d["sales"][0].update(later=3)), "do not agree"),
         (
             lambda result: edited(result, lambda d: d["sales"][0].update(due="1e999999")),
             "impossible",
@@ -280,9 +319,11 @@ def test_the_kept_file_has_a_limit():
 def as_release_2_wrote_it(data):
     for name in ("sales", "due", "keeps"):
         del data[name]
+    del data["options"]["rearrange"]
 
 
 def test_a_booking_that_release_2_cut_and_billed_whole_goes_on_for_nothing():
     cut = sell(listed(YEAR.replace("12-31", "01-31")), **MONTHS)
     result = sell(listed(YEAR), edited(cut, as_release_2_wrote_it), **MONTHS | {"slots": 3})
     assert (result.bookings[1].slots, result.due, result.sales[0].later) == ([1, 2, 3], 0, 9)
+    assert "prepaid" in kinds(result)

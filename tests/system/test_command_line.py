@@ -44,6 +44,8 @@ def test_the_result_in_the_folder_that_is_written_can_be_kept(allocate, tmp_path
     before = (tmp_path / "out/result.json").read_bytes()
     assert allocate("--keep=out/result.json", "--size=300x50").returncode == 1
     assert (tmp_path / "out/result.json").read_bytes() == before
+    assert "result-not-kept.json" in allocate("--time-limit=0.05").stderr
+    assert (tmp_path / "out/result-not-kept.json").read_bytes() == before
 
 
 def test_a_folder_a_background_and_constraints_are_taken(allocate, tmp_path):

@@ -15,7 +15,7 @@ from allocation.intake import Finding, InputError, NamedFile, Upload
 from allocation.intake.findings import summarise
 from allocation.intake.loose_files import list_inside
 from allocation.management.base import ProductCommand
-from allocation.management.out_folder import check_inputs_are_safe, write_files
+from allocation.management.out_folder import check_inputs_are_safe, set_sales_aside, write_files
 from allocation.options import Options
 from allocation.options.definition import Repeatable
 from allocation.output.bundle import writers
@@ -117,6 +117,9 @@ class Command(ProductCommand):
         publication = outcome.publication(options)
         if warning := clipping_warning(writers(publication)["email.html"]()):
             self.stderr.write(f"Note: email.html: {warning}", str)
+        if not flags["keep"] and (copy := set_sales_aside(out)):
+            remedy = "To go on from it, give it as --keep."
+            self.stderr.write(f"Note: What was sold before is now only in {copy}. {remedy}", str)
         for path in write_files(out, publication):
             remedy = "Delete it to have it written anew."
             self.stderr.write(f"Note: {path} is not as we wrote it, and was kept. {remedy}", str)

@@ -1,7 +1,5 @@
 """Books ads that fit only if sold ones move, or counts how many would have to."""
 
-from collections.abc import Collection
-
 import numpy as np
 
 from allocation.packing.finishing.insertion import Insertion
@@ -12,6 +10,7 @@ from allocation.packing.result import Obstruction
 from allocation.packing.runtime.arrays import Bools
 from allocation.packing.runtime.deadline import Deadline
 from allocation.packing.search import params
+from allocation.packing.sold import SoldSpace
 
 _MOST_EJECTED = 12  # cheaper bookings, to make way for one
 
@@ -24,7 +23,7 @@ class Rearrangement:
     A sold ad counts as moved once, in however many slots it moves.
     """
 
-    def __init__(self, around: Reduction, found: Solution, newcomers: Collection[int]) -> None:
+    def __init__(self, around: Reduction, found: Solution, sold: SoldSpace) -> None:
         """Start from what a search has `found` around the sold ads."""
         self.reduction = freed = around.with_sold_freed()
         solution = freed.from_rows(Solution.joined([around.to_rows(found), around.fixed]))
@@ -34,7 +33,8 @@ class Rearrangement:
         home = freed.from_rows(freed.table.sold)
         self._home = np.zeros((2, len(self._problem)), np.int64)
         self._home[:, home.ads] = home.x, home.y
-        self._is_newcomer = np.array([id in newcomers for id in self._ids], np.bool_)
+        self._is_newcomer = np.array([id in sold.newcomers for id in self._ids], np.bool_)
+        self._only_for_newcomers = sold.only_for_newcomers
         self._free_area, self._repacker = self._problem.free_area, Repacker(self._problem, 0)
 
     def moves_needed(self) -> dict[int, int]:
@@ -70,6 +70,8 @@ class Rearrangement:
         """Return the ads that are left out: required ones, then newcomers, the dearest first."""
         problem = self._problem
         ads = np.flatnonzero(~problem.is_booked(Solution.joined(self._slots)))
+        if self._only_for_newcomers:
+            ads = ads[self._is_newcomer[ads] | (ads < problem.required_count)]
         keys = -problem.values[ads], ~self._is_newcomer[ads], ads >= problem.required_count
         waiting: list[int] = ads[np.lexsort(keys)].tolist()
         return waiting
