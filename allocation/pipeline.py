@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 from allocation.intake import (
     Finding,
-    InputError,
     Inventory,
     Limits,
     NamedFile,
@@ -30,6 +29,8 @@ from allocation.output.alternatives import Alternatives, could_take_turns, turns
 from allocation.output.animation import Animation, animate
 from allocation.output.destinations.publication import Publication
 from allocation.output.drawing import Page, draw
+from allocation.output.headings import Heading
+from allocation.output.logos import logo_files
 from allocation.output.pictures import Encoder
 from allocation.output.report import VisualFacts, fingerprint, report
 from allocation.output.result import Result
@@ -41,7 +42,6 @@ from allocation.packing import (
     Placement,
     Plan,
     Progress,
-    Rect,
     RequiredAdsError,
     warm_up,
 )
@@ -49,6 +49,7 @@ from allocation.packing.api import schedule_around
 from allocation.packing.runtime.cores import available_cores
 from allocation.packing.settings import SearchSettings
 from allocation.packing.sold import SoldSpace
+from allocation.walls import lay_out_wall
 
 _COMPARISON_EFFORT = 0.05  # a user who chose a quick heuristic should not wait for `best`
 _TURNS_EFFORT = 0.01
@@ -69,7 +70,7 @@ class _Arrangement(NamedTuple):
     """Where the ads go, as the solver or the wall's designer decided, before anything is drawn."""
 
     plan: Plan
-    tiles: dict[int, Rect]  # by id: the room around each logo of a wall
+    headings: list[Heading]
     notices: list[Finding]
     compare: Callable[[], Alternatives]  # called later, so that it runs while pictures are encoded
 
@@ -106,10 +107,18 @@ class Pipeline:
         earlier = read_earlier(keep, self.limits) if keep else None
         order = take_order(inventory, options, self.limits, earlier)
         self.lap("intake")
-        plan, tiles, notices, compare = _wall(order) if options.is_wall else self._pack(order)
+        if options.is_wall:
+            wall = lay_out_wall(order)
+            order = wall.order
+            arrangement = _Arrangement(
+                Plan.of(wall.layout), wall.headings, wall.notices, Alternatives
+            )
+        else:
+            arrangement = self._pack(order)
+        plan, headings, notices, compare = arrangement
         self.lap("packing")
         with closing(Encoder(options.is_plan, len(plan.layouts))) as encoder:
-            visuals, animation = _draw_all(order, loader, plan, tiles, encoder)
+            visuals, animation = _draw_all(order, loader, plan, headings, encoder)
             self.lap("drawing")
             notices += animation.notices
             notices += advice.vanishing(order, visuals.vanishing)
@@ -118,6 +127,9 @@ class Pipeline:
             result = report(order, plan, sales, compare(), visuals, notices, seconds)
             images = encoder.files() | animation.files
         result.pictures = {name: len(content) for name, content in sorted(images.items())}
+        if options.is_wall:
+            result.logos, logos = logo_files(order, loader, plan.layouts[0].placements)
+            images |= logos
         result.fingerprint = fingerprint(result, images)
         self.lap("comparison and encoding")
         return Outcome(result, images)
@@ -150,7 +162,7 @@ class Pipeline:
         compare = partial(self._compare, order, ads, plan)
         notices = [*advice.too_large(order, plan), *advice.empty_slots(order, plan)]
         notices += [*advice.not_all_shown(order, plan), *room_notices(order, plan)]
-        return _Arrangement(plan, {}, notices, compare)
+        return _Arrangement(plan, [], notices, compare)
 
     def _compare(self, order: Order, ads: list[Ad], plan: Plan) -> Alternatives:
         """Run the other algorithms briefly, and `slots=all` where that could help."""
@@ -186,7 +198,7 @@ def find_quote(result: Result, id: int, cores: int) -> quotes.Quote:
 
 
 def _draw_all(
-    order: Order, loader: PictureLoader, plan: Plan, tiles: dict[int, Rect], encoder: Encoder
+    order: Order, loader: PictureLoader, plan: Plan, headings: list[Heading], encoder: Encoder
 ) -> tuple[VisualFacts, Animation]:
     """Draw each distinct banner once and hand it to the encoder. Animate it if asked to."""
     slots_by_layout: dict[tuple[Placement, ...], list[int]] = {}
@@ -195,7 +207,7 @@ def _draw_all(
     see_through, drawing = False, None
     vanishing: dict[int, list[Page]] = {}
     for placements, numbers in slots_by_layout.items():
-        drawing = draw(order, loader, placements, tiles, drawing)
+        drawing = draw(order, loader, placements, headings, drawing)
         encoder.add(numbers, drawing.images)
         see_through = see_through or not is_opaque(drawing.images[1])
         vanishing |= drawing.vanishing
@@ -204,16 +216,3 @@ def _draw_all(
     else:
         animation = Animation(files={}, moves=False, notices=[])
     return VisualFacts(see_through, vanishing, animation.moves), animation
-
-
-def _wall(order: Order) -> _Arrangement:
-    """Lay out all offered ads as a wall. Raises `InputError` if the banner cannot hold them."""
-    from allocation.packing.wall.design import Logo, WallTooSmallError, build_wall  # imports numba
-
-    logos = [Logo(ad.id, ad.shown_size[0] / ad.shown_size[1], ad.price) for ad in order.offered]
-    try:
-        wall = build_wall(logos, order.banner, by_price=order.options.sizing == "price")
-    except WallTooSmallError as error:
-        raise InputError([advice.wall_too_small(order, error.legible_height)]) from None
-    notices = [] if wall.is_legible else [advice.wall_too_small(order, wall.legible_height)]
-    return _Arrangement(Plan.of(wall.layout), wall.tiles, notices, Alternatives)

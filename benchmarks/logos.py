@@ -19,7 +19,8 @@ import resvg_py
 from PIL import Image
 
 from allocation.packing import Banner
-from allocation.packing.wall.design import Logo, build_wall
+from allocation.packing.wall.layout import build_wall
+from allocation.packing.wall.model import Logo, Tier
 from benchmarks.limits import METER
 from benchmarks.stages import timed_job
 from tests.support.files import SAMPLE, SHARED, encoded, zipped
@@ -67,7 +68,12 @@ def large_wall():
             started = time.perf_counter()
             assert len(build_wall(logos, banner, by_price=True).layout.placements) == 2000
             slowest = max(slowest, time.perf_counter() - started)
-    print(f"Walls of 2,000 logos: the slowest of four is laid out in {slowest:.2f} s")
+    logos = [Logo(id, rng.uniform(0.8, 6), Decimal(0), id % 6) for id in range(2000)]
+    for finds_height in (False, True):
+        started = time.perf_counter()
+        build_wall(logos, Banner(2000, 5000), True, [Tier(4)] * 6, finds_height=finds_height)
+        slowest = max(slowest, time.perf_counter() - started)
+    print(f"Walls of 2,000 logos: the slowest of six is laid out in {slowest:.2f} s")
     return slowest < 1
 
 

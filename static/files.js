@@ -1,6 +1,6 @@
 // The form's file fields: dropping files and folders, and choosing a folder.
 
-const LIST = /\.(csv|tsv|txt|xlsx?|ods)$/i;
+const LIST = /\.(csv|tsv|txt|xlsx?|ods|json|ya?ml|toml)$/i;
 const ZIP = /\.zip$/i;
 const HIDDEN = /(^|\/)\./;
 const SLASH = "\u2215"; // the server would cut a real one off the name

@@ -10,11 +10,21 @@ function enhance() {
   if (!form) return;
   form.querySelectorAll(".drop").forEach(acceptFiles);
   previewBanner(form, document.querySelector("#shape"));
+  form.addEventListener("change", ({ target }) => target.name === "sizing" && suitSize(form));
   form.addEventListener("submit", (event) => {
     if (event.submitter?.name === "download") return;
     event.preventDefault();
     send(form, new FormData(form, event.submitter));
   });
+}
+
+/** A wall works out its own height, unless the user has chosen a size. */
+function suitSize(form) {
+  const { size, sizing } = form.elements;
+  const isWall = sizing.value !== "listed";
+  if (isWall ? size.value !== "728x90" : !size.value.endsWith("auto")) return;
+  size.value = isWall ? "830xauto" : "728x90";
+  size.dispatchEvent(new Event("input", { bubbles: true }));
 }
 
 function send(form, data) {

@@ -142,7 +142,7 @@ function linkTableAndBanner(table, banner, locator) {
     locator.querySelector("path").setAttribute(
       "d", `M-9-9H${whole.width + 9}V${whole.height + 9}H-9zM${x} ${y}h${width}v${height}h${-width}z`,
     );
-    readout.textContent = `#${id} ${link.getAttribute("aria-label")} · ${width}×${height} · pays ${link.dataset.price}`;
+    readout.textContent = `#${id} ${link.getAttribute("aria-label")} · ${width}×${height}${link.dataset.price && ` · pays ${link.dataset.price}`}`;
   }
 
   for (const area of [table, banner]) {

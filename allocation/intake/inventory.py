@@ -29,9 +29,10 @@ from allocation.intake.lists.table import read_table
 from allocation.intake.lists.writing import TYPED_LIST
 from allocation.intake.pictures.examining import Examiner, KnownPictures
 from allocation.intake.pictures.facts import Picture
+from allocation.intake.pictures.lettering import can_draw, missing_letters
 from allocation.intake.pictures.loader import PictureLoader
 from allocation.intake.pictures.picture_cache import PictureCache
-from allocation.intake.pictures.placeholder import placeholder_at, placeholder_for
+from allocation.intake.pictures.placeholder import name_plate_size, placeholder_at, placeholder_for
 from allocation.intake.upload import NamedFile, Upload, open_pictures
 
 
@@ -144,7 +145,7 @@ class _UploadReader:
         archive = self._archive()
         records, price_list = self._price_list(archive, answers)
         self._check_not_swapped()
-        pictures = self._pictures(price_list, archive) if archive else {}
+        pictures = self._pictures(price_list, archive, answers.is_wall) if archive else {}
         background = self._background()
         errors = self.of_list.errors + self.of_images.errors + self.of_background.errors
         has_file_error = any(not error.line for error in errors)
@@ -193,8 +194,8 @@ class _UploadReader:
         with _recording_errors(self.of_list):
             is_picture = archive.__contains__ if archive else lambda _: False
             table = read_table(self.upload.prices.read(), is_picture, self.limits, self.of_list)
-            records = read_records(table, answers.columns, is_picture, self.limits, self.of_list)
-            return records, read_price_list(records, answers.decimal_mark, self.of_list)
+            records = read_records(table, answers, is_picture, self.limits, self.of_list)
+            return records, read_price_list(records, answers, self.of_list)
         return None, PriceList({}, {}, {}, set(), {})
 
     def _check_not_swapped(self) -> None:
@@ -207,16 +208,19 @@ class _UploadReader:
             )
             raise InputError([Finding(self.upload.prices.name, None, "swapped", message)])
 
-    def _pictures(self, price_list: PriceList, archive: Archive) -> dict[int, Picture]:
+    def _pictures(
+        self, price_list: PriceList, archive: Archive, is_wall: bool
+    ) -> dict[int, Picture]:
         """Find and check the picture that each row names, and return the good ones by line."""
         members = archive.find_all(price_list.filenames.values())
-        if members and all(
+        if any(members) and all(
             is_web_address(name) and not isinstance(member, Member)
             for name, member in members.items()
+            if name
         ):
-            self.of_list.refuse(None, _linked_pictures_error(next(iter(members))))
+            self.of_list.refuse(None, _linked_pictures_error(max(members)))
             return {}
-        placeholders = self._placeholders(price_list)
+        placeholders = self._placeholders(price_list, is_wall)
         found = dict.fromkeys(member for member in members.values() if isinstance(member, Member))
         found |= dict.fromkeys(placeholders.values())
         if self.upload.prices.name == TYPED_LIST:
@@ -232,17 +236,24 @@ class _UploadReader:
                     pictures[line] = picture
         return pictures
 
-    def _placeholders(self, price_list: PriceList) -> dict[int, Member]:
-        """Return a drawn name, by line, for each row with a name and a size but no picture."""
+    def _placeholders(self, price_list: PriceList, is_wall: bool) -> dict[int, Member]:
+        """Return a drawn name, by line, for each row without a picture whose size can be told."""
         placeholders = {}
         for line, entry in price_list.entries.items():
-            if entry.name and entry.width and entry.height and not price_list.filenames[line]:
+            if not entry.name or price_list.filenames[line]:
+                continue
+            if is_wall:
+                placeholders[line] = placeholder_for(entry.name, *name_plate_size(entry.name))
+                kind, fact = "no_logo", "has no logo, and appears as its name."
+            elif entry.width and entry.height:
                 placeholders[line] = placeholder_for(entry.name, entry.width, entry.height)
-                message = (
-                    f"{quoted(entry.name)} has no picture yet, and is drawn as its name. Add the "
-                    "picture before you publish."
-                )
-                self.of_list.notice(line, "no_picture", message)
+                kind = "no_picture"
+                fact = "has no picture yet, and is drawn as its name. Add one before you publish."
+            else:
+                continue
+            self.of_list.notice(line, kind, f"{quoted(entry.name)} {fact}")
+            if not can_draw(entry.name):
+                self.of_list.notice(line, "missing_letters", missing_letters(entry.name))
         return placeholders
 
     def _notice_other_files(self, archive: Archive, listed: Container[Member]) -> None:

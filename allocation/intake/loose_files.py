@@ -15,7 +15,7 @@ from tempfile import TemporaryFile
 from allocation.intake.archives.archive import Archive, read_member
 from allocation.intake.findings import Finding, Findings, InputError, UnusableError, quoted
 from allocation.intake.limits import Limits
-from allocation.intake.lists.cells import is_list_name, is_picture_name, read_text
+from allocation.intake.lists.cells import is_list_name, is_picture_name, is_table_name, read_text
 from allocation.intake.lists.records import header_of
 from allocation.intake.lists.table import read_table, too_many_ads
 from allocation.intake.lists.writing import TYPED_LIST, write_list
@@ -63,6 +63,7 @@ def list_inside(images: NamedFile | Path, limits: Limits) -> NamedFile | None:
     try:
         archive = open_archive(images, limits)
         lists = [each for each in archive.members() if is_list_name(str(each.path))]
+        lists = [each for each in lists if is_table_name(str(each.path))] or lists
         if len(lists) > 1:
             names = " and ".join(quoted(str(member.path)) for member in lists[:2])
             raise UnusableError(
@@ -94,7 +95,7 @@ def blank_list(images: NamedFile, limits: Limits) -> NamedFile:
 def headings(prices: NamedFile, limits: Limits) -> list[str] | None:
     """Return a list's column headings: empty if it has no header, None if it is unreadable."""
     with suppress(UnusableError):
-        return header_of(read_table(prices.read(), lambda _: False, limits, Findings("")))
+        return header_of(read_table(prices.read(), lambda _: False, limits, Findings(prices.name)))
     return None
 
 

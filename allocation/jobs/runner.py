@@ -106,7 +106,7 @@ def _run_pipeline(job: Job, pipeline: Pipeline) -> dict[str, str]:
     store_outputs(job, outcome.images | thumbnails.numbers_file(outcome.result, inventory) | report)
     pipeline.lap("storing")
     return {
-        "revenue": str(outcome.result.revenue),
+        "revenue": str(outcome.result.revenue) if outcome.result.has_prices else "",
         "size": f"{outcome.result.width}×{outcome.result.height}",
         "share": share_of_views(outcome.result),
         "checked": job.checked,

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from allocation.output import checksum
 from allocation.output.bundle import every_file, writers
 from allocation.output.destinations.publication import Publication
-from allocation.output.names import PICTURE, WEBP, picture_name, unnumbered
+from allocation.output.names import LOGO, PICTURE, WEBP, picture_name, unnumbered
 from allocation.output.result import Result
 
 _RESULT = "result.json"
@@ -48,6 +48,7 @@ def write_files(out: Path, publication: Publication) -> list[Path]:
         elif name == _RESULT:
             result = content
         else:
+            (out / name).parent.mkdir(exist_ok=True)
             (out / name).write_bytes(content)
     _replace_at_once(out / _RESULT, result)  # last, so that a run that fails can be repeated
     return kept
@@ -78,6 +79,7 @@ def _remove_earlier_run(out: Path, publication: Publication) -> None:
     with suppress(OSError, ValidationError):
         earlier = Result.model_validate_json((out / _RESULT).read_bytes())
         names += filter(PICTURE.fullmatch, earlier.pictures or [picture_name(None, WEBP)])
+        names += filter(LOGO.fullmatch, (logo.file for logo in earlier.logos))
         names += writers(replace(publication, result=earlier))
     for name in names:
         if name != _RESULT and not _is_users_own(out / name):

@@ -11,6 +11,7 @@ from allocation.options.definition import Control, NotOnAWall, OptionSet, Repeat
 from allocation.options.notation import (
     check_image_url,
     check_one_line,
+    parse_banner_size,
     parse_colour,
     parse_columns,
     parse_rects,
@@ -75,8 +76,10 @@ class Options(Publishing):
 
     size: Annotated[
         str,
-        Field(description="Width x height in pixels. A background sets its own."),
-        checked_by(parse_size),
+        Field(
+            description="Width x height in pixels; for a wall, also 830xauto. Or a background’s."
+        ),
+        checked_by(parse_banner_size),
     ] = "728x90"
     sizing: Annotated[
         Literal["listed", "equal", "price"],
@@ -99,11 +102,23 @@ class Options(Publishing):
     ] = ""
     tiers: Annotated[
         str,
-        Field(description="A price and size for rows that give none: Gold=500@300x100;Silver=200."),
+        Field(
+            description="A price and size for rows that give none: Gold=500@300x100;Silver=200. "
+            "For a wall, also ranks alone: Gold;Silver."
+        ),
         checked_by(parse_tiers),
         Repeatable(),
-        Control("Tiers", "For rows without a price or size.", "Gold=500@300x100;Silver=200"),
+        Control(
+            "Tiers",
+            "Prices and sizes, or a wall’s order: Gold;Silver.",
+            "Gold=500@300x100;Silver=200",
+        ),
     ] = ""
+    headings: Annotated[
+        bool,
+        Field(description="A wall writes each tier's name above its logos."),
+        Control("Write each tier’s name above its logos"),
+    ] = False
     trim: Annotated[
         bool,
         Field(description="Cut each picture's empty or plain border first. A wall always does."),
@@ -272,7 +287,7 @@ class Options(Publishing):
     def answers(self) -> Answers:
         """The options that decide how the list is read."""
         mark = {"point": ".", "comma": ","}.get(self.decimal_mark, "")
-        return Answers(parse_columns(self.columns), mark)
+        return Answers(parse_columns(self.columns), mark, self.is_wall)
 
     @property
     def is_wall(self) -> bool:
@@ -285,6 +300,6 @@ class Options(Publishing):
         return self.slots != 1 or bool(self.start)
 
     @property
-    def banner_size(self) -> tuple[int, int]:
-        """The width and height that `size` gives. A background overrules them."""
-        return parse_size(self.size)
+    def banner_size(self) -> tuple[int, int | None]:
+        """The width and height that `size` gives; None for auto. A background overrules them."""
+        return parse_banner_size(self.size)

@@ -17,6 +17,7 @@ from allocation.packing.model import MAX_FACTOR, MAX_SLOTS, MAX_ZONES
 
 MAX_RESERVED = 50
 
+_AUTO_HEIGHT = re.compile(r"(\d+)\s*[x×]\s*auto", re.IGNORECASE)
 _NUMBERS = re.compile(r"[0-9\s]+")
 _COLOUR = re.compile(r"#?([0-9a-f]{3}|[0-9a-f]{6})", re.IGNORECASE)
 _RECT = re.compile(r"\s*,\s*".join([r"(\d{1,6})"] * 4), re.ASCII)
@@ -38,6 +39,13 @@ def parse_size(size: str) -> tuple[int, int]:
         raise ValueError(error.message) from None
 
 
+def parse_banner_size(size: str) -> tuple[int, int | None]:
+    """Read a size as `parse_size` does, or one such as 830xauto, whose height is None."""
+    if match := _AUTO_HEIGHT.fullmatch(size):
+        return parse_size(f"{match[1]}x1")[0], None
+    return parse_size(size)
+
+
 def parse_colour(text: str) -> tuple[int, int, int]:
     """Read #rrggbb or #rgb as red, green and blue. The # may be left out."""
     if not (match := _COLOUR.fullmatch(text)):
@@ -53,12 +61,15 @@ def tier_key(name: str) -> str:
 
 
 def parse_tiers(text: str) -> dict[str, Tier]:
-    """Read text such as Gold=500@300x100;Silver=200, and return each tier by its `tier_key`."""
+    """Read text such as Gold=500@300x100;Silver=200, or Gold;Silver, and return each tier.
+
+    The tiers are by their `tier_key`, in the order given.
+    """
     tiers = {}
     for part in filter(str.strip, re.split(r"[;\n]", text)):
-        name, _, terms = part.rpartition("=")
+        name, equals, terms = part.rpartition("=") if "=" in part else (part, "", "")
         price, _, size = (each.strip() for each in terms.partition("@"))
-        if not tier_key(name) or not (price or size):
+        if not tier_key(name) or (equals and not (price or size)):
             raise ValueError(
                 f"{quoted(part.strip())} is not a tier. Give its name and price, and a size if "
                 "you like, as in Gold=500@300x100;Silver=200."

@@ -7,6 +7,7 @@ from functools import cached_property
 
 from allocation.intake import Finding, InputError, Inventory, Limits, ListedAd
 from allocation.intake.findings import quoted, summarise
+from allocation.intake.limits import MEGAPIXEL
 from allocation.intake.lists.columns import TERMS
 from allocation.options import Options
 from allocation.options.definition import NotOnAWall
@@ -20,7 +21,7 @@ from allocation.order.price_basis import price_basis
 from allocation.order.sizing import SizedAd, Sizer, is_doubled
 from allocation.order.sold_space import sold_competitors, sold_space
 from allocation.packing import Ad, Banner
-from allocation.packing.model import MAX_SLOTS
+from allocation.packing.model import MAX_LENGTH, MAX_SLOTS
 from allocation.packing.money import billing_places, share_of, total
 from allocation.packing.sold import NOTHING_SOLD, SoldSpace
 
@@ -45,6 +46,7 @@ class Order:
     may_be_doubled: bool  # a density of 2 would stay within the limits on pixels
     kept: Kept | None
     sold_space: SoldSpace
+    has_prices: bool  # only a wall may have none
 
     @property
     def sold(self) -> Mapping[int, KeptBooking]:
@@ -102,6 +104,11 @@ class Order:
         return ads
 
     @property
+    def has_auto_height(self) -> bool:
+        """Whether the banner's height is only the most that a wall may take."""
+        return _has_auto_height(self.inventory, self.options)
+
+    @property
     def lists_times(self) -> bool:
         """Whether any row says in how many banners its ad appears."""
         column = TERMS.index("times")
@@ -113,6 +120,10 @@ class Order:
         if self.options.density == 2 or not self.may_be_doubled:
             return False
         return self.options.is_wall or any(map(_has_pixels_to_spare, self.offered))
+
+
+def _has_auto_height(inventory: Inventory, options: Options) -> bool:
+    return options.banner_size[1] is None and not inventory.background
 
 
 def _has_pixels_to_spare(ad: SizedAd) -> bool:
@@ -132,7 +143,7 @@ def take_order(
     Raises `InputError` for whatever a run would refuse.
     """
     required, excluded, errors = _required_and_excluded(inventory, options)
-    sizer = Sizer(options, required)
+    sizer = Sizer(options, required, inventory)
     ads = {ad.id: sized for ad in inventory.ads if (sized := sizer.sized(ad))}
     listed = [ad for ad in inventory.ads if ad.id not in excluded]
     passed = slots_passed(earlier, options) if earlier else 0
@@ -164,7 +175,7 @@ def take_order(
         limits, [ads[id] for id in ads.keys() - excluded], bookings, slots * banner.area
     )
     doubled = 2 * banner.width, 2 * banner.height
-    may_be_doubled = not (
+    may_be_doubled = _has_auto_height(inventory, options) or not (
         limits.too_many_pixels(*doubled) or limits.too_many_banners(2 * slots - 1, *doubled)
     )
     excluded &= ads.keys()
@@ -181,6 +192,7 @@ def take_order(
         may_be_doubled,
         kept,
         space,
+        sizer.has_prices,
     )
 
 
@@ -279,7 +291,8 @@ def _tier_question(list_name: str, unpriced: list[ListedAd], options: Options) -
     value = ";".join([*kept, *(f"{name}=PRICE" for name in asked)])
     message = (
         f"What does an ad pay in the tier {' or '.join(map(quoted, asked))}? Give "
-        f"“tiers” as “{value}”, with your own prices, or enter the price in each row."
+        f"“tiers” as “{value}”, with your own prices, or enter the price in each row. "
+        "A sponsor wall needs no prices at all: for that, set “sizing” to “price”."
     )
     return Finding(list_name, unpriced[0].line, "which_price", message)
 
@@ -338,6 +351,13 @@ def _banner(inventory: Inventory, options: Options, sizer: Sizer, limits: Limits
     width, height = options.banner_size
     if inventory.background:
         width, height = sizer.banner_size(inventory.background, inventory.background_name)
+    if height is None and not options.is_wall:
+        message = "Only a wall works out its own height. Give one, or set “sizing”."
+        raise InputError([Finding("size", None, "bad_option", message)])
+    # The wall's layout replaces this with the height that it needs.
+    height = height or max(
+        1, min(MAX_LENGTH, limits.megapixels * MEGAPIXEL // (options.density**2 * width))
+    )
     if excess := limits.too_many_pixels(width, height):
         raise InputError([Finding("size", None, "limit", f"{excess} Choose a smaller banner.")])
     if excess := limits.too_many_pixels(options.density * width, options.density * height):

@@ -5,12 +5,13 @@ from decimal import Decimal
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
-from allocation.intake import ListedAd, Picture, View
+from allocation.intake import Inventory, ListedAd, Picture, View
 from allocation.intake.lists.links import host_of
 from allocation.intake.pictures.facts import Box, Size
 from allocation.intake.pictures.resampling import fitted
 from allocation.options import Options
 from allocation.options.notation import Tier, parse_size, parse_tiers, tier_key
+from allocation.order.framing import Framing
 from allocation.packing.model import MAX_LENGTH
 
 _DOUBLED = re.compile(r"@2x\.\w+$", re.IGNORECASE)
@@ -50,11 +51,14 @@ class SizedAd(NamedTuple):
 class Sizer:
     """The options that decide prices and sizes, ready to be applied to each listed ad."""
 
-    def __init__(self, options: Options, required: set[int]) -> None:
+    def __init__(self, options: Options, required: set[int], inventory: Inventory) -> None:
         self.tiers = parse_tiers(options.tiers)
         self._default = parse_size(options.ad_size) if options.ad_size else None
         self._required = required
-        self._trims = options.trim or options.is_wall
+        trims = options.trim or options.is_wall
+        self._framing = Framing(inventory.pictures, options.is_wall) if trims else None
+        prices = (self.tier_of(ad).price if ad.price is None else ad.price for ad in inventory.ads)
+        self.has_prices = not options.is_wall or any(price is not None for price in prices)
         self._density = options.density
 
     def tier_of(self, ad: ListedAd) -> Tier:
@@ -69,9 +73,10 @@ class Sizer:
         """
         tier, picture = self.tier_of(ad), ad.picture
         price = tier.price if ad.price is None else ad.price
-        if price is None:
+        if price is None and self.has_prices:
             return None
-        box = picture.content.box if self._trims and picture.content else (0, 0, *picture.size)
+        price = Decimal(0) if price is None else price
+        box = self._framing.box(picture) if self._framing else (0, 0, *picture.size)
         width, height = box[2] - box[0], box[3] - box[1]
         given = _size_in_row(ad, width, height) or tier.size or self._default
         if not given and self._density == 2 and is_doubled(ad.filename):

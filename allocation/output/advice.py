@@ -7,6 +7,7 @@ from allocation.intake.findings import quoted, summarise
 from allocation.options import NEAR_BLACK, WHITE
 from allocation.options.periods import slots_in_words
 from allocation.order import Order
+from allocation.order.framing import Framing
 from allocation.order.sizing import SizedAd, is_doubled
 from allocation.output.drawing import Page
 from allocation.output.summary import counted, money
@@ -52,9 +53,10 @@ def too_large(order: Order, plan: Plan) -> Iterator[Finding]:
 
 def _fits_if_trimmed(ad: SizedAd, room: tuple[int, int]) -> bool:
     """Whether cutting off its picture's border would make the ad fit into `room`."""
-    if ad.is_fitted or not (content := ad.listed.picture.content) or content.box == ad.box:
+    box = Framing((), is_wall=False).box(ad.listed.picture)
+    if ad.is_fitted or box == ad.box:
         return False
-    left, top, right, bottom = content.box
+    left, top, right, bottom = box
     return right - left <= room[0] and bottom - top <= room[1]
 
 
@@ -86,22 +88,31 @@ def not_all_shown(order: Order, plan: Plan) -> Iterator[Finding]:
         yield Finding("", None, "not_all_shown", message)
 
 
-def wall_too_small(order: Order, legible_height: int | None) -> Finding:
-    """Return the finding that a wall's logos are too small to read.
+def wall_too_small(
+    order: Order, legible_height: int | None, is_legible: bool = False, has_mixed_rows: bool = False
+) -> Finding:
+    """Return the finding that a wall's logos are too small to read, or that its tiers share rows.
 
     `legible_height` is the height at which they could be read, or None if the banner must be wider.
     """
     banner = order.banner
     logos = counted(len(order.offered), "logo")
     fault = f"Not all of {logos} can be read on {banner.width}×{banner.height}."
+    if has_mixed_rows:
+        lost = "share rows, without headings" if order.options.headings else "share rows"
+        mixed = f"The tiers {lost}, as {banner.width}×{banner.height} cannot hold them apart."
+        fault = mixed if is_legible else f"{fault} The tiers {lost}."
+    if order.has_auto_height:
+        fault = f"Not all of {logos} can be read at a width of {banner.width}."
     if not legible_height:
         return Finding("", None, "wall_too_small", f"{fault} Make the banner wider.")
     remedy = Remedy(
         f"Make it {banner.width}×{legible_height}", {"size": f"{banner.width}x{legible_height}"}
     )
     message = f"{fault} At this width, the banner should be {legible_height} pixels tall."
+    kind = "mixed_tiers" if is_legible else "wall_too_small"
     remedies = () if order.inventory.background else (remedy,)  # a background overrules `size`
-    return Finding("", None, "wall_too_small", message, remedies)
+    return Finding("", None, kind, message, remedies)
 
 
 def vanishing(order: Order, pages_by_id: Mapping[int, list[Page]]) -> Iterator[Finding]:
@@ -130,7 +141,7 @@ def sharpness(order: Order, plan: Plan, blurred: Sequence[Picture]) -> list[Find
         elif not is_resized and order.options.density == 1 and is_doubled(ad.listed.filename):
             fault = "is made for double density, and now takes four times its area."
             finding = "retina", fault, (Remedy("Halve it, and keep it sharp", {"density": "2"}),)
-        elif is_resized and ad.id in spaces and not picture.is_drawing:
+        elif is_resized and ad.id in spaces and ad.listed.filename and not picture.is_drawing:
             view = ad.view(spaces[ad.id])
             if view.scale >= _BLURRING_SCALE:
                 fault = (

@@ -6,6 +6,7 @@ from functools import partial
 
 from allocation.output import checksum
 from allocation.output.destinations import ad_server, newsletter, readme, website
+from allocation.output.destinations.flowing_wall import wall_html
 from allocation.output.destinations.publication import Publication
 from allocation.output.destinations.rotating import rotating
 from allocation.output.invoice import invoice_csv
@@ -34,6 +35,8 @@ def writers(first: Publication) -> dict[str, Callable[[], bytes]]:
     `first` is the result's first banner. A plan also gets numbered files for each of its slots.
     """
     named = {name: (write, first) for name, write in (_FOR_EACH_BANNER | _FOR_THE_RESULT).items()}
+    if first.result.logos:
+        named["wall.html"] = wall_html, first
     if first.result.is_plan:
         named["rotating.html"] = rotating, first
         for slot in first.result.slots:
@@ -54,7 +57,14 @@ def every_file(first: Publication) -> Iterator[tuple[str, bytes]]:
 
 def every_picture(first: Publication) -> Iterator[tuple[str, bytes]]:
     """Yield the name under which the user gets each picture, and its content."""
-    return ((first.file_name(name), first.read(name)) for name in first.result.pictures)
+    yield from ((first.file_name(name), first.read(name)) for name in first.result.pictures)
+    yield from every_logo(first)
+
+
+def every_logo(first: Publication) -> Iterator[tuple[str, bytes]]:
+    """Yield the name and content of each file in a wall's folder logos/."""
+    names = dict.fromkeys(logo.file for logo in first.result.logos)
+    return ((name, first.read(name)) for name in names)
 
 
 def _written(name: str, write: _Writer, banner: Publication) -> bytes:

@@ -7,7 +7,7 @@ paste it into their README along with the snippet.
 import re
 import zlib
 
-NAMES = "readme.md", "banner.svg", "email.html", "html5.zip"
+NAMES = "readme.md", "banner.svg", "email.html", "html5.zip", "wall.html"
 MARK = "Written by Ad Allocator, 00000000"
 
 _CHECKSUM = re.compile(rb"(?<=Written by Ad Allocator, )[0-9a-f]{8}")

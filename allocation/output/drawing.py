@@ -1,11 +1,11 @@
 """The drawing of a banner: the ground, a tile for each logo that needs one, and the ads.
 
 The *ground* is all that lies behind the ads: the backdrop's colour and the background picture. A
-*tile* is a rounded rectangle that is added to it, so that the logo on top can be seen.
+*tile* is a rounded rectangle that is added to it, so that the logo on top can be seen. It fills
+the ad's placement, so all that is painted for an ad is its link.
 """
 
-from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import chain
 from typing import Literal, NamedTuple
@@ -17,21 +17,16 @@ from allocation.intake.pictures.facts import Colour, Size
 from allocation.options import NEAR_BLACK, WHITE
 from allocation.options.notation import parse_colour
 from allocation.order import Order
-from allocation.output.visibility import LIGHT, TILES, Ground, LogoVisibility, is_opaque
-from allocation.packing.model import Rect
+from allocation.output.headings import Heading, write_headings
+from allocation.output.visibility import Ground, LogoVisibility, is_opaque
 from allocation.packing.result import Placement
 
 Page = Literal["light", "dark"]
 _Key = tuple[int, Size]  # an ad's id, and the size at which it is drawn
 
 _PAGES: dict[Page, Colour] = {"light": parse_colour(WHITE), "dark": parse_colour(NEAR_BLACK)}
-_PADDING = 0.1  # of its shorter side, for a fitted logo whose tile is its own space
+_PADDING = 0.1  # of its shorter side, for a resized logo on a tile
 _TILE_RADIUS = 6
-_TILE_ALL_SHARE = 0.25  # once this share of a wall's logos needs a tile, the others get one too
-_FAINT_TILE_MIX = (
-    0.07  # how far a faint tile's colour lies from the backdrop towards the usual tile
-)
-_COLOUR_TOLERANCE = 4  # in each channel
 # With more ads than this, those under this area are not checked for visibility. Checking them all
 # would take longer than the drawing.
 _MANY_ADS, _TINY_AD_PIXELS = 500, 40 * 40
@@ -59,17 +54,15 @@ def draw(
     order: Order,
     loader: PictureLoader,
     placements: Sequence[Placement],
-    tiles: Mapping[int, Rect],
+    headings: Sequence[Heading],
     previous: Drawing | None,
 ) -> Drawing:
-    """Draw one banner at each density that the order asks for.
-
-    `tiles` holds, by id, the room around each logo of a wall. Any other ad's tile is its own space.
-    """
-    painter = _Painter(order, loader, tiles, previous.pixels if previous else {})
+    """Draw one banner at each density that the order asks for."""
+    painter = _Painter(order, loader, previous.pixels if previous else {})
     inside_tiles = painter.paint(placements, may_tile=True)
     painter.paint(inside_tiles, may_tile=False)
-    painter.add_tiles()
+    for layer in painter.layers if headings else ():
+        write_headings(layer.own_ground(), headings, layer.density)
     return Drawing(
         {layer.density: layer.flat() for layer in painter.layers},
         {layer.density: layer.ground for layer in painter.layers},
@@ -107,13 +100,14 @@ class _Layers:
         self.drawn_ads.append(DrawnAd(placement.id, view, self.corner(placement, pixels.size)))
         self._ads.paste(pixels, self.drawn_ads[-1].corner)
 
-    def add_tile(self, room: Rect, colour: Colour) -> None:
-        x, y, width, height = (self.density * length for length in room)
-        tile = Image.new("RGBA", (width, height), colour)
-        radius = min(self.density * _TILE_RADIUS, min(width, height) // 8)
-        tile.putalpha(_rounded_mask(width, height, radius))
+    def add_tile(self, placement: Placement, colour: Colour) -> None:
+        x, y, width, height = (self.density * length for length in placement[1:])
+        self.own_ground().alpha_composite(tile(width, height, colour, self.density), (x, y))
+
+    def own_ground(self) -> Image.Image:
+        """Return the ground to paint on, which is clear at first if there was none."""
         self.ground = self.ground or Image.new("RGBA", self._ads.size)
-        self.ground.alpha_composite(tile, (x, y))
+        return self.ground
 
     def flat(self) -> Image.Image:
         """Return the finished picture, with the ads laid over the ground."""
@@ -124,27 +118,21 @@ class _Painter:
     """The painter of one banner at all its densities, which also decides on the logos' tiles."""
 
     def __init__(
-        self,
-        order: Order,
-        loader: PictureLoader,
-        tiles: Mapping[int, Rect],
-        known: Mapping[_Key, Image.Image],
+        self, order: Order, loader: PictureLoader, known: Mapping[_Key, Image.Image]
     ) -> None:
-        self._known = known
-        self.pixels: dict[_Key, Image.Image] = {}
-        self._order, self._loader, self._tiles = order, loader, tiles
+        self._order, self._loader, self._known = order, loader, known
         densities = range(1, order.options.density + 1)
         self.layers = [_Layers(order, loader, density) for density in densities]
         self.vanishing: dict[int, list[Page]] = {}
-        self._needed_tiles: dict[int, tuple[Rect, Colour]] = {}
-        self._visibilities: dict[int, LogoVisibility] = {}  # of a wall's logos that bring no border
+        self.pixels: dict[_Key, Image.Image] = {}
 
     def paint(self, placements: Sequence[Placement], may_tile: bool) -> list[Placement]:
-        """Paint the ads and, if `may_tile`, note the tiles that they need.
+        """Paint the ads and, if `may_tile`, the tiles that they need.
 
-        A resized ad whose tile is its own space is not painted yet, as it needs some padding.
-        Return the smaller placements of those ads, for a second call.
+        A resized ad on a tile is not painted yet, as it needs some padding. Return the smaller
+        placements of those ads, for a second call.
         """
+        is_wall = self._order.options.is_wall
         steps = [(placement, layer) for placement in placements for layer in self.layers]
         views = [
             self._order.ads[placement.id].view(
@@ -153,16 +141,16 @@ class _Painter:
             for placement, layer in steps
         ]
         inset: dict[int, Placement] = {}
-        skips_tiny_ads = len(placements) > _MANY_ADS and not self._tiles
+        skips_tiny_ads = len(placements) > _MANY_ADS and not is_wall
         least_area = _TINY_AD_PIXELS if skips_tiny_ads else 0
         for index, pixels in self._pixels_of([placement.id for placement, _ in steps], views):
             placement, layer = steps[index]
             area = placement.width * placement.height
             is_checked = may_tile and layer.density == 1 and area >= least_area
             if is_checked and (colour := self._tile_colour(placement, pixels)):
-                own_space = Rect(placement.x, placement.y, placement.width, placement.height)
-                self._needed_tiles[placement.id] = self._tiles.get(placement.id, own_space), colour
-                if placement.id not in self._tiles and views[index].scale != 1:
+                for each in self.layers:
+                    each.add_tile(placement, colour)
+                if is_wall or views[index].scale != 1:
                     inset[placement.id] = _padded(placement)
             if placement.id not in inset:
                 layer.add_ad(placement, views[index], pixels)
@@ -179,49 +167,13 @@ class _Painter:
                 self.pixels[keys[index]] = pixels
             yield index, pixels
 
-    def add_tiles(self) -> None:
-        """Paint every tile on the ground, at each density."""
-        tiles = (self._matching_tiles() | self._needed_tiles).values()
-        white = _PAGES["light"]
-        # Beside a logo's own white border, an off-white tile would look soiled.
-        light = white if any(_is_same(white, colour) for _, colour in tiles) else LIGHT
-        for room, colour in tiles:
-            for layer in self.layers:
-                layer.add_tile(room, light if colour == LIGHT else colour)
-
-    def _matching_tiles(self) -> dict[int, tuple[Rect, Colour]]:
-        """Return tiles for a wall's other logos too, if many of its logos need one.
-
-        A wall on which only some logos have tiles would look like patchwork.
-        """
-        colours = Counter(colour for _, colour in self._needed_tiles.values() if colour in TILES)
-        backdrop = self._order.options.backdrop
-        if not (self._tiles and backdrop) or colours.total() < _TILE_ALL_SHARE * len(self._tiles):
-            return {}
-        usual, ground = colours.most_common(1)[0][0], parse_colour(backdrop)
-        faint = _mixed(ground, usual, _FAINT_TILE_MIX)
-        tiles: dict[int, tuple[Rect, Colour]] = {}
-        # A light tile suits any logo that shows on it. A dark one would dull most colours.
-        by_preference = (usual, faint) if usual == LIGHT else (faint, usual)
-        for id, visibility in self._visibilities.items():
-            for colour in by_preference:
-                if not visibility.vanishes_on(colour):
-                    tiles.setdefault(id, (self._tiles[id], colour))
-        return tiles
-
     def _tile_colour(self, placement: Placement, pixels: Image.Image) -> Colour | None:
         """Return the colour of the tile that an ad needs, or None if it gets none.
 
         On a see-through ground, note the pages on which the ad would vanish instead.
         """
         ground = self._ground_under(placement, pixels.size)
-        content = self._order.ads[placement.id].listed.picture.content
-        if placement.id in self._tiles and content and content.border:
-            # A wall trims off the logo's plain border, so a tile of that colour stands in for it.
-            return None if _is_same(ground, content.border) else content.border
         visibility = LogoVisibility(pixels)
-        if placement.id in self._tiles:
-            self._visibilities[placement.id] = visibility
         if isinstance(ground, tuple) or (ground and is_opaque(ground)):
             return visibility.tile_on(ground)
         pages = [page for page in _PAGES if visibility.vanishes_on(_over(ground, _PAGES[page]))]
@@ -246,19 +198,12 @@ def _over(ground: Image.Image | None, page: Colour) -> Ground:
     return Image.alpha_composite(Image.new("RGBA", ground.size, page), ground) if ground else page
 
 
-def _mixed(one: Colour, other: Colour, share: float) -> Colour:
-    """Return the colour that lies `share` of the way from `one` to `other`."""
-    red, green, blue = (round(a + share * (b - a)) for a, b in zip(one, other, strict=True))
-    return red, green, blue
-
-
-def _is_same(ground: Ground | None, colour: Iterable[int]) -> bool:
-    """Whether the ground is one plain colour that can hardly be told from `colour`."""
-    if not isinstance(ground, tuple):
-        return False
-    return all(
-        abs(one - other) <= _COLOUR_TOLERANCE for one, other in zip(ground, colour, strict=True)
-    )
+def tile(width: int, height: int, colour: Colour, density: int) -> Image.Image:
+    """Return a rectangle of this colour with rounded corners."""
+    image = Image.new("RGBA", (width, height), colour)
+    radius = min(density * _TILE_RADIUS, min(width, height) // 8)
+    image.putalpha(_rounded_mask(width, height, radius))
+    return image
 
 
 def _padded(placement: Placement) -> Placement:

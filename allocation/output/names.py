@@ -10,6 +10,7 @@ LIGHT_FORMATS = {"JPEG": ".jpg", "PNG": ".png", "WEBP": ".webp"}
 PICTURE = re.compile(
     r"banner(-animated(@2x)?)?\.webp|banner(-[1-9][0-9]{0,2})?((@2x)?\.png|-light\.(jpg|png|webp))"
 )
+LOGO = re.compile(r"logos/[0-9a-f]{10}\.png")
 # The prefix tells it from a date or a hash in a name that a user chose.
 FINGERPRINT = re.compile(r"-ver([0-9a-f]{10})")
 
@@ -27,6 +28,11 @@ def unnumbered(name: str) -> str:
 def picture_name(slot: int | None, ending: str = STILL) -> str:
     """Return the name of a slot's picture with this ending. The slot None gives no number."""
     return numbered(f"banner{ending}", slot)
+
+
+def logo_name(content: bytes) -> str:
+    """Return the name of one of a wall's logos, which changes whenever its picture does."""
+    return f"logos/{fingerprint_of([content])}.png"
 
 
 def picture_type(name: str) -> str:

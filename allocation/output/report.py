@@ -41,7 +41,7 @@ def report(
     advice: list[Finding],
     seconds: float,
 ) -> Result:
-    """Build the result of a run, apart from its `pictures` and `fingerprint`.
+    """Build the result of a run, apart from its `pictures`, `logos` and `fingerprint`.
 
     A field of `Result` that is named like an option is filled from that option.
     """
@@ -62,6 +62,7 @@ def report(
         "proven_optimal": plan.revenue >= bound,
         "uploaded_value": total(map(order.price_of, order.ads.values())),
         "due": total(sale.due for sale in sales),
+        "has_prices": order.has_prices,
         "keeps": bool(order.kept),
         "sales": sales,
         "seconds": round(seconds, 4),

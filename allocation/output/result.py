@@ -89,6 +89,15 @@ class Slot(BaseModel):
     placements: list[PlacedAd]
 
 
+class LogoFile(BaseModel):
+    """One of a wall's logos as its own picture, with the size at which wall.html shows it."""
+
+    id: int
+    file: str
+    width: int
+    height: int
+
+
 class Turns(BaseModel):
     """What would come of showing every ad that fits, in banners that take turns."""
 
@@ -144,6 +153,8 @@ class Result(BaseModel):
     can_be_sharper: bool = Field(default=False, description="Whether density 2 would help.")
     moves: bool = Field(default=False, description="Whether its animation has anything that moves.")
     pictures: dict[str, int] = Field(default={}, description="Each picture file's size in bytes.")
+    logos: list[LogoFile] = Field(default=[], description="A wall's logos, in reading order.")
+    has_prices: bool = Field(default=True, description="False for a wall whose list has none.")
     placements: list[PlacedAd] = Field(description="Of the first slot.")
     slots: list[Slot] = Field(default=[], description="Each banner, with its dates and placements.")
     turns: Turns | None = Field(default=None, description="What slots=all would bring.")

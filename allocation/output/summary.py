@@ -73,6 +73,9 @@ def verdict(result: Result) -> str:
     """
     if result.is_wall:
         sizes = "sized by price" if result.sizing == "price" else "all equally large"
+        if result.sizing == "price" and not result.has_prices:
+            has_ranks = len({ad.tier for ad in result.placements}) > 1
+            sizes = "sized by tier" if has_ranks else "all equally large"
         return f"A wall of {counted(len(result.placements), 'logo')}, {sizes}."
     claims = []
     paper = result.comparison.get("orthogonal")
@@ -125,4 +128,6 @@ def describe(result: Result) -> str:
     }
     if result.is_wall:
         del figures["Waste rate"]
+    if not result.has_prices:
+        figures |= {"Their value": "", "Revenue": "", "Wall": verdict(result)}
     return "\n".join(f"{name:<13}{text}" for name, text in figures.items() if text)

@@ -39,10 +39,11 @@ def table_context(job: Job, listing: Listing, query: QueryDict) -> dict[str, Any
     """Return the template context for the page of the table that `q`, `order` and `page` select."""
     search, order = query.get("q", ""), query.get("order", "")
     result = listing.result
-    unused = ("pixel_price",) if result.zones else ("factor", "billed")
+    unused = ["pixel_price"] if result.zones else ["factor", "billed"]
+    unused += [] if result.has_prices else ["price", "pixel_price"]
     columns = {name: column for name, column in _COLUMNS.items() if name not in unused}
     if order.removeprefix("-") not in columns:
-        order = "-price" if result.is_wall else "position"
+        order = "-price" if result.is_wall and result.has_prices else "position"
     sorted_by, descending = order.removeprefix("-"), order.startswith("-")
     words = search.casefold().replace("×", "x").split()[:10]
     rows = listing.search(words, _COLUMNS[sorted_by].key, descending)
@@ -67,6 +68,7 @@ def table_context(job: Job, listing: Listing, query: QueryDict) -> dict[str, Any
     return {
         "page": page,
         "rows": [(row, can_be_quoted(result, row.ad), quotes.get(row.ad.id)) for row in page],
+        "has_prices": result.has_prices,
         "has_zones": bool(result.zones),
         "headings": headings,
         "search": search,

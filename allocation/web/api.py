@@ -88,9 +88,7 @@ def start_an_allocation(
     images: Annotated[UploadedFile, File(description="The pictures, in a ZIP.")],
     prices: Annotated[
         UploadedFile | None,
-        File(
-            description="The price list: CSV, .xlsx, .xls or .ods. Not needed if the ZIP holds it."
-        ),
+        File(description="The price list: CSV, a workbook, JSON, YAML or TOML, if not in the ZIP."),
     ] = None,
     background: Annotated[UploadedFile | None, File(description="Sets the size.")] = None,
     keep: Annotated[

@@ -19,10 +19,10 @@ from allocation.jobs.thumbnails import read_sheet, sheet_of
 from allocation.models import Job, Status, StoredUpload
 from allocation.options import Publishing
 from allocation.output.archive import zipped
-from allocation.output.bundle import every_file, every_picture, writers
+from allocation.output.bundle import every_file, every_logo, every_picture, writers
 from allocation.output.destinations.publication import Publication
 from allocation.output.encoding import encode
-from allocation.output.names import FINGERPRINT, PICTURE, fingerprinted, picture_type
+from allocation.output.names import FINGERPRINT, LOGO, PICTURE, fingerprinted, picture_type
 from allocation.web.access import find_job
 from allocation.web.errors import refuse
 from allocation.web.listing import listing_of
@@ -30,7 +30,7 @@ from allocation.web.listing import listing_of
 SAMPLE = package_files("allocation") / "sample"
 
 _THUMBNAILS = re.compile(r"thumbnails-([0-9]{1,4})\.png")
-_ZIP_MEMBERS = {"banner.zip": every_file, "pictures.zip": every_picture}
+_ZIP_MEMBERS = {"banner.zip": every_file, "pictures.zip": every_picture, "logos.zip": every_logo}
 
 
 @require_safe
@@ -45,7 +45,7 @@ def result_file(request: HttpRequest, token: str, name: str) -> HttpResponse:
     job, plain = find_job(token, status=Status.DONE), FINGERPRINT.sub("", name)
     if name != plain and name != fingerprinted(plain, listing_of(job).result.fingerprint):
         raise Http404
-    if PICTURE.fullmatch(plain) and output_size(job, plain):
+    if (PICTURE.fullmatch(plain) or LOGO.fullmatch(plain)) and output_size(job, plain):
         return _picture(plain, read_output(job, plain))
     if sheet := _THUMBNAILS.fullmatch(name):
         return _picture(name, read_sheet(job, int(sheet[1])))

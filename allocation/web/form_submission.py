@@ -124,8 +124,8 @@ class FormSubmission:
                 self._editor.set_filename(line, name)
 
     def _inventory(self, draft: submission.Draft) -> Inventory:
-        """Return the draft's inventory, read with the form's answers on columns and decimals."""
-        answers = {name: self.form.values[name] for name in ("columns", "decimal_mark")}
+        """Return the draft's inventory, read with the form's columns, decimals and sizing."""
+        answers = {name: self.form.values[name] for name in ("columns", "decimal_mark", "sizing")}
         return draft.inventory(Options.read(answers).answers)
 
     def _apply_edits(self, draft: submission.Draft) -> None:

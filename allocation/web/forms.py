@@ -32,7 +32,12 @@ STANDARD_SIZES = {
     "160x600": "Wide skyscraper",
     "300x600": "Half page",
 }
+_WALL_SIZES = {
+    "830xauto": "830 wide · as tall as it needs",
+    "600xauto": "600 wide, for mail · as tall as it needs",
+}
 _SIZES = {
+    "For a wall": _WALL_SIZES,
     "Standard": {
         size: f"{size.replace('x', ' × ')} · {name}" for size, name in STANDARD_SIZES.items()
     },
@@ -40,10 +45,10 @@ _SIZES = {
 }
 _SORTS = {key: key.capitalize() for key in SORT_KEYS} | {"price": "Price per pixel"}
 _SAMPLE_SETTINGS = {
-    "sponsors": {"sizing": "price", "size": "970x250", "backdrop": WHITE},
+    "sponsors": {"sizing": "price", "size": "830xauto", "backdrop": WHITE},
     "calendar": {"slots": "12", "start": "2027-01-04"},
 }
-_SET_FOR_THE_USER = {"density", "columns"}
+_SET_FOR_THE_USER = {"density", "columns", "headings"}
 _DIRECTIONS = {"desc": "Descending", "asc": "Ascending"}
 
 # An option's own control comes with its definition. These ask for an option in parts.
@@ -92,8 +97,10 @@ class SettingsForm(forms.Form):
     @classmethod
     def showing(cls, options: Options, has_background: bool = False) -> "SettingsForm":
         """Return a form whose controls show these options."""
-        width, height = options.banner_size
-        size = f"{width}x{height}" if f"{width}x{height}" in STANDARD_SIZES else "custom"
+        width, height = options.banner_size[0], options.banner_size[1] or "auto"
+        size = (
+            f"{width}x{height}" if f"{width}x{height}" in STANDARD_SIZES | _WALL_SIZES else "custom"
+        )
         steps = parse_sort(options.sort)
         colour = "#" + bytes(parse_colour(options.backdrop or WHITE)).hex()
         backdrop = options.backdrop
@@ -105,6 +112,7 @@ class SettingsForm(forms.Form):
                 "size": "background" if has_background else size,
                 "width": width,
                 "height": height,
+                "headings": options.headings or not options.is_wall,  # on, once it becomes a wall
                 "backdrop": backdrop,
                 "backdrop_colour": colour,
                 "density": "2" if options.density == 2 else AUTOMATIC,
@@ -133,6 +141,7 @@ class SettingsForm(forms.Form):
         """
         values = cls.showing(Options()).values | {name: data[name] for name in data}
         values |= answered_options(data)
+        values["headings"] = values["headings"] not in ("0", "", "False", "false")
         if mark := data.get("mark"):
             _apply_mark(values, mark)
         _apply_remedy(values, QueryDict(data.get("remedy", "")).dict())
@@ -181,7 +190,8 @@ class SettingsForm(forms.Form):
             "backdrop": values["backdrop_colour" if values["backdrop"] == "other" else "backdrop"],
             "density": "" if self.has_automatic_density else values["density"],
         }
-        hidden = Options.marked(NotOnAWall) if values["sizing"] in ("equal", "price") else ()
+        is_wall = values["sizing"] in ("equal", "price")
+        hidden = Options.marked(NotOnAWall).keys() if is_wall else {"headings"}
         return {name: value for name, value in values.items() if name not in hidden}
 
     @property
@@ -201,7 +211,7 @@ class SettingsForm(forms.Form):
 def _apply_remedy(values: dict[str, Any], options: Mapping[str, Any]) -> None:
     """Set these options in the form's values. A size that the menu lacks becomes a custom one."""
     values.update(options)
-    if (size := options.get("size")) and size not in STANDARD_SIZES:
+    if (size := options.get("size")) and size not in STANDARD_SIZES | _WALL_SIZES:
         width, _, height = size.partition("x")
         values.update(size="custom", width=width, height=height)
 

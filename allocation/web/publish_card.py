@@ -25,6 +25,7 @@ _DESTINATIONS = {
 }
 # With more ads than this, a snippet is offered as a download.
 _SNIPPETS = {"responsive.html": 5000, "imagemap.html": 5000, "email.html": 500, "readme.md": 500}
+_MOST_LOGOS_SHOWN = 500
 
 
 class Download(NamedTuple):
@@ -50,6 +51,9 @@ def publish_card(request: HttpRequest, job: Job, slot: int | None) -> dict[str, 
     shown = {name for name, most in _SNIPPETS.items() if len(banner.links) <= most}
     if slot:
         files, shown = files | {"rotating.html": "rotating.html"}, shown | {"rotating.html"}
+    if result.logos:
+        files["wall.html"] = "wall.html"
+        shown |= {"wall.html"} if len(result.logos) <= _MOST_LOGOS_SHOWN else set()
     chosen, limit = request.GET.get("to"), banner.limit
     full, light = _full_and_light(banner)
     downloads = full if light == full else [*_only_if("full", full), *_only_if("light", light)]

@@ -29,6 +29,7 @@ _WARNING_TITLES = {
     "too_large": "Some ads are too large",
     "not_all_shown": "Not every ad is shown",
     "unusable_file": "Some files could not be used",
+    "mixed_tiers": "The tiers need more height",
     "wall_too_small": "The smallest logos are hard to read",
     **dict.fromkeys(("ended_row", "hidden_row"), "Some rows may not belong here"),
 }

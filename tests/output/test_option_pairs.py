@@ -22,6 +22,7 @@ CHOICES = {
     "size": "120x70",
     "sizing": "price",
     "ad_size": "50x25",
+    "headings": True,
     "trim": True,
     "density": 2,
     "columns": "price=price",

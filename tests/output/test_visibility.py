@@ -58,13 +58,6 @@ def test_a_logo_that_can_be_read_gets_no_tile():
     assert part(images["banner.png"], result.placements[0]).getpixel((9, 9)) == (255, 238, 221, 255)
 
 
-def test_on_a_wall_a_logo_gets_back_a_margin_of_the_border_that_was_trimmed():
-    files = listing("filename;price", "a.png;5"), {"a.png": word("white", behind="teal")}
-    result, images = make(*files, sizing="equal", backdrop="#ffffff")
-    [ad] = result.placements
-    assert images["banner.png"].getpixel((ad.x - 4, ad.y - 4)) == (0, 128, 128, 255)
-
-
 @pytest.mark.parametrize(
     "empty", [png(colour=(0, 0, 0, 0), mode="RGBA"), b'<svg width="9" height="9"/>']
 )

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from decimal import Decimal
 from itertools import combinations, pairwise
 
@@ -6,7 +7,8 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from allocation.packing import Ad, Banner, allocate
-from allocation.packing.wall.design import LEGIBLE, Logo, WallTooSmallError, build_wall
+from allocation.packing.wall.layout import LEGIBLE, build_wall
+from allocation.packing.wall.model import Logo, Tier, WallTooSmallError
 
 logo_lists = st.lists(
     st.tuples(st.floats(0.5, 9), st.sampled_from([0, 5, 100, 101, 500, 5000])),
@@ -47,7 +49,6 @@ def test_a_wall_holds_every_logo_and_keeps_the_banners_rules(logos, banner, by_p
     placed = wall.layout.placements
     assert sorted(ad.id for ad in placed) == [logo.id for logo in logos]
     assert_rules_hold([ad[1:] for ad in placed], banner)
-    assert_rules_hold(wall.tiles.values(), banner)
     assert wall.layout.revenue == sum(logo.price for logo in logos)
     for before, after in pairwise(placed):
         assert logos[before.id].price >= logos[after.id].price
@@ -58,6 +59,38 @@ def test_a_wall_holds_every_logo_and_keeps_the_banners_rules(logos, banner, by_p
             assert area(dearer) > area(cheaper)
         else:
             assert area(dearer) == pytest.approx(area(cheaper), rel=0.06)
+
+
+@settings(max_examples=80)
+@given(logo_lists, banners, st.lists(st.sampled_from([0, 3, 9]), min_size=1, max_size=5), st.data())
+def test_tiers_keep_their_order_and_rows_and_none_is_larger_than_a_higher_one(
+    logos, banner, ems, data
+):
+    ranks = [data.draw(st.integers(0, len(ems) - 1)) for _ in logos]
+    ranks = [sorted(set(ranks)).index(rank) for rank in ranks]
+    logos = [
+        logo._replace(price=Decimal(0), tier=rank) for logo, rank in zip(logos, ranks, strict=True)
+    ]
+    tiers = [Tier(ems[n], ems[n] == 9 and ranks.count(n) == 1) for n in sorted(set(ranks))]
+    finds_height = data.draw(st.booleans())
+    banner = replace(banner, height=20_000) if finds_height else banner
+    wall = build_wall(logos, banner, True, tiers, finds_height=finds_height)
+    placed = wall.layout.placements
+    assert [ad.id for ad in placed] == sorted(range(len(logos)), key=ranks.__getitem__)
+    assert_rules_hold(
+        [*(ad[1:] for ad in placed), *wall.headings.values()], replace(wall.layout.banner, gap=0)
+    )
+    assert_rules_hold([ad[1:] for ad in placed], wall.layout.banner)
+    assert not (finds_height and wall.has_mixed_rows)
+    if not wall.has_mixed_rows:
+        assert wall.headings.keys() == {n for n, tier in enumerate(tiers) if tier.heading}
+    for higher, lower in combinations(placed, 2):
+        between = tiers[ranks[higher.id] : ranks[lower.id] + 1]
+        if len(between) == 1 or all(tier.may_share_a_row for tier in between):
+            assert not wall.is_legible or area(higher) == pytest.approx(area(lower), rel=0.1)
+        else:
+            assert area(higher) >= area(lower)
+            assert wall.has_mixed_rows or higher.y + higher.height <= lower.y
 
 
 def test_the_cheapest_is_legible_beside_one_that_pays_a_thousand_times_as_much():
@@ -79,15 +112,15 @@ def test_the_height_that_a_crowded_wall_asks_for_is_enough(logos, width, by_pric
 
 
 def test_rows_are_centred_and_evenly_spaced():
-    logos = [Logo(id, 1 + id % 4, Decimal(100)) for id in range(17)]
-    wall, rows = build_wall(logos, Banner(900, 300), by_price=False), {}
-    for ad in wall.layout.placements:
-        rows.setdefault(wall.tiles[ad.id].y, []).append(ad)
-    assert 2 <= len(rows) <= 4
-    for row in rows.values():
-        gaps = [right.x - left.x - left.width for left, right in pairwise(row)]
+    logos = [Logo(id, 2 + id % 3, Decimal(1)) for id in range(11)]
+    placed = build_wall(logos, Banner(900, 300), by_price=False).layout.placements
+    starts = [n for n, ad in enumerate(placed) if not n or ad.x < placed[n - 1].x]
+    assert len(starts) > 1
+    for start, end in pairwise([*starts, len(placed)]):
+        row = placed[start:end]
+        gaps = [after.x - before.x - before.width for before, after in pairwise(row)]
         assert max(gaps) - min(gaps) <= 2
-        assert row[0].x == pytest.approx(900 - row[-1].x - row[-1].width, abs=2)
+        assert abs(row[0].x - (900 - row[-1].x - row[-1].width)) <= 2
 
 
 def test_a_wall_uses_the_room_on_both_sides_of_a_reserved_area():

@@ -6,6 +6,7 @@ from tests.support.animations import blinking
 from tests.support.browser import choose_files, run
 from tests.support.files import SAMPLE, photo, read_set, zipped
 from tests.support.quarter import sell_a_quarter
+from tests.support.sponsor_file import choose_sponsor_file
 
 ORDERS = b"""Order,Status,Company,Level,Quantity,Item Cost,Line Total,Image,Website
 71,Completed,Kip,Gold,3,50,150,kip.png,https://kip.example/
@@ -103,6 +104,11 @@ def every_state(page, site):
     run(page, "Try a calendar")
     yield "calendar"
     yield from sell_a_quarter(page, site)
+    page.goto(site.url)
+    choose_sponsor_file(page)
+    yield "wall-form"
+    run(page, "Make my banner")
+    yield "sponsor-file"
     page.goto(site.url)
     run(page, "Try a sponsor wall")
     yield "wall"

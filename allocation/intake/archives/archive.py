@@ -19,6 +19,7 @@ from allocation.intake.signatures import describe
 
 _SYSTEM_FILES = {"thumbs.db", "desktop.ini", ".ds_store", ""}
 _HIDDEN = re.compile(r"(^|[/\\])(\.\w|~\$)")  # and the lock file of an open workbook
+_ROOT = re.compile(r"^(\.{0,2}/)+")
 _MAX_SUGGESTIONS = 25  # each is a pass over all names; later ones are summarised away
 _SUGGESTION_POOL = 300
 
@@ -80,7 +81,7 @@ class Archive:
 
         The names are looked up together, because one row's name can settle another's.
         """
-        wanted = {filename: _normalise(filename) for filename in filenames}
+        wanted = {filename: _from_any_root(filename) for filename in filenames}
         by_ending: dict[str, dict[Member, str]] = {name.casefold(): {} for name in wanted.values()}
         for basename in {_basename(name) for name in by_ending}:
             for path, member in self._by_basename.get(basename, ()):
@@ -129,6 +130,8 @@ class Archive:
                 "The file name is empty. Name the ad's picture, or give the row a name and a size.",
             )
         remedy = "Add the picture or correct the name."
+        if name.lower().startswith(("http://", "https://")):
+            remedy = "Nothing is fetched from the web, so download it and give its file name."
         if suggestion := self._suggest(_basename(name)):
             remedy = f"Did you mean {quoted(suggestion)}? {remedy}"
         return UnusableError("missing_picture", f"{quoted(name)} is not in {self.name}. {remedy}")
@@ -149,6 +152,11 @@ class Archive:
 
 def _normalise(path: str) -> str:
     return unicodedata.normalize("NFC", path.replace("\\", "/").strip()).removeprefix("./")
+
+
+def _from_any_root(name: str) -> str:
+    """Return a listed name without the / or ../ with which a site's own paths begin."""
+    return _ROOT.sub("", _normalise(name))
 
 
 def _basename(path: str) -> str:

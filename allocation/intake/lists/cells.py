@@ -12,6 +12,7 @@ _ID = re.compile(r"['+#]?(\d{1,30})(?:[.,](?:0{1,2}|0{4,}))?", re.ASCII)
 _PICTURE = r"\.(png|jpe?g|gif|webp|avif|bmp|tiff?|svg|heic|ico)"
 _PICTURE_OR_LINK = re.compile(rf"://|{_PICTURE}\b", re.IGNORECASE)
 _PICTURE_NAME = re.compile(rf"{_PICTURE}$", re.IGNORECASE)
+_DOCUMENT_NAME = re.compile(r"(^|/)(sponsors|partners|ads)\.(json|ya?ml|toml)$", re.IGNORECASE)
 _AS_TEXT = re.compile(r'="(.*)"')
 _INVISIBLE = re.compile(
     r"^[\s\u200b-\u200f\u2060]+|(?<![\s\u200b-\u200f\u2060])[\s\u200b-\u200f\u2060]+$"
@@ -79,9 +80,14 @@ def is_picture_name(text: str) -> bool:
     return bool(_PICTURE_NAME.search(text))
 
 
-def is_list_name(text: str) -> bool:
-    """Whether a text ends in a price list's file extension."""
+def is_table_name(text: str) -> bool:
+    """Whether a text ends in the file extension of a CSV file or a workbook."""
     return text.lower().endswith((".csv", ".tsv", ".xlsx", ".xls", ".ods"))
+
+
+def is_list_name(text: str) -> bool:
+    """Whether a file's name is a price list's. Other JSON, YAML and TOML files may be anything."""
+    return bool(_DOCUMENT_NAME.search(text)) or is_table_name(text)
 
 
 def read_id(cell: str) -> int | str:

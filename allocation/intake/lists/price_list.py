@@ -7,6 +7,7 @@ from itertools import count
 from typing import NamedTuple, TypeVar
 
 from allocation.intake.findings import Findings, UnusableError, quoted
+from allocation.intake.lists.answers import Answers
 from allocation.intake.lists.cells import LinkCell, read_id, read_required, read_text
 from allocation.intake.lists.columns import TERMS
 from allocation.intake.lists.lengths import read_length, read_size
@@ -25,7 +26,7 @@ class Entry:
     id: int
     reference: str  # its id, if that is text
     name: str
-    price: Decimal | None  # None if its tier is to give it
+    price: Decimal | None  # None if its tier is to give it, or on a wall without prices
     url: str
     alt: str
     required: bool
@@ -58,10 +59,10 @@ class PriceList(NamedTuple):
         return cells
 
 
-def read_price_list(found: Records, decimal_mark: str, findings: Findings) -> PriceList:
+def read_price_list(found: Records, answers: Answers, findings: Findings) -> PriceList:
     """Read the values of every record, and add the errors and notices to `findings`.
 
-    `decimal_mark` is the user's answer, if any. Raises `UnusableError` if the list has no ads.
+    Raises `UnusableError` if the list has no ads.
     """
     records, columns = found.by_line, found.question.guess
     if not (records or findings.errors):
@@ -78,7 +79,10 @@ def read_price_list(found: Records, decimal_mark: str, findings: Findings) -> Pr
         return values
 
     _use_link_targets(records, findings)
-    ids, prices = _ids(found, findings), _prices(records, decimal_mark, findings)
+    ids = _ids(found, findings)
+    prices: dict[int, Decimal | None] = dict.fromkeys(records)
+    if not answers.is_wall or any(record.get("price") for record in records.values()):
+        prices = _prices(records, answers.decimal_mark, findings)
     urls = read_each(lambda record: read_link(record.get("url", "")))
     required = read_each(lambda record: read_required(record.get("required", "")))
     sizes = read_each(_size)

@@ -26,6 +26,7 @@ _COUNT_WORDS = re.compile(
     r"\b(id|no|nr|number|quantity|qty|count|years?|months|weeks|days|date|phone|zip|post ?code|"
     r"sku|clicks|views|times|width|height|rank|on|at)$|^item$"
 )
+_LAYOUT_WORDS = re.compile(r"\b(weight|order|position|priority|since|scale|size|padding|max)$")
 _NEEDED = {"filename": "names each ad's picture", "price": "is the price", "url": "is the link"}
 
 
@@ -53,7 +54,7 @@ class Recognition:
         self.answer: dict[str, int | None] = {}
         self._other_prices: list[int] = []
 
-    def choose(self, answer: Mapping[str, str], presumed: Mapping[str, int]) -> None:
+    def choose(self, answer: Mapping[str, str], presumed: Mapping[str, int], is_wall: bool) -> None:
         """Give the columns their roles, and add a notice about what was chosen or left unused.
 
         `answer` is the user's choice, by heading or number. `presumed` holds the positions assumed
@@ -74,7 +75,11 @@ class Recognition:
         self._drop_non_pixel_sizes()
         self._settle_picture()
         self._settle_link(named.get("url", []))
-        self._settle_price(is_complete)
+        if not (is_wall and self._has_no_prices()):
+            self._settle_price(is_complete)
+        can_be_named = "name" in self.chosen and (is_wall or self.chosen.keys() & {"size", "width"})
+        if can_be_named and self._open.get("filename") == []:
+            del self._open["filename"]
         self._settle_currency()
         if self._open:
             raise self._open_choice_error()
@@ -194,6 +199,14 @@ class Recognition:
             named_and_found = [index for index in named if index in found]
             self._settle("url", named_and_found or self._prefer_headings(found, _LINK_WORDS))
 
+    def _has_no_prices(self) -> bool:
+        """Whether no column could be the price, which a wall does not need."""
+        amounts = self._fitting_columns(is_amount, _MONEY_WORDS)
+        return "price" not in self.chosen and all(
+            self._heading_has(index, _COUNT_WORDS) or self._heading_has(index, _LAYOUT_WORDS)
+            for index in amounts
+        )
+
     def _settle_price(self, is_complete: bool) -> None:
         """Choose the prices' column, or leave it open if another column is as likely.
 
@@ -303,6 +316,8 @@ class Recognition:
                 f"No column {_NEEDED[role]}.{cause} Add one named “{role}”, or say which it is "
                 f"with “columns”, as in “{role}=HEADING”."
             )
+            if role == "price":
+                message += " A sponsor wall needs no prices: for that, set “sizing” to “equal”."
             return UnusableError("bad_header", message, question=self.question)
         by_tier = [None] if role == "price" and "tier" in self.chosen else []
         remedies = self._remedies(role, [*candidates[: _MOST_OFFERED - 1], *by_tier])

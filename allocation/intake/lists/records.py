@@ -4,12 +4,13 @@ Titles, headers and totals are passed over, and links that a delimiter has split
 """
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from itertools import takewhile
 from typing import NamedTuple
 
 from allocation.intake.findings import Findings, Question, UnusableError, quoted
 from allocation.intake.limits import Limits
+from allocation.intake.lists.answers import Answers
 from allocation.intake.lists.calendar_hints import CalendarHints, calendar_hints
 from allocation.intake.lists.cells import (
     is_picture_name,
@@ -45,17 +46,16 @@ class Records(NamedTuple):
 
 def read_records(
     table: Table,
-    answer: Mapping[str, str],
+    answers: Answers,
     is_picture: Callable[[str], bool],
     limits: Limits,
     findings: Findings,
 ) -> Records:
     """Find a table's header and its columns' roles, and return a record for each ad's row.
 
-    `answer` is the user's choice of columns. Raises `UnusableError` if there are no rows or too
-    many, or if the columns are unclear.
+    Raises `UnusableError` if there are no rows or too many, or if the columns are unclear.
     """
-    titles, header, rows = _split(table.rows)
+    answer, (titles, header, rows) = answers.columns, _split(table)
     if header:
         for row in titles:
             _notice_no_ad(row, findings)
@@ -68,9 +68,11 @@ def read_records(
     # In a list that we wrote, no heading has another meaning than the role that it names.
     known = {role: role for role in OWN_HEADER} if is_own else {}
     recognition = Recognition(header or Row(0, []), rows, is_picture, findings)
-    recognition.choose({**known, **answer}, presumed)
-    length = max(recognition.chosen.values()) + 1 if presumed else len(recognition.header)
-    reader = _RowReader(recognition, length, table.delimiter, findings)
+    recognition.choose({**known, **answer}, presumed, answers.is_wall)
+    length = (
+        max(recognition.chosen.values(), default=0) + 1 if presumed else len(recognition.header)
+    )
+    reader = _RowReader(recognition, length, table, findings)
     # Without a header, what looks like a title may be the first ad, lacking its picture.
     reader.read(rows if header else titles + rows)
     hints = calendar_hints(recognition, [row for row in rows if row.line in reader.records], answer)
@@ -79,7 +81,7 @@ def read_records(
 
 def header_of(table: Table) -> list[str]:
     """Return the cells of a table's header, which are none if it has no header."""
-    _, header, _ = _split(table.rows)
+    _, header, _ = _split(table)
     return header.cells if header else []
 
 
@@ -90,8 +92,11 @@ def empty_list() -> UnusableError:
     )
 
 
-def _split(rows: list[Row]) -> tuple[list[Row], Row | None, list[Row]]:
+def _split(table: Table) -> tuple[list[Row], Row | None, list[Row]]:
     """Return the titles at the top, the header if there is one, and the rows below."""
+    rows = table.rows
+    if table.is_document:
+        return [], rows[0], rows[1:]
     top = list(takewhile(lambda row: not _is_surely_an_ad(row), rows[:_MAX_TITLE_ROWS]))
     headers = [row for row in top if is_header(row.cells)]
     header = max(headers, key=lambda row: len(row.cells), default=None)
@@ -185,11 +190,10 @@ def _split_date_range(record: Record) -> None:
 class _RowReader:
     """Turns the rows below the header into records, and says what it passes over."""
 
-    def __init__(
-        self, columns: Recognition, length: int, delimiter: str, findings: Findings
-    ) -> None:
+    def __init__(self, columns: Recognition, length: int, table: Table, findings: Findings) -> None:
         self._indexes, self._length = columns.chosen, length
-        self._delimiter, self._findings = delimiter, findings
+        self._delimiter, self._all_are_ads = table.delimiter, table.is_document
+        self._findings = findings
         self._unused, self._heading_currency = columns.unused, columns.heading_currency
         self._status = StatusReader(columns.header, columns.unused)
         self._needed = min(3, 1 + max(self._indexes.get(role, 0) for role in ("filename", "price")))
@@ -229,7 +233,7 @@ class _RowReader:
 
     def _is_ad(self, row: Row) -> bool:
         index = self._indexes.get("id")
-        return _may_be_an_ad(row, "" if index is None else row.cell(index))
+        return self._all_are_ads or _may_be_an_ad(row, "" if index is None else row.cell(index))
 
     def _row_error(self, cells: list[str]) -> str | None:
         """Return a message if a row has too few or too many cells to be read, else None."""

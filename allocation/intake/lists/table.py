@@ -1,4 +1,4 @@
-"""A CSV file or a workbook as rows of trimmed cells."""
+"""A CSV file, a workbook or a JSON, YAML or TOML document as rows of trimmed cells."""
 
 import csv
 import io
@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from allocation.intake.findings import Findings, UnusableError
 from allocation.intake.limits import MEGABYTE, Limits
-from allocation.intake.lists import workbooks
+from allocation.intake.lists import documents, workbooks
 from allocation.intake.lists.cells import (
     is_picture_name,
     looks_like_id,
@@ -20,6 +20,7 @@ from allocation.intake.lists.cells import (
 )
 from allocation.intake.lists.columns import PAPER_ORDER, is_header
 from allocation.intake.lists.encoding import decode
+from allocation.intake.lists.sponsors import sponsor_rows
 from allocation.intake.lists.workbooks.sheet import Row
 from allocation.intake.signatures import describe
 
@@ -33,14 +34,15 @@ _MAX_LINE = 100_000
 class Table(NamedTuple):
     """The rows of a list, before any of them or of its columns has a meaning."""
 
-    rows: list[Row]  # none is blank, and none ends in an empty cell
-    delimiter: str  # empty for a workbook
+    rows: list[Row]  # none is blank
+    delimiter: str  # empty unless it is a CSV file
+    is_document: bool = False  # then the first row is the header, and each other row an ad
 
 
 def read_table(
     data: bytes, is_picture: Callable[[str], bool], limits: Limits, findings: Findings
 ) -> Table:
-    """Read a CSV file or a workbook into rows, detecting its encoding and its delimiter.
+    """Read a list into rows, detecting its format, its encoding and its delimiter.
 
     `is_picture` tells whether the archive holds a file name. Raises `UnusableError` if the file is
     of another kind, is damaged or is over a limit.
@@ -61,6 +63,9 @@ def read_table(
             _trimmed_rows(workbooks.read_sheet(data, _row_score, limits, findings), limits), ""
         )
     text = decode(data, is_picture, findings)
+    if format := documents.format_of(findings.file, text):
+        rows = sponsor_rows(documents.parse(text, format, findings), text, limits, findings)
+        return Table(rows, "", is_document=True)
     if declared := _SEP_LINE.match(text):
         text, delimiter = text[declared.end() :], declared[1]
     else:

@@ -6,9 +6,10 @@ import re
 import textwrap
 from functools import partial
 
-from PIL import Image, ImageDraw, ImageFont
+from PIL import Image, ImageDraw
 
 from allocation.intake.archives.archive import Member
+from allocation.intake.pictures.lettering import font_of
 
 _PATH = re.compile(r"\0(\d+)x(\d+):(.*)")  # no file's name holds a NUL
 _LONGEST_SIDE, _LONGEST_NAME, _LINES = 2000, 60, (1, 2, 3)
@@ -24,6 +25,11 @@ def placeholder_for(name: str, width: int, height: int) -> Member:
     return member
 
 
+def name_plate_size(name: str) -> tuple[int, int]:
+    """Return a size in which a name reads well. On a wall, only its shape counts."""
+    return min(480, 160 + 16 * len(name)), 160
+
+
 def placeholder_at(path: str | None) -> Member | None:
     """Return the placeholder that has this path, or None if it is a real file's."""
     if not (match := _PATH.fullmatch(path or "")):
@@ -36,7 +42,7 @@ def _drawn(name: str, width: int, height: int) -> bytes:
     draw = ImageDraw.Draw(image)
     draw.rectangle((0, 0, width - 1, height - 1), outline=_FRAME, width=2)
     size, text = max(_fitted(draw, name, lines, width, height) for lines in _LINES)
-    font = ImageFont.load_default(max(1, size))
+    font = font_of(size)
     draw.multiline_text((width / 2, height / 2), text, _INK, font, "mm", 0, "center")
     image.save(stream, "PNG")
     return stream.getvalue()
@@ -47,6 +53,6 @@ def _fitted(
 ) -> tuple[int, str]:
     """Wrap the name in about so many lines, and return the font size at which it fits."""
     text = textwrap.fill(name, math.ceil(len(name) / lines), break_long_words=False)
-    font = ImageFont.load_default(100)
+    font = font_of(100)
     *_, right, bottom = draw.multiline_textbbox((0, 0), text, font, spacing=0)
     return int(100 * min(0.85 * width / max(1, right), 0.6 * height / max(1, bottom))), text

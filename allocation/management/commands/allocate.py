@@ -40,7 +40,7 @@ class Command(ProductCommand):
             metavar="PRICES",
             type=Path,
             nargs="?",
-            help="A CSV file or spreadsheet. Leave it out if it is among the pictures.",
+            help="A CSV, spreadsheet, JSON, YAML or TOML file, unless it is among the pictures.",
         )
         parser.add_argument("images", metavar="IMAGES", type=Path, help="A ZIP or a folder.")
         parser.add_argument(

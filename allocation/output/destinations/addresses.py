@@ -34,6 +34,11 @@ class Addresses:
         return _PATH_ENDS.split(self.image_url)[0]
 
     @property
+    def folder(self) -> str:
+        """The given address up to its last slash, which is empty beside the page."""
+        return self._path[: self._path.rfind("/") + 1]
+
+    @property
     def _fingerprint_in_name(self) -> re.Match[str] | None:
         return _FINGERPRINTED.search(self._path, self._path.rfind("/") + 1)
 

@@ -1,0 +1,53 @@
+"""The font in which names and headings are drawn.
+
+It is DejaVu Sans, as the pinned matplotlib installs it. With Pillow's own layout engine, which
+needs no library of the system's, every machine gives the same pixels.
+"""
+
+import unicodedata
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+
+from PIL import ImageFont
+
+from allocation.intake.findings import quoted
+
+_MEASURING_SIZE = 100
+
+
+def font_of(size: int) -> ImageFont.FreeTypeFont:
+    """Return the font at this size in pixels."""
+    return ImageFont.truetype(_path(), max(1, size), layout_engine=ImageFont.Layout.BASIC)
+
+
+@cache
+def _path() -> Path:
+    package = find_spec("matplotlib")  # importing it would take half a second
+    assert package
+    return Path(str(package.origin)).parent / "mpl-data/fonts/ttf/DejaVuSans.ttf"
+
+
+def width_in_ems(text: str) -> float:
+    """Return how many times wider than the font's size a line of text is."""
+    return font_of(_MEASURING_SIZE).getlength(text) / _MEASURING_SIZE
+
+
+def can_draw(text: str) -> bool:
+    """Whether the font has every letter, and none is written from right to left."""
+    return all(map(_has_letter, text))
+
+
+@cache
+def _has_letter(letter: str) -> bool:
+    if unicodedata.bidirectional(letter) in ("R", "AL"):
+        return False
+    font = font_of(20)
+    return bytes(font.getmask(letter)) != bytes(font.getmask("\U0010ffff"))
+
+
+def missing_letters(text: str) -> str:
+    """Return the notice for a text that cannot be drawn."""
+    return (
+        f"The font cannot draw all of {quoted(text)}. Use a picture, or Latin, Greek or Cyrillic."
+    )

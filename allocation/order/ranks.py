@@ -1,0 +1,59 @@
+"""The order of a wall's tiers."""
+
+from collections.abc import Iterator, Sequence
+
+from allocation.intake import Finding, Remedy
+from allocation.intake.findings import quoted
+from allocation.intake.lists.tier_names import usual_rank
+from allocation.options.notation import parse_tiers, tier_key
+from allocation.order.sizing import SizedAd
+
+_MOST_TIERS = 60  # with more, the column holds something else
+_MOST_NAMED = 5
+
+
+class Ranks:
+    """The tiers' `names` by their keys, the highest first. A list without tiers has none.
+
+    Tiers rank by their dearest ad, then as `tiers` says, then by their usual names. One with
+    another name keeps its place in the list, and ads without a tier come last.
+    """
+
+    def __init__(self, ads: Sequence[SizedAd], tiers: str) -> None:
+        names: dict[str, str] = {}
+        dearest: dict[str, SizedAd] = {}
+        for ad in ads:
+            key = tier_key(ad.listed.tier)
+            names.setdefault(key, ad.listed.tier)
+            dearest[key] = max(dearest.get(key, ad), ad, key=lambda each: each.price)
+        given = [key for key in parse_tiers(tiers) if key in names]
+        others = _by_usual_names([key for key in names if key and key not in given])
+        keys = [*given, *others, *([""] if "" in names else [])]
+        keys.sort(key=lambda key: -dearest[key].price)
+        has_tiers = any(keys) and len(keys) <= _MOST_TIERS
+        self.names = {key: names[key] for key in keys} if has_tiers else {}
+        self._is_guessed = len(others) > 1 and not any(ad.price for ad in ads)
+
+    def notices(self, list_name: str) -> Iterator[Finding]:
+        """Yield the notice of the order taken, if that was a guess, with ways to change it."""
+        names = [name.replace(";", " ").replace("=", " ") for name in self.names.values() if name]
+        if not (names and self._is_guessed):
+            return
+        remedies = []
+        for place, name in enumerate(names[1:_MOST_NAMED], 1):
+            order = [*names[: place - 1], name, names[place - 1], *names[place + 1 :]]
+            remedies.append(Remedy(f"Move {quoted(name)} up", {"tiers": ";".join(order)}))
+        message = f"The tiers rank in this order: {', '.join(map(quoted, names))}."
+        yield Finding(list_name, None, "tier_order", message, tuple(remedies))
+
+
+def _by_usual_names(keys: list[str]) -> list[str]:
+    """Sort the tiers that have usual names among themselves, and leave the others in place."""
+    usual = {key: rank for key in keys if (rank := usual_rank(key)) is not None}
+    in_order = iter(sorted(usual, key=usual.__getitem__))
+    return [next(in_order) if key in usual else key for key in keys]
+
+
+def heading_of(tier: str) -> str:
+    """Return a tier's name as a heading. One that is all in lower case gets a capital."""
+    return tier[:1].upper() + tier[1:] if tier.islower() else tier

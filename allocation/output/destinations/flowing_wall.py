@@ -1,0 +1,43 @@
+"""A wall as linked pictures under real headings, which flows to any width without CSS."""
+
+from html import escape
+from itertools import groupby
+
+from allocation.options.notation import tier_key
+from allocation.order.ranks import heading_of
+from allocation.output.checksum import MARK
+from allocation.output.destinations.publication import Link, Publication
+from allocation.output.destinations.website import link_attributes
+from allocation.output.result import LogoFile
+
+# Mail needs short lines, but WordPress turns a line break into <br>, unless it is in a comment.
+_BETWEEN = " <!--\n-->"
+
+
+def wall_html(banner: Publication) -> str:
+    """Write wall.html, which serves a website, a newsletter and a README alike."""
+    result, blocks = banner.result, [f"<!-- {MARK} -->"]
+    ads = {ad.id: ad for ad in result.placements}
+    for _, of_tier in groupby(result.logos, key=lambda logo: tier_key(ads[logo.id].tier)):
+        logos = list(of_tier)
+        if result.options.get("headings") and (tier := ads[logos[0].id].tier):
+            blocks.append(f'<h3 align="center">{escape(heading_of(tier))}</h3>')
+        linked = (_logo(banner, banner.link(ads[logo.id]), logo) for logo in logos)
+        blocks.append(f'<p align="center">{_BETWEEN.join(linked)}</p>')
+    return "\n".join(blocks) + "\n"
+
+
+def _logo(banner: Publication, link: Link, logo: LogoFile) -> str:
+    """Write one logo's picture, in its link if it has one."""
+    source, text = escape(_address(banner, logo.file)), escape(" ".join(link.ad.alt.split()))
+    image = f'<img src="{source}" width="{logo.width}" height="{logo.height}" alt="{text}">'
+    if not link.url:
+        return image
+    # The style only makes a focus ring enclose the picture.
+    attributes = link_attributes(banner, link, title=link.name)
+    return f'<a {attributes} style="display:inline-block">{image}</a>'
+
+
+def _address(banner: Publication, file: str) -> str:
+    """Return where a logo is: in the folder logos/ beside the wall's single picture."""
+    return banner.addresses.folder + file

@@ -1,0 +1,63 @@
+"""The pipeline's step from an order to the layout of a wall."""
+
+from collections import Counter
+from dataclasses import replace
+from typing import NamedTuple
+
+from allocation.intake import Finding, InputError
+from allocation.intake.lists.tier_names import usual_rank
+from allocation.intake.pictures.lettering import can_draw, missing_letters, width_in_ems
+from allocation.options.notation import tier_key
+from allocation.order import Order
+from allocation.order.ranks import Ranks, heading_of
+from allocation.output import advice
+from allocation.output.headings import Heading
+from allocation.packing import Layout
+from allocation.packing.wall.model import Logo, Tier, WallTooSmallError
+
+
+class LaidOutWall(NamedTuple):
+    """A wall before it is drawn. Its order has the banner's final height."""
+
+    order: Order
+    layout: Layout
+    headings: list[Heading]
+    notices: list[Finding]
+
+
+def lay_out_wall(order: Order) -> LaidOutWall:
+    """Lay out all offered ads. Raises `InputError` if the banner cannot hold them."""
+    from allocation.packing.wall.layout import build_wall  # imports numba
+
+    options, list_name = order.options, order.inventory.list_name
+    ranks = Ranks(order.offered, options.tiers)
+    numbers = {key: number for number, key in enumerate(ranks.names)}
+    logos = [
+        Logo(
+            ad.id,
+            ad.shown_size[0] / ad.shown_size[1],
+            ad.price,
+            numbers.get(tier_key(ad.listed.tier), 0),
+        )
+        for ad in order.offered
+    ]
+    counts = Counter(logo.tier for logo in logos)
+    texts = [heading_of(name) if options.headings else "" for name in ranks.names.values()]
+    tiers = [
+        Tier(width_in_ems(text), bool(text) and counts[number] == 1 and usual_rank(text) is None)
+        for number, text in enumerate(texts)
+    ]
+    by_price = options.sizing == "price"
+    try:
+        wall = build_wall(logos, order.banner, by_price, tiers, finds_height=order.has_auto_height)
+    except WallTooSmallError as error:
+        raise InputError([advice.wall_too_small(order, error.legible_height)]) from None
+    order = replace(order, banner=wall.layout.banner)
+    headings = [Heading(texts[tier], room, wall.font_size) for tier, room in wall.headings.items()]
+    notices = list(ranks.notices(list_name))
+    if wall.has_mixed_rows or not wall.is_legible:
+        faults = wall.is_legible, wall.has_mixed_rows
+        notices.append(advice.wall_too_small(order, wall.legible_height, *faults))
+    for text in (each.text for each in headings if not can_draw(each.text)):
+        notices.append(Finding(list_name, None, "missing_letters", missing_letters(text)))
+    return LaidOutWall(order, wall.layout, headings, notices)

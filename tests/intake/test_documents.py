@@ -1,0 +1,128 @@
+"""Lists in JSON, YAML and TOML."""
+
+import io
+from decimal import Decimal
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import pytest
+
+from allocation.intake import Answers, InputError, Limits, NamedFile, Upload, read_upload
+from allocation.intake.loose_files import list_inside
+from tests.support.files import png, zipped
+
+PICTURES = {"site/img/kip.png": png(), "site/img/moa.png": png(), "old/kip.png": png()}
+
+
+def read(name, text, is_wall=True):
+    files = {name: text.encode(), "site.zip": zipped(PICTURES)}
+    upload = Upload(*(NamedFile.of(name, io.BytesIO(each)) for name, each in files.items()))
+    with TemporaryDirectory() as folder:
+        return read_upload(upload, Limits(), Path(folder), Answers(is_wall=is_wall))
+
+
+SHAPES = {
+    "flat.json": """[
+        {"name": "Kip", "logo": "/img/kip.png", "level": "Gold", "weight": 3},
+        {"name": "No", "logo": "../img/moa.png", "level": "Silver", "weight": 7}]""",
+    "keys.yml": """
+Gold: [{title: Kip, img: /img/kip.png}]
+Coffee:
+Silver:
+  - title: No
+    img: moa.png""",
+    "groups.yaml": """
+kit: https://conference.example/kit.pdf
+levels:
+  - {heading: Gold, members: [{name: Kip, logo: {file: img/kip.png}}, {break: true}]}
+  - {heading: Coffee, members: []}
+  - {name: Lanyard, sponsors: }
+  - {heading: Silver, members: [{name: No, logo: {file: moa.png}, social: [{url: "https://x.example"}]}]}""",
+    "packages.yml": """
+Gold: {price: 900, offer: [A stand, Two tickets], list: [{name: Kip, image: img/kip.png}]}
+Silver: {price: 300, list: [{name: No, image: moa.png}]}""",
+    "by-slug.toml": """
+[sponsors.kip]
+name = "Kip"
+logo = "img/kip.png"
+tier = "Gold"
+[sponsors.moa]
+name = "No"
+logo = "moa.png"
+tier = "Silver"
+""",
+    "merged.yml": """---
+- &kip {name: Kip, logo: img/kip.png, type: Gold}
+- {<<: *kip, name: No, logo: moa.png, type: Silver}
+---""",
+}
+
+
+@pytest.mark.parametrize("name", SHAPES)
+def test_every_usual_shape_gives_the_same_sponsors(name):
+    inventory = read(name, SHAPES[name])
+    assert [(ad.name, ad.tier, ad.picture.path, ad.price) for ad in inventory.ads] == [
+        ("Kip", "Gold", "site/img/kip.png", None),
+        ("No", "Silver", "site/img/moa.png", None),
+    ]
+    assert not inventory.bad_rows
+
+
+def test_prices_are_exact_and_serve_a_packed_banner_too():
+    text = '[[ad]]\nlogo = "moa.png"\namount = 4.000\n[[ad]]\nlogo = "moa.png"\namount = 0.10'
+    assert [ad.price for ad in read("ads.toml", text, False).ads] == [4, Decimal("0.10")]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "line"),
+    [
+        ("a.yml", "# Ours\n- logo: moa.png\n\n- logo: gone.png", 4),
+        ("a.json", '[\n{"logo": "moa.png"},\n\n{"logo": "gone.png"}]', 4),
+        ("a.toml", '[[s]]\nlogo = "moa.png"\n[[s]]\nlogo = "gone.png"', 4),
+        ("a.yml", "- logo: moa.png\n- logo: https://cdn.example/a.png", 2),
+    ],
+)
+def test_a_bad_sponsor_is_named_by_its_line(name, text, line):
+    assert [problem.line for problem in read(name, text).problems] == [line]
+
+
+BOMB = "a0: &a0 [{x: y}]\n" + "".join(f"a{n}: &a{n} [{f'*a{n - 1},' * 30}]\n" for n in range(1, 9))
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "words"),
+    [
+        ("a.yml", "- name: Kip\n  logo: [", "not valid YAML: .* line 3"),
+        ("a.json", '[{"name": "Kip",}]', "not valid JSON: .* line 1"),
+        ("a.toml", "[[s]]\nname = Kip", "not valid TOML: .*line 2"),
+        ("a.yml", "gold: [Kip]\ngold: [Moa]", "“gold” on line 2"),
+        ("a.json", '{"gold": ["Kip"], "gold": ["Moa"]}', "“gold” stands twice"),
+        ("a.yml", "[" * 30 + "]" * 30, "levels deep"),
+        ("a.yml", "[" * 50_000, "levels deep|nesting depth"),
+        ("a.json", "[" * 50_000, "levels deep"),
+        ("a.yml", BOMB, "too large"),
+        ("kip.yml", "name: Kip\nlogo: moa.png", "one sponsor. Put them all into one file"),
+        ("a.yml", "- logo: https://cdn.example/a.png", "Download the pictures first"),
+        ("a.yml", "# none yet", "No sponsors were found"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_a_file_that_cannot_be_used_is_refused_with_its_cause(name, text, words):
+    with pytest.raises(InputError, match=words):
+        read(name, text)
+
+
+def test_a_tag_builds_nothing_and_a_repeated_key_is_noticed():
+    inventory = read("a.yml", "- name: Old\n  name: !!python/name:os.getcwd Kip\n  logo: moa.png")
+    assert inventory.ads[0].name == "Kip"
+    assert "repeated_key" in [notice.kind for notice in inventory.notices]
+
+
+def test_among_the_pictures_only_a_sponsors_file_is_a_list_and_a_table_comes_first():
+    def found(*names):
+        archive = NamedFile.of("a.zip", io.BytesIO(zipped(dict.fromkeys(names, b"x"))))
+        return (file := list_inside(archive, Limits())) and file.name
+
+    assert found("package.json") is None
+    assert found("package.json", "data/sponsors.yml") == "a.zip/data/sponsors.yml"
+    assert found("sponsors.json", "list.csv") == "a.zip/list.csv"
