@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from allocation.intake import Finding, InputError
 from allocation.intake.lists.tier_names import usual_rank
-from allocation.intake.pictures.lettering import can_draw, missing_letters, width_in_ems
+from allocation.intake.pictures.lettering import can_draw, composed, missing_letters, width_in_ems
 from allocation.options.notation import tier_key
 from allocation.order import Order
 from allocation.order.ranks import Ranks, heading_of
@@ -42,7 +42,9 @@ def lay_out_wall(order: Order) -> LaidOutWall:
         for ad in order.offered
     ]
     counts = Counter(logo.tier for logo in logos)
-    texts = [heading_of(name) if options.headings else "" for name in ranks.names.values()]
+    texts = [
+        composed(heading_of(name)) if options.headings else "" for name in ranks.names.values()
+    ]
     tiers = [
         Tier(width_in_ems(text), bool(text) and counts[number] == 1 and usual_rank(text) is None)
         for number, text in enumerate(texts)

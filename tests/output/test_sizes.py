@@ -74,7 +74,7 @@ def test_a_column_with_another_meaning_changes_nothing(column):
     [
         ({"backdrop": "#12345"}, "#rrggbb"),
         ({"ad_size": "120"}, "as in 728x90"),
-        ({"tiers": "Gold"}, "Gold=500@300x100"),
+        ({"tiers": "Gold="}, "Gold=500@300x100"),
         ({"tiers": "Gold=lots"}, "Write it like 12.50"),
         ({"tiers": "Gold=5@big"}, "as in 728x90"),
         ({"tiers": "Gold=5;gold=6"}, "Remove one"),

@@ -72,8 +72,9 @@ def _number(text: str) -> str:
 def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     entry: dict[str, Any] = {}
     for key, value in pairs:
-        if entry.setdefault(key, value) != value:
+        if key in entry and entry[key] != value:
             raise ValueError(f"the key {quoted(key)} stands twice in one place")
+        entry[key] = value
     return entry
 
 

@@ -28,6 +28,11 @@ def _path() -> Path:
     return Path(str(package.origin)).parent / "mpl-data/fonts/ttf/DejaVuSans.ttf"
 
 
+def composed(text: str) -> str:
+    """Return a text with each accent joined to its letter, which that engine would not do."""
+    return unicodedata.normalize("NFC", text)
+
+
 def width_in_ems(text: str) -> float:
     """Return how many times wider than the font's size a line of text is."""
     return font_of(_MEASURING_SIZE).getlength(text) / _MEASURING_SIZE

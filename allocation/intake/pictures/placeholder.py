@@ -9,7 +9,7 @@ from functools import partial
 from PIL import Image, ImageDraw
 
 from allocation.intake.archives.archive import Member
-from allocation.intake.pictures.lettering import font_of
+from allocation.intake.pictures.lettering import composed, font_of
 
 _PATH = re.compile(r"\0(\d+)x(\d+):(.*)")  # no file's name holds a NUL
 _LONGEST_SIDE, _LONGEST_NAME, _LINES = 2000, 60, (1, 2, 3)
@@ -20,7 +20,7 @@ def placeholder_for(name: str, width: int, height: int) -> Member:
     """Return a file that shows this name, with up to twice the pixels of the ad's space."""
     scale = min(2, _LONGEST_SIDE / max(width, height))
     size = max(1, round(scale * width)), max(1, round(scale * height))
-    member = placeholder_at(f"\0{size[0]}x{size[1]}:{name[:_LONGEST_NAME]}")
+    member = placeholder_at(f"\0{size[0]}x{size[1]}:{composed(name)[:_LONGEST_NAME]}")
     assert member
     return member
 

@@ -30,7 +30,8 @@ def wall_html(banner: Publication) -> str:
 def _logo(banner: Publication, link: Link, logo: LogoFile) -> str:
     """Write one logo's picture, in its link if it has one."""
     source, text = escape(_address(banner, logo.file)), escape(" ".join(link.ad.alt.split()))
-    image = f'<img src="{source}" width="{logo.width}" height="{logo.height}" alt="{text}">'
+    size = f'width="{logo.width}" height="{logo.height}"'
+    image = f'<img src="{source}" {size} align="middle" alt="{text}">'
     if not link.url:
         return image
     # The style only makes a focus ring enclose the picture.
