@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from allocation.intake import Finding, InputError
-from allocation.intake.lists.tier_names import usual_rank
 from allocation.intake.pictures.lettering import can_draw, composed, missing_letters, width_in_ems
 from allocation.options.notation import tier_key
 from allocation.order import Order
@@ -46,8 +45,8 @@ def lay_out_wall(order: Order) -> LaidOutWall:
         composed(heading_of(name)) if options.headings else "" for name in ranks.names.values()
     ]
     tiers = [
-        Tier(width_in_ems(text), bool(text) and counts[number] == 1 and usual_rank(text) is None)
-        for number, text in enumerate(texts)
+        Tier(width_in_ems(text), bool(text) and counts[number] == 1 and key not in ranks.stated)
+        for number, (key, text) in enumerate(zip(ranks.names, texts, strict=True))
     ]
     by_price = options.sizing == "price"
     try:

@@ -16,7 +16,7 @@ class Ranks:
     """The tiers' `names` by their keys, the highest first. A list without tiers has none.
 
     Tiers rank by their dearest ad, then as `tiers` says, then by their usual names. One with
-    another name keeps its place in the list, and ads without a tier come last.
+    another name keeps its place in the list, and ads without a tier count as one more, after those.
     """
 
     def __init__(self, ads: Sequence[SizedAd], tiers: str) -> None:
@@ -32,6 +32,8 @@ class Ranks:
         keys.sort(key=lambda key: -dearest[key].price)
         has_tiers = any(keys) and len(keys) <= _MOST_TIERS
         self.names = {key: names[key] for key in keys} if has_tiers else {}
+        # The keys of the tiers whose rank is known, and not only their place in the list.
+        self.stated = {*given, *(key for key in keys if usual_rank(key) is not None)}
         self._is_guessed = len(others) > 1 and not any(ad.price for ad in ads)
 
     def notices(self, list_name: str) -> Iterator[Finding]:

@@ -20,15 +20,20 @@ _DENSITY = 2
 _MARGIN, _PADDING = 6, 0.14  # around a logo, in pixels; inside a tile, of its shorter side
 _LEAST_SIDE = 28  # with its margin, so that a finger can hit it
 _WIDEST = 300  # what a phone shows
+_LEAST_SHRINK = 0.7  # of all logos for the sake of the widest, which then shrinks further alone
 
 
 def logo_files(
     order: Order, loader: PictureLoader, placements: Sequence[Placement]
 ) -> tuple[list[LogoFile], dict[str, bytes]]:
     """Return each logo's file in reading order, and the files' contents by name."""
-    shrink = min(1, _WIDEST / max((each.width for each in placements), default=1))
+    alike = max(
+        _LEAST_SHRINK, min(1, _WIDEST / max((each.width for each in placements), default=1))
+    )
+    shrinks = (min(alike, _WIDEST / ad.width) for ad in placements)
     sizes = [
-        (max(1, round(shrink * ad.width)), max(1, round(shrink * ad.height))) for ad in placements
+        (max(1, round(shrink * ad.width)), max(1, round(shrink * ad.height)))
+        for ad, shrink in zip(placements, shrinks, strict=True)
     ]
     views = [
         order.ads[ad.id].view((_DENSITY * width, _DENSITY * height))

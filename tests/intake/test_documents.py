@@ -51,6 +51,15 @@ name = "No"
 logo = "moa.png"
 tier = "Silver"
 """,
+    "outer-key.json": """{"partners": [
+        {"name": "Kip", "logo": "img/kip.png", "tier": "Gold", "members": ["Ann"], "ad": null},
+        {"title": "No", "img": "moa.png", "tier": "Silver"}]}""",
+    "beside-a-menu.yml": """
+menu: [{name: Home, url: /}]
+sponsors:
+  - {title: Gold, url: /gold, sponsors: {kip: {name: Kip, logo: img/kip.png}}}
+  - {title: Silver, orgs: [{name: No, logo: moa.png}]}""",
+    "single.yml": "Gold: [{name: Kip, logo: img/kip.png}]\nSilver: {name: No, logo: moa.png}",
     "merged.yml": """---
 - &kip {name: Kip, logo: img/kip.png, type: Gold}
 - {<<: *kip, name: No, logo: moa.png, type: Silver}
@@ -66,6 +75,18 @@ def test_every_usual_shape_gives_the_same_sponsors(name):
         ("No", "Silver", "site/img/moa.png", None),
     ]
     assert not inventory.bad_rows
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "- {name: Kip, logo: img/kip.png}\n- {name: Moa, tags: [tea]}",
+        "Kip: {name: Kip, logo: img/kip.png}\nMoa: {url: 'https://moa.example/'}",
+        "- {title: A, orgs: [{name: Kip, logo: img/kip.png}]}\n- {title: B, orgs: [{name: Moa}]}",
+    ],
+)
+def test_a_sponsor_without_a_logo_is_not_lost(text):
+    assert [ad.name for ad in read("a.yml", text).ads] == ["Kip", "Moa"]
 
 
 def test_prices_are_exact_and_serve_a_packed_banner_too():

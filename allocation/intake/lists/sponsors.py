@@ -47,6 +47,7 @@ def sponsor_rows(document: Node, text: str, limits: Limits, findings: Findings) 
     if finder.passed_over:
         keys = quoted(", ".join(finder.passed_over))
         findings.notice(None, "unused_columns", f"No sponsors were taken from these keys: {keys}.")
+    _unify_keys([cells for _, cells in sponsors])
     header = [*dict.fromkeys(key for _, cells in sponsors for key in cells)]
     if len(header) > MAX_COLUMNS:
         message = f"The sponsors have over {MAX_COLUMNS} different keys. Remove those not needed."
@@ -55,9 +56,25 @@ def sponsor_rows(document: Node, text: str, limits: Limits, findings: Findings) 
         Row(line, [cells.get(key, "") for key in header])
         for line, (_, cells) in zip(_lines(sponsors, text), sponsors, strict=True)
     ]
-    if "name" not in claims(header):
-        header = ["name" if key.casefold() == "title" else key for key in header]
     return [Row(0, header), *rows]
+
+
+def _unify_keys(sponsors: list[_Cells]) -> None:
+    """Give the name, logo and link one key each, where sponsors use different ones for them."""
+    usual: dict[str, str] = {}  # by role
+    roles_by_keys: dict[tuple[str, ...], dict[str, list[int]]] = {}
+    for cells in sponsors:
+        keys = tuple(cells)
+        if keys not in roles_by_keys:
+            roles_by_keys[keys] = claims(keys)
+        roles = roles_by_keys[keys]
+        if "name" not in roles and "title" in cells:
+            cells[usual.setdefault("name", "name")] = cells.pop("title")
+        for role in ("name", "filename", "url"):
+            if len(roles.get(role, ())) == 1:
+                key = keys[roles[role][0]]
+                if usual.setdefault(role, key) not in cells:
+                    cells[usual[role]] = cells.pop(key)
 
 
 def _lines(sponsors: list[tuple[Entry, _Cells]], text: str) -> Iterator[int]:
@@ -109,37 +126,61 @@ class _Finder:
                 elif item:
                     self.passed_over[key or item] = None
         elif isinstance(node, Entry) and self._is_sponsor(node, depth):
-            yield (
-                node,
-                self._cells(
-                    node, _within(tier, key) if usual_rank(key) is not None else tier, depth
-                ),
-            )
+            cells = self._cells(node, tier, depth)
+            if key and not claims([*cells]).keys() & {"name", "filename"} and "title" not in cells:
+                cells["name"] = key
+            yield node, cells
         elif isinstance(node, Entry):
-            title = _first_text(node, _TITLES) if depth else ""
-            lists = {name: child for name, child in node.items() if not isinstance(child, str)}
-            if not lists and not _has_container(node):
-                self.passed_over |= dict.fromkeys([key] if key else node)
-            for name, child in lists.items():
-                # Beside a title, a list's key only says what the group holds.
-                inner_key = "list" if title and self._has_picture(child, depth) else name
-                yield from self.sponsors(child, inner_key, _within(tier, title or key), depth + 1)
+            yield from self._of_group(node, key, tier, depth)
+
+    def _of_group(
+        self, group: Entry, key: str, tier: str, depth: int
+    ) -> Iterator[tuple[Entry, _Cells]]:
+        """Yield the sponsors of a mapping that holds them, or groups of them."""
+        title = _first_text(group, _TITLES) if depth else ""
+        tier = _within(tier, title or key)
+        children = {name: child for name, child in group.items() if not isinstance(child, str)}
+        if not any(children.values()):
+            self.passed_over |= dict.fromkeys([title or key] if title or key else group)
+        with_logos = [name for name, child in children.items() if self._has_picture(child, depth)]
+        lists = [name for name in with_logos if isinstance(children[name], list)]
+        has_usual_names = any(name.isalpha() and usual_rank(name) is not None for name in children)
+        are_tiers = not title and (len(lists) > 1 or has_usual_names)
+        has_own_list = not depth and any(
+            name.casefold() in ("sponsor", "sponsors") for name in lists
+        )
+        for name, child in children.items():
+            if has_own_list and name not in with_logos and usual_rank(name) is None:
+                self.passed_over[name] = None  # such as a site's menu
+            elif title and (name in with_logos or _holds_named(child)):
+                yield from self.sponsors(child, "list", tier, depth + 1)
+            elif are_tiers and (name in with_logos or _holds_named(child)):
+                named = f"{tier} {name.replace('_', ' ')}".strip()
+                yield from self.sponsors(child, "list", named, depth + 1)
+            else:
+                yield from self.sponsors(child, name, tier, depth + 1)
 
     def _is_sponsor(self, entry: Entry, depth: int) -> bool:
         """Whether a mapping names one sponsor, and is no group of them."""
-        texts = {key: value for key, value in entry.items() if isinstance(value, str) and value}
-        lists = [child for child in entry.values() if isinstance(child, list)]
-        logos = [entry[key] for key in entry if "filename" in claims([key])]
-        has_picture = any(self._has_picture(each, depth) for each in (*texts.values(), *logos))
-        groups = [
-            each for each in lists if not has_picture or any(isinstance(n, Entry) for n in each)
-        ]
-        if _has_container(entry) or any(self._has_picture(each, depth) for each in groups):
+        of_sponsors = [value for key, value in entry.items() if key.casefold() in _OF_SPONSORS]
+        if any(map(_holds_mappings, of_sponsors)):
             return False
-        roles = claims([*texts]).keys()
-        if has_picture or roles & {"filename", "url"}:
+        if any(
+            not isinstance(value, list)
+            and "filename" in claims([key])
+            and self._has_picture(value, depth)
+            for key, value in entry.items()
+        ):
             return True
-        return not lists and ("name" in roles or "title" in texts)
+        lists = [child for child in entry.values() if isinstance(child, list)]
+        if any(_holds_named(each) or self._has_picture(each, depth) for each in lists):
+            return False
+        texts = {key: value for key, value in entry.items() if isinstance(value, str) and value}
+        roles = claims([*texts]).keys()
+        if roles & {"filename", "url"} or any(map(is_picture_name, texts.values())):
+            return True
+        is_empty_group = bool(of_sponsors) or not all(lists)
+        return not is_empty_group and ("name" in roles or "title" in texts)
 
     def _has_picture(self, node: Node, depth: int) -> bool:
         self._step(depth)
@@ -153,7 +194,8 @@ class _Finder:
         own = next((key for name in _OWN_TIERS for key in cells if key.casefold() == name), None)
         if tier or own:
             of_its_own = cells.pop(own) if own else ""
-            cells["tier"] = tier or of_its_own
+            is_stated = str(own).casefold() in ("tier", "level")
+            cells["tier"] = of_its_own if is_stated and of_its_own else tier or of_its_own
         return cells
 
     def _flattened(self, entry: Entry, prefix: str, depth: int) -> Iterator[tuple[str, str]]:
@@ -168,10 +210,15 @@ class _Finder:
                 yield prefix + key, trim(value)
 
 
-def _has_container(entry: Entry) -> bool:
-    """Whether a mapping has a key for a list of sponsors, even if that is empty."""
-    values = (value for key, value in entry.items() if key.casefold() in _OF_SPONSORS)
-    return any(value == "" or isinstance(value, list) for value in values)
+def _holds_mappings(node: Node) -> bool:
+    children = node.values() if isinstance(node, Entry) else () if isinstance(node, str) else node
+    return any(isinstance(child, Entry) for child in children)
+
+
+def _holds_named(node: Node) -> bool:
+    """Whether a node is a list of mappings with names."""
+    entries = (each for each in node if isinstance(each, Entry)) if isinstance(node, list) else ()
+    return any(_first_text(each, ("name", "title")) for each in entries)
 
 
 def _first_text(entry: Entry, keys: tuple[str, ...]) -> str:

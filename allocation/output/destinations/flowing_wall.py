@@ -22,6 +22,8 @@ def wall_html(banner: Publication) -> str:
         logos = list(of_tier)
         if result.options.get("headings") and (tier := ads[logos[0].id].tier):
             blocks.append(f'<h3 align="center">{escape(heading_of(tier))}</h3>')
+        elif result.options.get("headings") and len(blocks) > 1:
+            blocks.append("<hr>")  # or these would seem to be of the tier above
         linked = (_logo(banner, banner.link(ads[logo.id]), logo) for logo in logos)
         blocks.append(f'<p align="center">{_BETWEEN.join(linked)}</p>')
     return "\n".join(blocks) + "\n"
