@@ -80,7 +80,7 @@ def test_every_usual_shape_gives_the_same_sponsors(name):
 @pytest.mark.parametrize(
     "text",
     [
-        "- {name: Kip, logo: img/kip.png}\n- {name: Moa, tags: [tea]}",
+        "- {name: Kip, logo: img/kip.png}\n- {name: Moa, tags: [tea], url: '#'}",
         "Kip: {name: Kip, logo: img/kip.png}\nMoa: {url: 'https://moa.example/'}",
         "- {title: A, orgs: [{name: Kip, logo: img/kip.png}]}\n- {title: B, orgs: [{name: Moa}]}",
     ],

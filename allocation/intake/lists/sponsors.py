@@ -30,6 +30,7 @@ _CONTAINERS |= {
 _OF_SPONSORS = _CONTAINERS - {"logos", "categories", "data", "params"}  # no sponsor has these keys
 _TITLES = "title", "heading", "label", "name", "level", "tier", "category", "type", "id"
 _OWN_TIERS = "tier", "level", "package", "category", "type"
+_NO_LINK = "#"  # as a site's template wants it
 _STEPS_PER_AD = 50  # YAML's aliases can make a small file a huge tree
 _Cells = dict[str, str]
 
@@ -207,7 +208,7 @@ class _Finder:
             elif isinstance(value, list):
                 yield prefix + key, ", ".join(each for each in value if isinstance(each, str))
             else:
-                yield prefix + key, trim(value)
+                yield prefix + key, "" if value == _NO_LINK else trim(value)
 
 
 def _holds_mappings(node: Node) -> bool:
