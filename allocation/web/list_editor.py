@@ -154,7 +154,8 @@ class ListEditor:
             "search": self._search,
             "is_long": len(rows) > _PAGE_SIZE and self.shows_all,
             "usual_price": self._usual_price,
-            "lacks_prices": any(not row.cells.get("price") for row in inventory.bad_rows),
+            "lacks_prices": any(not row.cells.get("price") for row in inventory.bad_rows)
+            or any(ad.price is None and not ad.tier for ad in inventory.ads),
             "unusable_files": [each for each in inventory.notices if each.kind == "unusable_file"],
             "thumbnails": thumbnails,
         }
