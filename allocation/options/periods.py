@@ -1,7 +1,6 @@
 """The slots of a calendar, and their dates in words."""
 
 import calendar
-from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
 from itertools import pairwise
@@ -43,16 +42,18 @@ class Periods:
         return months + (day.day >= begins_on)
 
     def whole_slots(self, first: date | None, last: date | None, slots: int) -> range:
-        """Like `within`, but with the slots before and after the plan that the days reach."""
+        """Return the slots that lie wholly between two days, before and after the plan too.
+
+        A day of None stands for that end of a plan of so many `slots`.
+        """
         start = self.number_of(max(first, date.min + _DAY) - _DAY) + 1 if first else 1
         end = self.number_of(min(last, date.max - _DAY) + _DAY) - 1 if last else slots
         return range(start, end + 1)
 
     def within(self, first: date | None, last: date | None, slots: int) -> range:
         """Return the slots, up to `slots`, that lie wholly between two days. None is no limit."""
-        start = bisect_left(self.spans, first, key=lambda span: span.first) if first else 0
-        end = bisect_right(self.spans, last, key=lambda span: span.last) if last else slots
-        return range(start + 1, min(end, slots) + 1)
+        whole = self.whole_slots(first, last, slots)
+        return range(max(1, whole.start), min(whole.stop, slots + 1))
 
     def span(self, first: int, last: int) -> Span:
         """Return the days from the start of the slot `first` to the end of the slot `last`."""
