@@ -5,13 +5,19 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
 
-from allocation.intake import Finding, InputError, Inventory, Limits, ListedAd
+from allocation.intake import Finding, InputError, Inventory, Limits
 from allocation.intake.findings import quoted, summarise
-from allocation.intake.limits import MEGAPIXEL
 from allocation.intake.lists.columns import TERMS
 from allocation.options import Options
 from allocation.options.definition import NotOnAWall
-from allocation.options.notation import listed_ids, parse_rects, parse_zones, tier_key
+from allocation.options.notation import listed_ids
+from allocation.order.banners import (
+    banner_of,
+    check_appearances,
+    check_banners,
+    estimated_slots,
+    has_auto_height,
+)
 from allocation.order.bookings import Bookings
 from allocation.order.earlier import Earlier
 from allocation.order.horizon import slots_passed
@@ -19,13 +25,12 @@ from allocation.order.keeping import Kept, KeptBooking
 from allocation.order.notices import notices_of
 from allocation.order.price_basis import price_basis
 from allocation.order.sizing import SizedAd, Sizer, is_doubled
+from allocation.order.skipping import skipped_rows
 from allocation.order.sold_space import sold_competitors, sold_space
 from allocation.packing import Ad, Banner
-from allocation.packing.model import MAX_LENGTH, MAX_SLOTS
 from allocation.packing.money import billing_places, share_of, total
 from allocation.packing.sold import NOTHING_SOLD, SoldSpace
 
-_MOST_TIERS_NAMED = 12
 # A picture that is reduced by this factor or more would be sharper at double density.
 _SPARE_RESOLUTION = 1.25
 
@@ -106,7 +111,7 @@ class Order:
     @property
     def has_auto_height(self) -> bool:
         """Whether the banner's height is only the most that a wall may take."""
-        return _has_auto_height(self.inventory, self.options)
+        return has_auto_height(self.inventory, self.options)
 
     @property
     def lists_times(self) -> bool:
@@ -120,10 +125,6 @@ class Order:
         if self.options.density == 2 or not self.may_be_doubled:
             return False
         return self.options.is_wall or any(map(_has_pixels_to_spare, self.offered))
-
-
-def _has_auto_height(inventory: Inventory, options: Options) -> bool:
-    return options.banner_size[1] is None and not inventory.background
 
 
 def _has_pixels_to_spare(ad: SizedAd) -> bool:
@@ -151,7 +152,7 @@ def take_order(
     has_repeats = any(bookings[ad.id].whole_times > 1 for ad in listed)
     has_repeats |= bool(earlier and earlier.has_repeats)
     basis = price_basis(inventory, options, has_repeats)
-    skipped = _skipped_rows(inventory, ads, bookings.errors, options, required)
+    skipped = skipped_rows(inventory, ads, bookings.errors, options, required)
     ads = {id: ad for id, ad in ads.items() if id not in bookings.errors}
     errors += _option_conflicts(options)
     kept = Kept(earlier, passed, inventory, ads, bookings, excluded) if earlier else None
@@ -161,7 +162,7 @@ def take_order(
     errors += _unschedulable_required_ads(inventory, unsold, bookings)
     if errors:
         raise InputError(errors)
-    banner = _banner(inventory, options, sizer, limits)
+    banner = banner_of(inventory, options, sizer, limits)
     notices = notices_of(inventory, options, sizer, excluded)
     sold_lines = {ads[id].listed.line for id in kept.bookings} if kept else set()
     of_terms = (n for n in bookings.notices if not (n.kind == "dates_cut" and n.line in sold_lines))
@@ -169,13 +170,13 @@ def take_order(
     if kept:
         space = sold_space(kept, bookings.competitors.groups, banner, options)
         notices += summarise([*kept.notices, *sold_competitors(kept, space.appearances)])
-    slots = _estimated_slots(options, ads, bookings, banner)
+    slots = estimated_slots(options, ads, bookings, banner)
     check_banners(limits, options, banner, slots)
-    _check_appearances(
+    check_appearances(
         limits, [ads[id] for id in ads.keys() - excluded], bookings, slots * banner.area
     )
     doubled = 2 * banner.width, 2 * banner.height
-    may_be_doubled = _has_auto_height(inventory, options) or not (
+    may_be_doubled = has_auto_height(inventory, options) or not (
         limits.too_many_pixels(*doubled) or limits.too_many_banners(2 * slots - 1, *doubled)
     )
     excluded &= ads.keys()
@@ -196,47 +197,6 @@ def take_order(
     )
 
 
-def _estimated_slots(
-    options: Options, ads: dict[int, SizedAd], bookings: Bookings, banner: Banner
-) -> int:
-    """Return the number of slots. For `slots=all`, estimate it from the ads' area and dates."""
-    if options.slots != "all":
-        return options.slots
-    fitting = [
-        ad for ad in ads.values() if ad.space[0] <= banner.width and ad.space[1] <= banner.height
-    ]
-    area = sum(ad.space[0] * ad.space[1] * bookings[ad.id].times for ad in fitting)
-    slots_for_area = area // banner.area + 1
-    last_booked = max((bookings[id].last or 1 for id in ads), default=1)
-    return min(MAX_SLOTS, max(slots_for_area, last_booked))
-
-
-def check_banners(limits: Limits, options: Options, banner: Banner, slots: int) -> None:
-    """Raise `InputError` if `slots` banners of this size and density are over the limit."""
-    size = options.density * banner.width, options.density * banner.height
-    if excess := limits.too_many_banners(slots, *size):
-        message = f"{excess} Choose fewer or smaller banners, or a density of 1."
-        raise InputError([Finding("slots", None, "bad_option", message)])
-
-
-def _check_appearances(limits: Limits, ads: list[SizedAd], bookings: Bookings, room: int) -> None:
-    """Raise `InputError` if the plan could hold more appearances than the limit allows.
-
-    `room` is the area of all slots together. Only the appearances that fit into it count, the
-    smallest first.
-    """
-    count = 0
-    for area, times in sorted((ad.space[0] * ad.space[1], bookings[ad.id].times) for ad in ads):
-        fitting = min(times, room // area)
-        count, room = count + fitting, room - fitting * area
-    if count > max(limits.appearances, len(ads)):
-        message = (
-            f"This plan could show its ads {count:,} times in all, which is over the limit of "
-            f"{limits.appearances:,} appearances. Plan fewer banners, or book fewer ads in each."
-        )
-        raise InputError([Finding("slots", None, "limit", message)])
-
-
 def _unschedulable_required_ads(
     inventory: Inventory, ads: list[SizedAd], bookings: Bookings
 ) -> Iterator[Finding]:
@@ -247,54 +207,6 @@ def _unschedulable_required_ads(
                 f"{obstacle}, but the ad is required. Change its dates or the plan, or exclude it."
             )
             yield Finding(inventory.list_name, ad.listed.line, "bad_booking", message)
-
-
-def _skipped_rows(
-    inventory: Inventory,
-    ads: dict[int, SizedAd],
-    bad_terms: dict[int, Finding],
-    options: Options,
-    required: set[int],
-) -> list[Finding]:
-    """Return the errors of the rows that the run goes on without.
-
-    Raises `InputError` instead, unless the user has set `skip_bad_rows`, a good row remains, and no
-    bad row may be sold.
-    """
-    unpriced = [ad for ad in inventory.ads if ad.id not in ads]
-    lost = [ad for ad in inventory.ads if ad.id not in ads or ad.id in bad_terms]
-    errors = [*inventory.problems, *bad_terms.values()]
-    # A required ad is sold, so its row is never skipped.
-    is_sold = any(ad.required or ad.id in required for ad in lost)
-    is_sold |= any(row.may_be_sold for row in inventory.bad_rows)
-    skippable = len(lost) < len(inventory.ads) and not is_sold
-    if (unpriced or errors) and not (skippable and options.skip_bad_rows):
-        if not unpriced:
-            raise InputError(errors, skippable)
-        tiers = {tier_key(ad.tier): ad.tier for ad in inventory.ads if ad.tier}
-        question = inventory.columns._replace(tiers=tuple(tiers.values()))
-        asked = _tier_question(inventory.list_name, unpriced, options)
-        raise InputError([asked, *errors], skippable, question)
-    errors += [_tier_question(inventory.list_name, [ad], options) for ad in unpriced]
-    return sorted(errors, key=lambda error: error.line or 0)
-
-
-def _tier_question(list_name: str, unpriced: list[ListedAd], options: Options) -> Finding:
-    """Return the error that asks for the prices of these ads' tiers, with a value to fill in."""
-    names = [*{tier_key(ad.tier): ad.tier.replace(";", " ") for ad in unpriced}.values()]
-    kept = [
-        part
-        for part in options.tiers.split(";")
-        if tier_key(part.rpartition("=")[0]) not in {"", *map(tier_key, names)}
-    ]
-    asked = names[:_MOST_TIERS_NAMED]
-    value = ";".join([*kept, *(f"{name}=PRICE" for name in asked)])
-    message = (
-        f"What does an ad pay in the tier {' or '.join(map(quoted, asked))}? Give "
-        f"“tiers” as “{value}”, with your own prices, or enter the price in each row. "
-        "A sponsor wall needs no prices at all: for that, set “sizing” to “price”."
-    )
-    return Finding(list_name, unpriced[0].line, "which_price", message)
 
 
 def _required_and_excluded(
@@ -341,37 +253,3 @@ def _option_conflicts(options: Options) -> Iterator[Finding]:
     for name, mark in Options.marked(NotOnAWall).items():
         if getattr(options, name) not in (Options.model_fields[name].default, mark.but):
             yield Finding(name, None, "bad_option", message)
-
-
-def _banner(inventory: Inventory, options: Options, sizer: Sizer, limits: Limits) -> Banner:
-    """Build the banner from the options, at the background's size if there is a background.
-
-    Raises `InputError` if it is too large, or if its margin, reserved areas or zones do not fit it.
-    """
-    width, height = options.banner_size
-    if inventory.background:
-        width, height = sizer.banner_size(inventory.background, inventory.background_name)
-    if height is None and not options.is_wall:
-        message = "Only a wall works out its own height. Give one, or set “sizing”."
-        raise InputError([Finding("size", None, "bad_option", message)])
-    # The wall's layout replaces this with the height that it needs.
-    height = height or max(
-        1, min(MAX_LENGTH, limits.megapixels * MEGAPIXEL // (options.density**2 * width))
-    )
-    if excess := limits.too_many_pixels(width, height):
-        raise InputError([Finding("size", None, "limit", f"{excess} Choose a smaller banner.")])
-    if excess := limits.too_many_pixels(options.density * width, options.density * height):
-        message = f"Doubled, {excess} Choose a smaller banner, or a density of 1."
-        raise InputError([Finding("density", None, "bad_option", message)])
-    try:
-        return Banner(
-            width,
-            height,
-            options.banner_price,
-            gap=options.gap,
-            margin=options.margin,
-            reserved=parse_rects(options.reserved),
-            zones=parse_zones(options.zones),
-        )
-    except ValueError as error:
-        raise InputError([Finding("", None, "bad_option", str(error))]) from None

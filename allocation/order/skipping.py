@@ -1,0 +1,57 @@
+"""Whether a run may go on without its bad rows, and the question about tiers without a price."""
+
+from allocation.intake import Finding, InputError, Inventory, ListedAd
+from allocation.intake.findings import quoted
+from allocation.options import Options
+from allocation.options.notation import tier_key
+from allocation.order.sizing import SizedAd
+
+_MOST_TIERS_NAMED = 12
+
+
+def skipped_rows(
+    inventory: Inventory,
+    ads: dict[int, SizedAd],
+    bad_terms: dict[int, Finding],
+    options: Options,
+    required: set[int],
+) -> list[Finding]:
+    """Return the errors of the rows that the run goes on without.
+
+    Raises `InputError` instead, unless the user has set `skip_bad_rows`, a good row remains, and no
+    bad row may be sold.
+    """
+    unpriced = [ad for ad in inventory.ads if ad.id not in ads]
+    lost = [ad for ad in inventory.ads if ad.id not in ads or ad.id in bad_terms]
+    errors = [*inventory.problems, *bad_terms.values()]
+    # A required ad is sold, so its row is never skipped.
+    is_sold = any(ad.required or ad.id in required for ad in lost)
+    is_sold |= any(row.may_be_sold for row in inventory.bad_rows)
+    skippable = len(lost) < len(inventory.ads) and not is_sold
+    if (unpriced or errors) and not (skippable and options.skip_bad_rows):
+        if not unpriced:
+            raise InputError(errors, skippable)
+        tiers = {tier_key(ad.tier): ad.tier for ad in inventory.ads if ad.tier}
+        question = inventory.columns._replace(tiers=tuple(tiers.values()))
+        asked = _tier_question(inventory.list_name, unpriced, options)
+        raise InputError([asked, *errors], skippable, question)
+    errors += [_tier_question(inventory.list_name, [ad], options) for ad in unpriced]
+    return sorted(errors, key=lambda error: error.line or 0)
+
+
+def _tier_question(list_name: str, unpriced: list[ListedAd], options: Options) -> Finding:
+    """Return the error that asks for the prices of these ads' tiers, with a value to fill in."""
+    names = [*{tier_key(ad.tier): ad.tier.replace(";", " ") for ad in unpriced}.values()]
+    kept = [
+        part
+        for part in options.tiers.split(";")
+        if tier_key(part.rpartition("=")[0]) not in {"", *map(tier_key, names)}
+    ]
+    asked = names[:_MOST_TIERS_NAMED]
+    value = ";".join([*kept, *(f"{name}=PRICE" for name in asked)])
+    message = (
+        f"What does an ad pay in the tier {' or '.join(map(quoted, asked))}? Give "
+        f"“tiers” as “{value}”, with your own prices, or enter the price in each row. "
+        "A sponsor wall needs no prices at all: for that, set “sizing” to “price”."
+    )
+    return Finding(list_name, unpriced[0].line, "which_price", message)
