@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from allocation.packing.bounds.bar_relaxation import bar_bound, has_few_sizes
 from allocation.packing.bounds.knapsack import is_overbooked
 from allocation.packing.bounds.relaxations import Guided, Relaxations
 from allocation.packing.finishing.insertion import Insertion
@@ -29,21 +30,27 @@ def best(problem: Problem, runner: Runner, start: Solution | None = None) -> Inc
     """Return the best solution found within the runner's budget, with an upper bound.
 
     A `start` takes the place of the packing phase. Annealing follows either among zones, and
-    between sold ads, whose holes a skyline fits poorly.
+    between sold ads, whose holes a skyline fits poorly. Last, the bar relaxation lowers the bound.
     """
     relaxations = Relaxations(problem)
     incumbent = Incumbent(problem, relaxations.bound)
+    needs_time_to_finish = _anneals(problem) and problem.slots > 1 and runner.settings.time_limit
+    end = params.ANNEALING_END if needs_time_to_finish else 1
+    search_end = end - params.BAR_SHARE * has_few_sizes(problem)
     if start is None:
-        share = _packing_share(problem)
-        runner.begin_phase(incumbent, end=share)
+        packing_end = min(search_end, _packing_share(problem))
+        runner.begin_phase(incumbent, end=packing_end)
         _pack(incumbent, relaxations, runner)
     else:
-        share = params.FEWEST_SLOTS_SHARE
+        packing_end = params.FEWEST_SLOTS_SHARE
         incumbent.offer(start)
     if _anneals(problem):
-        needs_time_to_finish = problem.slots > 1 and runner.settings.time_limit
-        runner.begin_phase(incumbent, share, params.ANNEALING_END if needs_time_to_finish else 1)
+        runner.begin_phase(incumbent, packing_end, search_end)
         anneal(incumbent, runner)
+    if not incumbent.is_settled:
+        runner.begin_phase(incumbent, search_end, end)
+        work, deadline = runner.budget.nominal_work, runner.budget.deadline
+        incumbent.tighten(bar_bound(problem, incumbent.bound, incumbent.value, work, deadline))
     return incumbent
 
 

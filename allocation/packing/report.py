@@ -11,6 +11,7 @@ from itertools import repeat
 
 import numpy as np
 
+from allocation.packing.bounds.bar_relaxation import bar_bound
 from allocation.packing.bounds.relaxations import Relaxations, checked_bound
 from allocation.packing.money import total
 from allocation.packing.problem.ad_table import AdTable
@@ -19,6 +20,8 @@ from allocation.packing.problem.reduction import Reduction
 from allocation.packing.problem.solution import Solution
 from allocation.packing.result import Bill, Layout, Obstruction, Plan, Reason, Unplaced
 from allocation.packing.runtime.arrays import Bools, Ints, Numbers
+from allocation.packing.runtime.deadline import Deadline
+from allocation.packing.search import params
 
 
 @contextmanager
@@ -137,7 +140,9 @@ class _Bound:
         value, bound = problem.value(reduction.from_rows(self.by_row)), self.known
         if value == problem.trivial_bound and (objective.is_exact or not problem.zone_objective):
             return self.revenue
-        bound = Relaxations(problem).bound if bound is None else bound
+        if bound is None:
+            work = params.BAR_SHARE * params.FIXED_WORK
+            bound = bar_bound(problem, Relaxations(problem).bound, value, work, Deadline())
         bound = checked_bound(problem, bound, max(value, problem.required_value))
         # Rounded values cannot tell apart two solutions that earn nearly the same.
         if bound == value and objective.is_exact:

@@ -8,67 +8,65 @@ raising the price of what is overbooked and lowering the rest (Held, Wolfe and C
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from allocation.packing.bounds.knapsack import usable_area
 from allocation.packing.problem.problem import Problem
 from allocation.packing.runtime.arrays import Bools, Floats, Ints, Numbers, Records
+from allocation.packing.runtime.choices import CHOICE, keep_best
 from allocation.packing.runtime.jit import helper, kernel
-from allocation.packing.runtime.quickselect import CHOICE, keep_best
 
 _MOST_ITERATIONS = 400
 _MOST_WORK = 10_000_000  # in all iterations
 _FIRST_STEP = 0.2  # as a share of a typical multiplier
-_AREA = 0  # the column of a slot's multipliers and loads that is for its area; others are by group
-_NO_SLOT = -1
-_NONE_CLOSED = np.zeros((0, 0), np.bool_)
+AREA = 0  # the column of a slot's multipliers and loads that is for its area; others are by group
+NO_SLOT = -1
+WANTING = np.dtype(
+    [
+        ("value", np.float64),  # of the appearances that it wants
+        ("area", np.float64),
+        *((name, np.int32) for name in ("ad", "group", "times")),
+        *((name, np.int32) for name in ("start", "end")),  # its window, among the open slots
+        ("slot_count", np.int32),  # the number of open slots that it may run in
+        ("is_forced", np.bool_),  # it takes its slots at any price
+    ],
+    align=True,
+)
 
 
 class Demand(NamedTuple):
-    """The ads that can still get all their appearances, in the slots that are still open."""
+    """The ads that want appearances in the slots that are still open."""
 
-    values: Floats
-    areas: Floats
-    groups: Ints
-    times: Ints  # still wanted
-    start: Ints  # of its window, as an index of the open slots
-    end: Ints  # … one past its last
-    slot_counts: Ints  # the number of open slots that it may run in
-    is_closed: Bools  # by open slot and ad, where sold ads are in its way; empty if none are sold
-    required_count: int
+    ads: Records
+    open_slots: Ints  # in ascending order
+    is_closed: Bools  # by slot and ad, where sold ads are in its way; empty if none are sold
 
     @classmethod
-    def of(
-        cls, problem: Problem, values: Floats, wanted: Ints, open_slots: Ints
-    ) -> tuple[Ints, "Demand"]:
-        """Return the problem's indexes of those ads, and their demand."""
-        start = np.searchsorted(open_slots, problem.first)
-        end = np.searchsorted(open_slots, problem.last, "right")
-        ads, counts = np.flatnonzero((wanted > 0) & (wanted <= end - start)), end - start
-        is_closed = _NONE_CLOSED
-        if problem.occupancy:
-            is_closed = problem.occupancy.is_closed[open_slots][:, ads]
-            counts[ads] = len(open_slots) - is_closed.sum(axis=0)
-            has_enough = wanted[ads] <= counts[ads]
-            ads, is_closed = ads[has_enough], np.ascontiguousarray(is_closed[:, has_enough])
-        required = int(np.searchsorted(ads, problem.required_count))
-        terms = problem.groups[ads], wanted[ads], start[ads], end[ads], counts[ads], is_closed
-        return ads, cls(values[ads], problem.areas[ads].astype(float), *terms, required)
+    def of(cls, problem: Problem, values: Floats) -> "Demand":
+        """Return the demand for empty slots, of the ads that can get all their appearances."""
+        ads = np.zeros(len(problem), WANTING)
+        ads["value"], ads["area"], ads["ad"] = values, problem.areas, np.arange(len(problem))
+        ads["group"], ads["times"] = problem.groups, problem.times
+        ads["start"], ads["end"] = problem.first, np.minimum(problem.last + 1, problem.slots)
+        ads["slot_count"] = problem.slot_counts()
+        ads["is_forced"][: problem.required_count] = True
+        has_enough = problem.times <= np.minimum(ads["slot_count"], ads["end"] - ads["start"])
+        return cls(ads[has_enough], np.arange(problem.slots), problem.closed_slots())
 
     @property
     def work(self) -> int:
         """The cost of one subgradient step."""
-        multipliers = self.groups.max(initial=0) * self.end.max(initial=0)
-        return 1 + int((self.end - self.start).sum() + multipliers)
+        multipliers = int(self.ads["group"].max(initial=0)) * len(self.open_slots)
+        return 1 + int((self.ads["end"] - self.ads["start"]).sum()) + multipliers
 
 
 class Multipliers(NamedTuple):
-    """The Lagrange multipliers of the open slots, with the scratch arrays that update them."""
+    """The Lagrange multipliers of the slots, with the scratch arrays that update them."""
 
-    capacities: Floats  # the area of each open slot
-    prices: Floats  # by open slot and column
+    capacities: Floats  # the area of each slot
+    prices: Floats  # by slot and column
     loads: Floats  # what the ads take of each
     choices: Records  # one ad's slots, each with minus its cost as the score
 
@@ -85,7 +83,7 @@ class Multipliers(NamedTuple):
     @property
     def pixel_price(self) -> float:
         """The mean price of a pixel."""
-        return float(self.prices[:, _AREA].mean())
+        return float(self.prices[:, AREA].mean())
 
 
 class LagrangianRelaxation(NamedTuple):
@@ -100,9 +98,9 @@ def lagrangian_relaxation(problem: Problem) -> LagrangianRelaxation:
     required, multipliers = problem.required_count, Multipliers.zero(problem)
     values, loads = problem.values.astype(float), problem.areas * problem.times
     values[:required] = 0
-    _, demand = Demand.of(problem, values, problem.times, np.arange(problem.slots))
+    demand = Demand.of(problem, values)
     room = multipliers.capacities.sum() - loads[:required].sum()
-    multipliers.prices[:, _AREA] = _marginal_rate(values[required:], loads[required:], room)
+    multipliers.prices[:, AREA] = _marginal_rate(values[required:], loads[required:], room)
     least_price = 1 / float(multipliers.capacities.max())
     typical = max(multipliers.pixel_price, float(np.median(values / loads)), least_price)
     iterations = min(_MOST_ITERATIONS, 10 + _MOST_WORK // demand.work)
@@ -122,15 +120,18 @@ def _marginal_rate(values: Floats, loads: Ints, room: float) -> float:
 def subgradient_steps(
     demand: Demand, multipliers: Multipliers, iterations: int, step: float
 ) -> float:
-    """Update the multipliers in ever smaller steps, and return the least bound met."""
-    least, mean_area = np.inf, demand.areas.sum() / max(1, len(demand.areas))
+    """Update the open slots' multipliers in ever smaller steps, and return the least bound met."""
+    least, mean_area = np.inf, 0.0
+    for index in range(len(demand.ads)):
+        mean_area += demand.ads[index].area / len(demand.ads)
     for done in range(iterations):
         bound, share = _solve_relaxed(demand, multipliers), 1 - done / iterations
-        for slot in range(len(multipliers.prices)):
+        for index in range(len(demand.open_slots)):
+            slot = demand.open_slots[index]
             prices, loads = multipliers.prices[slot], multipliers.loads[slot]
             area = multipliers.capacities[slot]
             for column in range(len(prices)):
-                is_area = column == _AREA
+                is_area = column == AREA
                 capacity, scale = (area, 1.0) if is_area else (1.0, mean_area / 2)
                 bound += capacity * prices[column]
                 excess, loads[column] = min(1.0, loads[column] / capacity - 1), 0
@@ -143,54 +144,46 @@ def subgradient_steps(
 def _solve_relaxed(demand: Demand, multipliers: Multipliers) -> float:
     """Load the slots with each ad that can pay, and return the sum of their reduced profits."""
     profits = 0.0
-    for ad in range(len(demand.values)):
-        cost = _cheapest_slots(demand, multipliers, ad, demand.times[ad], _NO_SLOT)
-        if demand.values[ad] > cost or ad < demand.required_count:
-            profits += demand.values[ad] - cost
-            for choice in multipliers.choices[: demand.times[ad]]:
-                multipliers.loads[choice.option, _AREA] += demand.areas[ad]
-                multipliers.loads[choice.option, demand.groups[ad]] += demand.groups[ad] > 0
+    for index in range(len(demand.ads)):
+        ad = demand.ads[index]
+        cost = cheapest_slots(demand, multipliers, ad, ad.times + 0, NO_SLOT)
+        if ad.value > cost or ad.is_forced:
+            profits += ad.value - cost
+            for choice in range(ad.times):
+                loads = multipliers.loads[multipliers.choices[choice].option]
+                loads[AREA] += ad.area
+                loads[ad.group] += ad.group > 0
     return profits
 
 
 @helper
-def _cheapest_slots(
-    demand: Demand, multipliers: Multipliers, ad: int, wanted: int, skipped: int
+def cheapest_slots(
+    demand: Demand, multipliers: Multipliers, ad: Any, wanted: int, skipped: int
 ) -> float:
-    """Bring the ad's `wanted` cheapest slots to the front of the choices, and return their cost."""
-    count, group, choices = 0, demand.groups[ad], multipliers.choices
-    for slot in range(demand.start[ad], demand.end[ad]):
-        if _is_closed(demand, slot, ad):
+    """Bring the ad's `wanted` cheapest slots to the front of the choices, and return their cost.
+
+    It must have that many, without the `skipped` slot.
+    """
+    count, choices = 0, multipliers.choices
+    for index in range(ad.start, ad.end if wanted else ad.start):
+        slot = demand.open_slots[index]
+        if slot == skipped or is_closed(demand.is_closed, slot, ad.ad):
             continue
-        group_price = multipliers.prices[slot, group] if group else 0.0
-        score = -demand.areas[ad] * multipliers.prices[slot, _AREA] - group_price
+        group_price = multipliers.prices[slot, ad.group] if ad.group else 0.0
+        score = -ad.area * multipliers.prices[slot, AREA] - group_price
         # Most ads want one slot, and then only the cheapest so far is kept.
-        if slot != skipped and not (wanted == count == 1 and score <= choices[0].score):
-            index = 0 if wanted == 1 else count
-            choices[index].score, choices[index].option, count = score, slot, index + 1
-    if count < wanted:
-        return np.inf
-    if 0 < wanted < count:
+        if not (wanted == count == 1 and score <= choices[0].score):
+            choice = 0 if wanted == 1 else count
+            choices[choice].score, choices[choice].option, count = score, slot, choice + 1
+    if wanted < count:
         keep_best(choices, count, wanted)
     cost = 0.0
-    for choice in choices[:wanted]:
-        cost -= choice.score
+    for choice in range(wanted):
+        cost -= choices[choice].score
     return cost
 
 
 @helper
-def _is_closed(demand: Demand, slot: int, ad: int) -> bool:
-    return len(demand.is_closed) > 0 and bool(demand.is_closed[slot, ad])
-
-
-@kernel
-def reduced_profits(
-    demand: Demand, multipliers: Multipliers, slot: int, with_slot: Floats, without_slot: Floats
-) -> None:
-    """Write each ad's reduced profit if it gets this open slot for nothing, and if it lacks it."""
-    for ad in range(len(demand.values)):
-        if demand.start[ad] <= slot < demand.end[ad] and not _is_closed(demand, slot, ad):
-            times = demand.times[ad]
-            for profits, others in ((with_slot, times - 1), (without_slot, times)):
-                cost = _cheapest_slots(demand, multipliers, ad, others, slot)
-                profits[ad] = max(0.0, demand.values[ad] - cost)
+def is_closed(closed_slots: Bools, slot: int, ad: int) -> bool:
+    """Look an ad up in the problem's `closed_slots`."""
+    return len(closed_slots) > 0 and bool(closed_slots[slot, ad])

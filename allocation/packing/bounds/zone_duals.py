@@ -30,24 +30,6 @@ class ZoneGuidance(NamedTuple):
     rates: Floats  # by ad: what a pixel pays at a factor of 1
     peaks: Floats
     levels: Ints  # by ad: which of the distinct factors has its peak
-    scale: float = 1.0  # from these amounts to the problem's values
-
-    def subset(self, ads: Ints) -> "ZoneGuidance":
-        return self._replace(rates=self.rates[ads], peaks=self.peaks[ads], levels=self.levels[ads])
-
-    def scaled_to(self, profits: Floats, scale: float) -> "ZoneGuidance":
-        """Adapt the guidance to values that are `scale` times these profits.
-
-        Profits far below the peaks would be lost in a poor position, and the beam would stop early.
-        """
-        share = float(np.median(profits / np.maximum(1, self.peaks))) if len(profits) else 1
-        return self._replace(scale=scale * min(1.0, 2 * share))
-
-    def transposed(self) -> "ZoneGuidance":
-        return self._replace(factors=self.factors.transposed(), duals=self.duals.transposed())
-
-    def mirrored(self) -> "ZoneGuidance":
-        return self._replace(factors=self.factors.mirrored(), duals=self.duals.mirrored())
 
 
 def zone_guidance(problem: Problem, objective: Objective) -> tuple[Ints, ZoneGuidance]:
@@ -73,12 +55,25 @@ def zone_bound(problem: Problem, objective: Objective) -> int:
     """Return the dual's value: that of all pixels, plus each ad's highest reduced profit."""
     billing = objective.billing
     duals = _Duals(objective, billing.factors.as_floats, problem.slots, billing.pixels)
-    half_a_cent = billing.cent * billing.banner.area / 2
-    # Both a bill and its value may have been rounded up.
-    rounding = (half_a_cent / objective.step + 1) * objective.per_step
-    profits = duals.best_levels()[1] * billing.pixels - _costs(problem, objective) + rounding
+    profits = duals.best_levels()[1] * billing.pixels + _offsets(problem, objective)
     gains = duals.total + float(np.maximum(0, profits).sum())
     return problem.required_value + math.ceil(gains * (1 + 1e-9))  # more than floats can be out by
+
+
+def values_by_level(problem: Problem, objective: Objective) -> tuple[Floats, Ints, Floats]:
+    """Return a bound on each ad's value at each level, its pixels, and each level's supply."""
+    billing = objective.billing
+    duals = _Duals(objective, billing.factors.as_floats, problem.slots, billing.pixels)
+    values = np.outer(duals.rates * billing.pixels, duals.factors)
+    return values + _offsets(problem, objective)[:, None], billing.pixels, duals.supply
+
+
+def _offsets(problem: Problem, objective: Objective) -> Floats:
+    """Return the most that an ad's value can be above its price times its mean factor."""
+    half_a_cent = objective.billing.cent * objective.billing.banner.area / 2
+    # Both a bill and its value may have been rounded up.
+    rounding = (half_a_cent / objective.step + 1) * objective.per_step
+    return np.asarray(rounding - _costs(problem, objective))
 
 
 class _Duals:
@@ -91,7 +86,7 @@ class _Duals:
         billing = objective.billing
         self.rates = objective.float_values(billing.prices * billing.banner.area) / pixels
         negated, levels = np.unique(-factors.values, return_inverse=True)
-        self._factors, self.cell_levels = -negated, levels.reshape(factors.values.shape)
+        self.factors, self.cell_levels = -negated, levels.reshape(factors.values.shape)
         areas = np.bincount(levels.ravel(), factors.cell_areas.ravel().astype(float))
         self.supply = np.maximum(0, banners * areas - self._sold_pixels(objective))
 
@@ -103,7 +98,7 @@ class _Duals:
         lower_factor = lower_dual = 0.0
         for level in reversed(range(len(self.supply))):
             # The marginal ad is as well off here as at the next lower level, or as left out.
-            rate, factor = marginal_rates[level], self._factors[level]
+            rate, factor = marginal_rates[level], self.factors[level]
             profit_lower_down = max(0, rate * lower_factor - cost - lower_dual)
             self.by_level[level] = max(0, rate * factor - cost - profit_lower_down)
             lower_factor, lower_dual = factor, self.by_level[level]
@@ -111,7 +106,7 @@ class _Duals:
     def _sold_pixels(self, objective: Objective) -> Floats:
         """Return how many pixels of each level lie under sold ads."""
         table, boxes = objective.billing.factors.table, objective.sold.boxes
-        pixels = np.zeros(len(self._factors))
+        pixels = np.zeros(len(self.factors))
         for level in range(len(pixels) if boxes.size else 0):
             at_level = table.with_values((self.cell_levels == level).astype(np.int64))
             pixels[level] = at_level.sums(*boxes).sum()
@@ -123,8 +118,8 @@ class _Duals:
 
     def best_levels(self) -> tuple[Ints, Floats]:
         """Return the level at which each ad's reduced profit is highest, and that for a pixel."""
-        levels = (self.rates[:, None] * self._factors - self.by_level).argmax(axis=1)
-        return levels, self.rates * self._factors[levels] - self.by_level[levels]
+        levels = (self.rates[:, None] * self.factors - self.by_level).argmax(axis=1)
+        return levels, self.rates * self.factors[levels] - self.by_level[levels]
 
 
 def _costs(problem: Problem, objective: Objective) -> Floats:

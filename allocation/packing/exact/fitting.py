@@ -12,7 +12,6 @@ from allocation.packing.exact.stacking import AD, stack
 from allocation.packing.geometry.boxes import NOT_PLACED, box_records
 from allocation.packing.problem.problem import Problem
 from allocation.packing.problem.solution import Solution
-from allocation.packing.problem.symmetry import transposed
 from allocation.packing.runtime.arrays import Bools, Ints, Records
 from allocation.packing.runtime.jit import helper, kernel
 
@@ -42,7 +41,7 @@ class FeasibilityTest:
     def __init__(self, problem: Problem, stop: Bools) -> None:
         self.steps, self._stop = 0, stop
         self._by_axis = [
-            (_columns(each, stop), _ads(each)) for each in (problem, transposed(problem))
+            (_columns(each, stop), _ads(each)) for each in (problem, problem.transposed())
         ]
 
     def fit(self, chosen: list[int], most_steps: int) -> tuple[int, Solution | None]:

@@ -20,7 +20,7 @@ from allocation.packing.problem.problem import Problem
 from allocation.packing.problem.solution import Solution
 from allocation.packing.runtime.arrays import Bools, Ints, new_stop_flag
 from allocation.packing.search import params
-from allocation.packing.search.beam.oriented import OrientedBeams
+from allocation.packing.search.beam.one_slot import OneSlotBeams
 
 _LIKELY_POSITIONS, _MOST_POSITIONS = 10, 800
 _NEIGHBOURHOODS = 4, 8, 16, 32  # ads
@@ -139,7 +139,7 @@ class Repacker:
                 yield found
             if found is not None or verdict == DOES_NOT_FIT:
                 return
-        beams = OrientedBeams(Guided(alone), alone.free_area)
+        beams = OneSlotBeams(Guided(alone))
         for beam in _BEAMS:
             self.attempts -= 1 + len(alone) // _FEW_ADS
             yield beams.run(beam, _BEAM_WIDTH, _NEVER)[0]

@@ -27,9 +27,6 @@ class Axis(NamedTuple):
         lengths[-1] += 1
         return cls(edges, np.arange(len(lengths)).repeat(lengths))
 
-    def reversed(self) -> "Axis":
-        return Axis.of(self.edges[-1] - self.edges[::-1])
-
 
 class SummedAreaTable(NamedTuple):
     """A value for each pixel, such as its zone's factor, and the means to sum those.
@@ -74,12 +71,6 @@ class SummedAreaTable(NamedTuple):
             for (value, left, right), top in tops.items():
                 yield value, Box(left, top, right, y)
             tops = continued
-
-    def transposed(self) -> "SummedAreaTable":
-        return SummedAreaTable.of(self.down, self.across, self.values.T)
-
-    def mirrored(self) -> "SummedAreaTable":
-        return SummedAreaTable.of(self.across.reversed(), self.down, self.values[:, ::-1])
 
     def sums(self, left: Ints, top: Ints, right: Ints, bottom: Ints) -> Numbers:
         """Return the sum of the pixels under each of these boxes."""

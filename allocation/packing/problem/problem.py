@@ -94,18 +94,24 @@ class Problem:
             return np.asarray(~self.occupancy.is_closed[slot])
         return (self.first <= slot) & (slot <= self.last)
 
+    def closed_slots(self) -> Bools:
+        """By slot and ad, whether the ad may not run there. It is empty if nothing is sold."""
+        if self.occupancy:
+            return np.ascontiguousarray(self.occupancy.is_closed)
+        return np.zeros((0, 0), np.bool_)
+
     def slot_counts(self) -> Ints:
         """For each ad, return the number of slots that it may run in."""
         if self.occupancy:
             return np.asarray((~self.occupancy.is_closed).sum(axis=0))
         return self.last - self.first + 1
 
-    def solid_obstacles(self) -> tuple[Box, ...]:
-        """Return the obstacles at least a pixel thick, for algorithms that cut around them."""
+    def solid_obstacles(self, slot: int = 0) -> tuple[Box, ...]:
+        """Return a slot's obstacles at least a pixel thick, for algorithms that cut around them."""
         banner = Box(0, 0, self.width, self.height)
         boxes = (
             Box(min(left, right - 1), min(top, bottom - 1), right, bottom).intersection(banner)
-            for left, top, right, bottom in self.obstacles
+            for left, top, right, bottom in self.obstacles + self.own_obstacles(slot)
         )
         return tuple(box for box in boxes if box.area)
 
@@ -163,6 +169,12 @@ class Problem:
         occupancy = self.occupancy.within(slots) if self.occupancy else None
         last = np.minimum(self.last, slots - 1)
         return replace(self, slots=slots, last=last, occupancy=occupancy)
+
+    def transposed(self) -> "Problem":
+        """Return a one-slot problem with x and y swapped."""
+        obstacles = tuple(Box(box.top, box.left, box.bottom, box.right) for box in self.obstacles)
+        banner = replace(self, width=self.height, height=self.width, obstacles=obstacles)
+        return replace(banner, widths=self.heights, heights=self.widths, objective=None)
 
     # Solutions
 

@@ -51,9 +51,9 @@ class Solution(NamedTuple):
         """Return the appearances that a mask or a list of indexes picks."""
         return Solution(self.ads[kept], self.slots[kept], self.x[kept], self.y[kept])
 
-    def outside(self, slots: Ints) -> "Solution":
-        """Return the appearances in all other slots."""
-        return self.where(~np.isin(self.slots, slots, kind="table"))
+    def inside(self, slots: Ints) -> "Solution":
+        """Return the appearances in these slots."""
+        return self.where(np.isin(self.slots, slots, kind="table"))
 
     def renumbered(self, numbers: Ints) -> "Solution":
         """Give ad i the index `numbers[i]`, as when it goes back from a subproblem."""

@@ -44,8 +44,20 @@ class Budget:
         return self._most_work - self._spent
 
     @property
+    def nominal_work(self) -> float:
+        """The work that is left, at a usual speed and not at the one that was measured."""
+        if self.is_timed:
+            return self.seconds_left * params.WORK_PER_SECOND
+        return self.work_left
+
+    @property
+    def left(self) -> float:
+        """The seconds that are left under a time limit, and otherwise the work."""
+        return self.seconds_left if self.is_timed else self.work_left
+
+    @property
     def is_spent(self) -> bool:
-        return (self.seconds_left if self.is_timed else self.work_left) <= 0
+        return self.left <= 0
 
     @property
     def fraction_used(self) -> float:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 # The budget
 
 FIXED_WORK = 400_000_000  # at an effort of 1, for one banner
+WORK_PER_SECOND = 400_000_000  # on one fast core
 SECONDS_PER_AD = 1.5e-6  # of a time limit, kept back for the report
 SECONDS_PER_SLOT = 3e-3  # … and for finishing a plan
 SPEED_MARGIN = 0.85  # a beam that the deadline cuts short is lost
@@ -17,6 +18,7 @@ SPEED_MARGIN = 0.85  # a beam that the deadline cuts short is lost
 UNSOLD_FOR_FULL_BUDGET = 0.25
 FEW_UNSOLD = 100  # added to those appearances
 LEAST_SECONDS = 1  # … but a time limit not below this
+CHAINS = 2  # that run side by side. Without a time limit, more cores must not change the plan.
 
 # How the phases of `best` share it
 
@@ -26,6 +28,7 @@ BEAM_SHARE = 0.65  # among zones or sold ads, before annealing
 BEAM_SHARE_WITH_ROOM = 0.1  # … if the banner is not crowded
 FEWEST_SLOTS_SHARE = 0.5  # among zones, before annealing
 ANNEALING_END = 0.9  # of a time limit, in a plan; the finishing passes need the rest
+BAR_SHARE = 0.08  # for the bar relaxation, after the search
 FEW_APPEARANCES = 300  # up to this, a plan with zones is also built by insertion alone
 PROOF_EFFORT = 0.25  # to find out whether the required ads that a heuristic missed can fit
 
@@ -79,9 +82,9 @@ BEAMS_FOR_ZONES = [
 
 # Ads far down the ranking are never placed, and would only slow every step.
 ALWAYS_CONSIDERED, CONSIDERED_PER_CHOSEN = 2000, 3
-# A required ad ranks just above the dearest, with a credit so that even a tiny one is not put off.
-# Any more, and the beam takes required ads first however badly they fit.
-REQUIRED_RATE, REQUIRED_CREDIT = 1.05, 0.2
+# A required ad ranks just above the dearest. Any higher, and the beam takes required ads first
+# however badly they fit.
+REQUIRED_RATE = 1.05
 
 # The portfolio of beams
 
@@ -101,52 +104,71 @@ def exact_share(ads: int, placed: int) -> float:
     return 0.3 if placed <= 10 else 0.05
 
 
-# Repairing the slots of a plan
-
-
-class RepairSetup(NamedTuple):
-    """How one repair fills its slots."""
-
-    beam: BeamParams
-    beam_width: int
-    fill: float  # the share of a slot that the multipliers take to be usable
-    caution: float  # the share of an ad's reduced profit that giving up its whole window would risk
-
-
-SLOT_WORK = 400_000  # the Python around one slot's beam
-SUBGRADIENT_WORK, SUBGRADIENT_ITERATIONS = 120_000, 25  # at most, before each slot
-SUBGRADIENT_STEP = 0.0024  # for each iteration, of a typical multiplier: few must not overshoot
-ALWAYS_OFFERED, OFFERED_BANNERS = 120, 8  # a slot's beam sees so many ads, or this much area
-
-
 # Large neighbourhood search for revenue
 
-
-class Opening(NamedTuple):
-    """How the first repairs of all slots are made."""
-
-    beams: tuple[int, ...]  # indexes of `BEAMS`, the likeliest first
-    wide_share: float  # of the work, for the repairs with a wide beam
-
-
-# Where most ads can go anywhere, a slot has a wide choice, and a wide beam finds a close fit.
-OPENING_FOR_FREE_ADS = Opening((0, 4, 1, 5, 3, 7, 2, 6), 0.6)
-OPENING_FOR_BOOKINGS = Opening((2, 6, 0, 4, 3, 7, 1, 5), 0.3)
-MOSTLY_FREE = 0.75  # the share of such ads from which the first of those is used
-PROBE = RepairSetup(BEAMS[0], beam_width=8, fill=0.98, caution=0.12)
-PROBING_SHARE = 0.15  # of the work that is left
-VISITS = 300  # to each slot, before beams get wider
-BATCH = 4  # repairs that start from one solution, whatever the number of cores
-FEW_SLOTS, MANY_SLOTS, CHANCE_OF_MANY = 3, 10, 0.1  # that one move empties, at most
-VALUE_NOISE = 0.1  # the most by which a move changes the values, as a share
-CHANCE_OF_FULL_NOISE = 0.1  # that this share is 1 instead
-THRESHOLD = 0.3  # the loss accepted at first, in typical appearances
+# Most of a slot's ads must get in, as their bookings have begun. Two sets of weights suit that.
+_NARROWEST_FOR_BOOKINGS = BeamParams(
+    greed=0.16,
+    bulk=0.003,
+    wide=0.11,
+    tall=0.07,
+    valley=0.45,
+    floor=0.25,
+    step=0.04,
+    corner=0.035,
+    supply_x=0.5,
+    supply_y=0.1,
+)
+_LOWEST_FOR_BOOKINGS = BeamParams(
+    greed=0.22,
+    wide=0.12,
+    tall=0.09,
+    waste=1.4,
+    floor=0.22,
+    step=0.2,
+    supply_y=0.26,
+    narrowest=False,
+)
+# The likeliest come first. These are for a tall banner, and are transposed for a wide one.
+PLAN_BEAMS = [
+    _NARROWEST_FOR_BOOKINGS,
+    _LEAST_WASTE,
+    _LOWEST_FOR_BOOKINGS,
+    _BEST_CHOICE,
+    _LEAST_WASTE._replace(transposed=True),
+    _NARROWEST_FOR_BOOKINGS._replace(transposed=True),
+    _DEAR_FIRST,
+    _BEST_CHOICE._replace(transposed=True),
+]
+PLAN_BEAMS_FOR_ZONES = [BEAMS_FOR_ZONES[index] for index in (0, 4, 1, 5, 3, 7, 2, 6)]
 PLAN_REQUIRED_RATE = 10  # times that of the dearest other ad
+CAUTION = 0.15  # the share of its reduced profit that an ad risks by passing up its whole window
+
+PROBE_WIDTH, PROBING_SHARE = 8, 0.15  # the share is of the work that is left
+FIRST_FILL = 0.98  # the share of a slot that is taken to be usable, until a plan shows better
+WIDE_SHARE = 0.55  # of the work that is left, for the wide opening
+# Bookings of several appearances gain more from the improvement. If they hold all of the value,
+# the opening gets no more than this for a slot; if half of it, twice as much.
+MOST_WIDE_WORK = 10_000_000
+
+ROUNDS, LEAST_ROUND_WORK = 40, 1_500_000
+LEAST_SHARE = 4  # slots for each chain, below which all chains work on all slots
+VISITS, LEAST_BEAM_WORK = 600, 30_000  # to each slot, before beams get wider
+SLOTS_EMPTIED = (0.35, 0.45, 0.15, 0.05)  # the chances that a move empties 1, 2, 3 or 4
+VALUE_NOISE = 0.25  # the most by which a move changes the values, as a share
+THRESHOLD = 0.25  # the loss accepted at first, in typical appearances
+
+SOFT_SHARE = 0.88  # of the improvement, in which incomplete bookings count
+LEAST_PENALTY, LAST_PENALTY = 0.1, 1.5
+WORK_TO_SETTLE = 12_000_000  # for each slot; with no more than this, penalties start at 1
+PENALTY_GROWTH, PENALTY_DECAY = 1.3, 0.9  # in each round
 
 # Large neighbourhood search for the fewest slots
 
-WEIGHT_GROWTH = 1.015  # of a missing ad's weight, in each move
-WEIGHT_NOISE = 0.1
+MOVES_PER_UPDATE = 4  # of the weights
+WEIGHT_GROWTH = 1.03  # of a missing ad's weight, in each update
+WEIGHT_NOISE = 0.05
+UPDATE_WORK = 50_000  # the Python around those moves
 SPAN_WEIGHT = 0.2  # an ad's extra weight for spanning the banner's width or height
 SELDOM = 0.1  # the chance of the second of each pair below
 MOST_EMPTIED, REPAIR_WIDTHS = (3, 12), (12, 480)
@@ -173,7 +195,6 @@ class MoveParams(NamedTuple):
 
 
 MOVES = MoveParams()
-CHAINS = 2  # from one solution, whatever the number of cores
 CHAIN_GROWTH = 3  # of a chain's work, from one round to the next
 TEMPERATURE = 0.05  # at a chain's start, in typical prices
 TEMPERATURE_SPREAD = 3  # a chain's own lies within this factor of that

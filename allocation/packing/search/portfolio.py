@@ -12,7 +12,7 @@ from typing import NamedTuple
 from allocation.packing.bounds.relaxations import Guided
 from allocation.packing.exact.branch_and_bound import BranchAndBound
 from allocation.packing.search import params
-from allocation.packing.search.beam.oriented import OrientedBeams
+from allocation.packing.search.beam.one_slot import OneSlotBeams
 from allocation.packing.search.incumbent import Incumbent
 from allocation.packing.search.params import BeamParams
 from allocation.packing.search.runner import Runner
@@ -37,7 +37,7 @@ class _Portfolio:
 
     def __init__(self, incumbent: Incumbent, guided: Guided, runner: Runner) -> None:
         self._incumbent, self._runner, self._budget = incumbent, runner, runner.budget
-        self._beams = OrientedBeams(guided, guided.problem.free_area)
+        self._beams = OneSlotBeams(guided)
         self._opening = params.BEAMS_FOR_ZONES if guided.zones else params.BEAMS
         self._rng = runner.rng
 
@@ -56,7 +56,7 @@ class _Portfolio:
             if left < 2 * beam_work * len(beams):  # the last round gets all that is left
                 beams = beams[: self._last_round_size(affordable=int(left / unit))]
                 beam_work = left / len(beams)
-            trials = self._run_beams(beams, max(1, min(int(beam_work / unit), self._widest)))
+            trials = self._run_beams(beams, max(1, min(int(beam_work / unit), self._beams.widest)))
             self._run_branch_and_bound(beam_work * len(beams))
             beams = self._next_beams(trials)
             beam_work = min(beam_work * params.ROUND_GROWTH, left)
@@ -104,10 +104,6 @@ class _Portfolio:
             incumbent.offer(better)
         incumbent.tighten(self._exact.bound)
         self._budget.spend(2 * done)  # it runs alone, where beams run two at a time
-
-    @cached_property
-    def _widest(self) -> int:
-        return min(map(self._beams.widest, self._opening))
 
     @cached_property
     def _exact(self) -> BranchAndBound:

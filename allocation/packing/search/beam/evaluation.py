@@ -1,20 +1,21 @@
 """The beam's evaluation function: the merit of a node's ads, less the waste that it promises.
 
-Scores are in pixels: wasting one costs 1. Only +, −, × and ÷ are used, which round alike on
-every machine.
+Scores are in pixels: wasting one costs 1. Ads are priced against the *marginal ad*, the last that
+would get in if only area counted. Only +, −, × and ÷ are used, which round alike on every machine.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from allocation.packing.geometry.skyline import Valley, valley_at
-from allocation.packing.runtime.arrays import Floats, Ints, Records
-from allocation.packing.runtime.jit import helper, kernel
-from allocation.packing.search.beam.size_classes import SizeClasses
-from allocation.packing.search.params import BeamParams
+from allocation.packing.runtime.arrays import Floats, Records
+from allocation.packing.runtime.jit import helper
+from allocation.packing.search.beam.offer import Catalogue, Offer
+from allocation.packing.search.beam.workspace import ClassArrays
 
 _TABLE_LENGTH = 2048  # longer stretches are taken to fill without waste
+_REQUIRED_CREDIT = 0.2  # in mean ad areas, so that even a tiny required ad is not put off
 
 
 class Evaluation(NamedTuple):
@@ -29,44 +30,93 @@ class Evaluation(NamedTuple):
     misfit_cost: float  # … and of an ad's earning 1 less, for lying in the wrong zone
 
 
-def make_evaluation(classes: SizeClasses, beam: BeamParams) -> Evaluation:
-    """Work out the tables for one beam's weights."""
-    problem, surplus = classes.problem, classes.surplus
-    span = beam.wide * problem.widths / problem.width + beam.tall * problem.heights / problem.height
-    merits = np.minimum(surplus, beam.greed * surplus) / beam.waste
-    merits += problem.areas * (beam.bulk + span)
-    across = _expected_gaps(problem.widths, classes.likelihood * beam.supply_x, problem.width)
-    down = _expected_gaps(problem.heights, classes.likelihood * beam.supply_y, problem.height)
-    steps = down * (beam.step * classes.mean_width) + beam.corner * classes.mean_area
-    steps[0] = 0
-    costs = across * beam.valley, down * beam.floor, steps
-    dual_cost = classes.zones.scale / classes.pixel_value if classes.zones else 0.0
-    return Evaluation(merits, *costs, beam.narrowest, dual_cost, dual_cost / beam.waste)
+class _Margin(NamedTuple):
+    """What is known of the ads that area alone would choose."""
+
+    rate: float  # of the marginal ad
+    pixel_value: float
+    mean_width: float
+    mean_area: float
 
 
-def _expected_gaps(lengths: Ints, chances: Floats, longest: int) -> Floats:
-    gaps = np.zeros(longest + 1)
-    supply = np.bincount(lengths, chances).astype(np.float64)
-    _fill_gaps(supply, np.zeros(min(longest + 1, _TABLE_LENGTH)), gaps)
-    return gaps
+@helper
+def make_evaluation(
+    catalogue: Catalogue,
+    offer: Offer,
+    beam: Any,
+    classes: ClassArrays,
+    merits: Floats,
+    tables: Floats,
+) -> Evaluation:
+    """Work out the tables for one beam's weights, and for the ads in the order of their classes."""
+    width, height = _turned(beam, catalogue.width, catalogue.height)
+    margin = _margin(catalogue.ads, offer, beam)
+    valleys, floors, steps = tables[0, : width + 1], tables[1, : height + 1], tables[2]
+    supply_x, supply_y = tables[3, : width + 1], tables[4, : height + 1]
+    for length in range(tables.shape[1]):
+        tables[3, length] = tables[4, length] = 0
+    for index in range(len(offer.ads)):
+        ad, rate = catalogue.ads[classes.ads[index].ad], classes.ads[index].rate
+        ad_width, ad_height = _turned(beam, ad.width + 0, ad.height + 0)
+        area = ad_width * ad_height
+        surplus = (rate - margin.rate) * area / margin.pixel_value
+        if classes.order[index].option < offer.required_count:
+            surplus += _REQUIRED_CREDIT * margin.mean_area
+        span = beam.wide * ad_width / width + beam.tall * ad_height / height
+        merits[index] = min(surplus, beam.greed * surplus) / beam.waste + area * (beam.bulk + span)
+        likelihood = 1 / (1 + 20 * max(0.0, 1 - rate / margin.rate))  # that it gets in
+        supply_x[ad_width] += likelihood * beam.supply_x
+        supply_y[ad_height] += likelihood * beam.supply_y
+
+    _fill_gaps(supply_x, steps, valleys)
+    _fill_gaps(supply_y, steps, floors)
+    for length in range(width + 1):
+        valleys[length] *= beam.valley
+    for length in range(height + 1):
+        steps[length] = floors[length] * (beam.step * margin.mean_width)
+        steps[length] += beam.corner * margin.mean_area if length else 0.0
+        floors[length] *= beam.floor
+    dual_cost = offer.zone_scale / margin.pixel_value
+    return Evaluation(
+        merits, valleys, floors, steps, beam.narrowest, dual_cost, dual_cost / beam.waste
+    )
 
 
-@kernel
+@helper
+def _turned(beam: Any, width: int, height: int) -> tuple[int, int]:
+    return (height, width) if beam.transposed else (width, height)
+
+
+@helper
+def _margin(catalogue: Records, offer: Offer, beam: Any) -> _Margin:
+    count = area = widths = 0
+    value = rate = 0.0
+    while count < len(offer.ads) and (area < offer.free_area or not count):
+        ad, rate = catalogue[offer.ads[count].ad], offer.ads[count].rate
+        area += ad.width * ad.height
+        value += rate * (ad.width * ad.height)
+        widths += ad.height if beam.transposed else ad.width
+        count += 1
+    return _Margin(rate, max(rate, value / area / 4), widths / count, area / count)
+
+
+@helper
 def _fill_gaps(supply: Floats, ways: Floats, gaps: Floats) -> None:
     """For each stretch, estimate the pixels that stay open when ads are lined up along it.
 
     `ways[n]` is the expected number of sets of ads whose lengths sum to n. With no such set, a
     pixel is lost and n − 1 is tried. Costs O(distinct lengths × stretches).
     """
-    ways[0] = 1
-    for length in range(1, min(len(supply), len(ways))):
+    end = min(len(gaps), _TABLE_LENGTH)
+    for total in range(len(gaps)):
+        ways[total], gaps[total] = total == 0, 0
+    for length in range(1, end):
         if supply[length]:
-            once, again = supply[length], min(supply[length] / 2, 1.0)
-            for total in range(length, len(ways)):
-                ways[total] = min(
-                    ways[total] + (once if total == length else again) * ways[total - length], 1e6
-                )
-    for total in range(1, len(ways)):
+            ways[length] = min(ways[length] + supply[length], 1e6)
+            again, longer = min(supply[length] / 2, 1.0), ways[length:]
+            for rest in range(1, end - length):
+                longer[rest] = min(longer[rest] + again * ways[rest], 1e6)
+    for total in range(1, end):
         gaps[total] = (1 + gaps[total - 1]) / (1 + ways[total] * (1 + ways[total]))
 
 

@@ -11,141 +11,143 @@ from numpy.typing import NDArray
 
 from allocation.packing.bounds.zone_duals import ZoneGuidance
 from allocation.packing.geometry import skyline as sky
-from allocation.packing.geometry.boxes import NOT_PLACED, Box, as_box, box_records, overlaps
-from allocation.packing.geometry.skyline import SEGMENT, Valley
+from allocation.packing.geometry.boxes import Box, as_box, overlaps, store
+from allocation.packing.geometry.orientation import Orientation, turned, turned_back
+from allocation.packing.geometry.skyline import Valley
 from allocation.packing.geometry.summed_area import sum_under
-from allocation.packing.problem.solution import Solution
-from allocation.packing.runtime.arrays import Bools, Ints, Records
+from allocation.packing.runtime.arrays import Bools, Records
+from allocation.packing.runtime.choices import keep_best
 from allocation.packing.runtime.jit import helper, kernel
-from allocation.packing.runtime.quickselect import CHOICE, keep_best
-from allocation.packing.search.beam.evaluation import Evaluation, expected_waste, waste_around
-from allocation.packing.search.beam.size_classes import SizeClasses
-
-_NODE = np.dtype(
-    [
-        ("value", np.int64),
-        ("merit", np.float64),  # of its ads, less the pixels wasted so far
-        ("ads_hash", np.uint64),
-        ("length", np.int32),  # of its skyline
-        ("valley", np.int32),  # the segment to fill next
-        ("last_entry", np.int64),  # in the trail
-    ]
+from allocation.packing.search.beam.evaluation import (
+    Evaluation,
+    expected_waste,
+    make_evaluation,
+    waste_around,
 )
-_TRAIL_ENTRY = np.dtype([(name, np.int32) for name in ("previous", "ad", "x", "y")])
+from allocation.packing.search.beam.offer import Catalogue, Offer
+from allocation.packing.search.beam.size_classes import group_by_size
+from allocation.packing.search.beam.workspace import SEEN_PER_NODE, Layer, Workspace
+
 _OBSTACLE_WORK, _MISFIT_WORK = 8, 4
-_MAX_BYTES = 150_000_000
 _NODE_WORK = 90  # the cost of building a node, in sizes tried
+_NO_ENTRY = -1
 
 
 class _Task(NamedTuple):
-    """The problem as the kernel reads it."""
+    """The offer as the search reads it: turned, so that it starts at the top left."""
 
-    width: int
     height: int
+    orientation: Orientation
+    ads: Records  # in the order of their classes
     sizes: Records
-    values: Ints
     obstacles: Records
-    stop: Bools
-
-
-class _Layer(NamedTuple):
-    """The nodes of one step, which all hold the same number of ads."""
-
-    nodes: Records
-    skylines: Records
-    taken: NDArray[np.uint16]  # how many ads each node holds, by counter
-
-
-class _Scratch(NamedTuple):
-    """The kernel's working memory."""
-
-    moves: Records
-    seen: NDArray[np.uint64]  # hashes of the nodes built, so that another way to one is dropped
-    trail: Records  # every placement made, each linked to the one before it
-
-
-def widest_beam(classes: SizeClasses) -> int:
-    """Return the greatest beam width whose arrays stay within the limit on memory."""
-    layers = 2 * (2 * len(classes.sizes) + SEGMENT.itemsize * _most_segments(classes))
-    return _MAX_BYTES // (layers + _TRAIL_ENTRY.itemsize * classes.most_placed + 256)
-
-
-def _most_segments(classes: SizeClasses) -> int:
-    problem = classes.problem
-    return min(problem.width, classes.most_placed + 2 * len(problem.obstacles)) + 4
-
-
-def beam_search(
-    classes: SizeClasses, evaluation: Evaluation, beam_width: int, stop: Bools
-) -> tuple[Solution, int]:
-    """Return the most valuable solution that one beam meets, and the work that it took."""
-    problem = classes.problem
-    obstacles = box_records(problem.solid_obstacles())
-    task = _Task(problem.width, problem.height, classes.sizes, problem.values, obstacles, stop)
-    layer, next_layer = (
-        _Layer(
-            np.zeros(beam_width, _NODE),
-            np.empty((beam_width, _most_segments(classes)), SEGMENT),
-            np.zeros((beam_width, len(classes.sizes)), np.uint16),
-        )
-        for _ in range(2)
-    )
-    scratch = _Scratch(
-        np.empty(2 * beam_width + 8, CHOICE),
-        np.zeros(8 << beam_width.bit_length(), np.uint64),
-        np.empty(beam_width * classes.most_placed + 1, _TRAIL_ENTRY),
-    )
-    x, y = np.full((2, len(problem)), NOT_PLACED)
-    work = _search(task, classes.zones, evaluation, layer, next_layer, scratch, x, y)
-    work += beam_width * _NODE_WORK  # the arrays cost even if they stay empty
-    return Solution.from_corners(x, y), work
+    zone_scale: float
 
 
 @kernel
-def _search(
-    task: _Task,
+def beam_search(
+    catalogue: Catalogue,
     zones: ZoneGuidance | None,
-    evaluation: Evaluation,
-    layer: _Layer,
-    next_layer: _Layer,
-    scratch: _Scratch,
-    xs: Ints,
-    ys: Ints,
-) -> int:
-    """Run the beam, write the best node's corners, and return the work done.
+    offer: Offer,
+    beam: Any,
+    beam_width: int,
+    workspace: Workspace,
+    stop: Bools,
+) -> tuple[int, int]:
+    """Write the most valuable node's ads to `workspace.placed`. Return their count and the work.
 
     Costs O(ads placed × beam width × (sizes + segments)). numba compiles it apart for `zones` of
     None, so zones cost a plain banner nothing.
     """
-    root = layer.nodes[0]
-    root.length, root.last_entry = sky.start(layer.skylines[0], task.width, task.height), -1
-    count = int(_open_valley(task, zones, evaluation, root, layer.skylines[0], layer.taken[0]))
-    best_value, best_entry, entries, work = -1, -1, 0, 0
-    node_work = _NODE_WORK + len(task.sizes) // 16 + _OBSTACLE_WORK * len(task.obstacles)
-    while count and not task.stop[0]:
-        move_count, tried = _best_moves(task, zones, evaluation, layer, count, scratch.moves)
+    classes, layer, next_layer = workspace.classes, workspace.layer, workspace.next_layer
+    size_count = group_by_size(catalogue.ads, offer.ads, beam.transposed, classes)
+    evaluation = make_evaluation(
+        catalogue, offer, beam, classes, workspace.merits, workspace.tables
+    )
+    orientation = Orientation(
+        catalogue.width, catalogue.height, beam.mirrored, beam.flipped, beam.transposed
+    )
+    banner = turned(orientation, Box(0, 0, catalogue.width, catalogue.height))
+    obstacles = workspace.obstacles[: len(offer.obstacles)]
+    for index in range(len(obstacles)):
+        store(obstacles[index], turned(orientation, as_box(offer.obstacles[index])))
+    sizes = classes.sizes[:size_count]
+    task = _Task(banner.bottom, orientation, classes.ads, sizes, obstacles, offer.zone_scale)
+    moves = workspace.moves[: 2 * beam_width + 8]
+    seen = workspace.seen[: _clear_table(workspace.seen, beam_width)]
+
+    _write_root(layer, banner, size_count)
+    count = int(
+        _open_valley(task, zones, evaluation, layer.nodes[0], layer.skylines[0], layer.taken[0])
+    )
+    best_value, best_entry, entries, work = -1, _NO_ENTRY, 0, beam_width * _NODE_WORK
+    node_work = _NODE_WORK + size_count // 16 + _OBSTACLE_WORK * len(obstacles)
+    while count and not stop[0]:
+        move_count, tried = _best_moves(task, zones, evaluation, layer, count, moves, beam_width)
         work += tried + move_count * node_work
         count = 0
-        for move in scratch.moves[:move_count]:
+        for index in range(move_count):
             node, skyline = next_layer.nodes[count], next_layer.skylines[count]
-            taken = next_layer.taken[count]
-            _copy(layer, move.parent, next_layer, count)
-            entry = scratch.trail[entries]
-            _place(task, zones, evaluation, move.option, node, skyline, taken, entry)
+            taken, entry = next_layer.taken[count], workspace.trail[entries]
+            _copy(layer, moves[index].parent, next_layer, count, size_count)
+            _place(task, zones, evaluation, moves[index].option, node, skyline, taken, entry)
             node.last_entry = entries
             entries += 1
             work += 4 * node.length
             if node.value >= best_value:
                 best_value, best_entry = node.value, node.last_entry
-            if _open_valley(task, zones, evaluation, node, skyline, taken) and _is_new(
-                node, skyline, scratch.seen
-            ):
-                count += 1
+            is_open = _open_valley(task, zones, evaluation, node, skyline, taken)
+            count += is_open and _is_new(node, skyline, seen)
         layer, next_layer = next_layer, layer
-    while best_entry >= 0:
-        entry = scratch.trail[best_entry]
-        xs[entry.ad], ys[entry.ad], best_entry = entry.x, entry.y, entry.previous
-    return work
+    return _trace_back(catalogue, zones, task, workspace.trail, best_entry, workspace.placed), work
+
+
+@helper
+def _clear_table(seen: NDArray[np.uint64], beam_width: int) -> int:
+    """Empty as much of the hash table as this beam needs, and return that length: a power of 2."""
+    length = 1
+    while 2 * length <= SEEN_PER_NODE * beam_width:
+        length *= 2
+    for bucket in range(length):
+        seen[bucket] = 0
+    return length
+
+
+@helper
+def _write_root(layer: Layer, banner: Box, size_count: int) -> None:
+    root = layer.nodes[0]
+    root.value = root.merit = root.ads_hash = 0
+    root.length = sky.start(layer.skylines[0], banner.right, banner.bottom)
+    root.last_entry = _NO_ENTRY
+    for counter in range(size_count):
+        layer.taken[0, counter] = 0
+
+
+@helper
+def _trace_back(
+    catalogue: Catalogue,
+    zones: ZoneGuidance | None,
+    task: _Task,
+    trail: Records,
+    last_entry: int,
+    placed: Records,
+) -> int:
+    """Write the trail's ads up to this entry, as they lie on the banner. Return their count."""
+    count = 0
+    while last_entry != _NO_ENTRY:
+        entry = trail[last_entry]
+        number = task.ads[entry.ad].ad
+        ad, x, y = catalogue.ads[number], entry.x + 0, entry.y + 0
+        width, height = (
+            (ad.height, ad.width) if task.orientation.transposed else (ad.width, ad.height)
+        )
+        box = turned_back(task.orientation, Box(x, y, x + width, y + height))
+        placed[count].ad, placed[count].x, placed[count].y = number, box.left, box.top
+        placed[count].premium = 0
+        if zones is not None:
+            placed[count].premium = _premium(zones, number, box)
+        count, last_entry = count + 1, entry.previous
+    return count
 
 
 @helper
@@ -153,12 +155,13 @@ def _best_moves(
     task: _Task,
     zones: ZoneGuidance | None,
     evaluation: Evaluation,
-    layer: _Layer,
+    layer: Layer,
     count: int,
     moves: Records,
+    beam_width: int,
 ) -> tuple[int, int]:
     """Score each size in each node's valley. Return the moves kept and the sizes tried."""
-    beam_width, kept, tried, threshold = len(layer.nodes), 0, 0, -np.inf
+    kept, tried, threshold = 0, 0, -np.inf
     for parent in range(count):
         node, skyline, taken = layer.nodes[parent], layer.skylines[parent], layer.taken[parent]
         valley = sky.valley_at(skyline, node.valley)
@@ -179,8 +182,9 @@ def _best_moves(
             if score <= threshold:
                 continue
             if zones is not None:
-                ad = _next_ad(size, taken)
-                score -= evaluation.misfit_cost * _misfit(zones, ad, _box_in(valley, size))
+                on_banner = turned_back(task.orientation, _box_in(valley, size))
+                ad = task.ads[_next_ad(size, taken)].ad
+                score -= evaluation.misfit_cost * _misfit(zones, ad, on_banner)
                 tried += _MISFIT_WORK
             if score > threshold and _is_clear(task, _box_in(valley, size)):
                 moves[kept].score, moves[kept].parent, moves[kept].option = score, parent, index
@@ -206,14 +210,15 @@ def _box_in(valley: Valley, size: Any) -> Box:
 
 
 @helper
-def _against_peak(zones: ZoneGuidance, ad: int, box: Box) -> float:
+def _premium(zones: ZoneGuidance, ad: int, box: Box) -> float:
+    """Return what the ad earns here beyond its peak. That is mostly negative."""
     return float(zones.rates[ad] * sum_under(zones.factors, box) - zones.peaks[ad])
 
 
 @helper
 def _misfit(zones: ZoneGuidance, ad: int, box: Box) -> float:
     """Return how much lower the ad's reduced profit is here than in the zone that suits it."""
-    return sum_under(zones.duals, box) - _against_peak(zones, ad, box)
+    return sum_under(zones.duals, box) - _premium(zones, ad, box)
 
 
 @helper
@@ -225,12 +230,12 @@ def _is_clear(task: _Task, box: Box) -> bool:
 
 
 @helper
-def _copy(source: _Layer, parent: int, target: _Layer, child: int) -> None:
+def _copy(source: Layer, parent: int, target: Layer, child: int, size_count: int) -> None:
     target.nodes[child] = source.nodes[parent]
     for index in range(source.nodes[parent].length):
         target.skylines[child, index] = source.skylines[parent, index]
     old, new = source.taken[parent], target.taken[child]
-    for index in range(len(old)):
+    for index in range(size_count):
         new[index] = old[index]
 
 
@@ -251,11 +256,12 @@ def _place(
     box, ad = _box_in(valley, chosen), _next_ad(chosen, taken)
     taken[chosen.counter] += 1
     node.length = sky.fill(skyline, node.length, valley, box.left, box.right, box.bottom)
-    node.value += task.values[ad]
+    node.value += task.ads[ad].value
     node.merit += evaluation.merits[ad]
     if zones is not None:
-        node.value += int(zones.scale * _against_peak(zones, ad, box))
-        node.merit -= evaluation.misfit_cost * _misfit(zones, ad, box)
+        number, on_banner = task.ads[ad].ad, turned_back(task.orientation, box)
+        node.value += int(task.zone_scale * _premium(zones, number, on_banner))
+        node.merit -= evaluation.misfit_cost * _misfit(zones, number, on_banner)
     node.ads_hash ^= _hash(ad + 1)
     entry.previous, entry.ad, entry.x, entry.y = node.last_entry, ad, box.left, box.top
 
@@ -288,9 +294,8 @@ def _open_valley(
                 return True
             node.merit -= valley.width * (bottom - valley.y)
             if zones is not None:
-                node.merit -= evaluation.dual_cost * sum_under(
-                    zones.duals, Box(left, valley.y, right, bottom)
-                )
+                wasted = turned_back(task.orientation, Box(left, valley.y, right, bottom))
+                node.merit -= evaluation.dual_cost * sum_under(zones.duals, wasted)
         node.length = sky.fill(skyline, node.length, valley, left, right, bottom)
     return False
 

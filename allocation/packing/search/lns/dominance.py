@@ -1,5 +1,7 @@
 """Dominance among ads that differ only in price: the dearest of them should be those placed."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from allocation.packing.problem.problem import Problem
@@ -7,34 +9,37 @@ from allocation.packing.problem.solution import Solution
 from allocation.packing.runtime.arrays import Ints
 
 
-class Dominance:
-    """Sorts the ads that appear once into *kinds*, within which they can swap positions."""
+class Kinds(NamedTuple):
+    """The ads sorted into *kinds*, within which they can swap positions.
 
-    def __init__(self, problem: Problem) -> None:
-        self._is_single = problem.times == 1
-        terms = problem.widths, problem.heights, problem.groups, problem.first, problem.last
-        _, kinds, self._counts = np.unique(
-            np.column_stack([*terms, problem.times]),
-            axis=0,
-            return_inverse=True,
-            return_counts=True,
+    A search only counts the positions of each kind. An ad that appears several times is a kind by
+    itself.
+    """
+
+    ads: Ints  # by kind, and the dearest first
+    starts: Ints  # by ad: where its kind starts among those
+    ranks: Ints  # by ad: its place within its kind
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Kinds":
+        own = np.where(problem.times > 1, np.arange(len(problem)), -1)
+        terms = problem.widths, problem.heights, problem.groups, problem.first, problem.last, own
+        _, kinds, sizes = np.unique(
+            np.column_stack(terms), axis=0, return_inverse=True, return_counts=True
         )
-        self._kinds = kinds.ravel()
-        self._dearest_first = np.lexsort((-problem.values, self._kinds))
-        self._starts = self._counts.cumsum() - self._counts
+        ads, starts = np.lexsort((-problem.values, kinds.ravel())), sizes.cumsum() - sizes
+        return cls(ads, starts[kinds.ravel()], np.argsort(ads) - starts[kinds.ravel()])
 
-    def with_dearest(self, solution: Solution, slots: Ints) -> Solution:
-        """Give each kind's positions to its dearest ads, with the cheapest of those in `slots`.
+    @classmethod
+    def of_one_ad_each(cls, problem: Problem) -> "Kinds":
+        """Return kinds for a search in which no ad dominates another."""
+        ads = np.arange(len(problem))
+        return cls(ads, ads, np.zeros_like(ads))
 
-        A repair of these slots then weighs the very ads that the whole plan would lose.
-        """
-        singles = np.flatnonzero(self._is_single[solution.ads])
-        is_inside = np.isin(solution.slots[singles], slots, kind="table")
-        singles = singles[np.lexsort((is_inside, self._kinds[solution.ads[singles]]))]
-        kinds = self._kinds[solution.ads[singles]]
-        ranks = np.arange(len(kinds)) - np.searchsorted(kinds, kinds)
-        # Two repairs from one solution may both have placed an ad, leaving a position too many.
-        ads, has_an_ad = solution.ads.copy(), ranks < self._counts[kinds]
-        ads[singles] = -1
-        ads[singles[has_an_ad]] = self._dearest_first[(self._starts[kinds] + ranks)[has_an_ad]]
-        return solution._replace(ads=ads).where(ads >= 0)
+    def with_dearest(self, problem: Problem, solution: Solution) -> Solution:
+        """Give each kind's positions to its dearest ads."""
+        singles = np.flatnonzero(problem.times[solution.ads] == 1)
+        singles = singles[np.argsort(self.starts[solution.ads[singles]], kind="stable")]
+        starts, ads = self.starts[solution.ads[singles]], solution.ads.copy()
+        ads[singles] = self.ads[starts + np.arange(len(starts)) - np.searchsorted(starts, starts)]
+        return solution._replace(ads=ads)

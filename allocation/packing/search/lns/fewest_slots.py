@@ -17,10 +17,14 @@ from allocation.packing.problem.problem import Problem
 from allocation.packing.problem.solution import Solution
 from allocation.packing.runtime.arrays import Floats, Ints
 from allocation.packing.search import params
+from allocation.packing.search.beam.offer import beam_records
 from allocation.packing.search.incumbent import Incumbent
-from allocation.packing.search.lns.repair import Repairer
-from allocation.packing.search.params import RepairSetup
+from allocation.packing.search.lns.chain import Chain, Moves, make_model
+from allocation.packing.search.lns.dominance import Kinds
 from allocation.packing.search.runner import Runner
+
+_NO_LIMIT = 2**62
+_ROUNDING = 1e-12  # so that a move that places the same ads is accepted
 
 
 def minimise_slots(start: Solution, problem: Problem, runner: Runner) -> Solution:
@@ -60,44 +64,47 @@ class _Search:
             fullest_first = np.argsort(-problem.loads(solution), kind="stable")
             solution = solution._replace(slots=np.argsort(fullest_first)[solution.slots])
         kept = solution.where(solution.slots < problem.slots)
-        # Narrow beams are mostly Python, so a second thread would only be in the way.
         [complete] = self._runner.run([partial(self._completed, problem, kept)])
         return complete
 
     def _completed(self, problem: Problem, solution: Solution) -> Solution | None:
-        runner, rng, weights = self._runner, self._rng, self._weights
-        repairer = Repairer(
-            Guided(problem), Multipliers.zero(problem), problem.free_areas, runner.stop
-        )
-        is_first_move = True
+        runner, guided, weights = self._runner, Guided(problem), self._weights
+        kinds, beams = Kinds.of_one_ad_each(problem), beam_records(params.BEAMS)
+        model = make_model(guided, kinds, Multipliers.zero(problem), beams, runner.stop)
+        chain, is_first = Chain(guided, model), True
+        chain.start_from(solution)
+        no_penalties = np.zeros(len(problem))  # each appearance counts by itself
         while (missing := problem.times - problem.counts(solution)).any():
             if runner.must_stop or runner.budget.is_spent:
                 return None
             weights[missing > 0] *= params.WEIGHT_GROWTH
             weights *= self._free_area / weights.max()
-            slots = self._slots_by_chance(problem, solution, missing)
-            if not is_first_move:
-                most_emptied = self._mostly_first(params.MOST_EMPTIED)
-                slots = slots[: rng.integers(2, most_emptied + 1)]
-            kept, is_first_move = solution.outside(slots), False
-            noise = params.WEIGHT_NOISE * rng.random() * rng.random(len(weights))
-            repair = repairer.repair(kept, slots, weights * (1 + noise), self._some_params())
-            runner.budget.spend(repair.work)
-            changed = Solution.joined([kept, repair.placed])
-            if (weights * (problem.counts(changed) - problem.counts(solution))).sum() >= 0:
-                solution = changed
+            model.bookings["value"] = model.bookings["search_value"] = weights * problem.times
+            moves, is_first = self._moves(problem, solution, missing, is_first), False
+            outcome = chain.run(moves, no_penalties, _NO_LIMIT, int(self._rng.integers(2**63)))
+            runner.budget.spend(outcome.work + params.UPDATE_WORK)
+            solution = chain.solution
         return solution
 
-    def _slots_by_chance(self, problem: Problem, solution: Solution, missing: Ints) -> Ints:
-        """Order all slots: first one that a missing ad could use, and emptier ones likely early."""
-        ad = self._rng.choice(np.flatnonzero(missing))
-        draws = self._rng.random(problem.slots) / (1.01 - problem.loads(solution) / self._free_area)
-        draws[self._rng.integers(problem.first[ad], problem.last[ad] + 1)] = -1
-        return np.argsort(draws)
+    def _moves(self, problem: Problem, solution: Solution, missing: Ints, of_all: bool) -> Moves:
+        """Draw moves that empty a slot that a missing ad could use, and likely the emptier ones."""
+        rng, count = self._rng, 1 if of_all else params.MOVES_PER_UPDATE
+        ads = rng.choice(np.flatnonzero(missing), count)
+        draws = rng.random((count, problem.slots)) / (
+            1.01 - problem.loads(solution) / self._free_area
+        )
+        draws[np.arange(count), rng.integers(problem.first[ads], problem.last[ads] + 1)] = -1
+        sizes = rng.integers(2, self._mostly_first(params.MOST_EMPTIED, count) + 1)
+        return Moves.of(
+            draws.argsort(axis=1),
+            np.full(count, problem.slots) if of_all else np.minimum(sizes, problem.slots),
+            beam=rng.integers(len(params.BEAMS), size=count),
+            beam_width=self._mostly_first(params.REPAIR_WIDTHS, count),
+            fill=1,
+            caution=1,
+            noise=params.WEIGHT_NOISE * rng.random(count),
+            threshold=_ROUNDING * self._free_area,
+        )
 
-    def _some_params(self) -> RepairSetup:
-        beam = params.BEAMS[self._rng.integers(len(params.BEAMS))]
-        return RepairSetup(beam, self._mostly_first(params.REPAIR_WIDTHS), fill=1, caution=1)
-
-    def _mostly_first(self, pair: tuple[int, int]) -> int:
-        return pair[1] if self._rng.random() < params.SELDOM else pair[0]
+    def _mostly_first(self, pair: tuple[int, int], count: int) -> Ints:
+        return np.where(self._rng.random(count) < params.SELDOM, pair[1], pair[0])

@@ -1,116 +1,147 @@
-"""The repair operator: it fills emptied slots one after another, each by a beam search.
+"""What the repair operator offers to the beam of one slot, and at which values.
 
-This is a Lagrangian heuristic. The beam's value for an ad is setup much its reduced profit rises if
+This is a Lagrangian heuristic. The beam's value for an ad is how much its reduced profit rises if
 it gets this slot, given the multipliers of the slots that are still open. So a booking that is half
 made, or has no slot to spare, outbids the others.
 """
 
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any
 
-import numpy as np
+from allocation.packing.bounds.lagrangian import Demand, Multipliers, cheapest_slots, is_closed
+from allocation.packing.bounds.zone_duals import ZoneGuidance
+from allocation.packing.runtime.choices import keep_best, sort_best_first
+from allocation.packing.runtime.jit import helper
+from allocation.packing.runtime.rng import uniform
+from allocation.packing.search.beam.offer import Offer
+from allocation.packing.search.lns.state import Model, Scratch, State, share_earned
 
-from allocation.packing.bounds.lagrangian import (
-    Demand,
-    Multipliers,
-    reduced_profits,
-    subgradient_steps,
-)
-from allocation.packing.bounds.relaxations import Guided
-from allocation.packing.problem.solution import Solution
-from allocation.packing.runtime.arrays import Bools, Floats, Ints
-from allocation.packing.search import params
-from allocation.packing.search.beam.oriented import OrientedBeams
-from allocation.packing.search.params import RepairSetup
-
+ALWAYS_OFFERED, OFFERED_BANNERS = 120, 8  # a slot's beam sees so many ads, or this much area
 _HIGHEST_VALUE = 2**24  # the beam's value for the dearest ad
+# A beam places ads in the order of their merit, however badly they fit. So an ad counts there as
+# at most so many appearances, even if a long booking depends on this one.
+_MOST_GUIDING = 4
+_DUE_SCORE = 1e30  # above any profit for each pixel
 
 
-class Repair(NamedTuple):
-    """What one repair put into its slots, and the work that it took."""
-
-    params: RepairSetup
-    slots: Ints
-    placed: Solution
-    beam_work: int
-    other_work: int
-
-    @property
-    def work(self) -> int:
-        return self.beam_work + self.other_work
-
-
-@dataclass(frozen=True)
-class Repairer:
-    """Repairs solutions of one problem. It keeps no state, so several threads can share it."""
-
-    guided: Guided
-    multipliers: Multipliers  # with all slots open
-    free_areas: Ints  # by slot
-    stop: Bools
-
-    def repair(self, kept: Solution, slots: Ints, values: Floats, setup: RepairSetup) -> Repair:
-        """Fill these slots in the order given. `kept` is what the other slots hold."""
-        problem = self.guided.problem
-        wanted, open_slots = problem.times - problem.counts(kept), np.sort(slots)
-        prices, parts, beam_work, other_work = self.multipliers.prices[open_slots], [], 0, 0
-        for slot in slots.tolist():
-            if self.stop[0]:
-                break
-            ads, demand = Demand.of(problem, values, wanted, open_slots)
-            multipliers = Multipliers.of(setup.fill * self.free_areas[open_slots], prices)
-            other_work += params.SLOT_WORK + demand.work + self._update(multipliers, demand)
-            profits = _profits_from(
-                demand, multipliers, int(np.searchsorted(open_slots, slot)), setup
-            )
-            is_due = (ads < problem.required_count) & (demand.times == demand.slot_counts)
-            offered, guided = self._slot_problem(slot, ads, profits, is_due & (profits > 0))
-            beams = OrientedBeams(guided, int(self.free_areas[slot]))
-            placed, work = beams.run(setup.beam, setup.beam_width, self.stop)
-            parts.append(placed.renumbered(offered).moved_to_slot(slot))
-            wanted[parts[-1].ads] -= 1
-            beam_work += work
-            prices, open_slots = prices[open_slots != slot], open_slots[open_slots != slot]
-        return Repair(setup, slots, Solution.joined(parts), beam_work, other_work)
-
-    def _update(self, multipliers: Multipliers, demand: Demand) -> int:
-        """Adjust the open slots' multipliers to the demand that is left. Return the work done."""
-        pixel_price, work = self.multipliers.pixel_price, demand.work
-        if not pixel_price or len(multipliers.prices) == 1:
-            return 0
-        iterations = min(params.SUBGRADIENT_ITERATIONS, 1 + params.SUBGRADIENT_WORK // work)
-        step = params.SUBGRADIENT_STEP * pixel_price * iterations
-        subgradient_steps(demand, multipliers, iterations, step)
-        return iterations * work
-
-    def _slot_problem(
-        self, slot: int, ads: Ints, profits: Floats, is_due: Bools
-    ) -> tuple[Ints, Guided]:
-        """Return the ads that profit most for their size, and the problem of packing them.
-
-        An ad `is_due` if it is required and needs this very slot.
-        """
-        problem, zones = self.guided
-        areas = problem.areas[ads]
-        ranked = np.lexsort((-profits / areas, ~is_due))[: int((profits > 0).sum())]
-        most_area = params.OFFERED_BANNERS * self.free_areas[slot]
-        enough = np.searchsorted(areas[ranked].cumsum(), most_area)
-        ranked, due = ranked[: max(params.ALWAYS_OFFERED, int(enough))], int(is_due.sum())
-        offered, scale = ads[ranked], float(_HIGHEST_VALUE / profits.max(initial=1e-9))
-        values = (profits[ranked] * scale).astype(np.int64) + 1
-        values[:due] = values.sum()
-        in_slot = replace(
-            problem.in_slot(slot, offered), values=values, required_count=min(due, len(offered))
-        )
-        guidance = zones.subset(offered).scaled_to(profits[ranked], scale) if zones else None
-        return offered, Guided(in_slot, guidance)
+@helper
+def open_demand(model: Model, state: State, scratch: Scratch, move: Any) -> tuple[Demand, int]:
+    """Return what the ads want of the open slots, and the cost of one subgradient step on it."""
+    count, work, run = 0, 1, state.run
+    for ad in range(len(model.bookings)):
+        booking = model.bookings[ad]
+        start, end = scratch.open_before[booking.first], scratch.open_before[booking.last + 1]
+        placed, wanted = _placed(state, booking), _wanted(state, booking)
+        if start == end or not wanted:
+            continue
+        slot_count = 0
+        for index in range(start, end):
+            slot_count += not is_closed(model.is_closed, scratch.open_slots[index], ad)
+        times = min(wanted, slot_count)
+        gain = _gain(booking, placed, times, state.tallies[booking.kind].penalty)
+        if gain > 0:
+            wanting, size = scratch.wanting[count], model.catalogue.ads[ad]
+            wanting.value = gain * (1 + move.noise * (2 * uniform(run) - 1))
+            wanting.ad, wanting.area, wanting.group = ad, size.width * size.height, size.group
+            wanting.times, wanting.is_forced = times, booking.is_required
+            wanting.start, wanting.end, wanting.slot_count = start, end, slot_count
+            count, work = count + 1, work + end - start
+    open_slots = scratch.open_slots[: scratch.open_before[-1]]
+    work += len(open_slots) * model.prices.shape[1]
+    return Demand(scratch.wanting[:count], open_slots, model.is_closed), work
 
 
-def _profits_from(
-    demand: Demand, multipliers: Multipliers, slot: int, setup: RepairSetup
-) -> Floats:
-    """Return how much each ad's reduced profit rises if it gets this open slot."""
-    with_slot, without_slot = np.zeros((2, len(demand.values)))
-    reduced_profits(demand, multipliers, slot, with_slot, without_slot)
+@helper
+def _placed(state: State, booking: Any) -> int:
+    """Return how often an ad appears, given that the dearest of its kind have the positions."""
+    return int(max(0, min(booking.times + 0, state.tallies[booking.kind].count - booking.rank)))
+
+
+@helper
+def _wanted(state: State, booking: Any) -> int:
+    allowed = min(booking.times + 0, state.tallies[booking.kind].limit - booking.rank)
+    return int(max(0, allowed - _placed(state, booking)))
+
+
+@helper
+def _gain(booking: Any, placed: int, more: int, penalty: float) -> float:
+    """Return how much more a booking counts with `more` appearances."""
+    before = share_earned(placed, booking.times + 0, penalty)
+    after = share_earned(placed + more, booking.times + 0, penalty)
+    return float(booking.search_value * (after - before))
+
+
+@helper
+def rank_for_slot(
+    model: Model, state: State, scratch: Scratch, demand: Demand, move: Any, slot: int
+) -> int:
+    """Rank the ads that profit from this slot, by profit for each pixel. Return their count."""
+    count = 0
+    for index in range(len(demand.ads)):
+        ad = demand.ads[index]
+        booking = model.bookings[ad.ad]
+        if booking.first <= slot <= booking.last and not is_closed(demand.is_closed, slot, ad.ad):
+            profit = _profit(state, booking, demand, scratch.multipliers, ad, slot, move.caution)
+            if profit > 0:
+                is_due = ad.is_forced and ad.times == ad.slot_count
+                scratch.profits[index] = profit
+                scratch.ranking[count].score = _DUE_SCORE if is_due else profit / ad.area
+                scratch.ranking[count].option = index
+                count += 1
+    sort_best_first(scratch.ranking, count)
+    return count
+
+
+@helper
+def _profit(
+    state: State,
+    booking: Any,
+    demand: Demand,
+    multipliers: Multipliers,
+    ad: Any,
+    slot: int,
+    caution: float,
+) -> float:
+    """Return how much an ad's reduced profit rises if it gets this slot for nothing."""
+    placed, times, penalty = (
+        _placed(state, booking),
+        ad.times + 0,
+        state.tallies[booking.kind].penalty,
+    )
+    noise = ad.value / _gain(booking, placed, times, penalty)
+    with_slot = ad.value - cheapest_slots(demand, multipliers, ad, times - 1, slot)
+    with_slot = max(with_slot, noise * _gain(booking, placed, 1, penalty))
+    others = min(times, ad.slot_count - 1)
+    without_slot = noise * _gain(booking, placed, others, penalty)
+    without_slot -= cheapest_slots(demand, multipliers, ad, others, slot)
     # Passing up this slot is the more of a risk, the fewer others the ad has.
-    return with_slot - without_slot * (1 - setup.caution / demand.slot_counts)
+    return float(with_slot - max(0.0, without_slot) * (1 - caution / ad.slot_count))
+
+
+@helper
+def make_offer(
+    model: Model, zones: ZoneGuidance | None, scratch: Scratch, slot: int, ranked: int
+) -> Offer:
+    """Offer the first of the `ranked` ads. A required ad that needs this very slot comes first."""
+    ranking, offered, free_area = scratch.ranking, scratch.offered, model.free_areas[slot]
+    count, due, area, highest = 0, 0, 0.0, 0.0
+    while count < ranked and (count < ALWAYS_OFFERED or area < OFFERED_BANNERS * free_area):
+        area += scratch.wanting[ranking[count].option].area
+        highest = max(highest, scratch.profits[ranking[count].option])
+        due += ranking[count].score == _DUE_SCORE
+        count += 1
+    scale = _HIGHEST_VALUE / highest
+    for index in range(count):
+        ad, profit = scratch.wanting[ranking[index].option], scratch.profits[ranking[index].option]
+        booking = model.bookings[ad.ad]
+        offered[index].ad = ad.ad
+        offered[index].value = _HIGHEST_VALUE * count if index < due else int(profit * scale) + 1
+        guiding = min(profit, _MOST_GUIDING * booking.search_value / booking.times)
+        offered[index].rate = guiding * scale / ad.area
+        if zones is not None:
+            ranking[index].score = profit / max(1.0, zones.peaks[ad.ad])
+    if zones is not None:
+        # Profits far below the peaks would be lost in a poor position, and the beam would stop.
+        median_share = keep_best(ranking, count, count // 2 + 1)
+        scale *= min(1.0, 2 * median_share)
+    obstacles = model.obstacles[model.first_obstacles[slot] : model.first_obstacles[slot + 1]]
+    return Offer(offered[:count], due, obstacles, free_area, scale)

@@ -1,4 +1,4 @@
-"""Hoare's quickselect, which finds the best few of many choices in linear time."""
+"""Selecting and sorting scored choices in place, as a kernel cannot allocate."""
 
 import numpy as np
 
@@ -11,7 +11,10 @@ CHOICE = np.dtype([("score", np.float64), ("parent", np.int32), ("option", np.in
 
 @helper
 def keep_best(choices: Records, count: int, wanted: int) -> float:
-    """Bring the `wanted` best of `count` choices to the front, and return their worst score."""
+    """Bring the `wanted` best of `count` choices to the front, and return their worst score.
+
+    This is Hoare's quickselect, which takes linear time.
+    """
     low, high = 0, count - 1
     while low < high:
         pivot, left, right = choices[(low + high) // 2].score, low, high
@@ -33,3 +36,17 @@ def keep_best(choices: Records, count: int, wanted: int) -> float:
         else:
             break
     return float(choices[wanted - 1].score)
+
+
+@helper
+def sort_best_first(choices: Records, count: int) -> None:
+    """Sort the scores and options of the first `count` choices, by Shell's method."""
+    gap = count
+    while gap > 1:
+        gap = max(1, gap * 2 // 5)
+        for start in range(gap, count):
+            score, option, index = choices[start].score, choices[start].option, start
+            while index >= gap and choices[index - gap].score < score:
+                choices[index] = choices[index - gap]
+                index -= gap
+            choices[index].score, choices[index].option = score, option

@@ -1,0 +1,133 @@
+"""The compiled loop of the large neighbourhood search: ruin, repair, and accept or undo."""
+
+from typing import Any
+
+from allocation.packing.bounds.lagrangian import subgradient_steps
+from allocation.packing.bounds.zone_duals import ZoneGuidance
+from allocation.packing.runtime.arrays import Ints, Records
+from allocation.packing.runtime.jit import helper, kernel
+from allocation.packing.search.beam.kernel import beam_search
+from allocation.packing.search.beam.workspace import Workspace
+from allocation.packing.search.lns.repair import make_offer, open_demand, rank_for_slot
+from allocation.packing.search.lns.state import Model, Scratch, State, count_entries
+
+_SUBGRADIENT_WORK, _SUBGRADIENT_ITERATIONS = 120_000, 25  # at most, before each slot
+_SUBGRADIENT_STEP = 0.0024  # for each iteration, of a typical multiplier: few must not overshoot
+_SLOT_WORK, _OFFER_WORK = 4_000, 150  # of preparing a beam, and more for each ad that it could take
+
+
+@kernel
+def run_moves(
+    model: Model,
+    zones: ZoneGuidance | None,
+    state: State,
+    scratch: Scratch,
+    workspace: Workspace,
+    moves: Records,
+    move_slots: Ints,
+    work: int,
+) -> None:
+    """Try one move after another, at least one, until they or the work run out."""
+    run = state.run
+    for number in range(len(moves)):
+        move, change = moves[number], 0.0
+        slots = move_slots[move.start : move.end]
+        for index in range(len(slots)):
+            change += _ruin(model, state, scratch, slots[index])
+        _open(model, scratch, move, slots)
+        for index in range(len(slots)):
+            if not model.stop[0]:
+                change += _repair(model, zones, state, scratch, workspace, move, slots[index])
+        run.moves += 1
+        if change >= -move.threshold:
+            run.gain += change
+        else:
+            _undo(model, state, scratch, slots)
+        if run.beam_work + run.other_work >= work or model.stop[0]:
+            break
+
+
+@helper
+def _ruin(model: Model, state: State, scratch: Scratch, slot: int) -> float:
+    """Save a slot's entries, empty it, and return the change of value."""
+    change = count_entries(model, state, slot, -1)
+    _copy(state.placed[slot], scratch.saved[slot], state.sizes[slot])
+    scratch.saved_sizes[slot], state.sizes[slot] = state.sizes[slot], 0
+    return change
+
+
+@helper
+def _copy(source: Records, target: Records, count: int) -> None:
+    for index in range(count):
+        target[index] = source[index]
+
+
+@helper
+def _open(model: Model, scratch: Scratch, move: Any, slots: Ints) -> None:
+    """List the ruined slots in ascending order, and give them their first multipliers."""
+    before, multipliers = scratch.open_before, scratch.multipliers
+    for slot in range(len(before)):
+        before[slot] = 0
+    for index in range(len(slots)):
+        slot = slots[index]
+        before[slot + 1] = 1
+        multipliers.capacities[slot] = max(1.0, move.fill * model.free_areas[slot])
+        for column in range(model.prices.shape[1]):
+            multipliers.prices[slot, column] = model.prices[slot, column]
+    for slot in range(len(before) - 1):
+        if before[slot + 1]:
+            scratch.open_slots[before[slot]] = slot
+        before[slot + 1] += before[slot]
+
+
+@helper
+def _close(scratch: Scratch, slot: int) -> None:
+    before = scratch.open_before
+    for index in range(before[slot], before[-1] - 1):
+        scratch.open_slots[index] = scratch.open_slots[index + 1]
+    for later in range(slot + 1, len(before)):
+        before[later] -= 1
+
+
+@helper
+def _repair(
+    model: Model,
+    zones: ZoneGuidance | None,
+    state: State,
+    scratch: Scratch,
+    workspace: Workspace,
+    move: Any,
+    slot: int,
+) -> float:
+    """Fill one open slot by a beam search, close it, and return the change of value."""
+    run = state.run
+    demand, step_work = open_demand(model, state, scratch, move)
+    if model.pixel_price and len(demand.open_slots) > 1:
+        iterations = min(_SUBGRADIENT_ITERATIONS, 1 + _SUBGRADIENT_WORK // step_work)
+        step = _SUBGRADIENT_STEP * model.pixel_price * iterations
+        subgradient_steps(demand, scratch.multipliers, iterations, step)
+        run.other_work += iterations * step_work
+    ranked = rank_for_slot(model, state, scratch, demand, move, slot)
+    run.other_work += _SLOT_WORK + _OFFER_WORK * ranked + step_work + len(model.bookings)
+    _close(scratch, slot)
+    if not ranked:
+        return 0.0
+
+    offer, beam = make_offer(model, zones, scratch, slot, ranked), model.beams[move.beam]
+    state.sizes[slot], work = beam_search(
+        model.catalogue, zones, offer, beam, move.beam_width, workspace, model.stop
+    )
+    run.beam_work += work
+    _copy(workspace.placed, state.placed[slot], state.sizes[slot])
+    return count_entries(model, state, slot, 1)
+
+
+@helper
+def _undo(model: Model, state: State, scratch: Scratch, slots: Ints) -> None:
+    for number in range(len(slots)):
+        count_entries(model, state, slots[number], -1)
+    for number in range(len(slots)):
+        slot = slots[number]
+        state.sizes[slot] = scratch.saved_sizes[slot]
+        _copy(scratch.saved[slot], state.placed[slot], state.sizes[slot])
+        count_entries(model, state, slot, 1)
