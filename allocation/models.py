@@ -58,6 +58,7 @@ class Job(models.Model):
     crashes = models.PositiveSmallIntegerField(default=0)  # attempts that ended with their worker
     delayed_until = models.DateTimeField(null=True)  # after the storage was out of reach
     progress = models.FloatField(default=0)
+    is_compiling = models.BooleanField(db_default=False)  # its worker, for the first job of a kind
     revenue = models.TextField(default="")  # the best so far; as text, since SQLite would round it
     size = models.CharField(max_length=16, default="")
     share = models.CharField(max_length=32, default="", db_default="")  # of the views, for each ad

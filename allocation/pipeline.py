@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from contextlib import closing, suppress
+from contextlib import AbstractContextManager, closing, nullcontext, suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -43,9 +43,9 @@ from allocation.packing import (
     Plan,
     Progress,
     RequiredAdsError,
-    warm_up,
 )
 from allocation.packing.api import schedule_around
+from allocation.packing.compiling.parts import parts_of_best
 from allocation.packing.runtime.cores import available_cores
 from allocation.packing.settings import SearchSettings
 from allocation.packing.sold import SoldSpace
@@ -82,6 +82,7 @@ class Pipeline:
     limits: Limits
     cores: int | None = None
     on_progress: Callable[[Progress], bool | None] | None = None
+    while_compiling: Callable[[], AbstractContextManager[object]] = nullcontext
     seconds: dict[str, float] = field(default_factory=dict)  # what each stage took
     _lap_started: float = field(default_factory=time.perf_counter)
 
@@ -146,14 +147,15 @@ class Pipeline:
     def _pack(self, order: Order) -> _Arrangement:
         """Solve the order with the chosen algorithm, and add notices about what the plan lacks."""
         options, ads = order.options, order.to_pack()
-        warm_up(zones=bool(order.banner.zones or order.kept))
+        slots = None if options.slots == "all" else options.slots
+        self._compile(order, slots)
         self.lap("kernels")
         settings = replace(self._settings, time_limit=options.time_limit, seed=options.seed)
         plan = schedule_around(
             order.sold_space,
             ads,
             order.banner,
-            None if options.slots == "all" else options.slots,
+            slots,
             options.algorithm,
             options.sort,
             replace(settings, on_progress=self.on_progress),
@@ -163,6 +165,15 @@ class Pipeline:
         notices = [*advice.too_large(order, plan), *advice.empty_slots(order, plan)]
         notices += [*advice.not_all_shown(order, plan), *room_notices(order, plan)]
         return _Arrangement(plan, [], notices, compare)
+
+    def _compile(self, order: Order, slots: int | None) -> None:
+        """Compile what the cache lacks. `best` runs in any case, if only for the comparison."""
+        from allocation.packing.compiling.processes import compile_missing, missing  # imports numba
+
+        needed = parts_of_best(slots, bool(order.banner.zones), bool(order.kept))
+        if missing(needed):
+            with self.while_compiling():
+                compile_missing(needed, self._settings.cores)
 
     def _compare(self, order: Order, ads: list[Ad], plan: Plan) -> Alternatives:
         """Run the other algorithms briefly, and `slots=all` where that could help."""

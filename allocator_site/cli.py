@@ -6,7 +6,7 @@ import os
 import sys
 
 from django.core.exceptions import ImproperlyConfigured
-from django.core.management import execute_from_command_line
+from django.core.management import execute_from_command_line, load_command_class
 
 USAGE = """\
 usage: ad-allocator COMMAND [options]
@@ -38,7 +38,12 @@ def main() -> None:
         import allocator_site.settings  # noqa: F401  # Django would hide the reason
     except ImproperlyConfigured as error:
         sys.exit(str(error))
+    arguments = ["ad-allocator", *sys.argv[1:]]
     try:
-        execute_from_command_line(["ad-allocator", *sys.argv[1:]])
+        if sys.argv[1] == "allocate":  # it needs no models or routes, which Django would load
+            load_command_class("allocation", "allocate").run_from_argv(arguments)
+        else:
+            execute_from_command_line(arguments)
     except KeyboardInterrupt:
         sys.exit(130)
+    gc.freeze()  # or Python would spend a third of a second on collecting as it exits

@@ -19,7 +19,6 @@ from allocator_site import environment as env
 from allocator_site.supervisor import Child
 
 _WILDCARD_TO_LOOPBACK = {"0.0.0.0": "127.0.0.1", "::": "::1"}
-_SLOW_START_SECONDS = 6
 _MAX_SOCKET_FOLDER = 60  # a socket's whole path must stay near 100 bytes
 
 
@@ -53,7 +52,7 @@ def serve(listener: socket.socket, say: Callable[[str], None]) -> None:
         for child in children:
             child.start()
             stack.callback(child.stop)
-        started, ready, explained = time.monotonic(), False, False
+        ready = False
         while not signals:
             for child in children:
                 child.restart_if_dead()
@@ -61,9 +60,6 @@ def serve(listener: socket.socket, say: Callable[[str], None]) -> None:
                 ready = True
                 url = f"http://{_in_url(address)}:{port}{env.url_prefix()}/"
                 say(f"Ad Allocator is at {url} (Ctrl-C stops it)")
-            if not (ready or explained) and time.monotonic() - started > _SLOW_START_SECONDS:
-                explained = True
-                say("Waiting for the worker. Its first start compiles the allocators.")
             time.sleep(0.1)
 
 

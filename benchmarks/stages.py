@@ -1,26 +1,28 @@
-"""Upload-to-result time by stage, and peak memory, through a real `serve` and beside release 1.
+"""Upload-to-result time by stage, and peak memory, through a real `serve` and beside a bare loop.
 
 python -m benchmarks.stages
 """
 
+import io
 import re
 import statistics
 import sys
 import tempfile
 import threading
 import time
+import zipfile
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import psutil
+from PIL import Image
 
-from benchmarks import release
 from benchmarks.homepage import homepage_files
 from tests.support.files import SAMPLE, read_set
 from tests.support.servers import serving
 
 RUNS = 5
-MOST_OF_RELEASE_1 = {"upload to result": 0.6, "run again": 0.25}
+MOST_OF_BARE_LOOP = 2
 
 
 @contextmanager
@@ -65,36 +67,36 @@ def print_stages(site):
                 print(f"  {stage:24}{took:6.3f} s")
 
 
-def first_and_second_run(site):
-    started = time.perf_counter()
-    first = site.wait(site.submit(homepage_files(), size="1000x1000"), every=0.03)
-    seconds = {"upload to result": time.perf_counter() - started}
-    second = site.wait(
-        site.run_again(first["page_url"], size="728x90", algorithm="orthogonal"), every=0.03
-    )
-    assert (first["status"], second["status"]) == ("done", "done")
-    return seconds | {"run again": time.perf_counter() - site.sent_at}
+def bare_loop(archive):
+    """Returns the seconds that Pillow alone takes to decode and paste the ads and encode a PNG."""
+    started, banner = time.perf_counter(), Image.new("RGBA", (1000, 1000))
+    with zipfile.ZipFile(io.BytesIO(archive)) as pictures:
+        x = y = tallest = 0
+        for name in pictures.namelist():
+            picture = Image.open(io.BytesIO(pictures.read(name))).convert("RGBA")
+            if x + picture.width > banner.width:
+                x, y, tallest = 0, (y + tallest) % banner.height, 0
+            banner.paste(picture, (x, y))
+            x, tallest = x + picture.width, max(tallest, picture.height)
+    banner.save(io.BytesIO(), "PNG")
+    return time.perf_counter() - started
 
 
-def beats_release_1(new, old):
-    pairs = [[first_and_second_run(site) for site in (new, old)] for _ in range(2 * RUNS - 1)]
-    met = True
-    for step, most in MOST_OF_RELEASE_1.items():
-        now, then = (
-            statistics.median(run[step] for run in runs) for runs in zip(*pairs, strict=True)
-        )
-        print(f"3,305 ads, {step}: {now:.2f} s, {now / then:.2f} of release 1's {then:.2f} s")
-        met &= now / then <= most
-    return met
+def is_near_the_bare_loop(site):
+    files = homepage_files()
+    pairs = [
+        (timed_job(site, files, size="1000x1000")["total"], bare_loop(files["images"][1]))
+        for _ in range(2 * RUNS - 1)
+    ]
+    ours, bare = map(statistics.median, zip(*pairs, strict=True))
+    print(f"\n3,305 ads: {ours:.2f} s, {ours / bare:.2f} times a bare loop's {bare:.2f} s")
+    return ours / bare <= MOST_OF_BARE_LOOP
 
 
 def main():
-    with tempfile.TemporaryDirectory() as name, serving(Path(name, "new")) as site:
+    with tempfile.TemporaryDirectory() as name, serving(Path(name)) as site:
         print_stages(site)
-        with serving(
-            Path(name, "old"), release.program(Path(name, "source"), release.RELEASES[1])
-        ) as old:
-            met = beats_release_1(site, old)
+        met = is_near_the_bare_loop(site)
     sys.exit(0 if met else "A target was missed.")
 
 

@@ -3,8 +3,8 @@
 import logging
 import threading
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from celery.exceptions import SoftTimeLimitExceeded
@@ -41,6 +41,7 @@ class _Heartbeat(threading.Thread):
         super().__init__(daemon=True)
         self.job = job
         self.progress = Progress(0, None)
+        self.is_compiling = False
         self.should_stop = job.stop_requested
         self.finished = threading.Event()
 
@@ -49,11 +50,25 @@ class _Heartbeat(threading.Thread):
         self.progress = progress
         return self.should_stop
 
+    @contextmanager
+    def compiling(self) -> Iterator[None]:
+        """Let the next heartbeats say that the job waits for the compiler."""
+        self.is_compiling = True
+        try:
+            yield
+        finally:
+            self.is_compiling = False
+
     def run(self) -> None:
         while not self.finished.wait(_HEARTBEAT_SECONDS):
             fraction, revenue = self.progress
             try:
-                holds_lease = queue.update(self.job, progress=fraction, revenue=str(revenue or ""))
+                holds_lease = queue.update(
+                    self.job,
+                    progress=fraction,
+                    revenue=str(revenue or ""),
+                    is_compiling=self.is_compiling,
+                )
                 self.should_stop = not holds_lease or Job.objects.get(pk=self.job.pk).stop_requested
             except db.Error as error:
                 logger.warning("Job %d missed a heartbeat: %s", self.job.pk, error)
@@ -66,7 +81,7 @@ def run(job: Job) -> None:
     logger.info("Job %d started, attempt %d.", job.pk, job.attempt)
     heartbeat = _Heartbeat(job)
     cores = max(1, settings.WORKER_CORES // settings.WORKER_JOBS)
-    pipeline = Pipeline(settings.LIMITS, cores, heartbeat.on_progress)
+    pipeline = Pipeline(settings.LIMITS, cores, heartbeat.on_progress, heartbeat.compiling)
     heartbeat.start()
     try:
         delete_earlier_attempts(job)

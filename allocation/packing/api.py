@@ -3,9 +3,9 @@
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from functools import cache
 
 from allocation.packing.algorithms import DEFAULT_ALGORITHM, find_algorithm
+from allocation.packing.compiling import parts
 from allocation.packing.model import MAX_SLOTS, Ad, Banner
 from allocation.packing.result import Layout, Plan
 from allocation.packing.runtime.cores import available_cores
@@ -78,14 +78,19 @@ def schedule_around(
     settings: SearchSettings,
 ) -> Plan:
     """Schedule ads in the space that is not sold. The plan holds the sold ads too. Not public."""
-    from allocation.packing.problem.ad_table import AdTable  # imports numba
+    from allocation.packing.compiling.processes import compile_missing, load  # imports numba
+    from allocation.packing.problem.ad_table import AdTable
     from allocation.packing.solver import solve
 
     if slots is not None and slots not in range(1, MAX_SLOTS + 1):
         raise ValueError(f"The slots must be from 1 to {MAX_SLOTS}, or None, not {slots!r}.")
     entry, slots = find_algorithm(algorithm), None if slots is None else int(slots)
-    if settings.time_limit and not entry.from_paper:
-        warm_up(zones=bool(banner.zones or sold.appearances))
+    # The fewest slots are often found without a search, and then need none compiled.
+    if not entry.from_paper and (slots or settings.time_limit):
+        needed = parts.parts_of_best(slots, bool(banner.zones), bool(sold.appearances))
+        compile_missing(needed, settings.cores)
+        if settings.time_limit:
+            load(needed)
     settings = replace(settings, started=time.monotonic())  # compiling takes none of the time
     table = AdTable(list(ads), banner, sort, slots or MAX_SLOTS, sold.appearances)
     return solve(table, slots, entry, settings, sold)
@@ -93,15 +98,8 @@ def schedule_around(
 
 def warm_up(*, zones: bool = True) -> None:
     """Compile the kernels, or load them from the cache, so that no allocation waits for it."""
-    _warm_up(())
-    if zones:
-        _warm_up(((0, 0, 2, 2, 2),))
+    from allocation.packing.compiling.processes import compile_missing, load  # imports numba
 
-
-@cache
-def _warm_up(zones: tuple[tuple[int, int, int, int, int], ...]) -> None:
-    # These do not all fit, and no bound shows it: that takes the beam and branch and bound too.
-    sizes = [(4, 2), (7, 2), (8, 7), (4, 5), (6, 2)]
-    ads = [Ad(id, *size, price=1) for id, size in enumerate(sizes)]
-    allocate(ads, Banner(11, 11, zones=zones), effort=0.001 if zones else 1)
-    schedule(ads, Banner(8, 8), 2, effort=0.001)
+    needed = parts.ALL if zones else parts.FOR_ONE_BANNER | {parts.PLAN}
+    compile_missing(needed, available_cores())
+    load(needed)

@@ -60,6 +60,10 @@ def fewest_slots(problem: Problem, runner: Runner, leaves_time_to_anneal: bool) 
     If no heuristic places every ad, it returns the orthogonal heuristic's incomplete solution.
     """
     starts = [place_every_ad(problem, pack) for pack in (orthogonal, left_justified)]
+    largest_first = np.argsort(-problem.areas, kind="stable")
+    starts.append(
+        place_every_ad(problem.subset(largest_first), orthogonal).renumbered(largest_first)
+    )
     complete = [start for start in starts if problem.is_booked(start).all()]
     if not (complete and len(problem)):
         return starts[0]

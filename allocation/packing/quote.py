@@ -12,8 +12,10 @@ from decimal import Decimal
 import numpy as np
 
 from allocation.packing.algorithms import DEFAULT_ALGORITHM
-from allocation.packing.api import allocate, warm_up
+from allocation.packing.api import allocate
 from allocation.packing.bounds.relaxations import Relaxations
+from allocation.packing.compiling.parts import ANNEALING, parts_of_best
+from allocation.packing.compiling.processes import compile_missing, load
 from allocation.packing.model import Ad
 from allocation.packing.money import billing_places
 from allocation.packing.problem.ad_table import AdTable
@@ -41,8 +43,11 @@ def quote(
     request: QuoteRequest, seconds: float = 1.0, cores: int | None = None
 ) -> QuotedPrice | None:
     """Search for a low price. Return None if no layout with the ad is found."""
-    warm_up()
-    search = _PriceSearch(request, cores or available_cores())
+    cores = cores or available_cores()
+    needed = parts_of_best(1, bool(request.banner.zones), has_sold_ads=False) | {ANNEALING}
+    compile_missing(needed, cores)
+    load(needed)
+    search = _PriceSearch(request, cores)
     search.offer(search.forced_in())
     for improve, share in (
         (search.annealed, _ANNEALING_SHARE),

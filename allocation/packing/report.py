@@ -1,8 +1,6 @@
 """From a solution back to a `Plan`, with its money, its bound and each rejection's reason."""
 
-import gc
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -20,23 +18,12 @@ from allocation.packing.problem.reduction import Reduction
 from allocation.packing.problem.solution import Solution
 from allocation.packing.result import Bill, Layout, Obstruction, Plan, Reason, Unplaced
 from allocation.packing.runtime.arrays import Bools, Ints, Numbers
+from allocation.packing.runtime.collector import collector_paused
 from allocation.packing.runtime.deadline import Deadline
 from allocation.packing.search import params
 
 
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Pause garbage collection: 50,000 new tuples would set off runs longer than making them."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
-@_collector_paused()
+@collector_paused()  # 50,000 new tuples would set off runs longer than making them
 def report(
     reduction: Reduction,
     algorithm: str,

@@ -148,8 +148,8 @@ warm_up()
 dispatchers = [o for o in gc.get_objects() if isinstance(o, numba.core.registry.CPUDispatcher)]
 kernels = [d for d in dispatchers if d.targetoptions.get("nogil")]
 forms = {kernel.__name__: len(kernel.signatures) for kernel in kernels}
-assert forms.pop("_search") == 2, "with zones and without"
-assert len(forms) >= 7 and set(forms.values()) == {1}, forms
+assert forms.pop("beam_search") == forms.pop("run_moves") == 2, "with zones and without"
+assert len(forms) >= 6 and set(forms.values()) == {1}, forms
 """
     subprocess.run([sys.executable, "-c", script], cwd=ROOT, check=True)
 

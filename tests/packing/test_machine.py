@@ -11,7 +11,8 @@ from tests.support.servers import environment
 
 
 def test_a_damaged_cache_is_compiled_anew(tmp_path):
-    script = "from allocation.packing import *; print(allocate([], Banner(9,9,7), 'grasp').revenue)"
+    call = "allocate([], Banner(9, 9, 7, reserved=[(0, 0, 1, 1)]), 'orthogonal')"
+    script = f"from allocation.packing import *; print(round({call}.revenue))"
 
     def revenue():
         env = environment(NUMBA_CACHE_DIR=tmp_path)

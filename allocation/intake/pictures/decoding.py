@@ -13,7 +13,7 @@ from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
-from PIL import ExifTags, Image
+from PIL import AvifImagePlugin, ExifTags, IcoImagePlugin, Image, TiffImagePlugin, WebPImagePlugin
 
 from allocation.intake.findings import UnusableError
 from allocation.intake.limits import MEGABYTE
@@ -25,7 +25,14 @@ from allocation.intake.pictures.repairs import repaired, with_end_marker
 from allocation.intake.pictures.resampling import reduced
 from allocation.intake.signatures import describe
 
-_FORMATS = ("PNG", "JPEG", "GIF", "WEBP", "AVIF", "BMP", "TIFF", "ICO")
+# Pillow has the first four at hand. To find any other, it would import all of its plugins.
+_FORMATS = (
+    *("PNG", "JPEG", "GIF", "BMP"),
+    WebPImagePlugin.WebPImageFile.format,
+    AvifImagePlugin.AvifImageFile.format,
+    TiffImagePlugin.TiffImageFile.format,
+    IcoImagePlugin.IcoImageFile.format,
+)
 _REMEDY = "Save it again as PNG, JPEG, GIF, WebP, AVIF, BMP, TIFF or SVG."
 # What Pillow raises on bad bytes. A time limit or a MemoryError says nothing about the file.
 _DAMAGE = (

@@ -1,5 +1,6 @@
 """The `worker` command: a Celery worker alone."""
 
+import atexit
 import gc
 import os
 import socket
@@ -13,8 +14,11 @@ from django.core.management import CommandError, CommandParser
 
 from allocation.jobs.queue import live_workers
 from allocation.management.base import ProductCommand
-from allocation.packing import warm_up
+from allocation.management.progress import compiling_notice
+from allocation.packing.compiling import parts
 from allocator_site.celery import app
+
+_LOW_PRIORITY = 19
 
 
 class Command(ProductCommand):
@@ -40,8 +44,8 @@ class Command(ProductCommand):
             # Celery says the same in eight lines, and advises a flag that this command lacks.
             warnings.simplefilter("ignore", SecurityWarning)
         import_module("allocation.jobs.tasks")  # Celery would look in the current folder first
-        warm_up()  # before the fork, so that every child starts with the kernels loaded
-        gc.freeze()  # … and goes on sharing their pages
+        _load_kernels()
+        gc.freeze()  # so that the children go on sharing their pages
         os.environ["CELERY_SKIP_CHECKS"] = "1"
         app.worker_main(
             [
@@ -53,3 +57,23 @@ class Command(ProductCommand):
                 "--without-heartbeat",
             ]
         )
+
+
+def _load_kernels() -> None:
+    """Load the kernels before the fork, so that every child starts with them.
+
+    With an empty cache, the worker waits only for those of one plain banner. The others compile in
+    the background, and a child loads them when a job needs them.
+    """
+    from allocation.packing.compiling import processes  # imports numba
+
+    if processes.missing(parts.FOR_ONE_BANNER):
+        with compiling_notice():
+            processes.compile_missing(parts.FOR_ONE_BANNER, settings.WORKER_CORES)
+    later = processes.missing(parts.ALL)
+    if later and (background := processes.start_compiling(later)):
+        os.setpriority(os.PRIO_PROCESS, background.pid, _LOW_PRIORITY)
+        atexit.register(background.kill)
+        processes.load({*parts.ALL} - {*later})
+    else:
+        processes.load(parts.ALL)

@@ -42,6 +42,8 @@ class RectangleList(NamedTuple):
 
 def maximal_rectangles(width: int, height: int, covered: Records) -> Records:
     """Return the maximal rectangles of a banner that lie under none of the `covered` boxes."""
+    if not len(covered):  # this needs no kernel, and so no wait for one
+        return box_records([Box(0, 0, width, height)])
     room = 4 * len(covered) + 8
     while True:
         space = RectangleList.with_room(room)
@@ -55,6 +57,8 @@ def maximal_rectangles(width: int, height: int, covered: Records) -> Records:
 @lru_cache(maxsize=16)
 def disjoint_rectangles(width: int, height: int, covered: tuple[Box, ...]) -> tuple[Box, ...]:
     """Cut the uncovered part into rectangles, by taking the largest one again and again."""
+    if not covered:
+        return (Box(0, 0, width, height),)
     room = 4 * len(covered) + 8
     while True:
         space, taken = RectangleList.with_room(room), np.empty(room, BOX)

@@ -4,6 +4,7 @@ import hashlib
 import os
 import pickle
 import re
+import sys
 import tempfile
 from collections.abc import Callable
 from functools import cache
@@ -12,10 +13,13 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core.caching import UserProvidedCacheLocator
+from numba.core.compiler import Compiler
+
+from allocation.packing.runtime import shortcuts
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_COMPILED = re.compile(rb"@kernel|@helper")
+_COMPILED = re.compile(rb"@kernel|@helper|np\.dtype")
 
 
 class _ByContent(UserProvidedCacheLocator):  # type: ignore[misc]
@@ -25,7 +29,7 @@ class _ByContent(UserProvidedCacheLocator):  # type: ignore[misc]
     """
 
     def get_cache_path(self) -> str:
-        return _cache_folder()
+        return cache_folder()
 
     @classmethod
     def from_function(cls, function: Callable[..., Any], file: str) -> "_ByContent":
@@ -38,17 +42,21 @@ def kernel(function: Function) -> Function:
     previous = numba.config.CACHE_LOCATOR_CLASSES
     numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.{_ByContent.__name__}"
     try:
-        return _compile(function, nogil=True, cache=bool(_cache_folder()))
+        compiled = _compile(function, nogil=True, cache=bool(cache_folder()))
+        if cache_folder() and shortcuts.ARE_TESTED:
+            compiled._cache = shortcuts.QuickCache(function)  # type: ignore[attr-defined]
+        return compiled
     finally:
         numba.config.CACHE_LOCATOR_CLASSES = previous
 
 
 def helper(function: Function) -> Function:
     """Compile a function that only kernels call, into its callers."""
-    return _compile(function, forceinline=True, no_cpython_wrapper=True)
+    compiler = shortcuts.HelperCompiler if shortcuts.ARE_TESTED else Compiler
+    return _compile(function, forceinline=True, no_cpython_wrapper=True, pipeline_class=compiler)
 
 
-def _compile(function: Function, **options: bool) -> Function:
+def _compile(function: Function, **options: object) -> Function:
     # Kernels get their arrays from Python and allocate nothing. Without numba's runtime, passing
     # a tuple of arrays to a helper costs no reference counting.
     jit = numba.njit(_nrt=False, error_model="numpy", no_cfunc_wrapper=True, **options)
@@ -56,13 +64,14 @@ def _compile(function: Function, **options: bool) -> Function:
 
 
 @cache
-def _cache_folder() -> str:
-    """Return a writable folder named after the kernels' sources, or "" if there is none.
+def cache_folder() -> str:
+    """Return a writable folder named after the kernels and their compiler, or "" if none is.
 
     numba by itself misses a change to a helper that lives in another file.
     """
     sources = (path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
     digest = hashlib.sha256(b"".join(s for s in sources if _COMPILED.search(s)))
+    digest.update(f"{numba.__version__} {sys.version_info[:2]}".encode())
     try:
         root = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME")
         folder = Path(root or Path.home() / ".cache", "ad-allocator", digest.hexdigest()[:16])
@@ -78,7 +87,7 @@ def _clear_if_damaged(folder: Path) -> None:
     """Empty the cache if a crash or a full disk has cut a file short, as numba fails on that."""
     files = list(folder.rglob("*.nb[ic]"))
     if not all(map(_is_whole_pickle, files)):
-        for file in files:
+        for file in (*folder.glob("*.done"), *files):
             file.unlink(missing_ok=True)
 
 

@@ -26,7 +26,7 @@ from allocation.packing.search.beam.evaluation import (
 )
 from allocation.packing.search.beam.offer import Catalogue, Offer
 from allocation.packing.search.beam.size_classes import group_by_size
-from allocation.packing.search.beam.workspace import SEEN_PER_NODE, Layer, Workspace
+from allocation.packing.search.beam.workspace import Layer, Workspace
 
 _OBSTACLE_WORK, _MISFIT_WORK = 8, 4
 _NODE_WORK = 90  # the cost of building a node, in sizes tried
@@ -74,7 +74,7 @@ def beam_search(
     sizes = classes.sizes[:size_count]
     task = _Task(banner.bottom, orientation, classes.ads, sizes, obstacles, offer.zone_scale)
     moves = workspace.moves[: 2 * beam_width + 8]
-    seen = workspace.seen[: _clear_table(workspace.seen, beam_width)]
+    seen = workspace.seen[: _clear_table(workspace, beam_width)]
 
     _write_root(layer, banner, size_count)
     count = int(
@@ -103,10 +103,10 @@ def beam_search(
 
 
 @helper
-def _clear_table(seen: NDArray[np.uint64], beam_width: int) -> int:
+def _clear_table(workspace: Workspace, beam_width: int) -> int:
     """Empty as much of the hash table as this beam needs, and return that length: a power of 2."""
-    length = 1
-    while 2 * length <= SEEN_PER_NODE * beam_width:
+    seen, length = workspace.seen, 1
+    while 2 * length <= len(seen) // len(workspace.layer.nodes) * beam_width:
         length *= 2
     for bucket in range(length):
         seen[bucket] = 0

@@ -34,7 +34,7 @@ _TRAIL_ENTRY = np.dtype([(name, np.int32) for name in ("previous", "ad", "x", "y
 # Among zones, `premium` is what the ad earns at this position beyond its value.
 PLACED = np.dtype([*((name, np.int32) for name in ("ad", "x", "y")), ("premium", np.float32)])
 _MAX_BYTES = 150_000_000
-SEEN_PER_NODE = 16  # at most
+_SEEN_PER_NODE = 16
 
 
 class Layer(NamedTuple):
@@ -123,7 +123,7 @@ class Capacity(NamedTuple):
             layer=layer,
             next_layer=next_layer,
             moves=np.empty(2 * beam_width + 8, CHOICE),
-            seen=np.empty(SEEN_PER_NODE * beam_width, np.uint64),
+            seen=np.empty(_SEEN_PER_NODE * beam_width, np.uint64),
             trail=np.empty(beam_width * self.placed + 1, _TRAIL_ENTRY),
             placed=np.empty(self.placed, PLACED),
         )

@@ -1,0 +1,59 @@
+"""One run of `allocate`: from the files that its flags name to a folder and a summary."""
+
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from django.conf import settings
+from django.core.management.base import CommandError, OutputWrapper
+
+from allocation.intake import NamedFile, Upload
+from allocation.intake.findings import summarise
+from allocation.intake.loose_files import list_inside
+from allocation.management.flags import described
+from allocation.management.out_folder import check_inputs_are_safe, set_sales_aside, write_files
+from allocation.management.progress import compiling_notice, search_bar
+from allocation.options import Options
+from allocation.output.bundle import writers
+from allocation.output.destinations.newsletter import clipping_warning
+from allocation.output.summary import describe
+from allocation.pipeline import Pipeline
+
+
+def run(flags: dict[str, Any], stdout: OutputWrapper, stderr: OutputWrapper) -> None:
+    """Run the pipeline under a progress bar, write the files, and print notices and figures."""
+    options, out = Options.read(flags), flags["out"]
+    inputs = (flags[role] for role in ("prices", "images", "background"))
+    check_inputs_are_safe(out, [path for path in inputs if path])
+    with ExitStack() as stack:
+
+        def opened(path: Path) -> NamedFile:
+            return NamedFile.of(path.name, stack.enter_context(path.open("rb")))
+
+        images = flags["images"] if flags["images"].is_dir() else opened(flags["images"])
+        prices = (
+            opened(flags["prices"]) if flags["prices"] else list_inside(images, settings.LIMITS)
+        )
+        if not prices:
+            raise CommandError(f"{flags['images']} holds no price list. Name one before it.")
+        background = opened(flags["background"]) if flags["background"] else None
+        keep = opened(flags["keep"]) if flags["keep"] else None
+        upload = Upload(prices, images, background, keep)
+        show = stack.enter_context(search_bar())
+        pipeline = Pipeline(settings.LIMITS, None, show, compiling_notice)
+        outcome = pipeline.read_and_run(upload, options)
+
+    publication = outcome.publication(options)
+    if warning := clipping_warning(writers(publication)["email.html"]()):
+        stderr.write(f"Note: email.html: {warning}", str)
+    if not flags["keep"] and (copy := set_sales_aside(out)):
+        remedy = "To go on from it, give it as --keep."
+        stderr.write(f"Note: What was sold before is now only in {copy}. {remedy}", str)
+    for path in write_files(out, publication):
+        remedy = "Delete it to have it written anew."
+        stderr.write(f"Note: {path} is not as we wrote it, and was kept. {remedy}", str)
+    for problem in summarise(outcome.result.skipped):
+        stderr.write(f"Skipped: {problem}", str)
+    for notice in outcome.result.notices:
+        stderr.write(f"Note: {described(notice)}", str)
+    stdout.write(f"{describe(outcome.result)}\nWritten to   {out}")
