@@ -10,11 +10,14 @@ import sys
 from unittest.mock import patch
 
 from allocation.packing import best
+from allocation.packing.bounds import relaxations
+from allocation.packing.bounds.lagrangian import Multipliers
+from allocation.packing.bounds.zone_duals import zone_guidance
 from allocation.packing.problem.solution import Solution
 from allocation.packing.search import params, portfolio
-from allocation.packing.search.beam import oriented
-from allocation.packing.search.beam.evaluation import make_evaluation
-from allocation.packing.search.lns import dominance, repair, revenue
+from allocation.packing.search.beam.one_slot import OneSlotBeams
+from allocation.packing.search.lns import revenue
+from allocation.packing.search.lns.dominance import Kinds
 from tests.packing.test_floors import FLOORS
 
 
@@ -40,8 +43,9 @@ def moves(**values):
     return tuned(MOVES=params.MOVES._replace(**values))
 
 
-def without_duals(classes, weights):
-    return make_evaluation(classes, weights)._replace(dual_cost=0.0, misfit_cost=0.0)
+def without_duals(problem, objective):
+    values, zones = zone_guidance(problem, objective)
+    return values, zones._replace(duals=zones.duals.with_values(0 * zones.duals.values))
 
 
 PARTS = {
@@ -49,7 +53,7 @@ PARTS = {
     "shelves": patch.object(best, "shelves", lambda *_, **__: Solution.of()),
     "required ads first": patch.object(best, "_pack_required_first", nothing),
     "beam search": patch.object(best, "beam_portfolio", nothing),
-    "wider beams": patch.object(portfolio._Portfolio, "_widest", 1),
+    "wider beams": patch.object(OneSlotBeams, "widest", 1),
     "expected waste": beams(valley=0, floor=0, step=0, corner=0),
     "transposed beams": beams(transposed=False),
     "selection of beams": patch.object(
@@ -60,19 +64,19 @@ PARTS = {
     # Several slots
     "large neighbourhood search": patch.object(best, "maximise_revenue", nothing),
     "probing": tuned(PROBING_SHARE=0),
-    "wide opening": tuned(
-        OPENING_FOR_FREE_ADS=params.OPENING_FOR_FREE_ADS._replace(wide_share=0),
-        OPENING_FOR_BOOKINGS=params.OPENING_FOR_BOOKINGS._replace(wide_share=0),
-    ),
+    "wide opening": tuned(WIDE_SHARE=0),
     "improvement loop": patch.object(revenue._Search, "improve", nothing),
-    "subgradient updates": patch.object(repair.Repairer, "_update", lambda *_: 0),
-    "dominance": patch.object(dominance.Dominance, "with_dearest", first_argument),
+    "subgradient updates": patch.object(Multipliers, "pixel_price", 0.0),
+    "dominance": patch.object(Kinds, "of", Kinds.of_one_ad_each),
     "threshold accepting": tuned(THRESHOLD=0),
     "noise on values": tuned(VALUE_NOISE=0),
+    "incomplete bookings": tuned(SOFT_SHARE=0),
+    "growing penalties": tuned(PENALTY_GROWTH=0, PENALTY_DECAY=0),
+    "shared slots": tuned(LEAST_SHARE=1000),
     "fewest-slots search": patch.object(best, "minimise_slots", lambda start, *_: start),
     "growing weights": tuned(WEIGHT_GROWTH=1),
     # Zones
-    "duals in the beam": patch.object(oriented, "make_evaluation", without_duals),
+    "duals in the beam": patch.object(relaxations, "zone_guidance", without_duals),
     "beams from every corner": beams(mirrored=False, flipped=False),
     "annealing": patch.object(best, "anneal", nothing),
     "forcing moves": moves(chance_of_forcing=0.0),

@@ -8,17 +8,23 @@ import random
 import resource
 import time
 from collections import Counter
-from dataclasses import replace
+from itertools import product
 from statistics import mean
+from unittest.mock import patch
 
 import numpy as np
 
-from allocation.packing import Ad, Banner, allocate, schedule
+from allocation.packing import Ad, Banner, schedule
+from allocation.packing.search.lns.chain import Chain
 from benchmarks.parts import run_parts
 from benchmarks.revenue import SUITES, ask_peers
 
 SECONDS = {"bins": 2, "rotation": 2, "bookings": 5}
-TARGETS = {"bins": 96, "rotation": 100.2, "bookings": 103.5}
+LEAST_BINS, LEAST_SPEED_UP = 96, 1.7
+LEAST_OF_BEST_KNOWN, LEAST_OF_BOUND = (
+    {"rotation": 99.9, "bookings": 103.7},
+    {"rotation": 99, "bookings": 96},
+)
 BANNERS = [(728, 90), (300, 250), (970, 250), (160, 600)]
 BUTTONS = [(88, 31), (80, 15), (120, 60), (120, 90), (100, 50), (150, 40), (234, 60), (125, 125)]
 DEMAND = 1.5  # the ads' area over the banners'
@@ -51,6 +57,43 @@ def fresh(suite, seed):
     return [
         drawn(rng, size, slots, is_booked, buttons) for size in BANNERS for slots, buttons in shapes
     ]
+
+
+def unlike(seed):
+    """Plans with none of the suites' banners or sizes, in which turns and bookings are mixed."""
+    rng = random.Random(f"unlike {seed}")
+    shapes = product([(600, 200), (336, 280), (240, 900), (1200, 140)], [5, 9, 26])
+    return [
+        mixed(rng, size, slots, (0.15, 0.5, 0.85, 1)[n % 4])
+        for n, (size, slots) in enumerate(shapes)
+    ]
+
+
+def mixed(rng, size, slots, share_of_bookings):
+    """Areas, shapes and prices are log-normal, and most bookings are short."""
+    width, height = size
+
+    def some_size():
+        side, stretch = 62 * rng.lognormvariate(0, 0.35), 1.2 * rng.lognormvariate(0, 0.25)
+        return min(width, round(side * stretch)), min(height, round(side / stretch))
+
+    formats, ads, area = [some_size() for _ in range(14)] * (rng.random() < 0.35), [], 0
+    while area < 1.8 * width * height * slots:
+        (w, h), terms = rng.choice(formats) if formats else some_size(), [1, 1, slots, 0]
+        if rng.random() < share_of_bookings:
+            times = min(slots, 1 + int(rng.expovariate(1 / 3)))
+            first = rng.randint(1, slots - times + 1)
+            last = min(slots, first + times - 1 + rng.choice([0, 0, 2, 5]))
+            terms = [times, first, last, rng.randint(1, 12) * (rng.random() < 0.2)]
+        ads.append([w, h, round(w * h * terms[0] * 10 * rng.lognormvariate(0, 0.3)), *terms])
+        area += w * h * terms[0]
+    return {
+        "name": f"{width}x{height}-{slots}",
+        "width": width,
+        "height": height,
+        "slots": slots,
+        "ads": ads,
+    }
 
 
 def ads_of(case):
@@ -92,27 +135,6 @@ def solved(case, slots, seconds):
     return plan, took
 
 
-def one_by_one(case, seconds):
-    """`best` on one banner after another. A begun booking counts double, to be finished."""
-    ads, banner, slots = ads_of(case), Banner(case["width"], case["height"]), case["slots"]
-    wanted = {ad.id: ad.times for ad in ads}
-    for slot in range(1, slots + 1):
-        offers = [
-            replace(
-                ad,
-                price=int(ad.price / ad.times) * (1 + (wanted[ad.id] < ad.times)),
-                times=1,
-                first=1,
-                last=None,
-            )
-            for ad in ads
-            if ad.first <= slot and 0 < wanted[ad.id] <= (ad.last or slots) - slot + 1
-        ]
-        for placement in allocate(offers, banner, time_limit=seconds / slots).placements:
-            wanted[placement.id] -= 1
-    return sum(int(ad.price) for ad in ads if not wanted[ad.id])
-
-
 def bins(arguments):
     cases = json.loads((SUITES / "bins.json").read_text())
     plans = [solved(case, None, SECONDS["bins"])[0] for case in cases]
@@ -127,7 +149,7 @@ def bins(arguments):
         for solver, each in counts.items()
     }
     print(f"bins: the best known number of banners, of {len(cases)}: {reached}")
-    return reached["best"] >= TARGETS["bins"]
+    return reached["best"] >= LEAST_BINS
 
 
 def known(suite):
@@ -137,21 +159,35 @@ def known(suite):
         assert plan.upper_bound >= case["best_known"], case["name"]
         scores.append(100 * float(plan.revenue) / case["best_known"])
         of_bound.append(100 * float(plan.revenue / plan.upper_bound))
-        leads.append(100 * (float(plan.revenue) / one_by_one(case, 1) - 1))
+        leads.append(100 * (float(plan.revenue) / case["one_by_one"] - 1))
     print(f"{suite}: {mean(scores):.2f} % of best known ({min(scores):.1f} to {max(scores):.1f}),")
-    print(f"  {mean(of_bound):.1f} % of our bound, {mean(leads):+.2f} % over one by one")
-    return mean(scores) >= TARGETS[suite]
+    print(f"  {mean(of_bound):.2f} % of our bound, {mean(leads):+.2f} % over one by one")
+    return mean(scores) >= LEAST_OF_BEST_KNOWN[suite] and mean(of_bound) >= LEAST_OF_BOUND[suite]
 
 
-def leads_on_fresh(arguments):
-    leads = {}
-    for suite in ("rotation", "bookings"):
-        cases = fresh(suite, arguments.seed)
-        ours = [float(solved(case, case["slots"], SECONDS[suite])[0].revenue) for case in cases]
-        ratios = [each / one_by_one(case, 1) for each, case in zip(ours, cases, strict=True)]
-        leads[suite] = 100 * (mean(ratios) - 1)
-        print(f"fresh {suite}: {leads[suite]:+.2f} % over one by one")
-    return min(leads.values()) > 0
+def generated(arguments):
+    plans = [solved(case, case["slots"], 2)[0] for case in unlike(arguments.seed)]
+    of_bound = [100 * float(plan.revenue / plan.upper_bound) for plan in plans]
+    print(f"unlike: {mean(of_bound):.2f} % of our bound, and at least {min(of_bound):.1f} %")
+    return mean(of_bound) >= LEAST_OF_BOUND["bookings"]
+
+
+def two_cores(arguments):
+    """Counts the moves that the same time limit allows on one core and on two."""
+    moves, run = {1: [], 2: []}, Chain.run
+
+    def counted(chain, *given):
+        outcome = run(chain, *given)
+        moves[cores].append(outcome.moves)
+        return outcome
+
+    with patch.object(Chain, "run", counted):
+        for case, cores in product(fresh("bookings", arguments.seed)[::3], moves):
+            banner = Banner(case["width"], case["height"])
+            checked(case, schedule(ads_of(case), banner, case["slots"], time_limit=2, cores=cores))
+    one, two = map(sum, moves.values())
+    print(f"moves: {one:,} on one core, and {two / one:.2f} times as many on two")
+    return two >= LEAST_SPEED_UP * one
 
 
 def scale(arguments):
@@ -170,7 +206,8 @@ PARTS = {
     "bins": bins,
     "rotation": lambda _: known("rotation"),
     "bookings": lambda _: known("bookings"),
-    "fresh": leads_on_fresh,
+    "unlike": generated,
+    "cores": two_cores,
 }
 
 

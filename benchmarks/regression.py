@@ -67,6 +67,8 @@ def suite_named(name):
     """Returns a suite's instances, each with its number of slots."""
     if name in FAMILIES:
         return [case | {"slots": 1} for case in load(name, None)]
+    if name == "unlike":
+        return plans.unlike(1)
     if name == "zoned-plans":
         rng, cases = (
             random.Random(1),
@@ -114,7 +116,7 @@ def suites(now, then, arguments):
 
 def main():
     parts = {"placements": same_placements, "suites": suites}
-    names = [*FAMILIES, "zones", "rotation", "bookings", "bins", "zoned-plans"]
+    names = [*FAMILIES, "zones", "rotation", "bookings", "bins", "zoned-plans", "unlike"]
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("part", choices=parts)
     parser.add_argument("--commit", default=release.RELEASES[2])

@@ -85,7 +85,7 @@ def bare_loop(archive):
 def is_near_the_bare_loop(site):
     files = homepage_files()
     pairs = [
-        (timed_job(site, files, size="1000x1000")["total"], bare_loop(files["images"][1]))
+        (timed_job(site, files, size="1000x1000")["total"], bare_loop(files[1]))
         for _ in range(2 * RUNS - 1)
     ]
     ours, bare = map(statistics.median, zip(*pairs, strict=True))

@@ -19,7 +19,12 @@ LEASE_SECONDS = 10  # a worker that is silent for this long is presumed dead
 MAX_CRASHES = 3
 DELAY_SECONDS = 3
 
-_REQUEUED: dict[str, Any] = {"status": Status.QUEUED, "progress": 0, "revenue": "", "is_compiling": False}
+_REQUEUED: dict[str, Any] = {
+    "status": Status.QUEUED,
+    "progress": 0,
+    "revenue": "",
+    "is_compiling": False,
+}
 _CLEARED: dict[str, Any] = {
     "upload": None,
     "quote_of": None,

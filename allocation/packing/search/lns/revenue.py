@@ -124,7 +124,7 @@ class _Search:
             return
         problem, budget = self._problem, self._budget
         slot_work, fill, whole = budget.work_left / problem.slots, self._fill(), budget.left
-        beam_work = max(params.LEAST_BEAM_WORK, slot_work / params.VISITS)
+        beam_work = max(params.LEAST_BEAM_WORK, slot_work / len(self._chains) / params.VISITS)
         round_work = budget.work_left / params.ROUNDS / len(self._chains)
         round_work = max(round_work, params.LEAST_ROUND_WORK)
         count = 1 + int(round_work / beam_work)  # more than a chain gets through
