@@ -11,7 +11,6 @@ from unittest.mock import patch
 
 from allocation.packing import best
 from allocation.packing.bounds import relaxations
-from allocation.packing.bounds.lagrangian import Multipliers
 from allocation.packing.bounds.zone_duals import zone_guidance
 from allocation.packing.problem.solution import Solution
 from allocation.packing.search import params, portfolio
@@ -63,12 +62,9 @@ PARTS = {
     "branch and bound": tuned(exact_share=lambda *_: 0),
     # Several slots
     "large neighbourhood search": patch.object(best, "maximise_revenue", nothing),
-    "probing": tuned(PROBING_SHARE=0),
     "wide opening": tuned(WIDE_SHARE=0),
     "improvement loop": patch.object(revenue._Search, "improve", nothing),
-    "subgradient updates": patch.object(Multipliers, "pixel_price", 0.0),
     "dominance": patch.object(Kinds, "of", Kinds.of_one_ad_each),
-    "threshold accepting": tuned(THRESHOLD=0),
     "noise on values": tuned(VALUE_NOISE=0),
     "incomplete bookings": tuned(SOFT_SHARE=0),
     "growing penalties": tuned(PENALTY_GROWTH=0, PENALTY_DECAY=0),

@@ -62,7 +62,8 @@ def test_a_part_is_compiled_once(compiled):
 
 def test_a_part_that_another_process_compiles_is_waited_for(compiled, tmp_path):
     script = (
-        "import fcntl, pathlib, time; lock = open('beam.lock', 'a'); fcntl.flock(lock, fcntl.LOCK_EX)\n"
+        "import fcntl, pathlib, time\n"
+        "fcntl.flock(lock := open('beam.lock', 'a'), fcntl.LOCK_EX)\n"
         "print(flush=True)\n"
         "while not pathlib.Path('exact.done').exists(): time.sleep(0.01)\n"
         "pathlib.Path('beam.done').touch()"

@@ -36,15 +36,15 @@ def problem_of(instance):
 def test_the_kernels_gain_is_what_the_plan_gains(instance):
     problem = problem_of(instance)
     relaxations, kinds, rng = Relaxations(problem), Kinds.of(problem), np.random.default_rng(1)
-    multipliers, beams = relaxations.lagrangian.multipliers, beam_records(params.PLAN_BEAMS)
+    prices, beams = relaxations.lagrangian.prices, beam_records(params.PLAN_BEAMS)
     chain = Chain(
         relaxations.guided,
-        make_model(relaxations.guided, kinds, multipliers, beams, new_stop_flag()),
+        make_model(relaxations.guided, kinds, prices, beams, new_stop_flag()),
     )
     start = kinds.with_dearest(problem, slot_by_slot(problem, orthogonal))
     slots = rng.random((60, problem.slots)).argsort(axis=1)
     chain.start_from(start)
-    outcome = chain.run(Moves.of(slots, 3, beam_width=8, fill=0.95), problem.times, 10**12, seed=1)
+    outcome = chain.run(Moves.of(slots, 3, beam_width=8), problem.times, 10**12, seed=1)
     end = kinds.with_dearest(problem, chain.solution)
     assert outcome.moves == 60
     assert outcome.gain == pytest.approx(problem.value(end) - problem.value(start))

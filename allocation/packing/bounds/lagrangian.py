@@ -14,15 +14,15 @@ import numpy as np
 
 from allocation.packing.bounds.knapsack import usable_area
 from allocation.packing.problem.problem import Problem
-from allocation.packing.runtime.arrays import Bools, Floats, Ints, Numbers, Records
+from allocation.packing.runtime.arrays import Bools, Floats, Ints, Records
 from allocation.packing.runtime.choices import CHOICE, keep_best
 from allocation.packing.runtime.jit import helper, kernel
 
 _MOST_ITERATIONS = 400
 _MOST_WORK = 10_000_000  # in all iterations
 _FIRST_STEP = 0.2  # as a share of a typical multiplier
-AREA = 0  # the column of a slot's multipliers and loads that is for its area; others are by group
-NO_SLOT = -1
+_AREA = 0  # the column of a slot's multipliers and loads that is for its area; others are by group
+_NO_SLOT = -1
 WANTING = np.dtype(
     [
         ("value", np.float64),  # of the appearances that it wants
@@ -62,7 +62,7 @@ class Demand(NamedTuple):
         return 1 + int((self.ads["end"] - self.ads["start"]).sum()) + multipliers
 
 
-class Multipliers(NamedTuple):
+class _Multipliers(NamedTuple):
     """The Lagrange multipliers of the slots, with the scratch arrays that update them."""
 
     capacities: Floats  # the area of each slot
@@ -71,43 +71,36 @@ class Multipliers(NamedTuple):
     choices: Records  # one ad's slots, each with minus its cost as the score
 
     @classmethod
-    def of(cls, capacities: Numbers, prices: Floats) -> "Multipliers":
-        scratch = np.zeros_like(prices), np.empty(len(prices), CHOICE)
-        return cls(np.maximum(1.0, capacities), prices, *scratch)
-
-    @classmethod
-    def zero(cls, problem: Problem) -> "Multipliers":
-        capacities = np.minimum(usable_area(problem), problem.free_areas)
-        return cls.of(capacities, np.zeros((problem.slots, len(problem.group_flags()))))
-
-    @property
-    def pixel_price(self) -> float:
-        """The mean price of a pixel."""
-        return float(self.prices[:, AREA].mean())
+    def zero(cls, problem: Problem) -> "_Multipliers":
+        capacities = np.maximum(1.0, np.minimum(usable_area(problem), problem.free_areas))
+        prices = np.zeros((problem.slots, len(problem.group_flags())))
+        return cls(capacities, prices, np.zeros_like(prices), np.empty(problem.slots, CHOICE))
 
 
 class LagrangianRelaxation(NamedTuple):
     """The least bound that the subgradient steps met, and the multipliers that they ended with."""
 
     bound: int  # below the required value if the required ads cannot fit
-    multipliers: Multipliers
+    prices: Floats
 
 
 def lagrangian_relaxation(problem: Problem) -> LagrangianRelaxation:
     """Solve the dual, starting from the price of the first ad that area alone would leave out."""
-    required, multipliers = problem.required_count, Multipliers.zero(problem)
+    required, multipliers = problem.required_count, _Multipliers.zero(problem)
     values, loads = problem.values.astype(float), problem.areas * problem.times
     values[:required] = 0
     demand = Demand.of(problem, values)
     room = multipliers.capacities.sum() - loads[:required].sum()
-    multipliers.prices[:, AREA] = _marginal_rate(values[required:], loads[required:], room)
+    marginal = multipliers.prices[:, _AREA] = _marginal_rate(
+        values[required:], loads[required:], room
+    )
     least_price = 1 / float(multipliers.capacities.max())
-    typical = max(multipliers.pixel_price, float(np.median(values / loads)), least_price)
+    typical = max(marginal, float(np.median(values / loads)), least_price)
     iterations = min(_MOST_ITERATIONS, 10 + _MOST_WORK // demand.work)
-    least = subgradient_steps(demand, multipliers, iterations, _FIRST_STEP * typical)
+    least = _subgradient_steps(demand, multipliers, iterations, _FIRST_STEP * typical)
     slack = 1e-10 * (values.sum() + abs(least))  # more than floats can be out by
     bound = min(math.floor(least + slack), int(problem.values[required:].sum()))
-    return LagrangianRelaxation(problem.required_value + bound, multipliers)
+    return LagrangianRelaxation(problem.required_value + bound, multipliers.prices)
 
 
 def _marginal_rate(values: Floats, loads: Ints, room: float) -> float:
@@ -117,21 +110,20 @@ def _marginal_rate(values: Floats, loads: Ints, room: float) -> float:
 
 
 @kernel
-def subgradient_steps(
-    demand: Demand, multipliers: Multipliers, iterations: int, step: float
+def _subgradient_steps(
+    demand: Demand, multipliers: _Multipliers, iterations: int, step: float
 ) -> float:
-    """Update the open slots' multipliers in ever smaller steps, and return the least bound met."""
+    """Update the multipliers in ever smaller steps, and return the least bound met."""
     least, mean_area = np.inf, 0.0
     for index in range(len(demand.ads)):
         mean_area += demand.ads[index].area / len(demand.ads)
     for done in range(iterations):
         bound, share = _solve_relaxed(demand, multipliers), 1 - done / iterations
-        for index in range(len(demand.open_slots)):
-            slot = demand.open_slots[index]
+        for slot in range(len(multipliers.prices)):
             prices, loads = multipliers.prices[slot], multipliers.loads[slot]
             area = multipliers.capacities[slot]
             for column in range(len(prices)):
-                is_area = column == AREA
+                is_area = column == _AREA
                 capacity, scale = (area, 1.0) if is_area else (1.0, mean_area / 2)
                 bound += capacity * prices[column]
                 excess, loads[column] = min(1.0, loads[column] / capacity - 1), 0
@@ -141,36 +133,38 @@ def subgradient_steps(
 
 
 @helper
-def _solve_relaxed(demand: Demand, multipliers: Multipliers) -> float:
+def _solve_relaxed(demand: Demand, multipliers: _Multipliers) -> float:
     """Load the slots with each ad that can pay, and return the sum of their reduced profits."""
     profits = 0.0
     for index in range(len(demand.ads)):
         ad = demand.ads[index]
-        cost = cheapest_slots(demand, multipliers, ad, ad.times + 0, NO_SLOT)
+        cost = cheapest_slots(
+            demand, multipliers.prices, multipliers.choices, ad, ad.times + 0, _NO_SLOT
+        )
         if ad.value > cost or ad.is_forced:
             profits += ad.value - cost
             for choice in range(ad.times):
                 loads = multipliers.loads[multipliers.choices[choice].option]
-                loads[AREA] += ad.area
+                loads[_AREA] += ad.area
                 loads[ad.group] += ad.group > 0
     return profits
 
 
 @helper
 def cheapest_slots(
-    demand: Demand, multipliers: Multipliers, ad: Any, wanted: int, skipped: int
+    demand: Demand, prices: Floats, choices: Records, ad: Any, wanted: int, skipped: int
 ) -> float:
     """Bring the ad's `wanted` cheapest slots to the front of the choices, and return their cost.
 
     It must have that many, without the `skipped` slot.
     """
-    count, choices = 0, multipliers.choices
+    count = 0
     for index in range(ad.start, ad.end if wanted else ad.start):
         slot = demand.open_slots[index]
         if slot == skipped or is_closed(demand.is_closed, slot, ad.ad):
             continue
-        group_price = multipliers.prices[slot, ad.group] if ad.group else 0.0
-        score = -ad.area * multipliers.prices[slot, AREA] - group_price
+        group_price = prices[slot, ad.group] if ad.group else 0.0
+        score = -ad.area * prices[slot, _AREA] - group_price
         # Most ads want one slot, and then only the cheapest so far is kept.
         if not (wanted == count == 1 and score <= choices[0].score):
             choice = 0 if wanted == 1 else count

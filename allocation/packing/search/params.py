@@ -130,22 +130,12 @@ _LOWEST_FOR_BOOKINGS = BeamParams(
     narrowest=False,
 )
 # The likeliest come first. These are for a tall banner, and are transposed for a wide one.
-PLAN_BEAMS = [
-    _NARROWEST_FOR_BOOKINGS,
-    _LEAST_WASTE,
-    _LOWEST_FOR_BOOKINGS,
-    _BEST_CHOICE,
-    _LEAST_WASTE._replace(transposed=True),
-    _NARROWEST_FOR_BOOKINGS._replace(transposed=True),
-    _DEAR_FIRST,
-    _BEST_CHOICE._replace(transposed=True),
-]
+PLAN_BEAMS = [_NARROWEST_FOR_BOOKINGS, _LEAST_WASTE, _LOWEST_FOR_BOOKINGS, _BEST_CHOICE]
 PLAN_BEAMS_FOR_ZONES = [BEAMS_FOR_ZONES[index] for index in (0, 4, 1, 5, 3, 7, 2, 6)]
 PLAN_REQUIRED_RATE = 10  # times that of the dearest other ad
 CAUTION = 0.15  # the share of its reduced profit that an ad risks by passing up its whole window
 
-PROBE_WIDTH, PROBING_SHARE = 8, 0.15  # the share is of the work that is left
-FIRST_FILL = 0.98  # the share of a slot that is taken to be usable, until a plan shows better
+NARROW_WIDTH = 8
 WIDE_SHARE = 0.55  # of the work that is left, for the wide opening
 # Bookings of several appearances gain more from the improvement. If they hold all of the value,
 # the opening gets no more than this for a slot; if half of it, twice as much.
@@ -156,7 +146,6 @@ LEAST_SHARE = 4  # slots for each chain, below which all chains work on all slot
 VISITS, LEAST_BEAM_WORK = 300, 30_000  # of a chain to each slot, before beams get wider
 SLOTS_EMPTIED = (0.35, 0.45, 0.15, 0.05)  # the chances that a move empties 1, 2, 3 or 4
 VALUE_NOISE = 0.25  # the most by which a move changes the values, as a share
-THRESHOLD = 0.25  # the loss accepted at first, in typical appearances
 
 SOFT_SHARE = 0.88  # of the improvement, in which incomplete bookings count
 LEAST_PENALTY, LAST_PENALTY = 0.1, 1.5

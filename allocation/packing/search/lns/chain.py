@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allocation.packing.bounds.lagrangian import WANTING, Multipliers
+from allocation.packing.bounds.lagrangian import WANTING
 from allocation.packing.bounds.relaxations import Guided
 from allocation.packing.geometry.boxes import box_records
 from allocation.packing.problem.problem import Problem
@@ -26,7 +26,7 @@ class Moves(NamedTuple):
     slots: Ints
 
     @classmethod
-    def of(cls, slots: Ints, sizes: Ints, **fields: object) -> "Moves":
+    def of(cls, slots: Ints, sizes: Ints | int, **fields: object) -> "Moves":
         """Make a move of the first `sizes` slots of each row, with these fields of `MOVE`."""
         records = np.zeros(len(slots), MOVE)
         records["start"] = np.arange(len(slots)) * slots.shape[1]
@@ -49,9 +49,7 @@ class Outcome(NamedTuple):
         return self.beam_work + self.other_work
 
 
-def make_model(
-    guided: Guided, kinds: Kinds, multipliers: Multipliers, beams: Records, stop: Bools
-) -> Model:
+def make_model(guided: Guided, kinds: Kinds, prices: Floats, beams: Records, stop: Bools) -> Model:
     """Convert a problem to the kernel's arrays."""
     problem = guided.problem
     bookings = np.zeros(len(problem), BOOKING)
@@ -70,8 +68,7 @@ def make_model(
         first_obstacles=np.cumsum([0, *map(len, obstacles)]),
         free_areas=problem.free_areas,
         is_closed=problem.closed_slots(),
-        prices=multipliers.prices,
-        pixel_price=multipliers.pixel_price,
+        prices=prices,
         stop=stop,
     )
 
@@ -83,7 +80,7 @@ class Chain:
         (problem, self._zones), self._model = guided, model
         self._problem, self._capacity = problem, _capacity(problem, model)
         self._workspace: Workspace | None = None
-        self._scratch = _scratch(problem, model, self._capacity)
+        self._scratch = _scratch(problem, self._capacity)
         placed, sizes = np.empty_like(self._scratch.saved), np.zeros(problem.slots, np.int64)
         self._state = State(placed, sizes, np.zeros(len(problem), TALLY), np.zeros(1, RUN)[0])
 
@@ -142,7 +139,7 @@ def _capacity(problem: Problem, model: Model) -> Capacity:
     return Capacity.of(problem, areas[: max(ALWAYS_OFFERED, by_area)], sizes, obstacles)
 
 
-def _scratch(problem: Problem, model: Model, capacity: Capacity) -> Scratch:
+def _scratch(problem: Problem, capacity: Capacity) -> Scratch:
     ads, slots = len(problem), problem.slots
     return Scratch(
         saved=np.empty((slots, capacity.placed), PLACED),
@@ -150,7 +147,7 @@ def _scratch(problem: Problem, model: Model, capacity: Capacity) -> Scratch:
         open_before=np.empty(slots + 1, np.int64),
         open_slots=np.empty(slots, np.int64),
         wanting=np.empty(ads, WANTING),
-        multipliers=Multipliers.of(model.free_areas, model.prices.copy()),
+        choices=np.empty(slots, CHOICE),
         ranking=np.empty(ads, CHOICE),
         profits=np.empty(ads),
         offered=np.empty(capacity.offered, OFFERED),

@@ -11,7 +11,6 @@ from functools import partial
 import numpy as np
 
 from allocation.packing.bounds.knapsack import fewest_slots_bound
-from allocation.packing.bounds.lagrangian import Multipliers
 from allocation.packing.bounds.relaxations import Guided
 from allocation.packing.problem.problem import Problem
 from allocation.packing.problem.solution import Solution
@@ -24,7 +23,6 @@ from allocation.packing.search.lns.dominance import Kinds
 from allocation.packing.search.runner import Runner
 
 _NO_LIMIT = 2**62
-_ROUNDING = 1e-12  # so that a move that places the same ads is accepted
 
 
 def minimise_slots(start: Solution, problem: Problem, runner: Runner) -> Solution:
@@ -70,7 +68,8 @@ class _Search:
     def _completed(self, problem: Problem, solution: Solution) -> Solution | None:
         runner, guided, weights = self._runner, Guided(problem), self._weights
         kinds, beams = Kinds.of_one_ad_each(problem), beam_records(params.BEAMS)
-        model = make_model(guided, kinds, Multipliers.zero(problem), beams, runner.stop)
+        no_prices = np.zeros((problem.slots, len(problem.group_flags())))
+        model = make_model(guided, kinds, no_prices, beams, runner.stop)
         chain, is_first = Chain(guided, model), True
         chain.start_from(solution)
         no_penalties = np.zeros(len(problem))  # each appearance counts by itself
@@ -100,10 +99,8 @@ class _Search:
             np.full(count, problem.slots) if of_all else np.minimum(sizes, problem.slots),
             beam=rng.integers(len(params.BEAMS), size=count),
             beam_width=self._mostly_first(params.REPAIR_WIDTHS, count),
-            fill=1,
             caution=1,
             noise=params.WEIGHT_NOISE * rng.random(count),
-            threshold=_ROUNDING * self._free_area,
         )
 
     def _mostly_first(self, pair: tuple[int, int], count: int) -> Ints:

@@ -1,8 +1,7 @@
-"""The compiled loop of the large neighbourhood search: ruin, repair, and accept or undo."""
+"""The compiled loop of the large neighbourhood search: ruin, repair, and undo if that lost."""
 
 from typing import Any
 
-from allocation.packing.bounds.lagrangian import subgradient_steps
 from allocation.packing.bounds.zone_duals import ZoneGuidance
 from allocation.packing.runtime.arrays import Ints, Records
 from allocation.packing.runtime.jit import helper, kernel
@@ -11,8 +10,7 @@ from allocation.packing.search.beam.workspace import Workspace
 from allocation.packing.search.lns.repair import make_offer, open_demand, rank_for_slot
 from allocation.packing.search.lns.state import Model, Scratch, State, count_entries
 
-_SUBGRADIENT_WORK, _SUBGRADIENT_ITERATIONS = 120_000, 25  # at most, before each slot
-_SUBGRADIENT_STEP = 0.0024  # for each iteration, of a typical multiplier: few must not overshoot
+_ROUNDING = 1e-12  # so that a move that places the same ads is accepted
 _SLOT_WORK, _OFFER_WORK = 4_000, 150  # of preparing a beam, and more for each ad that it could take
 
 
@@ -30,16 +28,17 @@ def run_moves(
     """Try one move after another, at least one, until they or the work run out."""
     run = state.run
     for number in range(len(moves)):
-        move, change = moves[number], 0.0
+        move, lost = moves[number], 0.0
         slots = move_slots[move.start : move.end]
         for index in range(len(slots)):
-            change += _ruin(model, state, scratch, slots[index])
-        _open(model, scratch, move, slots)
+            lost += _ruin(model, state, scratch, slots[index])
+        _open(scratch, slots)
+        change = lost
         for index in range(len(slots)):
             if not model.stop[0]:
                 change += _repair(model, zones, state, scratch, workspace, move, slots[index])
         run.moves += 1
-        if change >= -move.threshold:
+        if change >= -_ROUNDING * abs(lost):
             run.gain += change
         else:
             _undo(model, state, scratch, slots)
@@ -63,17 +62,13 @@ def _copy(source: Records, target: Records, count: int) -> None:
 
 
 @helper
-def _open(model: Model, scratch: Scratch, move: Any, slots: Ints) -> None:
-    """List the ruined slots in ascending order, and give them their first multipliers."""
-    before, multipliers = scratch.open_before, scratch.multipliers
+def _open(scratch: Scratch, slots: Ints) -> None:
+    """List the ruined slots in ascending order."""
+    before = scratch.open_before
     for slot in range(len(before)):
         before[slot] = 0
     for index in range(len(slots)):
-        slot = slots[index]
-        before[slot + 1] = 1
-        multipliers.capacities[slot] = max(1.0, move.fill * model.free_areas[slot])
-        for column in range(model.prices.shape[1]):
-            multipliers.prices[slot, column] = model.prices[slot, column]
+        before[slots[index] + 1] = 1
     for slot in range(len(before) - 1):
         if before[slot + 1]:
             scratch.open_slots[before[slot]] = slot
@@ -101,14 +96,9 @@ def _repair(
 ) -> float:
     """Fill one open slot by a beam search, close it, and return the change of value."""
     run = state.run
-    demand, step_work = open_demand(model, state, scratch, move)
-    if model.pixel_price and len(demand.open_slots) > 1:
-        iterations = min(_SUBGRADIENT_ITERATIONS, 1 + _SUBGRADIENT_WORK // step_work)
-        step = _SUBGRADIENT_STEP * model.pixel_price * iterations
-        subgradient_steps(demand, scratch.multipliers, iterations, step)
-        run.other_work += iterations * step_work
+    demand, demand_work = open_demand(model, state, scratch, move)
     ranked = rank_for_slot(model, state, scratch, demand, move, slot)
-    run.other_work += _SLOT_WORK + _OFFER_WORK * ranked + step_work + len(model.bookings)
+    run.other_work += _SLOT_WORK + _OFFER_WORK * ranked + demand_work + len(model.bookings)
     _close(scratch, slot)
     if not ranked:
         return 0.0

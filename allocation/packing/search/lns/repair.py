@@ -1,14 +1,15 @@
 """What the repair operator offers to the beam of one slot, and at which values.
 
 This is a Lagrangian heuristic. The beam's value for an ad is how much its reduced profit rises if
-it gets this slot, given the multipliers of the slots that are still open. So a booking that is half
+it gets this slot, given the multipliers of the other open slots. So a booking that is half
 made, or has no slot to spare, outbids the others.
 """
 
 from typing import Any
 
-from allocation.packing.bounds.lagrangian import Demand, Multipliers, cheapest_slots, is_closed
+from allocation.packing.bounds.lagrangian import Demand, cheapest_slots, is_closed
 from allocation.packing.bounds.zone_duals import ZoneGuidance
+from allocation.packing.runtime.arrays import Floats, Records
 from allocation.packing.runtime.choices import keep_best, sort_best_first
 from allocation.packing.runtime.jit import helper
 from allocation.packing.runtime.rng import uniform
@@ -25,7 +26,7 @@ _DUE_SCORE = 1e30  # above any profit for each pixel
 
 @helper
 def open_demand(model: Model, state: State, scratch: Scratch, move: Any) -> tuple[Demand, int]:
-    """Return what the ads want of the open slots, and the cost of one subgradient step on it."""
+    """Return what the ads want of the open slots, and the work of looking at each ad's slots."""
     count, work, run = 0, 1, state.run
     for ad in range(len(model.bookings)):
         booking = model.bookings[ad]
@@ -46,7 +47,6 @@ def open_demand(model: Model, state: State, scratch: Scratch, move: Any) -> tupl
             wanting.start, wanting.end, wanting.slot_count = start, end, slot_count
             count, work = count + 1, work + end - start
     open_slots = scratch.open_slots[: scratch.open_before[-1]]
-    work += len(open_slots) * model.prices.shape[1]
     return Demand(scratch.wanting[:count], open_slots, model.is_closed), work
 
 
@@ -80,7 +80,9 @@ def rank_for_slot(
         ad = demand.ads[index]
         booking = model.bookings[ad.ad]
         if booking.first <= slot <= booking.last and not is_closed(demand.is_closed, slot, ad.ad):
-            profit = _profit(state, booking, demand, scratch.multipliers, ad, slot, move.caution)
+            profit = _profit(
+                state, booking, demand, model.prices, scratch.choices, ad, slot, move.caution
+            )
             if profit > 0:
                 is_due = ad.is_forced and ad.times == ad.slot_count
                 scratch.profits[index] = profit
@@ -96,7 +98,8 @@ def _profit(
     state: State,
     booking: Any,
     demand: Demand,
-    multipliers: Multipliers,
+    prices: Floats,
+    choices: Records,
     ad: Any,
     slot: int,
     caution: float,
@@ -108,11 +111,11 @@ def _profit(
         state.tallies[booking.kind].penalty,
     )
     noise = ad.value / _gain(booking, placed, times, penalty)
-    with_slot = ad.value - cheapest_slots(demand, multipliers, ad, times - 1, slot)
+    with_slot = ad.value - cheapest_slots(demand, prices, choices, ad, times - 1, slot)
     with_slot = max(with_slot, noise * _gain(booking, placed, 1, penalty))
     others = min(times, ad.slot_count - 1)
     without_slot = noise * _gain(booking, placed, others, penalty)
-    without_slot -= cheapest_slots(demand, multipliers, ad, others, slot)
+    without_slot -= cheapest_slots(demand, prices, choices, ad, others, slot)
     # Passing up this slot is the more of a risk, the fewer others the ad has.
     return float(with_slot - max(0.0, without_slot) * (1 - caution / ad.slot_count))
 

@@ -1,8 +1,8 @@
 """The search for the plan that earns most: large neighbourhood search (Shaw, 1998).
 
-It opens by repairing all slots from empty, first with narrow beams to choose their weights and then
-with wide ones. After that, each move empties a few nearby slots and repairs them. A move that loses
-a little is accepted, by a threshold that falls to 0 (Dueck and Scheuer, 1990).
+It opens by repairing all slots from empty, first with narrow beams, which show what a beam costs,
+and then with wide ones. After that, each move empties a few nearby slots and repairs them, and is
+undone if it lost. Incomplete bookings count for something until near the end; see state.py.
 
 The moves run in rounds, with one chain of them on each core. In a long plan each chain has its own
 slots, and the results are joined. In a short one, the chain that gained most is followed.
@@ -29,26 +29,24 @@ from allocation.packing.search.params import BeamParams
 from allocation.packing.search.runner import Runner
 
 
-class _Probe(NamedTuple):
-    """What came of repairing all slots with a narrow beam."""
+class _Cost(NamedTuple):
+    """The work of repairing one slot."""
 
-    beam: int
-    value: int
-    work_per_width: float  # of that beam, in one slot
-    other_work: float  # in one slot
+    per_width: float  # of the beam
+    other: float
 
     def width_for(self, beam_work: float) -> int:
-        """Return the width with which this beam would take so much work in one slot."""
-        return max(1, int(beam_work / self.work_per_width))
+        """Return the width with which a beam takes so much work."""
+        return max(1, int(beam_work / self.per_width))
 
 
 def maximise_revenue(incumbent: Incumbent, relaxations: Relaxations, runner: Runner) -> None:
     """Search a problem of several slots until the incumbent is optimal or the budget is spent."""
     if not (incumbent.is_settled or runner.must_stop):
         search = _Search(incumbent, relaxations, runner)
-        probes = search.probe()
-        search.open_widely(probes)
-        search.improve(probes)
+        cost = search.repair_all_slots(params.NARROW_WIDTH)
+        search.open_widely(cost)
+        search.improve(cost)
 
 
 class _Search:
@@ -57,14 +55,13 @@ class _Search:
     def __init__(self, incumbent: Incumbent, relaxations: Relaxations, runner: Runner) -> None:
         self._incumbent, self._runner = incumbent, runner
         self._budget, self._rng = runner.budget, runner.rng
-        guided, multipliers = relaxations.guided, relaxations.lagrangian.multipliers
+        guided, prices = relaxations.guided, relaxations.lagrangian.prices
         problem = self._problem = guided.problem
         # Among zones, the dearer of two ads of one size may not suit the other's position.
         self._kinds = Kinds.of_one_ad_each(problem) if guided.zones else Kinds.of(problem)
         beams = beam_records(_beams(guided))
-        self._model = make_model(guided, self._kinds, multipliers, beams, runner.stop)
+        self._model = make_model(guided, self._kinds, prices, beams, runner.stop)
         self._values = self._model.bookings["search_value"] = _search_values(problem)
-        self._typical_value = float(np.median(self._values / problem.times))
         chains = runner.settings.cores if self._budget.is_timed else params.CHAINS
         self._chains = [Chain(guided, self._model) for _ in range(chains)]
 
@@ -74,69 +71,49 @@ class _Search:
 
     # The opening
 
-    def probe(self) -> list[_Probe]:
-        """Build a whole plan with as many beams as the work allows, and rank those beams."""
-        waiting, batch = [*range(len(self._model.beams))], max(2, len(self._chains))
-        probes = self._repair_all_slots(
-            waiting[:batch], [params.PROBE_WIDTH] * batch, params.FIRST_FILL
-        )
-        work = (
-            probes[0].other_work + params.PROBE_WIDTH * probes[0].work_per_width
-        ) * self._problem.slots
-        batches = int(params.PROBING_SHARE * self._budget.work_left / work / batch)
-        more = waiting[batch:][: max(0, batches) * batch]
-        if more and not self._is_finished:
-            probes += self._repair_all_slots(more, [params.PROBE_WIDTH] * len(more), self._fill())
-        return sorted(probes, key=lambda probe: -probe.value)
-
-    def open_widely(self, probes: list[_Probe]) -> None:
-        """Build a whole plan on each core, with the best beams and far wider."""
-        best = probes[: len(self._chains)]
-        work = params.WIDE_SHARE * self._budget.work_left / len(best) / self._problem.slots
-        in_bookings = self._values[self._problem.times > 1].sum() / self._values.sum()
-        work /= max(1, work * in_bookings / params.MOST_WIDE_WORK)
-        widths = [probe.width_for(work - probe.other_work) for probe in best]
-        if min(widths) > 2 * params.PROBE_WIDTH and not self._is_finished:
-            self._repair_all_slots([probe.beam for probe in best], widths, self._fill())
-
-    def _repair_all_slots(self, beams: list[int], widths: list[int], fill: float) -> list[_Probe]:
-        count, probes = self._problem.slots, []
+    def repair_all_slots(self, beam_width: int) -> _Cost:
+        """Build a whole plan in each chain, with beams of different weights. Return their cost."""
+        count, chains = self._problem.slots, len(self._chains)
         # The fewest ads can use the first and last slots, so those choose first.
-        slots = np.argsort(-abs(2 * np.arange(count) - count + 1), kind="stable")[None]
-        make_move = partial(Moves.of, slots, np.array([count]), fill=fill, caution=params.CAUTION)
-        setups = list(zip(beams, widths, strict=False))
-        for start in range(0, len(setups), len(self._chains)):
-            batch = setups[start : start + len(self._chains)]
-            moves = [make_move(beam=beam, beam_width=width) for beam, width in batch]
-            results = self._run(
-                Solution.of(), [Share(slots[0])] * len(batch), moves, self._all_or_nothing, 0
-            )
-            for (beam, width), (outcome, solution) in zip(batch, results, strict=True):
-                works = (1 + outcome.beam_work) / width / count, outcome.other_work / count
-                probes.append(_Probe(beam, self._offer(solution), *works))
-        return probes
+        slots = np.argsort(-abs(2 * np.arange(count) - count + 1), kind="stable")
+        make_move = partial(
+            Moves.of, slots[None], count, beam_width=beam_width, caution=params.CAUTION
+        )
+        moves = [make_move(beam=chain % len(self._model.beams)) for chain in range(chains)]
+        results = self._run(Solution.of(), [Share(slots)] * chains, moves, self._all_or_nothing, 0)
+        for _, solution in results:
+            self._incumbent.offer(self._whole(solution))
+        beam_work = 1 + max(outcome.beam_work for outcome, _ in results)
+        return _Cost(beam_work / beam_width / count, results[0][0].other_work / count)
+
+    def open_widely(self, cost: _Cost) -> None:
+        """Build whole plans again, if the budget allows far wider beams."""
+        problem = self._problem
+        work = params.WIDE_SHARE * self._budget.work_left / len(self._chains) / problem.slots
+        in_bookings = self._values[problem.times > 1].sum() / self._values.sum()
+        work /= max(1, work * in_bookings / params.MOST_WIDE_WORK)
+        width = cost.width_for(work - cost.other)
+        if width > 2 * params.NARROW_WIDTH and not self._is_finished:
+            self.repair_all_slots(width)
 
     # The improvement
 
-    def improve(self, probes: list[_Probe]) -> None:
-        """Empty and repair a few slots at a time, with the beams of these probes."""
+    def improve(self, cost: _Cost) -> None:
+        """Empty and repair a few slots at a time."""
         if self._is_finished:
             return
-        problem, budget = self._problem, self._budget
-        slot_work, fill, whole = budget.work_left / problem.slots, self._fill(), budget.left
-        beam_work = max(params.LEAST_BEAM_WORK, slot_work / len(self._chains) / params.VISITS)
-        round_work = budget.work_left / params.ROUNDS / len(self._chains)
-        round_work = max(round_work, params.LEAST_ROUND_WORK)
-        count = 1 + int(round_work / beam_work)  # more than a chain gets through
-        draw = partial(self._moves, probes, beam_work, fill, count)
+        problem, budget, chains = self._problem, self._budget, len(self._chains)
+        slot_work, whole = budget.work_left / problem.slots, budget.left
+        beam_work = max(params.LEAST_BEAM_WORK, slot_work / chains / params.VISITS)
+        round_work = max(params.LEAST_ROUND_WORK, budget.work_left / params.ROUNDS / chains)
+        count = 1 + int(round_work / beam_work)  # about as many as a chain could get through
+        draw = partial(self._moves, cost.width_for(beam_work), count)
         penalties, current = _Penalties(problem, slot_work), self._incumbent.solution
         while not self._is_finished and (progress := 1 - budget.left / whole) < params.SOFT_SHARE:
             penalties.update(current, progress / params.SOFT_SHARE)
-            current = self._round(current, partial(draw, progress), penalties.by_ad, round_work)
-        current = self._incumbent.solution
+            current = self._round(current, draw, penalties.by_ad, round_work)
         while not self._is_finished:
-            moves = partial(draw, 1 - budget.left / whole)
-            current = self._whole(self._round(current, moves, self._all_or_nothing, round_work))
+            self._round(self._incumbent.solution, draw, self._all_or_nothing, round_work)
 
     def _round(
         self, start: Solution, draw: Callable[[Ints], Moves], penalties: Floats, work: float
@@ -153,18 +130,10 @@ class _Search:
             solution = Solution.joined([found.inside(share.slots) for share, (_, found) in pairs])
         else:
             _, solution = max(results, key=lambda result: result[0].gain)
-        self._offer(solution)
+        self._incumbent.offer(self._whole(solution), wins_ties=True)
         return solution
 
-    def _moves(
-        self,
-        probes: list[_Probe],
-        beam_work: float,
-        fill: float,
-        count: int,
-        progress: float,
-        slots: Ints,
-    ) -> Moves:
+    def _moves(self, beam_width: int, count: int, slots: Ints) -> Moves:
         """Draw moves that each empty a few of these slots, adjacent or nearby, in any order."""
         rng, chances = self._rng, params.SLOTS_EMPTIED
         sizes = np.minimum(len(slots), 1 + rng.choice(len(chances), count, p=chances))
@@ -172,16 +141,13 @@ class _Search:
         starts = rng.integers(-1, len(slots) - spans + 2).clip(0, len(slots) - spans)
         offsets = np.arange(spans.max())
         shuffled = (rng.random((count, len(offsets))) + (offsets >= spans[:, None])).argsort(axis=1)
-        chosen = rng.integers(len(probes), size=(2, count)).min(axis=0)  # favours the better probes
         return Moves.of(
             slots.take(starts[:, None] + shuffled, mode="clip"),
             sizes,
-            beam=np.array([probe.beam for probe in probes])[chosen],
-            beam_width=np.array([probe.width_for(beam_work) for probe in probes])[chosen],
-            fill=fill * rng.uniform(0.97, 1.03, count),
+            beam=rng.integers(len(self._model.beams), size=(2, count)).min(axis=0),
+            beam_width=beam_width,
             caution=params.CAUTION * rng.uniform(0, 2, count),
             noise=params.VALUE_NOISE * rng.random(count) * rng.random(count),
-            threshold=params.THRESHOLD * self._typical_value * (1 - progress) * rng.random(count),
         )
 
     # What both use
@@ -214,16 +180,6 @@ class _Search:
     def _whole(self, solution: Solution) -> Solution:
         return self._problem.whole_bookings(self._kinds.with_dearest(self._problem, solution))
 
-    def _offer(self, solution: Solution) -> int:
-        return self._incumbent.offer(self._whole(solution))
-
-    def _fill(self) -> float:
-        """Return a little more than the share that the incumbent's fuller slots hold."""
-        best = self._incumbent.solution
-        loads = self._problem.loads(best)[: best.slots_used]
-        shares = loads / np.maximum(1, self._model.free_areas[: len(loads)])
-        return float(np.clip(1.01 * np.quantile(shares, 0.7), 0.3, 1))
-
 
 class _Penalties:
     """The penalty of each booking: all rise with time, and one that stays incomplete faster."""
@@ -245,7 +201,7 @@ def _beams(guided: Guided) -> list[BeamParams]:
     if guided.zones:
         return params.PLAN_BEAMS_FOR_ZONES
     is_wide = guided.problem.width > guided.problem.height
-    return [beam._replace(transposed=beam.transposed != is_wide) for beam in params.PLAN_BEAMS]
+    return [beam._replace(transposed=is_wide) for beam in params.PLAN_BEAMS]
 
 
 def _search_values(problem: Problem) -> Floats:

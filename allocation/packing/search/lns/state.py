@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from allocation.packing.bounds.lagrangian import Multipliers
 from allocation.packing.runtime.arrays import Bools, Floats, Ints, Records
 from allocation.packing.runtime.jit import helper
 from allocation.packing.search.beam.offer import Catalogue
@@ -33,10 +32,8 @@ MOVE = np.dtype(
     [
         *((name, np.int64) for name in ("start", "end")),  # of its slots in the list of them
         *((name, np.int64) for name in ("beam", "beam_width")),
-        ("fill", np.float64),  # the share of a slot that the multipliers take to be usable
         ("caution", np.float64),  # the share of a reduced profit that passing up a window risks
         ("noise", np.float64),  # the most by which values are changed, as a share
-        ("threshold", np.float64),  # the loss that is accepted
     ]
 )
 RUN = np.dtype(
@@ -59,8 +56,7 @@ class Model(NamedTuple):
     first_obstacles: Ints  # by slot, and one more
     free_areas: Ints
     is_closed: Bools
-    prices: Floats  # the multipliers with all slots open
-    pixel_price: float
+    prices: Floats  # the Lagrange multipliers, by slot
     stop: Bools
 
 
@@ -81,7 +77,7 @@ class Scratch(NamedTuple):
     open_before: Ints  # by slot, and one more: the number of open slots before it
     open_slots: Ints
     wanting: Records
-    multipliers: Multipliers
+    choices: Records  # of one ad's slots
     ranking: Records
     profits: Floats
     offered: Records
