@@ -108,16 +108,7 @@ def exact_share(ads: int, placed: int) -> float:
 
 # Most of a slot's ads must get in, as their bookings have begun. Two sets of weights suit that.
 _NARROWEST_FOR_BOOKINGS = BeamParams(
-    greed=0.16,
-    bulk=0.003,
-    wide=0.11,
-    tall=0.07,
-    valley=0.45,
-    floor=0.25,
-    step=0.04,
-    corner=0.035,
-    supply_x=0.5,
-    supply_y=0.1,
+    greed=0.15, bulk=0.01, wide=0.12, tall=0.09, waste=1.7, floor=0.2, corner=0.035, supply_x=0.6
 )
 _LOWEST_FOR_BOOKINGS = BeamParams(
     greed=0.22,
