@@ -170,7 +170,12 @@ class Pipeline:
         """Compile what the cache lacks. `best` runs in any case, if only for the comparison."""
         from allocation.packing.compiling.processes import compile_missing, missing  # imports numba
 
-        needed = parts_of_best(slots, bool(order.banner.zones), bool(order.kept))
+        needed = parts_of_best(
+            slots,
+            has_zones=bool(order.banner.zones),
+            has_sold_ads=bool(order.kept),
+            has_required_ads=any(ad.required for ad in order.offered),
+        )
         if missing(needed):
             with self.while_compiling():
                 compile_missing(needed, self._settings.cores)

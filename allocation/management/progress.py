@@ -10,7 +10,7 @@ from tqdm import tqdm
 from allocation.output.summary import money
 from allocation.packing import Progress
 
-_COMPILING = "Compiling the solver for this machine. Later runs will not wait for this."
+_COMPILING = "Compiling the solver for this kind of job. It is kept for the next run."
 _TICK_SECONDS = 0.5
 
 

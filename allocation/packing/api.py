@@ -85,14 +85,20 @@ def schedule_around(
     if slots is not None and slots not in range(1, MAX_SLOTS + 1):
         raise ValueError(f"The slots must be from 1 to {MAX_SLOTS}, or None, not {slots!r}.")
     entry, slots = find_algorithm(algorithm), None if slots is None else int(slots)
+    ads = list(ads)
     # The fewest slots are often found without a search, and then need none compiled.
     if not entry.from_paper and (slots or settings.time_limit):
-        needed = parts.parts_of_best(slots, bool(banner.zones), bool(sold.appearances))
+        needed = parts.parts_of_best(
+            slots,
+            has_zones=bool(banner.zones),
+            has_sold_ads=bool(sold.appearances),
+            has_required_ads=any(ad.required for ad in ads),
+        )
         compile_missing(needed, settings.cores)
         if settings.time_limit:
             load(needed)
     settings = replace(settings, started=time.monotonic())  # compiling takes none of the time
-    table = AdTable(list(ads), banner, sort, slots or MAX_SLOTS, sold.appearances)
+    table = AdTable(ads, banner, sort, slots or MAX_SLOTS, sold.appearances)
     return solve(table, slots, entry, settings, sold)
 
 

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from allocation.packing.bounds.bar_relaxation import bar_bound, has_few_sizes
+from allocation.packing.bounds.bar_relaxation import Allowance, bar_bound, has_few_sizes
 from allocation.packing.bounds.knapsack import is_overbooked
 from allocation.packing.bounds.relaxations import Guided, Relaxations
 from allocation.packing.finishing.insertion import Insertion
@@ -35,7 +35,7 @@ def best(problem: Problem, runner: Runner, start: Solution | None = None) -> Inc
     relaxations = Relaxations(problem)
     incumbent = Incumbent(problem, relaxations.bound)
     needs_time_to_finish = _anneals(problem) and problem.slots > 1 and runner.settings.time_limit
-    end = params.ANNEALING_END if needs_time_to_finish else 1
+    end = params.END_BEFORE_FINISHING if needs_time_to_finish else 1
     search_end = end - params.BAR_SHARE * has_few_sizes(problem)
     if start is None:
         packing_end = min(search_end, _packing_share(problem))
@@ -47,10 +47,13 @@ def best(problem: Problem, runner: Runner, start: Solution | None = None) -> Inc
     if _anneals(problem):
         runner.begin_phase(incumbent, packing_end, search_end)
         anneal(incumbent, runner)
-    if not incumbent.is_settled:
-        runner.begin_phase(incumbent, search_end, end)
-        work, deadline = runner.budget.nominal_work, runner.budget.deadline
-        incumbent.tighten(bar_bound(problem, incumbent.bound, incumbent.value, work, deadline))
+    runner.begin_phase(incumbent, search_end, end)
+    if not (incumbent.is_settled or runner.must_stop):
+        allowance = Allowance(runner.budget.nominal_work, runner.budget.deadline, runner.stop)
+        [bound] = runner.run(
+            [partial(bar_bound, problem, incumbent.bound, incumbent.value, allowance)]
+        )
+        incumbent.tighten(bound)
     return incumbent
 
 
@@ -61,9 +64,8 @@ def fewest_slots(problem: Problem, runner: Runner, leaves_time_to_anneal: bool) 
     """
     starts = [place_every_ad(problem, pack) for pack in (orthogonal, left_justified)]
     largest_first = np.argsort(-problem.areas, kind="stable")
-    starts.append(
-        place_every_ad(problem.subset(largest_first), orthogonal).renumbered(largest_first)
-    )
+    by_area = replace(problem, required_count=0).subset(largest_first)
+    starts.append(place_every_ad(by_area, orthogonal).renumbered(largest_first))
     complete = [start for start in starts if problem.is_booked(start).all()]
     if not (complete and len(problem)):
         return starts[0]

@@ -44,7 +44,9 @@ def quote(
 ) -> QuotedPrice | None:
     """Search for a low price. Return None if no layout with the ad is found."""
     cores = cores or available_cores()
-    needed = parts_of_best(1, bool(request.banner.zones), has_sold_ads=False) | {ANNEALING}
+    needed = {ANNEALING} | parts_of_best(
+        1, has_zones=bool(request.banner.zones), has_sold_ads=False, has_required_ads=True
+    )
     compile_missing(needed, cores)
     load(needed)
     search = _PriceSearch(request, cores)

@@ -9,7 +9,7 @@ from itertools import repeat
 
 import numpy as np
 
-from allocation.packing.bounds.bar_relaxation import bar_bound
+from allocation.packing.bounds.bar_relaxation import Allowance, bar_bound
 from allocation.packing.bounds.relaxations import Relaxations, checked_bound
 from allocation.packing.money import total
 from allocation.packing.problem.ad_table import AdTable
@@ -19,7 +19,6 @@ from allocation.packing.problem.solution import Solution
 from allocation.packing.result import Bill, Layout, Obstruction, Plan, Reason, Unplaced
 from allocation.packing.runtime.arrays import Bools, Ints, Numbers
 from allocation.packing.runtime.collector import collector_paused
-from allocation.packing.runtime.deadline import Deadline
 from allocation.packing.search import params
 
 
@@ -129,7 +128,7 @@ class _Bound:
             return self.revenue
         if bound is None:
             work = params.BAR_SHARE * params.FIXED_WORK
-            bound = bar_bound(problem, Relaxations(problem).bound, value, work, Deadline())
+            bound = bar_bound(problem, Relaxations(problem).bound, value, Allowance(work))
         bound = checked_bound(problem, bound, max(value, problem.required_value))
         # Rounded values cannot tell apart two solutions that earn nearly the same.
         if bound == value and objective.is_exact:

@@ -119,14 +119,12 @@ def start_an_allocation(
     operation_id="read",
     by_alias=True,  # a slot's “from” and “until”
 )
-def read_an_allocation(request: HttpRequest, id: Token) -> HttpResponse:
+def read_an_allocation(request: HttpRequest, id: Token) -> Allocation:
     """Get an allocation's status, and its result once it is done.
 
     Poll this until the status is done or failed.
     """
-    # Ninja would go through Python objects, which takes three times as long for a large result.
-    content = _describe(request, find_job(id)).model_dump_json(by_alias=True)
-    return HttpResponse(content, content_type=api.get_content_type())
+    return _describe(request, find_job(id))
 
 
 @api.post(

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from allocation.packing import Ad, Banner, schedule
-from allocation.packing.bounds.bar_relaxation import bar_bound
+from allocation.packing.bounds.bar_relaxation import Allowance, bar_bound
 from allocation.packing.bounds.bars import Bars
 from allocation.packing.bounds.linear_program import LinearProgram
 from allocation.packing.bounds.relaxations import Relaxations
@@ -25,12 +25,12 @@ LEADERBOARD = Banner(728, 90)
 SIZES = (120, 60), (120, 90), (234, 60), (100, 50), (88, 31)
 
 
-def bounds(ads, banner, slots, work=1e9, deadline=Deadline()):  # noqa: B008
+def bounds(ads, banner, slots, work=1e9, **limits):
     """Returns the bound without the bars and the one with them, as revenues."""
     reduction = Reduction(AdTable(ads, banner, DEFAULT_SORT, slots, ()), slots)
     problem = reduction.problem
     known = Relaxations(problem).bound
-    tight = bar_bound(problem, known, 0, work, deadline) if len(problem) else known
+    tight = bar_bound(problem, known, 0, Allowance(work, **limits)) if len(problem) else known
     return [reduction.objective.revenue(bound, slots) for bound in (known, tight)]
 
 
@@ -105,7 +105,11 @@ def test_a_long_calendar_is_pooled_into_periods():
     assert schedule(instance.ads, banner, 120, effort=0.02).revenue <= with_bars < by_area
 
 
-@pytest.mark.parametrize("limit", [{"work": 1000}, {"deadline": Deadline(0)}], ids=["work", "time"])
+@pytest.mark.parametrize(
+    "limit",
+    [{"work": 1000}, {"deadline": Deadline(0)}, {"stop": [True]}],
+    ids=["work", "time", "stop"],
+)
 def test_without_work_or_time_the_known_bound_stays(limit):
     by_area, with_bars = bounds(buttons(60), LEADERBOARD, 4, **limit)
     assert by_area == with_bars
@@ -121,3 +125,9 @@ def test_wrong_duals_still_give_a_valid_bound(monkeypatch):
     by_area, exact = bounds(buttons(60), LEADERBOARD, 4)
     monkeypatch.setattr(LinearProgram, "solve", sloppy)
     assert exact * Decimal("0.999") <= bounds(buttons(60), LEADERBOARD, 4, 5e7)[1] < by_area
+
+
+def test_a_search_that_is_stopped_does_not_go_on_to_the_bars(monkeypatch):
+    monkeypatch.delattr(LinearProgram, "solve")
+    plan = schedule(buttons(60), LEADERBOARD, 4, time_limit=30, on_progress=lambda _: True)
+    assert plan.revenue < plan.upper_bound

@@ -22,7 +22,8 @@ def forms():
     return {(d.__name__, len(d.signatures)) for d in found if d.signatures}
 
 instance = Instance(**json.loads(sys.argv[1]))
-processes.load(parts.parts_of_best(instance.slots, bool(instance.zones), False))
+facts = {"has_zones": bool(instance.zones), "has_required_ads": bool(instance.required)}
+processes.load(parts.parts_of_best(instance.slots, has_sold_ads=False, **facts))
 foreseen = forms()
 schedule(instance.ads, instance.banner, instance.slots, effort=0.1)
 print(json.dumps([sorted(forms() - foreseen), sorted(name for name, _ in foreseen)]))
@@ -30,6 +31,14 @@ print(json.dumps([sorted(forms() - foreseen), sorted(name for name, _ in foresee
 RUNS = {
     "one banner": ({"count": 12, "sides": (50, 170)}, ["run_chain", "run_moves"]),
     "zones": ({"count": 30, "zones": "centre"}, ["run_moves"]),
+    "zones and required ads": (
+        {"seed": 12, "count": 60, "sides": (30, 110), "required": 14, "zones": "centre"},
+        ["run_moves"],
+    ),
+    "the fewest slots": (
+        {"seed": 59, "count": 90, "sides": (20, 200), "slots": None},
+        ["run_chain"],
+    ),
     "a plan": ({"count": 90, "slots": 3}, ["run_chain", "_fit"]),
     "a plan with zones": ({"count": 90, "slots": 3, "zones": "centre"}, ["_fit"]),
 }
@@ -77,7 +86,14 @@ def test_a_part_that_another_process_compiles_is_waited_for(compiled, tmp_path):
     assert processes.missing({parts.BEAM}) == []
 
 
+def test_a_cache_that_was_deleted_is_no_error(compiled, tmp_path):
+    tmp_path.rmdir()
+    processes.compile_missing({parts.EXACT}, cores=1)
+    assert "exact" in compiled
+
+
 def test_a_helper_process_fills_the_cache(monkeypatch, tmp_path):
+    monkeypatch.setattr(sys, "path", [*sys.path, tmp_path])  # programs put Path objects there
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     monkeypatch.chdir(tmp_path)
     assert processes.start_compiling({parts.EXACT}).wait() == 0

@@ -11,9 +11,11 @@ from allocation.jobs.files import read_result
 from allocation.jobs.tasks import run_next_job
 from allocation.models import Job, StoredUpload
 from allocation.output.result import Result
+from allocation.packing.compiling import processes
 from allocation.web.ad_table import table_context
 from allocation.web.listing import listing_of
 from allocator_site.logs import RedactingFilter
+from tests.support.servers import wait_for
 
 
 def test_the_bundle_holds_everything_and_not_the_secret_link(client, finish):
@@ -158,6 +160,22 @@ def test_the_page_says_when_no_worker_is_alive(client, post):
     housekeeping.report_alive("one")
     assert "Yours is next" in client.get(link).text
     assert client.get("/health").json() == {"workers": 1, "queued": 1}
+
+
+def test_the_page_says_when_a_job_waits_for_the_compiler(client, post, monkeypatch):
+    link, pages = post().url, []
+    housekeeping.report_alive("one")
+
+    def compile_missing(*_):
+        wait_for(Job.objects.filter(is_compiling=True).exists)
+        pages.append(client.get(link).text)
+        monkeypatch.undo()
+
+    monkeypatch.setattr(processes, "missing", list)
+    monkeypatch.setattr(processes, "compile_missing", compile_missing)
+    run_next_job()
+    assert "preparing for its first job of this kind" in pages[0]
+    assert Job.objects.get().status == "done"
 
 
 def test_a_worker_presumed_dead_cannot_overwrite_its_successor(client, post, stored_files):

@@ -18,8 +18,6 @@ from allocation.management.progress import compiling_notice
 from allocation.packing.compiling import parts
 from allocator_site.celery import app
 
-_LOW_PRIORITY = 19
-
 
 class Command(ProductCommand):
     """A command that loads the compiled kernels and runs a worker, or checks that one is alive."""
@@ -72,7 +70,6 @@ def _load_kernels() -> None:
             processes.compile_missing(parts.FOR_ONE_BANNER, settings.WORKER_CORES)
     later = processes.missing(parts.ALL)
     if later and (background := processes.start_compiling(later)):
-        os.setpriority(os.PRIO_PROCESS, background.pid, _LOW_PRIORITY)
         atexit.register(background.kill)
         processes.load({*parts.ALL} - {*later})
     else:

@@ -19,7 +19,7 @@ import numpy as np
 from allocation.packing.bounds.bars import Bars
 from allocation.packing.bounds.zone_duals import values_by_level
 from allocation.packing.problem.problem import Problem
-from allocation.packing.runtime.arrays import Floats, Ints, Numbers
+from allocation.packing.runtime.arrays import Bools, Floats, Ints, Numbers, new_stop_flag
 from allocation.packing.runtime.deadline import Deadline
 
 _MOST_SIZES = 32  # more of them add up to nearly any length, and area bounds as well as bars
@@ -37,16 +37,28 @@ def has_few_sizes(problem: Problem) -> bool:
     return len(np.unique(_sizes(problem))) <= _MOST_SIZES
 
 
-def bar_bound(problem: Problem, known: int, value: int, work: float, deadline: Deadline) -> int:
-    """Return the least of a known bound and those met within this much work and time.
+class Allowance(NamedTuple):
+    """When the relaxation must end: after so much work, at a time, or once a flag is raised."""
+
+    work: float
+    deadline: Deadline = Deadline()
+    stop: Bools = new_stop_flag()
+
+
+def bar_bound(problem: Problem, known: int, value: int, allowance: Allowance) -> int:
+    """Return the least of a known bound and those met within the allowance.
 
     `value` is that of a solution. If the known bound is close to it, nothing is tried.
     """
-    cells = min(_MOST_CELLS, int((work / _LEAST_ROUNDS - _ROUND_WORK) / _CELL_WORK))
-    has_gap = known - value > _CLOSE_ENOUGH * (known - problem.required_value) >= 0
-    if has_gap and cells >= min(len(problem), _MOST_CELLS) and has_few_sizes(problem):
-        return _Relaxation(problem, _periods(problem, cells)).tightened(known, work, deadline)
-    return known
+    optional_part = known - problem.required_value
+    if optional_part < 0 or known - value <= _CLOSE_ENOUGH * optional_part:
+        return known
+    cells = int((allowance.work / _LEAST_ROUNDS - _ROUND_WORK) / _CELL_WORK)
+    is_affordable = len(problem) <= cells and len(problem) * problem.slots <= allowance.work
+    if not (is_affordable and has_few_sizes(problem)):
+        return known
+    periods = _periods(problem, min(cells, _MOST_CELLS))
+    return _Relaxation(problem, periods).tightened(known, allowance)
 
 
 def _sizes(problem: Problem) -> Ints:
@@ -91,7 +103,9 @@ class _Relaxation:
         self._room = np.add.reduceat(may_run, edges[:-1], dtype=np.int64).T  # by ad and period
         self._pixels, self._loads = self._options.pixels / banner, problem.areas / banner
 
-        _, of_size, size_of, copies = np.unique(_sizes(problem), True, True, True)
+        _, of_size, size_of, copies = np.unique(
+            _sizes(problem), return_index=True, return_inverse=True, return_counts=True
+        )
         self._bars = (
             Bars(problem.width, problem.widths[of_size], copies),
             Bars(problem.height, problem.heights[of_size], copies),
@@ -144,15 +158,16 @@ class _Relaxation:
         dearest = max(1.0, (self._options.values.max(axis=1) / self._unit / loads).max())
         return np.where(np.arange(len(loads)) < count, _REQUIRED_RATE * dearest * loads, 0)
 
-    def tightened(self, bound: int, work: float, deadline: Deadline) -> int:
+    def tightened(self, bound: int, allowance: Allowance) -> int:
         """Add columns until none gains, or until the program shows that no more can be won."""
         program, required_value = self._program, self._problem.required_value
+        work, deadline, stop = allowance
         pricing = self._room.size * _CELL_WORK + sum(
             bars.work(len(self._slots)) for bars in self._bars
         )
         pivot_work = _PIVOT_WORK_PER_ROW * len(program.limits)
         while (work := work - _ROUND_WORK - pricing) > 0 and bound >= required_value:
-            if not (solved := program.solve(int(work / pivot_work), deadline)):
+            if stop[0] or not (solved := program.solve(int(work / pivot_work), deadline)):
                 break
             work -= solved.pivots * pivot_work
             columns = program.column_count

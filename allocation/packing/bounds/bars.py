@@ -11,7 +11,7 @@ class Bars:
     """A bounded knapsack along one side of the banner, solved for many price lists at once."""
 
     def __init__(self, side: int, lengths: Ints, copies: Ints) -> None:
-        """`lengths` and `copies` are by size. A bar crosses an ad once, so it has no more."""
+        """For each size, `lengths` gives its length and `copies` the number of ads that have it."""
         unit = int(np.gcd.reduce(lengths))
         self._side, self._lengths = side // unit, lengths // unit
         self.copies = np.minimum(copies, self._side // self._lengths)

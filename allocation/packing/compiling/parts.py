@@ -22,14 +22,17 @@ ALL = (BEAM, ZONED_BEAM, PLAN, ZONED_PLAN, ANNEALING, EXACT, HEURISTICS)
 FOR_ONE_BANNER = frozenset({BEAM, EXACT, HEURISTICS})
 
 
-def parts_of_best(slots: int | None, has_zones: bool, has_sold_ads: bool) -> frozenset[Part]:
+def parts_of_best(
+    slots: int | None, *, has_zones: bool, has_sold_ads: bool, has_required_ads: bool
+) -> frozenset[Part]:
     """Return the parts that `best` may use for so many slots, or with None for the fewest."""
     parts = {HEURISTICS, ZONED_BEAM if has_zones else BEAM}
     if slots != 1:
         parts.add(ZONED_PLAN if has_zones else PLAN)
-    if slots is None:  # the number of slots is found without the zones, and may be 1
+    if slots is None:  # their number is found without the zones
         parts |= {BEAM, PLAN}
-    if (slots == 1 and not has_zones) or has_sold_ads:  # rearranging takes both
+    # Required ads are first packed alone, without the zones. Rearranging ignores those too.
+    if (slots in (1, None) and (has_required_ads or not has_zones)) or has_sold_ads:
         parts |= {BEAM, EXACT}
     if has_zones or has_sold_ads:
         parts.add(ANNEALING)

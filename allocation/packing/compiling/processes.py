@@ -1,14 +1,14 @@
 """Compiles parts in several processes at once, as numba compiles one function at a time in each.
 
 The processes meet only in the cache folder. Each takes the next part whose family is not locked,
-and marks it as cached when it is done. Other programs that use the cache take part in the same way.
+and marks it as cached when it is done.
 """
 
 import os
 import subprocess
 import sys
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from allocation.packing.compiling.parts import ALL, Part
@@ -42,7 +42,9 @@ def start_compiling(parts: Collection[Part]) -> subprocess.Popen[bytes] | None:
     if sys.platform == "win32" or not (cache_folder() and sys.executable) or hasattr(sys, "frozen"):
         return None
     command = [sys.executable, "-P", "-m", __name__, *(part.name for part in parts)]
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, [_ROOT, *sys.path]))}
+    environment = os.environ | {
+        "PYTHONPATH": os.pathsep.join(map(str, filter(None, [_ROOT, *sys.path])))
+    }
     quiet = subprocess.DEVNULL  # whatever goes wrong there will go wrong here too, and be reported
     with suppress(OSError):
         return subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet, env=environment)
@@ -61,10 +63,10 @@ def load(parts: Collection[Part]) -> None:
 
 
 def _compile(parts: Collection[Part], waits: bool) -> None:
-    """Compile each missing part. Unless this `waits`, it passes over those that are locked."""
+    """Compile each missing part. Unless this `waits`, it skips those that others have locked."""
     for part in missing(parts):
-        with _locked(part.family, waits) as is_locked:
-            if is_locked and not _is_cached(part):
+        with _locked(part.family, waits) as may_compile:
+            if may_compile and not _is_cached(part):
                 load([part])
                 _mark_as_cached(part)
 
@@ -81,20 +83,22 @@ def _mark_as_cached(part: Part) -> None:
 
 @contextmanager
 def _locked(name: str, waits: bool) -> Iterator[bool]:
-    """Hold a lock across processes, and yield whether that succeeded. A crash releases it."""
+    """Hold a lock across processes, and yield False if another has it. A crash releases it."""
     if sys.platform == "win32" or not cache_folder():
         yield True
         return
     import fcntl
 
-    with Path(cache_folder(), f"{name}.lock").open("a") as file:
+    with ExitStack() as stack:
+        may_compile = True
         try:
+            file = stack.enter_context(Path(cache_folder(), f"{name}.lock").open("a"))
             fcntl.flock(file, fcntl.LOCK_EX | (0 if waits else fcntl.LOCK_NB))
-        except OSError as error:  # a file system without locks only costs work done twice
-            if isinstance(error, BlockingIOError):
-                yield False
-                return
-        yield True
+        except BlockingIOError:
+            may_compile = False
+        except OSError:  # without a lock, the worst is that work is done twice
+            pass
+        yield may_compile
 
 
 if __name__ == "__main__":

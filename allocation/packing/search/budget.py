@@ -26,7 +26,7 @@ class Budget:
         work = params.FIXED_WORK * max(1, math.sqrt(problem.slots) / 2)
         self._all_work = settings.effort * work * share
         self._spent, self._most_work = start * self._all_work, end * self._all_work
-        self._speed = 0.0
+        self._own_seconds, self._speed = (end - start) * limit, 0.0
 
     @property
     def is_timed(self) -> bool:
@@ -45,9 +45,9 @@ class Budget:
 
     @property
     def nominal_work(self) -> float:
-        """The work that is left, at a usual speed and not at the one that was measured."""
+        """This part's own work at a usual speed, without what earlier parts have left over."""
         if self.is_timed:
-            return self.seconds_left * params.WORK_PER_SECOND
+            return min(self.seconds_left, self._own_seconds) * params.WORK_PER_SECOND
         return self.work_left
 
     @property

@@ -1,7 +1,7 @@
 """The tuning of the searches. Only constants that shape one formula stand beside that formula.
 
 The numbers were found on generated instances, and results change little within a factor of 2 of
-each. *Work* is counted in sizes that a beam tries in a valley, about 4 ns each.
+each. *Work* is counted in sizes that a beam tries in a valley, 2 to 4 ns each.
 """
 
 from itertools import product
@@ -10,7 +10,7 @@ from typing import NamedTuple
 # The budget
 
 FIXED_WORK = 400_000_000  # at an effort of 1, for one banner
-WORK_PER_SECOND = 400_000_000  # on one fast core
+WORK_PER_SECOND = 400_000_000  # where a time limit is turned into work before any is measured
 SECONDS_PER_AD = 1.5e-6  # of a time limit, kept back for the report
 SECONDS_PER_SLOT = 3e-3  # … and for finishing a plan
 SPEED_MARGIN = 0.85  # a beam that the deadline cuts short is lost
@@ -27,8 +27,8 @@ CROWDED = 0.9  # the ads' area over the banners'
 BEAM_SHARE = 0.65  # among zones or sold ads, before annealing
 BEAM_SHARE_WITH_ROOM = 0.1  # … if the banner is not crowded
 FEWEST_SLOTS_SHARE = 0.5  # among zones, before annealing
-ANNEALING_END = 0.9  # of a time limit, in a plan; the finishing passes need the rest
-BAR_SHARE = 0.08  # for the bar relaxation, after the search
+END_BEFORE_FINISHING = 0.9  # of a time limit, in a plan that is annealed
+BAR_SHARE = 0.08  # for the bar relaxation, after `best` or a heuristic
 FEW_APPEARANCES = 300  # up to this, a plan with zones is also built by insertion alone
 PROOF_EFFORT = 0.25  # to find out whether the required ads that a heuristic missed can fit
 

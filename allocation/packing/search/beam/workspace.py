@@ -55,12 +55,12 @@ class ClassArrays(NamedTuple):
 
 
 class Workspace(NamedTuple):
-    """All the arrays of one beam at a time. They are long enough for any slot of a problem."""
+    """All the arrays of one beam at a time. A kernel checks no index, so see `Capacity`."""
 
     classes: ClassArrays
     obstacles: Records
     merits: Floats
-    tables: Floats  # five rows, each by length in pixels
+    tables: Floats  # by length in pixels: the evaluation's three costs, and its two supplies
     layer: Layer
     next_layer: Layer
     moves: Records
@@ -70,7 +70,7 @@ class Workspace(NamedTuple):
 
 
 class Capacity(NamedTuple):
-    """The most that any slot of a problem asks of a workspace."""
+    """The most that an offer may ask of a workspace. A larger one would write past its arrays."""
 
     offered: int
     sizes: int
@@ -97,6 +97,7 @@ class Capacity(NamedTuple):
 
     @property
     def _segments(self) -> int:
+        """An ad adds at most one segment to a skyline, and an obstacle two."""
         return min(self.side, self.placed + 2 * self.obstacles) + 4
 
     def workspace(self, beam_width: int) -> Workspace:

@@ -132,6 +132,7 @@ class Chain:
 
 
 def _capacity(problem: Problem, model: Model) -> Capacity:
+    """Return room for the longest offer that `make_offer` can make: that of the smallest ads."""
     areas = np.sort(problem.areas)
     by_area = int(np.searchsorted(areas.cumsum(), OFFERED_BANNERS * problem.free_area)) + 1
     sizes = model.catalogue.most_size_classes(np.arange(len(problem)))

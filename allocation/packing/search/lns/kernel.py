@@ -28,17 +28,17 @@ def run_moves(
     """Try one move after another, at least one, until they or the work run out."""
     run = state.run
     for number in range(len(moves)):
-        move, lost = moves[number], 0.0
+        move, emptied_value = moves[number], 0.0
         slots = move_slots[move.start : move.end]
         for index in range(len(slots)):
-            lost += _ruin(model, state, scratch, slots[index])
+            emptied_value += _ruin(model, state, scratch, slots[index])
         _open(scratch, slots)
-        change = lost
+        change = -emptied_value
         for index in range(len(slots)):
             if not model.stop[0]:
                 change += _repair(model, zones, state, scratch, workspace, move, slots[index])
         run.moves += 1
-        if change >= -_ROUNDING * abs(lost):
+        if change >= -_ROUNDING * emptied_value:
             run.gain += change
         else:
             _undo(model, state, scratch, slots)
@@ -48,11 +48,11 @@ def run_moves(
 
 @helper
 def _ruin(model: Model, state: State, scratch: Scratch, slot: int) -> float:
-    """Save a slot's entries, empty it, and return the change of value."""
-    change = count_entries(model, state, slot, -1)
+    """Save a slot's entries, empty it, and return the value that the plan loses."""
+    loss = -count_entries(model, state, slot, -1)
     _copy(state.placed[slot], scratch.saved[slot], state.sizes[slot])
     scratch.saved_sizes[slot], state.sizes[slot] = state.sizes[slot], 0
-    return change
+    return loss
 
 
 @helper

@@ -110,11 +110,11 @@ def _profit(
         ad.times + 0,
         state.tallies[booking.kind].penalty,
     )
-    noise = ad.value / _gain(booking, placed, times, penalty)
+    noise_factor = ad.value / _gain(booking, placed, times, penalty)
     with_slot = ad.value - cheapest_slots(demand, prices, choices, ad, times - 1, slot)
-    with_slot = max(with_slot, noise * _gain(booking, placed, 1, penalty))
+    with_slot = max(with_slot, noise_factor * _gain(booking, placed, 1, penalty))
     others = min(times, ad.slot_count - 1)
-    without_slot = noise * _gain(booking, placed, others, penalty)
+    without_slot = noise_factor * _gain(booking, placed, others, penalty)
     without_slot -= cheapest_slots(demand, prices, choices, ad, others, slot)
     # Passing up this slot is the more of a risk, the fewer others the ad has.
     return float(with_slot - max(0.0, without_slot) * (1 - caution / ad.slot_count))
@@ -124,7 +124,10 @@ def _profit(
 def make_offer(
     model: Model, zones: ZoneGuidance | None, scratch: Scratch, slot: int, ranked: int
 ) -> Offer:
-    """Offer the first of the `ranked` ads. A required ad that needs this very slot comes first."""
+    """Offer the first of the `ranked` ads. A required ad that needs this very slot comes first.
+
+    The arrays are sized by the same limits, in chain.py.
+    """
     ranking, offered, free_area = scratch.ranking, scratch.offered, model.free_areas[slot]
     count, due, area, highest = 0, 0, 0.0, 0.0
     while count < ranked and (count < ALWAYS_OFFERED or area < OFFERED_BANNERS * free_area):

@@ -16,7 +16,7 @@ from allocation.packing.search.beam.offer import Catalogue
 BOOKING = np.dtype(
     [
         ("value", np.float64),
-        ("search_value", np.float64),  # the same, but modest for a required ad
+        ("search_value", np.float64),  # the same, but above 0, and modest for a required ad
         *((name, np.int32) for name in ("times", "first", "last")),
         ("kind", np.int32),  # where its kind starts in `by_kind`; see dominance.py
         ("rank", np.int32),  # within its kind, from the dearest
