@@ -54,7 +54,7 @@ FLOORS = {
     "bookings that pay in one spot": Floor(
         Instance(3, 16, slots=4, has_dates=True, spread=0.8, zones="spot", banner_price=80_000),
         0.02,
-        426_000,
+        428_200,
     ),
 }
 
