@@ -70,7 +70,6 @@ PARTS = {
     "growing penalties": tuned(PENALTY_GROWTH=0, PENALTY_DECAY=0),
     "shared slots": tuned(LEAST_SHARE=1000),
     "fewest-slots search": patch.object(best, "minimise_slots", lambda start, *_: start),
-    "growing weights": tuned(WEIGHT_GROWTH=1),
     # Zones
     "duals in the beam": patch.object(relaxations, "zone_guidance", without_duals),
     "beams from every corner": beams(mirrored=False, flipped=False),

@@ -15,7 +15,7 @@ from unittest.mock import patch
 import numpy as np
 
 from allocation.packing import Ad, Banner, schedule
-from allocation.packing.search.lns.chain import Chain
+from allocation.packing.search.lns import revenue as search
 from benchmarks.parts import run_parts
 from benchmarks.revenue import SUITES, ask_peers
 
@@ -173,21 +173,24 @@ def generated(arguments):
 
 
 def two_cores(arguments):
-    """Counts the moves that the same time limit allows on one core and on two."""
-    moves, run = {1: [], 2: []}, Chain.run
+    """Times the same moves on one core and on two: without a time limit, the plan is the same."""
+    seconds, improve = {1: 0, 2: 0}, search._Search.improve
 
-    def counted(chain, *given):
-        outcome = run(chain, *given)
-        moves[cores].append(outcome.moves)
-        return outcome
+    def timed(*given):
+        started = time.perf_counter()
+        improve(*given)
+        seconds[cores] += time.perf_counter() - started
 
-    with patch.object(Chain, "run", counted):
-        for case, cores in product(fresh("bookings", arguments.seed)[::3], moves):
-            banner = Banner(case["width"], case["height"])
-            checked(case, schedule(ads_of(case), banner, case["slots"], time_limit=2, cores=cores))
-    one, two = map(sum, moves.values())
-    print(f"moves: {one:,} on one core, and {two / one:.2f} times as many on two")
-    return two >= LEAST_SPEED_UP * one
+    with patch.object(search._Search, "improve", timed):
+        for case in fresh("bookings", arguments.seed)[::3]:
+            banner, revenues = Banner(case["width"], case["height"]), set()
+            for cores in seconds:
+                revenues.add(
+                    checked(case, schedule(ads_of(case), banner, case["slots"], cores=cores))
+                )
+            assert len(revenues) == 1, case["name"]
+    print(f"two cores make {seconds[1] / seconds[2]:.2f} times as many moves a second as one")
+    return seconds[1] >= LEAST_SPEED_UP * seconds[2]
 
 
 def scale(arguments):

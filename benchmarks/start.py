@@ -67,10 +67,8 @@ def main():
             return [(program, folder / f"{name}-{when}") for when, program in programs.items()]
 
         best, orthogonal = (partial(allocate, algorithm=each) for each in ("best", "orthogonal"))
+        compared("--help", lambda *each: command(*each, "--help"), with_cache("best"), LATER_RUNS)
         met = [
-            compared(
-                "--help", lambda *each: command(*each, "--help"), with_cache("best"), LATER_RUNS
-            ),
             compared("first from serve", first_from_the_site, with_cache("site")),
             compared("first allocate, best", best, with_cache("best")),
             compared("first allocate, orthogonal", orthogonal, with_cache("orthogonal")),

@@ -32,8 +32,11 @@ def best(problem: Problem, runner: Runner, start: Solution | None = None) -> Inc
     A `start` takes the place of the packing phase. Annealing follows either among zones, and
     between sold ads, whose holes a skyline fits poorly. Last, the bar relaxation lowers the bound.
     """
-    relaxations = Relaxations(problem)
-    incumbent = Incumbent(problem, relaxations.bound)
+    relaxations, incumbent = Relaxations(problem), Incumbent(problem, problem.trivial_bound)
+    if start is not None:
+        incumbent.offer(start)
+    if not incumbent.is_settled:  # a start that holds every ad needs no bound
+        incumbent.tighten(relaxations.bound)
     needs_time_to_finish = _anneals(problem) and problem.slots > 1 and runner.settings.time_limit
     end = params.END_BEFORE_FINISHING if needs_time_to_finish else 1
     search_end = end - params.BAR_SHARE * has_few_sizes(problem)
@@ -43,7 +46,6 @@ def best(problem: Problem, runner: Runner, start: Solution | None = None) -> Inc
         _pack(incumbent, relaxations, runner)
     else:
         packing_end = params.FEWEST_SLOTS_SHARE
-        incumbent.offer(start)
     if _anneals(problem):
         runner.begin_phase(incumbent, packing_end, search_end)
         anneal(incumbent, runner)

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from functools import partial
 
-from allocation.packing.bounds.lagrangian import lagrangian_relaxation
 from allocation.packing.bounds.relaxations import Relaxations
 from allocation.packing.compiling import parts
 from allocation.packing.exact.fitting import FeasibilityTest
@@ -37,7 +36,6 @@ def _heuristics() -> None:
     problem = _problem(has_obstacle=True)
     for pack in (orthogonal, grasp):
         pack(problem)
-    lagrangian_relaxation(_problem(slots=2))  # the bound of their plans
 
 
 def _beam(has_zones: bool) -> None:

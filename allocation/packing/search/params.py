@@ -145,10 +145,8 @@ PENALTY_GROWTH, PENALTY_DECAY = 1.3, 0.9  # in each round
 
 # Large neighbourhood search for the fewest slots
 
-MOVES_PER_UPDATE = 4  # of the weights
-WEIGHT_GROWTH = 1.03  # of a missing ad's weight, in each update
+MOVES_AT_ONCE, DRAWING_WORK = 4, 80_000  # the work is for the Python around those moves
 WEIGHT_NOISE = 0.05
-UPDATE_WORK = 50_000  # the Python around those moves
 SPAN_WEIGHT = 0.2  # an ad's extra weight for spanning the banner's width or height
 SELDOM = 0.1  # the chance of the second of each pair below
 MOST_EMPTIED, REPAIR_WIDTHS = (3, 12), (12, 480)

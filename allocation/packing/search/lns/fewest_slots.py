@@ -1,8 +1,8 @@
 """The search for the fewest slots that hold every ad, by large neighbourhood search.
 
 It takes the last slot away, and then empties and repairs a few slots at a time until that slot's
-ads are back in. An ad that is left without a position weighs more after each move, as in guided
-local search, until it pushes out ads that are easier to place.
+ads are back in. Ads weigh more than their area if they span much of the banner, so those that are
+left over tend to be the easiest to place.
 """
 
 from dataclasses import replace
@@ -14,7 +14,7 @@ from allocation.packing.bounds.knapsack import fewest_slots_bound
 from allocation.packing.bounds.relaxations import Guided
 from allocation.packing.problem.problem import Problem
 from allocation.packing.problem.solution import Solution
-from allocation.packing.runtime.arrays import Floats, Ints
+from allocation.packing.runtime.arrays import Ints
 from allocation.packing.search import params
 from allocation.packing.search.beam.offer import beam_records
 from allocation.packing.search.incumbent import Incumbent
@@ -45,13 +45,13 @@ def in_slots_used(problem: Problem, solution: Solution) -> Incumbent:
 
 
 class _Search:
-    """The state of that search. The weights carry over from one number of slots to the next."""
+    """The state of that search."""
 
     def __init__(self, problem: Problem, runner: Runner) -> None:
         self._problem = replace(problem, required_count=0, objective=None)
         self._runner, self._rng, self._free_area = runner, runner.rng, problem.free_area
         spans = problem.widths / problem.width + problem.heights / problem.height
-        self._weights: Floats = problem.areas * (1 + params.SPAN_WEIGHT * spans)
+        self._weights = problem.areas * (1 + params.SPAN_WEIGHT * spans) * problem.times
 
     def without_last_slot(self, solution: Solution) -> Solution | None:
         """Return a solution with one slot less, or None if the budget runs out first."""
@@ -66,28 +66,26 @@ class _Search:
         return complete
 
     def _completed(self, problem: Problem, solution: Solution) -> Solution | None:
-        runner, guided, weights = self._runner, Guided(problem), self._weights
+        runner, guided = self._runner, Guided(problem)
         kinds, beams = Kinds.of_one_ad_each(problem), beam_records(params.BEAMS)
         no_prices = np.zeros((problem.slots, len(problem.group_flags())))
         model = make_model(guided, kinds, no_prices, beams, runner.stop)
+        model.bookings["value"] = model.bookings["search_value"] = self._weights
         chain, is_first = Chain(guided, model), True
         chain.start_from(solution)
         no_penalties = np.zeros(len(problem))  # each appearance counts by itself
         while (missing := problem.times - problem.counts(solution)).any():
             if runner.must_stop or runner.budget.is_spent:
                 return None
-            weights[missing > 0] *= params.WEIGHT_GROWTH
-            weights *= self._free_area / weights.max()
-            model.bookings["value"] = model.bookings["search_value"] = weights * problem.times
             moves, is_first = self._moves(problem, solution, missing, is_first), False
             outcome = chain.run(moves, no_penalties, _NO_LIMIT, int(self._rng.integers(2**63)))
-            runner.budget.spend(outcome.work + params.UPDATE_WORK)
+            runner.budget.spend(outcome.work + params.DRAWING_WORK)
             solution = chain.solution
         return solution
 
     def _moves(self, problem: Problem, solution: Solution, missing: Ints, of_all: bool) -> Moves:
         """Draw moves that empty a slot that a missing ad could use, and likely the emptier ones."""
-        rng, count = self._rng, 1 if of_all else params.MOVES_PER_UPDATE
+        rng, count = self._rng, 1 if of_all else params.MOVES_AT_ONCE
         ads = rng.choice(np.flatnonzero(missing), count)
         draws = rng.random((count, problem.slots)) / (
             1.01 - problem.loads(solution) / self._free_area
