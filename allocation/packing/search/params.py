@@ -122,7 +122,8 @@ _LOWEST_FOR_BOOKINGS = BeamParams(
 )
 # The likeliest come first. These are for a tall banner, and are transposed for a wide one.
 PLAN_BEAMS = [_NARROWEST_FOR_BOOKINGS, _LEAST_WASTE, _LOWEST_FOR_BOOKINGS, _BEST_CHOICE]
-PLAN_BEAMS_FOR_ZONES = [BEAMS_FOR_ZONES[index] for index in (0, 4, 1, 5, 3, 7, 2, 6)]
+PLAN_BEAMS_FOR_ZONES = [BEAMS_FOR_ZONES[index] for index in (0, 4, 1, 5)]
+USUAL_BEAMS = 4  # the length of either list
 PLAN_REQUIRED_RATE = 10  # times that of the dearest other ad
 CAUTION = 0.15  # the share of its reduced profit that an ad risks by passing up its whole window
 
@@ -137,6 +138,9 @@ LEAST_SHARE = 4  # slots for each chain, below which all chains work on all slot
 VISITS, LEAST_BEAM_WORK = 300, 30_000  # of a chain to each slot, before beams get wider
 SLOTS_EMPTIED = (0.35, 0.45, 0.15, 0.05)  # the chances that a move empties 1, 2, 3 or 4
 VALUE_NOISE = 0.25  # the most by which a move changes the values, as a share
+# A wild move takes any beam from any corner, and changes the values by up to their whole size.
+# Small plans and slots with obstacles need that to leave a local optimum.
+CHANCE_OF_WILD_MOVE = 0.15
 
 SOFT_SHARE = 0.88  # of the improvement, in which incomplete bookings count
 LEAST_PENALTY, LAST_PENALTY = 0.1, 1.5

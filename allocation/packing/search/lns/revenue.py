@@ -11,6 +11,7 @@ slots, and the results are joined. In a short one, the chain that gained most is
 import time
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -79,7 +80,7 @@ class _Search:
         make_move = partial(
             Moves.of, slots[None], count, beam_width=beam_width, caution=params.CAUTION
         )
-        moves = [make_move(beam=chain % len(self._model.beams)) for chain in range(chains)]
+        moves = [make_move(beam=chain % params.USUAL_BEAMS) for chain in range(chains)]
         results = self._run(Solution.of(), [Share(slots)] * chains, moves, self._all_or_nothing, 0)
         for _, solution in results:
             self._incumbent.offer(self._whole(solution))
@@ -141,13 +142,15 @@ class _Search:
         starts = rng.integers(-1, len(slots) - spans + 2).clip(0, len(slots) - spans)
         offsets = np.arange(spans.max())
         shuffled = (rng.random((count, len(offsets))) + (offsets >= spans[:, None])).argsort(axis=1)
+        usual = rng.integers(params.USUAL_BEAMS, size=(2, count)).min(axis=0)  # favours the first
+        is_wild = rng.random(count) < params.CHANCE_OF_WILD_MOVE
         return Moves.of(
             slots.take(starts[:, None] + shuffled, mode="clip"),
             sizes,
-            beam=rng.integers(len(self._model.beams), size=(2, count)).min(axis=0),
+            beam=np.where(is_wild, rng.integers(len(self._model.beams), size=count), usual),
             beam_width=beam_width,
             caution=params.CAUTION * rng.uniform(0, 2, count),
-            noise=params.VALUE_NOISE * rng.random(count) * rng.random(count),
+            noise=np.where(is_wild, 1, params.VALUE_NOISE * rng.random(count)) * rng.random(count),
         )
 
     # What both use
@@ -198,10 +201,13 @@ class _Penalties:
 
 
 def _beams(guided: Guided) -> list[BeamParams]:
-    if guided.zones:
-        return params.PLAN_BEAMS_FOR_ZONES
+    """Return the usual beams, and then each of them in every orientation."""
     is_wide = guided.problem.width > guided.problem.height
-    return [beam._replace(transposed=is_wide) for beam in params.PLAN_BEAMS]
+    usual = [beam._replace(transposed=is_wide) for beam in params.PLAN_BEAMS]
+    if guided.zones:
+        usual = params.PLAN_BEAMS_FOR_ZONES
+    turns = product(usual, *[(False, True)] * 3)
+    return usual + [beam._replace(transposed=t, mirrored=m, flipped=f) for beam, t, m, f in turns]
 
 
 def _search_values(problem: Problem) -> Floats:
