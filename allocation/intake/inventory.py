@@ -265,7 +265,8 @@ class _UploadReader:
             name = str(member.path)
             if member not in listed and not (is_picture_name(name) or is_list_name(name)):
                 message = (
-                    f"{quoted(name)} is no picture that we can read, and was left out. "
+                    f"{quoted(name)} is not a picture in a format that "
+                    "we can read, and was left out. "
                     "If it is an ad, save it as PNG or SVG and upload the pictures again."
                 )
                 self.of_images.notice(None, "unusable_file", message)

@@ -67,7 +67,7 @@ def list_inside(images: NamedFile | Path, limits: Limits) -> NamedFile | None:
         if len(lists) > 1:
             names = " and ".join(quoted(str(member.path)) for member in lists[:2])
             raise UnusableError(
-                "missing_file", f"It holds both {names}. Give the price list apart."
+                "missing_file", f"It holds both {names}. Upload the price list separately."
             )
         if not lists:
             return None

@@ -35,7 +35,10 @@ def run(flags: dict[str, Any], stdout: OutputWrapper, stderr: OutputWrapper) -> 
             opened(flags["prices"]) if flags["prices"] else list_inside(images, settings.LIMITS)
         )
         if not prices:
-            raise CommandError(f"{flags['images']} holds no price list. Name one before it.")
+            raise CommandError(
+                f"{flags['images']} holds no price list. Give the "
+                "list’s file as the first argument."
+            )
         background = opened(flags["background"]) if flags["background"] else None
         keep = opened(flags["keep"]) if flags["keep"] else None
         upload = Upload(prices, images, background, keep)
@@ -48,10 +51,16 @@ def run(flags: dict[str, Any], stdout: OutputWrapper, stderr: OutputWrapper) -> 
         stderr.write(f"Note: email.html: {warning}", str)
     if not flags["keep"] and (copy := set_sales_aside(out)):
         remedy = "To go on from it, give it as --keep."
-        stderr.write(f"Note: What was sold before is now only in {copy}. {remedy}", str)
+        stderr.write(
+            "Note: This run started afresh. The result that holds your "
+            f"earlier sales is now {copy}. {remedy}",
+            str,
+        )
     for path in write_files(out, publication):
         remedy = "Delete it to have it written anew."
-        stderr.write(f"Note: {path} is not as we wrote it, and was kept. {remedy}", str)
+        stderr.write(
+            f"Note: {path} was changed by someone else, so it was not replaced. {remedy}", str
+        )
     for problem in summarise(outcome.result.skipped):
         stderr.write(f"Skipped: {problem}", str)
     for notice in outcome.result.notices:

@@ -76,9 +76,7 @@ class Options(Publishing):
 
     size: Annotated[
         str,
-        Field(
-            description="Width x height in pixels; for a wall, also 830xauto. Or a background’s."
-        ),
+        Field(description="Width x height in pixels. A wall also takes 830xauto."),
         checked_by(parse_banner_size),
     ] = "728x90"
     sizing: Annotated[
@@ -98,7 +96,9 @@ class Options(Publishing):
         Field(description="Which column is which: price=Order Line Total;filename=Logo."),
         checked_by(parse_columns),
         Repeatable(),
-        Control("Columns", "Which is which, where that is unclear.", "price=Order Total"),
+        Control(
+            "Columns", "Which column holds what, if the headings do not say.", "price=Order Total"
+        ),
     ] = ""
     tiers: Annotated[
         str,
@@ -110,7 +110,7 @@ class Options(Publishing):
         Repeatable(),
         Control(
             "Tiers",
-            "Prices and sizes, or a wall’s order: Gold;Silver.",
+            "Each tier’s price and size. For a wall, their order will do: Gold;Silver.",
             "Gold=500@300x100;Silver=200",
         ),
     ] = ""
@@ -128,12 +128,18 @@ class Options(Publishing):
         str,
         Field(description="A colour to paint behind the ads, as in #ffffff."),
         checked_by(parse_colour),
-        Control("Backdrop", "Logos that would vanish on it get a tile.", choices=BACKDROPS),
+        Control(
+            "Backdrop",
+            "The colour behind the ads. A logo that would vanish on it gets a light or dark tile.",
+            choices=BACKDROPS,
+        ),
     ] = ""
     density: Annotated[
         int,
         Field(
-            ge=1, le=2, description="2 also writes banner@2x.png, and halves pictures named @2x."
+            ge=1,
+            le=2,
+            description="2 also writes a sharper banner@2x.png, and halves pictures named @2x.",
         ),
         Control("Sharpness", "For phones and high-density screens.", choices=_DENSITIES),
     ] = 1
@@ -151,7 +157,11 @@ class Options(Publishing):
     ] = 1
     times: Annotated[
         int,
-        Field(ge=1, le=MAX_SLOTS, description="In how many banners an ad appears, by default."),
+        Field(
+            ge=1,
+            le=MAX_SLOTS,
+            description="In how many banners an ad appears, unless its row says so.",
+        ),
         NotOnAWall(),
         Control("Banners for each ad", "Unless its row has “times” or dates."),
     ] = 1
@@ -170,11 +180,13 @@ class Options(Publishing):
     ] = "week"
     date_order: Annotated[
         Literal["", "day-first", "month-first"],
-        Field(description="day-first or month-first: how to read 03/04/2027, if that is asked."),
+        Field(description="day-first or month-first: how to read a date such as 03/04/2027."),
     ] = ""
     decimal_mark: Annotated[
         Literal["", "point", "comma"],
-        Field(description="point or comma: whether 4.000 is four, if the list leaves that open."),
+        Field(
+            description="point or comma: the mark before the cents, if the list leaves that open."
+        ),
     ] = ""
     price_per: Annotated[
         Literal["", "booking", "slot"],
@@ -184,7 +196,9 @@ class Options(Publishing):
         ),
         NotOnAWall(but="booking"),
         Control(
-            "A price is for", "The whole booking, unless headed like “per week”.", choices=_PRICED
+            "A price is for",
+            "The whole booking, unless the price’s heading says “per week” or the like.",
+            choices=_PRICED,
         ),
     ] = ""
     banner_price: Annotated[
@@ -205,13 +219,13 @@ class Options(Publishing):
     ] = DEFAULT_ALGORITHM
     sort: Annotated[
         str,
-        Field(description="The order in which the paper's heuristics take the ads."),
+        Field(description="The order in which the simple algorithms take the ads."),
         NotOnAWall(),
         checked_by(parse_sort),
     ] = DEFAULT_SORT
     time_limit: Annotated[
         float | None,
-        Field(description="Seconds for best to search. Without it, best does a fixed amount."),
+        Field(description="Seconds to search. Without it, the search does a fixed amount of work."),
         Field(gt=0, allow_inf_nan=False),
         BeforeValidator(typed_amount),
         NotOnAWall(),
@@ -219,9 +233,9 @@ class Options(Publishing):
     ] = None
     seed: Annotated[
         int,
-        Field(ge=0, lt=2**53, description="Another seed, another search."),
+        Field(ge=0, lt=2**53, description="Another number gives another layout."),
         NotOnAWall(),
-        Control("Seed", "Another seed, another search."),
+        Control("Seed", "Another number gives another layout."),
     ] = 0
     gap: Annotated[
         int,

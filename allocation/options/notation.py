@@ -97,7 +97,9 @@ def parse_rects(text: str) -> list[Rect]:
     """Read reserved areas, each written as x,y,width,height."""
     parts = _split_areas(text, MAX_RESERVED, "reserved areas")
     if bad := [part for part in parts if not _RECT.fullmatch(part)]:
-        raise ValueError(f"{quoted(bad[0])} is no area. Give x,y,width,height, as in 0,0,120,90.")
+        raise ValueError(
+            f"{quoted(bad[0])} is not an area. Give x,y,width,height, as in 0,0,120,90."
+        )
     return [Rect(*map(int, part.split(","))) for part in parts]
 
 
@@ -110,7 +112,7 @@ def _zone(text: str) -> Zone:
     rect, _, factor = (part.strip() for part in text.rpartition(","))
     if not _RECT.fullmatch(rect):
         raise ValueError(
-            f"{quoted(text)} is no zone. Give x,y,width,height,factor, with a point in the "
+            f"{quoted(text)} is not a zone. Give x,y,width,height,factor, with a point in the "
             "factor, as in 0,0,200,90,1.5."
         )
     if not _FACTOR.fullmatch(factor) or Decimal(factor) > MAX_FACTOR:
@@ -203,7 +205,7 @@ def check_image_url(url: str) -> None:
     """Raise `ValueError` unless this is a web address or a path, in printable characters."""
     is_path = ":" not in url.partition("/")[0]
     if not url.isprintable() or not (is_path or is_web_address(url)):
-        raise ValueError(f"{quoted(url)} is no address of a picture. Give a URL or a path.")
+        raise ValueError(f"{quoted(url)} is not the address of a picture. Give a URL or a path.")
 
 
 def check_one_line(text: str) -> None:

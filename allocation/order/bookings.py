@@ -266,7 +266,9 @@ class Bookings:
                 f"{ad.title}: {span_in_words(runs)}. Only those are billed."
             )
             if booking.after:
-                message += " If it is placed, the plan that keeps this one goes on with it."
+                message += (
+                    " If it is placed, the rest is billed when a later run keeps this result."
+                )
         else:
             cause = f"whole {period}s" if is_inside else "the plan"
             message = f"The dates of {ad.title} were cut to {cause}: {span_in_words(runs)}."

@@ -15,7 +15,7 @@ def slots_passed(earlier: Earlier, options: Options) -> int:
         raise _refusal("sizing", "A wall places every ad anew. Leave out “sizing”, or “keep”.")
     if not earlier.spans:
         if options.start:
-            message = "The kept result is no calendar. Leave out the first day, or “keep”."
+            message = "The kept result is not a calendar. Leave out the first day, or “keep”."
             raise _refusal("start", message)
         return 0
     first, period = earlier.spans[0].first, earlier.period

@@ -126,7 +126,7 @@ class Kept:
         if sale.later and not (sold.has_dates or sale.unbilled):
             message = (
                 f"An earlier release billed all of {listed.title} at once, so it goes on until "
-                f"{sale.last_day} for nothing. Check that this is the day that was agreed."
+                f"{sale.last_day} at no further charge. Check that this is the day that was agreed."
             )
             yield Finding(self._list_name, listed.line, "prepaid", message)
 
@@ -163,7 +163,7 @@ class Kept:
         before = str(self.earlier.options.get("price_per") or "booking")
         running = (each.sale for each in self.bookings.values() if each.appearances)
         if before != price_per and (sale := next((s for s in running if s.times > 1), None)):
-            message = f"{sale.title} was sold at a price for each {before}. Set that again."
+            message = f"{sale.title} was sold at a price for each {before}. Bill it that way again."
             remedy = Remedy(f"Bill for each {before}", {"price_per": before})
             yield Finding("price_per", None, "bad_option", message, (remedy,))
 

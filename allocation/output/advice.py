@@ -41,12 +41,12 @@ def too_large(order: Order, plan: Plan) -> Iterator[Finding]:
         remedies.append(trim)
     if any(not ad.is_fitted for ad in ads) and room[0] >= 120 and room[1] >= 60:
         remedies.append(Remedy("Fit each into 120×60", {"ad_size": "120x60"}))
-    where = "what the reserved areas leave," if banner.reserved else "this banner"
+    where = "the room between the reserved areas," if banner.reserved else "this banner"
     message = (
         f"{len(ads):,} of {counted(len(order.offered), 'ad')}, worth "
         f"{money(total(ad.price for ad in ads))}, {'is' if len(ads) == 1 else 'are'} too large for "
         f"{where} and left out: {_names(sorted(ads, key=lambda ad: -ad.price), 5)}. "
-        "Give the ads sizes, or have them sized to fit."
+        "Give each a smaller size in the list, or choose a way to fit them in."
     )
     yield Finding("", None, "too_large", message, tuple(remedies))
 
@@ -139,7 +139,10 @@ def sharpness(order: Order, plan: Plan, blurred: Sequence[Picture]) -> list[Find
         if picture.number in slow:
             finding = "svg_slow", "took too long to draw, and may be less sharp. Use a PNG.", ()
         elif not is_resized and order.options.density == 1 and is_doubled(ad.listed.filename):
-            fault = "is made for double density, and now takes four times its area."
+            fault = (
+                "is named as a double-density picture, but is shown at its full "
+                "size, which takes four times the area."
+            )
             finding = "retina", fault, (Remedy("Halve it, and keep it sharp", {"density": "2"}),)
         elif is_resized and ad.id in spaces and ad.listed.filename and not picture.is_drawing:
             view = ad.view(spaces[ad.id])

@@ -99,7 +99,10 @@ class _AnimationBuilder:
             self._kept_pixels += width * height
             if self._decoded_pixels > _MOST_DECODED or self._kept_pixels > _MOST_KEPT:
                 listed = self._order.ads[drawn.ad].listed
-                message = f"{quoted(listed.filename)} stands still: there is too much to play."
+                message = (
+                    f"{quoted(listed.filename)} stands still, as the "
+                    "animations have too many frames in all."
+                )
                 self._notice(f"{message} Use fewer or smaller animations.", listed.line)
                 self._kept_pixels -= (len(one_loop) + 1) * width * height
                 return []
@@ -136,7 +139,9 @@ class _AnimationBuilder:
                 if len(timed) < 2:
                     self._notice(f"It would weigh over {limit}, so the banner stands still.")
                     return None
-                self._notice(f"To stay under {limit}, it rests after {start / 1000:.1f} s.")
+                self._notice(
+                    f"To stay under {limit}, the animation stops after {start / 1000:.1f} s."
+                )
                 break
             timed.append((frame, end - start))
         # The last frame shows the still again, whole or as a difference, whichever is smaller.

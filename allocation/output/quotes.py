@@ -68,7 +68,13 @@ def described(result: Result, request: QuoteRequest, found: QuotedPrice | None) 
     """Put the price that the search found into words, with the ads that go and come."""
     id, places = request.id, request.places
     if not found:
-        return Quote(ad=id, message="No price was found at which it gets on and pays its way.")
+        return Quote(
+            ad=id,
+            message=(
+                "No price was found at which this ad gets on the banner "
+                "and pays for the room that it takes."
+            ),
+        )
     price, layout = found
     ads = {ad.id: ad for ad in result.ads}
     was_on = {ad.id for ad in result.placements}

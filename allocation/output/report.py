@@ -16,6 +16,7 @@ from allocation.output.drawing import Page
 from allocation.output.names import fingerprint_of
 from allocation.output.result import Reason, Result
 from allocation.output.summary import moves_in_words
+from allocation.output.urgency import most_urgent_first
 from allocation.packing.money import instalments, total
 from allocation.packing.result import Plan
 
@@ -78,7 +79,7 @@ def report(
             _ad_fields(order, order.ads[id], reason=reason, detail=detail(order, plan, id, reason))
             for id, reason in reasons.items()
         ],
-        "notices": advice + order.notices,
+        "notices": most_urgent_first(advice + order.notices),
         "skipped": order.skipped,
     }
     return Result.model_validate(fields)
@@ -137,11 +138,11 @@ def _slot_fields(order: Order, plan: Plan, visuals: VisualFacts) -> Iterator[dic
 def detail(order: Order, plan: Plan, id: int, reason: Reason) -> str:
     """Return what can be added to the reason why an ad was left out, or an empty string."""
     if id in order.sold:
-        return "It has run, and has ended"
+        return "Its booking has ended"
     if reason == "outside_plan":
         return order.bookings[id].obstacle or "It needs more banners than the other ads do"
     if reason == "below_banner_price":
-        return "That holds wherever there is room for it" if order.banner.zones else ""
+        return "That is so in every zone that has room for it" if order.banner.zones else ""
     if id in plan.moves_needed:
         return f"It fits if {moves_in_words(plan.moves_needed[id])}"
     if not order.options.is_plan or not (obstruction := plan.obstructions.get(id)):

@@ -21,7 +21,7 @@ Reason = Literal[
 _SAME_AS_PRICE = Decimal(0)  # a sentinel, told by its identity: `pays` was not given
 REASONS: dict[Reason, str] = {
     "too_large": "Too large for the banner",
-    "below_banner_price": "Pays less than the banner’s own pixels",
+    "below_banner_price": "Pays less than the empty space earns",
     "outbid": "Outbid for space",
     "excluded": "Excluded by you",
     "competitor": "A competitor runs instead",

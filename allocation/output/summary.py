@@ -67,7 +67,7 @@ def extent(result: Result) -> str:
 
 
 def verdict(result: Result) -> str:
-    """Say how the revenue compares with the paper's method and with the upper bound.
+    """Say how the revenue compares with that of the orthogonal heuristic, and with the upper bound.
 
     A wall is only described, as it holds every ad.
     """
@@ -77,20 +77,25 @@ def verdict(result: Result) -> str:
             has_ranks = len({ad.tier for ad in result.placements}) > 1
             sizes = "sized by tier" if has_ranks else "all equally large"
         return f"A wall of {counted(len(result.placements), 'logo')}, {sizes}."
-    claims = []
-    paper = result.comparison.get("orthogonal")
-    if paper and (lead := round(100 * (result.revenue / paper - 1), 1)) > 0:
-        claims.append(f"earns {lead} % more than the paper’s method")
+    claims, noun = [], "plan" if result.is_plan else "layout"
+    stays_put = result.keeps and not result.options.get("rearrange")
+    condition = " while the sold ads stay where they are" if stays_put else ""
+    # Only this run could move sold ads, so the other algorithms had a harder task.
+    simple = None if result.options.get("rearrange") else result.comparison.get("orthogonal")
+    if simple and (lead := round(100 * (result.revenue / simple - 1), 1)) > 0:
+        claims.append(f"earns {lead} % more than placing the ads one by one")
     if result.proven_optimal:
-        claims.append("proven optimal")
+        claims.append(f"no {noun} can earn more{condition}")
     elif result.revenue:
         # Rounded up, so that the claim stays true.
         headroom = math.ceil(1000 * (result.upper_bound / result.revenue - 1)) / 10
-        claims.append(
-            f"no {'plan' if result.is_plan else 'layout'} can earn over {headroom} % more"
-        )
+        claims.append(f"no {noun} can beat it by over {headroom} %{condition}")
     scope = "among the ads that fit: " if result.too_large else ""
-    return f"{scope}{'; '.join(claims)}.".capitalize() if claims else ""
+    return (
+        " ".join(f"{claim}.".capitalize() for claim in [scope + claims[0], *claims[1:]])
+        if claims
+        else ""
+    )
 
 
 def value(result: Result) -> str:
@@ -118,9 +123,9 @@ def describe(result: Result) -> str:
         "Due": money(result.due) if result.keeps else "",
         "Too large": too_large,
         "Banner": f"{result.width}×{result.height}, {result.algorithm}, {result.seconds:.3f} s",
-        "Slots": extent(result) if result.is_plan else "",
+        "Plan": extent(result) if result.is_plan else "",
         "Ads placed": f"{len(result.booked):,} of {len(result.ads):,}",
-        "Their value": value(result),
+        "Ads’ value": value(result),
         "Waste rate": f"{result.waste_rate:.2%} "
         f"({result.waste_pixels:,} of {result.pixels:,} pixels)",
         "Revenue": f"{money(result.revenue)}. {verdict(result)}",
@@ -129,5 +134,5 @@ def describe(result: Result) -> str:
     if result.is_wall:
         del figures["Waste rate"]
     if not result.has_prices:
-        figures |= {"Their value": "", "Revenue": "", "Wall": verdict(result)}
+        figures |= {"Ads’ value": "", "Revenue": "", "Wall": verdict(result)}
     return "\n".join(f"{name:<13}{text}" for name, text in figures.items() if text)

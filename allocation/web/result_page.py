@@ -13,6 +13,7 @@ from allocation.models import Job
 from allocation.output.names import ANIMATED, DOUBLED, STILL, picture_name
 from allocation.output.result import Result
 from allocation.output.summary import share_of_views, value, verdict
+from allocation.output.urgency import most_urgent_first
 from allocation.packing import ALGORITHMS, Rect
 from allocation.web.ad_table import table_context
 from allocation.web.forms import SettingsForm
@@ -90,14 +91,15 @@ def _warnings(result: Result) -> dict[str, list[Finding]]:
 def _notices(result: Result) -> list[list[Finding]]:
     """Return the remaining notices in groups of one kind, so that the page can fold each group.
 
-    A notice of cut dates means a loss for an advertiser, so each comes first in a group of its own.
+    A notice of cut dates means a loss for an advertiser, so each is a group of its own.
     """
-    by_kind: dict[str, list[Finding]] = {}
-    for notice in result.notices:
+    groups: dict[str | int, list[Finding]] = {}
+    for number, notice in enumerate(most_urgent_first(result.notices)):  # of any release
         if notice.kind not in _SHOWN_ELSEWHERE:
-            by_kind.setdefault(notice.kind, []).append(notice)
-    cuts = by_kind.pop("dates_cut", [])
-    return [*([cut] for cut in cuts), *by_kind.values()]
+            groups.setdefault(number if notice.kind == "dates_cut" else notice.kind, []).append(
+                notice
+            )
+    return list(groups.values())
 
 
 def _union_area(rects: list[Rect]) -> int:

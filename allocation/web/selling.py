@@ -30,7 +30,10 @@ def result_to_keep(token: str) -> NamedFile:
     """Return a copy of a job's result.json, so that a new run does not depend on that job."""
     jobs = queue.visible_jobs().filter(status=Status.DONE, quote_of=None)
     if not (job := jobs.filter(token=token.replace("\0", "")).first()):
-        message = "That result is no longer stored. Choose its result.json under “More settings”."
+        message = (
+            "That result is no longer stored. Choose its result.json as "
+            "the earlier result, under “More settings”."
+        )
         raise InputError([Finding("", None, "missing_file", message)])
     return NamedFile.of("result.json", io.BytesIO(read_output(job, "result.json")))
 

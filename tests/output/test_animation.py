@@ -79,7 +79,7 @@ def test_without_the_option_a_notice_offers_it():
 @pytest.mark.parametrize(
     ("limit", "value", "words", "moves"),
     [
-        ("_MOST_BYTES", 3000, "it rests after", True),
+        ("_MOST_BYTES", 3000, "the animation stops after", True),
         ("_MOST_BYTES", 50, "would weigh over", False),
         ("_MOST_PIXELS", 270 * 70 * 12, "change only every 499 milliseconds", True),
         ("_MOST_PIXELS", 270 * 70 * 9, "too large to be animated", False),

@@ -85,7 +85,7 @@ def test_the_files_are_lossless(encode, side, colours):
 def test_the_verdict_rounds_its_promise_up():
     result = run().result
     figures = {"revenue": 1091, "upper_bound": 1110, "comparison": {"orthogonal": 1000}}
-    assert verdict(result) == "Proven optimal."
+    assert verdict(result) == "No layout can earn more."
     assert verdict(result.model_copy(update={**figures, "proven_optimal": False})) == (
-        "Earns 9.1 % more than the paper’s method; no layout can earn over 1.8 % more."
+        "Earns 9.1 % more than placing the ads one by one. No layout can beat it by over 1.8 %."
     )

@@ -117,7 +117,9 @@ def test_a_second_run_replaces_its_own_files_and_never_a_users(allocate, tmp_pat
     theirs = {"readme.md": b"My project", "banner@2x.png": b"My picture"}
     for name, content in theirs.items():
         (out / name).write_bytes(content)
-    assert "readme.md is not as we wrote it" in allocate("--algorithm=grasp", "--slots=2").stderr
+    assert (
+        "readme.md was changed by someone else" in allocate("--algorithm=grasp", "--slots=2").stderr
+    )
     assert (out / "readme-2.md").exists()
     theirs["email.html"] = (out / "email.html").read_bytes() + b"<p>My news</p>"
     (out / "email.html").write_bytes(theirs["email.html"])

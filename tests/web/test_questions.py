@@ -61,7 +61,7 @@ def test_a_price_in_another_currency_must_be_typed_anew(client, post):
 
 def test_a_file_that_is_no_picture_is_named_in_the_table_and_on_the_result(client, post):
     page = post(prices=None, images=PICTURES | {"tui.eps": b"%!PS", ".DS_Store": b""}).text
-    assert "“tui.eps” is no picture" in page
+    assert "“tui.eps” is not a picture" in page
     result = answer(client, shown="all", usual_price="5")
     assert [each.kind for each in result.notices if "tui.eps" in each.message] == ["unusable_file"]
     assert "DS_Store" not in page

@@ -40,7 +40,7 @@ def test_the_pictures_for_a_public_folder_come_without_the_prices(client, finish
 def test_a_bad_address_keeps_the_other_publishing_choices(client, finish):
     query = {"image_url": "C:\\banner.png", "utm_source": "my-blog"}
     page = client.get(finish().get_absolute_url(), query).text
-    assert "is no address of a picture" in page
+    assert "is not the address of a picture" in page
     assert ('value="C:\\banner.png"' in page, "utm_source=my-blog" in page) == (True, True)
 
 

@@ -48,7 +48,8 @@ def find(header: Sequence[str], name: str) -> int:
     or_a_heading = f", or one of {headings}" if headings else ""
     raise UnusableError(
         "unknown_column",
-        f"The list has no one column {quoted(name)}. In “columns”, give a number from #1 to "
+        f"The list has no column, or more than one, called {quoted(name)}. "
+        "In “columns”, give a number from #1 to "
         f"#{len(header)}{or_a_heading}.",
     )
 

@@ -245,7 +245,7 @@ def _in_range(price: Decimal, cell: str) -> Decimal:
     if not price < MAX_PRICE or -int(price.as_tuple().exponent) > MAX_PLACES:
         raise UnusableError(
             "bad_price",
-            f"The price {quoted(cell)} is out of range. Give one below a million "
-            f"million, with up to {MAX_PLACES} decimals.",
+            f"The price {quoted(cell)} is out of range. Give one of at most 12 digits, "
+            f"with up to {MAX_PLACES} decimals.",
         )
     return price

@@ -279,5 +279,8 @@ class _RowReader:
         are_thousands = role == "price" and all(map(_THOUSANDS.fullmatch, pairs.values()))
         if are_thousands or len(pairs) <= max(2, len(rows) // 2):  # else it is a column of figures
             for line, whole in pairs.items():
-                message = f"If {quoted(whole)} is one {role}, quote it: it was read as two cells."
+                message = (
+                    f"If {quoted(whole)} is one {role}, put quotation marks "
+                    "around it. It was read as two cells."
+                )
                 self._findings.notice(line, "split_cell", message)

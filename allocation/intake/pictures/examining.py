@@ -142,7 +142,9 @@ def _examine_pixels(member: Member, decoded: Decoded, is_drawing: bool) -> _Exam
     """Return a decoded picture's facts and miniature, with a note if it is empty."""
     pixels, size, notes, frame = decoded
     if member.path is not None and is_empty(pixels):
-        notes["empty_picture"] = "is empty: it shows nothing at all. Ask for it again."
+        notes["empty_picture"] = (
+            "is empty: it shows nothing at all. Ask the advertiser for another file."
+        )
     picture = Picture(member.path, *size, is_drawing, frame, content_of(pixels, size), notes)
     return _Examined(picture, miniature_of(pixels), None)
 

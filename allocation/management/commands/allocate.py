@@ -1,6 +1,7 @@
 """The `allocate` command: the whole pipeline in one process, from files to a folder."""
 
 import sys
+from argparse import RawDescriptionHelpFormatter
 from pathlib import Path
 from typing import Any
 
@@ -8,12 +9,17 @@ from django.core.management import CommandError, CommandParser
 
 from allocation.intake import InputError
 from allocation.management.base import ProductCommand
-from allocation.management.flags import described, flag
+from allocation.management.errands import ERRANDS
+from allocation.management.flags import described, flag, with_flags
 from allocation.options import Options
 from allocation.options.definition import Repeatable
 from allocation.packing import RequiredAdsError
 
 _REPEATABLE_OPTIONS = Options.marked(Repeatable)
+_FILE_OPTIONS = {
+    "background": "A picture that sets the size, and shows wherever no ad does.",
+    "keep": "An earlier result.json, even the one in DIR. What it placed is sold, and stays.",
+}
 
 
 class Command(ProductCommand):
@@ -29,27 +35,29 @@ class Command(ProductCommand):
             metavar="PRICES",
             type=Path,
             nargs="?",
-            help="A CSV, spreadsheet, JSON, YAML or TOML file, unless it is among the pictures.",
+            help=(
+                "The price list: CSV, a workbook, JSON, YAML or TOML. "
+                "Leave it out if it is in IMAGES."
+            ),
         )
-        parser.add_argument("images", metavar="IMAGES", type=Path, help="A ZIP or a folder.")
         parser.add_argument(
-            "--out", metavar="DIR", type=Path, required=True, help="Where to write."
+            "images", metavar="IMAGES", type=Path, help="The pictures: a ZIP or a folder."
         )
-        parser.add_argument("--background", metavar="FILE", type=Path, help="Sets the size.")
         parser.add_argument(
-            "--keep",
-            metavar="FILE",
+            "--out",
+            metavar="DIR",
             type=Path,
-            help="An earlier result.json, even the one in DIR. What it placed is sold, and stays.",
+            required=True,
+            help="The folder to write the result to.",
         )
-        for name, field in Options.model_fields.items():
-            default = f" Default: {field.default}." if field.default else ""
-            action = "store_true" if field.annotation is bool else "store"
-            parser.add_argument(
-                flag(name),
-                action="append" if name in _REPEATABLE_OPTIONS else action,
-                help=f"{field.description}{default}",
+        parser.usage = "ad-allocator allocate [PRICES] IMAGES --out DIR [options]"
+        parser.formatter_class = RawDescriptionHelpFormatter  # an example must stay one line
+        for errand in ERRANDS:
+            group = parser.add_argument_group(
+                errand.title, f"$ ad-allocator allocate {errand.example}"
             )
+            for name, placeholder in errand.options.items():
+                group.add_argument(flag(name), **_arguments_of(name, placeholder))
 
     def handle(self, *args: Any, **flags: Any) -> None:
         from allocation.management.allocating import run  # too slow to import for --help
@@ -63,7 +71,19 @@ class Command(ProductCommand):
                 self.stderr.write("Mend these rows, or go on without them: --skip-bad-rows.")
             sys.exit(1)
         except RequiredAdsError as error:
-            self.stderr.write(str(error))
+            self.stderr.write(with_flags(str(error)))
             sys.exit(1)
         except OSError as error:
             raise CommandError(f"{error.filename}: {error.strerror}. Check the path.") from None
+
+
+def _arguments_of(option: str, placeholder: str) -> dict[str, Any]:
+    """Return what argparse needs to know of an option's flag."""
+    if option in _FILE_OPTIONS:
+        return {"metavar": placeholder, "type": Path, "help": _FILE_OPTIONS[option]}
+    field = Options.model_fields[option]
+    if field.annotation is bool:
+        return {"action": "store_true", "help": field.description}
+    default = f" Default: {field.default}." if field.default else ""
+    action = "append" if option in _REPEATABLE_OPTIONS else "store"
+    return {"metavar": placeholder, "action": action, "help": f"{field.description}{default}"}
