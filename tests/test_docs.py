@@ -1,12 +1,16 @@
-"""The manual's links lead somewhere, and its workflow does what it says."""
+"""The manual's links lead somewhere, and its commands and workflow do what it says."""
 
 import re
 import shutil
 import subprocess
 import zipfile
+from importlib import import_module
 
+import pytest
 import yaml
 
+from allocation.management.errands import ERRANDS
+from allocation.options import Options
 from tests.support.files import ROOT, SAMPLE
 from tests.support.servers import MANAGE, environment, need
 
@@ -23,6 +27,66 @@ def test_every_link_between_pages_has_its_target():
             target = page.parent / path if path else page
             assert target.exists(), (page.name, path)
             assert not anchor or anchor in anchors(target), (page.name, path, anchor)
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.S)
+
+
+def run_in_a_clone(script, folder):
+    """Runs shell commands beside the sample, where `ad-allocator` is this checkout's."""
+    (folder / "allocation").mkdir()
+    (folder / "allocation/sample").symlink_to(SAMPLE)
+    command = f'ad-allocator() {{ "{MANAGE[0]}" "{MANAGE[1]}" "$@"; }}\n{script}'
+    run = subprocess.run(
+        ["bash", "-ec", command], cwd=folder, env=environment(), capture_output=True
+    )
+    assert run.returncode == 0, run.stderr.decode()
+
+
+# These pages' commands install, serve or measure, or are run by the tests of the API and study.
+RUN_ELSEWHERE = {"api.md", "best.md", "deployment.md", "study.md"}
+WITH_COMMANDS = sorted(
+    page.name
+    for page in ROOT.glob("docs/*.md")
+    if blocks(page, "sh") and page.name not in RUN_ELSEWHERE
+)
+
+
+@pytest.mark.parametrize("name", WITH_COMMANDS)
+def test_a_pages_commands_work_as_written_and_write_the_files_that_it_names(tmp_path, name):
+    page = ROOT / "docs" / name
+    for file, language in (("sponsors.yml", "yaml"), ("prices.csv", "csv")):
+        (tmp_path / file).write_text("".join(blocks(page, language)[:1]))
+    script = "".join(blocks(page, "sh"))
+    run_in_a_clone(script, tmp_path)
+    folders = set(re.findall(r"--out (\w+)", script))
+    assert all((tmp_path / folder / "banner.png").exists() for folder in folders)
+    named = re.findall(rf"`((?:{'|'.join(folders)})/[\w.]+)`", page.read_text())
+    assert [path for path in named if not (tmp_path / path).exists()] == []
+
+
+def test_the_help_lists_each_option_once():
+    listed = [name for errand in ERRANDS for name in errand.options]
+    assert sorted(listed) == sorted([*Options.model_fields, "background", "keep"])
+
+
+def test_the_helps_examples_work(tmp_path):
+    # Their outcome is not at stake, so the searches are short.
+    quick = ["" if "--sizing" in errand.example else "--time-limit 0.05" for errand in ERRANDS]
+    commands = (
+        f"ad-allocator allocate {each.example} {flag}"
+        for each, flag in zip(ERRANDS, quick, strict=True)
+    )
+    run_in_a_clone("\n".join(["cp allocation/sample/* .", *commands]), tmp_path)
+
+
+def test_every_benchmark_and_tool_that_the_manual_names_can_be_imported():
+    text = "".join(page.read_text() for page in ROOT.glob("docs/*.md"))
+    names = set(re.findall(r"python -m ((?:benchmarks|tools)\.\w+)", text))
+    assert len(names) > 10
+    for name in names:
+        import_module(name)
 
 
 def test_the_workflow_commits_only_a_change_and_shows_no_price(tmp_path):

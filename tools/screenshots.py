@@ -1,4 +1,4 @@
-"""Photographs every page and state, wide and narrow, light and dark.
+"""Photographs every page and state, wide and narrow, light and dark, and the manual's pictures.
 
 python -m tools.screenshots FOLDER [STATE ...]
 """
@@ -17,8 +17,20 @@ from tests.support.files import SAMPLE
 from tests.support.servers import serving
 from tests.support.states import every_state
 
+# By state: the picture's name, and the elements from the first to the last of which it reaches.
+FOR_THE_MANUAL = {
+    "728x90": ("banner", "h1", ".figures"),
+    "wall": ("wall", "#banner", "#banner"),
+    "calendar": ("plans", "h1", ".overview + *"),
+    "zones": ("zones", "h1", ".figures"),
+    "160x600": ("publish", "#publish", "#publish"),
+    "question": ("input", "h1", ".sheet"),
+}
+MANUAL_WIDTH, MARGIN = 1000, 16
+
 
 def main(out, wanted):
+    (out / "manual").mkdir(parents=True, exist_ok=True)
     with (
         tempfile.TemporaryDirectory() as folder,
         serving(Path(folder), ALLOCATOR_WORKER_JOBS=1) as site,
@@ -26,6 +38,9 @@ def main(out, wanted):
     ):
         page = browser.new_page()
         for state in every_state(page, site):
+            if state in FOR_THE_MANUAL:
+                name, first, last = FOR_THE_MANUAL[state]
+                excerpt(page, first, last).save(out / f"manual/{name}.png", optimize=True)
             if wanted and state not in wanted:
                 continue
             for width, scheme in product((1200, 390), ("light", "dark")):
@@ -33,16 +48,42 @@ def main(out, wanted):
                 page.emulate_media(color_scheme=scheme)
                 page.screenshot(path=out / f"{state}-{width}-{scheme}.png", full_page=True)
 
-        both_kinds(site).save(out / "banners.png", optimize=True)
+        page.goto(second_run(site))
+        excerpt(page, "h1", ".figures").save(out / "manual/selling.png", optimize=True)
+        both_kinds(site).save(out / "manual/banners.png", optimize=True)
+
+
+def excerpt(page, first, last):
+    page.set_viewport_size({"width": MANUAL_WIDTH, "height": 700})
+    page.emulate_media(color_scheme="light")
+    page.evaluate("scrollTo({ top: 0, behavior: 'instant' })")
+    top, bottom = (page.locator(each).first.bounding_box() for each in (first, last))
+    whole = Image.open(io.BytesIO(page.screenshot(full_page=True))).convert("RGB")
+    left, right = (top["x"], top["x"] + top["width"]) if first == last else (0, MANUAL_WIDTH)
+    margin = 0 if first == last else MARGIN
+    return whole.crop((left, top["y"] - margin, right, bottom["y"] + bottom["height"] + margin))
+
+
+def second_run(site):
+    """Sells a third of the sample's bookings, then a few more. Returns the second result's page."""
+    rows, files = (SAMPLE / "calendar.csv").read_bytes().splitlines(), {}
+    files["images"] = "ads.zip", (SAMPLE / "ads.zip").read_bytes()
+    for count in (20, 26):
+        files["prices"] = "bookings.csv", b"\n".join(rows[: 1 + count])
+        options = {"start": "2027-01-04", "slots": 12}
+        posted = requests.post(f"{site.url}/api/allocations", options, files=files)
+        page_url = site.wait(posted.headers["Location"])["page_url"]
+        files["keep"] = "result.json", requests.get(f"{page_url}/result.json").content
+    return page_url
 
 
 def both_kinds(site):
     """The README's picture."""
     sponsors = [(SAMPLE / f"sponsors.{kind}").read_bytes() for kind in ("csv", "zip")]
     look = {"backdrop": "#ffffff", "density": 2}
-    packed = site.submit(size="970x150", gap=3, margin=6, **look)
-    wall = site.submit(sponsors, size="970x250", sizing="price", **look)
-    sheet, top = Image.new("RGB", (1964, 836), "#dfe1da"), 12
+    packed = site.submit(size="970x120", gap=3, margin=6, **look)
+    wall = site.submit(sponsors, size="970x300", sizing="price", **look)
+    sheet, top = Image.new("RGB", (1964, 876), "#dfe1da"), 12
     for location in (packed, wall):
         png = requests.get(f"{site.wait(location)['page_url']}/banner@2x.png").content
         sheet.paste(banner := Image.open(io.BytesIO(png)), (12, top))
