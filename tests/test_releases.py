@@ -61,19 +61,21 @@ def test_a_released_data_folder_opens_and_runs_again(tmp_path, release):
                 stored = release / "files/results" / key / "1"
                 assert holds(result, json.loads((stored / "result.json").read_bytes()))
                 assert result["slots"][0]["placements"] == result["placements"]
-                assert result["zones"] or all(
-                    ad["pays"] == ad["price"] for ad in result["placements"]
-                )
+                is_plain = not (result["zones"] or result["keeps"])
+                assert not is_plain or all(ad["pays"] == ad["price"] for ad in result["placements"])
                 bundle = zipfile.ZipFile(io.BytesIO(requests.get(job["bundle_url"]).content))
                 assert all(
                     bundle.read(file.name) == file.read_bytes() for file in stored.glob("banner*")
                 )
                 assert {"banner.svg", "html5.zip"} <= {*bundle.namelist()}
+                for file in stored.glob("logos/*"):
+                    assert bundle.read(f"logos/{file.name}") == file.read_bytes()
             if status == "done" and result["sizing"] == "listed":
                 assert_can_be_kept(site, job, (stored / "result.json").read_bytes())
             if status != "failed":
                 assert requests.get(f"{job['page_url']}/thumbnails-0.png").ok
-            again = site.wait(site.run_again(job["page_url"], skip="1", algorithm="grasp"))
+            anew = {"skip": "1", "forget": "1", "algorithm": "grasp"}
+            again = site.wait(site.run_again(job["page_url"], **anew))
             assert again["result"]["placements"]
         for file in release.glob("files/results/*/1/quote.json"):
             quote = json.loads(file.read_bytes())

@@ -9,6 +9,7 @@ import sys
 import tempfile
 from contextlib import closing
 from pathlib import Path
+from urllib.parse import urlencode
 
 import requests
 
@@ -24,9 +25,10 @@ PICTURES = {"a.png": png(40, 20), "b.gif": blinking([2000, 2000], size=(30, 20))
 FINISHED = [
     {"size": "70x20", "zones": "0,0,20,20,1.5", "animate": 1, "utm_source": "blog"},
     {"size": "70x20", "slots": 3, "start": "2027-01-04", "density": 2},
-    {"size": "300x100", "sizing": "price", "backdrop": "#ffffff"},
+    {"size": "300xauto", "sizing": "price", "backdrop": "#ffffff", "headings": 1},
     {"size": "35x20", "require": "1"},
 ]
+LATER = {"start": "2027-01-11", "exclude": "3"}  # for a run that keeps the calendar
 
 
 def main(out):
@@ -36,6 +38,9 @@ def main(out):
             first, *_ = jobs = [site.submit(files, **options) for options in FINISHED]
             for job in [*jobs, site.submit(files)]:
                 site.wait(job)
+            calendar = site.wait(jobs[1])["page_url"]
+            stored = requests.get(f"{calendar}/result.json").content
+            site.wait(site.run_again(calendar, stored, remedy=urlencode(FINISHED[1] | LATER)))
             requests.post(quote := f"{first}/quotes/3").raise_for_status()
             wait_for(lambda: requests.get(quote).json()["quote"])
         data = Path(folder, "my data")
