@@ -3,7 +3,7 @@ HOST ?= 127.0.0.1
 PORT ?= 8000
 BIN := .venv/bin
 
-.PHONY: run test lint lock
+.PHONY: run test quick lint lock
 
 run: .venv/.run
 	@exec $(BIN)/python manage.py serve --host $(HOST) --port $(PORT)
@@ -11,6 +11,10 @@ run: .venv/.run
 # The tests start Python some hundred times, so its bytecode is kept whatever the environment says.
 test: .venv/.dev
 	PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest --numprocesses 4 --dist loadfile --no-loadscope-reorder
+
+quick: .venv/.dev
+	PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest --numprocesses auto \
+		tests/intake tests/order tests/output tests/packing tests/web
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -4,6 +4,7 @@ import logging
 from datetime import timedelta
 from typing import Any
 
+from django.conf import settings
 from django.db import transaction
 from django.db.models import Expression, QuerySet
 from django.db.models.functions import Now
@@ -15,9 +16,9 @@ from allocation.options import Options
 
 logger = logging.getLogger(__name__)
 
-LEASE_SECONDS = 10  # a worker that is silent for this long is presumed dead
+LEASE_SECONDS = settings.LEASE_SECONDS  # a worker that is silent for this long is presumed dead
 MAX_CRASHES = 3
-DELAY_SECONDS = 3
+DELAY_SECONDS = LEASE_SECONDS / 3
 
 _REQUEUED: dict[str, Any] = {
     "status": Status.QUEUED,

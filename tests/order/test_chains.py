@@ -2,7 +2,7 @@
 
 import random
 from datetime import timedelta
-from itertools import count
+from itertools import count, product
 
 import pytest
 
@@ -11,15 +11,22 @@ from tests.order.selling import sell
 from tests.support.banners import written
 
 ZONES = [(0, 0, 30, 20, "1.5"), (20, 10, 25, 30, "0.7")]
-ALGORITHMS = "best", "best", "orthogonal", "best", "left-justified", "best", "grasp"
+SETUPS = {
+    "ids": {},
+    "no ids": {"has_ids": False},
+    "ids and zones": {"zones": ZONES, "gap": 1},
+    "no ids, zones and a gap": {"has_ids": False, "zones": ZONES, "gap": 2},
+    "orthogonal": {"algorithm": "orthogonal", "has_ids": False, "zones": ZONES, "gap": 1},
+    "left justified": {"algorithm": "left-justified", "zones": ZONES},
+    "grasp": {"algorithm": "grasp", "has_ids": False, "gap": 2},
+}
 
 
 class Publisher:
-    def __init__(self, seed, kind):
-        self.rng, self.kind, self.has_ids = random.Random(seed), kind, seed % 2
-        zones, gap = ZONES if seed % 3 else [], seed // 2 % 3
+    def __init__(self, seed, kind, has_ids=True, zones=(), gap=0, algorithm="best"):
+        self.rng, self.kind, self.has_ids = random.Random(seed), kind, has_ids
         self.auditor = Auditor(70, 40, gap, zones)
-        self.options = {"size": "70x40", "gap": gap, "algorithm": ALGORITHMS[seed % 7]}
+        self.options = {"size": "70x40", "gap": gap, "algorithm": algorithm}
         self.options["zones"] = ";".join(",".join(map(str, zone)) for zone in zones)
         self.rows, self.excluded, self.names = [], set(), (f"Ad {n}" for n in count(1))
         self.start, self.end, self.result = 0, {"one": 1, "turns": 3, "calendar": 4}[kind], None
@@ -80,11 +87,11 @@ def layouts(result):
 
 
 @pytest.mark.parametrize(
-    ("seed", "kind"),
-    [*((n, "calendar") for n in range(14)), *((n, k) for n in range(4) for k in ("one", "turns"))],
+    ("kind", "setup", "seed"),
+    [*product(["calendar"], SETUPS, range(2)), *product(["one", "turns"], [*SETUPS][1:5], [0])],
 )
-def test_nothing_sold_is_lost_moved_or_billed_twice(seed, kind):
-    publisher = Publisher(seed, kind)
+def test_nothing_sold_is_lost_moved_or_billed_twice(kind, setup, seed):
+    publisher = Publisher(f"{setup} {seed}", kind, **SETUPS[setup])
     for _ in range(6):
         publisher.add()
     publisher.run()

@@ -9,6 +9,7 @@ from PIL import Image
 from allocation.intake import InputError
 from allocation.options import Options
 from allocation.packing.money import total
+from tests.order.selling import sell
 from tests.support.animations import blinking
 from tests.support.banners import files_of, outcome_of
 from tests.support.files import png
@@ -58,6 +59,14 @@ CHOICES = {
 }
 NOT_ON_A_WALL = {"ad_size", "slots", "times", "start", "period", "price_per", "banner_price"}
 NOT_ON_A_WALL |= {"algorithm", "sort", "time_limit", "seed", "zones", "require", "rearrange"}
+MAY_SPOIL_A_SALE = {"size", "sizing", "ad_size", "tiers", "trim", "times", "start"}
+MAY_SPOIL_A_SALE |= {"gap", "margin", "reserved"}
+SPONSORS = """{"gold": [{"id": 1, "logo": "a.png"}],
+"silver": [{"id": 2, "logo": "b.gif"}, {"id": 3, "logo": "a.png"}]}"""
+WALLS = {
+    "auto height": (PRICES, {}),
+    "JSON with ranks": (SPONSORS, {"tiers": "silver;gold", "headings": True}),
+}
 
 
 def is_at_odds(pair):
@@ -87,3 +96,57 @@ def test_an_option_works_with_each_other_or_says_why_not(first):
         assert sorted(ad.id for ad in result.ads) == [1, 2, 3], pair
         assert total(run.pays for run in result.bookings.values()) == result.allocated_value, pair
         assert result.revenue <= result.upper_bound, pair
+
+
+def is_sound(result):
+    pays = total(booking.pays for booking in result.bookings.values())
+    return bool(result.booked) and pays == result.allocated_value <= result.upper_bound
+
+
+def places(result):
+    return {(slot.number, ad.id, ad.x, ad.y) for slot in result.slots for ad in slot.placements}
+
+
+@pytest.mark.parametrize("name", [name for name in CHOICES if name not in ("sizing", "times")])
+def test_keep_works_with_an_option_that_both_runs_have(name):
+    options = {"size": "130x70", name: CHOICES[name]}
+    first = sell(PRICES, None, PICTURES, **options)
+    second = sell(PRICES, first, PICTURES, **options)
+    assert is_sound(second)
+    assert (places(second), second.due) == (places(first), 0)
+
+
+@pytest.mark.parametrize("name", CHOICES)
+def test_an_option_that_is_added_to_keep_moves_nothing_or_is_refused_with_a_reason(name):
+    first = sell(PRICES, None, PICTURES, size="130x70")
+    try:
+        second = sell(PRICES, first, PICTURES, **{"size": "130x70", name: CHOICES[name]})
+    except InputError as refusal:
+        reasons = {problem.kind for problem in refusal.problems}
+        assert reasons <= {"bad_option", "changed_sale", "misplaced_sale"}
+        assert name in MAY_SPOIL_A_SALE
+    else:
+        assert is_sound(second)
+        assert {each for each in places(first) if (name, each[1]) != ("exclude", 3)} <= places(
+            second
+        )
+
+
+@pytest.mark.parametrize("name", [name for name in CHOICES if name not in ("size", "sizing")])
+@pytest.mark.parametrize("wall", WALLS.values(), ids=WALLS)
+def test_a_wall_of_any_height_or_without_prices_works_with_an_option_or_says_why_not(wall, name):
+    prices, options = (
+        wall[0],
+        {"sizing": "price", "size": "200xauto", **wall[1], name: CHOICES[name]},
+    )
+    if name in NOT_ON_A_WALL or (name in ("columns", "tiers") and prices != PRICES):
+        with pytest.raises(InputError) as refusal:
+            outcome_of(prices, PICTURES, **options)
+        assert all(
+            name in (each.file, each.kind) or name in each.message
+            for each in refusal.value.problems
+        )
+        return
+    result, _ = outcome = outcome_of(prices, PICTURES, **options)
+    assert is_sound(result)
+    assert files_of(outcome, **options)["wall.html"].count(b"<img") == len(result.placements)

@@ -68,7 +68,17 @@ def optimum(ads, banner, slots):
     return best(ads, [()] * slots)
 
 
-def drawn(seed, count, slots, side):
+SETUPS = {
+    "plain": {},
+    "required": {"has_required": True},
+    "priced": {"price": 10},
+    "gap": {"gap": 1},
+    "reserved and priced": {"reserved": [(0, 0, 2, 1)], "price": 10},
+    "required, gap and priced": {"has_required": True, "gap": 1, "price": 10},
+}
+
+
+def drawn(seed, count, slots, side, has_required=False, **banner):
     rng, ads = random.Random(seed), []
     for id in range(count):
         first = rng.choice([1, rng.randint(1, slots)])
@@ -83,24 +93,24 @@ def drawn(seed, count, slots, side):
             "last": last,
             "group": rng.choice([0, 0, "a", "b"]),
         }
-        ads.append(Ad(id, *size, rng.randint(1, 30) * times, id == 0 and seed % 3 == 0, **terms))
-    reserved = [(0, 0, 2, 1)] * (seed % 4 == 1)
-    return ads, Banner(side + 1, side, seed % 2 * 10, gap=int(seed % 5 == 2), reserved=reserved)
+        ads.append(Ad(id, *size, rng.randint(1, 30) * times, id == 0 and has_required, **terms))
+    return ads, Banner(side + 1, side, **banner)
 
 
-@pytest.mark.parametrize("seed", range(30))
-def test_small_plans_equal_brute_force(seed):
-    slots = 1 + seed % 4 % 3 + seed % 2
-    ads, banner = drawn(seed, 7, slots, side=6)
+@pytest.mark.parametrize("setup", SETUPS)
+@pytest.mark.parametrize("slots", [1, 2, 3])
+@pytest.mark.parametrize("seed", range(2))
+def test_small_plans_equal_brute_force(seed, slots, setup):
+    ads, banner = drawn(f"{seed} {slots} {setup}", 7, slots, side=6, **SETUPS[setup])
     plan = schedule(ads, banner, slots, effort=0.25)
     assert_valid(plan, ads, banner)
     assert abs(Fraction(plan.revenue) - optimum(ads, banner, slots)) <= ROUNDING
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("setup", SETUPS)
 @pytest.mark.parametrize("slots", [1, 9])
-def test_every_algorithm_keeps_the_rules_and_none_passes_best_or_a_bound(seed, slots):
-    ads, banner = drawn(seed, 60, slots, side=24)
+def test_every_algorithm_keeps_the_rules_and_none_passes_best_or_a_bound(setup, slots):
+    ads, banner = drawn(setup, 60, slots, side=24, **SETUPS[setup])
     plans = {name: schedule(ads, banner, slots, name, effort=0.03) for name in ALGORITHMS}
     for plan in plans.values():
         assert_valid(plan, ads, banner)

@@ -79,10 +79,10 @@ def corner(choice):
     return min(pixel[1:] for pixel in choice[1] if len(pixel) == 3)
 
 
-def tiny_case(seed, slots, zones=()):
+def tiny_case(seed, slots, zones=(), gap=0):
     """A few ads sold at random places, and a few more on offer."""
     rng = random.Random(seed)
-    banner = Banner(6, 4, rng.choice([0, 0, 12]), gap=int(seed % 4 == 0), zones=zones)
+    banner = Banner(6, 4, rng.choice([0, 0, 12]), gap=gap, zones=zones)
     sold = []
     for slot in range(1, slots + 1):
         taken = set()
@@ -109,20 +109,25 @@ def tiny_case(seed, slots, zones=()):
     return sold, ads, banner
 
 
+with_and_without_gap = pytest.mark.parametrize("gap", [0, 1], ids=["no gap", "gap"])
+
+
+@with_and_without_gap
 @pytest.mark.parametrize("zones", [(), [(3, 0, 3, 2, 2)]], ids=["plain", "zones"])
 @pytest.mark.parametrize("slots", [1, 2])
-def test_small_cases_equal_brute_force(slots, zones):
-    for seed in range(25):
-        sold, ads, banner = tiny_case(seed, slots, zones)
+def test_small_cases_equal_brute_force(slots, zones, gap):
+    for seed in range(13):
+        sold, ads, banner = tiny_case(seed, slots, zones, gap)
         plan, accountant = around(sold, ads, banner, slots), Beside(sold, ads, banner)
         accountant.check(plan)
         optimum = accountant.optimum(slots) + accountant.income
         assert abs(Fraction(plan.revenue) - optimum) <= 1e-6, seed
 
 
-def test_rearranged_small_cases_stay_within_their_bound_and_reach_brute_force():
-    for seed in range(40):
-        sold, ads, banner = tiny_case(seed, 1)
+@with_and_without_gap
+def test_rearranged_small_cases_stay_within_their_bound_and_reach_brute_force(gap):
+    for seed in range(20):
+        sold, ads, banner = tiny_case(seed, 1, gap=gap)
         plan, accountant = (
             around(sold, ads[:2], banner, may_move=True),
             Beside(sold, ads[:2], banner, True),
@@ -152,9 +157,9 @@ def fewest_moves(sold, ad, banner):
 
 def test_as_few_ads_move_as_can_and_that_number_is_foretold():
     seen = set()
-    for seed in range(80):
-        sold, _, banner = tiny_case(seed, 1)
-        ad = Ad(1, 3 + seed % 3, 3 + seed % 2, 100)
+    for seed, gap, size in product(range(10), (0, 1), [(3, 3), (3, 4), (4, 3), (5, 4)]):
+        sold, _, banner = tiny_case(f"{seed} {size}", 1, gap=gap)
+        ad = Ad(1, *size, 100)
         fewest = fewest_moves(sold, ad, banner)
         seen.add(fewest)
         foretold = around(sold, [ad], banner, counts_moves=True).moves_needed

@@ -139,7 +139,8 @@ def test_huge_prices_and_endless_factors_are_billed_exactly():
     Accountant(ads, banner).check(allocate(ads, banner, effort=0.01))
 
 
-@pytest.mark.parametrize(("seed", "slots"), [(seed, 1 + (seed % 4 == 0)) for seed in range(40)])
+@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("slots", [1, 2], ids=["one banner", "two banners"])
 def test_tiny_cases_equal_brute_force(seed, slots):
     ads, banner = drawn(seed, count=5 - slots, side=8, slots=slots)
     accountant = Accountant(ads, banner)
@@ -152,7 +153,8 @@ def test_tiny_cases_equal_brute_force(seed, slots):
     assert abs(Fraction(plan.revenue) - optimum) <= ROUNDING
 
 
-@pytest.mark.parametrize(("seed", "slots"), [(seed, [1, 3, None][seed % 3]) for seed in range(24)])
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("slots", [1, 3, None], ids=["one banner", "three", "the fewest"])
 def test_heuristics_place_as_ever_and_best_never_earns_less(seed, slots):
     ads, banner = drawn(seed, count=30, side=40, slots=slots or 2, most_times=3)
     accountant, best = Accountant(ads, banner), schedule(ads, banner, slots, effort=0.01)
@@ -214,10 +216,11 @@ def test_a_bad_zone_is_named(zones, message):
         Banner(10, 10, zones=zones)
 
 
-@pytest.mark.parametrize("seed", range(16))
-def test_a_quoted_price_is_the_least_at_which_its_layout_earns_as_much(seed):
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("has_zones", [False, True], ids=["plain", "zones"])
+def test_a_quoted_price_is_the_least_at_which_its_layout_earns_as_much(seed, has_zones):
     ads, banner = drawn(seed, count=100, side=30)
-    banner = replace(banner, zones=banner.zones if seed % 2 else ())
+    banner = replace(banner, zones=banner.zones if has_zones else ())
     layout = allocate(ads, banner, effort=0.02)
     id = next(id for id, reason in layout.unplaced if reason in ("outbid", "below_banner_price"))
     price, backing = quote(QuoteRequest(ads, banner, layout.placements, id), seconds=0.05)

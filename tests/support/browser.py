@@ -8,7 +8,8 @@ from playwright.sync_api import expect, sync_playwright
 
 from tests.support.servers import need
 
-_NAMES = ("chromium", "chromium-browser", "google-chrome")
+# The headless shell draws the same pages, without the cost of a browser window for each.
+_NAMES = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 
 # Playwright's assertions wait 5 s and its actions 30. On busy cores an upload can take over 5.
 expect.set_options(timeout=30_000)

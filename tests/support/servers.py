@@ -18,6 +18,7 @@ import requests
 from tests.support.files import ROOT, SAMPLE, read_set
 
 MANAGE = [sys.executable, str(ROOT / "manage.py")]
+SHORT_LEASE = {"ALLOCATOR_LEASE_SECONDS": 4}  # for tests that wait until one runs out
 _OURS = ("ALLOCATOR_", "DATABASE_URL", "REDIS_URL", "DJANGO_", "PYTHONPATH", "PG", "AWS_")
 
 
@@ -122,7 +123,7 @@ class Site:
         return self.url + answer.headers["Location"].replace("/results", "/api/allocations")
 
     @staticmethod
-    def wait(location, statuses=("done", "failed"), seconds=60, every=0.05):
+    def wait(location, statuses=("done", "failed"), seconds=60, every=0.1):
         def reached():
             response = requests.get(location, timeout=30)
             response.raise_for_status()

@@ -2,7 +2,6 @@
 
 import shutil
 import subprocess
-import time
 
 import psycopg
 import pytest
@@ -11,7 +10,7 @@ import requests
 from tests.support.bucket import s3
 from tests.support.cluster import COMPOSE, cluster
 from tests.support.files import SAMPLE, assert_banner_is_right, read_set
-from tests.support.servers import MANAGE, need, postgresql, wait_for
+from tests.support.servers import MANAGE, SHORT_LEASE, need, postgresql, wait_for
 
 SLOW = {"time_limit": 1.5, "size": "970x250"}
 
@@ -21,7 +20,7 @@ def running_site(tmp_path_factory):
     need(shutil.which("redis-server"), "Redis")
     folder = tmp_path_factory.mktemp("cluster")
     with s3(folder / "s3") as storage, postgresql() as database:
-        settings = {"DATABASE_URL": database, **storage.settings}
+        settings = {"DATABASE_URL": database, **storage.settings, **SHORT_LEASE}
         with cluster(folder, workers=2, share_disk=False, **settings) as site:
             site.folder, site.storage, site.database = folder, storage, database
             yield site
@@ -96,8 +95,7 @@ def test_storage_that_hangs_stops_neither_pages_nor_the_workers_reports(site):
         give_housekeeping_work(site, "stale")
         assert requests.get(finished["page_url"], timeout=30).status_code == 503
         wait_for(lambda: "waits for the storage" in site.worker_logs())
-        time.sleep(3)  # in all, longer than a worker may be silent
-        assert site.live_workers() == 2
+        assert site.live_workers() == 2  # although the storage has hung for longer than a lease
     finally:
         site.storage.hanging = False
     assert_right(site, location)

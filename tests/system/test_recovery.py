@@ -11,14 +11,16 @@ import requests
 
 from tests.support.cluster import cluster
 from tests.support.files import SAMPLE, assert_banner_is_right, read_set
-from tests.support.servers import is_listening, serving, wait_for
+from tests.support.servers import SHORT_LEASE, is_listening, serving, wait_for
 
 SLOW = {"time_limit": 1.5, "size": "970x250"}
 
 
 @pytest.fixture(scope="module")
 def running_site(tmp_path_factory):
-    with cluster(tmp_path_factory.mktemp("cluster"), ALLOCATOR_WORKER_JOBS=2) as site:
+    with cluster(
+        tmp_path_factory.mktemp("cluster"), ALLOCATOR_WORKER_JOBS=2, **SHORT_LEASE
+    ) as site:
         yield site
 
 
@@ -113,7 +115,7 @@ def test_a_job_deleted_while_running_leaves_no_file(site):
 
 
 def test_serve_killed_mid_job(tmp_path):
-    with serving(tmp_path) as site:
+    with serving(tmp_path, **SHORT_LEASE) as site:
         location = start_job(site)
         site.service.process.kill()
         wait_for(lambda: not is_listening(site.port))
@@ -134,7 +136,7 @@ def small_disk(tmp_path):
 
 
 def test_a_full_disk(tmp_path, small_disk):
-    with serving(tmp_path) as site:
+    with serving(tmp_path, **SHORT_LEASE) as site:
         location = start_job(site)
         with suppress(OSError):
             (small_disk / "filler").write_bytes(bytes(8 * 2**20))
