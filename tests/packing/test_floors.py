@@ -43,7 +43,8 @@ FLOORS = {
     "turns of large ads": Floor(Instance(2, 60, (40, 190), slots=5, spread=0.8), 0.6, 486_000),
     "turns of mixed ads": Floor(Instance(2, 110, (30, 190), slots=10, spread=0.5), 0.2, 894_500),
     "calendar of large ads": Floor(Instance(3, 50, (60, 150), 8, True, spread=0.5), 0.5, 557_000),
-    "long calendar": Floor(Instance(1, 160, (30, 120), 20, True, spread=0.3), 0.5, 1_445_000),
+    "long calendar": Floor(Instance(1, 160, (30, 120), 20, True, spread=0.3), 0.5, 1_449_500),
+    "half a year": Floor(Instance(2, 200, (30, 120), 24, True, spread=0.3), 0.3, 1_778_500),
     # The score is minus the number of slots.
     "fewest slots": Floor(Instance(59, 90, (20, 200), slots=None), 0.5, -13),
     "crowded zones": Floor(

@@ -134,7 +134,7 @@ WIDE_SHARE = 0.55  # of the work that is left, for the wide opening
 MOST_WIDE_WORK = 10_000_000
 
 ROUNDS, LEAST_ROUND_WORK = 40, 1_500_000
-LEAST_SHARE = 4  # slots for each chain, below which all chains work on all slots
+LEAST_SHARE = 8  # slots for each chain, below which all chains work on all slots
 VISITS, LEAST_BEAM_WORK = 300, 30_000  # of a chain to each slot, before beams get wider
 SLOTS_EMPTIED = (0.35, 0.45, 0.15, 0.05)  # the chances that a move empties 1, 2, 3 or 4
 VALUE_NOISE = 0.25  # the most by which a move changes the values, as a share

@@ -206,8 +206,11 @@ def _beams(guided: Guided) -> list[BeamParams]:
     usual = [beam._replace(transposed=is_wide) for beam in params.PLAN_BEAMS]
     if guided.zones:
         usual = params.PLAN_BEAMS_FOR_ZONES
-    turns = product(usual, *[(False, True)] * 3)
-    return usual + [beam._replace(transposed=t, mirrored=m, flipped=f) for beam, t, m, f in turns]
+    return usual + [
+        beam._replace(transposed=transposed, mirrored=mirrored, flipped=flipped)
+        for beam in usual
+        for transposed, mirrored, flipped in product((False, True), repeat=3)
+    ]
 
 
 def _search_values(problem: Problem) -> Floats:
