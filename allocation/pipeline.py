@@ -28,12 +28,12 @@ from allocation.output.accounts import sales_of
 from allocation.output.alternatives import Alternatives, could_take_turns, turns_offer
 from allocation.output.animation import Animation, animate
 from allocation.output.destinations.publication import Publication
-from allocation.output.drawing import Page, draw
+from allocation.output.drawing import draw
 from allocation.output.headings import Heading
 from allocation.output.logos import logo_files
 from allocation.output.pictures import Encoder
 from allocation.output.report import VisualFacts, fingerprint, report
-from allocation.output.result import Result
+from allocation.output.result import Page, Result
 from allocation.output.room import room_notices
 from allocation.output.visibility import is_opaque
 from allocation.packing import (

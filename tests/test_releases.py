@@ -74,8 +74,10 @@ def test_a_released_data_folder_opens_and_runs_again(tmp_path, release):
                 assert_can_be_kept(site, job, (stored / "result.json").read_bytes())
             if status != "failed":
                 assert requests.get(f"{job['page_url']}/thumbnails-0.png").ok
-            anew = {"skip": "1", "forget": "1", "algorithm": "grasp"}
-            again = site.wait(site.run_again(job["page_url"], **anew))
+            fields = {"skip": "1", "algorithm": "grasp"}
+            if status == "done" and result["keeps"]:  # its stored file needs the same calendar
+                fields["remedy"] = urlencode({n: v for n, v in result["options"].items() if v})
+            again = site.wait(site.run_again(job["page_url"], **fields))
             assert again["result"]["placements"]
         for file in release.glob("files/results/*/1/quote.json"):
             quote = json.loads(file.read_bytes())

@@ -57,12 +57,12 @@ def run(flags: dict[str, Any], stdout: OutputWrapper, stderr: OutputWrapper) -> 
             str,
         )
     for path in write_files(out, publication):
-        remedy = "Delete it to have it written anew."
+        remedy = "To get the new one, choose another --out."
         stderr.write(
-            f"Note: {path} was changed by someone else, so it was not replaced. {remedy}", str
+            f"Note: {path} is your own or was edited, so it was not replaced. {remedy}", str
         )
     for problem in summarise(outcome.result.skipped):
-        stderr.write(f"Skipped: {problem}", str)
+        stderr.write(f"Skipped: {described(problem)}", str)
     for notice in outcome.result.notices:
         stderr.write(f"Note: {described(notice)}", str)
     stdout.write(f"{describe(outcome.result)}\nWritten to   {out}")

@@ -9,9 +9,9 @@ from allocation.options import Options
 
 # How messages name an option, and perhaps a value for it. “times” is a column there.
 _NAMES = "|".join({*Options.model_fields, "keep"} - {"times"})
-_VERBS = "[Ww]ith|without|as|[Ii]n|from|out|or|set|Give|[Rr]aise|change"
+_VERBS = "[Ww]ith|without|as|[Ii]n|from|out|set|Give|[Rr]aise|change"
 _MENTION = re.compile(
-    rf"\b(?P<verb>{_VERBS}) “(?P<option>{_NAMES})”(?:(?:, as in| to| as) “(?P<value>[^”]*)”)?"
+    rf"\b(?P<verb>{_VERBS}) “(?P<option>{_NAMES})”(?:(?:, as in| to| as) “(?P<value>.*?)”(?=[.,]))?"
 )
 
 

@@ -81,7 +81,11 @@ class Options(Publishing):
     ] = "728x90"
     sizing: Annotated[
         Literal["listed", "equal", "price"],
-        Field(description="price or equal makes a wall: every ad is placed, at a size we choose."),
+        Field(
+            description=(
+                "price makes a wall sized by price or tier, and equal one with all logos alike."
+            )
+        ),
         Control("How large are the ads?", choices=_SIZINGS, at_a_glance=True, basic=True),
     ] = "listed"
     ad_size: Annotated[
@@ -104,7 +108,7 @@ class Options(Publishing):
         str,
         Field(
             description="A price and size for rows that give none: Gold=500@300x100;Silver=200. "
-            "For a wall, also ranks alone: Gold;Silver."
+            "For a wall, the names are enough, highest first: Gold;Silver."
         ),
         checked_by(parse_tiers),
         Repeatable(),
@@ -121,7 +125,11 @@ class Options(Publishing):
     ] = False
     trim: Annotated[
         bool,
-        Field(description="Cut each picture's empty or plain border first. A wall always does."),
+        Field(
+            description=(
+                "Cut each picture's empty or plain border first. A wall does so by itself."
+            )
+        ),
         Control("Cut off empty borders"),
     ] = False
     backdrop: Annotated[
@@ -233,9 +241,9 @@ class Options(Publishing):
     ] = None
     seed: Annotated[
         int,
-        Field(ge=0, lt=2**53, description="Another number gives another layout."),
+        Field(ge=0, lt=2**53, description="With another number, best may find another layout."),
         NotOnAWall(),
-        Control("Seed", "Another number gives another layout."),
+        Control("Seed", "With another number, best may find another layout."),
     ] = 0
     gap: Annotated[
         int,

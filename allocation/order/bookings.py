@@ -240,7 +240,7 @@ class Bookings:
         is_continuous = not times or bool(first and last and times == len(whole))
         booking = Booking(times or 1, _NEVER, days=(first, last), is_continuous=is_continuous)
         if self._kept_until and is_continuous and whole and whole.start < 1:
-            obstacle = f"It needs a {period} before the plan’s start, {plan.first}"
+            obstacle = f"Its dates include a {period} before the plan’s start, {plan.first}"
             return booking._replace(obstacle=obstacle)
         if len(window) < (1 if is_continuous else booking.times):
             lack = f"only {len(window)} of its {times}" if window else "no whole"
@@ -266,11 +266,9 @@ class Bookings:
                 f"{ad.title}: {span_in_words(runs)}. Only those are billed."
             )
             if booking.after:
-                message += (
-                    " If it is placed, the rest is billed when a later run keeps this result."
-                )
+                message += " If it is placed, the rest is billed when a later plan includes it."
         else:
-            cause = f"whole {period}s" if is_inside else "the plan"
+            cause = f"whole {period}s" if is_inside else f"the plan’s whole {period}s"
             message = f"The dates of {ad.title} were cut to {cause}: {span_in_words(runs)}."
             if booking.is_continuous and not self._may_be_per_slot:
                 message += " Its price stays the same."

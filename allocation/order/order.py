@@ -7,7 +7,6 @@ from functools import cached_property
 
 from allocation.intake import Finding, InputError, Inventory, Limits
 from allocation.intake.findings import quoted, summarise
-from allocation.intake.lists.columns import TERMS
 from allocation.options import Options
 from allocation.options.definition import NotOnAWall
 from allocation.options.notation import listed_ids
@@ -116,8 +115,7 @@ class Order:
     @property
     def lists_times(self) -> bool:
         """Whether any row says in how many banners its ad appears."""
-        column = TERMS.index("times")
-        return any(ad.listed.terms and ad.listed.terms[column] for ad in self.offered)
+        return any(ad.listed.term("times") for ad in self.offered)
 
     @property
     def can_be_sharper(self) -> bool:

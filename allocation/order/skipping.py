@@ -52,6 +52,6 @@ def _tier_question(list_name: str, unpriced: list[ListedAd], options: Options) -
     message = (
         f"What does an ad pay in the tier {' or '.join(map(quoted, asked))}? Give "
         f"“tiers” as “{value}”, with your own prices, or enter the price in each row. "
-        "A sponsor wall needs no prices at all: for that, set “sizing” to “price”."
+        "A sponsor wall needs no prices: to size it by tier, set “sizing” to “price”."
     )
     return Finding(list_name, unpriced[0].line, "which_price", message)

@@ -9,7 +9,7 @@ from allocation.options.periods import slots_in_words
 from allocation.order import Order
 from allocation.order.framing import Framing
 from allocation.order.sizing import SizedAd, is_doubled
-from allocation.output.drawing import Page
+from allocation.output.result import Page
 from allocation.output.summary import counted, money
 from allocation.packing.model import MAX_SLOTS
 from allocation.packing.money import total
@@ -97,13 +97,16 @@ def wall_too_small(
     """
     banner = order.banner
     logos = counted(len(order.offered), "logo")
-    fault = f"Not all of {logos} can be read on {banner.width}×{banner.height}."
-    if has_mixed_rows:
-        lost = "share rows, without headings" if order.options.headings else "share rows"
-        mixed = f"The tiers {lost}, as {banner.width}×{banner.height} cannot hold them apart."
-        fault = mixed if is_legible else f"{fault} The tiers {lost}."
+    size = f"{banner.width}×{banner.height}"
+    lost = "share rows, without headings" if order.options.headings else "share rows"
     if order.has_auto_height:
         fault = f"Not all of {logos} can be read at a width of {banner.width}."
+    elif has_mixed_rows and is_legible:
+        fault = f"The tiers {lost}, as {size} cannot hold them apart."
+    elif has_mixed_rows:
+        fault = f"Not all of {logos} can be read on {size}. The tiers {lost}."
+    else:
+        fault = f"Not all of {logos} can be read on {size}."
     if not legible_height:
         return Finding("", None, "wall_too_small", f"{fault} Make the banner wider.")
     remedy = Remedy(

@@ -8,7 +8,7 @@ the ad's placement, so all that is painted for an ad is its link.
 from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import chain
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from PIL import Image, ImageDraw
 
@@ -18,13 +18,13 @@ from allocation.options import NEAR_BLACK, WHITE
 from allocation.options.notation import parse_colour
 from allocation.order import Order
 from allocation.output.headings import Heading, write_headings
+from allocation.output.result import Page
 from allocation.output.visibility import Ground, LogoVisibility, is_opaque
 from allocation.packing.result import Placement
 
-Page = Literal["light", "dark"]
 _Key = tuple[int, Size]  # an ad's id, and the size at which it is drawn
 
-_PAGES: dict[Page, Colour] = {"light": parse_colour(WHITE), "dark": parse_colour(NEAR_BLACK)}
+PAGES: dict[Page, Colour] = {"light": parse_colour(WHITE), "dark": parse_colour(NEAR_BLACK)}
 _PADDING = 0.1  # of its shorter side, for a resized logo on a tile
 _TILE_RADIUS = 6
 # With more ads than this, those under this area are not checked for visibility. Checking them all
@@ -176,7 +176,7 @@ class _Painter:
         visibility = LogoVisibility(pixels)
         if isinstance(ground, tuple) or (ground and is_opaque(ground)):
             return visibility.tile_on(ground)
-        pages = [page for page in _PAGES if visibility.vanishes_on(_over(ground, _PAGES[page]))]
+        pages = [page for page in PAGES if visibility.vanishes_on(_over(ground, PAGES[page]))]
         if pages:
             self.vanishing[placement.id] = pages
         return None
@@ -187,8 +187,7 @@ class _Painter:
             backdrop = self._order.options.backdrop
             return parse_colour(backdrop) if backdrop else None
         layer = self.layers[0]
-        if not layer.ground:
-            return None
+        assert layer.ground, "a background is part of the ground"
         left, top = layer.corner(placement, size)
         return layer.ground.crop((left, top, left + size[0], top + size[1]))
 

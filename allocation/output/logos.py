@@ -6,10 +6,9 @@ from PIL import Image
 
 from allocation.intake import PictureLoader
 from allocation.intake.pictures.facts import Colour
-from allocation.options import NEAR_BLACK, WHITE
 from allocation.options.notation import parse_colour
 from allocation.order import Order
-from allocation.output.drawing import tile
+from allocation.output.drawing import PAGES, tile
 from allocation.output.encoding import to_png
 from allocation.output.names import logo_name
 from allocation.output.result import LogoFile
@@ -66,7 +65,7 @@ def _readable(pixels: Image.Image, backdrop: str) -> Image.Image:
 def _tile_colour(pixels: Image.Image, backdrop: str) -> Colour | None:
     if is_opaque(pixels):
         return None
-    visibility, pages = LogoVisibility(pixels), [parse_colour(each) for each in (WHITE, NEAR_BLACK)]
+    visibility, pages = LogoVisibility(pixels), [*PAGES.values()]
     if backdrop:
         return visibility.tile_on(parse_colour(backdrop)) or parse_colour(backdrop)
     if not any(map(visibility.vanishes_on, pages)):

@@ -6,15 +6,13 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from allocation.intake import Finding
-from allocation.intake.lists.columns import TERMS
 from allocation.options.periods import slots_in_words
 from allocation.order import Order
 from allocation.order.sales import Sale
 from allocation.order.sizing import SizedAd
 from allocation.output.alternatives import Alternatives
-from allocation.output.drawing import Page
 from allocation.output.names import fingerprint_of
-from allocation.output.result import Reason, Result
+from allocation.output.result import Page, Reason, Result
 from allocation.output.summary import moves_in_words
 from allocation.output.urgency import most_urgent_first
 from allocation.packing.money import instalments, total
@@ -168,7 +166,7 @@ def _ad_fields(order: Order, ad: SizedAd, **outcome: Any) -> dict[str, Any]:
         "width": ad.space[0],
         "height": ad.space[1],
         "times": max(1, len(kept.appearances)) if kept else order.bookings[ad.id].times,
-        "competitors": ad.listed.terms[TERMS.index("competitors")] if ad.listed.terms else "",
+        "competitors": ad.listed.term("competitors"),
     }
     texts = {"alt": ad.text, "reference": ad.listed.reference or None}
     return vars(ad.listed) | terms | texts | outcome

@@ -27,6 +27,7 @@ REASONS: dict[Reason, str] = {
     "competitor": "A competitor runs instead",
     "outside_plan": "Does not fit the plan",
 }
+Page = Literal["light", "dark"]
 
 
 # The ads are dataclasses, as 50,000 pydantic models would take three times the memory.
@@ -55,7 +56,7 @@ class PlacedAd(ReportedAd):
 
     x: int
     y: int
-    vanishes_on: tuple[Literal["light", "dark"], ...] = ()
+    vanishes_on: tuple[Page, ...] = ()
     pays: Money = _SAME_AS_PRICE  # for this appearance
     factor: Money = Decimal(1)  # the mean of the zones under it, over all its appearances
 

@@ -8,6 +8,7 @@ from allocation.intake.lists.dates import Span
 from allocation.options.periods import span_in_words
 from allocation.order.sales import Change, Sale
 from allocation.output.result import Result
+from allocation.packing.algorithms import PAPER_ALGORITHMS
 from allocation.packing.money import total
 
 
@@ -67,7 +68,7 @@ def extent(result: Result) -> str:
 
 
 def verdict(result: Result) -> str:
-    """Say how the revenue compares with that of the orthogonal heuristic, and with the upper bound.
+    """Say how the revenue compares with the simple algorithms', and with the upper bound.
 
     A wall is only described, as it holds every ad.
     """
@@ -77,25 +78,34 @@ def verdict(result: Result) -> str:
             has_ranks = len({ad.tier for ad in result.placements}) > 1
             sizes = "sized by tier" if has_ranks else "all equally large"
         return f"A wall of {counted(len(result.placements), 'logo')}, {sizes}."
-    claims, noun = [], "plan" if result.is_plan else "layout"
-    stays_put = result.keeps and not result.options.get("rearrange")
-    condition = " while the sold ads stay where they are" if stays_put else ""
-    # Only this run could move sold ads, so the other algorithms had a harder task.
-    simple = None if result.options.get("rearrange") else result.comparison.get("orthogonal")
-    if simple and (lead := round(100 * (result.revenue / simple - 1), 1)) > 0:
-        claims.append(f"earns {lead} % more than placing the ads one by one")
-    if result.proven_optimal:
-        claims.append(f"no {noun} can earn more{condition}")
-    elif result.revenue:
-        # Rounded up, so that the claim stays true.
-        headroom = math.ceil(1000 * (result.upper_bound / result.revenue - 1)) / 10
-        claims.append(f"no {noun} can beat it by over {headroom} %{condition}")
+    if not (claims := [claim for claim in (_lead(result), _headroom(result)) if claim]):
+        return ""
     scope = "among the ads that fit: " if result.too_large else ""
-    return (
-        " ".join(f"{claim}.".capitalize() for claim in [scope + claims[0], *claims[1:]])
-        if claims
-        else ""
-    )
+    return f"{scope}{'; '.join(claims)}.".capitalize()
+
+
+def _lead(result: Result) -> str:
+    """Compare with the best of the heuristics, unless only this run could move sold ads."""
+    simple = max((result.comparison.get(name) or 0 for name in PAPER_ALGORITHMS), default=0)
+    if not simple or _may_rearrange(result):
+        return ""
+    lead = round(100 * (result.revenue / simple - 1), 1)
+    return f"earns {lead} % more than placing the ads one by one" if lead > 0 else ""
+
+
+def _headroom(result: Result) -> str:
+    noun = "plan" if result.is_plan else "layout"
+    condition = " without moving sold ads" if result.keeps and not _may_rearrange(result) else ""
+    if result.proven_optimal:
+        return f"no {noun} can earn more{condition}"
+    if not result.revenue:
+        return ""
+    percent = math.ceil(1000 * (result.upper_bound / result.revenue - 1)) / 10  # up, to stay true
+    return f"another {noun} could earn at most {percent} % more{condition}"
+
+
+def _may_rearrange(result: Result) -> bool:
+    return result.keeps and bool(result.options.get("rearrange"))
 
 
 def value(result: Result) -> str:

@@ -1,4 +1,4 @@
-"""The order in which notices are shown: those that can cost money come first."""
+"""The order in which notices are shown: first a missing ad, then money, then the rest."""
 
 from collections.abc import Iterable
 
@@ -11,7 +11,7 @@ _MISSING_AD = {
 _MONEY = {
     *("cancelled", "prepaid", "renamed_sale", "fewer_views", "dates_cut"),
     *("decimal_dot", "rounded_price", "unused_columns", "price_period", "ended_row", "hidden_row"),
-    *("unused_terms", "unused_duration"),
+    *("unused_terms", "unused_duration", "split_cell"),
 }
 
 

@@ -195,12 +195,12 @@ class FormSubmission:
     def _option_values(self) -> dict[str, object]:
         """Return the form's option values, corrected by what else the request says."""
         values = self.form.option_values()
-        if "prices" in self.request.FILES and "skip" not in self.request.POST:
+        if "skip" in self.request.POST:
+            values["skip_bad_rows"] = True
+        elif "prices" in self.request.FILES:
             values["skip_bad_rows"] = False  # that consent was for the list it replaces
         if FINGERPRINT.sub("", str(values["image_url"])) == picture_name(None):
             values["image_url"] = ""  # the last result's page filled this in, and not the user
-        if "skip" in self.request.POST:
-            values["skip_bad_rows"] = True
         if not self.request.POST.get("upload"):
             values["decimal_comma"] = _writes_decimal_commas(self.request)
         return values

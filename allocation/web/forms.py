@@ -139,14 +139,14 @@ class SettingsForm(forms.Form):
 
         That may answer a question, mark an ad, apply a remedy or choose a sample's settings.
         """
-        values = cls.showing(Options()).values | {name: data[name] for name in data}
+        plain = cls.showing(Options()).values
+        values = plain | {name: data[name] for name in data}
         values |= answered_options(data)
         values["headings"] = values["headings"] not in ("0", "", "False", "false")
         if mark := data.get("mark"):
             _apply_mark(values, mark)
         _apply_remedy(values, QueryDict(data.get("remedy", "")).dict())
         if preset := _SAMPLE_SETTINGS.get(data.get("sample", "")):
-            plain = cls.showing(Options()).values
             _apply_remedy(values, {n: v for n, v in preset.items() if values[n] == plain[n]})
         return cls(values)
 

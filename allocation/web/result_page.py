@@ -13,7 +13,6 @@ from allocation.models import Job
 from allocation.output.names import ANIMATED, DOUBLED, STILL, picture_name
 from allocation.output.result import Result
 from allocation.output.summary import share_of_views, value, verdict
-from allocation.output.urgency import most_urgent_first
 from allocation.packing import ALGORITHMS, Rect
 from allocation.web.ad_table import table_context
 from allocation.web.forms import SettingsForm
@@ -94,7 +93,7 @@ def _notices(result: Result) -> list[list[Finding]]:
     A notice of cut dates means a loss for an advertiser, so each is a group of its own.
     """
     groups: dict[str | int, list[Finding]] = {}
-    for number, notice in enumerate(most_urgent_first(result.notices)):  # of any release
+    for number, notice in enumerate(result.notices):
         if notice.kind not in _SHOWN_ELSEWHERE:
             groups.setdefault(number if notice.kind == "dates_cut" else notice.kind, []).append(
                 notice

@@ -198,7 +198,7 @@ def test_an_ended_row_with_new_dates_is_a_new_booking(sold):
 def test_an_unsold_booking_that_began_before_the_start_stays_out(sold):
     result = sell(listed(KIP, MOA, TUI), sold, **WEEKS | {"start": "2027-01-18"})
     tui = next(ad for ad in result.unplaced if ad.name == "Tui")
-    assert tui.detail == "It needs a week before the plan’s start, 2027-01-18"
+    assert tui.detail == "Its dates include a week before the plan’s start, 2027-01-18"
 
 
 YEAR = "Kip;a.png;1000;;2027-01-01;2027-12-31"

@@ -87,5 +87,6 @@ def test_the_verdict_rounds_its_promise_up():
     figures = {"revenue": 1091, "upper_bound": 1110, "comparison": {"orthogonal": 1000}}
     assert verdict(result) == "No layout can earn more."
     assert verdict(result.model_copy(update={**figures, "proven_optimal": False})) == (
-        "Earns 9.1 % more than placing the ads one by one. No layout can beat it by over 1.8 %."
+        "Earns 9.1 % more than placing the ads one by one; "
+        "another layout could earn at most 1.8 % more."
     )

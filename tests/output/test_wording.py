@@ -24,6 +24,8 @@ def test_notices_about_a_missing_ad_come_first_and_then_those_about_money():
         ("Give “tiers” as “Gold=5;Silver=2”, or not.", "Give --tiers 'Gold=5;Silver=2', or not."),
         ("Lower its “times”, or raise “slots”.", "Lower its “times”, or raise --slots."),
         ("Say so with “date_order”.", "Say so with --date-order."),
+        ("Is it “cost” or “margin”?", "Is it “cost” or “margin”?"),
+        ("Give “tiers” as “The “A” club=5”.", "Give --tiers 'The “A” club=5'."),
         ("“gap” is too large.", "“gap” is too large."),
     ],
 )

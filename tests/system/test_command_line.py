@@ -118,7 +118,7 @@ def test_a_second_run_replaces_its_own_files_and_never_a_users(allocate, tmp_pat
     for name, content in theirs.items():
         (out / name).write_bytes(content)
     assert (
-        "readme.md was changed by someone else" in allocate("--algorithm=grasp", "--slots=2").stderr
+        "readme.md is your own or was edited" in allocate("--algorithm=grasp", "--slots=2").stderr
     )
     assert (out / "readme-2.md").exists()
     theirs["email.html"] = (out / "email.html").read_bytes() + b"<p>My news</p>"

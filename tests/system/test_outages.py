@@ -2,6 +2,7 @@
 
 import shutil
 import subprocess
+import time
 
 import psycopg
 import pytest
@@ -90,12 +91,13 @@ def test_storage_that_is_down_gives_503_and_only_delays_a_job(site):
 def test_storage_that_hangs_stops_neither_pages_nor_the_workers_reports(site):
     finished = site.wait(site.submit(algorithm="grasp"))
     location = start_job(site)
-    site.storage.hanging = True
+    site.storage.hanging, since = True, time.monotonic()
     try:
         give_housekeeping_work(site, "stale")
         assert requests.get(finished["page_url"], timeout=30).status_code == 503
         wait_for(lambda: "waits for the storage" in site.worker_logs())
-        assert site.live_workers() == 2  # although the storage has hung for longer than a lease
+        wait_for(lambda: time.monotonic() - since > 1.5 * SHORT_LEASE["ALLOCATOR_LEASE_SECONDS"])
+        assert site.live_workers() == 2
     finally:
         site.storage.hanging = False
     assert_right(site, location)

@@ -37,6 +37,10 @@ class Entry:
     terms: tuple[str, ...]  # its cells under `TERMS`, or none if all are empty
     has_id: bool  # if not, its `id` is only a number that was free
 
+    def term(self, column: str) -> str:
+        """Return its cell under one of the `TERMS`, as it was written."""
+        return self.terms[TERMS.index(column)] if self.terms else ""
+
 
 class PriceList(NamedTuple):
     """What was read from a list's rows, each part by line.

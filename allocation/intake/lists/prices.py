@@ -180,7 +180,7 @@ def _parse(cell: str) -> _Price:
         if readings and (not currency or currency_codes(currency)):
             return _Price(readings, currency)
     raise UnusableError(
-        "bad_price", f"The price {quoted(cell)} is not a number from zero up. Write it like 12.50."
+        "bad_price", f"The price {quoted(cell)} must be a number, 0 or more. Write it like 12.50."
     )
 
 
