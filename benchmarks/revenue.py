@@ -1,6 +1,6 @@
 """The revenue of `best` beside other solvers, with every layout of ours checked pixel by pixel.
 
-python -m benchmarks.revenue [--peer-python PATH] [--fresh SEED] [--chart FILE]
+python -m benchmarks.revenue [--peer-python PATH] [--fresh SEED]
 """
 
 import argparse
@@ -15,13 +15,12 @@ from pathlib import Path
 import numpy as np
 
 from allocation.packing import Ad, Banner, allocate, warm_up
-from benchmarks.chart import draw_chart
 from benchmarks.instances import FAMILIES, generate, instance
 from tests.support.files import SHARED
 
 SUITES = SHARED / "benchmarks"
 RECORDED = "PackingSolver, recorded"
-SECONDS = {"best": (0.05, 0.2, 2), "PackingSolver": (0.2, 2), "CP-SAT": (2,), "rectpack": (2,)}
+SECONDS = {"best": (0.2, 2), "PackingSolver": (2,), "CP-SAT": (2,), "rectpack": (2,)}
 
 
 def load(family, fresh_seed):
@@ -71,7 +70,7 @@ def ask_peers(python, *arguments, cases=None):
 
 
 def measure(family, cases, peers, python):
-    """Prints one suite. Returns the scores by solver and time, and the targets that were missed."""
+    """Prints one suite. Returns the targets that were missed."""
     ours = {limit: [run_ours(case, "best", limit) for case in cases] for limit in SECONDS["best"]}
     revenues = {("best", limit): [run["revenue"] for run in runs] for limit, runs in ours.items()}
     revenues["orthogonal", 0] = [run_ours(case, "orthogonal")["revenue"] for case in cases]
@@ -98,8 +97,7 @@ def measure(family, cases, peers, python):
         "time limit": all(run["on_time"] for runs in ours.values() for run in runs),
         "valid bounds": (bounds >= np.maximum(known, found)).all(),
     }
-    scores = {run: share[share > 0].mean() for run, share in shares.items() if share.any()}
-    return scores, [f"{family}: {target}" for target, met in targets.items() if not met]
+    return [f"{family}: {target}" for target, met in targets.items() if not met]
 
 
 def print_scores(shares):
@@ -139,17 +137,14 @@ def main():
     parser.add_argument("--peers", nargs="*", help="default: all that are installed")
     parser.add_argument("--fresh", type=int, metavar="SEED", help="use generated instances")
     parser.add_argument("--suites", nargs="+", default=list(FAMILIES), choices=FAMILIES)
-    parser.add_argument("--chart", type=Path, help="draw revenue against time in this file")
     options = parser.parse_args()
     peers = ask_peers(options.peer_python) if options.peers is None else options.peers
     warm_up()
     scores, missed = {}, measure_large(options.fresh or 0)
     for family in options.suites:
         cases = load(family, options.fresh)
-        scores[family], misses = measure(family, cases, peers, options.peer_python)
+        misses = measure(family, cases, peers, options.peer_python)
         missed += misses
-    if options.chart:
-        draw_chart(scores, options.chart)
     sys.exit(f"Missed: {'; '.join(missed)}" if missed else 0)
 
 

@@ -33,6 +33,12 @@ def site(tmp_path_factory):
         yield running
 
 
+@pytest.fixture
+def quick_comparison(monkeypatch):
+    """For tests that run the pipeline hundreds of times, and never read its comparison."""
+    monkeypatch.setattr("allocation.pipeline._COMPARISON_EFFORT", 0.002)
+
+
 @pytest.fixture(scope="session")
 def homepage():
     if not HOMEPAGE.is_dir():

@@ -1,6 +1,8 @@
 """The manual's links lead somewhere, and its commands and workflow do what it says."""
 
+import io
 import re
+import shlex
 import shutil
 import subprocess
 import zipfile
@@ -8,6 +10,7 @@ from importlib import import_module
 
 import pytest
 import yaml
+from django.core.management import call_command
 
 from allocation.management.errands import ERRANDS
 from allocation.options import Options
@@ -71,14 +74,13 @@ def test_the_help_lists_each_option_once():
     assert sorted(listed) == sorted([*Options.model_fields, "background", "keep"])
 
 
-def test_the_helps_examples_work(tmp_path):
-    # Their outcome is not at stake, so the searches are short.
-    quick = ["" if "--sizing" in errand.example else "--time-limit 0.05" for errand in ERRANDS]
-    commands = (
-        f"ad-allocator allocate {each.example} {flag}"
-        for each, flag in zip(ERRANDS, quick, strict=True)
-    )
-    run_in_a_clone("\n".join(["cp allocation/sample/* .", *commands]), tmp_path)
+def test_the_helps_examples_work(monkeypatch, tmp_path):
+    monkeypatch.chdir(shutil.copytree(SAMPLE, tmp_path / "sample"))
+    for errand in ERRANDS:
+        arguments = shlex.split(errand.example)
+        briefly = [] if "--sizing" in arguments else ["--time-limit", "0.05"]
+        call_command("allocate", *arguments, *briefly, stdout=(printed := io.StringIO()))
+        assert "Written to" in printed.getvalue()
 
 
 def test_every_benchmark_and_tool_that_the_manual_names_can_be_imported():

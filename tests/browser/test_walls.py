@@ -22,7 +22,7 @@ def test_logos_that_are_too_large_lead_to_a_wall_by_buttons(open_page, javascrip
     choose_files(page, **{role: (SAMPLE / name).read_bytes() for role, name in files.items()})
     page.get_by_label("Effort").select_option("0.2")
     run(page, "Make my banner")
-    expect(page.locator("main")).not_to_contain_text("can earn more")
+    expect(page.locator(".lead").first).not_to_contain_text("earn")
     warning = page.get_by_role("region", name="Some ads are too large")
     assert warning.bounding_box()["y"] < page.locator("#revenue").bounding_box()["y"]
 

@@ -10,6 +10,8 @@ from tests.order.auditor import Auditor, Row, monday
 from tests.order.selling import sell
 from tests.support.banners import written
 
+pytestmark = pytest.mark.usefixtures("quick_comparison")
+
 ZONES = [(0, 0, 30, 20, "1.5"), (20, 10, 25, 30, "0.7")]
 SETUPS = {
     "ids": {},

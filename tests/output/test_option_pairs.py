@@ -14,6 +14,8 @@ from tests.support.animations import blinking
 from tests.support.banners import files_of, outcome_of
 from tests.support.files import png
 
+pytestmark = pytest.mark.usefixtures("quick_comparison")
+
 PRICES = """id;filename;price;url;tier;from;competitors
 1;a.png;30;https://a.example/;Gold;;Banks
 2;b.gif;12.50;https://b.example/;;2027-01-11;Banks

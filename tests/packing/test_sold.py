@@ -10,6 +10,7 @@ import pytest
 
 from allocation.packing import ALGORITHMS, Ad, Banner, RequiredAdsError, schedule
 from allocation.packing.api import schedule_around
+from allocation.packing.search import params
 from allocation.packing.settings import SearchSettings
 from allocation.packing.sold import SoldAppearance, SoldSpace
 from allocation.packing.sorting import DEFAULT_SORT
@@ -172,7 +173,10 @@ def test_as_few_ads_move_as_can_and_that_number_is_foretold():
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 @pytest.mark.parametrize(("slots", "zones"), [(1, ""), (1, "centre"), (6, ""), (6, "spot")])
-def test_every_algorithm_fills_around_sold_ads_and_none_passes_best(algorithm, slots, zones):
+def test_every_algorithm_fills_around_sold_ads_and_none_passes_best(
+    monkeypatch, algorithm, slots, zones
+):
+    monkeypatch.setattr(params, "REPACKINGS", 400)  # for rearranging, which no effort shortens
     instance = Instance(7, 50, slots=slots, has_dates=slots > 1, zones=zones)
     ads, first = instance.ads, 14 if slots == 1 else 25
     banner = Banner(

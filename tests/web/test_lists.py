@@ -115,7 +115,7 @@ def test_tiers_are_priced_and_sized_in_the_question(post, send):
     page = post(prices=b"logo;tier\na.png;Gold\nb.png;Tin")
     assert "What does each tier pay?" in page.text
     page = send(page, tier_price=["500", "lots"], tier_size=["80x40", ""])
-    assert "“lots” is not a number" in page.text
+    assert "“lots” must be a number" in page.text
     result = result_of(send(page, tier_price=["500", "12,50"], tier_size=["80 x 40", ""]))
     assert (result.revenue, by_file(result, "width")) == (512.5, {"a.png": 80, "b.png": 30})
 
