@@ -140,7 +140,7 @@ def main():
     options = parser.parse_args()
     peers = ask_peers(options.peer_python) if options.peers is None else options.peers
     warm_up()
-    scores, missed = {}, measure_large(options.fresh or 0)
+    missed = measure_large(options.fresh or 0)
     for family in options.suites:
         cases = load(family, options.fresh)
         misses = measure(family, cases, peers, options.peer_python)
