@@ -1,6 +1,7 @@
 """For each part, a tiny run that calls its kernels, and thereby compiles or loads them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 
 from allocation.packing.bounds.relaxations import Relaxations
@@ -43,19 +44,21 @@ def _beam(has_zones: bool) -> None:
     OneSlotBeams(guided).run(BeamParams(), 1, new_stop_flag())
 
 
-def _plan(has_zones: bool) -> None:
-    problem = _problem(2, has_zones)
+@contextmanager
+def _brief_search(problem: Problem) -> Iterator[tuple[Incumbent, Runner]]:
     incumbent = Incumbent(problem, problem.trivial_bound)
     with Runner(_BRIEFLY) as runner:
         runner.begin_phase(incumbent)
-        maximise_revenue(incumbent, Relaxations(problem), runner)
+        yield incumbent, runner
+
+
+def _plan(has_zones: bool) -> None:
+    with _brief_search(_problem(2, has_zones)) as (incumbent, runner):
+        maximise_revenue(incumbent, Relaxations(incumbent.problem), runner)
 
 
 def _annealing() -> None:
-    problem = _problem(has_zones=True)
-    incumbent = Incumbent(problem, problem.trivial_bound)
-    with Runner(_BRIEFLY) as runner:
-        runner.begin_phase(incumbent)
+    with _brief_search(_problem(has_zones=True)) as (incumbent, runner):
         anneal(incumbent, runner)
 
 

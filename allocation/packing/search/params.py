@@ -1,7 +1,9 @@
 """The tuning of the searches. Only constants that shape one formula stand beside that formula.
 
-The numbers were found on generated instances, and results change little within a factor of 2 of
-each. *Work* is counted in sizes that a beam tries in a valley, 2 to 4 ns each.
+The numbers were found on generated instances, and those of a plan's search also on the suites
+`rotation` and `bookings`. Results change little within a factor of 2 of each.
+
+*Work* is counted in sizes that a beam tries in a valley, 2 to 4 ns each.
 """
 
 from itertools import product
@@ -123,7 +125,7 @@ _LOWEST_FOR_BOOKINGS = BeamParams(
 # The likeliest come first. These are for a tall banner, and are transposed for a wide one.
 PLAN_BEAMS = [_NARROWEST_FOR_BOOKINGS, _LEAST_WASTE, _LOWEST_FOR_BOOKINGS, _BEST_CHOICE]
 PLAN_BEAMS_FOR_ZONES = [BEAMS_FOR_ZONES[index] for index in (0, 4, 1, 5)]
-USUAL_BEAMS = 4  # the length of either list
+USUAL_BEAMS = len(PLAN_BEAMS)  # the list for zones must be as long
 PLAN_REQUIRED_RATE = 10  # times that of the dearest other ad
 CAUTION = 0.15  # the share of its reduced profit that an ad risks by passing up its whole window
 

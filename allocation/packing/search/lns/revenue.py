@@ -169,7 +169,7 @@ class _Search:
 
         seeds, started = self._rng.integers(2**63, size=len(moves)).tolist(), time.monotonic()
         tasks = [
-            partial(run, *each) for each in zip(self._chains, shares, moves, seeds, strict=False)
+            partial(run, *each) for each in zip(self._chains, shares, moves, seeds, strict=True)
         ]
         results = list(self._runner.run(tasks))
         self._budget.spend(sum(outcome.work for outcome, _ in results), since=started)
