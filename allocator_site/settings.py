@@ -122,6 +122,7 @@ if _bucket := env.text("ALLOCATOR_S3_BUCKET"):
         },
     }
 
+# A worker that is silent for this long is presumed dead.
 LEASE_SECONDS = env.number("ALLOCATOR_LEASE_SECONDS", 10, least=2)
 
 # Celery. A message only wakes a worker, so a broker that is down is given up on at once.

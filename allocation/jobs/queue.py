@@ -16,9 +16,8 @@ from allocation.options import Options
 
 logger = logging.getLogger(__name__)
 
-LEASE_SECONDS = settings.LEASE_SECONDS  # a worker that is silent for this long is presumed dead
 MAX_CRASHES = 3
-DELAY_SECONDS = LEASE_SECONDS / 3
+DELAY_SECONDS = settings.LEASE_SECONDS / 3
 
 _REQUEUED: dict[str, Any] = {
     "status": Status.QUEUED,
@@ -57,12 +56,12 @@ def ready_jobs() -> QuerySet[Job]:
 
 def silent_jobs() -> QuerySet[Job]:
     """Return the running jobs whose lease has expired for lack of a heartbeat."""
-    return Job.objects.filter(status=Status.RUNNING, touched_at__lt=ago(LEASE_SECONDS))
+    return Job.objects.filter(status=Status.RUNNING, touched_at__lt=ago(settings.LEASE_SECONDS))
 
 
 def live_workers() -> QuerySet[Worker]:
     """Return the workers that have reported within the last `LEASE_SECONDS`."""
-    return Worker.objects.filter(seen_at__gt=ago(LEASE_SECONDS))
+    return Worker.objects.filter(seen_at__gt=ago(settings.LEASE_SECONDS))
 
 
 def create(upload: StoredUpload, options: Options) -> Job:

@@ -17,7 +17,7 @@ from allocator_site.celery import app
 
 logger = logging.getLogger(__name__)
 
-_TICK_SECONDS = queue.LEASE_SECONDS / 5
+_TICK_SECONDS = settings.LEASE_SECONDS / 5
 
 
 @app.task(name=TASK)

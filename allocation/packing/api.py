@@ -78,7 +78,7 @@ def schedule_around(
     settings: SearchSettings,
 ) -> Plan:
     """Schedule ads in the space that is not sold. The plan holds the sold ads too. Not public."""
-    from allocation.packing.compiling.processes import compile_missing, load  # imports numba
+    from allocation.packing.compiling.processes import compile_missing, prepare  # imports numba
     from allocation.packing.problem.ad_table import AdTable
     from allocation.packing.solver import solve
 
@@ -94,9 +94,10 @@ def schedule_around(
             has_sold_ads=bool(sold.appearances),
             has_required_ads=any(ad.required for ad in ads),
         )
-        compile_missing(needed, settings.cores)
         if settings.time_limit:
-            load(needed)
+            prepare(needed, settings.cores)
+        else:  # a kernel is then loaded only if the search reaches it
+            compile_missing(needed, settings.cores)
     settings = replace(settings, started=time.monotonic())  # compiling takes none of the time
     table = AdTable(ads, banner, sort, slots or MAX_SLOTS, sold.appearances)
     return solve(table, slots, entry, settings, sold)
@@ -104,8 +105,7 @@ def schedule_around(
 
 def warm_up(*, zones: bool = True) -> None:
     """Compile the kernels, or load them from the cache, so that no allocation waits for it."""
-    from allocation.packing.compiling.processes import compile_missing, load  # imports numba
+    from allocation.packing.compiling.processes import prepare  # imports numba
 
     needed = parts.ALL if zones else parts.FOR_ONE_BANNER | {parts.PLAN}
-    compile_missing(needed, available_cores())
-    load(needed)
+    prepare(needed, available_cores())

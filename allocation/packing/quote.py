@@ -15,7 +15,7 @@ from allocation.packing.algorithms import DEFAULT_ALGORITHM
 from allocation.packing.api import allocate
 from allocation.packing.bounds.relaxations import Relaxations
 from allocation.packing.compiling.parts import ANNEALING, parts_of_best
-from allocation.packing.compiling.processes import compile_missing, load
+from allocation.packing.compiling.processes import prepare
 from allocation.packing.model import Ad
 from allocation.packing.money import billing_places
 from allocation.packing.problem.ad_table import AdTable
@@ -47,8 +47,7 @@ def quote(
     needed = {ANNEALING} | parts_of_best(
         1, has_zones=bool(request.banner.zones), has_sold_ads=False, has_required_ads=True
     )
-    compile_missing(needed, cores)
-    load(needed)
+    prepare(needed, cores)
     search = _PriceSearch(request, cores)
     search.offer(search.forced_in())
     for improve, share in (

@@ -4,6 +4,7 @@ import zipfile
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from django.conf import settings
 from django.test import Client
 
 from allocation.jobs import housekeeping, queue, runner, storage
@@ -181,7 +182,7 @@ def test_the_page_says_when_a_job_waits_for_the_compiler(client, post, monkeypat
 def test_a_worker_presumed_dead_cannot_overwrite_its_successor(client, post, stored_files):
     post()
     slow = queue.claim_next()
-    Job.objects.update(touched_at=queue.ago(queue.LEASE_SECONDS + 1))
+    Job.objects.update(touched_at=queue.ago(settings.LEASE_SECONDS + 1))
     housekeeping.report_alive("another")
     assert "The worker has gone silent" in client.get(slow.get_absolute_url()).text
     queue.recover_abandoned()
@@ -194,7 +195,7 @@ def test_a_worker_presumed_dead_cannot_overwrite_its_successor(client, post, sto
 def test_work_that_was_finished_counts_until_another_attempt_begins(post):
     post()
     slow = queue.claim_next()
-    Job.objects.update(touched_at=queue.ago(queue.LEASE_SECONDS + 1))
+    Job.objects.update(touched_at=queue.ago(settings.LEASE_SECONDS + 1))
     queue.recover_abandoned()
     runner.run(slow)
     assert read_result(Job.objects.get(status="done")).revenue == 12

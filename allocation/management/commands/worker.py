@@ -9,6 +9,7 @@ from importlib import import_module
 from typing import Any
 
 from celery.exceptions import SecurityWarning
+from celery.signals import worker_ready
 from django.conf import settings
 from django.core.management import CommandError, CommandParser
 
@@ -17,6 +18,8 @@ from allocation.management.base import ProductCommand
 from allocation.management.progress import compiling_notice
 from allocation.packing.compiling import parts
 from allocator_site.celery import app
+
+_REAPING_SECONDS = 10  # how soon the background compiler leaves the process table once it is done
 
 
 class Command(ProductCommand):
@@ -71,6 +74,11 @@ def _load_kernels() -> None:
     later = processes.missing(parts.ALL)
     if later and (background := processes.start_compiling(later)):
         atexit.register(background.kill)
+
+        @worker_ready.connect(weak=False)
+        def reap_when_done(sender: Any, **_: Any) -> None:
+            sender.timer.call_repeatedly(_REAPING_SECONDS, background.poll)
+
         processes.load({*parts.ALL} - {*later})
     else:
         processes.load(parts.ALL)

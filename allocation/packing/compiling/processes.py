@@ -37,6 +37,12 @@ def compile_missing(parts: Collection[Part], cores: int) -> None:
             helper.wait()
 
 
+def prepare(parts: Collection[Part], cores: int) -> None:
+    """Compile what the cache lacks of these parts, and load them all."""
+    compile_missing(parts, cores)
+    load(parts)
+
+
 def start_compiling(parts: Collection[Part]) -> subprocess.Popen[bytes] | None:
     """Start a process that compiles these parts into the cache, if there can be one."""
     if sys.platform == "win32" or not (cache_folder() and sys.executable) or hasattr(sys, "frozen"):

@@ -94,10 +94,10 @@ class Problem:
             return np.asarray(~self.occupancy.is_closed[slot])
         return (self.first <= slot) & (slot <= self.last)
 
-    def closed_slots(self) -> Bools:
+    def closed_slots(self, ads: Ints | slice = slice(None)) -> Bools:
         """By slot and ad, whether the ad may not run there. It is empty if nothing is sold."""
         if self.occupancy:
-            return np.ascontiguousarray(self.occupancy.is_closed)
+            return np.ascontiguousarray(self.occupancy.is_closed[:, ads])
         return np.zeros((0, 0), np.bool_)
 
     def slot_counts(self) -> Ints:

@@ -75,9 +75,6 @@ class _Chains:
         appearances["must_stay"][placed] = must_stay[start.ads]
         typical, factors = placed if start.size else ranked, billing.factors.table
         obstacles = [problem.obstacles + problem.own_obstacles(n) for n in range(problem.slots)]
-        is_closed = np.zeros((0, 0), np.bool_)
-        if problem.occupancy:
-            is_closed = np.ascontiguousarray(problem.occupancy.is_closed[:, self._ads])
         self._model = Model(
             problem.width,
             problem.height,
@@ -90,7 +87,7 @@ class _Chains:
             focus=_focus(problem, factors),
             obstacles=box_records([box for of_slot in obstacles for box in of_slot]),
             first_obstacles=np.cumsum([0, *map(len, obstacles)]),
-            is_closed=is_closed,
+            is_closed=problem.closed_slots(self._ads),
             factors=factors.with_values(factors.values.astype(float)),
             appearances=appearances,
             params=params.MOVES,

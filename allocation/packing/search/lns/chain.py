@@ -115,9 +115,10 @@ class Chain:
         widths[:] = np.minimum(widths, self._capacity.widest_beam)
         if not self._workspace or len(self._workspace.layer.nodes) < widths.max():
             self._workspace = self._capacity.workspace(int(widths.max()))
-        run = np.zeros(1, RUN)[0]
-        self._state.tallies["penalty"], run["rng"] = penalties[self._model.by_kind], seed
-        state = self._state._replace(run=run)
+        state, run = self._state, self._state.run
+        state.tallies["penalty"], run["rng"] = penalties[self._model.by_kind], seed
+        for name in Outcome._fields:
+            run[name] = 0
         run_moves(self._model, self._zones, state, self._scratch, self._workspace, *moves, work)
         return Outcome(*(run[name].item() for name in Outcome._fields))
 
