@@ -10,7 +10,6 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from allocation.intake import (
-    Finding,
     Inventory,
     Limits,
     NamedFile,
@@ -27,6 +26,7 @@ from allocation.output import advice, quotes
 from allocation.output.accounts import sales_of
 from allocation.output.alternatives import Alternatives, could_take_turns, turns_offer
 from allocation.output.animation import Animation, animate
+from allocation.output.arrangement import Arrangement
 from allocation.output.destinations.publication import Publication
 from allocation.output.drawing import draw
 from allocation.output.headings import Heading
@@ -66,15 +66,6 @@ class Outcome(NamedTuple):
         return Publication(self.result, options, self.images.__getitem__)
 
 
-class _Arrangement(NamedTuple):
-    """Where the ads go, as the solver or the wall's designer decided, before anything is drawn."""
-
-    plan: Plan
-    headings: list[Heading]
-    notices: list[Finding]
-    compare: Callable[[], Alternatives]  # called later, so that it runs while pictures are encoded
-
-
 @dataclass
 class Pipeline:
     """The runner of one allocation, which also records how long each stage takes."""
@@ -108,15 +99,8 @@ class Pipeline:
         earlier = read_earlier(keep, self.limits) if keep else None
         order = take_order(inventory, options, self.limits, earlier)
         self.lap("intake")
-        if options.is_wall:
-            wall = lay_out_wall(order)
-            order = wall.order
-            arrangement = _Arrangement(
-                Plan.of(wall.layout), wall.headings, wall.notices, Alternatives
-            )
-        else:
-            arrangement = self._pack(order)
-        plan, headings, notices, compare = arrangement
+        arrange = lay_out_wall if options.is_wall else self._pack
+        order, plan, headings, notices, compare = arrange(order)
         self.lap("packing")
         with closing(Encoder(options.is_plan, len(plan.layouts))) as encoder:
             visuals, animation = _draw_all(order, loader, plan, headings, encoder)
@@ -144,7 +128,7 @@ class Pipeline:
     def _settings(self) -> SearchSettings:
         return SearchSettings(cores=self.cores or available_cores())
 
-    def _pack(self, order: Order) -> _Arrangement:
+    def _pack(self, order: Order) -> Arrangement:
         """Solve the order with the chosen algorithm, and add notices about what the plan lacks."""
         options, ads = order.options, order.to_pack()
         slots = None if options.slots == "all" else options.slots
@@ -164,7 +148,7 @@ class Pipeline:
         compare = partial(self._compare, order, ads, plan)
         notices = [*advice.too_large(order, plan), *advice.empty_slots(order, plan)]
         notices += [*advice.not_all_shown(order, plan), *room_notices(order, plan)]
-        return _Arrangement(plan, [], notices, compare)
+        return Arrangement(order, plan, [], notices, compare)
 
     def _compile(self, order: Order, slots: int | None) -> None:
         """Compile what the cache lacks. `best` runs in any case, if only for the comparison."""

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from dataclasses import replace
-from typing import NamedTuple
 
 from allocation.intake import Finding, InputError
 from allocation.intake.pictures.lettering import can_draw, composed, missing_letters, width_in_ems
@@ -10,21 +9,13 @@ from allocation.options.notation import tier_key
 from allocation.order import Order
 from allocation.order.ranks import Ranks, heading_of
 from allocation.output import advice
+from allocation.output.arrangement import Arrangement
 from allocation.output.headings import Heading
-from allocation.packing import Layout
+from allocation.packing import Plan
 from allocation.packing.wall.model import Logo, Tier, WallTooSmallError
 
 
-class LaidOutWall(NamedTuple):
-    """A wall before it is drawn. Its order has the banner's final height."""
-
-    order: Order
-    layout: Layout
-    headings: list[Heading]
-    notices: list[Finding]
-
-
-def lay_out_wall(order: Order) -> LaidOutWall:
+def lay_out_wall(order: Order) -> Arrangement:
     """Lay out all offered ads. Raises `InputError` if the banner cannot hold them."""
     from allocation.packing.wall.layout import build_wall  # imports numba
 
@@ -61,4 +52,4 @@ def lay_out_wall(order: Order) -> LaidOutWall:
         notices.append(advice.wall_too_small(order, wall.legible_height, *faults))
     for text in (each.text for each in headings if not can_draw(each.text)):
         notices.append(Finding(list_name, None, "missing_letters", missing_letters(text)))
-    return LaidOutWall(order, wall.layout, headings, notices)
+    return Arrangement(order, Plan.of(wall.layout), headings, notices)

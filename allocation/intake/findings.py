@@ -1,7 +1,7 @@
 """Errors and notices about the input, and the exceptions that carry the errors."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -21,7 +21,8 @@ class Remedy:
 class Finding:
     """An error or a notice about a file, or about one of its lines.
 
-    `kind` is a stable code. `message` gives the cause and the remedy.
+    `kind` is a stable code. `message` gives the cause and the remedy. It puts an option's name in
+    ‘single quotes’ and all else in “double” ones, so that a terminal can write options as flags.
     """
 
     file: str
@@ -137,3 +138,11 @@ def quoted(text: str) -> str:
     """Quote a user's text for a message: shortened, on one line, without control characters."""
     short = text if len(text) <= _QUOTED_LENGTH else text[: _QUOTED_LENGTH - 1] + "…"
     return "“" + "".join(c if c.isprintable() else " " for c in short) + "”"
+
+
+def in_words(names: Sequence[str], most: int = 5) -> str:
+    """List names as in “A, B and C”. A long list has the first `most`, and counts the others."""
+    if len(names) > most + 1:
+        names = [*names[:most], f"{len(names) - most:,} others"]
+    *others, last = names
+    return f"{', '.join(others)} and {last}" if others else last

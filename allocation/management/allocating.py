@@ -1,5 +1,6 @@
 """One run of `allocate`: from the files that its flags name to a folder and a summary."""
 
+import shlex
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -13,10 +14,10 @@ from allocation.intake.loose_files import list_inside
 from allocation.management.flags import described
 from allocation.management.out_folder import check_inputs_are_safe, set_sales_aside, write_files
 from allocation.management.progress import compiling_notice, search_bar
+from allocation.management.terminal import describe
 from allocation.options import Options
 from allocation.output.bundle import writers
 from allocation.output.destinations.newsletter import clipping_warning
-from allocation.output.summary import describe
 from allocation.pipeline import Pipeline
 
 
@@ -49,11 +50,10 @@ def run(flags: dict[str, Any], stdout: OutputWrapper, stderr: OutputWrapper) -> 
     publication = outcome.publication(options)
     if warning := clipping_warning(writers(publication)["email.html"]()):
         stderr.write(f"Note: email.html: {warning}", str)
-    if not flags["keep"] and (copy := set_sales_aside(out)):
-        remedy = "To go on from it, give it as --keep."
+    if not flags["keep"] and (copy := set_sales_aside(out, outcome.result)):
         stderr.write(
-            "Note: This run started afresh. The result that holds your "
-            f"earlier sales is now {copy}. {remedy}",
+            f"Note: Without --keep, everything was planned anew. If the ads of the earlier run in "
+            f"{out} were sold, run again with: {shlex.join(['--keep', str(copy)])}",
             str,
         )
     for path in write_files(out, publication):

@@ -7,11 +7,9 @@ from collections.abc import Iterator
 from allocation.intake import Finding
 from allocation.options import Options
 
-# How messages name an option, and perhaps a value for it. “times” is a column there.
-_NAMES = "|".join({*Options.model_fields, "keep"} - {"times"})
-_VERBS = "[Ww]ith|without|as|[Ii]n|from|out|set|Give|[Rr]aise|change"
+# An option and perhaps its value; or else a user's text, which is matched only to be passed over.
 _MENTION = re.compile(
-    rf"\b(?P<verb>{_VERBS}) “(?P<option>{_NAMES})”(?:(?:, as in| to| as) “(?P<value>.*?)”(?=[.,]))?"
+    r"(?P<verb>set )?‘(?P<option>[a-z_]+)’(?:(?:, as in| to| as) “(?P<value>.*?)”(?=[.,]))?|“.*?”"
 )
 
 
@@ -33,9 +31,10 @@ def with_flags(message: str) -> str:
     """Write each option that a message names as its flag, ready to be copied with its value."""
 
     def as_flag(mention: re.Match[str]) -> str:
-        verb, value = mention["verb"], mention["value"]
-        words = ["add" if verb == "set" else verb, flag(mention["option"])]
-        return " ".join([*words, shlex.quote(value)] if value else words)
+        verb, option, value = mention.groups()
+        if option not in (*Options.model_fields, "keep"):
+            return mention[0]
+        return ("add " if verb else "") + shlex.join(filter(None, (flag(option), value)))
 
     return _MENTION.sub(as_flag, message)
 

@@ -1,5 +1,6 @@
 """The folder that `allocate` writes to, which may also hold a user's own files."""
 
+from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -13,7 +14,7 @@ from allocation.output.destinations.publication import Publication
 from allocation.output.names import LOGO, PICTURE, WEBP, picture_name, unnumbered
 from allocation.output.result import Result
 
-_RESULT = "result.json"
+_RESULT, _NOT_KEPT = "result.json", "result-not-kept.json"
 
 
 def check_inputs_are_safe(out: Path, inputs: list[Path]) -> None:
@@ -25,12 +26,39 @@ def check_inputs_are_safe(out: Path, inputs: list[Path]) -> None:
             raise CommandError(f"The output could overwrite {path}. Choose another --out.")
 
 
-def set_sales_aside(out: Path) -> Path | None:
-    """Copy a result.json with earlier runs' sales, before a run without `keep` replaces it."""
+def set_sales_aside(out: Path, new: Result) -> Path | None:
+    """Copy a result.json that may record sales, before a run without `keep` replaces it.
+
+    Returns the copy. One that holds several runs' sales is not replaced by a first run's result.
+    """
+    earlier, copy = _read(out / _RESULT), out / _NOT_KEPT
+    if not earlier or not (earlier.keeps or _is_next_run(earlier, new)):
+        return None
+    if earlier.keeps or not ((saved := _read(copy)) and saved.keeps):
+        _replace_at_once(copy, (out / _RESULT).read_bytes())
+    return copy
+
+
+def _is_next_run(earlier: Result, new: Result) -> bool:
+    """Whether other bookings or dates displace what was placed, and not just other settings."""
+
+    def bookings(result: Result) -> object:
+        offered = (ad for ad in result.ads if getattr(ad, "reason", "") != "excluded")
+        return result.spans[:1], Counter((ad.filename, ad.name, ad.price) for ad in offered)
+
+    def places(result: Result) -> set[object]:
+        ads = ((slot, ad) for slot in result.slots for ad in slot.placements)
+        return {(slot.first or slot.number, ad.filename, ad.name, ad.x, ad.y) for slot, ad in ads}
+
+    return not (
+        earlier.is_wall or bookings(earlier) == bookings(new) or places(earlier) <= places(new)
+    )
+
+
+def _read(path: Path) -> Result | None:
+    """Return the result in a file, or None if there is none that can be read."""
     with suppress(OSError, ValidationError):
-        if Result.model_validate_json(content := (out / _RESULT).read_bytes()).keeps:
-            (copy := out / "result-not-kept.json").write_bytes(content)
-            return copy
+        return Result.model_validate_json(path.read_bytes())
     return None
 
 
@@ -76,8 +104,7 @@ def _remove_earlier_run(out: Path, publication: Publication) -> None:
     Only that run's names are deleted, so a user's own banner-1.png stays.
     """
     names: list[str] = []
-    with suppress(OSError, ValidationError):
-        earlier = Result.model_validate_json((out / _RESULT).read_bytes())
+    if earlier := _read(out / _RESULT):
         names += filter(PICTURE.fullmatch, earlier.pictures or [picture_name(None, WEBP)])
         names += filter(LOGO.fullmatch, (logo.file for logo in earlier.logos))
         names += writers(replace(publication, result=earlier))

@@ -19,7 +19,7 @@ def banner_of(inventory: Inventory, options: Options, sizer: Sizer, limits: Limi
     if inventory.background:
         width, height = sizer.banner_size(inventory.background, inventory.background_name)
     if height is None and not options.is_wall:
-        message = "Only a wall works out its own height. Give a height, or set “sizing” to “price”."
+        message = "Only a wall works out its own height. Give a height, or set ‘sizing’ to “price”."
         raise InputError([Finding("size", None, "bad_option", message)])
     # The wall's layout replaces this with the height that it needs.
     height = height or max(

@@ -83,7 +83,7 @@ class Bookings:
         self._of_excluded: dict[int, Booking] = {}
         self.slots = MAX_SLOTS if options.slots == "all" else options.slots
         if options.times > self.slots:
-            message = f"An ad cannot be in {options.times} of {self.slots} banners. Raise “slots”."
+            message = f"An ad cannot be in {options.times} of {self.slots} banners. Raise ‘slots’."
             raise InputError([Finding("times", None, "bad_option", message)])
         if self.periods and (unused := inventory.hints.unused_dates):
             error = Finding(self._list_name, None, "which_dates", unused.message, unused.remedies)
@@ -138,9 +138,9 @@ class Bookings:
                 yield "A wall shows every ad, so dates, times and competitors were not used."
             return
         if not self.periods and any(terms.first or terms.last for terms in rows):
-            yield "The list’s dates were not used. For a calendar, give the first day as “start”."
+            yield "The list’s dates were not used. For a calendar, give the first day as ‘start’."
         if not self._options.is_plan and any(terms.times not in ("", "1") for terms in rows):
-            yield "With one banner, “times” was not used. Give the number of banners as “slots”."
+            yield "With one banner, “times” was not used. Give the number of banners as ‘slots’."
 
     def _notice(self, line: int | None, kind: str, message: str) -> None:
         self.notices.append(Finding(self._list_name, line, kind, message))
@@ -283,7 +283,7 @@ def _read_times(text: str, most: int) -> int:
     if int(match[1]) > most:
         message = (
             f"It is booked {match[1]} times, but the plan has {most} at most. "
-            "Lower its “times”, or raise “slots”."
+            "Lower its “times”, or raise ‘slots’."
         )
         raise UnusableError("bad_booking", message)
     return int(match[1])

@@ -61,7 +61,7 @@ class DateReader:
         if month_first is not None and shows_month_first(text) == (not month_first):
             message = (
                 f"{quoted(text)} cannot be read {_ORDERS[month_first]}, as the other dates are. "
-                f"Write it as {span.first}, or change “date_order”."
+                f"Write it as {span.first}, or change ‘date_order’."
             )
             raise UnusableError("bad_booking", message)
         return span
@@ -70,6 +70,6 @@ class DateReader:
 def _question(list_name: str, line: int, text: str) -> Finding:
     """Return the error that asks which of a date's two readings is meant."""
     readings = {span_in_words(read_date(text, each)): order for each, order in _ORDERS.items()}
-    message = f"Is {quoted(text)} {' or '.join(readings)}? Say so with “date_order”."
+    message = f"Is {quoted(text)} {' or '.join(readings)}? Say so with ‘date_order’."
     remedies = (Remedy(f"It is {day}", {"date_order": order}) for day, order in readings.items())
     return Finding(list_name, line, "which_date", message, tuple(remedies))

@@ -225,7 +225,7 @@ def read_earlier(file: NamedFile, limits: Limits) -> Earlier:
     except ValidationError as error:
         raise refusal(f"{_fault(error)} Give a result.json just as it was written.") from None
     if earlier.sizing != "listed":
-        raise refusal("This is a wall, which sells no places. Run without “keep”.")
+        raise refusal("This is a wall, which sells no places. Run without ‘keep’.")
     earlier.file = file.name
     return earlier
 

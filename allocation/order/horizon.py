@@ -13,11 +13,11 @@ def slots_passed(earlier: Earlier, options: Options) -> int:
     """
     if options.is_wall:
         raise _refusal(
-            "sizing", ("A wall places every ad anew. Leave out “sizing”, or leave out “keep”.")
+            "sizing", ("A wall places every ad anew. Leave out ‘sizing’, or leave out ‘keep’.")
         )
     if not earlier.spans:
         if options.start:
-            message = "The kept result is not a calendar. Give no first day, or leave out “keep”."
+            message = "The kept result is not a calendar. Give no first day, or leave out ‘keep’."
             raise _refusal("start", message)
         return 0
     first, period = earlier.spans[0].first, earlier.period

@@ -6,13 +6,14 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from allocation.intake import Finding, Inventory, Remedy
+from allocation.options.periods import slots_in_words
 from allocation.order.bookings import Bookings
 from allocation.order.earlier import Appearance, Earlier, EarlierSale
 from allocation.order.matching import Matching
 from allocation.order.sales import Change, Sale
 from allocation.order.sizing import SizedAd
 from allocation.order.sold_terms import SoldTerms
-from allocation.packing.money import instalments, total
+from allocation.packing.money import billing_places, instalments, total
 
 _MOST_LINES_NAMED = 3
 
@@ -42,6 +43,7 @@ class Kept:
     ) -> None:
         """`passed` is the number of slots by which the start has moved on."""
         self.earlier, self._passed, self._slots = earlier, passed, bookings.slots
+        self._spans = bookings.periods.spans if bookings.periods else []
         self._list_name, terms = inventory.list_name, SoldTerms(earlier, bookings)
         self.bookings: dict[int, KeptBooking] = {}
         self.closed: list[Sale] = []
@@ -134,7 +136,8 @@ class Kept:
         """Credit a cancelled booking for its remaining slots, or note that an ended one is gone."""
         if not sold.appearances:
             return
-        credit = total(each.pays for each in self._remaining(sold))
+        remaining = self._remaining(sold)
+        credit = total(each.pays for each in remaining)
         change: Change = "ended" if self._has_ended(sold) else "cancelled"
         sale = replace(
             sold.sale,
@@ -149,9 +152,12 @@ class Kept:
         self.closed.append(sale)
         if change == "cancelled":
             cause = "is excluded" if row else "is no longer on the list"
+            amount = f",.{billing_places([credit, sale.billed_before])}f"
+            slots = [each.slot for each in remaining]
+            when = f", for {slots_in_words(slots, self._spans)}" if slots and self._spans else ""
             message = (
-                f"{sale.title} was sold and {cause}, so it is cancelled. It is credited "
-                f"{credit:,f} of the {sale.billed_before:,f} that it was billed."
+                f"{sale.title} was sold and {cause}, so it is cancelled. It was billed "
+                f"{sale.billed_before:{amount}}, and is credited {credit:{amount}}{when}."
             )
             line = row.listed.line if row else None
             self.notices.append(Finding(self._list_name, line, "cancelled", message))

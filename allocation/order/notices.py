@@ -73,5 +73,5 @@ def _size_notices(inventory: Inventory, options: Options, sizer: Sizer) -> Itera
     elif tiers_have_sizes:
         for ad in inventory.ads:
             if ad.tier and tier_key(ad.tier) not in sizer.tiers and not (ad.width or ad.height):
-                message = f"The tier {quoted(ad.tier)} is not in “tiers”. Add it to give it a size."
+                message = f"The tier {quoted(ad.tier)} is not in ‘tiers’. Add it to give it a size."
                 yield Finding(name, ad.line, "unknown_tier", message)

@@ -9,7 +9,7 @@ from allocation.intake import Finding, InputError, Inventory, Limits
 from allocation.intake.findings import quoted, summarise
 from allocation.options import Options
 from allocation.options.definition import NotOnAWall
-from allocation.options.notation import listed_ids
+from allocation.options.notation import listed_ids, mark_of
 from allocation.order.banners import (
     banner_of,
     check_appearances,
@@ -141,7 +141,7 @@ def take_order(
 
     Raises `InputError` for whatever a run would refuse.
     """
-    required, excluded, errors = _required_and_excluded(inventory, options)
+    required, excluded, errors = _required_and_excluded(inventory, options, bool(earlier))
     sizer = Sizer(options, required, inventory)
     ads = {ad.id: sized for ad in inventory.ads if (sized := sizer.sized(ad))}
     listed = [ad for ad in inventory.ads if ad.id not in excluded]
@@ -208,29 +208,33 @@ def _unschedulable_required_ads(
 
 
 def _required_and_excluded(
-    inventory: Inventory, options: Options
+    inventory: Inventory, options: Options, keeps: bool
 ) -> tuple[set[int], set[int], list[Finding]]:
     """Return the ids that `require` names, those that `exclude` names, and the errors in both."""
     marked: dict[str, set[int]] = {"require": set(), "exclude": set()}
     if not (options.require or options.exclude):
         return set(), set(), []
-    known = {str(ad.id): ad.id for ad in inventory.ads}
-    known |= {ad.reference: ad.id for ad in inventory.ads if ad.reference}
-    faults = []
+    known = {str(ad.id): ad for ad in inventory.ads}
+    known |= {ad.reference: ad for ad in inventory.ads if ad.reference}
+    errors = []
+
+    def refuse(option: str, id: str, fault: str, remedy: str = "Remove it from") -> None:
+        message = f"Ad {id if id.isdecimal() else quoted(id)} {fault}. {remedy} ‘{option}’."
+        errors.append(Finding(option, None, "bad_option", message))
+
     for option, ids in marked.items():
         for id in listed_ids(getattr(options, option)):
-            if number := known.get(id) or known.get(id.lstrip("0")):
-                ids.add(number)
-            else:
-                shown_id = id if id.isdecimal() else quoted(id)
-                faults.append((option, shown_id, "is not in the price list"))
+            if not (ad := known.get(id) or known.get(id.lstrip("0"))):
+                refuse(option, id, "is not in the price list")
                 break
+            # Such a row's number changes with the list, and the wrong sale could be cancelled.
+            if keeps and id != ad.reference == mark_of(ad.id, ad.reference):
+                fault = f"has the id {quoted(ad.reference)}, and its number may have changed"
+                refuse(option, id, fault, "Give the id of the ad that you mean in")
+                break
+            ids.add(ad.id)
     if both := marked["require"] & marked["exclude"]:
-        faults.append(("exclude", str(min(both)), "is both required and excluded"))
-    errors = [
-        Finding(option, None, "bad_option", f"Ad {id} {fault}. Remove it from “{option}”.")
-        for option, id, fault in faults
-    ]
+        refuse("exclude", str(min(both)), "is both required and excluded")
     return marked["require"], marked["exclude"], errors
 
 
@@ -239,14 +243,14 @@ def _option_conflicts(options: Options) -> Iterator[Finding]:
     if options.animate and options.is_plan:
         message = (
             "Only a single banner can be animated, as each takes seconds to make. Leave out "
-            "“animate”, or the number of banners and the first day."
+            "‘animate’, or the number of banners and the first day."
         )
         yield Finding("animate", None, "bad_option", message)
     if not options.is_wall:
         return
     message = (
         "This does not apply to a wall, which holds every ad at a size of its own choosing. "
-        "Leave it out, or leave out “sizing”."
+        "Leave it out, or leave out ‘sizing’."
     )
     for name, mark in Options.marked(NotOnAWall).items():
         if getattr(options, name) not in (Options.model_fields[name].default, mark.but):

@@ -26,7 +26,8 @@ class Ranks:
             key = tier_key(ad.listed.tier)
             names.setdefault(key, ad.listed.tier)
             dearest[key] = max(dearest.get(key, ad), ad, key=lambda each: each.price)
-        given = [key for key in parse_tiers(tiers) if key in names]
+        terms = parse_tiers(tiers)
+        given = [key for key in terms if key in names]
         others = _by_usual_names([key for key in names if key and key not in given])
         keys = [*given, *others, *([""] if "" in names else [])]
         keys.sort(key=lambda key: -dearest[key].price)
@@ -35,18 +36,24 @@ class Ranks:
         # The keys of the tiers whose rank is known, and not only their place in the list.
         self.stated = {*given, *(key for key in keys if usual_rank(key) is not None)}
         self._is_guessed = len(others) > 1 and not any(ad.price for ad in ads)
+        only_ranked = [key for key in given if terms[key].price is None]
+        self._is_overruled = only_ranked != [key for key in keys if key in only_ranked]
 
     def notices(self, list_name: str) -> Iterator[Finding]:
-        """Yield the notice of the order taken, if that was a guess, with ways to change it."""
+        """Yield the notice of the order taken, if that was a guess or is not the one asked for."""
         names = [name.replace(";", " ").replace("=", " ") for name in self.names.values() if name]
-        if not (names and self._is_guessed):
-            return
-        remedies = []
-        for place, name in enumerate(names[1:_MOST_NAMED], 1):
-            order = [*names[: place - 1], name, names[place - 1], *names[place + 1 :]]
-            remedies.append(Remedy(f"Move {quoted(name)} up", {"tiers": ";".join(order)}))
         message = f"The tiers rank in this order: {', '.join(map(quoted, names))}."
-        yield Finding(list_name, None, "tier_order", message, tuple(remedies))
+        if names and self._is_overruled:
+            cause = (
+                "Their prices decide that, and not ‘tiers’. Change the prices for another order."
+            )
+            yield Finding(list_name, None, "tier_order", f"{message} {cause}")
+        elif names and self._is_guessed:
+            remedies = [Remedy("Keep this order", {"tiers": ";".join(names)})]
+            for place, name in enumerate(names[1:_MOST_NAMED], 1):
+                order = [*names[: place - 1], name, names[place - 1], *names[place + 1 :]]
+                remedies.append(Remedy(f"Move {quoted(name)} up", {"tiers": ";".join(order)}))
+            yield Finding(list_name, None, "tier_order", message, tuple(remedies))
 
 
 def _by_usual_names(keys: list[str]) -> list[str]:
@@ -58,4 +65,6 @@ def _by_usual_names(keys: list[str]) -> list[str]:
 
 def heading_of(tier: str) -> str:
     """Return a tier's name as a heading. One that is all in lower case gets a capital."""
+    if tier.isdecimal() and len(tier) <= 2:  # a level, where a longer number would be an amount
+        return f"Tier {tier}"
     return tier[:1].upper() + tier[1:] if tier.islower() else tier

@@ -50,8 +50,8 @@ def _tier_question(list_name: str, unpriced: list[ListedAd], options: Options) -
     asked = names[:_MOST_TIERS_NAMED]
     value = ";".join([*kept, *(f"{name}=PRICE" for name in asked)])
     message = (
-        f"What does an ad pay in the tier {' or '.join(map(quoted, asked))}? Give "
-        f"“tiers” as “{value}”, with your own prices, or enter the price in each row. "
-        "A sponsor wall needs no prices: to size it by tier, set “sizing” to “price”."
+        f"No price is given for the tier {' or '.join(map(quoted, asked))}. A sponsor wall needs "
+        "none: for that, set ‘sizing’ to “price”. Otherwise give ‘tiers’ as "
+        f"“{value}”, with your own prices, or enter the price in each row."
     )
     return Finding(list_name, unpriced[0].line, "which_price", message)

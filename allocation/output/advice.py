@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from allocation.intake import Finding, Picture, Remedy
-from allocation.intake.findings import quoted, summarise
+from allocation.intake.findings import in_words, quoted, summarise
 from allocation.options import NEAR_BLACK, WHITE
 from allocation.options.periods import slots_in_words
 from allocation.order import Order
@@ -45,7 +45,7 @@ def too_large(order: Order, plan: Plan) -> Iterator[Finding]:
     message = (
         f"{len(ads):,} of {counted(len(order.offered), 'ad')}, worth "
         f"{money(total(ad.price for ad in ads))}, {'is' if len(ads) == 1 else 'are'} too large for "
-        f"{where} and left out: {_names(sorted(ads, key=lambda ad: -ad.price), 5)}. "
+        f"{where} and left out: {titles(sorted(ads, key=lambda ad: -ad.price))}. "
         "Give each a smaller size in the list, or choose a way to fit them in."
     )
     yield Finding("", None, "too_large", message, tuple(remedies))
@@ -82,7 +82,7 @@ def not_all_shown(order: Order, plan: Plan) -> Iterator[Finding]:
         )
         message = (
             f"Even {counted(count, 'banner')}, {cause}, cannot show every ad. "
-            f"{len(left):,} {'is' if len(left) == 1 else 'are'} left out: {_names(left, 5)}. "
+            f"{len(left):,} {'is' if len(left) == 1 else 'are'} left out: {titles(left)}. "
             "Use a larger banner, or book fewer appearances."
         )
         yield Finding("", None, "not_all_shown", message)
@@ -124,7 +124,7 @@ def vanishing(order: Order, pages_by_id: Mapping[int, list[Page]]) -> Iterator[F
         if ads := [ad for id, ad in order.ads.items() if page in pages_by_id.get(id, ())]:
             message = (
                 f"On a {page} page, {counted(len(ads), 'logo')} would vanish, wholly or in part: "
-                f"{_names(ads, 15)}. With a backdrop, each that needs it gets a tile."
+                f"{titles(ads, 15)}. With a backdrop, each that needs it gets a tile."
             )
             yield Finding("", None, f"vanishes_on_{page}", message, _BACKDROP_REMEDIES)
 
@@ -164,7 +164,6 @@ def sharpness(order: Order, plan: Plan, blurred: Sequence[Picture]) -> list[Find
     return summarise(notices)
 
 
-def _names(ads: Sequence[SizedAd], most: int) -> str:
+def titles(ads: Sequence[SizedAd], most: int = 5) -> str:
     """List the titles of the first `most` ads, and count the rest."""
-    names = ", ".join(ad.listed.title for ad in ads[:most])
-    return f"{names} and {len(ads) - most:,} more" if len(ads) > most else names
+    return in_words([ad.listed.title for ad in ads], most)

@@ -9,6 +9,7 @@ import zlib
 
 NAMES = "readme.md", "banner.svg", "email.html", "html5.zip", "wall.html"
 MARK = "Written by Ad Allocator, 00000000"
+END = "End of what Ad Allocator wrote"  # shows how far to replace a snippet that was pasted
 
 _CHECKSUM = re.compile(rb"(?<=Written by Ad Allocator, )[0-9a-f]{8}")
 

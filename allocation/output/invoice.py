@@ -7,7 +7,7 @@ from decimal import Decimal
 from allocation.intake.lists.cells import guarded
 from allocation.options.periods import slots_in_words
 from allocation.order.sales import Sale
-from allocation.output.result import PlacedAd, PlacedBooking, Result
+from allocation.output.result import PlacedAd, PlacedBooking, Result, UnplacedAd, reason_in_words
 from allocation.packing.money import billing_places
 
 _TEXTS = "filename", "url", "alt", "name", "reference", "tier"
@@ -51,20 +51,27 @@ def invoice_csv(result: Result, decimal_comma: bool) -> bytes:
         elif (sale := result.sale_of.get(ad.id)) and sale.change != "cancelled":
             outcome = ["ended", amount(ad.price), ad.width, ad.height, "", "", ""]
         else:
-            outcome = ["not placed", amount(ad.price), ad.width, ad.height, "", "", ad.explanation]
+            why = ". ".join(filter(None, (reason_in_words(ad.reason, result.keeps), ad.detail)))
+            outcome = ["not placed", amount(ad.price), ad.width, ad.height, "", "", why]
         cells = [ad.id, *outcome, *(guarded(getattr(ad, name) or "") for name in _TEXTS)]
         booking = result.bookings.get(ad.id) if billing else None
         factor, pays = (amount(booking.ad.factor), booking.pays) if booking else ("", Decimal(0))
         bill = {"factor": factor, "pays": amount(pays, precision)}
         cells += [bill[name] for name in billing]
         if is_plan:
-            cells += [ad.times, *_schedule_cells(result, booking)]
+            is_outside = isinstance(ad, UnplacedAd) and ad.reason == "outside_plan"
+            cells += [
+                0 if is_outside and result.keeps else ad.times,
+                *_schedule_cells(result, booking),
+            ]
         if result.keeps:
             cells += dues(result.sale_of.get(ad.id))
         writer.writerow(cells)
+    ids = {ad.id for ad in result.ads}
     for sale in (sale for sale in result.sales if not sale.is_listed):
+        id = "" if sale.id in ids else sale.id  # its number may have passed to another row
         outcome = [sale.change, amount(sale.price), sale.width, sale.height, "", "", _REMOVED]
-        cells = [sale.id, *outcome, *(guarded(getattr(sale, name, "") or "") for name in _TEXTS)]
+        cells = [id, *outcome, *(guarded(getattr(sale, name, "") or "") for name in _TEXTS)]
         writer.writerow([*cells, *[""] * (len(header) - len(cells) - len(_DUE)), *dues(sale)])
     return text.getvalue().encode("utf-8-sig")
 

@@ -1,9 +1,10 @@
 """What an ad that was left out would have had to pay, worked out from a result alone."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 
 from pydantic import BaseModel, Field
 
+from allocation.intake.findings import in_words, quoted
 from allocation.order.competitors import CompetitorEntry, Competitors
 from allocation.order.sales import Money
 from allocation.output.result import PlacedAd, ReportedAd, Result, UnplacedAd
@@ -84,7 +85,8 @@ def described(result: Result, request: QuoteRequest, found: QuotedPrice | None) 
     bills |= {other: bill.amount for other, bill in layout.bills.items()}
     amount = f"{price:,.{places}f}"
     opening = f"At its own price of {amount}" if price == ads[id].price else f"At {amount}"
-    instead = f"in place of {_names(displaced)}" if displaced else "with the others moved"
+    names = [ad.name or quoted(ad.alt) for ad in displaced]
+    instead = f"in place of {in_words(names, _MOST_NAMED)}" if names else "with the others moved"
     zoned = f" The zones there make that {bills[id]:,.{places}f}." if bills[id] != price else ""
     return Quote(
         ad=id,
@@ -104,12 +106,3 @@ def _to_pack(ads: Collection[ReportedAd]) -> list[Ad]:
     return [
         Ad(ad.id, ad.width, ad.height, ad.price, ad.required, group=groups.get(ad.id)) for ad in ads
     ]
-
-
-def _names(ads: Sequence[ReportedAd]) -> str:
-    """List the ads as in “A, B and C”. A long list ends in a count of the others."""
-    names = [ad.name or f"“{ad.alt}”" for ad in ads]
-    if len(names) > _MOST_NAMED + 1:
-        names[_MOST_NAMED:] = [f"{len(names) - _MOST_NAMED:,} others"]
-    *others, last = names
-    return f"{', '.join(others)} and {last}" if others else last

@@ -1,6 +1,5 @@
 """The building of a `Result` from a plan and its order."""
 
-import hashlib
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -97,7 +96,7 @@ def _map_name(order: Order, plan: Plan) -> str:
     ads = ((at, order.ads[at.id].listed) for each in plan.layouts for at in each.placements)
     links = [(*at, ad.url, ad.name, ad.alt, ad.filename) for at, ad in ads]
     facts = order.options.model_dump_json(), links
-    return f"links-{hashlib.sha256(repr(facts).encode()).hexdigest()[:12]}"
+    return f"links-{fingerprint_of([repr(facts).encode()])}"
 
 
 def _slot_fields(order: Order, plan: Plan, visuals: VisualFacts) -> Iterator[dict[str, Any]]:

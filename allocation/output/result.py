@@ -19,7 +19,7 @@ Reason = Literal[
 ]
 
 _SAME_AS_PRICE = Decimal(0)  # a sentinel, told by its identity: `pays` was not given
-REASONS: dict[Reason, str] = {
+_REASONS: dict[Reason, str] = {
     "too_large": "Too large for the banner",
     "below_banner_price": "Pays less than the empty space earns",
     "outbid": "Outbid for space",
@@ -28,6 +28,11 @@ REASONS: dict[Reason, str] = {
     "outside_plan": "Does not fit the plan",
 }
 Page = Literal["light", "dark"]
+
+
+def reason_in_words(reason: Reason, keeps: bool) -> str:
+    """Say why an ad was left out. Beside sold ads none is outbid, as no price wins their place."""
+    return "No room left" if keeps and reason == "outbid" else _REASONS[reason]
 
 
 # The ads are dataclasses, as 50,000 pydantic models would take three times the memory.
@@ -71,11 +76,6 @@ class UnplacedAd(ReportedAd):
 
     reason: Reason
     detail: str = ""  # such as the period that is full
-
-    @property
-    def explanation(self) -> str:
-        """The reason in words for the user, followed by its detail."""
-        return ". ".join(filter(None, (REASONS[self.reason], self.detail)))
 
 
 class Slot(BaseModel):

@@ -6,9 +6,10 @@ from dataclasses import replace
 from allocation.intake import Finding, Remedy
 from allocation.intake.findings import summarise
 from allocation.order import Order
+from allocation.output.advice import titles
 from allocation.output.report import detail
-from allocation.output.result import REASONS
-from allocation.output.summary import moves_in_words
+from allocation.output.result import reason_in_words
+from allocation.output.summary import counted, moves_in_words
 from allocation.packing.result import Plan
 
 _REARRANGE = Remedy("Let sold ads move", {"rearrange": "1"})
@@ -18,19 +19,29 @@ def room_notices(order: Order, plan: Plan) -> list[Finding]:
     """Return a notice for each new row that was left out, and any ad that moves would let in."""
     if not order.kept:
         return []
-    list_name, curable, refused = order.inventory.list_name, [], []
+    list_name, curable, refused, waiting = order.inventory.list_name, [], [], []
     for id, reason in plan.unplaced:
         ad = order.ads[id].listed
         if moves := plan.moves_needed.get(id):
             message = f"{ad.title} has no room. It fits if {moves_in_words(moves)}."
             curable.append(Finding(list_name, ad.line, "fits_if_moved", message))
         elif id in order.kept.newcomers and reason != "too_large":
-            why = detail(order, plan, id, reason) or REASONS[reason]
-            message = f"{ad.title} was not sold. {why}."
+            why = detail(order, plan, id, reason) or reason_in_words(reason, keeps=True)
+            remedy = " Change its dates or the plan." if reason == "outside_plan" else ""
+            message = f"{ad.title} was not sold. {why}.{remedy}"
             refused.append(Finding(list_name, ad.line, "not_sold", message))
+        elif reason == "outbid" and order.options.rearrange:
+            waiting.append(order.ads[id])
+    refused = summarise(refused)
+    if waiting:
+        message = (
+            f"Although sold ads may move, no room was found for {counted(len(waiting), 'row')} "
+            f"that the earlier run left out too: {titles(waiting)}."
+        )
+        refused.append(Finding(list_name, None, "not_sold", message))
     if curable := summarise(curable):
         curable[-1] = replace(curable[-1], remedies=(_REARRANGE,))
-    return [*summarise(refused), *curable, *_diluted(order, plan)]
+    return [*refused, *curable, *_diluted(order, plan)]
 
 
 def _diluted(order: Order, plan: Plan) -> Iterator[Finding]:

@@ -10,6 +10,7 @@ from allocation.order.sales import Change, Sale
 from allocation.output.result import Result
 from allocation.packing.algorithms import PAPER_ALGORITHMS
 from allocation.packing.money import total
+from allocation.packing.sorting import parse_sort
 
 
 def money(amount: Decimal) -> str:
@@ -120,29 +121,9 @@ def value(result: Result) -> str:
     return f"{money(listed)} of {uploaded}, before zones"
 
 
-def describe(result: Result) -> str:
-    """Return the result's main figures as lines for a terminal."""
-    too_large = ""
-    if ads := result.too_large:
-        worth = money(total(ad.price for ad in ads))
-        too_large = f"{counted(len(ads), 'ad')}, worth {worth}, did not fit the banner"
-    views = share_of_views(result)
-    changed = ", ".join(f"{len(sales):,} {kind}" for kind, sales in changes(result).items())
-    figures = {
-        "Changes": changed if result.keeps else "",
-        "Due": money(result.due) if result.keeps else "",
-        "Too large": too_large,
-        "Banner": f"{result.width}×{result.height}, {result.algorithm}, {result.seconds:.3f} s",
-        "Plan": extent(result) if result.is_plan else "",
-        "Ads placed": f"{len(result.booked):,} of {len(result.ads):,}",
-        "Ads’ value": value(result),
-        "Waste rate": f"{result.waste_rate:.2%} "
-        f"({result.waste_pixels:,} of {result.pixels:,} pixels)",
-        "Revenue": f"{money(result.revenue)}. {verdict(result)}",
-        "Views": f"Each ad gets {views} of them" if views else "",
-    }
-    if result.is_wall:
-        del figures["Waste rate"]
-    if not result.has_prices:
-        figures |= {"Ads’ value": "", "Revenue": "", "Wall": verdict(result)}
-    return "\n".join(f"{name:<13}{text}" for name, text in figures.items() if text)
+def sort_in_words(result: Result) -> str:
+    """Write “, by width descending” if the algorithm takes the ads in order, and else nothing."""
+    if result.algorithm not in PAPER_ALGORITHMS:
+        return ""
+    steps = (f"{key} {direction}ending" for key, direction in parse_sort(result.sort))
+    return f", by {' then '.join(steps)}"

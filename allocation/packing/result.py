@@ -154,7 +154,7 @@ class RequiredAdsError(ValueError):
         if self.beside_sold:
             return (
                 f"The ads that are sold leave no room for all required ones. {left_out} "
-                "Let sold ads move with “rearrange”, cancel one, or require fewer ads."
+                "Let sold ads move with ‘rearrange’, cancel one, or require fewer ads."
             )
         if self.proven:
             return (

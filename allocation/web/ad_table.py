@@ -68,13 +68,10 @@ def table_context(job: Job, listing: Listing, query: QueryDict) -> dict[str, Any
     return {
         "page": page,
         "rows": [(row, can_be_quoted(result, row.ad), quotes.get(row.ad.id)) for row in page],
-        "has_prices": result.has_prices,
-        "has_zones": bool(result.zones),
+        "result": result,
         "headings": headings,
         "search": search,
         "order": order,
         "thumbnails": thumbnails,
-        "is_wall": result.is_wall,
-        "slot_count": len(result.slots),
         "marked": {*listed_ids(job.options["require"]), *listed_ids(job.options["exclude"])},
     }

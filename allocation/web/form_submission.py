@@ -1,7 +1,6 @@
 """A posted form: new files, files kept from an earlier attempt or result, or the sample."""
 
 import io
-from contextlib import suppress
 from typing import Any
 
 from django.conf import settings
@@ -60,7 +59,8 @@ class FormSubmission:
                 return outcome
             self.upload = draft.store()
             if not isinstance(outcome, Order):
-                return self._form_context(outcome, draft.last_inventory) | _sold_context(draft)
+                context = self._form_context(outcome, draft.last_inventory)
+                return context | selling.sold_context(draft)
         assert self.upload
         try:
             return submission.enqueue(self.upload, outcome.options)
@@ -131,7 +131,7 @@ class FormSubmission:
     def _apply_edits(self, draft: submission.Draft) -> None:
         """Replace the draft's price list with one that holds the edits, if there are any."""
         # A new row must not take the id of a sold ad whose row was removed.
-        self._editor.highest_id = max(_sold_ids(draft), default=0)
+        self._editor.highest_id = max((s.id for s in selling.kept_sales(draft) or ()), default=0)
         if written := self._editor.written_list(self._inventory(draft)):
             draft.add({"prices": NamedFile.of(TYPED_LIST, io.BytesIO(written))})
             self._set_columns("")
@@ -204,23 +204,6 @@ class FormSubmission:
         if not self.request.POST.get("upload"):
             values["decimal_comma"] = _writes_decimal_commas(self.request)
         return values
-
-
-def _sold_ids(draft: submission.Draft) -> set[int]:
-    """Return the ids of the kept result's sold ads. The check reports a damaged result."""
-    with suppress(InputError):
-        return {each.sale.id for each in draft.earlier.sold} if draft.earlier else set()
-    return set()
-
-
-def _sold_context(draft: submission.Draft) -> dict[str, Any]:
-    """Return what the list's page says of the kept result, if there is one that can be read."""
-    with suppress(InputError):
-        if earlier := draft.earlier:
-            sales = (each.sale for each in earlier.sold)
-            sold = {(sale.name, sale.filename, sale.reference or str(sale.id)) for sale in sales}
-            return {"is_selling": True, "sold": sold}
-    return {}
 
 
 def _assumed_decimals(inventory: Inventory | None) -> list[Finding]:

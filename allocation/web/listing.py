@@ -16,7 +16,7 @@ from allocation.options.periods import runs_of, slots_in_words
 from allocation.order.sales import Sale
 from allocation.output import thumbnails
 from allocation.output.names import DOUBLED, STILL, WEBP, fingerprint_of, picture_name
-from allocation.output.result import REASONS, PlacedAd, PlacedBooking, Result, UnplacedAd
+from allocation.output.result import PlacedAd, PlacedBooking, Result, UnplacedAd, reason_in_words
 
 _MOST_PERIODS_NAMED = 2
 _LEAST_BYTES_TO_CACHE = 200_000  # bytes of result.json, or about a thousand ads
@@ -30,7 +30,8 @@ class Row(NamedTuple):
     booking: PlacedBooking | None = None  # only in a plan
     when: str = ""  # that booking's slots in words
     appearances_priced: int = 1  # how many appearances its price pays for
-    sale: Sale | None = None  # only if the result keeps an earlier one
+    keeps: bool = False  # whether the result keeps an earlier one
+    sale: Sale | None = None  # only then
 
     @property
     def is_sold(self) -> bool:
@@ -73,7 +74,7 @@ class Row(NamedTuple):
             return ""
         if self.sale:
             return "Cancelled" if self.sale.change == "cancelled" else "Ended"
-        return REASONS[self.ad.reason]
+        return reason_in_words(self.ad.reason, self.keeps)
 
     @property
     def position(self) -> tuple[str, int, int]:
@@ -121,7 +122,8 @@ class Listing:
         ads = self.result.ads
         rows: Iterable[Row] = map(Row, ads, self._numbers or range(len(ads)))
         if self.result.keeps:
-            rows = (row._replace(sale=self.result.sale_of.get(row.ad.id)) for row in rows)
+            sales = self.result.sale_of
+            rows = (row._replace(keeps=True, sale=sales.get(row.ad.id)) for row in rows)
         return list(map(self._with_booking, rows) if self.result.is_plan else rows)
 
     def _with_booking(self, row: Row) -> Row:
@@ -130,7 +132,7 @@ class Listing:
         when = slots_in_words(booking.slots, result.spans, _MOST_PERIODS_NAMED) if booking else ""
         times = sale.times if (sale := result.sale_of.get(row.ad.id)) else row.ad.times
         priced = times if result.options["price_per"] == "booking" else 1
-        return Row(row.ad, row.number, booking, when, priced, row.sale)
+        return Row(row.ad, row.number, booking, when, priced, row.keeps, row.sale)
 
     @cached_property
     def _texts(self) -> list[str]:

@@ -12,7 +12,8 @@ from allocation.intake.lists.writing import TYPED_LIST
 from allocation.models import Job
 from allocation.output.names import ANIMATED, DOUBLED, STILL, picture_name
 from allocation.output.result import Result
-from allocation.output.summary import share_of_views, value, verdict
+from allocation.output.summary import share_of_views, sort_in_words, value, verdict
+from allocation.output.urgency import warning_title
 from allocation.packing import ALGORITHMS, Rect
 from allocation.web.ad_table import table_context
 from allocation.web.forms import SettingsForm
@@ -21,19 +22,7 @@ from allocation.web.publish_card import publish_card
 from allocation.web.selling import change_groups
 from allocation.web.slot_strip import chosen_slot, strip_context
 
-_WARNING_TITLES = {
-    "not_sold": "Some new bookings are not sold",
-    "fits_if_moved": "There is room if sold ads move",
-    "no_picture": "Some ads have no picture yet",
-    "fewer_views": "Sold ads now get fewer views",
-    "too_large": "Some ads are too large",
-    "not_all_shown": "Not every ad is shown",
-    "unusable_file": "Some files could not be used",
-    "mixed_tiers": "The tiers need more height",
-    "wall_too_small": "The smallest logos are hard to read",
-    **dict.fromkeys(("ended_row", "hidden_row"), "Some rows may not belong here"),
-}
-_SHOWN_ELSEWHERE = *_WARNING_TITLES, "cancelled", "vanishes_on_light", "vanishes_on_dark"
+_SHOWN_ELSEWHERE = "cancelled", "vanishes_on_light", "vanishes_on_dark"
 
 
 class Bar(NamedTuple):
@@ -51,7 +40,6 @@ def result_context(request: HttpRequest, job: Job) -> dict[str, Any]:
     result = listing.result
     slot = chosen_slot(result, request.GET)
     return {
-        "result": result,
         "placements": result.slots[(slot or 1) - 1].placements,
         "strip": strip_context(result, slot) if slot else None,
         "changes": change_groups(result) if result.keeps else (),
@@ -59,6 +47,7 @@ def result_context(request: HttpRequest, job: Job) -> dict[str, Any]:
         "png": picture_name(slot),
         "form": SettingsForm.of_job(job, result.can_be_sharper),
         "algorithm": ALGORITHMS.get(result.algorithm),
+        "sort": sort_in_words(result),
         "picture": picture_name(slot, DOUBLED if result.density == 2 else STILL),
         "animation": picture_name(None, ANIMATED) if result.moves else None,
         "reserved_pixels": _union_area(result.reserved) * len(result.slots),
@@ -82,7 +71,7 @@ def _warnings(result: Result) -> dict[str, list[Finding]]:
     """Return the notices that are shown above the figures, by their title."""
     by_title: dict[str, list[Finding]] = {}
     for notice in result.notices:
-        if title := _WARNING_TITLES.get(notice.kind):
+        if title := warning_title(notice):
             by_title.setdefault(title, []).append(notice)
     return by_title
 
@@ -94,7 +83,7 @@ def _notices(result: Result) -> list[list[Finding]]:
     """
     groups: dict[str | int, list[Finding]] = {}
     for number, notice in enumerate(result.notices):
-        if notice.kind not in _SHOWN_ELSEWHERE:
+        if not (warning_title(notice) or notice.kind in _SHOWN_ELSEWHERE):
             groups.setdefault(number if notice.kind == "dates_cut" else notice.kind, []).append(
                 notice
             )

@@ -1,8 +1,10 @@
+import pytest
 from axe_playwright_python.sync_playwright import Axe
 
 from tests.support.states import every_state
 
 
+@pytest.mark.timeout(600)  # it checks some forty states twice
 def test_no_page_has_an_axe_violation_or_scrolls_sideways(page, open_page, site):
     script, faults = Axe().axe_script, []
     for state in every_state(page, site):

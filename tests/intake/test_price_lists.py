@@ -112,7 +112,7 @@ def test_the_price_column_is_named_when_others_are_passed_over():
     )
     assert (inventory.ads[0].price, inventory.ads[0].required) == (500, True)
     assert (
-        "“Total price”. These columns were not used: “Price per pixel, Rate”"
+        "“Total price”. These columns were not used: “Price per pixel” and “Rate”"
         in inventory.notices[0].message
     )
 

@@ -8,6 +8,7 @@ from decimal import Decimal
 import pytest
 
 from allocation.intake import InputError, Limits
+from allocation.management.terminal import describe
 from tests.order.selling import sell
 from tests.support.banners import kinds, written
 
@@ -327,3 +328,41 @@ def test_a_booking_that_release_2_cut_and_billed_whole_goes_on_for_nothing():
     result = sell(listed(YEAR), edited(cut, as_release_2_wrote_it), **MONTHS | {"slots": 3})
     assert (result.bookings[1].slots, result.due, result.sales[0].later) == ([1, 2, 3], 0, 9)
     assert "prepaid" in kinds(result)
+
+
+def invoice_rows(result):
+    return list(csv.DictReader(io.StringIO(written(result, "invoice.csv"))))
+
+
+def test_a_credit_names_the_weeks_that_it_is_for(sold):
+    result = sell(listed(MOA), sold, **WEEKS | {"start": "2027-01-18"})
+    [notice] = [notice for notice in result.notices if notice.kind == "cancelled"]
+    assert notice.message.endswith("billed 100.00, and is credited 50.00, for 18–31 Jan 2027.")
+    assert [(row["name"], row["status"], row["times"]) for row in invoice_rows(result)] == [
+        ("Moa", "ended", "0"),
+        ("Kip", "cancelled", ""),
+    ]
+
+
+def test_the_terminal_says_whom_to_bill_and_whom_to_credit(sold):
+    lines = describe(sell(listed(TUI, KIP), sold, **WEEKS | {"start": "2027-01-11"})).splitlines()
+    assert lines[2:4] == ["To bill      “Tui” 900", "To credit    “Moa” 30"]
+
+
+def test_a_row_that_still_has_no_room_after_rearranging_is_named(sold):
+    asked = sell(listed(TUI, KIP, MOA), sold, **WEEKS)
+    assert "not_sold" not in kinds(sell(listed(TUI, KIP, MOA), asked, **WEEKS))
+    result = sell(listed(TUI, KIP, MOA), asked, **WEEKS, rearrange=True)
+    [notice] = [notice for notice in result.notices if notice.kind == "not_sold"]
+    assert notice.message.endswith("for 1 row that the earlier run left out too: “Tui”.")
+    assert invoice_rows(result)[-1]["reason"] == "No room left. Too full: 11–17 Jan 2027"
+
+
+def test_a_number_that_shifts_neither_cancels_a_sale_nor_stands_twice_in_the_invoice():
+    first = sell(listed(KIP, MOA, ids=["K", "M"]), **WEEKS)
+    later = listed(MOA, ids=["M"])
+    assert "Ad 1 has the id “M”" in refusal(later, first, **WEEKS, exclude="1").message
+    assert changes(sell(later, first, **WEEKS, exclude="M"))["Moa"] == ("cancelled", -60)
+    rows = invoice_rows(sell(later, first, **WEEKS))
+    assert [(row["id"], row["reference"]) for row in rows] == [("1", "M"), ("", "K")]
+    assert not sell(later, **WEEKS, exclude="1").placements

@@ -9,8 +9,8 @@ import pytest
 from PIL import Image
 
 from allocation.intake import InputError
+from allocation.management.terminal import describe
 from allocation.output.result import Result
-from allocation.output.summary import describe
 from tests.support.banners import kinds, listing, make, part, written
 from tests.support.files import encoded
 

@@ -5,7 +5,7 @@ import pytest
 from PIL import Image
 
 from allocation.intake import InputError
-from allocation.output.summary import describe
+from allocation.management.terminal import describe
 from tests.support.banners import kinds, listing, make, part, word, written
 from tests.support.files import encoded, parse_html, png
 

@@ -7,7 +7,7 @@ import pytest
 from PIL import Image
 
 from allocation.intake import InputError
-from allocation.output.summary import describe
+from allocation.management.terminal import describe
 from allocation.output.visibility import LogoVisibility
 from tests.support.banners import files_of, kinds, make, outcome_of, part, word
 from tests.support.files import parse_html, png
@@ -67,6 +67,20 @@ def test_tiers_rank_as_given_or_by_their_usual_names(listed, option, order, is_n
     assert result.placements[0].width > result.placements[-1].width
     assert ("tier_order" in kinds(result), result.has_prices) == (is_noticed, "=" in option)
     assert ("Revenue" in describe(result)) == result.has_prices
+
+
+def test_prices_that_overrule_the_ranks_given_get_a_notice():
+    prices = "logo;price;tier\na.png;5;Gold\na.png;9;Silver"
+    for ranks, is_noticed in (("Gold;Silver", True), ("Silver;Gold", False)):
+        assert ("tier_order" in kinds(make(prices, PICTURES, tiers=ranks, **AUTO)[0])) == is_noticed
+
+
+def test_a_tier_that_is_a_level_is_headed_as_one_and_a_snippet_says_where_it_ends():
+    files = files_of(outcome_of("logo;tier\na.png;1\na.png;2", PICTURES, headings=True, **AUTO))
+    page = parse_html(files["wall.html"].decode())
+    assert [each.text for each in page.iter("h3")] == ["Tier 1", "Tier 2"]
+    for name in ("wall.html", "readme.md"):
+        assert files[name].endswith(b"<!-- End of what Ad Allocator wrote -->\n")
 
 
 def test_a_height_that_cannot_hold_the_tiers_apart_is_said_with_one_that_can():

@@ -17,16 +17,17 @@ def test_notices_about_a_missing_ad_come_first_and_then_those_about_money():
     ("message", "in_a_terminal"),
     [
         (
-            "Say so with “columns”, as in “price=Line Total”.",
+            "Say so with ‘columns’, as in “price=Line Total”.",
             "Say so with --columns 'price=Line Total'.",
         ),
-        ("For that, set “sizing” to “equal”.", "For that, add --sizing equal."),
-        ("Give “tiers” as “Gold=5;Silver=2”, or not.", "Give --tiers 'Gold=5;Silver=2', or not."),
-        ("Lower its “times”, or raise “slots”.", "Lower its “times”, or raise --slots."),
-        ("Say so with “date_order”.", "Say so with --date-order."),
+        ("For that, set ‘sizing’ to “equal”.", "For that, add --sizing equal."),
+        ("Give ‘tiers’ as “Gold=5;Silver=2”, or not.", "Give --tiers 'Gold=5;Silver=2', or not."),
+        ("Lower its “times”, or raise ‘slots’.", "Lower its “times”, or raise --slots."),
+        ("Say so with ‘date_order’.", "Say so with --date-order."),
         ("Is it “cost” or “margin”?", "Is it “cost” or “margin”?"),
-        ("Give “tiers” as “The “A” club=5”.", "Give --tiers 'The “A” club=5'."),
-        ("“gap” is too large.", "“gap” is too large."),
+        ("Give ‘tiers’ as “The “A” club=5”.", "Give --tiers 'The “A” club=5'."),
+        ("Prices were read from “margin”.", "Prices were read from “margin”."),
+        ("“The ‘gap’ shop” has no room.", "“The ‘gap’ shop” has no room."),
     ],
 )
 def test_a_terminal_gets_an_option_as_its_flag(message, in_a_terminal):

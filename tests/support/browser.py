@@ -36,7 +36,7 @@ def run(page, button):
     previous = page.url.split("#")[0]
     if page.locator("[name=time_limit]").input_value() == "":  # no test needs a second's search
         page.locator("[name=time_limit]").select_option("0.2", force=True)
-    page.get_by_role("button", name=button, exact=True).click()
+    page.get_by_role("button", name=button, exact=True).first.click()
     page.wait_for_url(
         lambda url: "/results/" in url and not url.startswith(previous + "#") and url != previous
     )

@@ -34,7 +34,7 @@ def sell_a_quarter(page, site):
     page.get_by_role("group", name="kip.png").first.get_by_label("Remove").check()
     page.get_by_label("First day").fill("2091-02-01")
     add(page, "Weka & Sons", "80", "120x60", "April 2091", "April 2091")
-    run(page, "Continue")
+    run(page, "See if it fits")
     yield "moved-on"
 
 

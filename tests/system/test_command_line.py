@@ -48,6 +48,18 @@ def test_the_result_in_the_folder_that_is_written_can_be_kept(allocate, tmp_path
     assert (tmp_path / "out/result-not-kept.json").read_bytes() == before
 
 
+def test_a_first_run_s_sales_are_saved_if_the_next_list_is_run_without_keep(allocate, tmp_path):
+    rows = (SAMPLE / "ads.csv").read_text().splitlines()
+    (tmp_path / "early.csv").write_text("\n".join(rows[:12]))
+    for gap in (2, 0):  # other settings alone are a trial, and no new week
+        run = allocate("--algorithm=grasp", f"--gap={gap}", prices="early.csv")
+        assert run.stderr == ""
+    assert "728×90, grasp, by area descending then price descending" in run.stdout
+    sold = (tmp_path / "out/result.json").read_bytes()
+    assert "--keep out/result-not-kept.json" in allocate("--algorithm=grasp").stderr
+    assert (tmp_path / "out/result-not-kept.json").read_bytes() == sold
+
+
 def test_a_folder_a_background_and_constraints_are_taken(allocate, tmp_path):
     zipfile.ZipFile(SAMPLE / "ads.zip").extractall(tmp_path / "pictures")
     (tmp_path / "sky.png").write_bytes(png(400, 120, "blue"))
@@ -108,7 +120,7 @@ def test_a_folder_that_holds_the_list_is_enough_and_a_question_gives_its_flag(tm
         ).stderr
 
     assert "--columns 'price=Gross total'" in complaint()
-    assert "“b.png” is not in logos." in complaint("--columns", "price=Gross total")
+    assert "“b.png” is not in the folder “logos”." in complaint("--columns", "price=Gross total")
 
 
 def test_a_second_run_replaces_its_own_files_and_never_a_users(allocate, tmp_path):

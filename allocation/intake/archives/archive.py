@@ -39,8 +39,11 @@ class Archive:
     A name matches every file whose path ends in it, whatever the case or Unicode normal form.
     """
 
-    def __init__(self, name: str, members: Iterable[tuple[list[str], Member]]) -> None:
+    def __init__(
+        self, name: str, members: Iterable[tuple[list[str], Member]], is_folder: bool = False
+    ) -> None:
         self.name = name
+        self._in_words = f"the folder {quoted(name)}" if is_folder else name
         self._members = list(members)
         self._suggestions_left = _MAX_SUGGESTIONS
 
@@ -122,7 +125,7 @@ class Archive:
             return UnusableError(
                 "ambiguous_picture",
                 f"{quoted(name)} matches both {both} "
-                f"in {self.name}. Remove or rename one, or name its folder too.",
+                f"in {self._in_words}. Remove or rename one, or name its folder too.",
             )
         if not name:
             return UnusableError(
@@ -134,7 +137,9 @@ class Archive:
             remedy = "Nothing is fetched from the web, so download it and give its file name."
         if suggestion := self._suggest(_basename(name)):
             remedy = f"Did you mean {quoted(suggestion)}? {remedy}"
-        return UnusableError("missing_picture", f"{quoted(name)} is not in {self.name}. {remedy}")
+        return UnusableError(
+            "missing_picture", f"{quoted(name)} is not in {self._in_words}. {remedy}"
+        )
 
     def _suggest(self, basename: str) -> str | None:
         """Return the path of a file with a similar name, for a “Did you mean” hint.
@@ -227,6 +232,7 @@ def read_folder(folder: Path, limits: Limits) -> Archive:
             ([path], Member(path, file.stat().st_size, partial(_read_file, file)))
             for path, file in named
         ),
+        is_folder=True,
     )
 
 

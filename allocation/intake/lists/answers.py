@@ -49,7 +49,7 @@ def find(header: Sequence[str], name: str) -> int:
     raise UnusableError(
         "unknown_column",
         f"The list has no column, or more than one, called {quoted(name)}. "
-        "In “columns”, give a number from #1 to "
+        "In ‘columns’, give a number from #1 to "
         f"#{len(header)}{or_a_heading}.",
     )
 

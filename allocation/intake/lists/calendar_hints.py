@@ -188,7 +188,7 @@ def _question(columns: Recognition, dated: dict[int, list[str]], roles: list[str
     names = " and ".join(answers.label(columns.header, index) for index in [*dated][:_MOST_OFFERED])
     message = (
         f"The dates under {names} are not used yet. Do they say when an ad runs? "
-        f"Say so with “columns”, as in “{remedies[0].options['columns']}”."
+        f"Say so with ‘columns’, as in “{remedies[0].options['columns']}”."
     )
     guess = {role: index for role, index in columns.chosen.items() if role not in roles}
     question = columns.question._replace(guess=guess | choices[0], asked=(*roles,))

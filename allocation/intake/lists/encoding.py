@@ -45,7 +45,7 @@ _WORDS = {
     "cp874": "[\u0e01-\u0e5b]+",
 }
 _WORDS["mac_roman"] = _WORDS["cp1252"]
-_WORD = re.compile(r"[^\x00-@\[-`{-\x7f\s€£¥“”„‘’–—…«»°©®™×·•]+")  # noqa: RUF001
+_WORD = re.compile(r"[^\x00-@\[-`{-\x7f\s€£¥“”„‘’–—…«»°©®™×·•]+")
 _CELL = re.compile(r'[^;,\t\r\n"]+')
 _SAMPLE_LINES = 300
 

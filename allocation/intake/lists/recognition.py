@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 
-from allocation.intake.findings import Findings, Question, Remedy, UnusableError, quoted
+from allocation.intake.findings import Findings, Question, Remedy, UnusableError, in_words, quoted
 from allocation.intake.lists import answers
 from allocation.intake.lists.answers import label
 from allocation.intake.lists.cells import LinkCell, is_picture_name, names_a_picture_or_link
@@ -276,8 +276,8 @@ class Recognition:
         return False
 
     def _notice_choices(self, was_named: bool) -> None:
-        unused = [self.header[index] for index in self.unused if self.header[index]]
-        messages = [f"These columns were not used: {quoted(', '.join(unused))}."] if unused else []
+        unused = [quoted(self.header[index]) for index in self.unused if self.header[index]]
+        messages = [f"These columns were not used: {in_words(unused)}."] if unused else []
         if "price" in self.chosen and (unused or not was_named):
             messages.insert(0, f"Prices were read from {label(self.header, self.chosen['price'])}.")
         if self._other_prices:
@@ -314,16 +314,16 @@ class Recognition:
             )
             message = (
                 f"No column {_NEEDED[role]}.{cause} Add one named “{role}”, or say which it is "
-                f"with “columns”, as in “{role}=HEADING”."
+                f"with ‘columns’, as in “{role}=HEADING”."
             )
             if role == "price":
-                message += " A sponsor wall needs no prices: for that, set “sizing” to “equal”."
+                message += " A sponsor wall needs no prices: for that, set ‘sizing’ to “equal”."
             return UnusableError("bad_header", message, question=self.question)
         by_tier = [None] if role == "price" and "tier" in self.chosen else []
         remedies = self._remedies(role, [*candidates[: _MOST_OFFERED - 1], *by_tier])
         names = " or ".join(label(self.header, index) for index in candidates[:_MOST_OFFERED])
         message = (
-            f"Which column {_NEEDED[role]}: {names}? Say so with “columns”, as in "
+            f"Which column {_NEEDED[role]}: {names}? Say so with ‘columns’, as in "
             f"“{remedies[0].options['columns']}”."
         )
         return UnusableError("bad_header", message, remedies, self.question)

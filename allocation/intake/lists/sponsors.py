@@ -7,7 +7,7 @@ list. Each sponsor becomes a row, each of its keys a column, and its group the c
 import json
 from collections.abc import Iterator
 
-from allocation.intake.findings import Findings, UnusableError, quoted
+from allocation.intake.findings import Findings, UnusableError, in_words, quoted
 from allocation.intake.limits import Limits
 from allocation.intake.lists.cells import is_picture_name, trim
 from allocation.intake.lists.columns import claims
@@ -46,7 +46,7 @@ def sponsor_rows(document: Node, text: str, limits: Limits, findings: Findings) 
         message = "No sponsors were found in it. Give a list of them, each with a name or a logo."
         raise UnusableError("empty", message)
     if finder.passed_over:
-        keys = quoted(", ".join(finder.passed_over))
+        keys = in_words([*map(quoted, finder.passed_over)])
         findings.notice(None, "unused_columns", f"No sponsors were taken from these keys: {keys}.")
     _unify_keys([cells for _, cells in sponsors])
     header = [*dict.fromkeys(key for _, cells in sponsors for key in cells)]

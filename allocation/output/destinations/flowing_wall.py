@@ -5,7 +5,7 @@ from itertools import groupby
 
 from allocation.options.notation import tier_key
 from allocation.order.ranks import heading_of
-from allocation.output.checksum import MARK
+from allocation.output.checksum import END, MARK
 from allocation.output.destinations.publication import Link, Publication
 from allocation.output.destinations.website import link_attributes
 from allocation.output.result import LogoFile
@@ -26,7 +26,7 @@ def wall_html(banner: Publication) -> str:
             blocks.append("<hr>")  # or these would seem to be of the tier above
         linked = (_logo(banner, banner.link(ads[logo.id]), logo) for logo in logos)
         blocks.append(f'<p align="center">{_BETWEEN.join(linked)}</p>')
-    return "\n".join(blocks) + "\n"
+    return "\n".join([*blocks, f"<!-- {END} -->", ""])
 
 
 def _logo(banner: Publication, link: Link, logo: LogoFile) -> str:

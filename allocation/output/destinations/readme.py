@@ -7,7 +7,7 @@ from html import escape
 from urllib.parse import quote
 
 from allocation.output import names
-from allocation.output.checksum import MARK
+from allocation.output.checksum import END, MARK
 from allocation.output.destinations.publication import PICTURE_TEXT, Link, Publication
 from allocation.output.destinations.website import link_attributes
 
@@ -72,7 +72,8 @@ def markdown(banner: Publication) -> str:
     located = banner if banner.addresses.has_siblings else banner.beside_the_page()
     address = _escaped_address(located.address(name))
     credits = " ·\n".join(map(_credit, banner.credits))
-    return f"<!-- {MARK} -->\n\n[![{PICTURE_TEXT}]({address})]({address})\n\n{credits}\n"
+    picture = f"[![{PICTURE_TEXT}]({address})]({address})"
+    return f"<!-- {MARK} -->\n\n{picture}\n\n{credits}\n\n<!-- {END} -->\n"
 
 
 def _credit(link: Link) -> str:

@@ -1,0 +1,63 @@
+"""The figures that `allocate` prints when it is done."""
+
+from collections.abc import Iterator
+
+from allocation.intake.findings import in_words
+from allocation.output.result import Result
+from allocation.output.summary import (
+    changes,
+    counted,
+    extent,
+    money,
+    share_of_views,
+    sort_in_words,
+    value,
+    verdict,
+)
+from allocation.packing.money import total
+
+
+def describe(result: Result) -> str:
+    """Return the result's main figures, each on a line after its name."""
+    lines = [*(_bills(result) if result.keeps else ()), *_figures(result)]
+    return "\n".join(f"{name:<13}{text}" for name, text in [*lines, ("To publish", _steps(result))])
+
+
+def _bills(result: Result) -> Iterator[tuple[str, str]]:
+    """Yield what has changed since the kept result, and whom to bill or credit."""
+    yield "Changes", ", ".join(f"{len(sales):,} {kind}" for kind, sales in changes(result).items())
+    yield "Due", f"{money(result.due)}. The column “due” of invoice.csv has each ad’s part."
+    for name, sign in (("To bill", 1), ("To credit", -1)):
+        sales = (sale for sale in result.sales if sale.due.compare(0) == sign)
+        if amounts := [f"{sale.title} {money(sale.due.copy_abs())}" for sale in sales]:
+            yield name, in_words(amounts, 3)
+
+
+def _figures(result: Result) -> Iterator[tuple[str, str]]:
+    if ads := result.too_large:
+        worth = money(total(ad.price for ad in ads))
+        yield "Too large", f"{counted(len(ads), 'ad')}, worth {worth}, did not fit the banner"
+    method = f"{result.algorithm}{sort_in_words(result)}"
+    yield "Banner", f"{result.width}×{result.height}, {method}, {result.seconds:.3f} s"
+    if result.is_plan:
+        yield "Plan", extent(result)
+    yield "Ads placed", f"{len(result.booked):,} of {len(result.ads):,}"
+    if not result.has_prices:
+        yield "Wall", verdict(result)
+        return
+    yield "Ads’ value", value(result)
+    if not result.is_wall:
+        pixels = f"{result.waste_pixels:,} of {result.pixels:,} pixels"
+        yield "Waste rate", f"{result.waste_rate:.2%} ({pixels})"
+    yield "Revenue", f"{money(result.revenue)}. {verdict(result)}"
+    if views := share_of_views(result):
+        yield "Views", f"Each ad gets {views} of them"
+
+
+def _steps(result: Result) -> str:
+    """Name the files that a website needs."""
+    if result.logos:
+        return "Copy the folder logos to your site or repository, and paste wall.html."
+    if result.is_plan:
+        return "Upload the numbered pictures, and paste rotating.html."
+    return "Upload the banner’s pictures, and paste responsive.html or imagemap.html."
