@@ -36,7 +36,7 @@ def assert_can_be_kept(site, job, stored):
     old = job["result"]
     settings = {name: value for name, value in old["options"].items() if value}
     settings |= {"size": f"{old['width']}x{old['height']}", "gap": old["gap"]}
-    again = site.run_again(job["page_url"], stored, skip="1", remedy=urlencode(settings))
+    again = site.run_again(job["page_url"], {"keep": stored}, skip="1", remedy=urlencode(settings))
     new = site.wait(again)["result"]
     assert sold(old) <= sold(new)
     assert Decimal(new["due"]) == Decimal(new["allocated_value"]) - Decimal(old["allocated_value"])

@@ -29,6 +29,7 @@ FINISHED = [
     {"size": "35x20", "require": "1"},
 ]
 LATER = {"start": "2027-01-11", "exclude": "3"}  # for a run that keeps the calendar
+NEW_ROW = {"shown": "all", "cell-0-name": "Weka", "cell-0-price": "9"}  # typed in for that run
 
 
 def main(out):
@@ -40,7 +41,9 @@ def main(out):
                 site.wait(job)
             calendar = site.wait(jobs[1])["page_url"]
             stored = requests.get(f"{calendar}/result.json").content
-            site.wait(site.run_again(calendar, stored, remedy=urlencode(FINISHED[1] | LATER)))
+            more = {"keep": stored, "picture-0": ("c.png", png(30, 20, "green"))}
+            settings = urlencode(FINISHED[1] | LATER)
+            site.wait(site.run_again(calendar, more, remedy=settings, **NEW_ROW))
             requests.post(quote := f"{first}/quotes/3").raise_for_status()
             wait_for(lambda: requests.get(quote).json()["quote"])
         data = Path(folder, "my data")

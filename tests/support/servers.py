@@ -110,15 +110,13 @@ class Site:
         assert response.status_code == 202, response.text
         return response.headers["Location"]
 
-    def run_again(self, page_url, keep=None, **fields):
+    def run_again(self, page_url, files=None, **fields):
         """Posts a result page's form, and gives the new job's address in the API."""
         with requests.Session() as browser:
             hidden = r'name="(upload|csrfmiddlewaretoken)" value="(.*?)"'
             fields = dict(re.findall(hidden, browser.get(page_url).text)) | fields
             self.sent_at = time.perf_counter()
-            answer = browser.post(
-                self.url, fields, files=keep and {"keep": keep}, allow_redirects=False
-            )
+            answer = browser.post(self.url, fields, files=files, allow_redirects=False)
         assert answer.status_code == 302, answer.text
         return self.url + answer.headers["Location"].replace("/results", "/api/allocations")
 
