@@ -1,6 +1,5 @@
 """One run of `allocate`: from the files that its flags name to a folder and a summary."""
 
-import shlex
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -12,8 +11,9 @@ from allocation.intake import NamedFile, Upload
 from allocation.intake.findings import summarise
 from allocation.intake.loose_files import list_inside
 from allocation.management.flags import described
-from allocation.management.out_folder import check_inputs_are_safe, set_sales_aside, write_files
+from allocation.management.out_folder import check_inputs_are_safe, write_files
 from allocation.management.progress import compiling_notice, search_bar
+from allocation.management.safeguards import guard_sales
 from allocation.management.terminal import describe
 from allocation.options import Options
 from allocation.output.bundle import writers
@@ -50,12 +50,7 @@ def run(flags: dict[str, Any], stdout: OutputWrapper, stderr: OutputWrapper) -> 
     publication = outcome.publication(options)
     if warning := clipping_warning(writers(publication)["email.html"]()):
         stderr.write(f"Note: email.html: {warning}", str)
-    if not flags["keep"] and (copy := set_sales_aside(out, outcome.result)):
-        stderr.write(
-            f"Note: Without --keep, everything was planned anew. If the ads of the earlier run in "
-            f"{out} were sold, run again with: {shlex.join(['--keep', str(copy)])}",
-            str,
-        )
+    warnings = guard_sales(out, outcome.result, flags["keep"])
     for path in write_files(out, publication):
         remedy = "To get the new one, choose another --out."
         stderr.write(
@@ -66,3 +61,5 @@ def run(flags: dict[str, Any], stdout: OutputWrapper, stderr: OutputWrapper) -> 
     for notice in outcome.result.notices:
         stderr.write(f"Note: {described(notice)}", str)
     stdout.write(f"{describe(outcome.result)}\nWritten to   {out}")
+    for warning in warnings:  # last, where they are seen
+        stderr.write(f"Warning: {warning}", str)

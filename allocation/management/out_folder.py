@@ -1,6 +1,5 @@
 """The folder that `allocate` writes to, which may also hold a user's own files."""
 
-from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -14,51 +13,22 @@ from allocation.output.destinations.publication import Publication
 from allocation.output.names import LOGO, PICTURE, WEBP, picture_name, unnumbered
 from allocation.output.result import Result
 
-_RESULT, _NOT_KEPT = "result.json", "result-not-kept.json"
+RESULT = "result.json"
 
 
 def check_inputs_are_safe(out: Path, inputs: list[Path]) -> None:
     """Raise `CommandError` if writing to `out` could overwrite one of the inputs."""
     for path in inputs:
-        is_output = PICTURE.fullmatch(path.name) or path.name in ("invoice.csv", _RESULT)
+        is_output = PICTURE.fullmatch(path.name) or path.name in ("invoice.csv", RESULT)
         is_in_out = path.parent.resolve() == out.resolve()
         if path.resolve() == out.resolve() or (is_output and is_in_out):
             raise CommandError(f"The output could overwrite {path}. Choose another --out.")
 
 
-def set_sales_aside(out: Path, new: Result) -> Path | None:
-    """Copy a result.json that may record sales, before a run without `keep` replaces it.
-
-    Returns the copy. One that holds several runs' sales is not replaced by a first run's result.
-    """
-    earlier, copy = _read(out / _RESULT), out / _NOT_KEPT
-    if not earlier or not (earlier.keeps or _is_next_run(earlier, new)):
-        return None
-    if earlier.keeps or not ((saved := _read(copy)) and saved.keeps):
-        _replace_at_once(copy, (out / _RESULT).read_bytes())
-    return copy
-
-
-def _is_next_run(earlier: Result, new: Result) -> bool:
-    """Whether other bookings or dates displace what was placed, and not just other settings."""
-
-    def bookings(result: Result) -> object:
-        offered = (ad for ad in result.ads if getattr(ad, "reason", "") != "excluded")
-        return result.spans[:1], Counter((ad.filename, ad.name, ad.price) for ad in offered)
-
-    def places(result: Result) -> set[object]:
-        ads = ((slot, ad) for slot in result.slots for ad in slot.placements)
-        return {(slot.first or slot.number, ad.filename, ad.name, ad.x, ad.y) for slot, ad in ads}
-
-    return not (
-        earlier.is_wall or bookings(earlier) == bookings(new) or places(earlier) <= places(new)
-    )
-
-
-def _read(path: Path) -> Result | None:
-    """Return the result in a file, or None if there is none that can be read."""
+def earlier_result(out: Path) -> Result | None:
+    """Return the result that a folder holds, or None if there is none that can be read."""
     with suppress(OSError, ValidationError):
-        return Result.model_validate_json(path.read_bytes())
+        return Result.model_validate_json((out / RESULT).read_bytes())
     return None
 
 
@@ -73,12 +43,12 @@ def write_files(out: Path, publication: Publication) -> list[Path]:
     for name, content in every_file(publication):
         if _is_users_own(out / name):
             kept.append(out / name)
-        elif name == _RESULT:
+        elif name == RESULT:
             result = content
         else:
             (out / name).parent.mkdir(exist_ok=True)
             (out / name).write_bytes(content)
-    _replace_at_once(out / _RESULT, result)  # last, so that a run that fails can be repeated
+    _replace_at_once(out / RESULT, result)  # last, so that a run that fails can be repeated
     return kept
 
 
@@ -104,10 +74,10 @@ def _remove_earlier_run(out: Path, publication: Publication) -> None:
     Only that run's names are deleted, so a user's own banner-1.png stays.
     """
     names: list[str] = []
-    if earlier := _read(out / _RESULT):
+    if earlier := earlier_result(out):
         names += filter(PICTURE.fullmatch, earlier.pictures or [picture_name(None, WEBP)])
         names += filter(LOGO.fullmatch, (logo.file for logo in earlier.logos))
         names += writers(replace(publication, result=earlier))
     for name in names:
-        if name != _RESULT and not _is_users_own(out / name):
+        if name != RESULT and not _is_users_own(out / name):
             (out / name).unlink(missing_ok=True)

@@ -31,6 +31,8 @@ def _bills(result: Result) -> Iterator[tuple[str, str]]:
         sales = (sale for sale in result.sales if sale.due.compare(0) == sign)
         if amounts := [f"{sale.title} {money(sale.due.copy_abs())}" for sale in sales]:
             yield name, in_words(amounts, 3)
+    if moved := changes(result)["moved"]:
+        yield "Moved", in_words([sale.title for sale in moved])
 
 
 def _figures(result: Result) -> Iterator[tuple[str, str]]:
@@ -41,7 +43,9 @@ def _figures(result: Result) -> Iterator[tuple[str, str]]:
     yield "Banner", f"{result.width}×{result.height}, {method}, {result.seconds:.3f} s"
     if result.is_plan:
         yield "Plan", extent(result)
-    yield "Ads placed", f"{len(result.booked):,} of {len(result.ads):,}"
+    over = sum(ad.id in result.sale_of for ad in result.unplaced)
+    of_others = f"; {over:,} ended or cancelled" if over else ""
+    yield "Ads placed", f"{len(result.booked):,} of {len(result.ads):,}{of_others}"
     if not result.has_prices:
         yield "Wall", verdict(result)
         return

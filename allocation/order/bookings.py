@@ -240,7 +240,8 @@ class Bookings:
         is_continuous = not times or bool(first and last and times == len(whole))
         booking = Booking(times or 1, _NEVER, days=(first, last), is_continuous=is_continuous)
         if self._kept_until and is_continuous and whole and whole.start < 1:
-            obstacle = f"Its dates include a {period} before the plan’s start, {plan.first}"
+            verb = "ends" if whole.stop <= 1 else "starts"
+            obstacle = f"It {verb} before the plan’s first day, {plan.first}"
             return booking._replace(obstacle=obstacle)
         if len(window) < (1 if is_continuous else booking.times):
             lack = f"only {len(window)} of its {times}" if window else "no whole"
@@ -266,7 +267,7 @@ class Bookings:
                 f"{ad.title}: {span_in_words(runs)}. Only those are billed."
             )
             if booking.after:
-                message += " If it is placed, the rest is billed when a later plan includes it."
+                message += " A later plan that keeps this one goes on with the rest."
         else:
             cause = f"whole {period}s" if is_inside else f"the plan’s whole {period}s"
             message = f"The dates of {ad.title} were cut to {cause}: {span_in_words(runs)}."

@@ -159,6 +159,8 @@ class Kept:
                 f"{sale.title} was sold and {cause}, so it is cancelled. It was billed "
                 f"{sale.billed_before:{amount}}, and is credited {credit:{amount}}{when}."
             )
+            if row:
+                message += " Remove its row or keep it excluded, or the next run sells it again."
             line = row.listed.line if row else None
             self.notices.append(Finding(self._list_name, line, "cancelled", message))
 
@@ -191,8 +193,8 @@ class Kept:
 
     def _refuse_changed(self, row: SizedAd, differences: Mapping[str, str]) -> None:
         message = (
-            f"{row.listed.title} was sold with {' and '.join(differences.values())}. Give its row "
-            "that again. To sell it on other terms, exclude this row and add a new one."
+            f"{row.listed.title} was sold with {' and '.join(differences.values())}. Put that "
+            "back into its row. To sell it on other terms, exclude this row and add a new one."
         )
         self.errors.append(Finding(self._list_name, row.listed.line, "changed_sale", message))
 

@@ -52,14 +52,15 @@ def invoice_csv(result: Result, decimal_comma: bool) -> bytes:
             outcome = ["ended", amount(ad.price), ad.width, ad.height, "", "", ""]
         else:
             why = ". ".join(filter(None, (reason_in_words(ad.reason, result.keeps), ad.detail)))
-            outcome = ["not placed", amount(ad.price), ad.width, ad.height, "", "", why]
+            status = "cancelled" if sale else "not placed"
+            outcome = [status, amount(ad.price), ad.width, ad.height, "", "", why]
         cells = [ad.id, *outcome, *(guarded(getattr(ad, name) or "") for name in _TEXTS)]
         booking = result.bookings.get(ad.id) if billing else None
         factor, pays = (amount(booking.ad.factor), booking.pays) if booking else ("", Decimal(0))
         bill = {"factor": factor, "pays": amount(pays, precision)}
         cells += [bill[name] for name in billing]
         if is_plan:
-            is_outside = isinstance(ad, UnplacedAd) and ad.reason == "outside_plan"
+            is_outside = isinstance(ad, UnplacedAd) and ad.reason in ("outside_plan", "excluded")
             cells += [
                 0 if is_outside and result.keeps else ad.times,
                 *_schedule_cells(result, booking),

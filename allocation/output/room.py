@@ -27,7 +27,7 @@ def room_notices(order: Order, plan: Plan) -> list[Finding]:
             curable.append(Finding(list_name, ad.line, "fits_if_moved", message))
         elif id in order.kept.newcomers and reason != "too_large":
             why = detail(order, plan, id, reason) or reason_in_words(reason, keeps=True)
-            remedy = " Change its dates or the plan." if reason == "outside_plan" else ""
+            remedy = " Change its dates, and check its price." if reason == "outside_plan" else ""
             message = f"{ad.title} was not sold. {why}.{remedy}"
             refused.append(Finding(list_name, ad.line, "not_sold", message))
         elif reason == "outbid" and order.options.rearrange:

@@ -199,7 +199,7 @@ def test_an_ended_row_with_new_dates_is_a_new_booking(sold):
 def test_an_unsold_booking_that_began_before_the_start_stays_out(sold):
     result = sell(listed(KIP, MOA, TUI), sold, **WEEKS | {"start": "2027-01-18"})
     tui = next(ad for ad in result.unplaced if ad.name == "Tui")
-    assert tui.detail == "Its dates include a week before the plan’s start, 2027-01-18"
+    assert tui.detail == "It starts before the plan’s first day, 2027-01-18"
 
 
 YEAR = "Kip;a.png;1000;;2027-01-01;2027-12-31"
@@ -366,3 +366,12 @@ def test_a_number_that_shifts_neither_cancels_a_sale_nor_stands_twice_in_the_inv
     rows = invoice_rows(sell(later, first, **WEEKS))
     assert [(row["id"], row["reference"]) for row in rows] == [("1", "M"), ("", "K")]
     assert not sell(later, **WEEKS, exclude="1").placements
+
+
+def test_a_new_row_that_fits_if_a_sold_ad_moves_is_not_ejected_for_one_left_out_earlier():
+    header, kip, old = "name;filename;price", "Kip;a.png;5", "Old;b.png;90"
+    centred = sell(f"{header}\n{kip}", size="80x20")
+    asked = sell(f"{header}\n{kip}\n{old}", centred, size="80x20")
+    result = sell(f"{header}\n{kip}\n{old}\nNew;b.png;7", asked, size="80x20", rearrange=True)
+    assert changes(result) == {"Kip": ("moved", 0), "New": ("sold", 7)}
+    assert "Moved        “Kip”" in describe(result)

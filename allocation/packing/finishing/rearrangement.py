@@ -119,6 +119,8 @@ class Rearrangement:
         problem = self._problem
         window = Solution.joined(self._slots[problem.first[ad] : problem.last[ad] + 1])
         ejected = np.unique(window.ads[problem.values[window.ads] < problem.values[ad]])
+        if not (self._is_newcomer[ad] or ad < problem.required_count):
+            ejected = ejected[~self._is_newcomer[ejected]]  # they were told that they would fit
         if not 0 < len(ejected) <= _MOST_EJECTED:
             return None
         self._repacker.attempts -= 1 + problem.slots // 10

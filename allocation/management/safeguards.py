@@ -1,0 +1,67 @@
+"""What keeps a forgotten flag from losing sales, as `allocate` replaces the record of them."""
+
+import shlex
+from collections import Counter
+from datetime import date
+from filecmp import cmp
+from itertools import chain, count
+from pathlib import Path
+from shutil import copyfile
+
+from allocation.management.out_folder import RESULT, earlier_result
+from allocation.output.result import Result
+
+
+def guard_sales(out: Path, new: Result, keep: Path | None) -> list[str]:
+    """Copy the result in `out` if the user may need it again, and return the warnings to print."""
+    warnings = []
+    is_kept = bool(keep and (out / RESULT).exists() and cmp(keep, out / RESULT, shallow=False))
+    if not is_kept and (earlier := earlier_result(out)) and _may_lose_sales(new, earlier):
+        warnings.append(
+            f"This run did not keep the earlier result in {out}. If its ads were sold, run again "
+            f"with --keep {shlex.quote(str(_copy_of_result(out)))}"
+        )
+    if keep and _credits_the_past(new):
+        kept = _copy_of_result(out) if is_kept else keep
+        warnings.append(
+            f"The plan starts on {new.spans[0].first}, so a credit may cover banners that have "
+            "already run. To credit only the rest, run again with a later --start and "
+            f"--keep {shlex.quote(str(kept))}"
+        )
+    return warnings
+
+
+def _copy_of_result(out: Path) -> Path:
+    """Copy the folder's result.json to a name that is still free, and return that."""
+    numbers = chain([""], (f"-{number}" for number in count(2)))
+    names = (out / f"result-not-kept{number}.json" for number in numbers)
+    return copyfile(out / RESULT, next(path for path in names if not path.exists()))
+
+
+def _credits_the_past(result: Result) -> bool:
+    has_begun = bool(result.spans) and result.spans[0].last < date.today()
+    return has_begun and any(sale.due < 0 for sale in result.sales)
+
+
+def _may_lose_sales(new: Result, earlier: Result) -> bool:
+    """Whether it looks as if the user forgot to keep the earlier result, or kept an older one."""
+    if new.keeps:
+        return earlier.keeps and _displaces(new, earlier)
+    is_next_run = not earlier.is_wall and _offer(new) != _offer(earlier)
+    return earlier.keeps or (is_next_run and _displaces(new, earlier))
+
+
+def _offer(result: Result) -> object:
+    """Return the first slot's dates and the offered ads, which a mere trial of settings keeps."""
+    offered = (ad for ad in result.ads if getattr(ad, "reason", "") != "excluded")
+    return result.spans[:1], Counter((ad.filename, ad.name, ad.price) for ad in offered)
+
+
+def _displaces(new: Result, earlier: Result) -> bool:
+    """Whether the new result lacks any appearance of the earlier one, or has it elsewhere."""
+
+    def places(result: Result) -> set[object]:
+        ads = ((slot, ad) for slot in result.slots for ad in slot.placements)
+        return {(slot.first or slot.number, ad.filename, ad.name, ad.x, ad.y) for slot, ad in ads}
+
+    return not places(earlier) <= places(new)
