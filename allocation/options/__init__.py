@@ -227,7 +227,10 @@ class Options(Publishing):
     ] = DEFAULT_ALGORITHM
     sort: Annotated[
         str,
-        Field(description="The order in which the simple algorithms take the ads."),
+        Field(
+            description="The order in which a simple algorithm takes the ads, if you choose one. "
+            "Sort by price (per pixel), width, height, area, flatness or proportionality."
+        ),
         NotOnAWall(),
         checked_by(parse_sort),
     ] = DEFAULT_SORT

@@ -89,4 +89,5 @@ class OptionSet(BaseModel):
 def option_problem(location: tuple[int | str, ...], message: str) -> Finding:
     """Turn one of pydantic's validation errors into a finding whose `file` is the option's name."""
     message = message.removeprefix("Value error, ").removesuffix(".")
+    message = message.replace("Input should be", "It must be")
     return Finding(str(location[-1]) if location else "", None, "bad_option", f"{message}.")

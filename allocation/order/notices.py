@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from allocation.intake import Finding, Inventory, Remedy
-from allocation.intake.findings import quoted, summarise
+from allocation.intake.findings import in_words, quoted, summarise
 from allocation.options import Options
 from allocation.options.notation import listed_ids, mark_of, tier_key
 from allocation.order.sizing import Sizer
@@ -62,8 +62,12 @@ def _picture_notices(inventory: Inventory, options: Options) -> list[Finding]:
 def _size_notices(inventory: Inventory, options: Options, sizer: Sizer) -> Iterator[Finding]:
     """Yield notices about tiers and rows that do not match, and about sizes that a wall ignores."""
     name = inventory.list_name
-    for key in sorted(sizer.tiers.keys() - {tier_key(ad.tier) for ad in inventory.ads}):
-        message = f"No row has the tier {quoted(key)}. Check its spelling, and the column “tier”."
+    listed = {tier_key(ad.tier): ad.tier for ad in inventory.ads if ad.tier}
+    if unused := [quoted(key) for key in sizer.tiers if key not in listed]:
+        remedy = "Add a column “tier” to the list."
+        if listed:
+            remedy = f"Write them as the list does: {in_words([*map(quoted, listed.values())], 8)}."
+        message = f"No row has these tiers: {in_words(unused)}. {remedy}"
         yield Finding(name, None, "unused_tier", message)
     tiers_have_sizes = any(tier.size for tier in sizer.tiers.values())
     if options.is_wall:

@@ -15,8 +15,8 @@ _MOST_NAMED = 5
 class Ranks:
     """The tiers' `names` by their keys, the highest first. A list without tiers has none.
 
-    Tiers rank by their dearest ad, then as `tiers` says, then by their usual names. One with
-    another name keeps its place in the list, and ads without a tier count as one more, after those.
+    Tiers rank by their dearest ad, then as `tiers` says, then by their usual names. Those with
+    other names keep the list's order, and ads without a tier count as one more, after those.
     """
 
     def __init__(self, ads: Sequence[SizedAd], tiers: str) -> None:
@@ -28,14 +28,15 @@ class Ranks:
             dearest[key] = max(dearest.get(key, ad), ad, key=lambda each: each.price)
         terms = parse_tiers(tiers)
         given = [key for key in terms if key in names]
-        others = _by_usual_names([key for key in names if key and key not in given])
+        others = [key for key in names if key and key not in given]
+        others = _by_usual_names(others) if len(names) <= _MOST_TIERS else others
         keys = [*given, *others, *([""] if "" in names else [])]
         keys.sort(key=lambda key: -dearest[key].price)
         has_tiers = any(keys) and len(keys) <= _MOST_TIERS
         self.names = {key: names[key] for key in keys} if has_tiers else {}
         # The keys of the tiers whose rank is known, and not only their place in the list.
         self.stated = {*given, *(key for key in keys if usual_rank(key) is not None)}
-        self._is_guessed = len(others) > 1 and not any(ad.price for ad in ads)
+        self._is_guessed = len(others) > (0 if given else 1) and not any(ad.price for ad in ads)
         only_ranked = [key for key in given if terms[key].price is None]
         self._is_overruled = only_ranked != [key for key in keys if key in only_ranked]
 
@@ -57,10 +58,17 @@ class Ranks:
 
 
 def _by_usual_names(keys: list[str]) -> list[str]:
-    """Sort the tiers that have usual names among themselves, and leave the others in place."""
-    usual = {key: rank for key in keys if (rank := usual_rank(key)) is not None}
-    in_order = iter(sorted(usual, key=usual.__getitem__))
-    return [next(in_order) if key in usual else key for key in keys]
+    """Move each tier with a usual name up, to just before the first that it outranks."""
+    ranked: list[str] = []
+    for key in keys:
+        place = next((n for n, other in enumerate(ranked) if _outranks(key, other)), len(ranked))
+        ranked.insert(place, key)
+    return ranked
+
+
+def _outranks(tier: str, other: str) -> bool:
+    rank, others_rank = usual_rank(tier), usual_rank(other)
+    return rank is not None and others_rank is not None and rank < others_rank
 
 
 def heading_of(tier: str) -> str:

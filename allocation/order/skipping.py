@@ -1,7 +1,7 @@
 """Whether a run may go on without its bad rows, and the question about tiers without a price."""
 
 from allocation.intake import Finding, InputError, Inventory, ListedAd
-from allocation.intake.findings import quoted
+from allocation.intake.findings import in_words, quoted
 from allocation.options import Options
 from allocation.options.notation import tier_key
 from allocation.order.sizing import SizedAd
@@ -50,8 +50,8 @@ def _tier_question(list_name: str, unpriced: list[ListedAd], options: Options) -
     asked = names[:_MOST_TIERS_NAMED]
     value = ";".join([*kept, *(f"{name}=PRICE" for name in asked)])
     message = (
-        f"No price is given for the tier {' or '.join(map(quoted, asked))}. A sponsor wall needs "
-        "none: for that, set ‘sizing’ to “price”. Otherwise give ‘tiers’ as "
+        f"These tiers have no price: {in_words([*map(quoted, asked)], _MOST_TIERS_NAMED)}. For a "
+        "sponsor wall that is sized by tier, set ‘sizing’ to “price”. Otherwise give ‘tiers’ as "
         f"“{value}”, with your own prices, or enter the price in each row."
     )
     return Finding(list_name, unpriced[0].line, "which_price", message)

@@ -100,13 +100,13 @@ def wall_too_small(
     size = f"{banner.width}×{banner.height}"
     lost = "share rows, without headings" if order.options.headings else "share rows"
     if order.has_auto_height:
-        fault = f"Not all of {logos} can be read at a width of {banner.width}."
+        fault = f"At a width of {banner.width}, some of the {logos} are too small to read."
     elif has_mixed_rows and is_legible:
         fault = f"The tiers {lost}, as {size} cannot hold them apart."
     elif has_mixed_rows:
-        fault = f"Not all of {logos} can be read on {size}. The tiers {lost}."
+        fault = f"At {size}, some of the {logos} are too small to read. The tiers {lost}."
     else:
-        fault = f"Not all of {logos} can be read on {size}."
+        fault = f"At {size}, some of the {logos} are too small to read."
     if not legible_height:
         return Finding("", None, "wall_too_small", f"{fault} Make the banner wider.")
     remedy = Remedy(
@@ -124,7 +124,8 @@ def vanishing(order: Order, pages_by_id: Mapping[int, list[Page]]) -> Iterator[F
         if ads := [ad for id, ad in order.ads.items() if page in pages_by_id.get(id, ())]:
             message = (
                 f"On a {page} page, {counted(len(ads), 'logo')} would vanish, wholly or in part: "
-                f"{titles(ads, 15)}. With a backdrop, each that needs it gets a tile."
+                f"{titles(ads, 15)}. Choose a backdrop, and each gets a contrasting rectangle "
+                "behind it where it needs one."
             )
             yield Finding("", None, f"vanishes_on_{page}", message, _BACKDROP_REMEDIES)
 

@@ -147,3 +147,14 @@ def test_among_the_pictures_only_a_sponsors_file_is_a_list_and_a_table_comes_fir
     assert found("package.json") is None
     assert found("package.json", "data/sponsors.yml") == "a.zip/data/sponsors.yml"
     assert found("sponsors.json", "list.csv") == "a.zip/list.csv"
+
+
+def test_a_sponsor_without_a_logo_is_known_by_the_keys_of_its_neighbours():
+    text = "gold:\n  - {org: Kip, artwork: img/kip.png}\n  - {org: Moa}"
+    assert [(ad.name, ad.tier) for ad in read("sponsors.yml", text).ads] == [
+        ("Kip", "gold"),
+        ("Moa", "gold"),
+    ]
+    unnamed = read("sponsors.yml", text.replace("org", "backer"))
+    assert [problem.line for problem in unnamed.problems] == [3]
+    assert "name=HEADING" in unnamed.notices[0].message

@@ -57,7 +57,9 @@ def test_trim_leaves_a_margin_of_a_plate_and_a_button_whole():
     [
         ("bronze gold silver gold", "", "gold gold silver bronze", True),
         ("keystone silver gold lanyard", "", "keystone gold silver lanyard", True),
-        ("gold silver lanyard", "Lanyard;Gold", "lanyard gold silver", False),
+        ("gold silver lanyard", "Lanyard;Gold", "lanyard gold silver", True),
+        ("gold silver lanyard", "Lanyard;Gold;Silver", "lanyard gold silver", False),
+        ("gold bronze media silver", "", "gold silver bronze media", True),
         ("gold silver", "gold=5;silver=9", "silver gold", False),
     ],
 )

@@ -280,6 +280,10 @@ class Recognition:
         messages = [f"These columns were not used: {in_words(unused)}."] if unused else []
         if "price" in self.chosen and (unused or not was_named):
             messages.insert(0, f"Prices were read from {label(self.header, self.chosen['price'])}.")
+        if unused and not self.chosen.keys() & {"name", "alt"}:
+            messages.append(
+                "If one holds the ads’ names, say so with ‘columns’, as in “name=HEADING”."
+            )
         if self._other_prices:
             others = " or ".join(label(self.header, i) for i in self._other_prices[:_MOST_OFFERED])
             messages.append(f"The price could also be {others}.")

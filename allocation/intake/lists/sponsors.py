@@ -6,6 +6,8 @@ list. Each sponsor becomes a row, each of its keys a column, and its group the c
 
 import json
 from collections.abc import Iterator
+from functools import cache, partial
+from typing import TypeGuard
 
 from allocation.intake.findings import Findings, UnusableError, in_words, quoted
 from allocation.intake.limits import Limits
@@ -32,6 +34,7 @@ _TITLES = "title", "heading", "label", "name", "level", "tier", "category", "typ
 _OWN_TIERS = "tier", "level", "package", "category", "type"
 _NO_LINK = "#"  # as a site's template wants it
 _STEPS_PER_AD = 50  # YAML's aliases can make a small file a huge tree
+_MOST_COMPARED = 50
 _Cells = dict[str, str]
 
 
@@ -118,8 +121,13 @@ class _Finder:
         if isinstance(node, list):
             inner = _within(tier, key)
             takes_names = key.casefold() in _CONTAINERS or usual_rank(key) is not None or not depth
+            sponsors_keys = cache(partial(self._keys_of_sponsors, node, depth + 1))
             for item in node:
-                if not isinstance(item, str):
+                if _is_flat(item) and item.keys() <= sponsors_keys():
+                    # Its keys may say nothing by themselves, as when it has no logo yet.
+                    self._step(depth + 1)
+                    yield item, self._cells(item, inner, depth + 1)
+                elif not isinstance(item, str):
                     yield from self.sponsors(item, "", inner, depth + 1)
                 elif item and (takes_names or is_picture_name(item)):
                     entry = Entry({"logo" if is_picture_name(item) else "name": item})
@@ -133,6 +141,11 @@ class _Finder:
             yield node, cells
         elif isinstance(node, Entry):
             yield from self._of_group(node, key, tier, depth)
+
+    def _keys_of_sponsors(self, items: list[Node], depth: int) -> set[str]:
+        """Return the keys that the first sponsors in a list have."""
+        entries = (each for each in items[:_MOST_COMPARED] if isinstance(each, Entry))
+        return {key for entry in entries if self._is_sponsor(entry, depth) for key in entry}
 
     def _of_group(
         self, group: Entry, key: str, tier: str, depth: int
@@ -209,6 +222,13 @@ class _Finder:
                 yield prefix + key, ", ".join(each for each in value if isinstance(each, str))
             else:
                 yield prefix + key, "" if value == _NO_LINK else trim(value)
+
+
+def _is_flat(node: Node) -> TypeGuard[Entry]:
+    """Whether a node is a mapping that holds some text, and nothing else."""
+    if not isinstance(node, Entry):
+        return False
+    return any(node.values()) and all(isinstance(each, str) for each in node.values())
 
 
 def _holds_mappings(node: Node) -> bool:
