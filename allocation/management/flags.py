@@ -7,9 +7,11 @@ from collections.abc import Iterator
 from allocation.intake import Finding
 from allocation.options import Options
 
+_QUOTED = "(?:[^“”]|“[^“”]*”)*"  # a user's text, which may hold quotes of its own
 # An option and perhaps its value; or else a user's text, which is matched only to be passed over.
 _MENTION = re.compile(
-    r"(?P<verb>set )?‘(?P<option>[a-z_]+)’(?:(?:, as in| to| as) “(?P<value>.*?)”(?=[.,]))?|“.*?”"
+    f"(?P<verb>set )?‘(?P<option>[a-z_]+)’(?:(?:, as in| to| as) “(?P<value>{_QUOTED})”)?"
+    f"|“{_QUOTED}”"
 )
 
 

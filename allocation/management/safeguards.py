@@ -9,6 +9,7 @@ from pathlib import Path
 from shutil import copyfile
 
 from allocation.management.out_folder import RESULT, earlier_result
+from allocation.order.sales import Sale
 from allocation.output.result import Result
 
 
@@ -18,8 +19,9 @@ def guard_sales(out: Path, new: Result, keep: Path | None) -> list[str]:
     is_kept = bool(keep and (out / RESULT).exists() and cmp(keep, out / RESULT, shallow=False))
     if not is_kept and (earlier := earlier_result(out)) and _may_lose_sales(new, earlier):
         warnings.append(
-            f"This run did not keep the earlier result in {out}. If its ads were sold, run again "
-            f"with --keep {shlex.quote(str(_copy_of_result(out)))}"
+            f"This run has replaced a result in {out} that it did not keep. That is fine if you "
+            "have not billed that result. If you have, run again with "
+            f"--keep {shlex.quote(str(_copy_of_result(out)))}"
         )
     if keep and _credits_the_past(new):
         kept = _copy_of_result(out) if is_kept else keep
@@ -46,15 +48,23 @@ def _credits_the_past(result: Result) -> bool:
 def _may_lose_sales(new: Result, earlier: Result) -> bool:
     """Whether it looks as if the user forgot to keep the earlier result, or kept an older one."""
     if new.keeps:
-        return earlier.keeps and _displaces(new, earlier)
+        return earlier.keeps and not all(_knows_of(new, sale) for sale in earlier.sales if sale.due)
     is_next_run = not earlier.is_wall and _offer(new) != _offer(earlier)
     return earlier.keeps or (is_next_run and _displaces(new, earlier))
 
 
+def _knows_of(new: Result, sale: Sale) -> bool:
+    """Whether the new result counts this bill or credit among the earlier ones."""
+    same = (each for each in new.sales if (each.name, each.filename) == (sale.name, sale.filename))
+    if sale.due > 0:
+        return any(each.billed_before >= sale.billed for each in same)
+    return all(each.billed_before != sale.billed_before for each in same)
+
+
 def _offer(result: Result) -> object:
-    """Return the first slot's dates and the offered ads, which a mere trial of settings keeps."""
+    """Return the dates and the offered ads, which stay the same in a mere trial of settings."""
     offered = (ad for ad in result.ads if getattr(ad, "reason", "") != "excluded")
-    return result.spans[:1], Counter((ad.filename, ad.name, ad.price) for ad in offered)
+    return result.spans, Counter((ad.filename, ad.name, ad.price) for ad in offered)
 
 
 def _displaces(new: Result, earlier: Result) -> bool:

@@ -170,6 +170,12 @@ class Earlier(BaseModel):
         return [ad for ad in self.unplaced if ad.id not in sold]
 
     @property
+    def references(self) -> dict[int, str]:
+        """The text ids of its ads, by the numbers that their rows had."""
+        ads: list[Sale | EarlierAd] = [*(each.sale for each in self.sold), *self.rejected]
+        return {ad.id: ad.reference for ad in ads if ad.reference}
+
+    @property
     def has_repeats(self) -> bool:
         """Whether any sold ad appears more than once."""
         return any(each.sale.times > 1 for each in self.sold)

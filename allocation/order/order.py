@@ -141,7 +141,7 @@ def take_order(
 
     Raises `InputError` for whatever a run would refuse.
     """
-    required, excluded, errors = _required_and_excluded(inventory, options, bool(earlier))
+    required, excluded, errors = _required_and_excluded(inventory, options, earlier)
     sizer = Sizer(options, required, inventory)
     ads = {ad.id: sized for ad in inventory.ads if (sized := sizer.sized(ad))}
     listed = [ad for ad in inventory.ads if ad.id not in excluded]
@@ -208,7 +208,7 @@ def _unschedulable_required_ads(
 
 
 def _required_and_excluded(
-    inventory: Inventory, options: Options, keeps: bool
+    inventory: Inventory, options: Options, earlier: Earlier | None
 ) -> tuple[set[int], set[int], list[Finding]]:
     """Return the ids that `require` names, those that `exclude` names, and the errors in both."""
     marked: dict[str, set[int]] = {"require": set(), "exclude": set()}
@@ -216,6 +216,7 @@ def _required_and_excluded(
         return set(), set(), []
     known = {str(ad.id): ad for ad in inventory.ads}
     known |= {ad.reference: ad for ad in inventory.ads if ad.reference}
+    references_before = earlier.references if earlier else {}
     errors = []
 
     def refuse(option: str, id: str, fault: str, remedy: str = "Remove it from") -> None:
@@ -227,9 +228,11 @@ def _required_and_excluded(
             if not (ad := known.get(id) or known.get(id.lstrip("0"))):
                 refuse(option, id, "is not in the price list")
                 break
-            # Such a row's number changes with the list, and the wrong sale could be cancelled.
-            if keeps and id != ad.reference == mark_of(ad.id, ad.reference):
-                fault = f"has the id {quoted(ad.reference)}, and its number may have changed"
+            # A row with a text id may get another's number, and the wrong sale could be cancelled.
+            is_by_number = id != ad.reference == mark_of(ad.id, ad.reference)
+            before = references_before.get(ad.id, ad.reference)
+            if is_by_number and before != ad.reference:
+                fault = f"is now {quoted(ad.reference)}, but was {quoted(before)} in the last run"
                 refuse(option, id, fault, "Give the id of the ad that you mean in")
                 break
             ids.add(ad.id)

@@ -73,6 +73,6 @@ def _outranks(tier: str, other: str) -> bool:
 
 def heading_of(tier: str) -> str:
     """Return a tier's name as a heading. One that is all in lower case gets a capital."""
-    if tier.isdecimal() and len(tier) <= 2:  # a level, where a longer number would be an amount
+    if tier.isdecimal() and len(tier) == 1:  # a level, where a longer number would be an amount
         return f"Tier {tier}"
     return tier[:1].upper() + tier[1:] if tier.islower() else tier

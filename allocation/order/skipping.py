@@ -50,8 +50,8 @@ def _tier_question(list_name: str, unpriced: list[ListedAd], options: Options) -
     asked = names[:_MOST_TIERS_NAMED]
     value = ";".join([*kept, *(f"{name}=PRICE" for name in asked)])
     message = (
-        f"These tiers have no price: {in_words([*map(quoted, asked)], _MOST_TIERS_NAMED)}. For a "
-        "sponsor wall that is sized by tier, set ‘sizing’ to “price”. Otherwise give ‘tiers’ as "
-        f"“{value}”, with your own prices, or enter the price in each row."
+        f"These tiers have no price: {in_words([*map(quoted, asked)], _MOST_TIERS_NAMED)}. "
+        + ("" if options.is_wall else "For a sponsor wall, set ‘sizing’ to “price”. ")
+        + f"To price them, give ‘tiers’ as “{value}” with your own prices, or fill in each row’s."
     )
     return Finding(list_name, unpriced[0].line, "which_price", message)

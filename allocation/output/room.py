@@ -27,7 +27,7 @@ def room_notices(order: Order, plan: Plan) -> list[Finding]:
             curable.append(Finding(list_name, ad.line, "fits_if_moved", message))
         elif id in order.kept.newcomers and reason != "too_large":
             why = detail(order, plan, id, reason) or reason_in_words(reason, keeps=True)
-            remedy = " Change its dates, and check its price." if reason == "outside_plan" else ""
+            remedy = f" {_remedy_for_dates(order, id)}" if reason == "outside_plan" else ""
             message = f"{ad.title} was not sold. {why}.{remedy}"
             refused.append(Finding(list_name, ad.line, "not_sold", message))
         elif reason == "outbid" and order.options.rearrange:
@@ -42,6 +42,14 @@ def room_notices(order: Order, plan: Plan) -> list[Finding]:
     if curable := summarise(curable):
         curable[-1] = replace(curable[-1], remedies=(_REARRANGE,))
     return [*refused, *curable, *_diluted(order, plan)]
+
+
+def _remedy_for_dates(order: Order, id: int) -> str:
+    """Say what would bring a booking into the plan, which can grow only into the future."""
+    periods, days = order.bookings.periods, order.bookings[id].days
+    if periods and any(day and day < periods.spans[0].first for day in days):
+        return "Change its dates, and check its price."
+    return "Raise ‘slots’, or leave its row on the list until a later plan reaches it."
 
 
 def _diluted(order: Order, plan: Plan) -> Iterator[Finding]:

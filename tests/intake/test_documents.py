@@ -158,3 +158,11 @@ def test_a_sponsor_without_a_logo_is_known_by_the_keys_of_its_neighbours():
     unnamed = read("sponsors.yml", text.replace("org", "backer"))
     assert [problem.line for problem in unnamed.problems] == [3]
     assert "name=HEADING" in unnamed.notices[0].message
+
+
+@pytest.mark.parametrize("entry", ["{who: Moa, note: new}", "{who: Moa, tags: [x]}"])
+def test_an_entry_that_is_not_taken_for_a_sponsor_is_named(entry):
+    notices = read(
+        "sponsors.yml", f"gold: [{{who: Kip, pic: img/kip.png}}]\nsilver: [{entry}]"
+    ).notices
+    assert any("not taken for sponsors: “Moa”" in notice.message for notice in notices)

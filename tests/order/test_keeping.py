@@ -361,11 +361,21 @@ def test_a_row_that_still_has_no_room_after_rearranging_is_named(sold):
 def test_a_number_that_shifts_neither_cancels_a_sale_nor_stands_twice_in_the_invoice():
     first = sell(listed(KIP, MOA, ids=["K", "M"]), **WEEKS)
     later = listed(MOA, ids=["M"])
-    assert "Ad 1 has the id “M”" in refusal(later, first, **WEEKS, exclude="1").message
+    assert "Ad 1 is now “M”, but was “K”" in refusal(later, first, **WEEKS, exclude="1").message
     assert changes(sell(later, first, **WEEKS, exclude="M"))["Moa"] == ("cancelled", -60)
     rows = invoice_rows(sell(later, first, **WEEKS))
     assert [(row["id"], row["reference"]) for row in rows] == [("1", "M"), ("", "K")]
-    assert not sell(later, **WEEKS, exclude="1").placements
+    unshifted = sell(listed(KIP, MOA, ids=["K", "M"]), first, **WEEKS, exclude="2")
+    assert changes(unshifted) == {"Moa": ("cancelled", -60)}
+
+
+@pytest.mark.parametrize(
+    ("dates", "remedy"),
+    [("2026-12-28;2027-01-10", "Change its dates"), ("2027-06-07;2027-06-20", "Raise ‘slots’")],
+)
+def test_a_new_row_outside_the_plan_gets_the_remedy_that_helps(sold, dates, remedy):
+    result = sell(listed(KIP, MOA, f"Tui;b.png;9;https://tui.example/;{dates}"), sold, **WEEKS)
+    assert remedy in result.notices[0].message
 
 
 def test_a_new_row_that_fits_if_a_sold_ad_moves_is_not_ejected_for_one_left_out_earlier():

@@ -27,6 +27,8 @@ def test_notices_about_a_missing_ad_come_first_and_then_those_about_money():
         ("Is it “cost” or “margin”?", "Is it “cost” or “margin”?"),
         ("Give ‘tiers’ as “The “A” club=5”.", "Give --tiers 'The “A” club=5'."),
         ("Prices were read from “margin”.", "Prices were read from “margin”."),
+        ("““Big” ‘size’.png” is missing.", "““Big” ‘size’.png” is missing."),
+        ("Give ‘tiers’ as ““Gold”, large=5”.", "Give --tiers '“Gold”, large=5'."),
         ("“The ‘gap’ shop” has no room.", "“The ‘gap’ shop” has no room."),
     ],
 )

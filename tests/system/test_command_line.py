@@ -62,8 +62,10 @@ def test_a_first_run_s_sales_are_saved_if_the_next_list_is_run_without_keep(allo
     again = "--algorithm=grasp", "--keep=out/result-not-kept.json"
     assert "Warning" not in allocate(*again).stderr
     newer = (tmp_path / "out/result.json").read_bytes()
-    assert "--keep out/result-not-kept-2.json" in allocate(*again, prices="early.csv").stderr
+    assert "--keep out/result-not-kept-2.json" in allocate(*again).stderr  # it bills them again
     assert (tmp_path / "out/result-not-kept-2.json").read_bytes() == newer
+    assert "Warning" not in allocate("--keep=out/result.json", "--out=trial").stderr
+    assert "Warning" not in allocate("--keep=trial/result.json").stderr
 
 
 @pytest.mark.parametrize(("year", "is_warned"), [(2020, True), (2091, False)])

@@ -56,7 +56,6 @@ _OPTIONAL = {
     "name": (
         r"(company|organi[sz]ation|sponsor|advertiser|business|brand)( name| billing)?",
         r"(full |display )?name|naam|nom|nombre|firma",
-        r"org",
     ),
     "tier": (r"(sponsor(ship)? )?(tier|level|package)( name| title)?",),
     "size": (r"(ad |banner |logo )?(size|dimensions)( px| pixels)?",),

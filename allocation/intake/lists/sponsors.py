@@ -31,6 +31,7 @@ _CONTAINERS |= {
 }
 _OF_SPONSORS = _CONTAINERS - {"logos", "categories", "data", "params"}  # no sponsor has these keys
 _TITLES = "title", "heading", "label", "name", "level", "tier", "category", "type", "id"
+_OTHER_NAMES = "title", "org"  # in a CSV these headings may mean something else
 _OWN_TIERS = "tier", "level", "package", "category", "type"
 _NO_LINK = "#"  # as a site's template wants it
 _STEPS_PER_AD = 50  # YAML's aliases can make a small file a huge tree
@@ -50,7 +51,7 @@ def sponsor_rows(document: Node, text: str, limits: Limits, findings: Findings) 
         raise UnusableError("empty", message)
     if finder.passed_over:
         keys = in_words([*map(quoted, finder.passed_over)])
-        findings.notice(None, "unused_columns", f"No sponsors were taken from these keys: {keys}.")
+        findings.notice(None, "unused_columns", f"These were not taken for sponsors: {keys}.")
     _unify_keys([cells for _, cells in sponsors])
     header = [*dict.fromkeys(key for _, cells in sponsors for key in cells)]
     if len(header) > MAX_COLUMNS:
@@ -72,8 +73,8 @@ def _unify_keys(sponsors: list[_Cells]) -> None:
         if keys not in roles_by_keys:
             roles_by_keys[keys] = claims(keys)
         roles = roles_by_keys[keys]
-        if "name" not in roles and "title" in cells:
-            cells[usual.setdefault("name", "name")] = cells.pop("title")
+        if "name" not in roles and (key := next((k for k in _OTHER_NAMES if k in cells), "")):
+            cells[usual.setdefault("name", "name")] = cells.pop(key)
         for role in ("name", "filename", "url"):
             if len(roles.get(role, ())) == 1:
                 key = keys[roles[role][0]]
@@ -154,8 +155,12 @@ class _Finder:
         title = _first_text(group, _TITLES) if depth else ""
         tier = _within(tier, title or key)
         children = {name: child for name, child in group.items() if not isinstance(child, str)}
+        first_text = _first_text(group, tuple(map(str.casefold, group))) if depth else ""
         if not any(children.values()):
-            self.passed_over |= dict.fromkeys([title or key] if title or key else group)
+            name = title or key or first_text
+            self.passed_over |= dict.fromkeys([name] if name else group)
+        elif first_text and not (title or key or any(map(_holds_mappings, children.values()))):
+            self.passed_over[first_text] = None
         with_logos = [name for name, child in children.items() if self._has_picture(child, depth)]
         lists = [name for name in with_logos if isinstance(children[name], list)]
         has_usual_names = any(name.isalpha() and usual_rank(name) is not None for name in children)
