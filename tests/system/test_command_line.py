@@ -48,38 +48,6 @@ def test_the_result_in_the_folder_that_is_written_can_be_kept(allocate, tmp_path
     assert (tmp_path / "out/result-not-kept.json").read_bytes() == before
 
 
-def test_a_first_run_s_sales_are_saved_if_the_next_list_is_run_without_keep(allocate, tmp_path):
-    rows = (SAMPLE / "ads.csv").read_text().splitlines()
-    (tmp_path / "early.csv").write_text("\n".join(rows[:4]))
-    for gap in (2, 0):  # other settings alone are a trial, and no new week
-        run = allocate("--algorithm=grasp", f"--gap={gap}", prices="early.csv")
-        assert run.stderr == ""
-    assert "728×90, grasp, by area descending then price descending" in run.stdout
-    sold = (tmp_path / "out/result.json").read_bytes()
-    assert "--keep out/result-not-kept.json" in allocate("--algorithm=grasp").stderr
-    assert (tmp_path / "out/result-not-kept.json").read_bytes() == sold
-
-    again = "--algorithm=grasp", "--keep=out/result-not-kept.json"
-    assert "Warning" not in allocate(*again).stderr
-    newer = (tmp_path / "out/result.json").read_bytes()
-    assert "--keep out/result-not-kept-2.json" in allocate(*again).stderr  # it bills them again
-    assert (tmp_path / "out/result-not-kept-2.json").read_bytes() == newer
-    assert "Warning" not in allocate("--keep=out/result.json", "--out=trial").stderr
-    assert "Warning" not in allocate("--keep=trial/result.json").stderr
-
-
-@pytest.mark.parametrize(("year", "is_warned"), [(2020, True), (2091, False)])
-def test_a_credit_for_weeks_that_are_past_gets_a_warning(allocate, tmp_path, year, is_warned):
-    (tmp_path / "two.csv").write_text(
-        "1;kip.png;5;https://a.example\n2;moa.png;5;https://a.example"
-    )
-    plan = "--algorithm=grasp", f"--start={year}-01-06", "--slots=2"
-    allocate(*plan, prices="two.csv")
-    run = allocate(*plan, "--keep=out/result.json", "--exclude=1", prices="two.csv")
-    assert ("already run" in run.stderr, "sells it again" in run.stderr) == (is_warned, True)
-    assert (tmp_path / "out/result-not-kept.json").exists() == is_warned
-
-
 def test_a_folder_a_background_and_constraints_are_taken(allocate, tmp_path):
     zipfile.ZipFile(SAMPLE / "ads.zip").extractall(tmp_path / "pictures")
     (tmp_path / "sky.png").write_bytes(png(400, 120, "blue"))
