@@ -1,8 +1,11 @@
-"""Runs of the pipeline that keep an earlier one."""
+"""Runs of the pipeline that keep an earlier one, and the lists that they sell."""
 
+import csv
 import io
 
-from allocation.intake import Limits, NamedFile
+import pytest
+
+from allocation.intake import InputError, Limits, NamedFile
 from allocation.options import Options
 from allocation.pipeline import Pipeline
 from tests.intake.reading import upload_of
@@ -10,6 +13,13 @@ from tests.support.banners import written
 from tests.support.files import png
 
 PICTURES = {"a.png": png(40, 20), "b.png": png(40, 20, "blue"), "wide.png": png(60, 20)}
+HEADER = "name;filename;price;url;from;until"
+KIP = "Kip;a.png;100;https://kip.example/;2027-01-04;2027-01-31"
+MOA = "Moa;b.png;60;https://moa.example/;2027-01-04;2027-01-17"
+TUI = "Tui;b.png;900;https://tui.example/;2027-01-11;2027-01-24"
+YEAR = "Kip;a.png;1000;;2027-01-01;2027-12-31"
+WEEKS = {"size": "80x20", "start": "2027-01-04", "slots": 4}
+MONTHS = {"size": "40x20", "period": "month", "start": "2027-01-01"}
 
 
 def sell(prices, keep=None, pictures=PICTURES, limits=None, **options):
@@ -20,3 +30,26 @@ def sell(prices, keep=None, pictures=PICTURES, limits=None, **options):
     upload = upload_of(prices, pictures)._replace(keep=keep)
     options = Options.read({"time_limit": 0.02} | options)
     return Pipeline(limits or Limits()).read_and_run(upload, options).result
+
+
+def listed(*rows, ids=None):
+    if ids:
+        return "\n".join(
+            f"{id};{row}" for id, row in zip(["id", *ids], [HEADER, *rows], strict=True)
+        )
+    return "\n".join([HEADER, *rows])
+
+
+def changes(result):
+    return {sale.name: (sale.change, sale.due) for sale in result.sales if sale.change or sale.due}
+
+
+def refusal(*arguments, **options):
+    with pytest.raises(InputError) as error:
+        sell(*arguments, **options)
+    [problem] = error.value.problems
+    return problem
+
+
+def invoice_rows(result):
+    return list(csv.DictReader(io.StringIO(written(result, "invoice.csv"))))

@@ -1,0 +1,16 @@
+"""A first run that the tests of selling go on from."""
+
+import pytest
+
+from tests.order.selling import (
+    KIP,
+    MOA,
+    WEEKS,
+    listed,
+    sell,
+)
+
+
+@pytest.fixture(scope="module")
+def sold():
+    return sell(listed(KIP, MOA), **WEEKS)
