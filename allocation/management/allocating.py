@@ -11,7 +11,7 @@ from allocation.intake import NamedFile, Upload
 from allocation.intake.findings import summarise
 from allocation.intake.loose_files import list_inside
 from allocation.management.flags import described
-from allocation.management.out_folder import check_inputs_are_safe, write_files
+from allocation.management.out_folder import check_inputs_are_safe, earlier_result, write_files
 from allocation.management.progress import compiling_notice, search_bar
 from allocation.management.safeguards import guard_sales
 from allocation.management.terminal import describe
@@ -50,8 +50,9 @@ def run(flags: dict[str, Any], stdout: OutputWrapper, stderr: OutputWrapper) -> 
     publication = outcome.publication(options)
     if warning := clipping_warning(writers(publication)["email.html"]()):
         stderr.write(f"Note: email.html: {warning}", str)
-    warnings = guard_sales(out, outcome.result, flags["keep"])
-    for path in write_files(out, publication):
+    earlier = earlier_result(out)
+    warnings = guard_sales(out, earlier, outcome.result, flags["keep"])
+    for path in write_files(out, earlier, publication):
         remedy = "To get the new one, choose another --out."
         stderr.write(
             f"Note: {path} is your own or was edited, so it was not replaced. {remedy}", str

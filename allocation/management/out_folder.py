@@ -32,13 +32,14 @@ def earlier_result(out: Path) -> Result | None:
     return None
 
 
-def write_files(out: Path, publication: Publication) -> list[Path]:
-    """Write the publication's files to `out`, in place of those of an earlier run.
+def write_files(out: Path, earlier: Result | None, publication: Publication) -> list[Path]:
+    """Write the publication's files to `out`, in place of those of the `earlier` run.
 
     Returns the user's own files that had the name of one of ours, and were left alone.
     """
     out.mkdir(parents=True, exist_ok=True)
-    _remove_earlier_run(out, publication)
+    if earlier:
+        _remove_earlier_run(out, earlier, publication)
     kept, result = [], b""
     for name, content in every_file(publication):
         if _is_users_own(out / name):
@@ -68,16 +69,16 @@ def _is_users_own(path: Path) -> bool:
     return is_common and path.exists() and not checksum.is_untouched(path.read_bytes())
 
 
-def _remove_earlier_run(out: Path, publication: Publication) -> None:
+def _remove_earlier_run(out: Path, earlier: Result, publication: Publication) -> None:
     """Delete the files of the run whose result.json is in `out`, as this run may write fewer.
 
     Only that run's names are deleted, so a user's own banner-1.png stays.
     """
-    names: list[str] = []
-    if earlier := earlier_result(out):
-        names += filter(PICTURE.fullmatch, earlier.pictures or [picture_name(None, WEBP)])
-        names += filter(LOGO.fullmatch, (logo.file for logo in earlier.logos))
-        names += writers(replace(publication, result=earlier))
+    names = [
+        *filter(PICTURE.fullmatch, earlier.pictures or [picture_name(None, WEBP)]),
+        *filter(LOGO.fullmatch, (logo.file for logo in earlier.logos)),
+        *writers(replace(publication, result=earlier)),
+    ]
     for name in names:
         if name != RESULT and not _is_users_own(out / name):
             (out / name).unlink(missing_ok=True)

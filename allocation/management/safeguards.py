@@ -1,23 +1,22 @@
-"""What keeps a forgotten flag from losing sales, as `allocate` replaces the record of them."""
+"""Warnings and backups for when `allocate` replaces a result.json that records sales."""
 
 import shlex
-from collections import Counter
+from collections import Counter, defaultdict
 from datetime import date
 from filecmp import cmp
 from itertools import chain, count
 from pathlib import Path
 from shutil import copyfile
 
-from allocation.management.out_folder import RESULT, earlier_result
-from allocation.order.sales import Sale
+from allocation.management.out_folder import RESULT
 from allocation.output.result import Result
 
 
-def guard_sales(out: Path, new: Result, keep: Path | None) -> list[str]:
-    """Copy the result in `out` if the user may need it again, and return the warnings to print."""
+def guard_sales(out: Path, earlier: Result | None, new: Result, keep: Path | None) -> list[str]:
+    """Copy the `earlier` result in `out` if the user may need it again. Return any warnings."""
     warnings = []
     is_kept = bool(keep and (out / RESULT).exists() and cmp(keep, out / RESULT, shallow=False))
-    if not is_kept and (earlier := earlier_result(out)) and _may_lose_sales(new, earlier):
+    if not is_kept and earlier and _may_lose_sales(new, earlier):
         warnings.append(
             f"This run has replaced a result in {out} that it did not keep. That is fine if you "
             "have not billed that result. If you have, run again with "
@@ -48,17 +47,23 @@ def _credits_the_past(result: Result) -> bool:
 def _may_lose_sales(new: Result, earlier: Result) -> bool:
     """Whether it looks as if the user forgot to keep the earlier result, or kept an older one."""
     if new.keeps:
-        return earlier.keeps and not all(_knows_of(new, sale) for sale in earlier.sales if sale.due)
+        return earlier.keeps and not _accounts_for(new, earlier)
     is_next_run = not earlier.is_wall and _offer(new) != _offer(earlier)
     return earlier.keeps or (is_next_run and _displaces(new, earlier))
 
 
-def _knows_of(new: Result, sale: Sale) -> bool:
-    """Whether the new result counts this bill or credit among the earlier ones."""
-    same = (each for each in new.sales if (each.name, each.filename) == (sale.name, sale.filename))
-    if sale.due > 0:
-        return any(each.billed_before >= sale.billed for each in same)
-    return all(each.billed_before != sale.billed_before for each in same)
+def _accounts_for(new: Result, earlier: Result) -> bool:
+    """Whether the new result's `billed_before` includes each bill and credit of the earlier run."""
+    billed_before = defaultdict(list)
+    for sale in new.sales:
+        billed_before[sale.name, sale.filename].append(sale.billed_before)
+    for sale in earlier.sales:
+        amounts = billed_before[sale.name, sale.filename]
+        lacks_bill = sale.due > 0 and all(amount < sale.billed for amount in amounts)
+        lacks_credit = sale.due < 0 and sale.billed_before in amounts
+        if lacks_bill or lacks_credit:
+            return False
+    return True
 
 
 def _offer(result: Result) -> object:

@@ -25,13 +25,14 @@ def describe(result: Result) -> str:
 
 def _bills(result: Result) -> Iterator[tuple[str, str]]:
     """Yield what has changed since the kept result, and whom to bill or credit."""
-    yield "Changes", ", ".join(f"{len(sales):,} {kind}" for kind, sales in changes(result).items())
+    changed = changes(result)
+    yield "Changes", ", ".join(f"{len(sales):,} {kind}" for kind, sales in changed.items())
     yield "Due", f"{money(result.due)}. The column “due” of invoice.csv has each ad’s part."
     for name, sign in (("To bill", 1), ("To credit", -1)):
         sales = (sale for sale in result.sales if sale.due.compare(0) == sign)
         if amounts := [f"{sale.title} {money(sale.due.copy_abs())}" for sale in sales]:
             yield name, in_words(amounts, 3)
-    if moved := changes(result)["moved"]:
+    if moved := changed["moved"]:
         yield "Moved", in_words([sale.title for sale in moved])
 
 
@@ -43,9 +44,9 @@ def _figures(result: Result) -> Iterator[tuple[str, str]]:
     yield "Banner", f"{result.width}×{result.height}, {method}, {result.seconds:.3f} s"
     if result.is_plan:
         yield "Plan", extent(result)
-    over = sum(ad.id in result.sale_of for ad in result.unplaced)
-    of_others = f"; {over:,} ended or cancelled" if over else ""
-    yield "Ads placed", f"{len(result.booked):,} of {len(result.ads):,}{of_others}"
+    closed = sum(ad.id in result.sale_of for ad in result.unplaced)
+    remark = f"; {closed:,} ended or cancelled" if closed else ""
+    yield "Ads placed", f"{len(result.booked):,} of {len(result.ads):,}{remark}"
     if not result.has_prices:
         yield "Wall", verdict(result)
         return

@@ -267,7 +267,7 @@ class Bookings:
                 f"{ad.title}: {span_in_words(runs)}. Only those are billed."
             )
             if booking.after:
-                message += " A later plan that keeps this one goes on with the rest."
+                message += " If it is placed, a later plan that keeps this one bills the rest."
         else:
             cause = f"whole {period}s" if is_inside else f"the plan’s whole {period}s"
             message = f"The dates of {ad.title} were cut to {cause}: {span_in_words(runs)}."

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
 
-from allocation.intake import Finding, InputError, Inventory, Limits
+from allocation.intake import Finding, InputError, Inventory, Limits, ListedAd
 from allocation.intake.findings import quoted, summarise
 from allocation.options import Options
 from allocation.options.definition import NotOnAWall
@@ -217,28 +217,38 @@ def _required_and_excluded(
     known = {str(ad.id): ad for ad in inventory.ads}
     known |= {ad.reference: ad for ad in inventory.ads if ad.reference}
     references_before = earlier.references if earlier else {}
-    errors = []
-
-    def refuse(option: str, id: str, fault: str, remedy: str = "Remove it from") -> None:
-        message = f"Ad {id if id.isdecimal() else quoted(id)} {fault}. {remedy} ‘{option}’."
-        errors.append(Finding(option, None, "bad_option", message))
-
+    faults = []
     for option, ids in marked.items():
         for id in listed_ids(getattr(options, option)):
-            if not (ad := known.get(id) or known.get(id.lstrip("0"))):
-                refuse(option, id, "is not in the price list")
+            ad = known.get(id) or known.get(id.lstrip("0"))
+            if fault := _fault_of_id(option, id, ad, references_before):
+                faults.append((option, fault))
                 break
-            # A row with a text id may get another's number, and the wrong sale could be cancelled.
-            is_by_number = id != ad.reference == mark_of(ad.id, ad.reference)
-            before = references_before.get(ad.id, ad.reference)
-            if is_by_number and before != ad.reference:
-                fault = f"is now {quoted(ad.reference)}, but was {quoted(before)} in the last run"
-                refuse(option, id, fault, "Give the id of the ad that you mean in")
-                break
+            assert ad
             ids.add(ad.id)
     if both := marked["require"] & marked["exclude"]:
-        refuse("exclude", str(min(both)), "is both required and excluded")
+        fault = f"Ad {min(both)} is both required and excluded. Remove it from ‘exclude’."
+        faults.append(("exclude", fault))
+    errors = [Finding(option, None, "bad_option", fault) for option, fault in faults]
     return marked["require"], marked["exclude"], errors
+
+
+def _fault_of_id(
+    option: str, id: str, ad: ListedAd | None, references_before: Mapping[int, str]
+) -> str:
+    """Say why an id in `require` or `exclude` does not safely name this ad, or return nothing."""
+    shown_id = id if id.isdecimal() else quoted(id)
+    if not ad:
+        return f"Ad {shown_id} is not in the price list. Remove it from ‘{option}’."
+    # A row with a text id may get another's number, and the wrong sale could then be cancelled.
+    could_be_named = mark_of(ad.id, ad.reference) == ad.reference
+    before = references_before.get(ad.id, ad.reference)
+    if could_be_named and id != ad.reference and before != ad.reference:
+        return (
+            f"Ad {shown_id} is now {quoted(ad.reference)}, but was {quoted(before)} in the last "
+            f"run. Give the id of the ad that you mean in ‘{option}’."
+        )
+    return ""
 
 
 def _option_conflicts(options: Options) -> Iterator[Finding]:

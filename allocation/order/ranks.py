@@ -29,7 +29,8 @@ class Ranks:
         terms = parse_tiers(tiers)
         given = [key for key in terms if key in names]
         others = [key for key in names if key and key not in given]
-        others = _by_usual_names(others) if len(names) <= _MOST_TIERS else others
+        if len(names) <= _MOST_TIERS:  # with more, the order is never used
+            others = _by_usual_names(others)
         keys = [*given, *others, *([""] if "" in names else [])]
         keys.sort(key=lambda key: -dearest[key].price)
         has_tiers = any(keys) and len(keys) <= _MOST_TIERS
@@ -59,16 +60,12 @@ class Ranks:
 
 def _by_usual_names(keys: list[str]) -> list[str]:
     """Move each tier with a usual name up, to just before the first that it outranks."""
+    usual = {key: rank for key in keys if (rank := usual_rank(key)) is not None}
     ranked: list[str] = []
     for key in keys:
-        place = next((n for n, other in enumerate(ranked) if _outranks(key, other)), len(ranked))
-        ranked.insert(place, key)
+        lower = (n for n, other in enumerate(ranked) if usual.get(other, -1) > usual[key])
+        ranked.insert(next(lower, len(ranked)) if key in usual else len(ranked), key)
     return ranked
-
-
-def _outranks(tier: str, other: str) -> bool:
-    rank, others_rank = usual_rank(tier), usual_rank(other)
-    return rank is not None and others_rank is not None and rank < others_rank
 
 
 def heading_of(tier: str) -> str:

@@ -60,9 +60,9 @@ def invoice_csv(result: Result, decimal_comma: bool) -> bytes:
         bill = {"factor": factor, "pays": amount(pays, precision)}
         cells += [bill[name] for name in billing]
         if is_plan:
-            is_outside = isinstance(ad, UnplacedAd) and ad.reason in ("outside_plan", "excluded")
+            has_no_slots = isinstance(ad, UnplacedAd) and ad.reason in ("outside_plan", "excluded")
             cells += [
-                0 if is_outside and result.keeps else ad.times,
+                0 if has_no_slots and result.keeps else ad.times,
                 *_schedule_cells(result, booking),
             ]
         if result.keeps:

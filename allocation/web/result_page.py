@@ -40,6 +40,7 @@ def result_context(request: HttpRequest, job: Job) -> dict[str, Any]:
     result = listing.result
     slot = chosen_slot(result, request.GET)
     return {
+        "result": result,
         "placements": result.slots[(slot or 1) - 1].placements,
         "strip": strip_context(result, slot) if slot else None,
         "changes": change_groups(result) if result.keeps else (),

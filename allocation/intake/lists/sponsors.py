@@ -35,7 +35,7 @@ _OTHER_NAMES = "title", "org"  # in a CSV these headings may mean something else
 _OWN_TIERS = "tier", "level", "package", "category", "type"
 _NO_LINK = "#"  # as a site's template wants it
 _STEPS_PER_AD = 50  # YAML's aliases can make a small file a huge tree
-_MOST_COMPARED = 50
+_MOST_COMPARED = 50  # the entries of a list from which its sponsors' usual keys are taken
 _Cells = dict[str, str]
 
 
