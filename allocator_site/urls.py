@@ -19,7 +19,11 @@ urlpatterns = [
     path("results/<slug:token>/quotes/<int:id>", quotes.page, name="quote"),
     path("results/<slug:token>/<str:name>", downloads.result_file, name="file"),
     re_path(r"^results/(?P<token>[\w-]+)/(?P<name>logos/\w+\.png)$", downloads.result_file),
-    path("uploads/<slug:token>/thumbnails-<int:index>.png", downloads.upload_thumbnails),
+    path(
+        "uploads/<slug:token>/thumbnails-<int:index>.png",
+        downloads.upload_thumbnails,
+        name="upload-thumbnails",
+    ),
     path("uploads/<slug:token>/background.png", downloads.background, name="background"),
     path("password", password.ask, name="password"),
     path("api/docs", api.docs, name="api-docs"),
