@@ -8,6 +8,8 @@ import sys
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line, load_command_class
 
+from allocation import __version__
+
 USAGE = """\
 usage: ad-allocator COMMAND [options]
 
@@ -18,17 +20,21 @@ usage: ad-allocator COMMAND [options]
   web        run only the web server, for a deployment
   worker     run only a worker
   migrate    create or upgrade the database
+  version    print the version
 
 Each command explains itself with --help.\
 """
 
 
 def main() -> None:
-    """Run the command that the arguments name, or print the usage."""
+    """Run the command that the arguments name, or print the usage or the version."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a terminal without “×” is no reason to fail
     if sys.argv[1:] in ([], ["-h"], ["--help"], ["help"]):
         print(USAGE)
+        return
+    if sys.argv[1] == "version" or "--version" in sys.argv:  # every command would give Django's
+        print(f"ad-allocator {__version__}")
         return
     os.environ["DJANGO_SETTINGS_MODULE"] = "allocator_site.settings"
     # Nothing here uses BLAS, whose idle threads would spin on the search's cores.
