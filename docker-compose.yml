@@ -9,6 +9,7 @@ x-app: &app
     DATABASE_URL: postgres://allocator@postgres/allocator
     PGPASSWORD: ${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD}
     REDIS_URL: redis://redis
+    SCRIPT_NAME: ${SCRIPT_NAME:-}
     ALLOCATOR_HOSTS: ${ALLOCATOR_HOSTS:-}
     ALLOCATOR_PASSWORD: ${ALLOCATOR_PASSWORD:-}
     ALLOCATOR_HTTPS: ${ALLOCATOR_HTTPS:-0}
@@ -38,7 +39,14 @@ services:
     ports:
       - ${ALLOCATOR_PUBLISH:-127.0.0.1:8000}:8000
     healthcheck:
-      test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:8000/health')"]
+      test:
+        - CMD
+        - python
+        - -c
+        - |
+          from urllib.request import urlopen
+          from allocator_site.environment import url_prefix
+          urlopen(f"http://127.0.0.1:8000{url_prefix()}/health")
       interval: 15s
       start_period: 90s
 

@@ -33,7 +33,7 @@ def flag(name: str) -> bool:
 
 
 def url_prefix() -> str:
-    """Return the path under which the site is mounted, which gunicorn reads as well."""
+    """Return the path under which the site is mounted, without a trailing slash."""
     prefix = text("SCRIPT_NAME")
     if prefix and not prefix.startswith("/"):
         raise ImproperlyConfigured(f"SCRIPT_NAME must be a path such as /ads, not “{prefix}”.")

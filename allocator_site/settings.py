@@ -38,6 +38,7 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "allocation.web.middleware.private_responses",
+    "allocation.web.middleware.prefixed_cookies",
     "allocation.web.middleware.Admission",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -70,6 +71,7 @@ USE_I18N = False
 SECRET_KEY = env.text("ALLOCATOR_SECRET_KEY") or lazy(env.stored_secret_key, str)()
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]"]
 ALLOWED_HOSTS += env.text("ALLOCATOR_HOSTS").replace(",", " ").split()
+COOKIE_PATH = CSRF_COOKIE_PATH = env.url_prefix() or "/"
 CSRF_COOKIE_HTTPONLY = True
 CSRF_FAILURE_VIEW = "allocation.web.errors.csrf_failure"
 SECURE_REFERRER_POLICY = "same-origin"

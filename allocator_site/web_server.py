@@ -16,6 +16,8 @@ from gunicorn import util
 from gunicorn.app.base import BaseApplication
 from gunicorn.workers.gthread import ThreadWorker
 
+from allocator_site import environment as env
+
 CONNECTIONS = 400  # for each process; with their spooled files they fit the usual 1,024 descriptors
 _LEAST_BYTES_PER_SECOND = 100
 
@@ -88,6 +90,8 @@ class Server(BaseApplication):  # type: ignore[misc]
     def load_config(self) -> None:
         config = {
             "bind": f"fd://{self._descriptor}",
+            # gunicorn reads the variable itself, and would cut a trailing slash off each path too.
+            "raw_env": [f"SCRIPT_NAME={env.url_prefix()}"],
             "workers": settings.WEB_PROCESSES,
             "worker_class": f"{__name__}.{Worker.__name__}",
             "threads": CONNECTIONS,

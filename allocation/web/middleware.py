@@ -1,4 +1,4 @@
-"""The middleware around every request: security headers, admission and concurrency limits."""
+"""The middleware around every request: headers, cookies, admission and concurrency limits."""
 
 import logging
 import threading
@@ -13,7 +13,7 @@ from django.http import HttpRequest, HttpResponse, UnreadablePostError
 from allocation.intake.inventory import too_large_upload
 from allocation.intake.limits import MEGABYTE
 from allocation.jobs.storage import StorageOutageError, is_disk_full
-from allocation.web import receiving, views
+from allocation.web import cookies, password, receiving, recent, views
 from allocation.web.errors import refuse
 from allocation.web.guards import Guard
 
@@ -49,6 +49,24 @@ def private_responses(get_response: Handler) -> Handler:
         response["Content-Security-Policy"] = _CONTENT_SECURITY_POLICY
         response["X-Robots-Tag"] = "noindex, nofollow"
         response.setdefault("Cache-Control", "private, no-cache")
+        return response
+
+    return middleware
+
+
+def prefixed_cookies(get_response: Handler) -> Handler:
+    """Keep cookies for the path `/` from shadowing those for the prefix, and move ours there.
+
+    Otherwise every application on the host would go on being sent the keys of recent results.
+    """
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        # A token for `/` is not deleted, as it may belong to another Django site on the host.
+        if tokens := cookies.sent_values(request, settings.CSRF_COOKIE_NAME):
+            request.COOKIES[settings.CSRF_COOKIE_NAME] = tokens[0]
+        response = get_response(request)
+        for cookie in (password.COOKIE, recent.COOKIE):
+            cookie.move_under_prefix(request, response)
         return response
 
     return middleware

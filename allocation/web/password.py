@@ -6,6 +6,7 @@ With ALLOCATOR_PASSWORD set, starting a job needs the password. A result's link 
 import base64
 import hmac
 import threading
+import unicodedata
 from contextlib import suppress
 
 from django.conf import settings
@@ -16,21 +17,27 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_http_methods
 
 from allocation.web import rates
+from allocation.web.cookies import SignedCookie
 from allocation.web.errors import form_error_status, is_api_call, refuse
 
 WRONG_TRIES = "wrong passwords", 10  # a minute
 
-_COOKIE = "admitted"
-_MONTH = 30 * 24 * 3600
+_MOST_BYTES = 8192  # normalising takes quadratic time on a long run of combining marks
 # A try counts as wrong until it is verified, so a burst of right ones at once would hit the limit.
 _verify_lock = threading.Lock()
 
 
+def _salt() -> str:
+    """Derive the cookie's salt from the password, so that a new password voids the old cookies."""
+    return salted_hmac("door", settings.PASSWORD, algorithm="sha256").hexdigest()
+
+
+COOKIE = SignedCookie("admitted", max_age=30 * 24 * 3600, salt=_salt)
+
+
 def is_locked(request: HttpRequest) -> bool:
     """Whether this browser has yet to give the password."""
-    return bool(settings.PASSWORD) and not request.get_signed_cookie(
-        _COOKIE, default="", salt=_salt(), max_age=_MONTH
-    )
+    return bool(settings.PASSWORD) and not COOKIE.read(request)
 
 
 def context(request: HttpRequest) -> dict[str, bool]:
@@ -72,15 +79,7 @@ def ask(request: HttpRequest) -> HttpResponse:
         return rates.too_many_requests(request, *WRONG_TRIES)
     if not is_right:
         return render(request, "password.html", {"wrong": True}, status=form_error_status(request))
-    onward.set_signed_cookie(
-        _COOKIE,
-        "yes",
-        salt=_salt(),
-        max_age=_MONTH,
-        secure=request.is_secure(),
-        httponly=True,
-        samesite="Lax",
-    )
+    COOKIE.write(request, onward, "yes")
     return onward
 
 
@@ -92,9 +91,23 @@ def _verify(request: HttpRequest, given: bytes) -> bool | None:
     with _verify_lock:
         if not (entry := rates.record_if_allowed(request, *WRONG_TRIES)):
             return None
-        if is_right := hmac.compare_digest(given.strip(), settings.PASSWORD.encode()):
+        if is_right := _is_the_password(given):
             entry.delete()
         return is_right
+
+
+def _is_the_password(given: bytes) -> bool:
+    """Whether the bytes spell the password in UTF-8 (from curl) or in Latin-1 (from requests)."""
+    if len(given) > _MOST_BYTES:
+        return False
+    expected = _normalised(settings.PASSWORD)
+    readings = given.decode("utf-8", "replace"), given.decode("latin-1")
+    return any(hmac.compare_digest(_normalised(each), expected) for each in readings)
+
+
+def _normalised(password: str) -> bytes:
+    """Return the same bytes for “ö” whether it is one character, or “o” and a combining mark."""
+    return unicodedata.normalize("NFC", password.strip()).encode()
 
 
 def _from_header(request: HttpRequest) -> bytes:
@@ -106,8 +119,3 @@ def _from_header(request: HttpRequest) -> bytes:
         if scheme.lower() == "basic":
             return base64.b64decode(credentials).partition(b":")[2]
     return b""
-
-
-def _salt() -> str:
-    """Derive the cookie's salt from the password, so that a new password voids the old cookies."""
-    return salted_hmac("door", settings.PASSWORD, algorithm="sha256").hexdigest()

@@ -4,15 +4,15 @@ from django.http import HttpRequest, HttpResponse
 
 from allocation.jobs.queue import visible_jobs
 from allocation.models import Job
+from allocation.web.cookies import SignedCookie
 
-_COOKIE = "recent_results"
+COOKIE = SignedCookie("recent_results", max_age=365 * 24 * 3600)
 _MOST = 12
-_YEAR = 365 * 24 * 3600
 
 
 def recent_jobs(request: HttpRequest) -> list[Job]:
     """Return the jobs in this browser's cookie that still exist, newest first."""
-    tokens = request.get_signed_cookie(_COOKIE, default="") or ""
+    tokens = COOKIE.read(request)
     jobs = visible_jobs().filter(token__in=tokens.split(".")).select_related("upload")
     return list(jobs.order_by("-pk"))
 
@@ -20,11 +20,4 @@ def recent_jobs(request: HttpRequest) -> list[Job]:
 def remember(request: HttpRequest, response: HttpResponse, job: Job) -> None:
     """Add the job to the cookie, dropping the oldest if it is full."""
     tokens = [known.token for known in [job, *recent_jobs(request)][:_MOST]]
-    response.set_signed_cookie(
-        _COOKIE,
-        ".".join(tokens),
-        max_age=_YEAR,
-        secure=request.is_secure(),
-        httponly=True,
-        samesite="Lax",
-    )
+    COOKIE.write(request, response, ".".join(tokens))

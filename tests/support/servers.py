@@ -19,7 +19,16 @@ from tests.support.files import ROOT, SAMPLE, read_set
 
 MANAGE = [sys.executable, str(ROOT / "manage.py")]
 SHORT_LEASE = {"ALLOCATOR_LEASE_SECONDS": 4}  # for tests that wait until one runs out
-_OURS = ("ALLOCATOR_", "DATABASE_URL", "REDIS_URL", "DJANGO_", "PYTHONPATH", "PG", "AWS_")
+_OURS = (
+    "ALLOCATOR_",
+    "SCRIPT_NAME",
+    "DATABASE_URL",
+    "REDIS_URL",
+    "DJANGO_",
+    "PYTHONPATH",
+    "PG",
+    "AWS_",
+)
 
 
 def need(program, what):
@@ -138,7 +147,7 @@ class Site:
 @contextmanager
 def serving(folder, program=MANAGE, **settings):
     site = Site(free_port())
-    site.url += settings.get("SCRIPT_NAME", "")
+    site.url += settings.get("SCRIPT_NAME", "").rstrip("/")
     env = environment(ALLOCATOR_DATA_DIR=folder / "my data", **settings)
     with Service([*program, "serve", "--port", site.port], folder, env) as site.service:
         wait_for(lambda: "is at http" in site.service.log.read_text(), seconds=300)

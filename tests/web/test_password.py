@@ -1,6 +1,7 @@
 import base64
 import io
 import re
+import unicodedata
 
 import pytest
 from django.http import HttpResponse
@@ -51,6 +52,33 @@ def test_a_new_password_locks_everyone_out_again(client, post, settings):
 )
 def test_the_api_takes_it_in_a_header(post, headers, status):
     assert (post(API, headers=headers).status_code, Job.objects.count()) == (status, status == 202)
+
+
+@pytest.mark.parametrize("configured", ["NFC", "NFD"])
+@pytest.mark.parametrize(
+    ("sent", "status"),
+    [
+        (PASSWORD.encode("latin-1"), 202),
+        (PASSWORD.encode(), 202),
+        (unicodedata.normalize("NFD", PASSWORD).encode(), 202),
+        (b"open sesame", 401),
+        ("üpen sesame".encode("latin-1"), 401),
+    ],
+)
+def test_an_umlaut_may_come_in_either_encoding_and_form(post, settings, configured, sent, status):
+    settings.PASSWORD = unicodedata.normalize(configured, PASSWORD)
+    for header in (b"Bearer " + sent, b"Basic " + base64.b64encode(b"any:" + sent)):
+        assert post(API, headers={"Authorization": header.decode("latin-1")}).status_code == status
+
+
+def test_the_form_takes_a_decomposed_umlaut(client):
+    decomposed = unicodedata.normalize("NFD", PASSWORD)
+    assert client.post("/password", {"password": decomposed}).url == "/"
+
+
+def test_an_overlong_try_is_refused_without_being_normalised(client, monkeypatch):
+    monkeypatch.setattr("allocation.web.password._normalised", pytest.fail)
+    assert client.post("/password", {"password": "\u0301\u0316" * 3000}).status_code == 400
 
 
 def test_a_result_opens_by_its_link_but_running_it_again_needs_the_password(client, finish):
