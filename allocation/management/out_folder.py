@@ -1,6 +1,9 @@
 """The folder that `allocate` writes to, which may also hold a user's own files."""
 
-from contextlib import suppress
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,6 +17,7 @@ from allocation.output.names import LOGO, PICTURE, WEBP, picture_name, unnumbere
 from allocation.output.result import Result
 
 RESULT = "result.json"
+_DRAFTS = ".ad-allocator-drafts"  # inside the folder, as a rename cannot cross file systems
 
 
 def check_inputs_are_safe(out: Path, inputs: list[Path]) -> None:
@@ -35,42 +39,91 @@ def earlier_result(out: Path) -> Result | None:
 def write_files(out: Path, earlier: Result | None, publication: Publication) -> list[Path]:
     """Write the publication's files to `out`, in place of those of the `earlier` run.
 
+    All are written as drafts before any is renamed. So a full disk leaves the earlier run as it
+    was, and a kill leaves only whole files.
+
     Returns the user's own files that had the name of one of ours, and were left alone.
     """
+    drafts = out / _DRAFTS
     out.mkdir(parents=True, exist_ok=True)
+    if interrupted := earlier_result(drafts):  # it may have renamed some of its drafts
+        _remove_earlier_run(out, interrupted, publication)
+    shutil.rmtree(drafts, ignore_errors=True)
+    try:
+        names, kept = _write_drafts(drafts, out, publication)
+    except BaseException:
+        shutil.rmtree(drafts, ignore_errors=True)
+        raise
     if earlier:
         _remove_earlier_run(out, earlier, publication)
-    kept, result = [], b""
-    for name, content in every_file(publication):
-        if _is_users_own(out / name):
-            kept.append(out / name)
-        elif name == RESULT:
-            result = content
-        else:
+    # result.json comes last, so that a run that is interrupted can be repeated.
+    for name in sorted(names, key=lambda name: name == RESULT):
+        with _errors_naming(out / name):
             (out / name).parent.mkdir(exist_ok=True)
-            (out / name).write_bytes(content)
-    _replace_at_once(out / RESULT, result)  # last, so that a run that fails can be repeated
+            (drafts / name).replace(out / name)
+    shutil.rmtree(drafts, ignore_errors=True)
     return kept
 
 
-def _replace_at_once(path: Path, content: bytes) -> None:
-    """Replace a file in one step, since the old one may be the only record of what is sold."""
+def write_atomically(path: Path, content: bytes) -> None:
+    """Write one file, so that its name never stands for only a part of the content."""
     draft = path.with_name(f".{path.name}.new")
-    draft.write_bytes(content)
-    draft.replace(path)
+    try:
+        with _errors_naming(path):
+            _write(draft, content, syncs=True)
+            draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _write_drafts(
+    drafts: Path, out: Path, publication: Publication
+) -> tuple[list[str], list[Path]]:
+    """Write the files to `drafts`. Return their names, and the user's own that are in the way."""
+    names, kept = [], []
+    for name, content in every_file(publication):
+        if _is_users_own(out / name):
+            kept.append(out / name)
+            continue
+        with _errors_naming(out / name):
+            # result.json may be the only record of what is sold, so it must survive a power cut.
+            _write(drafts / name, content, syncs=name == RESULT)
+        names.append(name)
+    return names, kept
+
+
+def _write(path: Path, content: bytes, syncs: bool) -> None:
+    """Write a file, and if this `syncs`, wait until it is on the disk."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("wb") as file:
+        file.write(content)
+        if syncs:
+            file.flush()
+            os.fsync(file.fileno())
+
+
+@contextmanager
+def _errors_naming(path: Path) -> Iterator[None]:
+    """Make the block's `OSError` name this file, where it would name a draft or no file."""
+    try:
+        yield
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from error
 
 
 def _is_users_own(path: Path) -> bool:
     """Whether a file with a common name exists here that the user wrote or has edited.
 
-    On a Mac, for example, our readme.md is also a project's README.md.
+    On a Mac, for example, our readme.md is also a project's README.md. An empty file holds nothing
+    to lose, and is what earlier releases left on a full disk.
     """
     is_common = unnumbered(path.name) in checksum.NAMES
-    return is_common and path.exists() and not checksum.is_untouched(path.read_bytes())
+    content = path.read_bytes() if is_common and path.exists() else b""
+    return bool(content) and not checksum.is_untouched(content)
 
 
 def _remove_earlier_run(out: Path, earlier: Result, publication: Publication) -> None:
-    """Delete the files of the run whose result.json is in `out`, as this run may write fewer.
+    """Delete the files that an earlier run wrote to `out`, as this run may write fewer.
 
     Only that run's names are deleted, so a user's own banner-1.png stays.
     """

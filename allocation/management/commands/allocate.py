@@ -8,6 +8,7 @@ from typing import Any
 from django.core.management import CommandError, CommandParser
 
 from allocation.intake import InputError
+from allocation.jobs.storage import is_disk_full
 from allocation.management.base import ProductCommand
 from allocation.management.errands import ERRANDS
 from allocation.management.flags import described, flag, with_flags
@@ -74,7 +75,18 @@ class Command(ProductCommand):
             self.stderr.write(with_flags(str(error)))
             sys.exit(1)
         except OSError as error:
-            raise CommandError(f"{error.filename}: {error.strerror}. Check the path.") from None
+            raise CommandError(_explained(error)) from None
+
+
+def _explained(error: OSError) -> str:
+    """Return the message for a file that could not be read or written."""
+    if is_disk_full(error):
+        # The files in DIR are always named. The only others are the temporary ones.
+        file = error.filename or "A file in the temporary folder (TMPDIR)"
+        return f"{file} could not be written: the disk is full. Free some space and run again."
+    if error.filename:
+        return f"{error.filename}: {error.strerror}. Check the path."
+    return f"A file could not be read or written: {error.strerror or error}."
 
 
 def _arguments_of(option: str, placeholder: str) -> dict[str, Any]:
