@@ -1,5 +1,6 @@
 """Kernels are compiled only when they are needed, once, and by several processes."""
 
+import errno
 import json
 import subprocess
 import sys
@@ -7,7 +8,8 @@ import sys
 import pytest
 
 from allocation.packing.compiling import parts, processes
-from allocation.packing.runtime import shortcuts
+from allocation.packing.runtime import jit, shortcuts
+from allocation.packing.runtime.kernel_cache import KernelCache
 from tests.support.files import ROOT
 
 # Prints the kernels that a run needs beyond those of the parts that were foreseen for it.
@@ -90,6 +92,25 @@ def test_a_cache_that_was_deleted_is_no_error(compiled, tmp_path):
     tmp_path.rmdir()
     processes.compile_missing({parts.EXACT}, cores=1)
     assert "exact" in compiled
+
+
+@pytest.mark.parametrize("are_tested", [True, False])
+def test_a_kernel_that_cannot_be_saved_runs_and_is_not_marked_as_cached(
+    compiled, monkeypatch, tmp_path, caplog, are_tested
+):
+    def refuse(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr("numba.core.caching.IndexDataCacheFile.save", refuse)
+    monkeypatch.setattr(shortcuts, "ARE_TESTED", are_tested)
+    monkeypatch.setattr(jit, "cache_folder", lambda: str(tmp_path))
+    monkeypatch.setattr(KernelCache, "has_failed_to_save", False)
+    double = jit.kernel(lambda number: 2 * number)
+    monkeypatch.setattr(processes, "load", lambda _: compiled.append(double(21)))
+    processes.compile_missing({parts.BEAM, parts.PLAN}, cores=1)  # the second finds it in memory
+    assert set(compiled) == {42}
+    assert list(tmp_path.glob("*.done")) == []
+    assert caplog.text.count("No space left on device") == 1
 
 
 def test_a_helper_process_fills_the_cache(monkeypatch, tmp_path):

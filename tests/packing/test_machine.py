@@ -26,6 +26,24 @@ def test_a_damaged_cache_is_compiled_anew(tmp_path):
         assert file.stat().st_size > length
 
 
+def test_what_is_cached_for_one_cpu_is_missing_for_another(tmp_path):
+    script = (
+        "from allocation.packing.compiling import parts, processes\n"
+        "print(len(processes.missing({parts.EXACT})))\n"
+        "processes.load = lambda parts: None\n"
+        "processes.compile_missing({parts.EXACT}, cores=1)"
+    )
+
+    def missing(**cpu):
+        env = environment(NUMBA_CACHE_DIR=tmp_path, **cpu)
+        return int(subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, env=env))
+
+    assert missing(NUMBA_CPU_FEATURES="") == 1
+    assert missing(NUMBA_CPU_FEATURES="") == 0
+    assert missing(NUMBA_CPU_FEATURES="", NUMBA_CPU_NAME="generic") == 1
+    assert missing() == 1
+
+
 @pytest.mark.parametrize(
     ("group", "files", "cores"),
     [

@@ -14,6 +14,7 @@ from pathlib import Path
 from allocation.packing.compiling.parts import ALL, Part
 from allocation.packing.runtime.collector import collector_paused
 from allocation.packing.runtime.jit import cache_folder
+from allocation.packing.runtime.kernel_cache import KernelCache
 
 _ROOT = str(Path(__file__).parents[3])  # from which this package is imported
 _loaded: set[Part] = set()  # in this process
@@ -82,7 +83,8 @@ def _is_cached(part: Part) -> bool:
 
 
 def _mark_as_cached(part: Part) -> None:
-    if cache_folder():
+    # Parts share kernels, so one that was not saved for an earlier part may be missing from this.
+    if cache_folder() and not KernelCache.has_failed_to_save:
         with suppress(OSError):
             Path(cache_folder(), f"{part.name}.done").touch()
 

@@ -14,8 +14,10 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core.caching import UserProvidedCacheLocator
 from numba.core.compiler import Compiler
+from numba.core.registry import cpu_target
 
 from allocation.packing.runtime import shortcuts
+from allocation.packing.runtime.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -43,8 +45,9 @@ def kernel(function: Function) -> Function:
     numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.{_ByContent.__name__}"
     try:
         compiled = _compile(function, nogil=True, cache=bool(cache_folder()))
-        if cache_folder() and shortcuts.ARE_TESTED:
-            compiled._cache = shortcuts.QuickCache(function)  # type: ignore[attr-defined]
+        if cache_folder():
+            cache_class = shortcuts.QuickCache if shortcuts.ARE_TESTED else KernelCache
+            compiled._cache = cache_class(function)  # type: ignore[attr-defined]
         return compiled
     finally:
         numba.config.CACHE_LOCATOR_CLASSES = previous
@@ -65,13 +68,15 @@ def _compile(function: Function, **options: object) -> Function:
 
 @cache
 def cache_folder() -> str:
-    """Return a writable folder named after the kernels and their compiler, or "" if none is.
+    """Return a writable folder named after the kernels, the compiler and the CPU, or "" if none is.
 
-    numba by itself misses a change to a helper that lives in another file.
+    numba by itself misses a change to a helper that lives in another file. It does tell CPUs apart,
+    so the markers of what is cached must not be shared between them either.
     """
     sources = (path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
     digest = hashlib.sha256(b"".join(s for s in sources if _COMPILED.search(s)))
-    digest.update(f"{numba.__version__} {sys.version_info[:2]}".encode())
+    cpu = cpu_target.target_context.codegen().magic_tuple()  # architecture, name and features
+    digest.update(f"{numba.__version__} {sys.version_info[:2]} {cpu}".encode())
     try:
         root = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME")
         folder = Path(root or Path.home() / ".cache", "ad-allocator", digest.hexdigest()[:16])

@@ -7,9 +7,10 @@ Any other version compiles the same kernels in numba's own way.
 from typing import Any
 
 import numba
-from numba.core.caching import FunctionCache
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+
+from allocation.packing.runtime.kernel_cache import KernelCache
 
 ARE_TESTED = numba.version_info.short in {(0, 68)}
 
@@ -58,8 +59,8 @@ class HelperCompiler(Compiler):  # type: ignore[misc]
         return super().compile_extra(function)
 
 
-class QuickCache(FunctionCache):  # type: ignore[misc]
-    """numba's cache, which loads machine code without first importing all that could compile it."""
+class QuickCache(KernelCache):
+    """A cache that loads machine code without first importing all that could compile it."""
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         with self._guard_against_spurious_io_errors():
