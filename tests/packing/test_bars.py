@@ -1,9 +1,12 @@
 """The bar relaxation: its bound is valid, and tight where ads come in a few sizes."""
 
 import itertools
+import pickle
+from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
 from fractions import Fraction
 
+import highspy
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -96,6 +99,24 @@ def test_on_buttons_the_bound_is_far_tighter_than_by_area(ads, banner, slots):
 def test_a_heuristics_layout_gets_the_tighter_bound_too():
     by_area, with_bars = bounds(buttons(30), LEADERBOARD, 1)
     assert schedule(buttons(30), LEADERBOARD, 1, "orthogonal").upper_bound == with_bars < by_area
+
+
+@pytest.mark.parametrize("is_callers_first", [False, True])
+def test_the_bound_and_the_callers_own_use_of_highs_do_not_fail_each_other(is_callers_first):
+    def run_on_two_threads():
+        highs = highspy.Highs()
+        highs.setOptionValue("output_flag", False)
+        highs.setOptionValue("threads", 2)
+        highs.addVar(0, 1)
+        return highs.run()
+
+    _, with_bars = bounds(buttons(30), LEADERBOARD, 1)
+    plan = pickle.loads(pickle.dumps(schedule(buttons(30), LEADERBOARD, 1, "orthogonal")))
+    with ThreadPoolExecutor(1) as caller:  # a thread that has not used HiGHS yet
+        if is_callers_first:
+            caller.submit(run_on_two_threads).result()
+        assert caller.submit(lambda: plan.upper_bound).result() == with_bars
+        assert caller.submit(run_on_two_threads).result() == highspy.HighsStatus.kOk
 
 
 def test_a_long_calendar_is_pooled_into_periods():

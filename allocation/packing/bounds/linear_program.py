@@ -1,6 +1,7 @@
 """A linear program that grows by columns, solved by HiGHS."""
 
 import time
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import highspy
@@ -70,7 +71,10 @@ class LinearProgram:
         highs, seconds = self._highs, max(0.0, deadline.at - time.monotonic())
         highs.setOptionValue("simplex_iteration_limit", min(most_pivots, highspy.kHighsIInf))
         highs.setOptionValue("time_limit", highs.getRunTime() + seconds)  # its clock runs on
-        highs.run()
+        # HiGHS keeps a thread pool for each calling thread, and fails a run that asks for another
+        # size than the first did. On our caller's thread, its runs and ours would fail each other.
+        with ThreadPoolExecutor(1) as thread:
+            thread.submit(highs.run).result()
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return None
         info, duals = highs.getInfo(), np.maximum(0, np.array(highs.getSolution().row_dual))
