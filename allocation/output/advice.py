@@ -120,10 +120,11 @@ def wall_too_small(
 
 def vanishing(order: Order, pages_by_id: Mapping[int, list[Page]]) -> Iterator[Finding]:
     """Yield a notice about logos that cannot be seen on a light page, and one for a dark page."""
+    noun = "logo" if order.options.is_wall else "ad"
     for page in ("light", "dark"):
         if ads := [ad for id, ad in order.ads.items() if page in pages_by_id.get(id, ())]:
             message = (
-                f"On a {page} page, {counted(len(ads), 'logo')} would vanish, wholly or in part: "
+                f"On a {page} page, {counted(len(ads), noun)} would vanish, wholly or in part: "
                 f"{titles(ads, 15)}. Choose a backdrop, and each gets a contrasting rectangle "
                 "behind it where it needs one."
             )

@@ -1,5 +1,6 @@
 """The figures that the result page shows beyond result.json."""
 
+from collections import Counter
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -11,8 +12,8 @@ from allocation.intake.findings import summarise
 from allocation.intake.lists.writing import TYPED_LIST
 from allocation.models import Job
 from allocation.output.names import ANIMATED, DOUBLED, STILL, picture_name
-from allocation.output.result import Result
-from allocation.output.summary import share_of_views, sort_in_words, value, verdict
+from allocation.output.result import Page, Result
+from allocation.output.summary import counted, share_of_views, sort_in_words, value, verdict
 from allocation.output.urgency import warning_title
 from allocation.packing import ALGORITHMS, Rect
 from allocation.web.ad_table import table_context
@@ -53,6 +54,7 @@ def result_context(request: HttpRequest, job: Job) -> dict[str, Any]:
         "animation": picture_name(None, ANIMATED) if result.moves else None,
         "reserved_pixels": _union_area(result.reserved) * len(result.slots),
         "pages": _preview_pages(result),
+        "vanishing": _vanishing_in_words(result),
         "warnings": _warnings(result),
         "notices": _notices(result),
         "verdict": verdict(result),
@@ -112,6 +114,20 @@ def _preview_pages(result: Result) -> list[tuple[str, Finding | None]]:
     pages = [(page, notices.get(f"vanishes_on_{page}")) for page in ("light", "dark")]
     matters = result.is_wall or any(notice for _, notice in pages)
     return pages if result.see_through and result.booked and matters else []
+
+
+def _vanishing_in_words(result: Result) -> str:
+    """Return the one line that stands for all notices of vanishing ads, or nothing if none does."""
+    lost = {
+        (page, ad.id) for slot in result.slots for ad in slot.placements for page in ad.vanishes_on
+    }
+    counts = Counter(page for page, _ in lost)
+    if not counts:
+        return ""
+    page: Page = "light" if counts["light"] else "dark"
+    ads = counted(counts[page], "logo" if result.is_wall else "ad")
+    also = f", and {counts['dark']:,} on a dark one" if len(counts) == 2 else ""
+    return f"{ads} would be hard to see on a {page} page{also}"
 
 
 def _bars(result: Result) -> list[Bar]:
