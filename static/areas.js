@@ -17,15 +17,18 @@ const PRESETS = {
 };
 
 const clamp = (value, least, most) => Math.max(least, Math.min(value, most));
+// Only for the preview. The server reads the factor as it was typed, and asks if that is unclear.
+const factorOf = (area) => Number(area.factor?.replace(",", "."));
 const partsOf = (field) => field.value.split(";").map((part) => part.trim()).filter(Boolean);
 const written = (area) => [...SIDES.map((side) => area[side]), area.factor].filter((part) => part !== undefined).join();
 
 /** Null for text that is no area. It stays in its field, for the server to explain. */
 function parsed(text, kind) {
   const parts = text?.split(",").map((part) => part.trim()) ?? [];
-  if (parts.length !== (kind === "zones" ? 5 : 4) || !parts.slice(0, 4).every((part) => /^\d+$/.test(part))) return null;
+  const lengths = kind === "zones" ? [5, 6] : [4]; // a factor may have a decimal comma
+  if (!lengths.includes(parts.length) || !parts.slice(0, 4).every((part) => /^\d+$/.test(part))) return null;
   const [x, y, width, height] = parts.map(Number);
-  return { x, y, width, height, factor: parts[4] };
+  return { x, y, width, height, factor: kind === "zones" ? parts.slice(4).join() : undefined };
 }
 
 function spanning([x1, y1], [x2, y2]) {
@@ -39,6 +42,8 @@ export function editAreas(form, figure, size) {
   const [canvas, tools, panel, toggle] = [".canvas", "#area-tools", ".chosen-area", "[aria-expanded]"].map($);
   const fields = form.elements;
   let chosen = null; // { kind, index }
+  let shownInPanel = ""; // the place and the area that the panel's fields were last set to
+  const stateOf = (place, area) => `${place.kind} ${place.index} ${written(area)}`;
 
   const areaAt = (place) => place && parsed(partsOf(fields[place.kind])[place.index], place.kind);
   const boxAt = ({ kind, index }) => canvas.querySelector(`[data-kind="${kind}"][data-index="${index}"]`);
@@ -55,15 +60,28 @@ export function editAreas(form, figure, size) {
 
   function faultOf(place) {
     const [area, name] = [areaAt(place), `${NOUNS[place.kind]} ${place.index + 1}`];
-    const { min, max } = $('[data-part="factor"]');
+    const { max } = $('[data-part="factor"]').dataset;
     if (isOutside(area)) return `${name} reaches outside the banner. Move it, or choose a larger size.`;
-    return Number(area.factor) < min || Number(area.factor) > max ? `${name} needs a factor from ${min} to ${max}.` : "";
+    return factorOf(area) < 0 || factorOf(area) > max ? `${name} needs a factor from 0 to ${max}.` : "";
   }
 
-  /** Puts the area in the chosen place, or removes what is there. */
+  /** Says what is wrong with a field of the chosen area whose text could not be used. */
+  function faultOfTyping() {
+    const input = !panel.hidden && panel.querySelector(":invalid");
+    if (!input) return "";
+    const need = input.dataset.max ? `a factor from 0 to ${input.dataset.max}` : `whole pixels under “${input.parentElement.textContent}”`;
+    return `${NOUNS[chosen.kind]} ${chosen.index + 1} needs ${need}.`;
+  }
+
+  /** Puts the area in the chosen place, moved inside the banner, or removes what is there. */
   function write(area) {
+    shownInPanel = "";
+    store(area && inside(area));
+  }
+
+  function store(area) {
     const parts = partsOf(fields[chosen.kind]);
-    parts.splice(chosen.index, 1, ...(area ? [written(inside(area))] : []));
+    parts.splice(chosen.index, 1, ...(area ? [written(area)] : []));
     fields[chosen.kind].value = parts.join(";");
     if (!area) chosen = null;
     show();
@@ -92,7 +110,7 @@ export function editAreas(form, figure, size) {
     const box = boxAt(place) ?? newBox(place);
     const [left, top, width, height] = SIDES.map((side, index) => `${100 * area[side] / size()[index % 2]}%`);
     Object.assign(box.style, { left, top, width, height, zIndex: place.index + (place.kind === "zones" ? 0 : 100) });
-    box.className = `area${Number(area.factor) < 1 ? " cheap" : ""}${isOutside(area) ? " outside" : ""}`;
+    box.className = `area${factorOf(area) < 1 ? " cheap" : ""}${isOutside(area) ? " outside" : ""}`;
     box.tabIndex = tools.hidden ? -1 : 0;
     box.firstChild.textContent = area.factor ? `×${area.factor}` : "";
     box.ariaLabel = `${NOUNS[place.kind]} ${place.index + 1}: ${area.width} by ${area.height} at ${area.x}, ${area.y}`;
@@ -105,18 +123,24 @@ export function editAreas(form, figure, size) {
       .flatMap((kind) => partsOf(fields[kind]).map((_, index) => ({ kind, index })));
     const boxes = places.filter(areaAt).map((place) => showBox(place, areaAt(place)));
     [...canvas.children].filter((box) => !boxes.includes(box)).forEach((box) => box.remove());
-    $("#area-fault").textContent = places.filter(areaAt).map(faultOf).find(Boolean) ?? "";
     if (isWall()) $('.kinds [value="reserved"]').checked = true;
 
     const box = chosen && boxAt(chosen);
+    box?.classList.add("chosen");
     panel.hidden = !box;
-    if (!box) return;
-    box.classList.add("chosen");
+    if (box) fillPanel();
+    $("#area-fault").textContent = faultOfTyping() || (places.filter(areaAt).map(faultOf).find(Boolean) ?? "");
+  }
+
+  /** Shows the chosen area's numbers. What was typed stays until the area is changed otherwise. */
+  function fillPanel() {
+    if (shownInPanel === stateOf(chosen, areaAt(chosen))) return;
+    shownInPanel = stateOf(chosen, areaAt(chosen));
     panel.querySelector("legend").textContent = `${NOUNS[chosen.kind]} ${chosen.index + 1}`;
     for (const input of panel.querySelectorAll("input")) {
       const value = areaAt(chosen)[input.dataset.part];
-      input.parentElement.hidden = value === undefined;
-      if (input !== document.activeElement) input.value = value ?? "";
+      input.parentElement.hidden = input.disabled = value === undefined;
+      input.value = value ?? "";
     }
   }
 
@@ -187,13 +211,20 @@ export function editAreas(form, figure, size) {
     $("[data-add]").focus();
   }
 
+  // A typed number is stored as it is, even if the area is outside the banner until the next one.
   panel.addEventListener("input", ({ target }) => {
-    const { part } = target.dataset;
-    // A bad factor is kept, so that it is explained and not quietly replaced by the last good one.
-    if (!target.value || (part !== "factor" && !target.validity.valid)) return;
-    write({ ...areaAt(chosen), [part]: part === "factor" ? String(Number(target.value)) : Number(target.value) });
+    if (!target.validity.valid) return show();
+    const area = { ...areaAt(chosen), [target.dataset.part]: target.value.trim().replace(/^0+(?=\d)/, "") };
+    shownInPanel = stateOf(chosen, area);
+    store(area);
   });
-  panel.addEventListener("focusout", () => setTimeout(show));
+  form.addEventListener("submit", (event) => {
+    if (!faultOfTyping()) return;
+    event.preventDefault();
+    event.stopImmediatePropagation();
+    open(true);
+    panel.querySelector(":invalid").focus();
+  });
   toggle.addEventListener("click", () => open(tools.hidden));
   $("[data-remove]").addEventListener("click", remove);
   $("[data-add]").addEventListener("click", () => addShare(kindToDraw(), [0.35, 0.25, 0.3, 0.5]));

@@ -12,7 +12,7 @@ export function previewBanner(form, figure) {
   function size() {
     if (fields.size.value === "custom") return [fields.width, fields.height].map(({ value }) => parseInt(value));
     if (fields.size.value !== "background") return fields.size.value.split("x").map(Number);
-    const divisor = fields.density.value === "2" && DOUBLED.test(background.name) ? 2 : 1;
+    const divisor = fields.density.value !== "1" && DOUBLED.test(background.name) ? 2 : 1;
     return background.size.map((side) => Math.round(side / divisor));
   }
 

@@ -7,8 +7,11 @@ from pydantic import BeforeValidator, Field
 
 from allocation.intake import Answers
 from allocation.intake.lists.prices import MAX_PLACES, MAX_PRICE
+from allocation.options.amounts import ONE_AMOUNT, typed_amount
 from allocation.options.definition import Control, NotOnAWall, OptionSet, Repeatable, checked_by
 from allocation.options.notation import (
+    TIER_PRICES,
+    ZONE_FACTORS,
     check_image_url,
     check_one_line,
     parse_banner_size,
@@ -19,7 +22,6 @@ from allocation.options.notation import (
     parse_start,
     parse_tiers,
     parse_zones,
-    typed_amount,
     typed_slots,
 )
 from allocation.packing import ALGORITHMS
@@ -111,6 +113,7 @@ class Options(Publishing):
             "For a wall, the names are enough, highest first: Gold;Silver."
         ),
         checked_by(parse_tiers),
+        TIER_PRICES,
         Repeatable(),
         Control(
             "Tiers",
@@ -214,6 +217,7 @@ class Options(Publishing):
         Field(description="What the whole banner earns without ads."),
         Field(ge=0, lt=MAX_PRICE, decimal_places=MAX_PLACES),
         BeforeValidator(typed_amount),
+        ONE_AMOUNT,
         NotOnAWall(),
         Control("Banner’s own price", "What it earns with no ads on it."),
     ] = Decimal(0)
@@ -239,6 +243,7 @@ class Options(Publishing):
         Field(description="Seconds to search. Without it, the search does a fixed amount of work."),
         Field(gt=0, allow_inf_nan=False),
         BeforeValidator(typed_amount),
+        ONE_AMOUNT,
         NotOnAWall(),
         Control("Effort", choices=_EFFORTS, basic=True),
     ] = None
@@ -252,12 +257,14 @@ class Options(Publishing):
         int,
         Field(ge=0, le=1000, description="Pixels between ads."),
         BeforeValidator(typed_amount),
+        ONE_AMOUNT,
         Control("Gap between ads", "In pixels."),
     ] = 0
     margin: Annotated[
         int,
         Field(ge=0, le=1000, description="Pixels kept free along the edge."),
         BeforeValidator(typed_amount),
+        ONE_AMOUNT,
         Control("Margin at the edge", "In pixels."),
     ] = 0
     reserved: Annotated[
@@ -277,6 +284,7 @@ class Options(Publishing):
             description="Areas where an ad pays its price times a factor: x,y,width,height,1.5;…"
         ),
         checked_by(parse_zones),
+        ZONE_FACTORS,
         Repeatable(),
         NotOnAWall(),
         Control(

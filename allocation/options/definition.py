@@ -1,12 +1,13 @@
 """What an option's definition is made of."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Self, TypeVar
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError, model_validator
 
 from allocation.intake import Finding, InputError
+from allocation.options.amounts import Amounts
 
 _Mark = TypeVar("_Mark")
 
@@ -64,7 +65,26 @@ class OptionSet(BaseModel):
         try:
             return cls.model_validate(values)
         except ValidationError as error:
-            raise InputError(option_problem(e["loc"], e["msg"]) for e in error.errors()) from None
+            raise InputError(cls.problems_of(error.errors(), values)) from None
+
+    @classmethod
+    def problems_of(
+        cls, errors: Iterable[Mapping[str, Any]], values: Mapping[str, Any]
+    ) -> list[Finding]:
+        """Turn pydantic's errors about these values into findings.
+
+        An option that was refused and holds an amount with two readings gets that question.
+        """
+        questions = {each.file: each for each in cls.doubtful_amounts(values)}
+        problems = (_option_problem(error["loc"], error["msg"]) for error in errors)
+        return [questions.get(problem.file, problem) for problem in problems]
+
+    @classmethod
+    def doubtful_amounts(cls, values: Mapping[str, Any]) -> list[Finding]:
+        """Return a question for each option whose value holds an amount with two readings."""
+        marks = cls.marked(Amounts).items()
+        questions = (mark.question(name, str(values.get(name, ""))) for name, mark in marks)
+        return [question for question in questions if question]
 
     @classmethod
     def read_what_is_good(cls, values: Mapping[str, Any]) -> tuple[Self, list[Finding]]:
@@ -86,7 +106,7 @@ class OptionSet(BaseModel):
         }
 
 
-def option_problem(location: tuple[int | str, ...], message: str) -> Finding:
+def _option_problem(location: tuple[int | str, ...], message: str) -> Finding:
     """Turn one of pydantic's validation errors into a finding whose `file` is the option's name."""
     message = message.removeprefix("Value error, ").removesuffix(".")
     message = message.replace("Input should be", "It must be")

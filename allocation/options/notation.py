@@ -12,6 +12,7 @@ from allocation.intake.lists.dates import has_dots, is_ambiguous, read_date
 from allocation.intake.lists.lengths import read_size
 from allocation.intake.lists.links import is_web_address
 from allocation.intake.lists.prices import read_amount
+from allocation.options.amounts import Amounts
 from allocation.packing import Rect, Zone
 from allocation.packing.model import MAX_FACTOR, MAX_SLOTS, MAX_ZONES
 
@@ -21,7 +22,15 @@ _AUTO_HEIGHT = re.compile(r"(\d+)\s*[x×]\s*auto", re.IGNORECASE)
 _NUMBERS = re.compile(r"[0-9\s]+")
 _COLOUR = re.compile(r"#?([0-9a-f]{3}|[0-9a-f]{6})", re.IGNORECASE)
 _RECT = re.compile(r"\s*,\s*".join([r"(\d{1,6})"] * 4), re.ASCII)
-_FACTOR = re.compile(r"\d{1,6}(\.\d{1,6})?|\.\d{1,6}", re.ASCII)
+_ZONE = re.compile(rf"{_RECT.pattern}\s*,\s*(.*)", re.ASCII)
+_FACTOR = re.compile(r"\d{1,6}([.,]\d{1,6})?|[.,]\d{1,6}", re.ASCII)
+
+TIER_PRICES = Amounts(re.compile(r"=\s*([^=;@\n]{1,60}?)\s*(?=@[^=;\n]*(?:[;\n]|$)|[;\n]|$)"))
+ZONE_FACTORS = Amounts(
+    re.compile(r"(?:^|[;\n])(?:[^,;\n]*,){4} *([\d.,]+)"),
+    Decimal(MAX_FACTOR),
+    may_have_thousands=False,
+)
 
 
 class Tier(NamedTuple):
@@ -65,24 +74,30 @@ def parse_tiers(text: str) -> dict[str, Tier]:
 
     The tiers are by their `tier_key`, in the order given.
     """
-    tiers = {}
+    terms: dict[str, tuple[str, str, str]] = {}
     for part in filter(str.strip, re.split(r"[;\n]", text)):
-        name, equals, terms = part.rpartition("=") if "=" in part else (part, "", "")
-        price, _, size = (each.strip() for each in terms.partition("@"))
+        name, equals, rest = part.rpartition("=") if "=" in part else (part, "", "")
+        price, _, size = (each.strip() for each in rest.partition("@"))
         if not tier_key(name) or (equals and not (price or size)):
             raise ValueError(
                 f"{quoted(part.strip())} is not a tier. Give its name and price, and a size if "
                 "you like, as in Gold=500@300x100;Silver=200."
             )
-        if tier_key(name) in tiers:
+        if tier_key(name) in terms:
             raise ValueError(f"The tier {quoted(name.strip())} is given twice. Remove one.")
-        try:
-            tiers[tier_key(name)] = Tier(
-                read_amount(price) if price else None, read_size(size) if size else None
-            )
-        except UnusableError as error:
-            raise ValueError(f"In the tier {quoted(name.strip())}: {error.message}") from None
-    return tiers
+        terms[tier_key(name)] = name.strip(), price, size
+    prices = TIER_PRICES.settled([price for _, price, _ in terms.values()])
+    return {
+        key: _tier(name, price, size)
+        for (key, (name, _, size)), price in zip(terms.items(), prices, strict=True)
+    }
+
+
+def _tier(name: str, price: str, size: str) -> Tier:
+    try:
+        return Tier(read_amount(price) if price else None, read_size(size) if size else None)
+    except UnusableError as error:
+        raise ValueError(f"In the tier {quoted(name)}: {error.message}") from None
 
 
 def _split_areas(text: str, most: int, noun: str) -> list[str]:
@@ -105,23 +120,30 @@ def parse_rects(text: str) -> list[Rect]:
 
 def parse_zones(text: str) -> list[Zone]:
     """Read price zones, each written as x,y,width,height,factor."""
-    return [_zone(part) for part in _split_areas(text, MAX_ZONES, "zones")]
+    zones = [_split_zone(part) for part in _split_areas(text, MAX_ZONES, "zones")]
+    factors = ZONE_FACTORS.settled([factor for _, factor in zones])
+    return [_zone(rect, factor) for (rect, _), factor in zip(zones, factors, strict=True)]
 
 
-def _zone(text: str) -> Zone:
-    rect, _, factor = (part.strip() for part in text.rpartition(","))
-    if not _RECT.fullmatch(rect):
+def _split_zone(text: str) -> tuple[Rect, str]:
+    """Return a zone's rectangle, and its factor as it was written."""
+    if not (match := _ZONE.fullmatch(text)):
         raise ValueError(
-            f"{quoted(text)} is not a zone. Give x,y,width,height,factor, with a point in the "
-            "factor, as in 0,0,200,90,1.5."
+            f"{quoted(text)} is not a zone. Give x,y,width,height,factor, as in 0,0,200,90,1.5."
         )
-    if not _FACTOR.fullmatch(factor) or Decimal(factor) > MAX_FACTOR:
-        raise ValueError(
-            f"The factor of the zone {quoted(text)} must be a number from 0 to {MAX_FACTOR:,}, "
-            "with up to six decimals: 1.5 costs half as much again, and 0.8 a fifth less."
-        )
-    x, y, width, height = map(int, rect.split(","))
-    return Zone(x, y, width, height, Decimal(factor))
+    *sides, factor = match.groups()
+    return Rect(*map(int, sides)), factor
+
+
+def _zone(rect: Rect, factor: str) -> Zone:
+    with suppress(UnusableError):
+        if _FACTOR.fullmatch(factor) and (value := read_amount(factor)) <= MAX_FACTOR:
+            return Zone(*rect, value)
+    raise ValueError(
+        f"The factor {quoted(factor)} of the zone {','.join(map(str, rect))} must be a number from "
+        f"0 to {MAX_FACTOR:,}, with up to six decimals: 1.5 costs half as much again, and 0.8 a "
+        "fifth less."
+    )
 
 
 def split_ids(text: str) -> list[str]:
@@ -167,17 +189,6 @@ def parse_columns(text: str) -> dict[str, str]:
             )
         columns[role.lower()] = heading
     return columns
-
-
-def typed_amount(value: object) -> object:
-    """Turn typed text such as “12,50”, “€12” or “8 px” into a number.
-
-    A plain number, or text that is unclear, is returned as it is for the option's type to judge.
-    """
-    if isinstance(value, str) and not re.fullmatch(r"[\d.]+", value.strip()):
-        with suppress(UnusableError):
-            return read_amount(re.sub(r"\s*(px|pixels?|s|sec|seconds?)$", "", value.strip()))
-    return value
 
 
 def parse_start(text: str) -> date:

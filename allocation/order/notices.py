@@ -13,12 +13,20 @@ from allocation.order.sizing import Sizer
 def notices_of(
     inventory: Inventory, options: Options, sizer: Sizer, excluded: set[int]
 ) -> list[Finding]:
-    """Return the notices about ended rows, pictures, tiers and sizes, in that order."""
+    """Return the notices about typed amounts, ended rows, pictures, tiers and sizes."""
     return [
+        *_assumed_amounts(options),
         *_ended_row_notices(inventory, options, excluded),
         *_picture_notices(inventory, options),
         *summarise(_size_notices(inventory, options, sizer)),
     ]
+
+
+def _assumed_amounts(options: Options) -> Iterator[Finding]:
+    """Yield a notice for each option in which an amount such as 1.000 was read as one."""
+    for question in options.doubtful_amounts(options.model_dump(mode="json")):
+        message = f"In ‘{question.file}’, a point was taken for a decimal point. {question.message}"
+        yield Finding("", None, "decimal_dot", message, question.remedies)
 
 
 def _ended_row_notices(inventory: Inventory, options: Options, excluded: set[int]) -> list[Finding]:

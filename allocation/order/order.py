@@ -120,7 +120,11 @@ class Order:
     @property
     def can_be_sharper(self) -> bool:
         """Whether a density of 2 is allowed, not yet chosen, and would show more detail."""
-        if self.options.density == 2 or not self.may_be_doubled:
+        if self.options.density == 2:
+            return False
+        if is_doubled(self.inventory.background_name):  # the banner is halved, so no limit bars it
+            return True
+        if not self.may_be_doubled:
             return False
         return self.options.is_wall or any(map(_has_pixels_to_spare, self.offered))
 

@@ -16,7 +16,6 @@ from allocation.intake import GIVEN_FILES, Finding, InputError
 from allocation.jobs import queue, submission
 from allocation.jobs.files import read_quote
 from allocation.options import Options
-from allocation.options.definition import option_problem
 from allocation.output.quotes import Quote
 from allocation.output.result import Result
 from allocation.web import quotes
@@ -226,9 +225,8 @@ def _refuse_input(request: HttpRequest, error: InputError) -> HttpResponse:
 
 @api.exception_handler(ValidationError)
 def _refuse_fields(request: HttpRequest, error: ValidationError) -> HttpResponse:
-    return _refuse_input(
-        request, InputError(option_problem(e["loc"], e["msg"]) for e in error.errors)
-    )
+    problems = Options.problems_of(error.errors, request.POST.dict())
+    return _refuse_input(request, InputError(problems))
 
 
 api.exception_handler(Http404)(not_found)

@@ -1,5 +1,6 @@
 """Areas drawn on the preview by mouse, touch and keyboard, and the bill that follows."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.support.browser import choose_files, fetch, run, tab_to
@@ -108,6 +109,7 @@ def test_a_drag_snaps_to_the_edge_and_a_mistake_is_named_at_once(page):
     expect(zones).to_have_value("0,0,150,100,1.5")
     page.get_by_label("Factor").fill("-2")
     expect(page.locator("#area-fault")).to_have_text("Price zone 1 needs a factor from 0 to 1000.")
+    page.get_by_label("Factor").fill("2")
     page.get_by_label("Size", exact=True).select_option("728x90")
     expect(page.locator("#area-fault")).to_contain_text("reaches outside the banner")
 
@@ -122,3 +124,35 @@ def test_without_javascript_zones_are_typed_and_a_quote_has_its_own_page(open_pa
     assert fetch(page, "result.json").json()["revenue"] == "80"
     page.get_by_role("button", name="What would have won?").click()
     expect(page.locator("#answer")).to_contain_text("At 53.33")
+
+
+def test_a_zone_that_is_typed_in_tab_order_is_the_one_that_is_billed(page):
+    choose_files(page, prices=b"filename;price\na.png;30", images=zipped({"a.png": png(128, 90)}))
+    page.get_by_role("button", name="Price zones and").click()
+    page.get_by_role("button", name="Add one").click()
+    page.get_by_label("Left", exact=True).focus()
+    page.keyboard.press("Control+A")
+    page.keyboard.type("6,0")
+    page.get_by_role("button", name="Make my banner").click()
+    expect(page.locator("#area-fault")).to_contain_text("needs whole pixels under “Left”")
+    page.keyboard.press("Control+A")
+    for text in ("600", "0", "128", "90", "1,5"):
+        page.keyboard.type(text)
+        page.keyboard.press("Tab")
+    expect(page.locator("#area-fault")).to_be_empty()
+    run(page, "Make my banner")
+    result = fetch(page, "result.json").json()
+    assert (result["zones"], result["revenue"]) == ([[600, 0, 128, 90, "1.5"]], "45")
+
+
+@pytest.mark.parametrize(("density", "size"), [("auto", (200, 100)), ("1", (400, 200))])
+def test_the_preview_of_a_doubled_background_has_the_size_of_the_result(page, density, size):
+    page.get_by_label("Size", exact=True).select_option("background")
+    page.locator("[name=density]").select_option(density, force=True)
+    choose_files(page, **FILES)
+    background = {"name": "bg@2x.png", "mimeType": "image/png", "buffer": png(400, 200)}
+    page.set_input_files("[name=background]", background)
+    for button in ("Make my banner", "Run again"):
+        expect(page.locator("#shape")).to_contain_text("{} × {} pixels".format(*size))
+        run(page, button)
+        expect(page.locator("h1")).to_have_text("Your {}×{} banner".format(*size))

@@ -65,7 +65,7 @@ def test_a_bookings_instalments_add_up_to_its_one_bill(client, allocate):
     [
         ({"zones": "30,0,11,10,2"}, "The zone 30,0,11,10 reaches outside the 40×10 banner"),
         ({"zones": "0,0,5,5,-1"}, "must be a number from 0 to 1,000"),
-        ({"zones": "0,0,5,5,1,5"}, "with a point in the factor"),
+        ({"zones": "0,0,5,1.5"}, "is not a zone"),
         ({"zones": "0,0,0,5,2"}, "width must be a whole number from 1"),
         ({"zones": "0,0,5,5,2;" * 51}, "over 50 zones"),
         ({"zones": "0,0,5,5,2", "sizing": "equal"}, "does not apply to a wall"),
