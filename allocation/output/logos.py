@@ -1,12 +1,14 @@
 """Each of a wall's logos as a small picture of its own, for a page on which they flow."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
+from itertools import groupby
 
 from PIL import Image
 
 from allocation.intake import PictureLoader
-from allocation.intake.pictures.facts import Colour
-from allocation.options.notation import parse_colour
+from allocation.intake.pictures.facts import Colour, Size
+from allocation.options.notation import parse_colour, tier_key
 from allocation.order import Order
 from allocation.output.drawing import PAGES, tile
 from allocation.output.encoding import to_png
@@ -19,21 +21,14 @@ _DENSITY = 2
 _MARGIN, _PADDING = 6, 0.14  # around a logo, in pixels; inside a tile, of its shorter side
 _LEAST_SIDE = 28  # with its margin, so that a finger can hit it
 _WIDEST = 300  # what a phone shows
-_LEAST_SHRINK = 0.7  # of all logos for the sake of the widest, which then shrinks further alone
+_LEAST_SHRINK = 0.7  # of all logos alike, for the sake of the widest
 
 
 def logo_files(
     order: Order, loader: PictureLoader, placements: Sequence[Placement]
 ) -> tuple[list[LogoFile], dict[str, bytes]]:
     """Return each logo's file in reading order, and the files' contents by name."""
-    alike = max(
-        _LEAST_SHRINK, min(1, _WIDEST / max((each.width for each in placements), default=1))
-    )
-    shrinks = (min(alike, _WIDEST / ad.width) for ad in placements)
-    sizes = [
-        (max(1, round(shrink * ad.width)), max(1, round(shrink * ad.height)))
-        for ad, shrink in zip(placements, shrinks, strict=True)
-    ]
+    sizes = list(_sizes(order, placements))
     views = [
         order.ads[ad.id].view((_DENSITY * width, _DENSITY * height))
         for ad, (width, height) in zip(placements, sizes, strict=True)
@@ -48,6 +43,31 @@ def logo_files(
         logos[index] = LogoFile(id=placements[index].id, file=name, width=width, height=height)
         files[name] = content
     return [logos[index] for index in sorted(logos)], files
+
+
+def _sizes(order: Order, placements: Sequence[Placement]) -> Iterator[Size]:
+    """Yield each logo's size, so that none is wider than a phone or smaller than a cheaper one.
+
+    The placements are in reading order, which has the dearest first. A logo that is too wide takes
+    its equals down with it, and the cheaper ones as far as they must go to stay below it.
+    """
+
+    def rank(placement: Placement) -> object:
+        ad = order.ads[placement.id]
+        if order.options.sizing == "equal":
+            return None
+        return ad.price if order.has_prices else tier_key(ad.listed.tier)
+
+    widest = max((each.width for each in placements), default=1)
+    # The largest area is `ceiling` times the square root of a logo's area on the wall. That halves
+    # the differences between the cheaper logos, which keeps the cheapest legible.
+    shrink_of_all, ceiling = max(_LEAST_SHRINK, min(1, _WIDEST / widest)), math.inf
+    for _, group in groupby(placements, key=rank):
+        equals = [(ad.width, ad.height, math.sqrt(ad.width * ad.height)) for ad in group]
+        ceiling = min(ceiling, *((_WIDEST / width) ** 2 * side for width, _, side in equals))
+        for width, height, side in equals:
+            shrink = min(shrink_of_all, math.sqrt(ceiling / side))
+            yield max(1, round(shrink * width)), max(1, round(shrink * height))
 
 
 def _readable(pixels: Image.Image, backdrop: str) -> Image.Image:
@@ -68,7 +88,7 @@ def _tile_colour(pixels: Image.Image, backdrop: str) -> Colour | None:
     visibility, pages = LogoVisibility(pixels), [*PAGES.values()]
     if backdrop:
         return visibility.tile_on(parse_colour(backdrop)) or parse_colour(backdrop)
-    if not any(map(visibility.vanishes_on, pages)):
+    if not any(map(visibility.tile_on, pages)):
         return None
     return visibility.tile_on(pages[0]) or pages[0]
 
