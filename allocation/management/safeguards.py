@@ -6,9 +6,8 @@ from datetime import date
 from filecmp import cmp
 from itertools import chain, count
 from pathlib import Path
-from shutil import copyfile
 
-from allocation.management.out_folder import RESULT
+from allocation.management.out_folder import RESULT, write_atomically
 from allocation.output.result import Result
 
 
@@ -36,7 +35,9 @@ def _copy_of_result(out: Path) -> Path:
     """Copy the folder's result.json to a name that is still free, and return that."""
     numbers = chain([""], (f"-{number}" for number in count(2)))
     names = (out / f"result-not-kept{number}.json" for number in numbers)
-    return copyfile(out / RESULT, next(path for path in names if not path.exists()))
+    copy = next(path for path in names if not path.exists())
+    write_atomically(copy, (out / RESULT).read_bytes())
+    return copy
 
 
 def _credits_the_past(result: Result) -> bool:
