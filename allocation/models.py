@@ -52,6 +52,9 @@ class Job(models.Model):
     quote_of = models.ForeignKey("self", models.CASCADE, null=True, related_name="quotes")
     quoted_ad = models.BigIntegerField(null=True)
     options = models.JSONField(default=dict)
+    # What was chosen on its Publish card, and the addresses of earlier results' pictures.
+    publishing = models.JSONField(default=dict, db_default={})
+    last_day = models.DateField(null=True)  # of a calendar, from which its retention counts
     status = models.CharField(max_length=8, choices=Status, default=Status.QUEUED, db_index=True)
     checked = models.CharField(max_length=64, default="")  # the check of the upload that it uses
     attempt = models.PositiveIntegerField(default=0)

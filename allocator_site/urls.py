@@ -2,7 +2,7 @@
 
 from django.urls import path, re_path
 
-from allocation.web import api, downloads, errors, password, quotes, views
+from allocation.web import api, downloads, errors, password, publish_card, quotes, views
 
 urlpatterns = [
     path("", views.home, name="home"),
@@ -16,6 +16,8 @@ urlpatterns = [
     path("results/<slug:token>/table", views.table, name="table"),
     path("results/<slug:token>/stop", views.stop, name="stop"),
     path("results/<slug:token>/delete", views.delete, name="delete"),
+    path("results/<slug:token>/publish", publish_card.card, name="publish-card"),
+    path("results/<slug:token>/publish/save", publish_card.save, name="publish"),
     path("results/<slug:token>/quotes/<int:id>", quotes.page, name="quote"),
     path("results/<slug:token>/<str:name>", downloads.result_file, name="file"),
     re_path(r"^results/(?P<token>[\w-]+)/(?P<name>logos/\w+\.png)$", downloads.result_file),

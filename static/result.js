@@ -1,75 +1,19 @@
-// The result page: live snippets, copying, and the table's link to the banner.
+// The result page: its table of ads, and that table's link to the banner.
+
+import { keepCardCurrent } from "./publish.js";
 
 const $ = (selector) => document.querySelector(selector);
 const parsed = (html) => new DOMParser().parseFromString(html, "text/html");
-const ODD_ADDRESSES = [
-  [/\/$|^https?:\/\/[^/]+$/i, "This looks like a folder. Add the picture’s name."],
-  [/^www\./i, "Start it with https://, or browsers take it for a folder of your page."],
-];
-
 /** Calls `load` once typing pauses, and aborts the call before it. */
-function latestOnly(load, pause) {
+function latestOnly(load, pause, fail) {
   let timer, controller;
   return (argument) => {
     clearTimeout(timer);
     controller?.abort();
     controller = new AbortController();
     const { signal } = controller;
-    timer = setTimeout(() => load(signal, argument).catch(() => signal.aborted || location.reload()), pause);
+    timer = setTimeout(() => load(signal, argument).catch(() => signal.aborted || fail()), pause);
   };
-}
-
-function keepSnippetsCurrent(form) {
-  let accepted = new FormData(form);
-  const update = latestOnly(async (signal) => {
-    const chosen = new FormData(form);
-    const query = new URLSearchParams(chosen);
-    for (const snippet of form.querySelectorAll("textarea")) {
-      const response = await fetch(`${snippet.dataset.url}?${query}`, { signal });
-      const text = await response.text();
-      if (response.ok) [snippet.value, accepted] = [text, chosen];
-      $("#publishing-error").textContent = response.ok ? "" : parsed(text).querySelector("#refusal").textContent;
-    }
-  }, 150);
-  function flagAddress() {
-    const address = form.elements.image_url.value.trim();
-    const [, advice] = ODD_ADDRESSES.find(([pattern]) => pattern.test(address)) ?? [];
-    Object.assign($("#odd-address"), { textContent: advice, hidden: !advice });
-    // The server turns the name of an earlier result's download into this one's.
-    $("#other-name").hidden = Boolean(advice) || !address || /banner-ver[0-9a-f]{10}[^/]*$/.test(address);
-    $("#full-address").classList.toggle("over", !/^https?:\/\//i.test(address));
-  }
-  flagAddress();
-  form.addEventListener("input", ({ target }) => {
-    flagAddress();
-    if (target.name === "image_url") $("#guessed-address").hidden = true;
-    if (target.name !== "to") update();
-  });
-  // Another slot keeps these choices, and so does a new run.
-  $("#slots")?.addEventListener("click", ({ target }) => {
-    const link = target.closest("a");
-    if (!link) return;
-    const query = new URLSearchParams(new FormData(form));
-    query.set("slot", new URL(link.href).searchParams.get("slot"));
-    link.search = query;
-  });
-  $("#settings")?.addEventListener("formdata", ({ formData }) => accepted.forEach((value, name) => formData.set(name, value)));
-  form.querySelectorAll(".update").forEach((button) => (button.hidden = true));
-}
-
-function offerCopy(button) {
-  const snippet = document.getElementById(button.dataset.copy);
-  button.hidden = false;
-  button.addEventListener("click", async () => {
-    try {
-      await navigator.clipboard.writeText(snippet.value);
-    } catch {
-      snippet.select(); // plain HTTP has no clipboard API
-      document.execCommand("copy");
-    }
-    button.firstChild.textContent = "Copied";
-    setTimeout(() => (button.firstChild.textContent = "Copy"), 1500);
-  });
 }
 
 function browseInPlace(table, search) {
@@ -79,7 +23,7 @@ function browseInPlace(table, search) {
     if (!response.ok) throw new Error(response.statusText);
     table.innerHTML = await response.text();
     if (focusId) (document.getElementById(focusId) ?? table.querySelector(".pages a"))?.focus();
-  }, 80);
+  }, 80, () => (table.querySelector(".pages [role=status]").textContent = "The server does not answer, so these rows are as before."));
 
   table.addEventListener("click", (event) => {
     const link = event.target.closest("a");
@@ -153,8 +97,7 @@ function linkTableAndBanner(table, banner, locator) {
   }
 }
 
-document.querySelectorAll("#publishing").forEach(keepSnippetsCurrent);
-document.querySelectorAll("[data-copy]").forEach(offerCopy);
+document.querySelectorAll("#publishing").forEach(keepCardCurrent);
 browseInPlace($("#ad-table"), $("#search"));
 quoteInPlace($("#quoting"));
 linkTableAndBanner($("#ad-table"), $("#banner"), $("#locator"));

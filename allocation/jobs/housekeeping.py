@@ -1,8 +1,11 @@
 """The upkeep that workers do besides jobs. Doing any of it twice is harmless."""
 
+from datetime import date, timedelta
+
 from django.conf import settings
 from django.db.models import Q, QuerySet
 from django.db.models.functions import Now
+from django.utils import timezone
 
 from allocation.jobs import queue
 from allocation.jobs.files import discard_if_unused
@@ -47,10 +50,20 @@ def remove_expired_files() -> None:
         discard_if_unused(upload)
 
 
+def expiry_day(job: Job) -> date | None:
+    """Return the day on which a job is deleted, or None if the site keeps results for ever."""
+    if not settings.RETENTION_DAYS:
+        return None
+    day_after = job.last_day + timedelta(1) if job.last_day else date.min
+    return max(job.created_at.date(), day_after) + timedelta(settings.RETENTION_DAYS)
+
+
 def _expired_jobs() -> QuerySet[Job]:
+    """Select the jobs whose retention has run out. A calendar's counts from its last day."""
     if not settings.RETENTION_DAYS:
         return Job.objects.none()
-    return queue.visible_jobs().filter(created_at__lt=ago(settings.RETENTION_DAYS * DAY))
+    old = queue.visible_jobs().filter(created_at__lt=ago(settings.RETENTION_DAYS * DAY))
+    return old.exclude(last_day__gte=timezone.localdate() - timedelta(settings.RETENTION_DAYS))
 
 
 def _deleted_jobs() -> QuerySet[Job]:

@@ -29,6 +29,7 @@ _CLEARED: dict[str, Any] = {
     "upload": None,
     "quote_of": None,
     "options": {},
+    "publishing": {},
     "revenue": "",
     "error": None,
 }
@@ -64,7 +65,7 @@ def live_workers() -> QuerySet[Worker]:
     return Worker.objects.filter(seen_at__gt=ago(settings.LEASE_SECONDS))
 
 
-def create(upload: StoredUpload, options: Options) -> Job:
+def create(upload: StoredUpload, options: Options, publishing: dict[str, Any]) -> Job:
     """Queue a job that runs these options on the upload's latest check.
 
     Raises `StoredUpload.DoesNotExist` if the upload's last result was deleted meanwhile.
@@ -72,7 +73,10 @@ def create(upload: StoredUpload, options: Options) -> Job:
     with transaction.atomic():
         StoredUpload.objects.select_for_update().get(pk=upload.pk, deleted=False)
         job = Job.objects.create(
-            upload=upload, checked=upload.checked, options=options.model_dump(mode="json")
+            upload=upload,
+            checked=upload.checked,
+            options=options.model_dump(mode="json"),
+            publishing=publishing,
         )
     logger.info("Job %d queued.", job.pk)
     return job

@@ -100,14 +100,14 @@ def run(job: Job) -> None:
         heartbeat.join()
 
 
-def _run_quote(job: Job, original: Job, cores: int) -> dict[str, str]:
+def _run_quote(job: Job, original: Job, cores: int) -> dict[str, Any]:
     """Find and store a quote on the result of `original`. It sets no fields of the job's row."""
     assert job.quoted_ad is not None
     store_quote(job, find_quote(read_result(original), job.quoted_ad, cores))
     return {}
 
 
-def _run_pipeline(job: Job, pipeline: Pipeline) -> dict[str, str]:
+def _run_pipeline(job: Job, pipeline: Pipeline) -> dict[str, Any]:
     """Make and store the job's result, and return the fields of its row that summarise it."""
     assert job.upload
     inventory = _inventory(job, job.upload)
@@ -124,6 +124,7 @@ def _run_pipeline(job: Job, pipeline: Pipeline) -> dict[str, str]:
         "revenue": str(outcome.result.revenue) if outcome.result.has_prices else "",
         "size": f"{outcome.result.width}×{outcome.result.height}",
         "share": share_of_views(outcome.result),
+        "last_day": outcome.result.spans[-1].last if outcome.result.spans else None,
         "checked": job.checked,
     }
 
@@ -139,7 +140,7 @@ def _inventory(job: Job, upload: StoredUpload) -> Inventory:
     return inventory
 
 
-def _succeed(job: Job, summary: dict[str, str], seconds: dict[str, float]) -> None:
+def _succeed(job: Job, summary: dict[str, Any], seconds: dict[str, float]) -> None:
     """Record the job as done, or discard the attempt if it is no longer wanted."""
     if _retry_on_disconnect(
         lambda: queue.finish(job, Status.DONE, progress=1, error=None, **summary)

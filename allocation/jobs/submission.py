@@ -163,8 +163,10 @@ def _read_options(values: Mapping[str, Any]) -> tuple[Options, list[Finding]]:
     return options, problems
 
 
-def enqueue(upload: StoredUpload, options: Options) -> Job:
+def enqueue(
+    upload: StoredUpload, options: Options, publishing: dict[str, Any] | None = None
+) -> Job:
     """Queue a job and wake a worker for it. Raises what `queue.create` does."""
-    job = queue.create(upload, options)
+    job = queue.create(upload, options, publishing or {})
     wake_worker()
     return job

@@ -7,20 +7,20 @@ from functools import partial
 from allocation.output import checksum
 from allocation.output.destinations import ad_server, newsletter, readme, website
 from allocation.output.destinations.flowing_wall import wall_html
-from allocation.output.destinations.publication import Publication
+from allocation.output.destinations.publication import Destination, Publication
 from allocation.output.destinations.rotating import rotating
 from allocation.output.invoice import invoice_csv
-from allocation.output.names import numbered, unnumbered
+from allocation.output.names import FINGERPRINT, numbered, unnumbered
 
 _Writer = Callable[[Publication], str | bytes]
 
-_FOR_EACH_BANNER: dict[str, _Writer] = {
-    "responsive.html": website.responsive,
-    "imagemap.html": website.imagemap,
-    "email.html": newsletter.email,
-    "banner.svg": readme.svg,
-    "readme.md": readme.markdown,
-    "html5.zip": ad_server.creative,
+_FOR_EACH_BANNER: dict[str, tuple[_Writer, Destination]] = {
+    "responsive.html": (website.responsive, "website"),
+    "imagemap.html": (website.imagemap, "website"),
+    "email.html": (newsletter.email, "newsletter"),
+    "banner.svg": (readme.svg, "readme"),
+    "readme.md": (readme.markdown, "readme"),
+    "html5.zip": (ad_server.creative, "server"),
 }
 _FOR_THE_RESULT: dict[str, _Writer] = {
     "demo.html": website.demo_page,
@@ -29,21 +29,30 @@ _FOR_THE_RESULT: dict[str, _Writer] = {
 }
 
 
-def writers(first: Publication) -> dict[str, Callable[[], bytes]]:
+def writers(first: Publication, wall_to: Destination = "website") -> dict[str, Callable[[], bytes]]:
     """Return, by file name, a function that writes each file other than the pictures.
 
     `first` is the result's first banner. A plan also gets numbered files for each of its slots.
+    wall.html serves several destinations, and is written for `wall_to`.
     """
-    named = {name: (write, first) for name, write in (_FOR_EACH_BANNER | _FOR_THE_RESULT).items()}
+    named: dict[str, tuple[_Writer, Publication]] = {
+        name: (write, first.to(to)) for name, (write, to) in _FOR_EACH_BANNER.items()
+    }
+    named |= {name: (write, first) for name, write in _FOR_THE_RESULT.items()}
     if first.result.logos:
-        named["wall.html"] = wall_html, first
+        named["wall.html"] = wall_html, first.to(wall_to)
     if first.result.is_plan:
-        named["rotating.html"] = rotating, first
+        named["rotating.html"] = rotating, first.to("website")
         for slot in first.result.slots:
             banner = replace(first, slot=slot.number)
-            for name, write in _FOR_EACH_BANNER.items():
-                named[numbered(name, slot.number)] = write, banner
+            for name, (write, to) in _FOR_EACH_BANNER.items():
+                named[numbered(name, slot.number)] = write, banner.to(to)
     return {name: partial(_written, name, *each) for name, each in named.items()}
+
+
+def holds_an_address(name: str) -> bool:
+    """Whether the file of this name says where the pictures are hosted."""
+    return FINGERPRINT.sub("", name).endswith((".html", ".md", "banner.zip"))
 
 
 def every_file(first: Publication) -> Iterator[tuple[str, bytes]]:

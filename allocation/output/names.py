@@ -10,7 +10,8 @@ LIGHT_FORMATS = {"JPEG": ".jpg", "PNG": ".png", "WEBP": ".webp"}
 PICTURE = re.compile(
     r"banner(-animated(@2x)?)?\.webp|banner(-[1-9][0-9]{0,2})?((@2x)?\.png|-light\.(jpg|png|webp))"
 )
-LOGO = re.compile(r"logos/[0-9a-f]{10}\.png")
+LOGO_FOLDER = "logos/"
+LOGO = re.compile(LOGO_FOLDER + r"[0-9a-f]{10}\.png")
 # The prefix tells it from a date or a hash in a name that a user chose.
 FINGERPRINT = re.compile(r"-ver([0-9a-f]{10})")
 
@@ -32,7 +33,13 @@ def picture_name(slot: int | None, ending: str = STILL) -> str:
 
 def logo_name(content: bytes) -> str:
     """Return the name of one of a wall's logos, which changes whenever its picture does."""
-    return f"logos/{fingerprint_of([content])}.png"
+    return f"{LOGO_FOLDER}{fingerprint_of([content])}.png"
+
+
+def split_address(url: str) -> tuple[str, str]:
+    """Return an address up to its last slash, and the file's name without a query or fragment."""
+    folder, slash, name = re.split("[?#]", url)[0].rpartition("/")
+    return folder + slash, name
 
 
 def picture_type(name: str) -> str:

@@ -19,13 +19,20 @@ from allocation.jobs.thumbnails import read_sheet, sheet_of
 from allocation.models import Job, Status, StoredUpload
 from allocation.options import Publishing
 from allocation.output.archive import zipped
-from allocation.output.bundle import every_file, every_logo, every_picture, writers
+from allocation.output.bundle import (
+    every_file,
+    every_logo,
+    every_picture,
+    holds_an_address,
+    writers,
+)
 from allocation.output.destinations.publication import Publication
 from allocation.output.encoding import encode
 from allocation.output.names import FINGERPRINT, LOGO, PICTURE, fingerprinted, picture_type
 from allocation.web.access import find_job
 from allocation.web.errors import refuse
 from allocation.web.listing import listing_of
+from allocation.web.publish_choices import PublishChoices, chosen_destination
 
 SAMPLE = package_files("allocation") / "sample"
 
@@ -51,13 +58,11 @@ def result_file(request: HttpRequest, token: str, name: str) -> HttpResponse:
         return _picture(name, read_sheet(job, int(sheet[1])))
     if name == TYPED_LIST and (typed := read_typed_list(job.upload)):
         return attachment(name, typed)
-    # The pictures alone are for a public folder, where banner.zip would give away the prices.
-    choices = {} if plain == "pictures.zip" else job.options | request.GET.dict()
     try:
-        publication = publication_of(job, Publishing.read(choices), name != plain)
+        publication = _publication(request, job, plain, has_fingerprinted_names=name != plain)
     except InputError as error:
         return refuse(request, 400, "bad_option", error.problems[0].message)
-    if write := writers(publication).get(plain):
+    if write := writers(publication, chosen_destination(request.GET)).get(plain):
         return attachment(name, write())
     if members := _ZIP_MEMBERS.get(plain):
         return attachment(name, zipped(members(publication)))
@@ -88,10 +93,24 @@ def background(request: HttpRequest, token: str) -> HttpResponse:
     return response
 
 
-def publication_of(job: Job, publishing: Publishing, has_fingerprinted_names: bool) -> Publication:
-    """Return the job's stored result as a publication with these publishing choices."""
+def _publication(
+    request: HttpRequest, job: Job, name: str, has_fingerprinted_names: bool
+) -> Publication:
+    """Return the job's result with the publishing choices that apply to one file's download.
+
+    The Publish card names its destination, and gets what was chosen on it. Any other request gets
+    the job's options, with those of its query. Raises `InputError` for a bad one that matters.
+    """
+    query = {} if name == "pictures.zip" else request.GET.dict()  # no choice changes the pictures
+    if "to" in query and "image_url" not in query:
+        return PublishChoices(job).publication(has_fingerprinted_names)
+    options, problems = Publishing.read_what_is_good(job.options | query)
+    if problems := [
+        each for each in problems if each.file != "image_url" or holds_an_address(name)
+    ]:
+        raise InputError(problems)
     result, read = listing_of(job).result, partial(read_output, job)
-    return Publication(result, publishing, read, None, has_fingerprinted_names)
+    return Publication(result, options, read, None, has_fingerprinted_names)
 
 
 def _picture(name: str, content: bytes) -> HttpResponse:

@@ -1,25 +1,26 @@
 """A posted form: new files, files kept from an earlier attempt or result, or the sample."""
 
 import io
+from contextlib import suppress
 from typing import Any
 
 from django.conf import settings
-from django.http import HttpRequest, QueryDict
-from django.utils.formats import get_format_modules
-from django.utils.translation.trans_real import parse_accept_lang_header
+from django.http import Http404, HttpRequest, QueryDict
 
 from allocation.intake import Finding, InputError, Inventory, NamedFile, Upload
 from allocation.intake.lists.writing import TYPED_LIST
 from allocation.intake.loose_files import blank_list, headings, with_picture
 from allocation.jobs import submission
-from allocation.models import Job, StoredUpload
+from allocation.models import Job, Status, StoredUpload
 from allocation.options import Options
 from allocation.order import Order
-from allocation.output.names import FINGERPRINT, picture_name
 from allocation.web import selling
+from allocation.web.access import find_job
 from allocation.web.downloads import SAMPLE
 from allocation.web.forms import SettingsForm
+from allocation.web.languages import writes_decimal_commas
 from allocation.web.list_editor import ListEditor, picture_line
+from allocation.web.publish_choices import PublishChoices
 from allocation.web.question import question_context
 from allocation.web.receiving import named_files, uploaded_files
 
@@ -63,10 +64,17 @@ class FormSubmission:
                 return context | selling.sold_context(draft)
         assert self.upload
         try:
-            return submission.enqueue(self.upload, outcome.options)
+            return submission.enqueue(self.upload, outcome.options, self._earlier_addresses())
         except StoredUpload.DoesNotExist:
             self.upload = None
             return self._form_context(InputError([Finding("", None, "missing_file", _GONE)]), None)
+
+    def _earlier_addresses(self) -> dict[str, Any]:
+        """Return where the pictures are hosted of the result that this form was opened from."""
+        with suppress(Http404):
+            token = self.request.POST.get("previous", "").replace("\0", "")
+            return PublishChoices(find_job(token, status=Status.DONE)).for_the_next_run()
+        return {}
 
     def _process(self, draft: submission.Draft) -> Order | bytes | None:
         """Apply the request's files and edits to the draft, and check it.
@@ -95,6 +103,8 @@ class FormSubmission:
             return None
         if self.form.uses_background and "background" not in draft.files:
             raise InputError([Finding("background", None, "missing_file", _NO_BACKGROUND)])
+        if questions := Options.doubtful_amounts(self._option_values()):
+            raise InputError(questions[:1])  # the page has buttons for one answer
         try:
             order = draft.check(self._option_values())
         finally:
@@ -176,7 +186,7 @@ class FormSubmission:
             has_rows_to_show = inventory.bad_rows or bad_terms or self._editor.shows_all
             if has_rows_to_show and not _assumed_decimals(inventory):
                 context["editor"] = self._editor.context(inventory, bad_terms)
-            context["remedies"] = next((each.remedies for each in problems if each.remedies), ())
+        context["remedies"] = next((each.remedies for each in problems if each.remedies), ())
         rows = _filenames_by_line(inventory)
         placed = [(rows.get(p.line) or self.form.place_of(p), p.message) for p in problems]
         return context | {"problems": placed}
@@ -199,10 +209,8 @@ class FormSubmission:
             values["skip_bad_rows"] = True
         elif "prices" in self.request.FILES:
             values["skip_bad_rows"] = False  # that consent was for the list it replaces
-        if FINGERPRINT.sub("", str(values["image_url"])) == picture_name(None):
-            values["image_url"] = ""  # the last result's page filled this in, and not the user
         if not self.request.POST.get("upload"):
-            values["decimal_comma"] = _writes_decimal_commas(self.request)
+            values["decimal_comma"] = writes_decimal_commas(self.request)
         return values
 
 
@@ -229,16 +237,3 @@ def _filenames_by_line(inventory: Inventory | None) -> dict[int | None, str]:
     if not inventory or inventory.list_name != TYPED_LIST:
         return {}
     return {row.line: row.cells.get("filename", "") for row in inventory.bad_rows}
-
-
-def _writes_decimal_commas(request: HttpRequest) -> bool:
-    """Whether the browser's first language writes a decimal comma.
-
-    That is the best guess at how the user's Excel is set.
-    """
-    languages = parse_accept_lang_header(request.headers.get("Accept-Language", ""))
-    if languages and len(languages[0][0]) < 8:
-        for module in get_format_modules(languages[0][0]):
-            if mark := getattr(module, "DECIMAL_SEPARATOR", None):
-                return bool(mark == ",")
-    return settings.DECIMAL_SEPARATOR == ","

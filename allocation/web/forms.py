@@ -12,8 +12,10 @@ from allocation.models import Job
 from allocation.options import AUTOMATIC, BACKDROPS, WHITE, Options
 from allocation.options.definition import Control, NotOnAWall
 from allocation.options.notation import listed_ids, parse_colour, split_ids
+from allocation.order.sizing import is_doubled
 from allocation.packing.model import MAX_FACTOR
 from allocation.packing.sorting import SORT_KEYS, parse_sort
+from allocation.web.publish_choices import typed_options
 from allocation.web.question import answered_options
 
 STANDARD_SIZES = {
@@ -128,10 +130,13 @@ class SettingsForm(forms.Form):
     @classmethod
     def of_job(cls, job: Job, can_be_sharper: bool = False) -> "SettingsForm":
         """Return a form with the job's options, for running it again."""
-        has_background = bool(job.upload and "background" in job.upload.names)
-        form = cls.showing(Options(**job.options), has_background)
-        # If the result could be sharper, the user declined the automatic density. Keep that.
-        return cls(form.values | {"density": "1"}) if can_be_sharper else form
+        background = job.upload and job.upload.names.get("background")
+        options, _ = Options.read_what_is_good(typed_options(job))
+        values = cls.showing(options, bool(background)).values | {"previous": job.token}
+        # If the result could be sharper, the user declined the automatic density. Keep that, as
+        # the automatic one would also halve an @2x background.
+        is_at_full_size = is_doubled(background or "") and options.density == 1
+        return cls(values | {"density": "1"} if can_be_sharper or is_at_full_size else values)
 
     @classmethod
     def posted(cls, data: QueryDict) -> "SettingsForm":
@@ -157,9 +162,13 @@ class SettingsForm(forms.Form):
 
     @property
     def carried(self) -> dict[str, Any]:
-        """Return the options that are set but have no control here, for a new run to keep."""
-        names = (name for name in Options.model_fields if name not in (*_CONTROLS, "sort"))
-        return {name: self.values[name] for name in names if self.values[name]}
+        """Return the values that are set but have no control here, for a new run to keep.
+
+        `image_url` is not among them, as it is the address of the previous result's picture.
+        """
+        left_out = *_CONTROLS, "sort", "image_url"
+        names = (name for name in (*Options.model_fields, "previous") if name not in left_out)
+        return {name: self.values[name] for name in names if self.values.get(name)}
 
     @property
     def has_advanced_settings(self) -> bool:

@@ -16,8 +16,8 @@ from allocation.web import password, rates
 from allocation.web.errors import is_api_call, refuse
 
 _SAFE_METHODS = "GET", "HEAD", "OPTIONS"
-# These start no job. A result's link is all that it takes to stop or delete that result.
-_UNPROTECTED_VIEWS = {"password", "stop", "delete", "api:stop", "api:allocation"}
+# These start no job. A result's link is all that it takes to stop, publish or delete it.
+_UNPROTECTED_VIEWS = {"password", "stop", "publish", "delete", "api:stop", "api:allocation"}
 _UPLOAD_VIEWS = {"home", "api:create"}
 
 

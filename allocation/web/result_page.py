@@ -10,6 +10,7 @@ from django.http import HttpRequest
 from allocation.intake import Finding
 from allocation.intake.findings import summarise
 from allocation.intake.lists.writing import TYPED_LIST
+from allocation.jobs.housekeeping import expiry_day
 from allocation.models import Job
 from allocation.output.names import ANIMATED, DOUBLED, STILL, picture_name
 from allocation.output.result import Page, Result
@@ -65,6 +66,7 @@ def result_context(request: HttpRequest, job: Job) -> dict[str, Any]:
         "bars": _bars(result),
         "skipped": summarise(result.skipped),
         "skipped_rows": len({problem.line for problem in result.skipped}),
+        "expiry_day": expiry_day(job),
         "publish": publish_card(request, job, slot),
         **table_context(job, listing, request.GET),
     }

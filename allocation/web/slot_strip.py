@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 from django.http import QueryDict
+from django.utils import timezone
 
 from allocation.options.periods import span_in_words
 from allocation.output.names import picture_name
@@ -27,9 +28,14 @@ class Cell(NamedTuple):
 
 
 def chosen_slot(result: Result, query: QueryDict) -> int | None:
-    """Return the number of the slot to show, by default 1, or None if the result is no plan."""
+    """Return the number of the slot to show, or None if the result is no plan.
+
+    By default that is today's slot of a calendar, or else the slot nearest to today.
+    """
     numbers = {str(slot.number): slot.number for slot in result.slots}
-    return numbers.get(query.get("slot", ""), 1) if result.is_plan else None
+    today = timezone.localdate()
+    current = max(1, sum(span.first <= today for span in result.spans))
+    return numbers.get(query.get("slot", ""), current) if result.is_plan else None
 
 
 def strip_context(result: Result, chosen: int) -> dict[str, Any]:

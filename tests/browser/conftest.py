@@ -1,6 +1,7 @@
 import pytest
 
 from tests.support.browser import chromium
+from tests.support.publisher import publisher
 
 
 @pytest.fixture(scope="package")
@@ -34,3 +35,18 @@ def open_page(browser, site):
 @pytest.fixture
 def page(open_page):
     return open_page()
+
+
+@pytest.fixture
+def blog():
+    with publisher() as running:
+        yield running
+
+
+@pytest.fixture
+def visitors(browser):
+    """At pixel ratios 1 and 2. Each keeps its cache from one visit to the next."""
+    contexts = [browser.new_context(device_scale_factor=ratio) for ratio in (1, 2)]
+    yield [context.new_page() for context in contexts]
+    for context in contexts:
+        context.close()

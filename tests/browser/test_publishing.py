@@ -10,7 +10,7 @@ from markdown_it import MarkdownIt
 from playwright.sync_api import expect
 
 from tests.support.animations import COLOURS, blinking
-from tests.support.browser import choose_files, fetch, run
+from tests.support.browser import address_field, choose_files, fetch, run
 from tests.support.files import assert_banner_is_right, read_set, zipped
 
 HOME = "https://publisher.example/"
@@ -21,7 +21,7 @@ TAG = "?utm_source=my-blog"
 KEPT_STYLES = "position|left|top|width|height|max-width|line-height|vertical-align|margin"
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def job(site):
     return site.wait(site.submit(algorithm="orthogonal"))
 
@@ -51,13 +51,12 @@ def visit(browser):
         context.close()
 
 
-def copied(page, job, destination, snippet):
+def copied(page, job, destination, snippet, address=PICTURE):
     page.goto(job["page_url"])
     page.get_by_label(destination).check()
-    page.get_by_label("where the picture will be hosted").fill(PICTURE)
-    page.get_by_text("Link and invoice settings").click()
+    address_field(page).fill(address)
+    page.locator("details", has_text="Link and invoice").evaluate("details => details.open = true")
     page.get_by_label("Your site’s name in the links").fill("my-blog")
-    page.wait_for_function("() => readme.value.includes('my-blog')")
     if snippet == "imagemap":
         page.get_by_text("The classic imagemap").click()
     page.get_by_role("button", name=f"Copy {snippet}").click()
@@ -137,7 +136,7 @@ def test_an_ad_has_a_name_on_hover_and_a_focus_that_a_theme_cannot_hide(visit, j
 
 
 def test_a_readme_shows_the_svg_and_both_lead_to_the_sponsors(page, visit, job):
-    pasted = MarkdownIt().render(copied(page, job, "A README", "Markdown"))
+    pasted = MarkdownIt().render(copied(page, job, "A README", "Markdown", f"{HOME}img/top.svg"))
     with page.expect_download() as download:
         page.get_by_role("button", name=".svg").click()
     readme = visit(
@@ -180,12 +179,13 @@ def test_another_slot_keeps_the_publishing_choices(open_page, site, javascript):
     plan = site.wait(site.submit(algorithm="grasp", slots=2))
     page = open_page(plan["page_url"], java_script_enabled=javascript)
     page.get_by_label("A newsletter").check()
-    page.get_by_label("where the picture will be hosted").fill(PICTURE)
+    download = f"{HOME}img/banner-ver{plan['result']['fingerprint']}"
+    address_field(page).fill(f"{download}-1.png")
     if not javascript:
         page.get_by_role("button", name="Update", exact=True).click()
     page.get_by_role("link", name="Banner 2").click()
     expect(page.get_by_label("Paste this into an HTML block")).to_have_value(
-        re.compile(f"{HOME}img/top-2.png")
+        re.compile(f"{download}-2.png")
     )
     expect(page.get_by_label("A newsletter")).to_be_checked()
 

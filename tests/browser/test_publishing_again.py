@@ -9,27 +9,12 @@ import requests
 from PIL import Image, ImageColor
 from playwright.sync_api import expect
 
+from tests.support.browser import address_field
 from tests.support.files import png, zipped
-from tests.support.publisher import publisher
 
 COLOURS = ["red", "lime", "blue", "yellow", "cyan", "magenta", "maroon", "navy"]
 BY_PIXEL = {ImageColor.getrgb(name): name for name in COLOURS}
 KINDS = {"responsive": {}, "rotating": {"slots": 2}}  # the snippet of a banner, and of a plan
-
-
-@pytest.fixture
-def blog():
-    with publisher() as running:
-        yield running
-
-
-@pytest.fixture
-def visitors(browser):
-    """At pixel ratios 1 and 2. Each keeps its cache from one visit to the next."""
-    contexts = [browser.new_context(device_scale_factor=ratio) for ratio in (1, 2)]
-    yield [context.new_page() for context in contexts]
-    for context in contexts:
-        context.close()
 
 
 def sell(site, blog, colours, **options):
@@ -40,20 +25,28 @@ def sell(site, blog, colours, **options):
     return site.wait(site.submit(files, algorithm="orthogonal", density=2, **options))
 
 
-def assert_clicks_open_what_is_seen(visitor, blog, prepare=lambda: None):
+def assert_clicks_open_what_is_seen(visitor, blog, prepare=lambda: None, via_svg=False):
+    """Returns the colours from left to right. A README's picture has links only by itself."""
+    opened = []
     visitor.add_init_script("Math.random = () => 0.9")  # a plan's second banner
     for quarter in range(4):
         visitor.goto(blog.url)
         prepare()
         picture = visitor.locator("img")
-        assert picture.evaluate("image => image.naturalWidth") == 728
+        assert picture.evaluate("image => image.naturalWidth") in (728, 1456)
         box = picture.bounding_box()
         x, y = box["x"] + box["width"] * (quarter + 0.5) / 4, box["y"] + box["height"] / 2
         spot = visitor.screenshot(clip={"x": x, "y": y, "width": 1, "height": 1})
         seen = BY_PIXEL[Image.open(io.BytesIO(spot)).convert("RGB").getpixel((0, 0))]
+        if via_svg:
+            picture.click()
+            visitor.wait_for_url("**/*.svg")
+            x, y = x - box["x"], y - box["y"]
         visitor.mouse.click(x, y)
         visitor.wait_for_url("**/go/*")
         assert visitor.url == f"{blog.url}go/{seen}"
+        opened.append(seen)
+    return opened
 
 
 def pictures_in(archive):
@@ -82,17 +75,12 @@ def test_wordpress_has_no_reason_to_rename_a_later_download(site, page, blog, vi
             name, path = started.value.suggested_filename, started.value.path()
             pictures |= pictures_in(path) if name.endswith(".zip") else {name: path.read_bytes()}
         addresses = [blog.upload_to_wordpress(*each) for each in pictures.items()]
-        page.get_by_label("where the picture will be hosted").fill(addresses[0])
+        address_field(page).fill(addresses[0])
         expect(page.locator(f"#{kind}")).to_have_value(re.compile(re.escape(blog.url) + "banner"))
-        expect(page.locator("#other-name")).to_be_hidden()
+        expect(page.locator("#website-remarks")).to_be_empty()
         blog.page = page.input_value(f"#{kind}")
         for visitor in visitors:
             assert_clicks_open_what_is_seen(visitor, blog)
-
-
-def test_an_address_that_is_not_the_downloads_gets_a_warning(site, page, blog):
-    page.goto(sell(site, blog, COLOURS, image_url="https://site.example/top.png")["page_url"])
-    expect(page.locator("#other-name")).to_be_visible()
 
 
 def publish(site, blog, snippet, **options):

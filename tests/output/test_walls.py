@@ -4,6 +4,7 @@ import io
 
 import numpy as np
 import pytest
+from markdown_it import MarkdownIt
 from PIL import Image
 
 from allocation.intake import InputError
@@ -131,3 +132,30 @@ def test_the_flowing_wall_has_each_logo_readable_on_any_page_and_keeps_text_as_t
         assert logo.size == (2 * int(each.get("width")), 2 * int(each.get("height")))
         assert not any(map(LogoVisibility(logo).vanishes_on, [(255, 255, 255), (18, 18, 18)]))
     assert "no_logo" in kinds(outcome.result)
+
+
+def test_markdown_that_follows_the_flowing_wall_is_rendered():
+    snippet = files_of(outcome_of(tiered("Gold"), PICTURES, **AUTO))["wall.html"].decode()
+    assert "<h2>Licence</h2>" in MarkdownIt().render(f"{snippet}## Licence")
+
+
+def test_the_address_of_one_logo_puts_all_beside_it():
+    outcome = outcome_of("logo;tier\nblack.png;1\nwhite.png;2", PICTURES, **AUTO)
+    names = [logo.file.removeprefix("logos/") for logo in outcome.result.logos]
+    files = files_of(outcome, image_url=f"/media/{names[1]}")
+    page = parse_html(files["wall.html"].decode())
+    assert [each.get("src") for each in page.iter("img")] == [f"/media/{name}" for name in names]
+    assert b'src="/media/banner.png?v=' in files["responsive.html"]
+
+
+@pytest.mark.parametrize("column", ["price", "tier"])
+def test_a_wide_logo_stays_larger_than_cheaper_ones_in_the_flowing_wall(column):
+    pictures = {"wide.png": png(1800, 100), "a.png": png(300, 200)}
+    ranks = {"price": (900, 900, 500, 100), "tier": ("Gold", "Gold", "Silver", "Bronze")}[column]
+    rows = zip(("a.png", "wide.png", "a.png", "a.png"), ranks, strict=True)
+    prices = f"logo;{column}\n" + "\n".join(f"{logo};{rank}" for logo, rank in rows)
+    logos = sorted(outcome_of(prices, pictures, **AUTO).result.logos, key=lambda logo: logo.id)
+    equal, wide, silver, bronze = ((logo.width - 12) * (logo.height - 12) for logo in logos)
+    assert logos[1].width == 312
+    assert equal == pytest.approx(wide, rel=0.1)
+    assert min(equal, wide) > 1.1 * silver > 1.1 * 1.1 * bronze > 32 * 32

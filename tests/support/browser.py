@@ -3,6 +3,7 @@
 import os
 import shutil
 from contextlib import contextmanager
+from urllib.parse import urlsplit
 
 from playwright.sync_api import expect, sync_playwright
 
@@ -33,15 +34,18 @@ def choose_files(page, **files):
 
 def run(page, button):
     """Press a button that starts a job, and wait for the new result."""
-    previous = page.url.split("#")[0]
+    previous = urlsplit(page.url).path
     if page.locator("[name=time_limit]").input_value() == "":  # no test needs a second's search
         page.locator("[name=time_limit]").select_option("0.2", force=True)
     page.get_by_role("button", name=button, exact=True).first.click()
-    page.wait_for_url(
-        lambda url: "/results/" in url and not url.startswith(previous + "#") and url != previous
-    )
+    page.wait_for_url(lambda url: "/results/" in url and urlsplit(url).path != previous)
     page.wait_for_selector("#banner", timeout=60_000)
     page.wait_for_load_state()
+
+
+def address_field(page):
+    """The Publish card's field for the destination that is chosen."""
+    return page.get_by_role("textbox", name="where the picture will be hosted")
 
 
 def fetch(page, name):

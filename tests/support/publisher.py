@@ -7,7 +7,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import unquote, urlsplit
 
 THEME = "<!DOCTYPE html><link rel=stylesheet href=/theme.css><body>"
-_TYPES = {"png": "image/png", "css": "text/css"}
+_TYPES = {"png": "image/png", "css": "text/css", "svg": "image/svg+xml"}
 
 
 class Publisher(ThreadingHTTPServer):

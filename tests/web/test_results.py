@@ -2,10 +2,12 @@ import io
 import re
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
+from datetime import timedelta
 
 import pytest
 from django.conf import settings
 from django.test import Client
+from django.utils import timezone
 
 from allocation.jobs import housekeeping, queue, runner, storage
 from allocation.jobs.files import read_result
@@ -42,7 +44,7 @@ def test_a_bad_address_keeps_the_other_publishing_choices(client, finish):
     query = {"image_url": "C:\\banner.png", "utm_source": "my-blog"}
     page = client.get(finish().get_absolute_url(), query).text
     assert "is not the address of a picture" in page
-    assert ('value="C:\\banner.png"' in page, "utm_source=my-blog" in page) == (True, True)
+    assert ('value="C:\\banner.png"' in page, 'value="my-blog"' in page) == (True, True)
 
 
 def test_reserved_pixels_are_told_apart_from_other_waste(client, finish):
@@ -211,6 +213,20 @@ def test_results_stay_unless_a_retention_period_is_set(post, finish, settings, s
     settings.RETENTION_DAYS = 2
     housekeeping.remove_expired_files()
     assert (queue.visible_jobs().count(), stored_files()) == (0, [])
+
+
+def test_a_calendars_retention_counts_from_its_last_day(client, finish, settings):
+    settings.RETENTION_DAYS, today = 10, timezone.localdate()
+    for days_ago in (11, 10, -3):
+        job = finish(start=today - timedelta(days_ago + 13), slots=2, algorithm="grasp")
+    Job.objects.update(created_at=queue.ago(30 * housekeeping.DAY))
+    housekeeping.remove_expired_files()
+    assert [(today - each.last_day).days for each in queue.visible_jobs().order_by("pk")] == [
+        10,
+        -3,
+    ]
+    day = today + timedelta(14)
+    assert f"deleted on {day.day} {day:%B %Y}" in client.get(job.get_absolute_url()).text
 
 
 def test_the_pages_downloads_have_names_of_their_own_and_the_plain_ones_stay(client, finish):

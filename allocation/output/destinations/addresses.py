@@ -27,6 +27,9 @@ class Addresses:
     fingerprint: str
     is_plan: bool
     may_name_light: bool  # the address may be that of a lighter picture
+    # The user got files with the fingerprint in their names. If the address has another name, its
+    # host has renamed the one file, and nothing is known of the others.
+    expects_fingerprint: bool = False
 
     @property
     def _path(self) -> str:
@@ -36,11 +39,16 @@ class Addresses:
     @property
     def folder(self) -> str:
         """The given address up to its last slash, which is empty beside the page."""
-        return self._path[: self._path.rfind("/") + 1]
+        return names.split_address(self.image_url)[0]
 
     @property
     def _fingerprint_in_name(self) -> re.Match[str] | None:
         return _FINGERPRINTED.search(self._path, self._path.rfind("/") + 1)
+
+    @property
+    def has_our_name(self) -> bool:
+        """Whether the address names a download of a result page, of this result or another."""
+        return bool(self._fingerprint_in_name)
 
     @property
     def is_stale(self) -> bool:
@@ -57,6 +65,8 @@ class Addresses:
         """
         if found := self._fingerprint_in_name:
             return bool(_OUR_ENDING.fullmatch(self._path, found.end()))
+        if self.expects_fingerprint:
+            return False
         is_renamed = not self.is_plan and _NUMBERED.search(posixpath.splitext(self._path)[0])
         return bool(_PICTURE_FILE.search(self._path)) and not is_renamed
 
@@ -70,6 +80,11 @@ class Addresses:
         is_of_a_slot = self.is_plan and (self._fingerprint_in_name or _NUMBERED.search(self._stem))
         if plain == names.picture_name(None) or is_of_a_slot or self.is_stale:
             return self.of_sibling(name)
+        return self.as_given
+
+    @property
+    def as_given(self) -> str:
+        """The given address, with the fingerprint as a query if it needs that."""
         return self._versioned(self.image_url)
 
     def of_sibling(self, name: str) -> str:

@@ -26,12 +26,13 @@ def wall_html(banner: Publication) -> str:
             blocks.append("<hr>")  # or these would seem to be of the tier above
         linked = (_logo(banner, banner.link(ads[logo.id]), logo) for logo in logos)
         blocks.append(f'<p align="center">{_BETWEEN.join(linked)}</p>')
-    return "\n".join([*blocks, f"<!-- {END} -->", ""])
+    # Markdown takes everything up to the next blank line for HTML.
+    return "\n".join([*blocks, "", f"<!-- {END} -->", ""])
 
 
 def _logo(banner: Publication, link: Link, logo: LogoFile) -> str:
     """Write one logo's picture, in its link if it has one."""
-    source, text = escape(_address(banner, logo.file)), escape(" ".join(link.ad.alt.split()))
+    source, text = escape(banner.logo_address(logo.file)), escape(" ".join(link.ad.alt.split()))
     size = f'width="{logo.width}" height="{logo.height}"'
     image = f'<img src="{source}" {size} align="middle" alt="{text}">'
     if not link.url:
@@ -39,8 +40,3 @@ def _logo(banner: Publication, link: Link, logo: LogoFile) -> str:
     # The style only makes a focus ring enclose the picture.
     attributes = link_attributes(banner, link, title=link.name)
     return f'<a {attributes} style="display:inline-block">{image}</a>'
-
-
-def _address(banner: Publication, file: str) -> str:
-    """Return where a logo is: in the folder logos/ beside the wall's single picture."""
-    return banner.addresses.folder + file

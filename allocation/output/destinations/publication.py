@@ -1,10 +1,10 @@
 """One banner of a result, with all that a destination needs to write it out."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 from urllib.parse import parse_qs, quote, urlencode
 
 from allocation.intake.lists.links import is_web_address
@@ -15,6 +15,8 @@ from allocation.output.result import PlacedAd, Result
 from allocation.output.weights import Limit, limit_for
 
 PICTURE_TEXT = "Our sponsors"
+Destination = Literal["website", "newsletter", "readme", "server"]
+_MEDIA_LIBRARY = "/wp-content/uploads/"  # WordPress's, which has no folders
 
 
 class Link(NamedTuple):
@@ -38,6 +40,24 @@ class Publication:
     read: Callable[[str], bytes]  # a picture, by its name
     slot: int | None = None  # None is the first, under names without a number
     has_fingerprinted_names: bool = False  # as the result page's downloads have
+    # The addresses that a user gave on the result page, by destination and slot. In place of
+    # `image_url`, each is that of the very picture which one snippet shows.
+    hosted: Mapping[tuple[Destination, int | None], str] = field(default_factory=dict)
+    is_hosted: bool = False  # its `image_url` is one of those
+
+    def to(self, destination: Destination) -> "Publication":
+        """Return this banner with the address that its picture has at a destination.
+
+        On a website, all slots of a plan lie side by side.
+        """
+        slot = (self.slot or 1) if self.result.is_plan and destination != "website" else None
+        if not (url := self.hosted.get((destination, slot))):
+            return self
+        if url.endswith("/"):
+            url += self.file_name(names.picture_name(None))
+        options = self.options.model_copy(update={"image_url": url})
+        is_one_picture = not (self.result.is_plan and destination == "website")
+        return replace(self, options=options, is_hosted=is_one_picture)
 
     @cached_property
     def links(self) -> list[Link]:
@@ -127,23 +147,45 @@ class Publication:
     @cached_property
     def addresses(self) -> Addresses:
         """The addresses of the pictures, as they follow from the option `image_url`."""
-        url, result = self.options.image_url, self.result
-        if url == names.picture_name(None):  # the default: beside the page, as it was downloaded
-            url = self.file_name(url)
+        result, default = self.result, names.picture_name(None)
         has_light = any(names.LIGHT in name for name in result.pictures)
-        return Addresses(
-            url, result.fingerprint, result.is_plan, self.options.lighter and has_light
-        )
+        may_name_light = self.options.lighter and has_light
+        given = self.options.image_url, result.fingerprint, result.is_plan, may_name_light
+        addresses = Addresses(*given, expects_fingerprint=self.is_hosted)
+        if self.options.image_url == default or self._names_a_logo:
+            # The picture lies beside the page or the logos, as it was downloaded.
+            return Addresses(addresses.folder + self.file_name(default), *given[1:])
+        return addresses
+
+    @cached_property
+    def _names_a_logo(self) -> bool:
+        """Whether `image_url` is the address of one of a wall's logos, and not of its picture."""
+        name = names.unnumbered(names.split_address(self.options.image_url)[1])
+        return any(logo.file == names.LOGO_FOLDER + name for logo in self.result.logos)
 
     def address(self, name: str) -> str:
         """Return where a snippet finds the picture of this name."""
+        addresses = self.addresses
+        if addresses.expects_fingerprint and not addresses.has_our_name:
+            return addresses.as_given
         is_main = name == self.shown and not self.slot
-        return self.addresses.of_main_picture(name) if is_main else self.addresses.of_sibling(name)
+        return addresses.of_main_picture(name) if is_main else addresses.of_sibling(name)
+
+    def logo_address(self, file: str) -> str:
+        """Return where wall.html finds a logo.
+
+        That is in the folder logos/ beside the wall's picture. But if the address is a logo's own,
+        or lies in a media library, all logos lie beside it.
+        """
+        folder = self.addresses.folder
+        if self._names_a_logo or (self.is_hosted and _MEDIA_LIBRARY in folder):
+            file = file.removeprefix(names.LOGO_FOLDER)
+        return folder + file
 
     def beside_the_page(self) -> "Publication":
         """Return this banner with its pictures in the folder of the page that shows it."""
         options = self.options.model_copy(update={"image_url": names.picture_name(None)})
-        return replace(self, options=options)
+        return replace(self, options=options, is_hosted=False)
 
 
 def _with_parameters(url: str, parameters: dict[str, str]) -> str:

@@ -69,7 +69,8 @@ def markdown(banner: Publication) -> str:
     The names are needed because the SVG's own links do not work in a README.
     """
     name = names.picture_name(banner.slot, ".svg")
-    located = banner if banner.addresses.has_siblings else banner.beside_the_page()
+    is_located = banner.is_hosted or banner.addresses.has_siblings
+    located = banner if is_located else banner.beside_the_page()
     address = _escaped_address(located.address(name))
     credits = " ·\n".join(map(_credit, banner.credits))
     picture = f"[![{PICTURE_TEXT}]({address})]({address})"

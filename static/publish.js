@@ -1,0 +1,132 @@
+// The Publish card. The server stores each choice and writes the snippets, so this sends the form
+// whenever it changes, and lets nothing be copied or downloaded until the answer is on the page.
+
+const TYPING_PAUSE = 150;
+const NO_ANSWER = "The server does not answer, so your last change is not stored and the snippets lack it. Check the connection, and try again.";
+const CARRIED_OPTIONS = ["utm_source", "utm_campaign", "new_tab", "lighter", "decimal_comma"];
+
+export function keepCardCurrent(form) {
+  const error = form.querySelector("#publishing-error");
+  const values = () => new URLSearchParams(new FormData(form));
+  const place = () => new URLSearchParams([...values()].filter(([name]) => ["to", "slot"].includes(name)));
+  let isStale = false; // the form holds a change that the snippets lack
+  let timer, lastRequest = Promise.resolve(true);
+
+  /** Shows the card that the server answers with. Returns it, or null if there was no answer. */
+  async function show(address, request) {
+    const response = await fetch(address, request).catch(() => null);
+    const text = await response?.text().catch(() => "");
+    const card = new DOMParser().parseFromString(text ?? "", "text/html");
+    if (!response?.ok || !card.getElementById(form.id)) {
+      error.textContent = card.querySelector("#refusal")?.textContent ?? NO_ANSWER;
+      return null;
+    }
+    for (const part of form.querySelectorAll("[data-live]")) {
+      const fresh = card.getElementById(part.id);
+      if (part.localName === "textarea") part.value = fresh.value;
+      else if (part.innerHTML !== fresh.innerHTML) part.innerHTML = fresh.innerHTML;
+      part.hidden = fresh.hidden;
+    }
+    return card;
+  }
+
+  /** Sends any change, after the requests before it. Resolves to whether the card is current. */
+  function save() {
+    clearTimeout(timer);
+    lastRequest = lastRequest.then(async () => {
+      while (isStale) {
+        isStale = false;
+        const body = values();
+        body.set("fragment", "1");
+        if (await show(form.action, { method: "POST", body, keepalive: true })) continue;
+        isStale = true;
+        return false;
+      }
+      return true;
+    });
+    return lastRequest;
+  }
+
+  /** After Back, the browser shows the page as it was loaded, and not what was stored since. */
+  function reload() {
+    lastRequest = lastRequest.then(async () => {
+      const card = await show(`${form.dataset.card}?${place()}`);
+      for (const fresh of card && !isStale ? card.querySelectorAll("input:not([type=hidden])") : []) {
+        const field = form.querySelector(`[name="${fresh.name}"]:not([type=hidden], [type=radio])`);
+        if (field) Object.assign(field, { value: fresh.value, checked: fresh.checked });
+      }
+      return Boolean(card);
+    });
+  }
+
+  function chooseDestinationOfAddress() {
+    const to = new URLSearchParams(location.search).get("to");
+    if (to) form.elements.to.value = to;
+  }
+
+  form.addEventListener("input", ({ target }) => {
+    history.replaceState(null, "", `?${place()}${location.hash}`);
+    if (target.name === "to") return;
+    isStale = true;
+    clearTimeout(timer);
+    timer = setTimeout(save, TYPING_PAUSE);
+  });
+  form.addEventListener("change", save);
+  form.addEventListener("submit", async (event) => {
+    const { submitter } = event;
+    if (submitter?.dataset.isSaved) return delete submitter.dataset.isSaved;
+    event.preventDefault();
+    isStale = true; // so that a server that does not answer is found before the page is left
+    if (!(await save()) || submitter?.name !== "download") return;
+    submitter.dataset.isSaved = "1";
+    form.requestSubmit(submitter);
+  });
+  addEventListener("online", save);
+  addEventListener("pagehide", () => isStale && navigator.sendBeacon(form.action, values()));
+  addEventListener("pageshow", ({ persisted }) => {
+    if (!persisted && performance.getEntriesByType("navigation")[0]?.type !== "back_forward") return;
+    chooseDestinationOfAddress();
+    reload();
+  });
+
+  // Another slot keeps the destination, and a new run keeps the link settings.
+  document.querySelector("#slots")?.addEventListener("click", async (event) => {
+    const link = event.target.closest("a");
+    if (!link) return;
+    const query = place();
+    query.set("slot", new URL(link.href).searchParams.get("slot"));
+    link.search = query;
+    if (event.ctrlKey || event.metaKey || event.shiftKey) return;
+    event.preventDefault();
+    if (await save()) location.assign(link.href);
+  });
+  document.querySelector("#settings")?.addEventListener("formdata", ({ formData }) => {
+    values().forEach((value, name) => CARRIED_OPTIONS.includes(name) && formData.set(name, value));
+  });
+
+  form.querySelectorAll(".update").forEach((button) => (button.hidden = true));
+  form.querySelectorAll("[data-copy]").forEach((button) => offerCopy(button, save));
+}
+
+/** Lets a button copy its snippet, once `save` has made that current. */
+function offerCopy(button, save) {
+  const snippet = document.getElementById(button.dataset.copy);
+  let timer;
+  button.hidden = false;
+  button.addEventListener("click", async () => {
+    const isCopied = (await save()) && Boolean(snippet.value) && (await copy(snippet));
+    button.firstChild.textContent = isCopied ? "Copied" : "Not copied";
+    clearTimeout(timer);
+    timer = setTimeout(() => (button.firstChild.textContent = "Copy"), isCopied ? 1500 : 4000);
+  });
+}
+
+async function copy(textarea) {
+  try {
+    await navigator.clipboard.writeText(textarea.value);
+    return true;
+  } catch {
+    textarea.select(); // plain HTTP has no clipboard API
+    return document.execCommand("copy");
+  }
+}
