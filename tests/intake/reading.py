@@ -8,6 +8,7 @@ from tempfile import TemporaryDirectory
 import pytest
 
 from allocation.intake import (
+    Answers,
     InputError,
     Limits,
     NamedFile,
@@ -50,6 +51,15 @@ def read(*files, skip_bad_rows=False, **options):
     with checked(*files, **options) as (inventory, _):
         take_order(inventory, Options(skip_bad_rows=skip_bad_rows), Limits())
         return inventory
+
+
+def read_document(name, text, is_wall=True, **answers):
+    """Return the inventory of a JSON, YAML or TOML list, with a site's pictures."""
+    pictures = dict.fromkeys(["site/img/kip.png", "site/img/moa.png", "old/kip.png"], png())
+    files = {name: text.encode(), "site.zip": zipped(pictures)}
+    upload = Upload(*(NamedFile.of(name, io.BytesIO(each)) for name, each in files.items()))
+    with TemporaryDirectory() as folder:
+        return read_upload(upload, Limits(), Path(folder), Answers(is_wall=is_wall, **answers))
 
 
 def drawn(data, size=None):

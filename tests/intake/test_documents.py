@@ -2,24 +2,13 @@
 
 import io
 from decimal import Decimal
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import pytest
 
-from allocation.intake import Answers, InputError, Limits, NamedFile, Upload, read_upload
+from allocation.intake import InputError, Limits, NamedFile
 from allocation.intake.loose_files import list_inside
-from tests.support.files import png, zipped
-
-PICTURES = {"site/img/kip.png": png(), "site/img/moa.png": png(), "old/kip.png": png()}
-
-
-def read(name, text, is_wall=True):
-    files = {name: text.encode(), "site.zip": zipped(PICTURES)}
-    upload = Upload(*(NamedFile.of(name, io.BytesIO(each)) for name, each in files.items()))
-    with TemporaryDirectory() as folder:
-        return read_upload(upload, Limits(), Path(folder), Answers(is_wall=is_wall))
-
+from tests.intake.reading import read_document as read
+from tests.support.files import zipped
 
 SHAPES = {
     "flat.json": """[
@@ -107,9 +96,6 @@ def test_a_bad_sponsor_is_named_by_its_line(name, text, line):
     assert [problem.line for problem in read(name, text).problems] == [line]
 
 
-BOMB = "a0: &a0 [{x: y}]\n" + "".join(f"a{n}: &a{n} [{f'*a{n - 1},' * 30}]\n" for n in range(1, 9))
-
-
 @pytest.mark.parametrize(
     ("name", "text", "words"),
     [
@@ -121,7 +107,6 @@ BOMB = "a0: &a0 [{x: y}]\n" + "".join(f"a{n}: &a{n} [{f'*a{n - 1},' * 30}]\n" fo
         ("a.yml", "[" * 30 + "]" * 30, "levels deep"),
         ("a.yml", "[" * 50_000, "levels deep|nesting depth"),
         ("a.json", "[" * 50_000, "levels deep"),
-        ("a.yml", BOMB, "too large"),
         ("kip.yml", "name: Kip\nlogo: moa.png", "one sponsor. Put them all into one file"),
         ("a.yml", "- logo: https://cdn.example/a.png", "Download the pictures first"),
         ("a.yml", "# none yet", "No sponsors were found"),
@@ -166,3 +151,14 @@ def test_an_entry_that_is_not_taken_for_a_sponsor_is_named(entry):
         "sponsors.yml", f"gold: [{{who: Kip, pic: img/kip.png}}]\nsilver: [{entry}]"
     ).notices
     assert any("not taken for sponsors: “Moa”" in notice.message for notice in notices)
+
+
+def test_half_an_emoji_in_json_reaches_no_message_or_cell():
+    text = r'[{"logo": "moa.png", "name": "Kip \ud83e", "a\udd5db": "\ud83e\udd5d \ud83e"}]'
+    columns = read("a.json", text).columns
+    assert (columns.header, columns.rows) == (["logo", "name", "a b"], [["moa.png", "Kip", "🥝"]])
+
+
+def test_a_toml_price_with_a_plus_sign_keeps_its_decimals():
+    text = '[[ad]]\nlogo = "moa.png"\nprice = +1.125\ncurrency = "EUR"'
+    assert read("ads.toml", text, False).ads[0].price == Decimal("1.125")

@@ -18,9 +18,9 @@ _INVISIBLE = re.compile(
     r"^[\s\u200b-\u200f\u2060]+|(?<![\s\u200b-\u200f\u2060])[\s\u200b-\u200f\u2060]+$"
 )
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
-YES = {"1", "yes", "y", "true", "t", "x", "required", "sold", "✓", "✔"}
+YES = {"1", "yes", "y", "true", "t", "on", "x", "required", "sold", "✓", "✔"}
 YES |= {"ja", "wahr", "waar", "oui", "vrai", "si", "sí", "verdadero", "tak", "prawda"}
-NO = {"0", "no", "n", "false", "f", "-", "optional"}
+NO = {"0", "no", "n", "false", "f", "off", "-", "optional"}
 NO |= {"nein", "falsch", "nee", "onwaar", "non", "faux", "falso", "nie", "fałsz"}
 
 
@@ -50,7 +50,7 @@ def trim(cell: str) -> str:
     """Return a cell without the blank or invisible characters around it.
 
     The two ways to force text in a spreadsheet, a leading apostrophe and ="…", are undone too. A
-    `NumberCell` or `LinkCell` stays as it is.
+    cell of a subclass, such as `NumberCell`, stays as it is.
     """
     if type(cell) is not str:
         return cell

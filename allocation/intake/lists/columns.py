@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 
 PAPER_ORDER = ("id", "filename", "price", "url")
 # What a column can hold, by the name that `columns` and our own lists give it.
@@ -118,16 +119,22 @@ def claims(header: Sequence[str]) -> dict[str, list[int]]:
     """Return, for each role, the columns whose headings name it most clearly."""
     ranks: dict[str, dict[int, list[int]]] = {}
     for index, cell in enumerate(header):
-        if meaning := _meaning(cell) or _optional_meaning(cell):
+        if meaning := _any_meaning(cell[: 2 * _LONGEST_NAME]):
             role, rank = meaning
             ranks.setdefault(role, {}).setdefault(rank, []).append(index)
     return {role: by_rank[min(by_rank)] for role, by_rank in ranks.items()}
 
 
+@lru_cache(maxsize=1000)  # a JSON, YAML or TOML list repeats its headings for each sponsor
+def _any_meaning(cell: str) -> tuple[str, int] | None:
+    return _meaning(cell) or _optional_meaning(cell)
+
+
 def _optional_meaning(cell: str) -> tuple[str, int] | None:
     """Return the role that a heading names by `_OPTIONAL`, and the rank of its pattern."""
+    words = words_of(cell)
     for role, patterns in _OPTIONAL.items():
         for rank, pattern in enumerate(patterns):
-            if re.fullmatch(pattern, words_of(cell)):
+            if re.fullmatch(pattern, words):
                 return role, rank
     return None

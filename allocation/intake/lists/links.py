@@ -15,7 +15,8 @@ _SURELY_A_LINK_PART = re.compile(r"[?=]")
 
 def is_link(cell: str) -> bool:
     """Whether a cell is a web address, with or without its scheme."""
-    return is_web_address(cell) or bool(_BARE_HOST.fullmatch(cell))
+    # The pattern needs memory for each dot, and a document's text can be megabytes long.
+    return is_web_address(cell) or bool(_BARE_HOST.fullmatch(cell[: 2 * _MAX_LENGTH]))
 
 
 def read_link(cell: str) -> str:

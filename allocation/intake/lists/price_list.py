@@ -15,6 +15,7 @@ from allocation.intake.lists.links import has_odd_host, is_link, read_link
 from allocation.intake.lists.prices import read_prices
 from allocation.intake.lists.records import Record, Records, empty_list
 from allocation.intake.lists.writing import unmistakable
+from allocation.intake.lists.yaml_cells import check_cut_cells, with_yaml_numbers
 
 _Value = TypeVar("_Value")
 
@@ -83,6 +84,7 @@ def read_price_list(found: Records, answers: Answers, findings: Findings) -> Pri
         return values
 
     _use_link_targets(records, findings)
+    cut = check_cut_cells(records, findings)
     ids = _ids(found, findings)
     prices: dict[int, Decimal | None] = dict.fromkeys(records)
     if not answers.is_wall or any(record.get("price") for record in records.values()):
@@ -93,6 +95,8 @@ def read_price_list(found: Records, answers: Answers, findings: Findings) -> Pri
     _notice_links(records, urls, findings)
     entries, has_terms = {}, any(role in columns for role in (*TERMS, "dates"))
     for line, record in records.items():
+        if line in cut:
+            continue
         if line in ids and line in prices and line in urls and line in required and line in sizes:
             name, alt, tier = map(read_text, (record.get(n, "") for n in ("name", "alt", "tier")))
             (id, reference), (width, height) = ids[line], sizes[line]
@@ -143,6 +147,7 @@ def _prices(
     )
     own = {line: cell for line, cell in cells.items() if line not in by_tier}
     currencies = {line: record.get("currency", "") for line, record in records.items()}
+    own = with_yaml_numbers(own, decimal_mark, findings)
     return by_tier | read_prices(own, currencies, decimal_mark, findings)
 
 

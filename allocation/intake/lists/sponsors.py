@@ -7,13 +7,13 @@ list. Each sponsor becomes a row, each of its keys a column, and its group the c
 import json
 from collections.abc import Iterator
 from functools import cache, partial
+from itertools import islice
 from typing import TypeGuard
 
 from allocation.intake.findings import Findings, UnusableError, in_words, quoted
-from allocation.intake.limits import Limits
 from allocation.intake.lists.cells import is_picture_name, trim
 from allocation.intake.lists.columns import claims
-from allocation.intake.lists.documents import MAX_DEPTH, Entry, Node, too_deep
+from allocation.intake.lists.documents.nodes import Entry, Node
 from allocation.intake.lists.tier_names import usual_rank
 from allocation.intake.lists.workbooks.sheet import MAX_COLUMNS, Row
 
@@ -34,15 +34,15 @@ _TITLES = "title", "heading", "label", "name", "level", "tier", "category", "typ
 _OTHER_NAMES = "title", "org"  # in a CSV these headings may mean something else
 _OWN_TIERS = "tier", "level", "package", "category", "type"
 _NO_LINK = "#"  # as a site's template wants it
-_STEPS_PER_AD = 50  # YAML's aliases can make a small file a huge tree
+_LONGEST_TIER = 1000  # a group's name is copied to each of its sponsors
 _MOST_COMPARED = 50  # the entries of a list from which its sponsors' usual keys are taken
 _Cells = dict[str, str]
 
 
-def sponsor_rows(document: Node, text: str, limits: Limits, findings: Findings) -> list[Row]:
-    """Return a header and a row for each sponsor. Raises `UnusableError` if there are none."""
-    finder = _Finder(_STEPS_PER_AD * limits.ads)
-    sponsors = list(finder.sponsors(document, "", "", 0))
+def find_sponsors(document: Node, most: int, findings: Findings) -> list[tuple[Entry, _Cells]]:
+    """Return up to `most` sponsors with their cells. Raises `UnusableError` if there are none."""
+    finder = _Finder()
+    sponsors = list(islice(finder.sponsors(document, "", "", 0), most))
     if isinstance(document, Entry) and [entry for entry, _ in sponsors] == [document]:
         message = "This describes one sponsor. Put them all into one file, as a list."
         raise UnusableError("empty", message)
@@ -52,6 +52,11 @@ def sponsor_rows(document: Node, text: str, limits: Limits, findings: Findings) 
     if finder.passed_over:
         keys = in_words([*map(quoted, finder.passed_over)])
         findings.notice(None, "unused_columns", f"These were not taken for sponsors: {keys}.")
+    return sponsors
+
+
+def sponsor_rows(sponsors: list[tuple[Entry, _Cells]], text: str) -> list[Row]:
+    """Return a header and a row for each sponsor. Raises `UnusableError` past the most columns."""
     _unify_keys([cells for _, cells in sponsors])
     header = [*dict.fromkeys(key for _, cells in sponsors for key in cells)]
     if len(header) > MAX_COLUMNS:
@@ -103,31 +108,22 @@ def _lines(sponsors: list[tuple[Entry, _Cells]], text: str) -> Iterator[int]:
 class _Finder:
     """Walks a document, and notes the keys of the lists in which it finds no sponsors."""
 
-    def __init__(self, steps: int) -> None:
-        self._steps = steps
+    def __init__(self) -> None:
         self.passed_over: dict[str, None] = {}
-
-    def _step(self, depth: int) -> None:
-        self._steps -= 1
-        if depth > MAX_DEPTH:
-            raise too_deep()
-        if self._steps < 0:
-            raise UnusableError("limit", "The list is too large. Give only the sponsors.")
+        self._pictured: dict[int, bool] = {}  # by a node's id, as every level above it asks again
 
     def sponsors(
         self, node: Node, key: str, tier: str, depth: int
     ) -> Iterator[tuple[Entry, _Cells]]:
         """Yield each sponsor under a node that stands under `key`, in a group called `tier`."""
-        self._step(depth)
         if isinstance(node, list):
             inner = _within(tier, key)
             takes_names = key.casefold() in _CONTAINERS or usual_rank(key) is not None or not depth
-            sponsors_keys = cache(partial(self._keys_of_sponsors, node, depth + 1))
+            sponsors_keys = cache(partial(self._keys_of_sponsors, node))
             for item in node:
                 if _is_flat(item) and item.keys() <= sponsors_keys():
                     # Its keys may say nothing by themselves, as when it has no logo yet.
-                    self._step(depth + 1)
-                    yield item, self._cells(item, inner, depth + 1)
+                    yield item, self._cells(item, inner)
                 elif not isinstance(item, str):
                     yield from self.sponsors(item, "", inner, depth + 1)
                 elif item and (takes_names or is_picture_name(item)):
@@ -135,18 +131,18 @@ class _Finder:
                     yield from self.sponsors(entry, "", inner, depth + 1)
                 elif item:
                     self.passed_over[key or item] = None
-        elif isinstance(node, Entry) and self._is_sponsor(node, depth):
-            cells = self._cells(node, tier, depth)
+        elif isinstance(node, Entry) and self._is_sponsor(node):
+            cells = self._cells(node, tier)
             if key and not claims([*cells]).keys() & {"name", "filename"} and "title" not in cells:
                 cells["name"] = key
             yield node, cells
         elif isinstance(node, Entry):
             yield from self._of_group(node, key, tier, depth)
 
-    def _keys_of_sponsors(self, items: list[Node], depth: int) -> set[str]:
+    def _keys_of_sponsors(self, items: list[Node]) -> set[str]:
         """Return the keys that the first sponsors in a list have."""
         entries = (each for each in items[:_MOST_COMPARED] if isinstance(each, Entry))
-        return {key for entry in entries if self._is_sponsor(entry, depth) for key in entry}
+        return {key for entry in entries if self._is_sponsor(entry) for key in entry}
 
     def _of_group(
         self, group: Entry, key: str, tier: str, depth: int
@@ -161,7 +157,7 @@ class _Finder:
             self.passed_over |= dict.fromkeys([name] if name else group)
         elif first_text and not (title or key or any(map(_holds_mappings, children.values()))):
             self.passed_over[first_text] = None
-        with_logos = [name for name, child in children.items() if self._has_picture(child, depth)]
+        with_logos = [name for name, child in children.items() if self._has_picture(child)]
         lists = [name for name in with_logos if isinstance(children[name], list)]
         has_usual_names = any(name.isalpha() and usual_rank(name) is not None for name in children)
         are_tiers = not title and (len(lists) > 1 or has_usual_names)
@@ -174,25 +170,22 @@ class _Finder:
             elif title and (name in with_logos or _holds_named(child)):
                 yield from self.sponsors(child, "list", tier, depth + 1)
             elif are_tiers and (name in with_logos or _holds_named(child)):
-                named = f"{tier} {name.replace('_', ' ')}".strip()
-                yield from self.sponsors(child, "list", named, depth + 1)
+                yield from self.sponsors(child, "list", _joined(tier, name), depth + 1)
             else:
                 yield from self.sponsors(child, name, tier, depth + 1)
 
-    def _is_sponsor(self, entry: Entry, depth: int) -> bool:
+    def _is_sponsor(self, entry: Entry) -> bool:
         """Whether a mapping names one sponsor, and is no group of them."""
         of_sponsors = [value for key, value in entry.items() if key.casefold() in _OF_SPONSORS]
         if any(map(_holds_mappings, of_sponsors)):
             return False
         if any(
-            not isinstance(value, list)
-            and "filename" in claims([key])
-            and self._has_picture(value, depth)
+            not isinstance(value, list) and "filename" in claims([key]) and self._has_picture(value)
             for key, value in entry.items()
         ):
             return True
         lists = [child for child in entry.values() if isinstance(child, list)]
-        if any(_holds_named(each) or self._has_picture(each, depth) for each in lists):
+        if any(_holds_named(each) or self._has_picture(each) for each in lists):
             return False
         texts = {key: value for key, value in entry.items() if isinstance(value, str) and value}
         roles = claims([*texts]).keys()
@@ -201,15 +194,19 @@ class _Finder:
         is_empty_group = bool(of_sponsors) or not all(lists)
         return not is_empty_group and ("name" in roles or "title" in texts)
 
-    def _has_picture(self, node: Node, depth: int) -> bool:
-        self._step(depth)
+    def _has_picture(self, node: Node) -> bool:
         if isinstance(node, str):
             return is_picture_name(node)
-        children = node.values() if isinstance(node, Entry) else node
-        return any(self._has_picture(child, depth + 1) for child in children)
+        if id(node) not in self._pictured:
+            children = node.values() if isinstance(node, Entry) else node
+            self._pictured[id(node)] = any(map(self._has_picture, children))
+        return self._pictured[id(node)]
 
-    def _cells(self, entry: Entry, tier: str, depth: int) -> _Cells:
-        cells = dict(self._flattened(entry, "", depth))
+    def _cells(self, entry: Entry, tier: str) -> _Cells:
+        if len(tier) > _LONGEST_TIER:
+            message = f"The group name {quoted(tier)} is over {_LONGEST_TIER:,} characters long."
+            raise UnusableError("limit", f"{message} Shorten it.")
+        cells = dict(self._flattened(entry, ""))
         own = next((key for name in _OWN_TIERS for key in cells if key.casefold() == name), None)
         if tier or own:
             of_its_own = cells.pop(own) if own else ""
@@ -217,12 +214,11 @@ class _Finder:
             cells["tier"] = of_its_own if is_stated and of_its_own else tier or of_its_own
         return cells
 
-    def _flattened(self, entry: Entry, prefix: str, depth: int) -> Iterator[tuple[str, str]]:
+    def _flattened(self, entry: Entry, prefix: str) -> Iterator[tuple[str, str]]:
         """Yield a sponsor's keys and texts. `logo: {file: …}` gives the key “logo file”."""
         for key, value in entry.items():
-            self._step(depth)
             if isinstance(value, Entry):
-                yield from self._flattened(value, f"{prefix}{key} ", depth + 1)
+                yield from self._flattened(value, f"{prefix}{key} ")
             elif isinstance(value, list):
                 yield prefix + key, ", ".join(each for each in value if isinstance(each, str))
             else:
@@ -254,6 +250,9 @@ def _first_text(entry: Entry, keys: tuple[str, ...]) -> str:
 
 def _within(tier: str, name: str) -> str:
     """Return the name of a group inside another, such as “2027 gold”."""
-    if name.casefold() in _CONTAINERS:
-        return tier
-    return f"{tier} {name.replace('_', ' ')}".strip()
+    return tier if name.casefold() in _CONTAINERS else _joined(tier, name)
+
+
+def _joined(tier: str, name: str) -> str:
+    """Join two groups' names. One that is too long is cut, but stays too long to be accepted."""
+    return f"{tier} {name.replace('_', ' ')}".strip()[: 2 * _LONGEST_TIER]

@@ -20,7 +20,7 @@ from allocation.intake.lists.cells import (
 )
 from allocation.intake.lists.columns import PAPER_ORDER, is_header
 from allocation.intake.lists.encoding import decode
-from allocation.intake.lists.sponsors import sponsor_rows
+from allocation.intake.lists.sponsors import find_sponsors, sponsor_rows
 from allocation.intake.lists.workbooks.sheet import Row
 from allocation.intake.signatures import describe
 
@@ -64,7 +64,11 @@ def read_table(
         )
     text = decode(data, is_picture, findings)
     if format := documents.format_of(findings.file, text):
-        rows = sponsor_rows(documents.parse(text, format, findings), text, limits, findings)
+        document = documents.parse(text, format, limits, findings)
+        sponsors = find_sponsors(document, limits.ads + 1, findings)
+        if len(sponsors) > limits.ads:
+            raise too_many_ads(limits)
+        rows = sponsor_rows(sponsors, text)
         return Table(rows, "", is_document=True)
     if declared := _SEP_LINE.match(text):
         text, delimiter = text[declared.end() :], declared[1]
