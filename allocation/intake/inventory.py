@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from allocation.intake.archives.archive import Archive, Member, read_member
+from allocation.intake.archives.matching import endings
 from allocation.intake.findings import (
     Finding,
     Findings,
@@ -220,6 +221,7 @@ class _UploadReader:
         ):
             self.of_list.refuse(None, _linked_pictures_error(max(members)))
             return {}
+        self._notice_shared_files(price_list, members)
         placeholders = self._placeholders(price_list, is_wall)
         found = dict.fromkeys(member for member in members.values() if isinstance(member, Member))
         found |= dict.fromkeys(placeholders.values())
@@ -235,6 +237,24 @@ class _UploadReader:
                 elif picture := _report_outcome(outcomes[member], filename, line, self.of_list):
                     pictures[line] = picture
         return pictures
+
+    def _notice_shared_files(
+        self, price_list: PriceList, members: dict[str, Member | UnusableError]
+    ) -> None:
+        """Add a notice where rows get one file only because it lacks the folders that they name."""
+        first_names: dict[Member, str] = {}
+        for line, name in price_list.filenames.items():
+            member = members[name]
+            if not isinstance(member, Member) or first_names.setdefault(member, name) == name:
+                continue
+            first, path = first_names[member], str(member.path)
+            one, other = endings(first.casefold()), endings(name.casefold())
+            if one != other and max(len(one), len(other)) > len(endings(path)):
+                message = (
+                    f"{quoted(first)} and {quoted(name)} both got the picture {quoted(path)}. "
+                    "If they are two pictures, add both, in their folders."
+                )
+                self.of_list.notice(line, "shared_picture", message)
 
     def _placeholders(self, price_list: PriceList, is_wall: bool) -> dict[int, Member]:
         """Return a drawn name, by line, for each row without a picture whose size can be told."""

@@ -60,9 +60,7 @@ def test_the_unicode_path_field_is_used():
     assert width_of("☕.png", {entry: png(7)}) == 7
 
 
-@pytest.mark.parametrize(
-    "names", [("old/a.png", "new/a.png"), ("a.png", "A.PNG"), ("a.png", "old/a.png")]
-)
+@pytest.mark.parametrize("names", [("old/a.png", "new/a.png"), ("A.png", "A.PNG")])
 def test_two_files_that_match_one_name_are_both_named(names):
     [problem] = refusal(ONE_ROW, dict.fromkeys(names, png())).problems
     assert problem.kind == "ambiguous_picture"

@@ -2,7 +2,6 @@
 
 import difflib
 import re
-import unicodedata
 import zipfile
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable
@@ -12,6 +11,7 @@ from itertools import islice
 from pathlib import Path
 from typing import IO
 
+from allocation.intake.archives.matching import Matcher, normalise
 from allocation.intake.archives.zips import damaged_if_failing, open_zip, spellings, workbook_kind
 from allocation.intake.findings import UnusableError, quoted
 from allocation.intake.limits import MEGABYTE, Limits
@@ -19,7 +19,6 @@ from allocation.intake.signatures import describe
 
 _SYSTEM_FILES = {"thumbs.db", "desktop.ini", ".ds_store", ""}
 _HIDDEN = re.compile(r"(^|[/\\])(\.\w|~\$)")  # and the lock file of an open workbook
-_ROOT = re.compile(r"^(\.{0,2}/)+")
 _MAX_SUGGESTIONS = 25  # each is a pass over all names; later ones are summarised away
 _SUGGESTION_POOL = 300
 
@@ -36,7 +35,7 @@ class Member:
 class Archive:
     """The files of a ZIP or a folder, indexed by name; each may have several spellings.
 
-    A name matches every file whose path ends in it, whatever the case or Unicode normal form.
+    A name matches a file by the end of its path, whatever the case or Unicode normal form.
     """
 
     def __init__(
@@ -57,7 +56,7 @@ class Archive:
         """Return the paths and members by case-folded file name, without system files."""
         index = defaultdict(list)
         for paths, member in self._members:
-            for path in map(_normalise, paths):
+            for path in map(normalise, paths):
                 basename = _basename(path)
                 is_mac_metadata = basename.startswith("._") or "__MACOSX/" in path
                 if basename not in _SYSTEM_FILES and not is_mac_metadata:
@@ -66,7 +65,7 @@ class Archive:
 
     def __contains__(self, filename: str) -> bool:
         """Whether some folder holds a file of this name. A folder in `filename` is ignored."""
-        return _basename(_normalise(filename)) in self._by_basename
+        return _basename(normalise(filename)) in self._by_basename
 
     def joined(self, other: "Archive") -> "Archive":
         """Return this archive with those files of another whose names it does not have."""
@@ -84,40 +83,15 @@ class Archive:
 
         The names are looked up together, because one row's name can settle another's.
         """
-        wanted = {filename: _from_any_root(filename) for filename in filenames}
-        by_ending: dict[str, dict[Member, str]] = {name.casefold(): {} for name in wanted.values()}
-        for basename in {_basename(name) for name in by_ending}:
-            for path, member in self._by_basename.get(basename, ()):
-                for ending in _endings(path):
-                    if (matches := by_ending.get(ending.casefold())) is not None:
-                        matches[member] = path
-        names = set(wanted.values())
+        basenames = dict.fromkeys(_basename(normalise(filename)) for filename in filenames)
+        files = (file for basename in basenames for file in self._by_basename.get(basename, ()))
         return {
-            filename: self._choose(name, by_ending[name.casefold()], names)
-            for filename, name in wanted.items()
+            filename: self._file_or_error(normalise(filename), found)
+            for filename, found in Matcher(filenames, files).matches().items()
         }
 
-    def _choose(
-        self, name: str, matches: dict[Member, str], names: set[str]
-    ) -> Member | UnusableError:
-        """Return the one file among `matches` that `name` means, or an error that says why not.
-
-        `matches` gives each file's path. `names` holds all names in the list.
-        """
-        if len(matches) == 1:
-            found = list(matches)
-        else:
-            # A match that another row spells out in full belongs to that row.
-            unclaimed = (
-                member
-                for member, path in matches.items()
-                if _longest_listed_ending(path, names) in (name, None)
-            )
-            found = list(islice(unclaimed, 2))  # two are enough to show that it is ambiguous
-            if not found:
-                found = list(islice(matches, 2))
-        if not found and len(by_name := self._by_basename.get(_basename(name), [])) == 1:
-            found = [member for path, member in by_name if _ends_in_path(name, path)]
+    def _file_or_error(self, name: str, found: list[Member]) -> Member | UnusableError:
+        """Return the one file that was found for a name, or an error that says why not."""
         if len(found) == 1:
             return found[0]
         if found:
@@ -155,35 +129,8 @@ class Archive:
         return self._by_basename[close[0]][0][0] if close else None
 
 
-def _normalise(path: str) -> str:
-    return unicodedata.normalize("NFC", path.replace("\\", "/").strip()).removeprefix("./")
-
-
-def _from_any_root(name: str) -> str:
-    """Return a listed name without the / or ../ with which a site's own paths begin."""
-    return _ROOT.sub("", _normalise(name))
-
-
 def _basename(path: str) -> str:
     return path.rpartition("/")[2].casefold()
-
-
-def _endings(path: str) -> list[str]:
-    """Return the path and what is left of it without its first folders, longest first."""
-    parts = path.split("/")[-20:]
-    return ["/".join(parts[start:]) for start in range(len(parts))]
-
-
-def _longest_listed_ending(path: str, names: set[str]) -> str | None:
-    return next((ending for ending in _endings(path) if ending in names), None)
-
-
-def _ends_in_path(name: str, path: str) -> bool:
-    """Whether a listed name is a file's path with more folders before it.
-
-    A list may give the path on its author's disk to a file that was zipped alone.
-    """
-    return name.casefold().endswith("/" + path.casefold())
 
 
 def read_zip(name: str, stream: IO[bytes], limits: Limits) -> Archive:
