@@ -91,7 +91,8 @@ def test_every_benchmark_and_tool_that_the_manual_names_can_be_imported():
         import_module(name)
 
 
-def test_the_workflow_commits_only_a_change_and_shows_no_price(tmp_path):
+@pytest.mark.parametrize("format", ["csv", "yaml"])
+def test_the_workflow_commits_only_a_change_and_shows_no_price(tmp_path, format):
     need(shutil.which("git"), "git")
     [text] = re.findall(r"```yaml\n(.*?)```", (ROOT / "docs/publish.md").read_text(), re.S)
     workflow = yaml.safe_load(text)
@@ -105,7 +106,12 @@ def test_the_workflow_commits_only_a_change_and_shows_no_price(tmp_path):
         {step["run"]}
         git rev-list --count HEAD
         git ls-files"""
-    env = environment(RUNNER_TEMP=tmp_path, PRICE_LIST=(SAMPLE / "sponsors.csv").read_text())
+    prices = (
+        (SAMPLE / "sponsors.csv").read_text()
+        if format == "csv"
+        else blocks("docs/wall.md", format)[0]
+    )
+    env = environment(RUNNER_TEMP=tmp_path, PRICE_LIST=prices)
     output = subprocess.check_output(["bash", "-ec", script], cwd=tmp_path / "repository", env=env)
     assert output.splitlines()[-3:] == [b"1", b"wall/banner.svg", b"wall/readme.md"]
     assert b"Revenue" not in output

@@ -28,7 +28,8 @@ _BY_KIND = {
     "not_all_shown": _Urgency(_Topic.MISSING_AD, "Not every ad is shown"),
     "unusable_file": _Urgency(_Topic.MISSING_AD, "Some files could not be used"),
     **dict.fromkeys(
-        ("no_ad", "empty_picture", "empty_slots", "one_sheet"), _Urgency(_Topic.MISSING_AD)
+        ("no_ad", "empty_picture", "shared_picture", "empty_slots", "one_sheet"),
+        _Urgency(_Topic.MISSING_AD),
     ),
     "fewer_views": _Urgency(_Topic.MONEY, "Sold ads now get fewer views"),
     **dict.fromkeys(

@@ -56,6 +56,16 @@ sponsors:
 }
 
 
+@pytest.mark.parametrize("name", [name for name in SHAPES if name.endswith("ml")])
+def test_a_format_is_known_by_its_start_if_the_name_does_not_tell(name):
+    assert [ad.name for ad in read("list", SHAPES[name]).ads] == ["Kip", "No"]
+
+
+def test_a_table_under_a_title_with_a_colon_is_not_taken_for_yaml():
+    text = 'Exported: today\nname;logo;note\nKip;img/kip.png;"To do\n- call: Ann"'
+    assert [ad.name for ad in read("list", text).ads] == ["Kip"]
+
+
 @pytest.mark.parametrize("name", SHAPES)
 def test_every_usual_shape_gives_the_same_sponsors(name):
     inventory = read(name, SHAPES[name])

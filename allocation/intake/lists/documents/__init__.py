@@ -24,14 +24,31 @@ _FORMATS = {".json": "JSON", ".yml": "YAML", ".yaml": "YAML", ".toml": "TOML"}
 _SURROGATE = re.compile(r"[\ud800-\udfff]")
 _STARTS = {
     "JSON": re.compile(r'\s*(\[\s*\{|\{\s*"[^"\n]*"\s*:)'),
-    "TOML": re.compile(r"(\s*#[^\n]*\n)*\s*\[\[[\w.]+\]\]\s*\n"),
+    "TOML": re.compile(r"(\s*#[^\n]*\n)*\s*\[\[?[\w.]+\]\]?\s*\n(\s*#[^\n]*\n)*\s*(\[|[\w-]+ *=)"),
 }
+_YAML_PREAMBLE = re.compile(r"""#.*|---.*|[\w"'][^:;,]*:( .*)?|""")  # a comment, a key or nothing
+_YAML_NESTED_KEY = re.compile(
+    r"""( *- +(&\w+ +)?\{? *|[^:;,]*: +[\[{][ {]*|  +)[\w"'][\w"' ]*:( |$)"""
+)
 
 
 def format_of(name: str, text: str) -> str | None:
     """Return JSON, YAML or TOML, by a file's extension or else its start; None for a table."""
-    by_start = (format for format, start in _STARTS.items() if start.match(text[:2000]))
-    return _FORMATS.get(PurePosixPath(name).suffix.lower()) or next(by_start, None)
+    start = text[:2000]
+    if format := _FORMATS.get(PurePosixPath(name).suffix.lower()):
+        return format
+    by_start = (format for format, pattern in _STARTS.items() if pattern.match(start))
+    return next(by_start, "YAML" if _starts_like_yaml(start) else None)
+
+
+def _starts_like_yaml(text: str) -> bool:
+    """Whether only comments and plain keys come before a mapping in a list or under a key."""
+    for line in map(str.rstrip, text.splitlines()):
+        if _YAML_NESTED_KEY.match(line):
+            return True
+        if not _YAML_PREAMBLE.fullmatch(line.lstrip()):
+            break
+    return False
 
 
 def parse(text: str, format: str, limits: Limits, findings: Findings) -> Node:
