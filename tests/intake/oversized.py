@@ -12,7 +12,7 @@ from tests.intake.reading import read_document
 MEMORY = 400_000_000  # on top of what the imports take
 SECONDS_EACH = 10  # of processor time
 
-VALUES, COLLECTIONS = "over 1,500,000 values", "over 500,000 lists and mappings"
+VALUES, COLLECTIONS = "over 1,500,000 values", "over 250,000 lists and mappings"
 ALIASES, DEEP = "values once its aliases are written out", "over 20 levels deep"
 CHARACTERS, KEYS = "over 50,000,000 characters", "over 100,000 different keys"
 NUMBER, ADS = "number or an unquoted key of over 1,000 characters", "limit of 50,000 ads"
@@ -50,6 +50,8 @@ LISTS = {
         lambda: f'[[ad]]\nlogo = "a.png"\n[ad."{LONG}"]\n' + each("k# = 1\n", 40_000),
         CHARACTERS,
     ),
+    "small-mappings.yml": (lambda: "- a1: b\n" * 499_000 + "- " + "[" * 25, COLLECTIONS),
+    "small-mappings.json": (lambda: "[" + '{"a":1},' * 490_000 + "1]", COLLECTIONS),
     "aliased-text.yml": (
         lambda: f"- {{name: &t {LONG}, logo: a.png, tags: [{'*t, ' * 30_000}]}}",
         CHARACTERS,

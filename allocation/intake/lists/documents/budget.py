@@ -8,7 +8,7 @@ from allocation.intake.lists.documents.nodes import Entry, Node
 
 MAX_DEPTH = 20
 _VALUES_PER_AD = 30
-_COLLECTIONS_PER_AD = 10
+_COLLECTIONS_PER_AD = 5
 _KEYS_PER_AD = 2  # a sponsor may stand under a key of its own
 _CHARACTERS_PER_MB = 2_000_000
 # Only aliases give a file more values than characters. These two say how many more.

@@ -19,6 +19,9 @@ _TOML_STRING_OR_COMMENT = re.compile(
 # No TOML value has two dots, so this is a key. `tomllib` needs the square of its length in memory.
 _DEEP_TOML_KEY = re.compile(rf"\.(?:[^.=,\n]*\.){{{MAX_DEPTH - 1}}}")
 _TOML_KEY = re.compile(r"\n[ \t]*([^\s=#][^\n=]*)=")
+_YAML_BLOCK = re.compile(
+    r"- [\w\"]{1,40}: |:\r?\n"
+)  # starts a mapping in a list, or any collection
 _WORD_CHARACTERS = f"{string.ascii_letters}{string.digits}_".encode()
 _WORDS_TO_ZEROS = bytes.maketrans(_WORD_CHARACTERS, b"0" * len(_WORD_CHARACTERS))
 
@@ -51,6 +54,7 @@ def scan_yaml(text: str, budget: Budget) -> None:
     lines = max(text.count("\n"), text.count("\r"))
     collections = text.count("[") + text.count("{")
     budget.check(lines + text.count(",") + text.count("- ") + collections, collections)
+    budget.check(collections=collections + len(_YAML_BLOCK.findall(text)))
     if text.count("%TAG") > _MAX_TAG_DIRECTIVES:
         raise too_large(f"{_MAX_TAG_DIRECTIVES:,} %TAG directives")
 
