@@ -19,6 +19,8 @@ const PRESETS = {
 const clamp = (value, least, most) => Math.max(least, Math.min(value, most));
 // Only for the preview. The server reads the factor as it was typed, and asks if that is unclear.
 const factorOf = (area) => Number(area.factor?.replace(",", "."));
+/** Drops leading zeros, and turns a decimal comma into a point unless it may separate thousands. */
+const plainly = (number) => number.trim().replace(/^0+(?=\d)/, "").replace(/,(?!\d{3}$)/, ".");
 const partsOf = (field) => field.value.split(";").map((part) => part.trim()).filter(Boolean);
 const written = (area) => [...SIDES.map((side) => area[side]), area.factor].filter((part) => part !== undefined).join();
 
@@ -214,7 +216,7 @@ export function editAreas(form, figure, size) {
   // A typed number is stored as it is, even if the area is outside the banner until the next one.
   panel.addEventListener("input", ({ target }) => {
     if (!target.validity.valid) return show();
-    const area = { ...areaAt(chosen), [target.dataset.part]: target.value.trim().replace(/^0+(?=\d)/, "") };
+    const area = { ...areaAt(chosen), [target.dataset.part]: plainly(target.value) };
     shownInPanel = stateOf(chosen, area);
     store(area);
   });

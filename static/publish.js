@@ -9,17 +9,20 @@ export function keepCardCurrent(form) {
   const error = form.querySelector("#publishing-error");
   const values = () => new URLSearchParams(new FormData(form));
   const place = () => new URLSearchParams([...values()].filter(([name]) => ["to", "slot"].includes(name)));
+  const fields = () => [...form.querySelectorAll("input:not([type=hidden], [type=radio])")];
+  const stateOf = (field) => (field.type === "checkbox" ? field.checked : field.value.trim());
   let isStale = false; // the form holds a change that the snippets lack
   let timer, lastRequest = Promise.resolve(true);
 
-  /** Shows the card that the server answers with. Returns it, or null if there was no answer. */
+  /** Shows the card that the server answers with. Resolves to whether there was an answer. */
   async function show(address, request) {
+    const sent = new Map(fields().map((field) => [field, stateOf(field)]));
     const response = await fetch(address, request).catch(() => null);
     const text = await response?.text().catch(() => "");
     const card = new DOMParser().parseFromString(text ?? "", "text/html");
     if (!response?.ok || !card.getElementById(form.id)) {
       error.textContent = card.querySelector("#refusal")?.textContent ?? NO_ANSWER;
-      return null;
+      return false;
     }
     for (const part of form.querySelectorAll("[data-live]")) {
       const fresh = card.getElementById(part.id);
@@ -27,7 +30,14 @@ export function keepCardCurrent(form) {
       else if (part.innerHTML !== fresh.innerHTML) part.innerHTML = fresh.innerHTML;
       part.hidden = fresh.hidden;
     }
-    return card;
+    // Another browser may have stored other values. What was typed here meanwhile stays.
+    for (const field of fields()) {
+      const fresh = card.querySelector(`#${form.id} [name="${field.name}"]:not([type=hidden])`);
+      const isOutdated = stateOf(field) === sent.get(field) && stateOf(field) !== stateOf(fresh);
+      if (isOutdated) Object.assign(field, { value: fresh.value, checked: fresh.checked });
+    }
+    form.elements.shown.value = card.getElementById(form.id).elements.shown.value;
+    return true;
   }
 
   /** Sends any change, after the requests before it. Resolves to whether the card is current. */
@@ -45,23 +55,6 @@ export function keepCardCurrent(form) {
       return true;
     });
     return lastRequest;
-  }
-
-  /** After Back, the browser shows the page as it was loaded, and not what was stored since. */
-  function reload() {
-    lastRequest = lastRequest.then(async () => {
-      const card = await show(`${form.dataset.card}?${place()}`);
-      for (const fresh of card && !isStale ? card.querySelectorAll("input:not([type=hidden])") : []) {
-        const field = form.querySelector(`[name="${fresh.name}"]:not([type=hidden], [type=radio])`);
-        if (field) Object.assign(field, { value: fresh.value, checked: fresh.checked });
-      }
-      return Boolean(card);
-    });
-  }
-
-  function chooseDestinationOfAddress() {
-    const to = new URLSearchParams(location.search).get("to");
-    if (to) form.elements.to.value = to;
   }
 
   form.addEventListener("input", ({ target }) => {
@@ -83,10 +76,11 @@ export function keepCardCurrent(form) {
   });
   addEventListener("online", save);
   addEventListener("pagehide", () => isStale && navigator.sendBeacon(form.action, values()));
+  // After Back, the browser shows the page as it was loaded, and not what was stored since.
   addEventListener("pageshow", ({ persisted }) => {
     if (!persisted && performance.getEntriesByType("navigation")[0]?.type !== "back_forward") return;
-    chooseDestinationOfAddress();
-    reload();
+    form.elements.to.value = new URLSearchParams(location.search).get("to") ?? form.elements.to.value;
+    lastRequest = lastRequest.then(() => show(`${form.dataset.card}?${place()}`));
   });
 
   // Another slot keeps the destination, and a new run keeps the link settings.

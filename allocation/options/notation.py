@@ -27,7 +27,7 @@ _FACTOR = re.compile(r"\d{1,6}([.,]\d{1,6})?|[.,]\d{1,6}", re.ASCII)
 
 TIER_PRICES = Amounts(re.compile(r"=\s*([^=;@\n]{1,60}?)\s*(?=@[^=;\n]*(?:[;\n]|$)|[;\n]|$)"))
 ZONE_FACTORS = Amounts(
-    re.compile(r"(?:^|[;\n])(?:[^,;\n]*,){4} *([\d.,]+)"),
+    re.compile(r"(?:^|[;\n])(?:[^,;\n]*,){4}[ \t]*([\d.,]+)"),
     Decimal(MAX_FACTOR),
     may_have_thousands=False,
 )

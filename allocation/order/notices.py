@@ -6,7 +6,7 @@ from dataclasses import replace
 from allocation.intake import Finding, Inventory, Remedy
 from allocation.intake.findings import in_words, quoted, summarise
 from allocation.options import Options
-from allocation.options.notation import listed_ids, mark_of, tier_key
+from allocation.options.notation import ZONE_FACTORS, listed_ids, mark_of, parse_zones, tier_key
 from allocation.order.sizing import Sizer
 
 
@@ -16,6 +16,7 @@ def notices_of(
     """Return the notices about typed amounts, ended rows, pictures, tiers and sizes."""
     return [
         *_assumed_amounts(options),
+        *_comma_factors(options),
         *_ended_row_notices(inventory, options, excluded),
         *_picture_notices(inventory, options),
         *summarise(_size_notices(inventory, options, sizer)),
@@ -27,6 +28,17 @@ def _assumed_amounts(options: Options) -> Iterator[Finding]:
     for question in options.doubtful_amounts(options.model_dump(mode="json")):
         message = f"In ‘{question.file}’, a point was taken for a decimal point. {question.message}"
         yield Finding("", None, "decimal_dot", message, question.remedies)
+
+
+def _comma_factors(options: Options) -> Iterator[Finding]:
+    """Yield a notice for each factor with a decimal comma, which may be a number too many."""
+    written = ZONE_FACTORS.pattern.findall(options.zones)
+    for text, zone in zip(written, parse_zones(options.zones), strict=False):
+        if "," in text:
+            message = (
+                f"The last two numbers of a zone, {text}, were read as its factor: {zone.factor}."
+            )
+            yield Finding("", None, "decimal_dot", message)
 
 
 def _ended_row_notices(inventory: Inventory, options: Options, excluded: set[int]) -> list[Finding]:

@@ -21,7 +21,12 @@ from allocation.output.destinations.publication import Destination, Publication
 from allocation.output.destinations.readme import svg_weight
 from allocation.web.access import find_job
 from allocation.web.listing import listing_of
-from allocation.web.publish_choices import HOSTING, PublishChoices, chosen_destination
+from allocation.web.publish_choices import (
+    HOSTING,
+    PublishChoices,
+    chosen_destination,
+    may_be_folder,
+)
 from allocation.web.slot_strip import chosen_slot, strip_context
 
 _DESTINATIONS: dict[Destination, str] = {
@@ -38,6 +43,7 @@ _SNIPPETS: dict[str, tuple[Destination, int]] = {
     "readme.md": ("readme", 500),
 }
 _MOST_LOGOS_SHOWN = 500
+_STARTS_WITH_HOST = re.compile(r"www\.|[\w-]+(\.[\w-]+)*\.[a-z]{2,}/", re.IGNORECASE)
 _FILE_NAME = re.compile(r"\w[\w@.-]*")
 
 
@@ -47,7 +53,7 @@ class Snippet(NamedTuple):
     id: str  # of its element on the page
     file: str
     is_shown: bool  # if not, it is too long, and is offered as a download
-    code: str  # empty while a choice that it depends on is refused
+    code: str  # empty while it lacks an address or an option that it needs
 
 
 class AddressField(NamedTuple):
@@ -96,12 +102,13 @@ def save(request: HttpRequest, token: str) -> HttpResponse:
     job, form = find_job(token, status=Status.DONE), request.POST
     slot, to = chosen_slot(listing_of(job).result, form), chosen_destination(form)
     choices = PublishChoices.save(job, form.dict(), slot)
-    query = urlencode({"to": to} | ({"slot": slot} if slot else {}))
+    name = form.get("download", "")
+    needed = HOSTING if name.endswith(".zip") else (to,)
+    refused = [each for each in needed if holds_an_address(name) and choices.problems(each, slot)]
+    query = urlencode({"to": refused[0] if refused else to} | ({"slot": slot} if slot else {}))
     if "fragment" in form:
         return redirect(f"{reverse('publish-card', args=[token])}?{query}")
-    name = form.get("download", "")
-    is_refused = holds_an_address(name) and choices.problems(to, slot)
-    if _FILE_NAME.fullmatch(name) and not is_refused:
+    if _FILE_NAME.fullmatch(name) and not refused:
         return redirect(f"{reverse('file', args=[token, name])}?{query}")
     return redirect(f"{job.get_absolute_url()}?{query}#publish")
 
@@ -118,6 +125,7 @@ def publish_card(request: HttpRequest, job: Job, slot: int | None) -> dict[str, 
     return {
         "options": first.options,
         "typed": choices.typed_options,
+        "shown": urlencode(_shown_values(choices, first, slot)),
         "error": next((problem.message for problem in choices.problems("server", slot)), ""),
         "addresses": [_address_field(choices, banner, to) for to in HOSTING],
         "files": {
@@ -138,16 +146,33 @@ def publish_card(request: HttpRequest, job: Job, slot: int | None) -> dict[str, 
     }
 
 
+def _shown_values(choices: PublishChoices, first: Publication, slot: int | None) -> dict[str, Any]:
+    """Return what the card's form sends if the user changes nothing."""
+    options = first.options.model_dump(exclude={"image_url"})
+    return {
+        **{name: choices.typed_options.get(name, "") for name in options},
+        **{name: int(value) for name, value in options.items() if isinstance(value, bool)},
+        **{f"{to}_url": choices.address(to, slot) for to in HOSTING},
+    }
+
+
+def _can_work(choices: PublishChoices, banner: Publication, to: Destination) -> bool:
+    """Whether a destination's snippets would work. A mail can load only a full address."""
+    is_reachable = to != "newsletter" or is_web_address(banner.to(to).options.image_url)
+    return is_reachable and not choices.problems(to, banner.slot)
+
+
 def _snippets(choices: PublishChoices, first: Publication, slot: int | None) -> Iterator[Snippet]:
     """Yield the snippets of one slot, and a plan's script for all of them."""
-    write, links = writers(first), len(replace(first, slot=slot).links)
+    write, banner = writers(first), replace(first, slot=slot)
+    links = len(banner.links)
     files = {
         names.numbered(name, slot): (to, links <= most) for name, (to, most) in _SNIPPETS.items()
     }
     if slot:
         files["rotating.html"] = "website", True
     for file, (to, is_shown) in files.items():
-        code = write[file]().decode() if is_shown and not choices.problems(to, slot) else ""
+        code = write[file]().decode() if is_shown and _can_work(choices, banner, to) else ""
         id = names.unnumbered(file).partition(".")[0]
         yield Snippet(id, first.file_name(file), is_shown, code)
 
@@ -157,7 +182,8 @@ def _address_field(choices: PublishChoices, banner: Publication, to: Destination
     problems, url = choices.problems(to, slot), choices.address(to, slot)
     if logos := banner.result.logos:
         is_shown = len(logos) <= _MOST_LOGOS_SHOWN
-        code = writers(banner, to)["wall.html"]().decode() if is_shown and not problems else ""
+        is_written = is_shown and _can_work(choices, banner, to)
+        code = writers(banner, to)["wall.html"]().decode() if is_written else ""
         id = "wall" if to == "website" else f"wall-{to}"
         wall = Snippet(id, banner.file_name("wall.html"), is_shown, code)
     placeholder = banner.options.image_url
@@ -178,7 +204,7 @@ def _warning(choices: PublishChoices, banner: Publication, to: Destination) -> s
             "You gave this address for an earlier picture, over which clicks would go to the wrong "
             "advertisers. Upload the download above, and give its address."
         )
-    if url.lower().startswith("www."):
+    if _STARTS_WITH_HOST.match(url):
         return "Start it with https://, or browsers take it for a folder of your page."
     if url and to == "newsletter" and not is_web_address(url):
         return "A mail cannot load this. Start the address with https://."
@@ -192,10 +218,16 @@ def _note(choices: PublishChoices, banner: Publication, to: Destination) -> str:
         return (
             "This is your last picture’s folder, with the new name. Change it if you use another."
         )
-    if not choices.address(to, banner.slot):
+    if not (url := choices.address(to, banner.slot)):
         return ""
-    if addresses.is_stale:
-        return "That is an earlier picture’s name. The snippet asks for the new one in that folder."
+    if may_be_folder(addresses.image_url):
+        return "This is taken for the picture itself. If it is a folder, end it with a slash."
+    typed, wanted = names.split_address(url)[1], choices.file_name(to, banner.slot)
+    is_for_one_slot = banner.slot and to != "website"
+    if addresses.is_stale or (
+        is_for_one_slot and names.FINGERPRINT.search(typed) and typed != wanted
+    ):
+        return f"That is another picture’s name. The snippet asks for {wanted} in that folder."
     if to == "website" and banner.slot and not addresses.has_our_name:
         return "The snippet expects all pictures under this name, with their numbers after it."
     if to == "website" and not addresses.has_siblings and _extras(banner):

@@ -6,9 +6,11 @@ from functools import partial
 from typing import Any, NamedTuple, Self, get_args
 
 from django.db import transaction
+from django.http import QueryDict
 from pydantic import BaseModel
 
 from allocation.intake import Finding
+from allocation.intake.lists.links import is_web_address
 from allocation.jobs.files import read_output
 from allocation.models import Job, Status
 from allocation.options import Publishing
@@ -47,7 +49,13 @@ class PublishChoices:
 
     @classmethod
     def save(cls, job: Job, form: Mapping[str, str], slot: int | None) -> Self:
-        """Add the values of the card's form to what the job's row holds."""
+        """Add what the user has changed in the card's form to what the job's row holds.
+
+        A field that is as the page showed it is left alone, since another browser may have changed
+        it since.
+        """
+        shown = QueryDict(form.get("shown", ""))
+        form = {name: value for name, value in form.items() if value != shown.get(name)}
         rows = Job.objects.filter(pk=job.pk, status=Status.DONE)
         listing_of(job)  # a large result is read here, and not while the row is locked
         with transaction.atomic():
@@ -82,8 +90,19 @@ class PublishChoices:
         first = self._plain(has_fingerprinted_names)
         slots = [slot.number for slot in self._result.slots] if self._result.is_plan else [None]
         pictures = {self._picture(to, slot) for to in HOSTING for slot in slots}
-        hosted = {(to, slot): self.address(to, slot) for to, _, slot in pictures}
-        return replace(first, hosted={key: url for key, url in hosted.items() if _is_valid(url)})
+        addresses = ((to, slot, self.address(to, slot)) for to, _, slot in pictures)
+        hosted = {
+            (to, slot): self._with_final_slash(to, url)
+            for to, slot, url in addresses
+            if _is_valid(url)
+        }
+        return replace(first, hosted=hosted)
+
+    def _with_final_slash(self, destination: Destination, url: str) -> str:
+        """Add the slash that ends a folder's address, where it cannot be that of a picture."""
+        is_in_repository = destination == "readme" and not is_web_address(url)
+        is_for_all_slots = destination == "website" and self._result.is_plan
+        return f"{url}/" if (is_in_repository or is_for_all_slots) and may_be_folder(url) else url
 
     def address(self, destination: Destination, slot: int | None) -> str:
         """Return the address that was given for a picture, or else one that is likely.
@@ -97,7 +116,7 @@ class PublishChoices:
         latest = next((each for each in addresses if each.destination == destination), None)
         if not (latest and _is_valid(latest.url)):
             return ""
-        folder, file = names.split_address(latest.url)
+        folder, file = names.split_address(self._with_final_slash(destination, latest.url))
         if self._is_a_logo(file):
             return folder + self._result.logos[0].file.removeprefix(names.LOGO_FOLDER)
         if file and not names.FINGERPRINT.search(file):
@@ -120,7 +139,7 @@ class PublishChoices:
             self.address(destination, slot),
             self._picture(destination, slot),
         )
-        _, file = names.split_address(url)
+        _, file = names.split_address(self._with_final_slash(destination, url))
         if not file or names.FINGERPRINT.search(file) or self._is_a_logo(file):
             return False  # the snippet asks for the right file beside it
         return any(
@@ -166,6 +185,12 @@ def chosen_destination(query: Mapping[str, object]) -> Destination:
     """Return the destination that a query or a form names, by default a website."""
     destinations: tuple[Destination, ...] = get_args(Destination)
     return next((each for each in destinations if each == query.get("to")), "website")
+
+
+def may_be_folder(url: str) -> bool:
+    """Whether an address has no final slash, but no query or file extension either."""
+    folder, name = names.split_address(url)
+    return bool(name) and url == folder + name and ("." not in name or folder.endswith("//"))
 
 
 def _is_valid(url: str) -> bool:

@@ -4,7 +4,7 @@ import zipfile
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browser import choose_files, fetch, run, tab_to
+from tests.support.browser import address_field, choose_files, fetch, run, tab_to
 from tests.support.files import SAMPLE, png, read_set
 
 PRICES, IMAGES = read_set(SAMPLE)
@@ -111,14 +111,15 @@ def test_a_long_search_shows_its_revenue_and_can_be_stopped(page):
 def test_enter_runs_again_with_only_that_change_and_keeps_the_publishing_choices(page):
     run(page, "Try the sample")
     first = page.url
-    page.get_by_label("Where the picture will be hosted").fill("/img/top.png")
-    page.wait_for_function("() => imagemap.value.includes('/img/top.png')")
+    address_field(page).fill("/img/")
+    page.wait_for_function("() => imagemap.value.includes('/img/banner-ver')")
     page.get_by_text("More settings").click()
     page.get_by_label("Gap between ads").fill("2")
     page.keyboard.press("Enter")
-    page.wait_for_url(lambda url: url != first)
-    expect(page.get_by_label("Where the picture will be hosted")).to_have_value("/img/top.png")
+    page.wait_for_url(lambda url: not url.startswith(first))
+    page.wait_for_selector("#banner")
     result = fetch(page, "result.json").json()
+    assert address_field(page).input_value().startswith(f"/img/banner-ver{result['fingerprint']}")
     assert (result["gap"], any(ad["required"] for ad in result["placements"])) == (2, False)
 
 

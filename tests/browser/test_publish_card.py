@@ -101,6 +101,17 @@ def test_after_back_the_fields_and_the_snippets_agree(site, page, blog):
     expect(page.locator("#email")).to_have_value(re.compile("https://mail.example/1.png"))
 
 
+def test_a_second_browser_erases_nothing_and_gets_the_address_of_the_first(site, open_page, blog):
+    link = sell(site, blog, COLOURS)["page_url"]
+    first, second = open_page(link), open_page(link)
+    address_field(first).fill("/img/top.png")
+    copy(first, "responsive snippet")
+    with second.expect_download():
+        second.get_by_role("button", name="Invoice CSV").click()
+    expect(address_field(second)).to_have_value("/img/top.png")
+    assert "/img/top.png" in copy(second, "responsive snippet")
+
+
 def test_offline_the_page_stays_and_copies_no_old_snippet(site, open_page, blog):
     page = open_page(sell(site, blog, COLOURS)["page_url"])
     page.context.set_offline(True)

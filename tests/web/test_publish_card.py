@@ -1,8 +1,11 @@
 """The Publish card keeps an address for each destination, with the result."""
 
 import io
+import re
 import zipfile
 from datetime import timedelta
+from html import unescape
+from urllib.parse import parse_qsl
 
 import html5lib
 import pytest
@@ -86,7 +89,7 @@ def test_a_refused_address_blocks_only_its_own_snippet(client, finish):
     job, fields = finish(), {"website_url": "C:\\banner.png", "decimal_comma": "1"}
     assert b'"id";"status"' in save(client, job, download="invoice.csv", **fields).content
     assert "is not the address" in save(client, job, download="imagemap.html", **fields).text
-    assert (card(job)["responsive"], "<table" in card(job)["email"]) == ("", True)
+    assert (card(job)["responsive"], "banner-ver" in card(job)["readme"]) == ("", True)
     invoice = client.get(f"{job.get_absolute_url()}/invoice.csv", {"image_url": "C:\\banner.png"})
     assert invoice.status_code == 200
 
@@ -94,7 +97,7 @@ def test_a_refused_address_blocks_only_its_own_snippet(client, finish):
 @pytest.mark.parametrize(("days_ago", "slot"), [(-5, 1), (6, 1), (7, 2), (20, 3), (90, 4)])
 def test_a_calendar_offers_todays_slot(finish, days_ago, slot):
     job = finish(start=timezone.localdate() - timedelta(days_ago), slots=4, algorithm="grasp")
-    assert f"{download_of(job)}-{slot}.png" in card(job)["email"]
+    assert f"{download_of(job)}-{slot}.svg" in card(job)["readme"]
 
 
 def test_a_wall_finds_its_logos_in_a_media_library(client, finish):
@@ -103,3 +106,44 @@ def test_a_wall_finds_its_logos_in_a_media_library(client, finish):
     logo = read_result(job).logos[0].file
     assert f'src="{folder}{logo.removeprefix("logos/")}"' in card(job)["wall"]
     assert f'src="docs/{logo}"' in card(job)["wall-readme"]
+
+
+def test_a_page_that_was_opened_earlier_stores_only_what_was_changed_on_it(client, finish):
+    job = finish()
+    shown = unescape(
+        re.search('name="shown" value="(.*?)"', client.get(job.get_absolute_url()).text)[1]
+    )
+    form = dict(parse_qsl(shown, keep_blank_values=True), shown=shown)
+    save(client, job, **form | {"website_url": "/top.png", "utm_source": "blog", "new_tab": "1"})
+    save(Client(), job, **form | {"newsletter_url": MAIL})
+    stored = card(job)
+    assert (stored["website_url"], stored["newsletter_url"]) == ("/top.png", MAIL)
+    assert 'utm_source=blog" rel="sponsored noopener" target="_blank"' in stored["email"]
+
+
+def test_a_mails_snippet_waits_for_a_full_address_and_the_bundle_for_a_valid_one(client, finish):
+    job = finish()
+    assert (card(job)["email"], card(job)["newsletter-remarks"]) == ("", "")
+    page = save(client, job, newsletter_url="C:\\a.png", download=f"{download_of(job)}.zip")
+    assert page.redirect_chain[-1][0].endswith("?to=newsletter#publish")
+
+
+@pytest.mark.parametrize(
+    ("to", "url", "remark"),
+    [
+        ("website", "site.example/img/top.png", "Start it with https://"),
+        ("newsletter", "https://mail.example/img", "If it is a folder"),
+        ("newsletter", "https://mail.example/NAME-2.png", "asks for NAME-1.png"),
+        ("website", "https://site.example/img", ""),
+        ("readme", "docs", ""),
+    ],
+)
+def test_the_card_says_where_it_does_not_use_an_address_as_it_was_meant(
+    client, finish, to, url, remark
+):
+    job = finish(slots=2)
+    name = download_of(job)
+    save(client, job, slot=1, **{f"{to}_url": url.replace("NAME", name)})
+    shown = card(job)
+    assert remark.replace("NAME", name) in shown[f"{to}-remarks"]
+    assert remark or f"{url}/{name}-1." in shown["responsive"] + shown["readme"]

@@ -53,3 +53,10 @@ def test_a_program_is_refused_a_comma_and_gets_a_notice_for_a_point(post):
     result = outcome_of(PRICES, PICTURES, banner_price="1.000", algorithm="grasp").result
     [notice] = result.notices
     assert (result.banner_price, notice.remedies[1].options) == (1, {"banner_price": "1000"})
+
+
+def test_a_zone_of_six_numbers_gets_a_notice_of_how_it_was_read():
+    result = outcome_of(
+        PRICES, PICTURES, zones="0,0,9,9,2;0,0,728,90,90,2", algorithm="grasp"
+    ).result
+    assert [each.message[-17:] for each in result.notices] == ["its factor: 90.2."]
