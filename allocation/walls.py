@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import replace
 
-from allocation.intake import Finding, InputError
+from allocation.findings import Finding, InputError
 from allocation.intake.pictures.lettering import can_draw, composed, missing_letters, width_in_ems
 from allocation.options.notation import tier_key
 from allocation.order import Order

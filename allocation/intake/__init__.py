@@ -1,6 +1,5 @@
 """Reads a price list and its pictures, and returns checked ads or every error that it found."""
 
-from allocation.intake.findings import Finding, InputError, Question, Remedy
 from allocation.intake.inventory import Inventory, ListedAd, open_loader, read_upload
 from allocation.intake.limits import Limits
 from allocation.intake.lists.answers import Answers
@@ -13,8 +12,6 @@ from allocation.intake.upload import GIVEN_FILES, NamedFile, Upload
 __all__ = [
     "GIVEN_FILES",
     "Answers",
-    "Finding",
-    "InputError",
     "Inventory",
     "KnownPictures",
     "Limits",
@@ -23,8 +20,6 @@ __all__ = [
     "Picture",
     "PictureCache",
     "PictureLoader",
-    "Question",
-    "Remedy",
     "Upload",
     "View",
     "open_loader",

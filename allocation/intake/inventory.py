@@ -7,9 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from allocation.intake.archives.archive import Archive, Member, read_member
-from allocation.intake.archives.matching import endings
-from allocation.intake.findings import (
+from allocation.findings import (
     Finding,
     Findings,
     InputError,
@@ -19,6 +17,8 @@ from allocation.intake.findings import (
     quoted,
     summarise,
 )
+from allocation.intake.archives.archive import Archive, Member, read_member
+from allocation.intake.archives.matching import endings
 from allocation.intake.limits import MEGABYTE, Limits
 from allocation.intake.lists.answers import Answers
 from allocation.intake.lists.calendar_hints import CalendarHints

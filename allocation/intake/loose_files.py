@@ -12,8 +12,8 @@ from itertools import chain, count
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryFile
 
+from allocation.findings import Finding, Findings, InputError, UnusableError, quoted
 from allocation.intake.archives.archive import Archive, read_member
-from allocation.intake.findings import Finding, Findings, InputError, UnusableError, quoted
 from allocation.intake.limits import Limits
 from allocation.intake.lists.cells import is_list_name, is_picture_name, is_table_name, read_text
 from allocation.intake.lists.records import header_of

@@ -11,7 +11,8 @@ from celery.exceptions import SoftTimeLimitExceeded
 from django import db
 from django.conf import settings
 
-from allocation.intake import InputError, Inventory, Upload, open_loader
+from allocation.findings import InputError
+from allocation.intake import Inventory, Upload, open_loader
 from allocation.jobs import checks, queue, thumbnails
 from allocation.jobs.files import (
     delete_earlier_attempts,

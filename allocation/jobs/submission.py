@@ -8,15 +8,8 @@ from typing import Any, NamedTuple
 
 from django.conf import settings
 
-from allocation.intake import (
-    Answers,
-    Finding,
-    InputError,
-    Inventory,
-    NamedFile,
-    Upload,
-    read_upload,
-)
+from allocation.findings import Finding, InputError
+from allocation.intake import Answers, Inventory, NamedFile, Upload, read_upload
 from allocation.intake.loose_files import list_inside
 from allocation.jobs import checks, queue
 from allocation.jobs.files import discard_if_unused, open_upload, store_upload

@@ -7,8 +7,8 @@ from typing import Any
 from django.conf import settings
 from django.core.management.base import CommandError, OutputWrapper
 
+from allocation.findings import summarise
 from allocation.intake import NamedFile, Upload
-from allocation.intake.findings import summarise
 from allocation.intake.loose_files import list_inside
 from allocation.management.flags import described
 from allocation.management.out_folder import check_inputs_are_safe, earlier_result, write_files

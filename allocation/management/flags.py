@@ -4,7 +4,7 @@ import re
 import shlex
 from collections.abc import Iterator
 
-from allocation.intake import Finding
+from allocation.findings import Finding
 from allocation.options import Options
 
 _QUOTED = "(?:[^“”]|“[^“”]*”)*"  # a user's text, which may hold quotes of its own

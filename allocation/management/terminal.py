@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from allocation.intake.findings import in_words
+from allocation.findings import in_words
+from allocation.money import total
 from allocation.output.result import Result
 from allocation.output.summary import (
     changes,
@@ -14,7 +15,6 @@ from allocation.output.summary import (
     value,
     verdict,
 )
-from allocation.packing.money import total
 
 
 def describe(result: Result) -> str:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from operator import itemgetter
 
-from allocation.intake.findings import Finding, Remedy, UnusableError, quoted
+from allocation.findings import Finding, Remedy, UnusableError, quoted
 from allocation.intake.lists.cells import NumberCell
 from allocation.intake.lists.prices import MAX_PRICE, read_amount, readings_of
 from allocation.intake.lists.writing import unmistakable

@@ -6,7 +6,7 @@ from typing import Any, Self, TypeVar
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError, model_validator
 
-from allocation.intake import Finding, InputError
+from allocation.findings import Finding, InputError
 from allocation.options.amounts import Amounts
 
 _Mark = TypeVar("_Mark")

@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from allocation.intake.findings import UnusableError, quoted
+from allocation.findings import UnusableError, quoted
 from allocation.intake.lists.columns import ROLES
 from allocation.intake.lists.dates import has_dots, is_ambiguous, read_date
 from allocation.intake.lists.lengths import read_size

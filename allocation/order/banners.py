@@ -1,6 +1,7 @@
 """The banner of a run, and the limits on its size, its slots and their appearances."""
 
-from allocation.intake import Finding, InputError, Inventory, Limits
+from allocation.findings import Finding, InputError
+from allocation.intake import Inventory, Limits
 from allocation.intake.limits import MEGAPIXEL
 from allocation.options import Options
 from allocation.options.notation import parse_rects, parse_zones

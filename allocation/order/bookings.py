@@ -6,12 +6,12 @@ from contextlib import suppress
 from datetime import date
 from typing import NamedTuple
 
-from allocation.intake import Finding, InputError, Inventory, ListedAd
-from allocation.intake.findings import UnusableError, quoted
-from allocation.intake.lists.dates import Span, is_in_utc
+from allocation.days import Periods, Span, span_in_words
+from allocation.findings import Finding, InputError, UnusableError, quoted
+from allocation.intake import Inventory, ListedAd
+from allocation.intake.lists.dates import is_in_utc
 from allocation.options import Options
 from allocation.options.notation import parse_start
-from allocation.options.periods import Periods, span_in_words
 from allocation.order.competitors import CompetitorEntry, Competitors
 from allocation.order.date_order import DateReader
 from allocation.order.earlier import Earlier
@@ -184,7 +184,7 @@ class Bookings:
         if not days:
             return MAX_SLOTS
         last_day = max(*days, self._kept_until or date.min)
-        return sum(1 for span in periods.spans[:MAX_SLOTS] if span.first <= last_day)
+        return max(0, min(periods.number_of(last_day), MAX_SLOTS))
 
     def _booking(self, ad: ListedAd, terms: _Terms) -> Booking:
         """Return the booking that a row's terms ask for. Raises `UnusableError` for bad terms."""

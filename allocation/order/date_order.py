@@ -2,17 +2,15 @@
 
 from collections.abc import Sequence
 
-from allocation.intake import Finding, InputError, Remedy
-from allocation.intake.findings import UnusableError, quoted
+from allocation.days import Span, span_in_words
+from allocation.findings import Finding, InputError, Remedy, UnusableError, quoted
 from allocation.intake.lists.dates import (
-    Span,
     has_dots,
     is_ambiguous,
     is_date,
     read_date,
     shows_month_first,
 )
-from allocation.options.periods import span_in_words
 
 _ORDERS = {False: "day-first", True: "month-first"}  # by whether the month comes first
 

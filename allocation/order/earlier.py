@@ -10,15 +10,14 @@ from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import BaseModel, Field, JsonValue, ValidationError, model_validator
 
-from allocation.intake import Finding, InputError, Limits, NamedFile
-from allocation.intake.findings import quoted
+from allocation.days import Periods, Span
+from allocation.findings import Finding, InputError, quoted
+from allocation.intake import Limits, NamedFile
 from allocation.intake.limits import MEGABYTE
-from allocation.intake.lists.dates import Span
+from allocation.money import total
 from allocation.options.notation import parse_start
-from allocation.options.periods import Periods
 from allocation.order.sales import Sale
 from allocation.packing.model import MAX_LENGTH, MAX_SLOTS, Rect
-from allocation.packing.money import total
 
 _MOST_DIGITS = 80
 _MOST_APPEARANCES = 4_000_000  # of one booking: every day that has a date
@@ -101,7 +100,7 @@ class Earlier(BaseModel):
         pays = (each.pays for sold in self.sold for each in sold.appearances)
         if total(pays) != self.allocated_value:
             raise ValueError("its bills do not add up")
-        if self.spans and self.spans != self.periods.spans[: len(self.slots)]:
+        if self.spans and self.spans != self.periods.spans(len(self.slots)):
             raise ValueError("its dates do not follow each other")
         for sale, appearances, *_ in self.sold:
             _check_sale(sale, [each.slot for each in appearances], len(self.slots))

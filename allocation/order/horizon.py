@@ -1,6 +1,6 @@
 """How the slots of a run lie against those of the result that it keeps."""
 
-from allocation.intake import Finding, InputError, Remedy
+from allocation.findings import Finding, InputError, Remedy
 from allocation.options import Options
 from allocation.options.notation import parse_start
 from allocation.order.earlier import Earlier

@@ -5,15 +5,16 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import NamedTuple
 
-from allocation.intake import Finding, Inventory, Remedy
-from allocation.options.periods import slots_in_words
+from allocation.days import slots_in_words
+from allocation.findings import Finding, Remedy
+from allocation.intake import Inventory
+from allocation.money import billing_places, instalments, total
 from allocation.order.bookings import Bookings
 from allocation.order.earlier import Appearance, Earlier, EarlierSale
 from allocation.order.matching import Matching
 from allocation.order.sales import Change, Sale
 from allocation.order.sizing import SizedAd
 from allocation.order.sold_terms import SoldTerms
-from allocation.packing.money import billing_places, instalments, total
 
 _MOST_LINES_NAMED = 3
 
@@ -43,7 +44,7 @@ class Kept:
     ) -> None:
         """`passed` is the number of slots by which the start has moved on."""
         self.earlier, self._passed, self._slots = earlier, passed, bookings.slots
-        self._spans = bookings.periods.spans if bookings.periods else []
+        self._periods = bookings.periods
         self._list_name, terms = inventory.list_name, SoldTerms(earlier, bookings)
         self.bookings: dict[int, KeptBooking] = {}
         self.closed: list[Sale] = []
@@ -154,7 +155,9 @@ class Kept:
             cause = "is excluded" if row else "is no longer on the list"
             amount = f",.{billing_places([credit, sale.billed_before])}f"
             slots = [each.slot for each in remaining]
-            when = f", for {slots_in_words(slots, self._spans)}" if slots and self._spans else ""
+            when = (
+                f", for {slots_in_words(slots, self._periods)}" if slots and self._periods else ""
+            )
             message = (
                 f"{sale.title} was sold and {cause}, so it is cancelled. It was billed "
                 f"{sale.billed_before:{amount}}, and is credited {credit:{amount}}{when}."

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from allocation.intake import Finding, Inventory, Remedy
-from allocation.intake.findings import in_words, quoted, summarise
+from allocation.findings import Finding, Remedy, in_words, quoted, summarise
+from allocation.intake import Inventory
 from allocation.options import Options
 from allocation.options.notation import ZONE_FACTORS, listed_ids, mark_of, parse_zones, tier_key
 from allocation.order.sizing import Sizer

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
 
-from allocation.intake import Finding, InputError, Inventory, Limits, ListedAd
-from allocation.intake.findings import quoted, summarise
+from allocation.findings import Finding, InputError, quoted, summarise
+from allocation.intake import Inventory, Limits, ListedAd
+from allocation.money import billing_places, share_of, total
 from allocation.options import Options
 from allocation.options.definition import NotOnAWall
 from allocation.options.notation import listed_ids, mark_of
@@ -27,7 +28,6 @@ from allocation.order.sizing import SizedAd, Sizer, is_doubled
 from allocation.order.skipping import skipped_rows
 from allocation.order.sold_space import sold_competitors, sold_space
 from allocation.packing import Ad, Banner
-from allocation.packing.money import billing_places, share_of, total
 from allocation.packing.sold import NOTHING_SOLD, SoldSpace
 
 # A picture that is reduced by this factor or more would be sharper at double density.

@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from allocation.intake import Finding, InputError, Inventory, Remedy
+from allocation.findings import Finding, InputError, Remedy
+from allocation.intake import Inventory
 from allocation.options import Options
 
 _CALENDAR_PERIODS = "day", "week", "month"

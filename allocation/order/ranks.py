@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from allocation.intake import Finding, Remedy
-from allocation.intake.findings import quoted
+from allocation.findings import Finding, Remedy, quoted
 from allocation.intake.lists.tier_names import usual_rank
 from allocation.options.notation import parse_tiers, tier_key
 from allocation.order.sizing import SizedAd

@@ -7,8 +7,8 @@ from typing import Annotated, Literal
 
 from pydantic import PlainSerializer
 
-from allocation.intake.findings import quoted
-from allocation.packing.money import total
+from allocation.findings import quoted
+from allocation.money import total
 
 Money = Annotated[Decimal, PlainSerializer(lambda amount: f"{amount:f}", str)]
 Change = Literal["", "sold", "moved", "ended", "cancelled"]

@@ -1,7 +1,7 @@
 """Whether a run may go on without its bad rows, and the question about tiers without a price."""
 
-from allocation.intake import Finding, InputError, Inventory, ListedAd
-from allocation.intake.findings import in_words, quoted
+from allocation.findings import Finding, InputError, in_words, quoted
+from allocation.intake import Inventory, ListedAd
 from allocation.options import Options
 from allocation.options.notation import tier_key
 from allocation.order.sizing import SizedAd

@@ -6,7 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
-from allocation.intake import Finding, InputError, Remedy
+from allocation.findings import Finding, InputError, Remedy
 from allocation.options import Options
 from allocation.order.keeping import Kept
 from allocation.packing import Banner

@@ -3,12 +3,11 @@
 from dataclasses import replace
 from decimal import Decimal
 
-from allocation.intake.lists.dates import Span
-from allocation.options.periods import span_in_words
+from allocation.days import Span, span_in_words
+from allocation.money import billing_places, share_of
 from allocation.order.bookings import Booking, Bookings
 from allocation.order.earlier import Earlier, EarlierSale
 from allocation.order.sizing import SizedAd
-from allocation.packing.money import billing_places, share_of
 
 
 class SoldTerms:

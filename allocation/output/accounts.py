@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from decimal import Decimal
 
+from allocation.money import total
 from allocation.order import Order
 from allocation.order.sales import Sale
 from allocation.order.sizing import SizedAd
-from allocation.packing.money import total
 from allocation.packing.result import Placement, Plan
 
 # Gives the bill for a price at some placements, each so many times. The solver provides it.

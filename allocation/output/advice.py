@@ -2,17 +2,17 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from allocation.intake import Finding, Picture, Remedy
-from allocation.intake.findings import in_words, quoted, summarise
+from allocation.days import slots_in_words
+from allocation.findings import Finding, Remedy, in_words, quoted, summarise
+from allocation.intake import Picture
+from allocation.money import total
 from allocation.options import NEAR_BLACK, WHITE
-from allocation.options.periods import slots_in_words
 from allocation.order import Order
 from allocation.order.framing import Framing
 from allocation.order.sizing import SizedAd, is_doubled
 from allocation.output.result import Page
 from allocation.output.summary import counted, money
 from allocation.packing.model import MAX_SLOTS
-from allocation.packing.money import total
 from allocation.packing.result import Plan
 
 _BLURRING_SCALE = 1.5  # a picture that is enlarged this many times looks blurred
@@ -64,9 +64,9 @@ def empty_slots(order: Order, plan: Plan) -> Iterator[Finding]:
     """Yield a notice if some of the plan's slots, but not all, have no ad."""
     empty = [number for number, layout in enumerate(plan.layouts, 1) if not layout.placements]
     if 0 < len(empty) < len(plan.layouts):
-        spans = order.bookings.periods.spans if order.bookings.periods else []
+        when = slots_in_words(empty, order.bookings.periods, 5)
         message = (
-            f"No ad runs in {slots_in_words(empty, spans, 5)}, so visitors would see an empty "
+            f"No ad runs in {when}, so visitors would see an empty "
             "banner. Book more ads, or plan fewer banners."
         )
         yield Finding("", None, "empty_slots", message)

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from PIL import Image
 
-from allocation.intake import Finding, PictureLoader
-from allocation.intake.findings import quoted, summarise
+from allocation.findings import Finding, quoted, summarise
+from allocation.intake import PictureLoader
 from allocation.intake.limits import MEGAPIXEL
 from allocation.order import Order
 from allocation.output import names, webp_muxer

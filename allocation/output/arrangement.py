@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from allocation.intake import Finding
+from allocation.findings import Finding
 from allocation.order import Order
 from allocation.output.alternatives import Alternatives
 from allocation.output.headings import Heading

@@ -4,11 +4,11 @@ import csv
 import io
 from decimal import Decimal
 
+from allocation.days import slots_in_words
 from allocation.intake.lists.cells import guarded
-from allocation.options.periods import slots_in_words
+from allocation.money import billing_places
 from allocation.order.sales import Sale
 from allocation.output.result import PlacedAd, PlacedBooking, Result, UnplacedAd, reason_in_words
-from allocation.packing.money import billing_places
 
 _TEXTS = "filename", "url", "alt", "name", "reference", "tier"
 _HEADER = "id", "status", "price", "width", "height", "x", "y", "reason", *_TEXTS
@@ -81,8 +81,8 @@ def _schedule_cells(result: Result, booking: PlacedBooking | None) -> tuple[obje
     """Return an ad's cells under “slots”, “dates”, “from” and “until”."""
     if not booking:
         return "", "", "", ""
-    numbers, spans = slots_in_words(booking.slots, []), result.spans
+    numbers, spans = slots_in_words(booking.slots, None), result.spans
     if not spans:
         return numbers, "", "", ""
     ends = spans[booking.slots[0] - 1].first, spans[booking.slots[-1] - 1].last
-    return numbers, slots_in_words(booking.slots, spans), *ends
+    return numbers, slots_in_words(booking.slots, result.periods), *ends

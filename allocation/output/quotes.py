@@ -4,12 +4,12 @@ from collections.abc import Collection
 
 from pydantic import BaseModel, Field
 
-from allocation.intake.findings import in_words, quoted
+from allocation.findings import in_words, quoted
+from allocation.money import billing_places
 from allocation.order.competitors import CompetitorEntry, Competitors
 from allocation.order.sales import Money
 from allocation.output.result import PlacedAd, ReportedAd, Result, UnplacedAd
 from allocation.packing.model import Ad, Banner
-from allocation.packing.money import billing_places
 from allocation.packing.result import Placement, QuotedPrice, QuoteRequest
 
 _QUOTABLE_REASONS = "outbid", "competitor"

@@ -4,8 +4,9 @@ from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from allocation.intake import Finding
-from allocation.options.periods import slots_in_words
+from allocation.days import slots_in_words
+from allocation.findings import Finding
+from allocation.money import instalments, total
 from allocation.order import Order
 from allocation.order.sales import Sale
 from allocation.order.sizing import SizedAd
@@ -14,7 +15,6 @@ from allocation.output.names import fingerprint_of
 from allocation.output.result import Page, Reason, Result
 from allocation.output.summary import moves_in_words
 from allocation.output.urgency import most_urgent_first
-from allocation.packing.money import instalments, total
 from allocation.packing.result import Plan
 
 _FIGURES = ("revenue", "allocated_value", "waste_pixels", "waste_rate")
@@ -123,7 +123,8 @@ def _slot_fields(order: Order, plan: Plan, visuals: VisualFacts) -> Iterator[dic
                     order, ad, **placement._asdict(), vanishes_on=pages, **bill_appearance(ad)
                 )
             )
-        dates = order.bookings.periods.spans[index]._asdict() if order.bookings.periods else {}
+        periods = order.bookings.periods
+        dates = periods.span(index + 1, index + 1)._asdict() if periods else {}
         yield {
             "number": index + 1,
             "waste_rate": layout.waste_rate,
@@ -144,13 +145,12 @@ def detail(order: Order, plan: Plan, id: int, reason: Reason) -> str:
         return f"It fits if {moves_in_words(plan.moves_needed[id])}"
     if not order.options.is_plan or not (obstruction := plan.obstructions.get(id)):
         return ""
-    spans = order.bookings.periods.spans if order.bookings.periods else []
     causes = {
         "Too full": obstruction.full if reason == "outbid" else (),
         "Held by a competitor": obstruction.with_competitor,
     }
     return ". ".join(
-        f"{cause}: {slots_in_words(slots, spans, _MOST_PERIODS_NAMED)}"
+        f"{cause}: {slots_in_words(slots, order.bookings.periods, _MOST_PERIODS_NAMED)}"
         for cause, slots in causes.items()
         if slots
     )

@@ -8,11 +8,11 @@ from typing import Literal, NamedTuple, Self
 
 from pydantic import BaseModel, ConfigDict, Field, JsonValue, model_validator
 
-from allocation.intake import Finding
-from allocation.intake.lists.dates import Span
+from allocation.days import Periods, Span
+from allocation.findings import Finding
+from allocation.money import total
 from allocation.order.sales import Money, Sale
 from allocation.packing.model import Rect, Zone
-from allocation.packing.money import total
 
 Reason = Literal[
     "too_large", "below_banner_price", "outbid", "excluded", "competitor", "outside_plan"
@@ -213,6 +213,12 @@ class Result(BaseModel):
     def spans(self) -> list[Span]:
         """Each slot's dates; none unless this is a calendar."""
         return [Span(slot.first, slot.last) for slot in self.slots if slot.first and slot.last]
+
+    @cached_property
+    def periods(self) -> Periods | None:
+        """Its calendar, if it is one."""
+        period = str(self.options.get("period"))
+        return Periods.beginning_with(self.spans[0], period) if self.spans else None
 
     @property
     def is_plan(self) -> bool:

@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from allocation.intake import Finding, Remedy
-from allocation.intake.findings import summarise
+from allocation.findings import Finding, Remedy, summarise
 from allocation.order import Order
 from allocation.output.advice import titles
 from allocation.output.report import detail
@@ -47,7 +46,7 @@ def room_notices(order: Order, plan: Plan) -> list[Finding]:
 def _remedy_for_dates(order: Order, id: int) -> str:
     """Say what would bring a booking into the plan, which can grow only into the future."""
     periods, days = order.bookings.periods, order.bookings[id].days
-    if periods and any(day and day < periods.spans[0].first for day in days):
+    if periods and any(day and day < periods.first_day(1) for day in days):
         return "Change its dates, and check its price."
     return "Raise ‘slots’, or leave its row on the list until a later plan reaches it."
 

@@ -4,12 +4,11 @@ import math
 from collections.abc import Collection
 from decimal import Decimal
 
-from allocation.intake.lists.dates import Span
-from allocation.options.periods import span_in_words
+from allocation.days import Span, span_in_words
+from allocation.money import total
 from allocation.order.sales import Change, Sale
 from allocation.output.result import Result
 from allocation.packing.algorithms import PAPER_ALGORITHMS
-from allocation.packing.money import total
 from allocation.packing.sorting import parse_sort
 
 

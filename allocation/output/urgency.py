@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from enum import IntEnum
 from typing import NamedTuple
 
-from allocation.intake import Finding
+from allocation.findings import Finding
 
 
 class _Topic(IntEnum):

@@ -6,7 +6,7 @@ from decimal import Decimal
 from numbers import Integral
 from typing import NamedTuple
 
-from allocation.packing.money import Amount, to_money
+from allocation.money import Amount, to_money
 
 MAX_LENGTH = 1_000_000  # keeps the kernels' sums of areas inside 64 bits
 MAX_SLOTS = 366

@@ -11,13 +11,13 @@ from decimal import Decimal
 
 import numpy as np
 
+from allocation.money import billing_places
 from allocation.packing.algorithms import DEFAULT_ALGORITHM
 from allocation.packing.api import allocate
 from allocation.packing.bounds.relaxations import Relaxations
 from allocation.packing.compiling.parts import ANNEALING, parts_of_best
 from allocation.packing.compiling.processes import prepare
 from allocation.packing.model import Ad
-from allocation.packing.money import billing_places
 from allocation.packing.problem.ad_table import AdTable
 from allocation.packing.problem.free_space import FreeSpace
 from allocation.packing.problem.problem import Problem

@@ -9,9 +9,9 @@ from itertools import repeat
 
 import numpy as np
 
+from allocation.money import total
 from allocation.packing.bounds.bar_relaxation import Allowance, bar_bound
 from allocation.packing.bounds.relaxations import Relaxations, checked_bound
-from allocation.packing.money import total
 from allocation.packing.problem.ad_table import AdTable
 from allocation.packing.problem.billing import Billing
 from allocation.packing.problem.reduction import Reduction

@@ -12,7 +12,8 @@ from ninja.errors import ValidationError
 from pydantic import BaseModel, Field
 
 from allocation import models
-from allocation.intake import GIVEN_FILES, Finding, InputError
+from allocation.findings import Finding, InputError
+from allocation.intake import GIVEN_FILES
 from allocation.jobs import queue, submission
 from allocation.jobs.files import read_quote
 from allocation.options import Options

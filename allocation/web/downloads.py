@@ -11,7 +11,7 @@ from django.shortcuts import get_object_or_404
 from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_safe
 
-from allocation.intake import InputError
+from allocation.findings import InputError
 from allocation.intake.lists.writing import TYPED_LIST
 from allocation.intake.pictures.preview import preview
 from allocation.jobs.files import open_upload, output_size, read_output, read_typed_list

@@ -5,7 +5,7 @@ from dataclasses import asdict
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 
-from allocation.intake import Finding
+from allocation.findings import Finding
 
 _TITLES = {404: "Nothing here", 500: "Something went wrong", 503: "Not available right now"}
 

@@ -7,7 +7,8 @@ from typing import Any
 from django.conf import settings
 from django.http import Http404, HttpRequest, QueryDict
 
-from allocation.intake import Finding, InputError, Inventory, NamedFile, Upload
+from allocation.findings import Finding, InputError
+from allocation.intake import Inventory, NamedFile, Upload
 from allocation.intake.lists.writing import TYPED_LIST
 from allocation.intake.loose_files import blank_list, headings, with_picture
 from allocation.jobs import submission

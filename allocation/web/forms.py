@@ -7,7 +7,8 @@ from django import forms
 from django.conf import settings
 from django.http import QueryDict
 
-from allocation.intake import Finding, Limits
+from allocation.findings import Finding
+from allocation.intake import Limits
 from allocation.models import Job
 from allocation.options import AUTOMATIC, BACKDROPS, WHITE, Options
 from allocation.options.definition import Control, NotOnAWall

@@ -15,7 +15,8 @@ from django.core.paginator import Paginator
 from django.http import QueryDict
 from pydantic import TypeAdapter, ValidationError
 
-from allocation.intake import Finding, Inventory, ListedAd, Picture
+from allocation.findings import Finding
+from allocation.intake import Inventory, ListedAd, Picture
 from allocation.intake.lists.cells import read_id
 from allocation.intake.lists.columns import ROLES, TERMS
 from allocation.intake.lists.lengths import is_size, read_size

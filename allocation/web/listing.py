@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 from django.conf import settings
 
+from allocation.days import runs_of, slots_in_words
 from allocation.jobs.files import output_size, read_output
 from allocation.jobs.thumbnails import read_numbers
 from allocation.models import Job
 from allocation.options.notation import mark_of
-from allocation.options.periods import runs_of, slots_in_words
 from allocation.order.sales import Sale
 from allocation.output import thumbnails
 from allocation.output.names import DOUBLED, STILL, WEBP, fingerprint_of, picture_name
@@ -129,7 +129,7 @@ class Listing:
     def _with_booking(self, row: Row) -> Row:
         """Return the row with the ad's booking filled in."""
         result, booking = self.result, self.result.bookings.get(row.ad.id)
-        when = slots_in_words(booking.slots, result.spans, _MOST_PERIODS_NAMED) if booking else ""
+        when = slots_in_words(booking.slots, result.periods, _MOST_PERIODS_NAMED) if booking else ""
         times = sale.times if (sale := result.sale_of.get(row.ad.id)) else row.ad.times
         priced = times if result.options["price_per"] == "booking" else 1
         return Row(row.ad, row.number, booking, when, priced, row.keeps, row.sale)

@@ -9,7 +9,7 @@ from django.db import transaction
 from django.http import QueryDict
 from pydantic import BaseModel
 
-from allocation.intake import Finding
+from allocation.findings import Finding
 from allocation.intake.lists.links import is_web_address
 from allocation.jobs.files import read_output
 from allocation.models import Job, Status

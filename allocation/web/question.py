@@ -8,7 +8,7 @@ from typing import Any
 
 from django.http import QueryDict
 
-from allocation.intake import Question
+from allocation.findings import Question
 from allocation.intake.lists.answers import key
 from allocation.intake.lists.columns import ROLES
 from allocation.options.notation import Tier, parse_tiers, tier_key

@@ -4,7 +4,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods
 
-from allocation.intake import Finding, InputError
+from allocation.findings import Finding, InputError
 from allocation.jobs import queue
 from allocation.jobs.files import read_quote
 from allocation.jobs.waking import wake_worker

@@ -7,8 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from django.http import HttpRequest
 
-from allocation.intake import Finding
-from allocation.intake.findings import summarise
+from allocation.findings import Finding, summarise
 from allocation.intake.lists.writing import TYPED_LIST
 from allocation.jobs.housekeeping import expiry_day
 from allocation.models import Job

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 from django.http import Http404
 from django.utils import timezone
 
-from allocation.intake import Finding, InputError, NamedFile
+from allocation.findings import Finding, InputError
+from allocation.intake import NamedFile
 from allocation.jobs.files import read_output
 from allocation.jobs.submission import Draft
 from allocation.models import Status

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from django.http import QueryDict
 from django.utils import timezone
 
-from allocation.options.periods import span_in_words
+from allocation.days import span_in_words
 from allocation.output.names import picture_name
 from allocation.output.result import Result, Slot
 from allocation.output.summary import extent

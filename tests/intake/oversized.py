@@ -6,7 +6,7 @@ import time
 
 import psutil
 
-from allocation.intake import InputError
+from allocation.findings import InputError
 from tests.intake.reading import read_document
 
 MEMORY = 400_000_000  # on top of what the imports take

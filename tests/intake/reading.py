@@ -7,9 +7,9 @@ from tempfile import TemporaryDirectory
 
 import pytest
 
+from allocation.findings import InputError
 from allocation.intake import (
     Answers,
-    InputError,
     Limits,
     NamedFile,
     PictureCache,

@@ -5,7 +5,8 @@ import zipfile
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from allocation.intake import InputError, View
+from allocation.findings import InputError
+from allocation.intake import View
 from tests.intake.reading import ONE_ROW, PICTURES, checked
 from tests.intake.test_pictures import flag
 from tests.intake.test_price_lists import CLEAN, workbook

@@ -2,7 +2,7 @@
 
 import pytest
 
-from allocation.intake import InputError
+from allocation.findings import InputError
 from tests.intake.reading import PICTURES, read, refusal
 from tests.support.banners import kinds, make
 

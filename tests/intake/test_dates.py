@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from allocation.intake.findings import UnusableError
+from allocation.findings import UnusableError
 from allocation.intake.lists.dates import is_ambiguous, read_date
 
 

@@ -7,8 +7,8 @@ import tracemalloc
 
 import pytest
 
+from allocation.findings import Findings
 from allocation.intake import Limits
-from allocation.intake.findings import Findings
 from allocation.intake.lists.links import is_link
 from allocation.intake.lists.table import read_table
 from tests.intake.oversized import LISTS, each

@@ -5,7 +5,8 @@ from decimal import Decimal
 
 import pytest
 
-from allocation.intake import InputError, Limits, NamedFile
+from allocation.findings import InputError
+from allocation.intake import Limits, NamedFile
 from allocation.intake.loose_files import list_inside
 from tests.intake.reading import read_document as read
 from tests.support.files import zipped

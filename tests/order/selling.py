@@ -5,7 +5,8 @@ import io
 
 import pytest
 
-from allocation.intake import InputError, Limits, NamedFile
+from allocation.findings import InputError
+from allocation.intake import Limits, NamedFile
 from allocation.options import Options
 from allocation.pipeline import Pipeline
 from tests.intake.reading import upload_of

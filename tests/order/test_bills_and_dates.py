@@ -4,7 +4,8 @@ from datetime import date
 
 import pytest
 
-from allocation.intake import InputError, Limits
+from allocation.findings import InputError
+from allocation.intake import Limits
 from allocation.options import Options
 from allocation.order import take_order
 from tests.intake.reading import checked

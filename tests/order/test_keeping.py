@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from allocation.intake import InputError
+from allocation.findings import InputError
 from allocation.management.terminal import describe
 from tests.order.selling import (
     KIP,

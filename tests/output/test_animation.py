@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from allocation.intake import InputError
+from allocation.findings import InputError
 from allocation.output import animation
 from tests.support.animations import Played, blinking
 from tests.support.banners import kinds, listing, outcome_of, part, written

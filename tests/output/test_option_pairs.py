@@ -6,9 +6,9 @@ from itertools import combinations
 import pytest
 from PIL import Image
 
-from allocation.intake import InputError
+from allocation.findings import InputError
+from allocation.money import total
 from allocation.options import Options
-from allocation.packing.money import total
 from tests.order.selling import sell
 from tests.support.animations import blinking
 from tests.support.banners import files_of, outcome_of

@@ -8,7 +8,7 @@ from decimal import Decimal
 import pytest
 from PIL import Image
 
-from allocation.intake import InputError
+from allocation.findings import InputError
 from allocation.management.terminal import describe
 from allocation.output.result import Result
 from tests.support.banners import kinds, listing, make, part, written

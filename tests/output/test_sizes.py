@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from allocation.intake import InputError
+from allocation.findings import InputError
 from allocation.management.terminal import describe
 from tests.support.banners import kinds, listing, make, part, word, written
 from tests.support.files import encoded, parse_html, png

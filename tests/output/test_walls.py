@@ -7,7 +7,7 @@ import pytest
 from markdown_it import MarkdownIt
 from PIL import Image
 
-from allocation.intake import InputError
+from allocation.findings import InputError
 from allocation.management.terminal import describe
 from allocation.output.visibility import LogoVisibility
 from tests.support.banners import files_of, kinds, make, outcome_of, part, word

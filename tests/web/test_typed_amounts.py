@@ -2,7 +2,7 @@
 
 import pytest
 
-from allocation.intake import InputError
+from allocation.findings import InputError
 from allocation.options import Options
 from allocation.options.notation import parse_tiers, parse_zones
 from tests.intake.reading import PICTURES

@@ -11,9 +11,9 @@ from itertools import islice
 from pathlib import Path
 from typing import IO
 
+from allocation.findings import UnusableError, quoted
 from allocation.intake.archives.matching import Matcher, normalise
 from allocation.intake.archives.zips import damaged_if_failing, open_zip, spellings, workbook_kind
-from allocation.intake.findings import UnusableError, quoted
 from allocation.intake.limits import MEGABYTE, Limits
 from allocation.intake.signatures import describe
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from allocation.intake.findings import UnusableError, quoted
+from allocation.findings import UnusableError, quoted
 
 
 class Answers(NamedTuple):

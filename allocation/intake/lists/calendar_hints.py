@@ -5,7 +5,7 @@ from collections.abc import Container, Iterable, Iterator, Sequence
 from itertools import combinations, islice
 from typing import NamedTuple
 
-from allocation.intake.findings import Question, Remedy, quoted
+from allocation.findings import Question, Remedy, quoted
 from allocation.intake.lists import answers
 from allocation.intake.lists.columns import words_of
 from allocation.intake.lists.dates import is_date, read_date, resembles_dates, split_range

@@ -2,7 +2,7 @@
 
 import re
 
-from allocation.intake.findings import UnusableError, quoted
+from allocation.findings import UnusableError, quoted
 
 MAX_ID = 10**15 - 1  # spreadsheets and JavaScript keep 15 digits
 _FORMULA_STARTS = tuple("=+-@\t\r＝＋－＠")  # noqa: RUF001

@@ -3,9 +3,9 @@
 import calendar
 import re
 from datetime import date, timedelta
-from typing import NamedTuple
 
-from allocation.intake.findings import UnusableError, quoted
+from allocation.days import Span
+from allocation.findings import UnusableError, quoted
 
 # How each month's name starts in English, German, Dutch, French and Spanish.
 _MONTHS = (
@@ -35,13 +35,6 @@ _YEAR_LAST = re.compile(r"(\d\d?)([-/. ]) ?(?:(\d\d?)\2 ?(\d\d|\d{4})|(\d{4}))")
 _SPREADSHEET_DAYS = re.compile(r"[4-6]\d{4}")  # a date cell that has lost its format
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
 _YEARS = range(1990, 2200)
-
-
-class Span(NamedTuple):
-    """The days that a date stands for, both ends included. “March 2027” spans its month."""
-
-    first: date
-    last: date
 
 
 def read_date(text: str, month_first: bool = False) -> Span:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from itertools import pairwise
 
-from allocation.intake.findings import Findings, UnusableError
+from allocation.findings import Findings, UnusableError
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

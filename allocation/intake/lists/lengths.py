@@ -2,7 +2,7 @@
 
 import re
 
-from allocation.intake.findings import UnusableError, quoted
+from allocation.findings import UnusableError, quoted
 
 _LENGTH = r"0*([1-9]\d{0,5})(?:[.,]0{1,2})?\s*(?:px|pixels?)?"
 _ONE = re.compile(_LENGTH, re.ASCII | re.IGNORECASE)

@@ -3,7 +3,7 @@
 import re
 from urllib.parse import urlsplit
 
-from allocation.intake.findings import UnusableError, quoted
+from allocation.findings import UnusableError, quoted
 
 _MAX_LENGTH = 4000
 _BARE_HOST = re.compile(r"(?://)?((?:[\w-]+\.)+[^\W\d_][\w-]+(?::\d+)?(?:[/?#].*)?)")

@@ -6,7 +6,7 @@ from decimal import Decimal
 from itertools import count
 from typing import NamedTuple, TypeVar
 
-from allocation.intake.findings import Findings, UnusableError, quoted
+from allocation.findings import Findings, UnusableError, quoted
 from allocation.intake.lists.answers import Answers
 from allocation.intake.lists.cells import LinkCell, read_id, read_required, read_text
 from allocation.intake.lists.columns import TERMS

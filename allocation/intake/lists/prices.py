@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from decimal import ROUND_HALF_UP, Decimal
 from typing import NamedTuple
 
-from allocation.intake.findings import Findings, Remedy, UnusableError, quoted
+from allocation.findings import Findings, Remedy, UnusableError, quoted
 from allocation.intake.lists.cells import NumberCell
 from allocation.intake.lists.currencies import WRITE_DECIMAL_POINTS, currency_codes
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 
-from allocation.intake.findings import Findings, Question, Remedy, UnusableError, in_words, quoted
+from allocation.findings import Findings, Question, Remedy, UnusableError, in_words, quoted
 from allocation.intake.lists import answers
 from allocation.intake.lists.answers import label
 from allocation.intake.lists.cells import LinkCell, is_picture_name, names_a_picture_or_link

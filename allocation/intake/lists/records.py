@@ -8,7 +8,7 @@ from collections.abc import Callable
 from itertools import takewhile
 from typing import NamedTuple
 
-from allocation.intake.findings import Findings, Question, UnusableError, quoted
+from allocation.findings import Findings, Question, UnusableError, quoted
 from allocation.intake.limits import Limits
 from allocation.intake.lists.answers import Answers
 from allocation.intake.lists.calendar_hints import CalendarHints, calendar_hints

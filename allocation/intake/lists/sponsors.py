@@ -10,7 +10,7 @@ from functools import cache, partial
 from itertools import islice
 from typing import TypeGuard
 
-from allocation.intake.findings import Findings, UnusableError, in_words, quoted
+from allocation.findings import Findings, UnusableError, in_words, quoted
 from allocation.intake.lists.cells import is_picture_name, trim
 from allocation.intake.lists.columns import claims
 from allocation.intake.lists.documents.nodes import Entry, Node

@@ -9,7 +9,7 @@ from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
-from allocation.intake.findings import Findings, UnusableError
+from allocation.findings import Findings, UnusableError
 from allocation.intake.limits import MEGABYTE, Limits
 from allocation.intake.lists import documents, workbooks
 from allocation.intake.lists.cells import (

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from decimal import Decimal
 
-from allocation.intake.findings import UnusableError
+from allocation.findings import UnusableError
 from allocation.intake.lists.cells import guarded, read_text
 from allocation.intake.lists.columns import ROLES
 from allocation.intake.lists.prices import is_ambiguous_amount, read_amount

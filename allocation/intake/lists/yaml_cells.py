@@ -5,7 +5,7 @@ They stay as they were written until the columns have roles, so a name is never 
 
 import re
 
-from allocation.intake.findings import Findings, UnusableError, quoted
+from allocation.findings import Findings, UnusableError, quoted
 from allocation.intake.lists.cells import NumberCell
 from allocation.intake.lists.prices import readings_of
 

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from PIL import AvifImagePlugin, ExifTags, IcoImagePlugin, Image, TiffImagePlugin, WebPImagePlugin
 
-from allocation.intake.findings import UnusableError
+from allocation.findings import UnusableError
 from allocation.intake.limits import MEGABYTE
 from allocation.intake.pictures.avif import avif_plays
 from allocation.intake.pictures.colours import to_full_colour, to_srgb

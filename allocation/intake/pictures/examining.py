@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from PIL import Image
 
+from allocation.findings import TooMuchError, UnusableError
 from allocation.intake.archives.archive import Member, read_member
-from allocation.intake.findings import TooMuchError, UnusableError
 from allocation.intake.limits import MEGAPIXEL, Limits
 from allocation.intake.pictures import svg
 from allocation.intake.pictures.decoding import Decoded, Raster

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from PIL import ImageFont
 
-from allocation.intake.findings import quoted
+from allocation.findings import quoted
 
 _MEASURING_SIZE = 100
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from PIL import Image
 
-from allocation.intake.findings import TooMuchError, UnusableError
+from allocation.findings import TooMuchError, UnusableError
 from allocation.intake.pictures import svg
 from allocation.intake.pictures.decoding import Raster
 from allocation.intake.pictures.facts import Box, Picture, Size

@@ -14,7 +14,7 @@ from typing import Any
 
 from PIL import Image
 
-from allocation.intake.findings import TooMuchError, UnusableError
+from allocation.findings import TooMuchError, UnusableError
 from allocation.intake.limits import MEGABYTE
 from allocation.intake.pictures.decoding import Decoded
 from allocation.intake.pictures.facts import Box, Size

@@ -7,7 +7,7 @@ from typing import Any
 
 from django.core.management import CommandError, CommandParser
 
-from allocation.intake import InputError
+from allocation.findings import InputError
 from allocation.jobs.storage import is_disk_full
 from allocation.management.base import ProductCommand
 from allocation.management.errands import ERRANDS

@@ -6,10 +6,10 @@ from decimal import Decimal
 
 import numpy as np
 
+from allocation.money import total
 from allocation.packing.geometry.boxes import Box, box_records
 from allocation.packing.geometry.maximal_rectangles import maximal_rectangles
 from allocation.packing.model import Ad, Banner
-from allocation.packing.money import total
 from allocation.packing.problem.billing import Billing
 from allocation.packing.problem.solution import Solution
 from allocation.packing.result import Placement

@@ -15,8 +15,8 @@ from typing import Any
 
 import numpy as np
 
+from allocation.money import billing_places, in_whole_units, share_of, to_decimal
 from allocation.packing.model import Banner
-from allocation.packing.money import billing_places, in_whole_units, share_of, to_decimal
 from allocation.packing.problem.factors import Factors
 from allocation.packing.problem.solution import Solution
 from allocation.packing.result import Bill, Placement

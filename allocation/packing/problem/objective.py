@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allocation.packing.money import total
+from allocation.money import total
 from allocation.packing.problem.billing import Billing
 from allocation.packing.problem.solution import Solution
 from allocation.packing.runtime.arrays import Bools, Floats, Ints, Numbers

@@ -7,7 +7,7 @@ Sold ads become obstacles of their own slots.
 
 import numpy as np
 
-from allocation.packing.money import total
+from allocation.money import total
 from allocation.packing.problem.ad_table import AdTable, inner_size, obstacles
 from allocation.packing.problem.billing import Billing
 from allocation.packing.problem.objective import Objective, SoldTotals

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from allocation.money import total
 from allocation.packing.geometry import rows
 from allocation.packing.model import Banner, Rect
-from allocation.packing.money import total
 from allocation.packing.result import Layout, Placement
 from allocation.packing.runtime.arrays import Floats, Ints
 from allocation.packing.wall import design as designs

@@ -12,7 +12,7 @@ from typing import Any
 
 import yaml
 
-from allocation.intake.findings import Findings, UnusableError, quoted
+from allocation.findings import Findings, UnusableError, quoted
 from allocation.intake.limits import Limits
 from allocation.intake.lists.cells import NumberCell
 from allocation.intake.lists.documents.budget import Budget, too_deep

@@ -2,7 +2,7 @@
 
 from itertools import repeat
 
-from allocation.intake.findings import UnusableError
+from allocation.findings import UnusableError
 from allocation.intake.limits import Limits
 from allocation.intake.lists.documents.nodes import Entry, Node
 

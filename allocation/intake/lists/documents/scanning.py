@@ -7,7 +7,7 @@ Each function raises `UnusableError` past a limit.
 import re
 import string
 
-from allocation.intake.findings import UnusableError
+from allocation.findings import UnusableError
 from allocation.intake.lists.documents.budget import MAX_DEPTH, Budget, too_deep, too_large
 
 _LONGEST_WORD = 1000  # `tomllib` needs over 100 bytes for each digit of a number

@@ -5,7 +5,7 @@ from typing import Any
 
 import yaml
 
-from allocation.intake.findings import Findings, quoted
+from allocation.findings import Findings, quoted
 from allocation.intake.lists.documents.budget import MAX_DEPTH, Budget, too_deep, too_large
 from allocation.intake.lists.documents.nodes import Entry, Node
 from allocation.intake.lists.yaml_cells import CutCell, unquoted_cell

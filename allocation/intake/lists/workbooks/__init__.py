@@ -8,8 +8,8 @@ import zipfile
 from collections.abc import Callable, Iterator
 from itertools import islice
 
+from allocation.findings import Findings, UnusableError, quoted
 from allocation.intake.archives.zips import DAMAGE, open_zip, workbook_kind
-from allocation.intake.findings import Findings, UnusableError, quoted
 from allocation.intake.limits import MEGABYTE, Limits
 from allocation.intake.lists.workbooks.sheet import Row, Sheet
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import xlrd
 
-from allocation.intake.findings import UnusableError
+from allocation.findings import UnusableError
 from allocation.intake.lists.cells import linked
 from allocation.intake.lists.workbooks.sheet import MAX_COLUMNS, Row, Sheet, date_cell, number_cell
 

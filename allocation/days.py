@@ -1,44 +1,50 @@
-"""The slots of a calendar, and their dates in words."""
+"""Ranges of days, the slots of a calendar, and both in words. Every part may use them."""
 
 import calendar
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from datetime import date, timedelta
-from itertools import pairwise
-
-from allocation.intake.lists.dates import Span
-from allocation.packing.model import MAX_SLOTS
+from typing import NamedTuple
 
 _DAY = timedelta(1)
 _DAYS = {"day": 1, "week": 7}
 
 
-class Periods:
-    """The dates of a calendar's slots, which are counted from 1.
+class Span(NamedTuple):
+    """A range of days, both ends included."""
 
-    `spans[n - 1]` holds the first and last day of slot n. It has one slot more than the longest
-    plan.
-    """
+    first: date
+    last: date
+
+
+class Periods:
+    """The dates of a calendar's slots, which are counted from 1 and have no end."""
 
     def __init__(self, start: date, period: str, day_of_month: int | None = None) -> None:
         """Months begin on the day of `start`, or on `day_of_month`, or on a shorter one's last."""
-        self._start, self._period, self._day_of_month = start, period, day_of_month or start.day
-        starts = [self.first_day(number) for number in range(1, MAX_SLOTS + 3)]
-        self.spans = [Span(first, after - _DAY) for first, after in pairwise(starts)]
+        self._start, self.period, self.day_of_month = start, period, day_of_month or start.day
+
+    @classmethod
+    def beginning_with(cls, first: Span, period: str) -> "Periods":
+        """Return the calendar whose first slot has these days.
+
+        Of two months in a row, one is long enough to show on which day the months begin.
+        """
+        return cls(first.first, period, max(first.first.day, (first.last + _DAY).day))
 
     def first_day(self, number: int) -> date:
         """Return the day on which a slot begins. Those before the start have numbers below 1."""
-        if self._period != "month":
-            return self._start + (number - 1) * _DAYS[self._period] * _DAY
+        if self.period != "month":
+            return self._start + (number - 1) * _DAYS[self.period] * _DAY
         year, month = divmod(12 * self._start.year + self._start.month + number - 2, 12)
         days = calendar.monthrange(year, month + 1)[1]
-        return date(year, month + 1, min(self._day_of_month, days))
+        return date(year, month + 1, min(self.day_of_month, days))
 
     def number_of(self, day: date) -> int:
         """Return the number of the slot that holds a day, however far from the plan that is."""
-        if self._period != "month":
-            return (day - self._start).days // _DAYS[self._period] + 1
+        if self.period != "month":
+            return (day - self._start).days // _DAYS[self.period] + 1
         months = 12 * (day.year - self._start.year) + day.month - self._start.month
-        begins_on = min(self._day_of_month, calendar.monthrange(day.year, day.month)[1])
+        begins_on = min(self.day_of_month, calendar.monthrange(day.year, day.month)[1])
         return months + (day.day >= begins_on)
 
     def whole_slots(self, first: date | None, last: date | None, slots: int) -> range:
@@ -57,7 +63,11 @@ class Periods:
 
     def span(self, first: int, last: int) -> Span:
         """Return the days from the start of the slot `first` to the end of the slot `last`."""
-        return Span(self.spans[first - 1].first, self.spans[last - 1].last)
+        return Span(self.first_day(first), self.first_day(last + 1) - _DAY)
+
+    def spans(self, count: int) -> list[Span]:
+        """Return the days of each of the first `count` slots."""
+        return [self.span(number, number) for number in range(1, count + 1)]
 
 
 def runs_of(slots: Iterable[int]) -> list[tuple[int, int]]:
@@ -82,17 +92,16 @@ def span_in_words(span: Span) -> str:
     return end if first == last else f"{first.day}–{end}"
 
 
-def slots_in_words(slots: Sequence[int], spans: Sequence[Span], most: int | None = None) -> str:
-    """Name slots by their dates if there are `spans`, and else as in “banners 1–3, 7”.
+def slots_in_words(slots: Iterable[int], periods: Periods | None, most: int | None = None) -> str:
+    """Name slots by their dates in a calendar, and else as in “banners 1–3, 7”.
 
     At most `most` runs of consecutive slots are named, and the rest are counted.
     """
     runs = runs_of(slots)
-    if spans:
-        parts = [span_in_words(Span(spans[a - 1].first, spans[b - 1].last)) for a, b in runs[:most]]
-        noun = ""
+    if periods:
+        noun, parts = "", [span_in_words(periods.span(*run)) for run in runs[:most]]
     else:
         parts = [f"{a}–{b}" if a < b else str(a) for a, b in runs[:most]]
-        noun = "banner " if len(slots) == 1 else "banners "
+        noun = "banner " if len(runs) == 1 and runs[0][0] == runs[0][1] else "banners "
     more = f" and {len(runs) - len(parts)} more" if len(runs) > len(parts) else ""
     return f"{noun}{', '.join(parts)}{more}"
