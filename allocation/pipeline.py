@@ -22,20 +22,20 @@ from allocation.intake import (
 from allocation.options import Options, Publishing
 from allocation.order import Order, check_banners, read_earlier, take_order
 from allocation.order.sales import Sale
-from allocation.output import advice, quotes
 from allocation.output.accounts import sales_of
-from allocation.output.alternatives import Alternatives, could_take_turns, turns_offer
-from allocation.output.animation import Animation, animate
 from allocation.output.arrangement import Arrangement
 from allocation.output.destinations.publication import Publication
-from allocation.output.drawing import draw
-from allocation.output.headings import Heading
-from allocation.output.logos import logo_files
-from allocation.output.pictures import Encoder
-from allocation.output.report import VisualFacts, fingerprint, report
+from allocation.output.drawing.animation import Animation, animate
+from allocation.output.drawing.headings import Heading
+from allocation.output.drawing.logos import logo_files
+from allocation.output.drawing.painting import draw
+from allocation.output.drawing.pictures import Encoder
+from allocation.output.drawing.visibility import is_opaque
+from allocation.output.report import advice, quotes
+from allocation.output.report.alternatives import Alternatives, could_take_turns, turns_offer
+from allocation.output.report.building import VisualFacts, fingerprint, report
+from allocation.output.report.room import room_notices
 from allocation.output.result import Page, Result
-from allocation.output.room import room_notices
-from allocation.output.visibility import is_opaque
 from allocation.packing import (
     ALGORITHMS,
     Ad,

@@ -8,9 +8,9 @@ from allocation.intake.pictures.lettering import can_draw, composed, missing_let
 from allocation.options.notation import tier_key
 from allocation.order import Order
 from allocation.order.ranks import Ranks, heading_of
-from allocation.output import advice
 from allocation.output.arrangement import Arrangement
-from allocation.output.headings import Heading
+from allocation.output.drawing.headings import Heading
+from allocation.output.report import advice
 from allocation.packing import Plan
 from allocation.packing.wall.model import Logo, Tier, WallTooSmallError
 

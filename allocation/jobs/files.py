@@ -11,7 +11,7 @@ from allocation.intake import NamedFile
 from allocation.intake.lists.writing import TYPED_LIST, is_own_list
 from allocation.jobs import storage
 from allocation.models import Job, Status, StoredUpload
-from allocation.output.quotes import Quote
+from allocation.output.report.quotes import Quote
 from allocation.output.result import Result
 
 

@@ -25,7 +25,7 @@ from allocation.jobs.storage import StorageOutageError, delete_folder, is_disk_f
 from allocation.jobs.submission import draft_of
 from allocation.models import Job, Status, StoredUpload
 from allocation.options import Options
-from allocation.output.summary import share_of_views
+from allocation.output.report.summary import share_of_views
 from allocation.packing import Progress, RequiredAdsError
 from allocation.pipeline import Pipeline, find_quote
 

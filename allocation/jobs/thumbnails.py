@@ -10,7 +10,7 @@ from allocation.intake import Inventory
 from allocation.jobs import checks
 from allocation.jobs.files import read_output
 from allocation.models import Job, StoredUpload
-from allocation.output import thumbnails
+from allocation.output.drawing import thumbnails
 from allocation.output.result import Result
 
 _NUMBERS = "thumbnails.json"

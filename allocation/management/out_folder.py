@@ -10,8 +10,8 @@ from pathlib import Path
 from django.core.management import CommandError
 from pydantic import ValidationError
 
-from allocation.output import checksum
 from allocation.output.bundle import every_file, writers
+from allocation.output.destinations import checksum
 from allocation.output.destinations.publication import Publication
 from allocation.output.names import LOGO, PICTURE, WEBP, picture_name, unnumbered
 from allocation.output.result import Result

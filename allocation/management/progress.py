@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 from tqdm import tqdm
 
-from allocation.output.summary import money
+from allocation.output.report.summary import money
 from allocation.packing import Progress
 
 _COMPILING = "Compiling the solver for this kind of job. It is kept for the next run."

@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 from allocation.findings import in_words
 from allocation.money import total
-from allocation.output.result import Result
-from allocation.output.summary import (
+from allocation.output.report.summary import (
     changes,
     counted,
     extent,
@@ -15,6 +14,7 @@ from allocation.output.summary import (
     value,
     verdict,
 )
+from allocation.output.result import Result
 
 
 def describe(result: Result) -> str:

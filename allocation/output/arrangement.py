@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from allocation.findings import Finding
 from allocation.order import Order
-from allocation.output.alternatives import Alternatives
-from allocation.output.headings import Heading
+from allocation.output.drawing.headings import Heading
+from allocation.output.report.alternatives import Alternatives
 from allocation.packing.result import Plan
 
 

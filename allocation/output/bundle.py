@@ -4,13 +4,12 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
-from allocation.output import checksum
-from allocation.output.destinations import ad_server, newsletter, readme, website
+from allocation.output.destinations import ad_server, checksum, newsletter, readme, website
 from allocation.output.destinations.flowing_wall import wall_html
 from allocation.output.destinations.publication import Destination, Publication
 from allocation.output.destinations.rotating import rotating
-from allocation.output.invoice import invoice_csv
 from allocation.output.names import FINGERPRINT, numbered, unnumbered
+from allocation.output.report.invoice import invoice_csv
 
 _Writer = Callable[[Publication], str | bytes]
 

@@ -9,8 +9,8 @@ from django.http import QueryDict
 from allocation.jobs.files import read_quote
 from allocation.models import Job
 from allocation.options.notation import listed_ids
-from allocation.output import thumbnails
-from allocation.output.quotes import can_be_quoted
+from allocation.output.drawing import thumbnails
+from allocation.output.report.quotes import can_be_quoted
 from allocation.web.listing import Listing, Row
 
 _PAGE_SIZE = 15

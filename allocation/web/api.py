@@ -17,7 +17,7 @@ from allocation.intake import GIVEN_FILES
 from allocation.jobs import queue, submission
 from allocation.jobs.files import read_quote
 from allocation.options import Options
-from allocation.output.quotes import Quote
+from allocation.output.report.quotes import Quote
 from allocation.output.result import Result
 from allocation.web import quotes
 from allocation.web.access import find_job

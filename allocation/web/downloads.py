@@ -18,7 +18,6 @@ from allocation.jobs.files import open_upload, output_size, read_output, read_ty
 from allocation.jobs.thumbnails import read_sheet, sheet_of
 from allocation.models import Job, Status, StoredUpload
 from allocation.options import Publishing
-from allocation.output.archive import zipped
 from allocation.output.bundle import (
     every_file,
     every_logo,
@@ -26,8 +25,9 @@ from allocation.output.bundle import (
     holds_an_address,
     writers,
 )
+from allocation.output.destinations.archive import zipped
 from allocation.output.destinations.publication import Publication
-from allocation.output.encoding import encode
+from allocation.output.drawing.encoding import encode
 from allocation.output.names import FINGERPRINT, LOGO, PICTURE, fingerprinted, picture_type
 from allocation.web.access import find_job
 from allocation.web.errors import refuse

@@ -7,7 +7,7 @@ from urllib.parse import urlencode
 from django import template
 from django.utils.timesince import timesince
 
-from allocation.output import summary
+from allocation.output.report import summary
 
 register = template.Library()
 register.filter(summary.cents)

@@ -21,7 +21,7 @@ from allocation.intake.lists.cells import read_id
 from allocation.intake.lists.columns import ROLES, TERMS
 from allocation.intake.lists.lengths import is_size, read_size
 from allocation.intake.lists.writing import unmistakable, write_list
-from allocation.output import thumbnails
+from allocation.output.drawing import thumbnails
 
 Cells = dict[str, str]
 

@@ -14,7 +14,7 @@ from allocation.jobs.thumbnails import read_numbers
 from allocation.models import Job
 from allocation.options.notation import mark_of
 from allocation.order.sales import Sale
-from allocation.output import thumbnails
+from allocation.output.drawing import thumbnails
 from allocation.output.names import DOUBLED, STILL, WEBP, fingerprint_of, picture_name
 from allocation.output.result import PlacedAd, PlacedBooking, Result, UnplacedAd, reason_in_words
 

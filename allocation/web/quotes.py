@@ -9,7 +9,7 @@ from allocation.jobs import queue
 from allocation.jobs.files import read_quote
 from allocation.jobs.waking import wake_worker
 from allocation.models import Job, Status
-from allocation.output.quotes import can_be_quoted
+from allocation.output.report.quotes import can_be_quoted
 from allocation.web.access import find_job
 from allocation.web.errors import refuse
 from allocation.web.listing import listing_of

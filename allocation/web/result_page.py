@@ -12,9 +12,9 @@ from allocation.intake.lists.writing import TYPED_LIST
 from allocation.jobs.housekeeping import expiry_day
 from allocation.models import Job
 from allocation.output.names import ANIMATED, DOUBLED, STILL, picture_name
+from allocation.output.report.summary import counted, share_of_views, sort_in_words, value, verdict
+from allocation.output.report.urgency import warning_title
 from allocation.output.result import Page, Result
-from allocation.output.summary import counted, share_of_views, sort_in_words, value, verdict
-from allocation.output.urgency import warning_title
 from allocation.packing import ALGORITHMS, Rect
 from allocation.web.ad_table import table_context
 from allocation.web.forms import SettingsForm

@@ -14,8 +14,8 @@ from allocation.jobs.submission import Draft
 from allocation.models import Status
 from allocation.order import Earlier
 from allocation.order.sales import Sale
+from allocation.output.report.summary import changes
 from allocation.output.result import Result
-from allocation.output.summary import changes
 from allocation.web.access import find_job
 
 _MOST_NAMED = 6

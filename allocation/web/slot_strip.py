@@ -7,8 +7,8 @@ from django.utils import timezone
 
 from allocation.days import span_in_words
 from allocation.output.names import picture_name
+from allocation.output.report.summary import extent
 from allocation.output.result import Result, Slot
-from allocation.output.summary import extent
 
 _MOST_PICTURES = 14  # past this, the strip is a calendar of small cells
 

@@ -7,7 +7,7 @@ import pytest
 from PIL import Image
 
 from allocation.findings import InputError
-from allocation.output import animation
+from allocation.output.drawing import animation
 from tests.support.animations import Played, blinking
 from tests.support.banners import kinds, listing, outcome_of, part, written
 from tests.support.files import encoded, photo, png

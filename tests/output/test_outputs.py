@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from allocation.output.encoding import to_png, to_webp
-from allocation.output.invoice import invoice_csv
-from allocation.output.summary import verdict
+from allocation.output.drawing.encoding import to_png, to_webp
+from allocation.output.report.invoice import invoice_csv
+from allocation.output.report.summary import verdict
 from tests.intake.reading import PICTURES
 from tests.support.banners import outcome_of, written
 from tests.support.files import parse_html, png

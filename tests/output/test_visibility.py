@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from PIL import Image, ImageDraw
 
-from allocation.output.visibility import DARK, LIGHT, LogoVisibility
+from allocation.output.drawing.visibility import DARK, LIGHT, LogoVisibility
 from tests.support.banners import kinds, listing, make, part, word
 from tests.support.files import encoded, png
 

@@ -9,7 +9,7 @@ from PIL import Image
 
 from allocation.findings import InputError
 from allocation.management.terminal import describe
-from allocation.output.visibility import LogoVisibility
+from allocation.output.drawing.visibility import LogoVisibility
 from tests.support.banners import files_of, kinds, make, outcome_of, part, word
 from tests.support.files import parse_html, png
 

@@ -9,7 +9,7 @@ from allocation.intake import Limits
 from allocation.intake.pictures.decoding import Raster
 from allocation.jobs.files import read_output, read_result
 from allocation.jobs.tasks import run_next_job
-from allocation.output import thumbnails
+from allocation.output.drawing import thumbnails
 from tests.support.files import png
 
 PICTURES = {

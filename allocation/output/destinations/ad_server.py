@@ -3,8 +3,8 @@
 import json
 from html import escape
 
-from allocation.output.archive import zipped
-from allocation.output.checksum import MARK
+from allocation.output.destinations.archive import zipped
+from allocation.output.destinations.checksum import MARK
 from allocation.output.destinations.publication import PICTURE_TEXT, Publication
 
 

@@ -5,7 +5,7 @@ from itertools import groupby
 
 from allocation.options.notation import tier_key
 from allocation.order.ranks import heading_of
-from allocation.output.checksum import END, MARK
+from allocation.output.destinations.checksum import END, MARK
 from allocation.output.destinations.publication import Link, Publication
 from allocation.output.destinations.website import link_attributes
 from allocation.output.result import LogoFile

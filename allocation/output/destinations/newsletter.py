@@ -3,7 +3,7 @@
 from html import escape
 
 from allocation.intake.lists.links import is_web_address
-from allocation.output.checksum import MARK
+from allocation.output.destinations.checksum import MARK
 from allocation.output.destinations.publication import Link, Publication
 from allocation.output.destinations.website import imagemap, link_attributes
 

@@ -11,8 +11,8 @@ from allocation.intake.lists.links import is_web_address
 from allocation.options import Publishing
 from allocation.output import names
 from allocation.output.destinations.addresses import Addresses
+from allocation.output.drawing.weights import Limit, limit_for
 from allocation.output.result import PlacedAd, Result
-from allocation.output.weights import Limit, limit_for
 
 PICTURE_TEXT = "Our sponsors"
 Destination = Literal["website", "newsletter", "readme", "server"]

@@ -7,7 +7,7 @@ from html import escape
 from urllib.parse import quote
 
 from allocation.output import names
-from allocation.output.checksum import END, MARK
+from allocation.output.destinations.checksum import END, MARK
 from allocation.output.destinations.publication import PICTURE_TEXT, Link, Publication
 from allocation.output.destinations.website import link_attributes
 

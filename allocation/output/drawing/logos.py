@@ -10,11 +10,11 @@ from allocation.intake import PictureLoader
 from allocation.intake.pictures.facts import Colour, Size
 from allocation.options.notation import parse_colour, tier_key
 from allocation.order import Order
-from allocation.output.drawing import PAGES, tile
-from allocation.output.encoding import to_png
+from allocation.output.drawing.encoding import to_png
+from allocation.output.drawing.painting import PAGES, tile
+from allocation.output.drawing.visibility import LogoVisibility, is_opaque
 from allocation.output.names import logo_name
 from allocation.output.result import LogoFile
-from allocation.output.visibility import LogoVisibility, is_opaque
 from allocation.packing.result import Placement
 
 _DENSITY = 2

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from allocation.findings import Finding, Remedy, summarise
 from allocation.order import Order
-from allocation.output.advice import titles
-from allocation.output.report import detail
+from allocation.output.report.advice import titles
+from allocation.output.report.building import detail
+from allocation.output.report.summary import counted, moves_in_words
 from allocation.output.result import reason_in_words
-from allocation.output.summary import counted, moves_in_words
 from allocation.packing.result import Plan
 
 _REARRANGE = Remedy("Let sold ads move", {"rearrange": "1"})

@@ -13,10 +13,11 @@ from allocation.findings import Finding, quoted, summarise
 from allocation.intake import PictureLoader
 from allocation.intake.limits import MEGAPIXEL
 from allocation.order import Order
-from allocation.output import names, webp_muxer
-from allocation.output.drawing import Drawing, DrawnAd
-from allocation.output.encoding import WEBP_MAX_SIDE, to_webp
-from allocation.output.webp_muxer import Patch
+from allocation.output import names
+from allocation.output.drawing import webp_muxer
+from allocation.output.drawing.encoding import WEBP_MAX_SIDE, to_webp
+from allocation.output.drawing.painting import Drawing, DrawnAd
+from allocation.output.drawing.webp_muxer import Patch
 
 _SHORTEST_FRAME = 20  # milliseconds; browsers would slow a shorter one down
 _END = 5000 - _SHORTEST_FRAME  # WCAG 2.2.2: what moves for longer needs a way to stop it

@@ -17,9 +17,9 @@ from allocation.intake.pictures.facts import Colour, Size
 from allocation.options import NEAR_BLACK, WHITE
 from allocation.options.notation import parse_colour
 from allocation.order import Order
-from allocation.output.headings import Heading, write_headings
+from allocation.output.drawing.headings import Heading, write_headings
+from allocation.output.drawing.visibility import Ground, LogoVisibility, is_opaque
 from allocation.output.result import Page
-from allocation.output.visibility import Ground, LogoVisibility, is_opaque
 from allocation.packing.result import Placement
 
 _Key = tuple[int, Size]  # an ad's id, and the size at which it is drawn

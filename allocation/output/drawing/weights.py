@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from PIL import Image
 
-from allocation.output.encoding import encode
-from allocation.output.visibility import is_opaque
+from allocation.output.drawing.encoding import encode
+from allocation.output.drawing.visibility import is_opaque
 
 # The initial load in kB, from the IAB's New Standard Ad Unit Portfolio of 2017.
 _IAB = {

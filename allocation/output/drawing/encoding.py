@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from allocation.output.visibility import is_opaque
+from allocation.output.drawing.visibility import is_opaque
 
 WEBP_MAX_SIDE = 16_383
 # Past this many pixels the strongest compression takes long and saves a few percent.

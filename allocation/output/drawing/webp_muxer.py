@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from allocation.output.encoding import encode
+from allocation.output.drawing.encoding import encode
 from allocation.packing.runtime.cores import available_cores
 
 Pixels = NDArray[np.uint32]  # RGBA

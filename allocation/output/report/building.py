@@ -10,11 +10,11 @@ from allocation.money import instalments, total
 from allocation.order import Order
 from allocation.order.sales import Sale
 from allocation.order.sizing import SizedAd
-from allocation.output.alternatives import Alternatives
 from allocation.output.names import fingerprint_of
+from allocation.output.report.alternatives import Alternatives
+from allocation.output.report.summary import moves_in_words
+from allocation.output.report.urgency import most_urgent_first
 from allocation.output.result import Page, Reason, Result
-from allocation.output.summary import moves_in_words
-from allocation.output.urgency import most_urgent_first
 from allocation.packing.result import Plan
 
 _FIGURES = ("revenue", "allocated_value", "waste_pixels", "waste_rate")

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from allocation.order import Order
+from allocation.output.report.summary import share
 from allocation.output.result import Turns
-from allocation.output.summary import share
 from allocation.packing.model import Ad
 from allocation.packing.result import Plan
 

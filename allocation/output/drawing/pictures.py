@@ -7,8 +7,8 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from PIL import Image
 
 from allocation.output import names
-from allocation.output.encoding import to_png, to_webp
-from allocation.output.weights import lighter
+from allocation.output.drawing.encoding import to_png, to_webp
+from allocation.output.drawing.weights import lighter
 
 _THOROUGH_SLOTS = 12  # a longer plan's PNGs are compressed less, to save time
 _MOST_WAITING = 4

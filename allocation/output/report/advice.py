@@ -10,8 +10,8 @@ from allocation.options import NEAR_BLACK, WHITE
 from allocation.order import Order
 from allocation.order.framing import Framing
 from allocation.order.sizing import SizedAd, is_doubled
+from allocation.output.report.summary import counted, money
 from allocation.output.result import Page
-from allocation.output.summary import counted, money
 from allocation.packing.model import MAX_SLOTS
 from allocation.packing.result import Plan
 

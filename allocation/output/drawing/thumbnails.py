@@ -5,7 +5,7 @@ from typing import NamedTuple
 from PIL import Image
 
 from allocation.intake.pictures.picture_cache import MINIATURE, PER_FILE
-from allocation.output.encoding import encode
+from allocation.output.drawing.encoding import encode
 
 # A clear border keeps neighbours from bleeding in when the browser scales the sheet.
 WIDTH, HEIGHT = MINIATURE[0] + 4, MINIATURE[1] + 4

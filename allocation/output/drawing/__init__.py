@@ -1,0 +1,1 @@
+"""The pictures of a finished plan: drawing them, and encoding them as files."""
