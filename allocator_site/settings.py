@@ -37,9 +37,9 @@ INSTALLED_APPS = ["django.contrib.staticfiles", "allocation"]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "allocation.web.middleware.private_responses",
-    "allocation.web.middleware.prefixed_cookies",
-    "allocation.web.middleware.Admission",
+    "allocation.web.guards.middleware.private_responses",
+    "allocation.web.guards.middleware.prefixed_cookies",
+    "allocation.web.guards.middleware.Admission",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
@@ -53,7 +53,7 @@ TEMPLATES = [
             "libraries": {"figures": "allocation.web.figures"},
             "context_processors": [
                 "django.template.context_processors.request",
-                "allocation.web.password.context",
+                "allocation.web.guards.password.context",
             ],
         },
     }
@@ -107,7 +107,7 @@ elif "postgresql" in _database["ENGINE"]:
 DATABASES = {"default": _database}
 
 MEDIA_ROOT = env.data_dir() / "files"
-FILE_UPLOAD_HANDLERS = ["allocation.web.spool.OneSpool"]
+FILE_UPLOAD_HANDLERS = ["allocation.web.guards.spool.OneSpool"]
 DATA_UPLOAD_MAX_NUMBER_FILES = LIMITS.loose_files + 2  # a list and a background
 DATA_UPLOAD_MAX_MEMORY_SIZE = LIMITS.price_list_mb * 1024 * 1024  # what was typed into a table
 FILE_UPLOAD_PERMISSIONS = 0o600

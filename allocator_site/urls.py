@@ -2,10 +2,13 @@
 
 from django.urls import path, re_path
 
-from allocation.web import api, downloads, errors, password, publish_card, quotes, views
+from allocation.web import errors, home
+from allocation.web.api import allocations
+from allocation.web.guards import password
+from allocation.web.results import downloads, publish_card, quotes, views
 
 urlpatterns = [
-    path("", views.home, name="home"),
+    path("", home.home, name="home"),
     re_path(
         r"^sample/(?P<name>(?:ads|sponsors)\.(?:csv|zip)|calendar\.csv)$",
         downloads.sample,
@@ -28,8 +31,8 @@ urlpatterns = [
     ),
     path("uploads/<slug:token>/background.png", downloads.background, name="background"),
     path("password", password.ask, name="password"),
-    path("api/docs", api.docs, name="api-docs"),
-    path("api/", api.api.urls),
+    path("api/docs", allocations.docs, name="api-docs"),
+    path("api/", allocations.api.urls),
 ]
 
 handler400 = errors.bad_request

@@ -16,8 +16,6 @@ from allocation.options.notation import listed_ids, parse_colour, split_ids
 from allocation.order.sizing import is_doubled
 from allocation.packing.model import MAX_FACTOR
 from allocation.packing.sorting import SORT_KEYS, parse_sort
-from allocation.web.publish_choices import typed_options
-from allocation.web.question import answered_options
 
 STANDARD_SIZES = {
     "728x90": "Leaderboard",
@@ -129,10 +127,12 @@ class SettingsForm(forms.Form):
         )
 
     @classmethod
-    def of_job(cls, job: Job, can_be_sharper: bool = False) -> "SettingsForm":
-        """Return a form with the job's options, for running it again."""
+    def of_job(
+        cls, job: Job, values: Mapping[str, Any], can_be_sharper: bool = False
+    ) -> "SettingsForm":
+        """Return a form with these values of the job's options, for running it again."""
         background = job.upload and job.upload.names.get("background")
-        options, _ = Options.read_what_is_good(typed_options(job))
+        options, _ = Options.read_what_is_good(values)
         values = cls.showing(options, bool(background)).values | {"previous": job.token}
         # If the result could be sharper, the user declined the automatic density. Keep that, as
         # the automatic one would also halve an @2x background.
@@ -140,14 +140,15 @@ class SettingsForm(forms.Form):
         return cls(values | {"density": "1"} if can_be_sharper or is_at_full_size else values)
 
     @classmethod
-    def posted(cls, data: QueryDict) -> "SettingsForm":
+    def posted(cls, data: QueryDict, answers: Mapping[str, str]) -> "SettingsForm":
         """Return the form as it was posted, with the effect of the button that was pressed.
 
-        That may answer a question, mark an ad, apply a remedy or choose a sample's settings.
+        That may mark an ad, apply a remedy or choose a sample's settings. `answers` are the options
+        that the answers to a question about the list give.
         """
         plain = cls.showing(Options()).values
         values = plain | {name: data[name] for name in data}
-        values |= answered_options(data)
+        values |= answers
         values["headings"] = values["headings"] not in ("0", "", "False", "false")
         if mark := data.get("mark"):
             _apply_mark(values, mark)

@@ -11,7 +11,7 @@ from django.urls import URLResolver, get_resolver, path, set_script_prefix
 
 from allocation.jobs.tasks import run_next_job
 from allocation.models import Job, Submission
-from allocation.web.password import WRONG_TRIES
+from allocation.web.guards.password import WRONG_TRIES
 from tests.intake.reading import PICTURES
 from tests.support.files import zipped
 from tests.web.conftest import PRICES
@@ -77,7 +77,7 @@ def test_the_form_takes_a_decomposed_umlaut(client):
 
 
 def test_an_overlong_try_is_refused_without_being_normalised(client, monkeypatch):
-    monkeypatch.setattr("allocation.web.password._normalised", pytest.fail)
+    monkeypatch.setattr("allocation.web.guards.password._normalised", pytest.fail)
     assert client.post("/password", {"password": "\u0301\u0316" * 3000}).status_code == 400
 
 

@@ -7,7 +7,7 @@ import pytest
 from django.http import HttpResponse
 from django.urls import set_script_prefix
 
-from allocation.web import password
+from allocation.web.guards import password
 from tests.support.files import ROOT
 
 

@@ -15,8 +15,8 @@ from allocation.jobs.tasks import run_next_job
 from allocation.models import Job, StoredUpload
 from allocation.output.result import Result
 from allocation.packing.compiling import processes
-from allocation.web.ad_table import table_context
-from allocation.web.listing import listing_of
+from allocation.web.results.ad_table import table_context
+from allocation.web.results.listing import listing_of
 from allocator_site.logs import RedactingFilter
 from tests.support.servers import wait_for
 

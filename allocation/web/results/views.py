@@ -1,50 +1,20 @@
-"""The views of the main pages, and the health check."""
+"""The views of a job: its page, its progress, its table of ads, and stopping or deleting it."""
 
 from typing import Any
 
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
-from allocation.intake.lists.writing import TYPED_LIST
 from allocation.jobs import queue
 from allocation.models import Job, Status
 from allocation.options import Options
 from allocation.packing import ALGORITHMS
-from allocation.web.access import find_job
-from allocation.web.ad_table import table_context
-from allocation.web.downloads import attachment
-from allocation.web.errors import form_error_status
-from allocation.web.form_submission import FormSubmission
 from allocation.web.forms import SettingsForm
-from allocation.web.listing import listing_of
-from allocation.web.password import is_locked
-from allocation.web.recent import recent_jobs, remember
-from allocation.web.result_page import result_context
-
-
-@require_http_methods(["GET", "HEAD", "POST"])
-def home(request: HttpRequest) -> HttpResponse:
-    """Show the main form with this browser's recent results, or take the form's submission."""
-    if request.method == "POST":
-        return _submit(request)
-    if is_locked(request):
-        return redirect("password")
-    context = {"form": SettingsForm.showing(Options()), "recent": recent_jobs(request)}
-    return render(request, "home.html", context)
-
-
-def _submit(request: HttpRequest) -> HttpResponse:
-    """Answer a posted form with a list to download, the form again, or a redirect to the job."""
-    outcome = FormSubmission(request).submit()
-    if isinstance(outcome, bytes):
-        return attachment(TYPED_LIST, outcome)
-    if isinstance(outcome, dict):
-        status = form_error_status(request) if outcome["error"] else 200
-        return render(request, "mend.html", outcome, status=status)
-    response = redirect(outcome)
-    remember(request, response, outcome)
-    return response
+from allocation.web.guards.access import find_job
+from allocation.web.results.ad_table import table_context
+from allocation.web.results.listing import listing_of
+from allocation.web.results.result_page import result_context
 
 
 @require_safe
@@ -55,7 +25,9 @@ def result(request: HttpRequest, token: str) -> HttpResponse:
         return render(request, "waiting.html", _waiting_context(job))
     context = {"job": job, "upload": job.upload}
     if job.status == Status.FAILED:
-        return render(request, "failed.html", context | {"form": SettingsForm.of_job(job)})
+        return render(
+            request, "failed.html", context | {"form": SettingsForm.of_job(job, job.options)}
+        )
     return render(request, "result.html", context | result_context(request, job))
 
 
@@ -104,14 +76,3 @@ def delete(request: HttpRequest, token: str) -> HttpResponse:
         return render(request, "delete.html", {"job": job})
     queue.delete(job)
     return redirect("home")
-
-
-@require_safe
-def health(request: HttpRequest) -> HttpResponse:
-    """Report the numbers of live workers and queued jobs, with status 503 if no worker is alive.
-
-    A worker reports only while it reaches the broker, so this covers the broker too.
-    """
-    workers = queue.live_workers().count()
-    report = {"workers": workers, "queued": queue.queued_jobs().count()}
-    return JsonResponse(report, status=200 if workers else 503)

@@ -16,9 +16,9 @@ from django.utils.crypto import salted_hmac
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_http_methods
 
-from allocation.web import rates
 from allocation.web.cookies import SignedCookie
 from allocation.web.errors import form_error_status, is_api_call, refuse
+from allocation.web.guards import rates
 
 WRONG_TRIES = "wrong passwords", 10  # a minute
 

@@ -16,12 +16,13 @@ from allocation.output.report.summary import counted, share_of_views, sort_in_wo
 from allocation.output.report.urgency import warning_title
 from allocation.output.result import Page, Result
 from allocation.packing import ALGORITHMS, Rect
-from allocation.web.ad_table import table_context
 from allocation.web.forms import SettingsForm
-from allocation.web.listing import listing_of
-from allocation.web.publish_card import publish_card
-from allocation.web.selling import change_groups
-from allocation.web.slot_strip import chosen_slot, strip_context
+from allocation.web.results.ad_table import table_context
+from allocation.web.results.changes import change_groups
+from allocation.web.results.listing import listing_of
+from allocation.web.results.publish_card import publish_card
+from allocation.web.results.publish_choices import typed_options
+from allocation.web.results.slot_strip import chosen_slot, strip_context
 
 _SHOWN_ELSEWHERE = "cancelled", "vanishes_on_light", "vanishes_on_dark"
 
@@ -47,7 +48,7 @@ def result_context(request: HttpRequest, job: Job) -> dict[str, Any]:
         "changes": change_groups(result) if result.keeps else (),
         "share": share_of_views(result),
         "png": picture_name(slot),
-        "form": SettingsForm.of_job(job, result.can_be_sharper),
+        "form": SettingsForm.of_job(job, typed_options(job), result.can_be_sharper),
         "algorithm": ALGORITHMS.get(result.algorithm),
         "sort": sort_in_words(result),
         "picture": picture_name(slot, DOUBLED if result.density == 2 else STILL),

@@ -29,10 +29,10 @@ from allocation.output.destinations.archive import zipped
 from allocation.output.destinations.publication import Publication
 from allocation.output.drawing.encoding import encode
 from allocation.output.names import FINGERPRINT, LOGO, PICTURE, fingerprinted, picture_type
-from allocation.web.access import find_job
 from allocation.web.errors import refuse
-from allocation.web.listing import listing_of
-from allocation.web.publish_choices import PublishChoices, chosen_destination
+from allocation.web.guards.access import find_job
+from allocation.web.results.listing import listing_of
+from allocation.web.results.publish_choices import PublishChoices, chosen_destination
 
 SAMPLE = package_files("allocation") / "sample"
 

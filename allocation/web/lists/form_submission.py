@@ -15,15 +15,15 @@ from allocation.jobs import submission
 from allocation.models import Job, Status, StoredUpload
 from allocation.options import Options
 from allocation.order import Order
-from allocation.web import selling
-from allocation.web.access import find_job
-from allocation.web.downloads import SAMPLE
 from allocation.web.forms import SettingsForm
+from allocation.web.guards.access import find_job
+from allocation.web.guards.receiving import named_files, uploaded_files
 from allocation.web.languages import writes_decimal_commas
-from allocation.web.list_editor import ListEditor, picture_line
-from allocation.web.publish_choices import PublishChoices
-from allocation.web.question import question_context
-from allocation.web.receiving import named_files, uploaded_files
+from allocation.web.lists import selling
+from allocation.web.lists.list_editor import ListEditor, picture_line
+from allocation.web.lists.question import answered_options, question_context
+from allocation.web.results.downloads import SAMPLE
+from allocation.web.results.publish_choices import PublishChoices
 
 _SAMPLES = {
     "1": ("ads.csv", "ads.zip"),
@@ -40,7 +40,7 @@ class FormSubmission:
 
     def __init__(self, request: HttpRequest) -> None:
         self.request = request
-        self.form = SettingsForm.posted(request.POST)
+        self.form = SettingsForm.posted(request.POST, answered_options(request.POST))
         self._editor = ListEditor(request.POST)
         token = request.POST.get("upload", "").replace("\0", "")
         self.upload = StoredUpload.objects.filter(token=token, deleted=False).first()

@@ -12,8 +12,8 @@ from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.urls import Resolver404, resolve
 
-from allocation.web import password, rates
 from allocation.web.errors import is_api_call, refuse
+from allocation.web.guards import password, rates
 
 _SAFE_METHODS = "GET", "HEAD", "OPTIONS"
 # These start no job. A result's link is all that it takes to stop, publish or delete it.

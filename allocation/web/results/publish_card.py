@@ -19,15 +19,15 @@ from allocation.output.destinations.ad_server import creative_weight
 from allocation.output.destinations.newsletter import clipping_warning
 from allocation.output.destinations.publication import Destination, Publication
 from allocation.output.destinations.readme import svg_weight
-from allocation.web.access import find_job
-from allocation.web.listing import listing_of
-from allocation.web.publish_choices import (
+from allocation.web.guards.access import find_job
+from allocation.web.results.listing import listing_of
+from allocation.web.results.publish_choices import (
     HOSTING,
     PublishChoices,
     chosen_destination,
     may_be_folder,
 )
-from allocation.web.slot_strip import chosen_slot, strip_context
+from allocation.web.results.slot_strip import chosen_slot, strip_context
 
 _DESTINATIONS: dict[Destination, str] = {
     "website": "A website",

@@ -16,7 +16,7 @@ from allocation.models import Job, Status
 from allocation.options import Publishing
 from allocation.output import names
 from allocation.output.destinations.publication import Destination, Publication
-from allocation.web.listing import listing_of
+from allocation.web.results.listing import listing_of
 
 HOSTING: tuple[Destination, ...] = "website", "newsletter", "readme"  # these need an address
 _SHARED_OPTIONS = Publishing.model_fields.keys() - {"image_url"}

@@ -19,11 +19,11 @@ from allocation.jobs.files import read_quote
 from allocation.options import Options
 from allocation.output.report.quotes import Quote
 from allocation.output.result import Result
-from allocation.web import quotes
-from allocation.web.access import find_job
 from allocation.web.errors import not_found
-from allocation.web.listing import listing_of
-from allocation.web.receiving import uploaded_files
+from allocation.web.guards.access import find_job
+from allocation.web.guards.receiving import uploaded_files
+from allocation.web.results import quotes
+from allocation.web.results.listing import listing_of
 
 api = NinjaAPI(title="Ad Allocator API", version="1", docs_url=None, urls_namespace="api")
 

@@ -11,7 +11,7 @@ from allocation.models import Job
 from allocation.options.notation import listed_ids
 from allocation.output.drawing import thumbnails
 from allocation.output.report.quotes import can_be_quoted
-from allocation.web.listing import Listing, Row
+from allocation.web.results.listing import Listing, Row
 
 _PAGE_SIZE = 15
 

@@ -10,9 +10,9 @@ from allocation.jobs.files import read_quote
 from allocation.jobs.waking import wake_worker
 from allocation.models import Job, Status
 from allocation.output.report.quotes import can_be_quoted
-from allocation.web.access import find_job
 from allocation.web.errors import refuse
-from allocation.web.listing import listing_of
+from allocation.web.guards.access import find_job
+from allocation.web.results.listing import listing_of
 
 _NO_QUOTE = "A price can be found only for an ad that was outbid on a single, finished banner."
 

@@ -1,8 +1,8 @@
-"""Going on selling from a result: what the form takes from it, and what the next page shows."""
+"""Going on selling from a result: what the form and the list's page take from it."""
 
 import io
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any
 
 from django.http import Http404
 from django.utils import timezone
@@ -14,26 +14,7 @@ from allocation.jobs.submission import Draft
 from allocation.models import Status
 from allocation.order import Earlier
 from allocation.order.sales import Sale
-from allocation.output.report.summary import changes
-from allocation.output.result import Result
-from allocation.web.access import find_job
-
-_MOST_NAMED = 6
-
-
-class ChangeGroup(NamedTuple):
-    """The sales with one kind of change, of which the page names the first few."""
-
-    kind: str
-    sales: list[Sale]
-
-    @property
-    def named(self) -> list[Sale]:
-        return self.sales[:_MOST_NAMED]
-
-    @property
-    def unnamed(self) -> list[Sale]:
-        return self.sales[_MOST_NAMED:]
+from allocation.web.guards.access import find_job
 
 
 def result_to_keep(token: str) -> NamedFile:
@@ -69,11 +50,3 @@ def first_settings(earlier: Earlier) -> dict[str, Any]:
     if not earlier.spans:
         return {"rearrange": False}
     return {"rearrange": False, "start": str(earlier.start_for(timezone.localdate()))}
-
-
-def change_groups(result: Result) -> list[ChangeGroup]:
-    """Return what a run has sold, ended, cancelled and moved, and any booking that it continues."""
-    groups = {str(kind): sales for kind, sales in changes(result).items()}
-    if continued := [sale for sale in result.sales if sale.due > 0 and sale.change != "sold"]:
-        groups["continued"] = continued
-    return [ChangeGroup(kind, sales) for kind, sales in groups.items()]

@@ -13,9 +13,11 @@ from django.http import HttpRequest, HttpResponse, UnreadablePostError
 from allocation.intake.inventory import too_large_upload
 from allocation.intake.limits import MEGABYTE
 from allocation.jobs.storage import StorageOutageError, is_disk_full
-from allocation.web import cookies, password, receiving, recent, views
+from allocation.web import cookies, recent
 from allocation.web.errors import refuse
-from allocation.web.guards import Guard
+from allocation.web.guards import password, receiving
+from allocation.web.guards.guard import Guard
+from allocation.web.health import health
 
 logger = logging.getLogger(__name__)
 
@@ -86,7 +88,7 @@ class Admission:
             # Ahead of the host check, as load balancers send an address for a host.
             if request.path_info == "/health":
                 with _holding(_GUARD_SEMAPHORE):
-                    return views.health(request)
+                    return health(request)
             guard = Guard(request)
             if guard.changes_something and (refusal := _admit(request, guard)):
                 receiving.drain(request)

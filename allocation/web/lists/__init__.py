@@ -1,0 +1,1 @@
+"""The pages on which a list is submitted, asked about and edited."""

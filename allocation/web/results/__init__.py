@@ -1,0 +1,1 @@
+"""A result's page, its parts and its files."""
