@@ -13,7 +13,7 @@ import numpy as np
 from allocation.packing import Banner, schedule
 from benchmarks import plans
 from benchmarks.parts import run_parts
-from tests.order.selling import sell
+from tests.selling.runs import sell
 from tests.support.banners import written
 from tests.support.files import png
 

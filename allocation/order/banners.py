@@ -5,7 +5,7 @@ from allocation.intake import Inventory, Limits
 from allocation.intake.limits import MEGAPIXEL
 from allocation.options import Options
 from allocation.options.notation import parse_rects, parse_zones
-from allocation.order.bookings import Bookings
+from allocation.order.requests import Requests
 from allocation.order.sizing import SizedAd, Sizer
 from allocation.packing import Banner
 from allocation.packing.model import MAX_LENGTH, MAX_SLOTS
@@ -51,7 +51,7 @@ def has_auto_height(inventory: Inventory, options: Options) -> bool:
 
 
 def estimated_slots(
-    options: Options, ads: dict[int, SizedAd], bookings: Bookings, banner: Banner
+    options: Options, ads: dict[int, SizedAd], requests: Requests, banner: Banner
 ) -> int:
     """Return the number of slots. For `slots=all`, estimate it from the ads' area and dates."""
     if options.slots != "all":
@@ -59,9 +59,9 @@ def estimated_slots(
     fitting = [
         ad for ad in ads.values() if ad.space[0] <= banner.width and ad.space[1] <= banner.height
     ]
-    area = sum(ad.space[0] * ad.space[1] * bookings[ad.id].times for ad in fitting)
+    area = sum(ad.space[0] * ad.space[1] * requests[ad.id].times for ad in fitting)
     slots_for_area = area // banner.area + 1
-    last_booked = max((bookings[id].last or 1 for id in ads), default=1)
+    last_booked = max((requests[id].last or 1 for id in ads), default=1)
     return min(MAX_SLOTS, max(slots_for_area, last_booked))
 
 
@@ -73,14 +73,14 @@ def check_banners(limits: Limits, options: Options, banner: Banner, slots: int) 
         raise InputError([Finding("slots", None, "bad_option", message)])
 
 
-def check_appearances(limits: Limits, ads: list[SizedAd], bookings: Bookings, room: int) -> None:
+def check_appearances(limits: Limits, ads: list[SizedAd], requests: Requests, room: int) -> None:
     """Raise `InputError` if the plan could hold more appearances than the limit allows.
 
     `room` is the area of all slots together. Only the appearances that fit into it count, the
     smallest first.
     """
     count = 0
-    for area, times in sorted((ad.space[0] * ad.space[1], bookings[ad.id].times) for ad in ads):
+    for area, times in sorted((ad.space[0] * ad.space[1], requests[ad.id].times) for ad in ads):
         fitting = min(times, room // area)
         count, room = count + fitting, room - fitting * area
     if count > max(limits.appearances, len(ads)):

@@ -9,9 +9,9 @@ from allocation.days import slots_in_words
 from allocation.findings import Finding, Remedy
 from allocation.intake import Inventory
 from allocation.money import billing_places, instalments, total
-from allocation.order.bookings import Bookings
 from allocation.order.earlier import Appearance, Earlier, EarlierSale
 from allocation.order.matching import Matching
+from allocation.order.requests import Requests
 from allocation.order.sales import Change, Sale
 from allocation.order.sizing import SizedAd
 from allocation.order.sold_terms import SoldTerms
@@ -39,7 +39,7 @@ class Kept:
         passed: int,
         inventory: Inventory,
         ads: Mapping[int, SizedAd],
-        bookings: Bookings,
+        bookings: Requests,
         excluded: Set[int],
     ) -> None:
         """`passed` is the number of slots by which the start has moved on."""

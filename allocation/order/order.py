@@ -18,12 +18,12 @@ from allocation.order.banners import (
     estimated_slots,
     has_auto_height,
 )
-from allocation.order.bookings import Bookings
 from allocation.order.earlier import Earlier
 from allocation.order.horizon import slots_passed
 from allocation.order.keeping import Kept, KeptBooking
 from allocation.order.notices import notices_of
 from allocation.order.price_basis import price_basis
+from allocation.order.requests import Requests
 from allocation.order.sizing import SizedAd, Sizer, is_doubled
 from allocation.order.skipping import skipped_rows
 from allocation.order.sold_space import sold_competitors, sold_space
@@ -42,7 +42,7 @@ class Order:
     options: Options
     banner: Banner
     ads: dict[int, SizedAd]  # by id, in the list's order
-    bookings: Bookings
+    requests: Requests
     price_per: str  # booking or slot
     excluded: set[int]
     notices: list[Finding]
@@ -69,11 +69,11 @@ class Order:
         """
         if ad.id in self.sold:
             return total(each.pays for each in self.sold[ad.id].appearances)
-        return self.price_for(ad, self.bookings[ad.id].times)
+        return self.price_for(ad, self.requests[ad.id].times)
 
     def price_for(self, ad: SizedAd, times: int) -> Decimal:
         """Return the list price of so many appearances, from the first that lies in this plan."""
-        booking, price = self.bookings[ad.id], ad.price
+        booking, price = self.requests[ad.id], ad.price
         if self.price_per == "slot":
             price = share_of(price, times, 1, max(0, -int(price.as_tuple().exponent)))
         elif booking.before or booking.after:
@@ -92,7 +92,7 @@ class Order:
         """Return the offered ads that are not sold yet, in the form that the solver takes."""
         ads = []
         for ad in (ad for ad in self.offered if ad.id not in self.sold):
-            booking = self.bookings[ad.id]
+            booking = self.requests[ad.id]
             ads.append(
                 Ad(
                     ad.id,
@@ -102,7 +102,7 @@ class Order:
                     times=booking.times,
                     first=booking.first,
                     last=booking.last,
-                    group=self.bookings.competitors.groups.get(ad.id),
+                    group=self.requests.competitors.groups.get(ad.id),
                 )
             )
         return ads
@@ -150,32 +150,32 @@ def take_order(
     ads = {ad.id: sized for ad in inventory.ads if (sized := sizer.sized(ad))}
     listed = [ad for ad in inventory.ads if ad.id not in excluded]
     passed = slots_passed(earlier, options) if earlier else 0
-    bookings = Bookings(inventory, listed, options, earlier)
-    has_repeats = any(bookings[ad.id].whole_times > 1 for ad in listed)
+    requests = Requests(inventory, listed, options, earlier)
+    has_repeats = any(requests[ad.id].whole_times > 1 for ad in listed)
     has_repeats |= bool(earlier and earlier.has_repeats)
     basis = price_basis(inventory, options, has_repeats)
-    skipped = skipped_rows(inventory, ads, bookings.errors, options, required)
-    ads = {id: ad for id, ad in ads.items() if id not in bookings.errors}
+    skipped = skipped_rows(inventory, ads, requests.errors, options, required)
+    ads = {id: ad for id, ad in ads.items() if id not in requests.errors}
     errors += _option_conflicts(options)
-    kept = Kept(earlier, passed, inventory, ads, bookings, excluded) if earlier else None
+    kept = Kept(earlier, passed, inventory, ads, requests, excluded) if earlier else None
     if kept:
         errors += [*kept.errors, *kept.changed_basis(basis.price_per)]
     unsold = [ad for id, ad in ads.items() if not (kept and id in kept.bookings)]
-    errors += _unschedulable_required_ads(inventory, unsold, bookings)
+    errors += _unschedulable_required_ads(inventory, unsold, requests)
     if errors:
         raise InputError(errors)
     banner = banner_of(inventory, options, sizer, limits)
     notices = notices_of(inventory, options, sizer, excluded)
     sold_lines = {ads[id].listed.line for id in kept.bookings} if kept else set()
-    of_terms = (n for n in bookings.notices if not (n.kind == "dates_cut" and n.line in sold_lines))
+    of_terms = (n for n in requests.notices if not (n.kind == "dates_cut" and n.line in sold_lines))
     notices, space = [*basis.notices, *notices, *summarise(of_terms)], NOTHING_SOLD
     if kept:
-        space = sold_space(kept, bookings.competitors.groups, banner, options)
+        space = sold_space(kept, requests.competitors.groups, banner, options)
         notices += summarise([*kept.notices, *sold_competitors(kept, space.appearances)])
-    slots = estimated_slots(options, ads, bookings, banner)
+    slots = estimated_slots(options, ads, requests, banner)
     check_banners(limits, options, banner, slots)
     check_appearances(
-        limits, [ads[id] for id in ads.keys() - excluded], bookings, slots * banner.area
+        limits, [ads[id] for id in ads.keys() - excluded], requests, slots * banner.area
     )
     doubled = 2 * banner.width, 2 * banner.height
     may_be_doubled = has_auto_height(inventory, options) or not (
@@ -187,7 +187,7 @@ def take_order(
         options,
         banner,
         ads,
-        bookings,
+        requests,
         basis.price_per,
         excluded,
         notices,
@@ -200,11 +200,11 @@ def take_order(
 
 
 def _unschedulable_required_ads(
-    inventory: Inventory, ads: list[SizedAd], bookings: Bookings
+    inventory: Inventory, ads: list[SizedAd], requests: Requests
 ) -> Iterator[Finding]:
     """Yield an error for each required ad whose dates keep it out of the plan."""
     for ad in ads:
-        if ad.required and (obstacle := bookings[ad.id].obstacle):
+        if ad.required and (obstacle := requests[ad.id].obstacle):
             message = (
                 f"{obstacle}, but the ad is required. Change its dates or the plan, or exclude it."
             )

@@ -5,20 +5,20 @@ from decimal import Decimal
 
 from allocation.days import Span, span_in_words
 from allocation.money import billing_places, share_of
-from allocation.order.bookings import Booking, Bookings
 from allocation.order.earlier import Earlier, EarlierSale
+from allocation.order.requests import Request, Requests
 from allocation.order.sizing import SizedAd
 
 
 class SoldTerms:
     """The terms of one earlier result's sales. Release 2 recorded slots, but no rows' dates."""
 
-    def __init__(self, earlier: Earlier, bookings: Bookings) -> None:
-        self._earlier, self._bookings = earlier, bookings
+    def __init__(self, earlier: Earlier, requests: Requests) -> None:
+        self._earlier, self._requests = earlier, requests
 
     def differences(self, sold: EarlierSale, row: SizedAd) -> dict[str, str]:
         """Return what was sold, in words, for each term in which the row differs from that."""
-        sale, booking, found = sold.sale, self._bookings.asked_by(row.listed), {}
+        sale, booking, found = sold.sale, self._requests.asked_by(row.listed), {}
         if row.space != (sale.width, sale.height):
             found["size"] = f"the size {sale.width}×{sale.height}"
         if row.price != sale.price:
@@ -31,7 +31,7 @@ class SoldTerms:
             found["times"] = f"“times” {sale.times}"
         return found
 
-    def _has_same_dates(self, sold: EarlierSale, booking: Booking) -> bool:
+    def _has_same_dates(self, sold: EarlierSale, booking: Request) -> bool:
         if sold.has_dates or not self._earlier.spans:
             return booking.days == (sold.sale.first_day, sold.sale.last_day)
         window = self._earlier.periods.within(*booking.days, len(self._earlier.slots))
@@ -53,7 +53,7 @@ class SoldTerms:
         """
         if sold.has_dates or not self._earlier.spans:
             return sold
-        booking, slots = self._bookings.asked_by(row.listed), len(self._earlier.slots)
+        booking, slots = self._requests.asked_by(row.listed), len(self._earlier.slots)
         last = self._earlier.periods.whole_slots(*booking.days, slots).stop - 1
         later = max(0, last - slots) if booking.is_continuous else 0
         unbilled = Decimal(0)

@@ -17,7 +17,7 @@ Biller = Callable[[Decimal, Sequence[Placement], Sequence[int]], Decimal]
 
 def sales_of(order: Order, plan: Plan, bill_at: Biller) -> list[Sale]:
     """Return every sale. A first run without dates needs none, since its placements say all."""
-    if not (order.kept or order.bookings.periods):
+    if not (order.kept or order.requests.periods):
         return []
     placements = defaultdict(list)  # by id
     for layout in plan.layouts:
@@ -37,7 +37,7 @@ def sales_of(order: Order, plan: Plan, bill_at: Biller) -> list[Sale]:
 def _new_sale(
     order: Order, plan: Plan, ad: SizedAd, placements: list[Placement], bill_at: Biller
 ) -> Sale:
-    booking, listed = order.bookings[ad.id], ad.listed
+    booking, listed = order.requests[ad.id], ad.listed
     due = plan.bills[ad.id].amount if ad.id in plan.bills else order.price_of(ad)
     unbilled = Decimal(0)
     if booking.after:

@@ -9,7 +9,7 @@ from PIL import Image
 from allocation.findings import InputError
 from allocation.money import total
 from allocation.options import Options
-from tests.order.selling import sell
+from tests.selling.runs import sell
 from tests.support.animations import blinking
 from tests.support.banners import files_of, outcome_of
 from tests.support.files import png

@@ -64,7 +64,7 @@ def empty_slots(order: Order, plan: Plan) -> Iterator[Finding]:
     """Yield a notice if some of the plan's slots, but not all, have no ad."""
     empty = [number for number, layout in enumerate(plan.layouts, 1) if not layout.placements]
     if 0 < len(empty) < len(plan.layouts):
-        when = slots_in_words(empty, order.bookings.periods, 5)
+        when = slots_in_words(empty, order.requests.periods, 5)
         message = (
             f"No ad runs in {when}, so visitors would see an empty "
             "banner. Book more ads, or plan fewer banners."

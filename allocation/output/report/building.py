@@ -110,7 +110,7 @@ def _slot_fields(order: Order, plan: Plan, visuals: VisualFacts) -> Iterator[dic
             return {"pays": unbilled[ad.id].pop(), "factor": order.sold[ad.id].factor}
         factor, amount = plan.bills.get(ad.id) or (_FACTOR_WITHOUT_ZONES, order.price_of(ad))
         if ad.id not in unbilled:
-            unbilled[ad.id] = instalments(amount, order.bookings[ad.id].times)
+            unbilled[ad.id] = instalments(amount, order.requests[ad.id].times)
         return {"pays": unbilled[ad.id].pop(), "factor": factor}
 
     for index, layout in enumerate(plan.layouts):
@@ -123,7 +123,7 @@ def _slot_fields(order: Order, plan: Plan, visuals: VisualFacts) -> Iterator[dic
                     order, ad, **placement._asdict(), vanishes_on=pages, **bill_appearance(ad)
                 )
             )
-        periods = order.bookings.periods
+        periods = order.requests.periods
         dates = periods.span(index + 1, index + 1)._asdict() if periods else {}
         yield {
             "number": index + 1,
@@ -138,7 +138,7 @@ def detail(order: Order, plan: Plan, id: int, reason: Reason) -> str:
     if id in order.sold:
         return "Its booking has ended"
     if reason == "outside_plan":
-        return order.bookings[id].obstacle or "It needs more banners than the other ads do"
+        return order.requests[id].obstacle or "It needs more banners than the other ads do"
     if reason == "below_banner_price":
         return "That is so in every zone that has room for it" if order.banner.zones else ""
     if id in plan.moves_needed:
@@ -150,7 +150,7 @@ def detail(order: Order, plan: Plan, id: int, reason: Reason) -> str:
         "Held by a competitor": obstruction.with_competitor,
     }
     return ". ".join(
-        f"{cause}: {slots_in_words(slots, order.bookings.periods, _MOST_PERIODS_NAMED)}"
+        f"{cause}: {slots_in_words(slots, order.requests.periods, _MOST_PERIODS_NAMED)}"
         for cause, slots in causes.items()
         if slots
     )
@@ -164,7 +164,7 @@ def _ad_fields(order: Order, ad: SizedAd, **outcome: Any) -> dict[str, Any]:
         "required": ad.required,
         "width": ad.space[0],
         "height": ad.space[1],
-        "times": max(1, len(kept.appearances)) if kept else order.bookings[ad.id].times,
+        "times": max(1, len(kept.appearances)) if kept else order.requests[ad.id].times,
         "competitors": ad.listed.term("competitors"),
     }
     texts = {"alt": ad.text, "reference": ad.listed.reference or None}

@@ -45,7 +45,7 @@ def room_notices(order: Order, plan: Plan) -> list[Finding]:
 
 def _remedy_for_dates(order: Order, id: int) -> str:
     """Say what would bring a booking into the plan, which can grow only into the future."""
-    periods, days = order.bookings.periods, order.bookings[id].days
+    periods, days = order.requests.periods, order.requests[id].days
     if periods and any(day and day < periods.first_day(1) for day in days):
         return "Change its dates, and check its price."
     return "Raise ‘slots’, or leave its row on the list until a later plan reaches it."

@@ -21,7 +21,7 @@ _TIMES = re.compile(r"0*([1-9]\d{0,5})(?:[.,]0{1,2})?\s*(?:[x×]|times?)?", re.I
 _NEVER = MAX_SLOTS + 1  # a first slot that keeps the solver from placing an ad
 
 
-class Booking(NamedTuple):
+class Request(NamedTuple):
     """The appearances that an ad asks for: in `times` of the slots from `first` to `last`."""
 
     times: int = 1
@@ -49,8 +49,8 @@ class _Terms(NamedTuple):
     competitors: str = ""
 
 
-class Bookings:
-    """Each ad's `Booking` by its id, with the competitors, notices and errors from reading them.
+class Requests:
+    """Each ad's `Request` by its id, with the competitors, notices and errors from reading them.
 
     `slots` is the plan's length, or for `slots=all` the most that it may have.
 
@@ -78,9 +78,9 @@ class Bookings:
         self._may_be_per_slot = options.price_per == "slot" or (
             not options.price_per and inventory.hints.price_period is not None
         )
-        self._default = Booking(options.times)
-        self._by_id: dict[int, Booking] = {}
-        self._of_excluded: dict[int, Booking] = {}
+        self._default = Request(options.times)
+        self._by_id: dict[int, Request] = {}
+        self._of_excluded: dict[int, Request] = {}
         self.slots = MAX_SLOTS if options.slots == "all" else options.slots
         if options.times > self.slots:
             message = f"An ad cannot be in {options.times} of {self.slots} banners. Raise ‘slots’."
@@ -102,20 +102,20 @@ class Bookings:
         )
         self._notice_competitors({ad.id: ad for ad in ads})
 
-    def __getitem__(self, id: int) -> Booking:
+    def __getitem__(self, id: int) -> Request:
         return self._by_id.get(id, self._default)
 
-    def asked_by(self, ad: ListedAd) -> Booking:
+    def asked_by(self, ad: ListedAd) -> Request:
         """Return what a row asks for, even if it is excluded and was therefore not read."""
         if ad.id not in self._by_id and ad.terms and ad.id not in self._of_excluded:
             notices = len(self.notices)
             with suppress(UnusableError):
-                self._of_excluded[ad.id] = self._booking(ad, _Terms(*ad.terms))
+                self._of_excluded[ad.id] = self._request(ad, _Terms(*ad.terms))
             del self.notices[notices:]
         return self._of_excluded.get(ad.id) or self[ad.id]
 
     def _read(self, rows: list[tuple[ListedAd, _Terms]]) -> None:
-        """Record a booking or an error for each row, and a notice for terms that do not apply."""
+        """Record a request or an error for each row, and a notice for terms that do not apply."""
         dated = rows if self.periods else []
         dates = [
             (ad.line, text) for ad, terms in dated for text in (terms.first, terms.last) if text
@@ -125,7 +125,7 @@ class Bookings:
             self.slots = self._last_slot_named(self.periods, (text for _, text in dates))
         for ad, terms in rows:
             try:
-                self._by_id[ad.id] = self._booking(ad, terms)
+                self._by_id[ad.id] = self._request(ad, terms)
             except UnusableError as error:
                 self.errors[ad.id] = Finding(self._list_name, ad.line, error.kind, error.message)
         for message in self._unused_terms_messages([terms for _, terms in rows]):
@@ -186,14 +186,14 @@ class Bookings:
         last_day = max(*days, self._kept_until or date.min)
         return max(0, min(periods.number_of(last_day), MAX_SLOTS))
 
-    def _booking(self, ad: ListedAd, terms: _Terms) -> Booking:
-        """Return the booking that a row's terms ask for. Raises `UnusableError` for bad terms."""
+    def _request(self, ad: ListedAd, terms: _Terms) -> Request:
+        """Return the request that a row's terms ask for. Raises `UnusableError` for bad terms."""
         # A booking may reach past a calendar's end, and a sold one may have had a longer plan.
         may_outlast = bool(self.periods and terms.last) or bool(self._kept_until)
         most = MAX_SLOTS if may_outlast or self._options.slots == "all" else self.slots
         times = _read_times(terms.times, most) if terms.times and self._options.is_plan else None
         if not (self.periods and (terms.first or terms.last)):
-            return self._undated_booking(times or self._default.times)
+            return self._undated_request(times or self._default.times)
         first = self._dates.read(terms.first).first if terms.first else None
         last = self._dates.read(terms.last).last if terms.last else None
         if first and last and last < first:
@@ -204,22 +204,22 @@ class Bookings:
             raise UnusableError("bad_booking", message)
         if is_in_utc(terms.first) or is_in_utc(terms.last):
             self._notice_utc(ad, first, last)
-        return self._dated_booking(ad, self.periods, first, last, times)
+        return self._dated_request(ad, self.periods, first, last, times)
 
-    def _undated_booking(self, times: int) -> Booking:
+    def _undated_request(self, times: int) -> Request:
         if self._kept_until and times > self.slots:
             obstacle = f"It is booked {times} times, but the plan has only {self.slots} banners"
-            return Booking(times, first=_NEVER, obstacle=obstacle)
-        return Booking(times)
+            return Request(times, first=_NEVER, obstacle=obstacle)
+        return Request(times)
 
-    def _dated_booking(
+    def _dated_request(
         self,
         ad: ListedAd,
         periods: Periods,
         first: date | None,
         last: date | None,
         times: int | None,
-    ) -> Booking:
+    ) -> Request:
         """Return a booking for the slots that lie wholly between the days `first` and `last`.
 
         Without `times`, the ad appears in each of them. If they are too few, the booking gets an
@@ -238,40 +238,40 @@ class Bookings:
             raise UnusableError("bad_booking", message)
         whole = periods.whole_slots(first, last, self.slots)
         is_continuous = not times or bool(first and last and times == len(whole))
-        booking = Booking(times or 1, _NEVER, days=(first, last), is_continuous=is_continuous)
+        request = Request(times or 1, _NEVER, days=(first, last), is_continuous=is_continuous)
         if self._kept_until and is_continuous and whole and whole.start < 1:
             verb = "ends" if whole.stop <= 1 else "starts"
             obstacle = f"It {verb} before the plan’s first day, {plan.first}"
-            return booking._replace(obstacle=obstacle)
-        if len(window) < (1 if is_continuous else booking.times):
+            return request._replace(obstacle=obstacle)
+        if len(window) < (1 if is_continuous else request.times):
             lack = f"only {len(window)} of its {times}" if window else "no whole"
             unit = f"{period}s" if window else period
             obstacle = f"The plan, {span_in_words(plan)}, has {lack} {unit} within its dates"
-            return booking._replace(obstacle=obstacle)
-        booking = booking._replace(first=window[0], last=window[-1])
+            return request._replace(obstacle=obstacle)
+        request = request._replace(first=window[0], last=window[-1])
         if is_continuous:
-            booking = booking._replace(times=len(window))
+            request = request._replace(times=len(window))
         if is_continuous and last:
             before, after = window.start - whole.start, whole.stop - window.stop
-            booking = booking._replace(before=before, after=after)
+            request = request._replace(before=before, after=after)
         if (runs := periods.span(window[0], window[-1])) != asked:
-            self._notice_cut(ad, booking, runs, is_inside)
-        return booking
+            self._notice_cut(ad, request, runs, is_inside)
+        return request
 
-    def _notice_cut(self, ad: ListedAd, booking: Booking, runs: Span, is_inside: bool) -> None:
+    def _notice_cut(self, ad: ListedAd, request: Request, runs: Span, is_inside: bool) -> None:
         """Add the notice that an ad runs for less than its dates, and what it is billed then."""
         period = self._options.period
-        if booking.before or booking.after:
+        if request.before or request.after:
             message = (
-                f"The plan holds {booking.times} of the {booking.whole_times:,} {period}s of "
+                f"The plan holds {request.times} of the {request.whole_times:,} {period}s of "
                 f"{ad.title}: {span_in_words(runs)}. Only those are billed."
             )
-            if booking.after:
+            if request.after:
                 message += " If it is placed, a later plan that keeps this one bills the rest."
         else:
             cause = f"whole {period}s" if is_inside else f"the plan’s whole {period}s"
             message = f"The dates of {ad.title} were cut to {cause}: {span_in_words(runs)}."
-            if booking.is_continuous and not self._may_be_per_slot:
+            if request.is_continuous and not self._may_be_per_slot:
                 message += " Its price stays the same."
         self._notice(ad.line, "dates_cut", message)
 

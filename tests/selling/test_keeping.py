@@ -6,7 +6,7 @@ import pytest
 
 from allocation.findings import InputError
 from allocation.management.terminal import describe
-from tests.order.selling import (
+from tests.selling.runs import (
     KIP,
     MOA,
     MONTHS,

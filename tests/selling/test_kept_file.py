@@ -5,7 +5,7 @@ import json
 import pytest
 
 from allocation.intake import Limits
-from tests.order.selling import (
+from tests.selling.runs import (
     KIP,
     MOA,
     MONTHS,

@@ -6,8 +6,8 @@ from itertools import count, product
 
 import pytest
 
-from tests.order.auditor import Auditor, Row, monday
-from tests.order.selling import sell
+from tests.selling.auditor import Auditor, Row, monday
+from tests.selling.runs import sell
 from tests.support.banners import written
 
 pytestmark = pytest.mark.usefixtures("quick_comparison")

@@ -3,7 +3,7 @@
 import pytest
 
 from allocation.management.terminal import describe
-from tests.order.selling import (
+from tests.selling.runs import (
     KIP,
     MOA,
     TUI,

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.order.selling import (
+from tests.selling.runs import (
     KIP,
     MOA,
     TUI,
