@@ -1,9 +1,10 @@
 """Errors and notices about the input, and the exceptions that carry the errors."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from itertools import chain
+from typing import NamedTuple, Self
 
 _SHOWN_OF_A_KIND = 20
 _QUOTED_LENGTH = 80
@@ -18,11 +19,47 @@ class Remedy:
 
 
 @dataclass(frozen=True)
+class Option:
+    """An option that a message refers to, and perhaps a value to set it to."""
+
+    name: str
+    value: str = ""
+
+    def __str__(self) -> str:
+        return f"‘{self.name}’ to “{self.value}”" if self.value else f"‘{self.name}’"
+
+
+class Message(str):
+    """A text that refers to options, which a terminal shows as flags and a page as labels.
+
+    As a string, it has their names. Adding a string to it keeps the references.
+    """
+
+    parts: tuple[str | Option, ...]
+
+    def __new__(cls, *parts: str | Option) -> Self:
+        message = super().__new__(cls, "".join(map(str, parts)))
+        nested = (part.parts if isinstance(part, Message) else (part,) for part in parts)
+        message.parts = tuple(chain.from_iterable(nested))
+        return message
+
+    def __add__(self, other: str) -> "Message":
+        return Message(self, other)
+
+    def __radd__(self, other: str) -> "Message":
+        return Message(other, self)
+
+    def worded(self, word: Callable[[Option], str]) -> str:
+        """Return the text with each option as `word` writes it."""
+        return "".join(part if isinstance(part, str) else word(part) for part in self.parts)
+
+
+@dataclass(frozen=True)
 class Finding:
     """An error or a notice about a file, or about one of its lines.
 
-    `kind` is a stable code. `message` gives the cause and the remedy. It puts an option's name in
-    ‘single quotes’ and all else in “double” ones, so that a terminal can write options as flags.
+    `kind` is a stable code. `message` gives the cause and the remedy. If that was a `Message`,
+    `parts` holds its parts, so that they are stored with it.
     """
 
     file: str
@@ -30,10 +67,26 @@ class Finding:
     kind: str
     message: str
     remedies: tuple[Remedy, ...] = ()
+    parts: tuple[str | Option, ...] = field(default=(), compare=False)
+
+    def __post_init__(self) -> None:
+        if isinstance(self.message, Message):
+            object.__setattr__(self, "parts", self.message.parts)
+            object.__setattr__(self, "message", str(self.message))
+
+    @property
+    def text(self) -> Message:
+        """The message, with its references to options."""
+        return Message(*self.parts or [self.message])
+
+    @property
+    def with_place(self) -> Message:
+        """The message after the file and line that it is about."""
+        place = f"{self.file}, line {self.line}" if self.line else self.file
+        return f"{place}: " + self.text if place else self.text
 
     def __str__(self) -> str:
-        place = f"{self.file}, line {self.line}" if self.line else self.file
-        return f"{place}: {self.message}" if place else self.message
+        return str(self.with_place)
 
 
 class Question(NamedTuple):
@@ -62,7 +115,9 @@ class InputError(Exception):
         self.problems = summarise(problems)
         self.skippable = skippable
         self.question = question
-        super().__init__("\n".join(map(str, self.problems)))
+        lines = (part for problem in self.problems for part in ("\n", problem.with_place))
+        self.message = Message(*[*lines][1:])
+        super().__init__(str(self.message))
 
 
 class UnusableError(Exception):
@@ -129,7 +184,7 @@ def summarise(findings: Iterable[Finding]) -> list[Finding]:
             if rest and seen[group] > _SHOWN_OF_A_KIND:
                 until = f", up to line {last_lines[group]}" if finding.line else ""
                 more = f"{rest:,} more like this follow{until}."
-                finding = replace(finding, message=f"{finding.message} {more}")
+                finding = replace(finding, message=finding.text + f" {more}")
             shown.append(finding)
     return shown
 

@@ -9,6 +9,8 @@ from django.db import models
 from django.db.models.functions import Now
 from django.urls import reverse
 
+from allocation.findings import Message, Option
+
 
 def new_token() -> str:
     """Return a random secret of 32 characters that is safe in a URL."""
@@ -75,6 +77,13 @@ class Job(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("result", args=[self.token])
+
+    @property
+    def failure(self) -> Message:
+        """Why the job failed, or an empty message if it did not."""
+        error = self.error or {"message": ""}
+        parts = error.get("parts", [error["message"]])
+        return Message(*(each if isinstance(each, str) else Option(**each) for each in parts))
 
     @property
     def is_finished(self) -> bool:

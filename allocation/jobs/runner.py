@@ -5,13 +5,14 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import asdict
 from typing import Any
 
 from celery.exceptions import SoftTimeLimitExceeded
 from django import db
 from django.conf import settings
 
-from allocation.findings import InputError
+from allocation.findings import InputError, Message
 from allocation.intake import Inventory, Upload, open_loader
 from allocation.jobs import checks, queue, thumbnails
 from allocation.jobs.files import (
@@ -191,11 +192,12 @@ def _retry_on_disconnect(change: Callable[[], bool]) -> bool:
 
 def _describe_failure(error: Exception) -> dict[str, Any]:
     """Return the value of `Job.error` for an exception: a kind, and a message for the user."""
+    message: str
     match error:
         case RequiredAdsError(ids=ids, proven=proven):
-            return {"kind": "required_ads", "message": str(error), "ids": ids, "proven": proven}
+            return {"kind": "required_ads", "ids": ids, "proven": proven, **_as_json(error.message)}
         case InputError():
-            kind, message = "bad_input", str(error)
+            kind, message = "bad_input", error.message
         case OSError() if is_disk_full(error):
             kind, message = (
                 "disk_full",
@@ -205,4 +207,10 @@ def _describe_failure(error: Exception) -> dict[str, Any]:
             kind, message = "too_heavy", "The job took too much time or memory. Try fewer pictures."
         case _:
             kind, message = "internal", "The server failed. Run again; its log has the details."
-    return {"kind": kind, "message": message}
+    return {"kind": kind, **_as_json(message)}
+
+
+def _as_json(message: str) -> dict[str, Any]:
+    """Return a message's text, and its parts with each option as its name and value."""
+    parts = [each if isinstance(each, str) else asdict(each) for each in Message(message).parts]
+    return {"message": str(message), "parts": parts}

@@ -1,6 +1,6 @@
 """The banner of a run, and the limits on its size, its slots and their appearances."""
 
-from allocation.findings import Finding, InputError
+from allocation.findings import Finding, InputError, Message, Option
 from allocation.intake import Inventory, Limits
 from allocation.intake.limits import MEGAPIXEL
 from allocation.options import Options
@@ -20,7 +20,11 @@ def banner_of(inventory: Inventory, options: Options, sizer: Sizer, limits: Limi
     if inventory.background:
         width, height = sizer.banner_size(inventory.background, inventory.background_name)
     if height is None and not options.is_wall:
-        message = "Only a wall works out its own height. Give a height, or set ‘sizing’ to “price”."
+        message: str = Message(
+            "Only a wall works out its own height. Give a height, or set ",
+            Option("sizing", "price"),
+            ".",
+        )
         raise InputError([Finding("size", None, "bad_option", message)])
     # The wall's layout replaces this with the height that it needs.
     height = height or max(

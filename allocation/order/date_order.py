@@ -37,6 +37,7 @@ class DateReader:
                 shown[has_dots(text)].add(month_first)
             elif is_ambiguous(text) and is_date(text):
                 ambiguous.setdefault(has_dots(text), (line, text))
+        self._is_answered = bool(answer)
         self._month_first: dict[bool, bool] = {}  # for the notations in which it matters
         any_month_first = any(True in orders for orders in shown.values())
         for dots, (line, text) in ambiguous.items():
@@ -59,15 +60,19 @@ class DateReader:
         if month_first is not None and shows_month_first(text) == (not month_first):
             message = (
                 f"{quoted(text)} cannot be read {_ORDERS[month_first]}, as the other dates are. "
-                f"Write it as {span.first}, or change ‘date_order’."
+                f"Write it as {span.first}."
             )
-            raise UnusableError("bad_booking", message)
+            other = _ORDERS[not month_first]
+            remedies = [Remedy(f"Read all dates {other}", {"date_order": other})]
+            raise UnusableError(
+                "bad_booking", message, tuple(remedies if self._is_answered else ())
+            )
         return span
 
 
 def _question(list_name: str, line: int, text: str) -> Finding:
     """Return the error that asks which of a date's two readings is meant."""
     readings = {span_in_words(read_date(text, each)): order for each, order in _ORDERS.items()}
-    message = f"Is {quoted(text)} {' or '.join(readings)}? Say so with ‘date_order’."
+    message = f"Is {quoted(text)} {' or '.join(readings)}?"
     remedies = (Remedy(f"It is {day}", {"date_order": order}) for day, order in readings.items())
     return Finding(list_name, line, "which_date", message, tuple(remedies))

@@ -11,7 +11,7 @@ from typing import Annotated, Literal, NamedTuple, Self
 from pydantic import BaseModel, Field, JsonValue, ValidationError, model_validator
 
 from allocation.days import Periods, Span
-from allocation.findings import Finding, InputError, quoted
+from allocation.findings import Finding, InputError, Message, Option, quoted
 from allocation.intake import Limits, NamedFile
 from allocation.intake.limits import MEGABYTE
 from allocation.money import total
@@ -230,7 +230,9 @@ def read_earlier(file: NamedFile, limits: Limits) -> Earlier:
     except ValidationError as error:
         raise refusal(f"{_fault(error)} Give a result.json just as it was written.") from None
     if earlier.sizing != "listed":
-        raise refusal("This is a wall, which sells no places. Run without ‘keep’.")
+        raise refusal(
+            Message("This is a wall, which sells no places. Leave out ", Option("keep"), ".")
+        )
     earlier.file = file.name
     return earlier
 

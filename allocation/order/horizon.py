@@ -1,6 +1,6 @@
 """How the slots of a run lie against those of the result that it keeps."""
 
-from allocation.findings import Finding, InputError, Remedy
+from allocation.findings import Finding, InputError, Message, Option, Remedy
 from allocation.options import Options
 from allocation.options.notation import parse_start
 from allocation.order.earlier import Earlier
@@ -12,13 +12,12 @@ def slots_passed(earlier: Earlier, options: Options) -> int:
     Raises `InputError` unless both are calendars with the same periods, or neither is a calendar.
     """
     if options.is_wall:
-        raise _refusal(
-            "sizing", ("A wall places every ad anew. Leave out ‘sizing’, or leave out ‘keep’.")
-        )
+        fault = "A wall places every ad anew. Make no wall, or leave out "
+        raise _refusal("sizing", Message(fault, Option("keep"), "."))
     if not earlier.spans:
         if options.start:
-            message = "The kept result is not a calendar. Give no first day, or leave out ‘keep’."
-            raise _refusal("start", message)
+            fault = "The kept result is not a calendar. Give no first day, or leave out "
+            raise _refusal("start", Message(fault, Option("keep"), "."))
         return 0
     first, period = earlier.spans[0].first, earlier.period
     if not options.start or options.period != period:

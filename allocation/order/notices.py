@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from allocation.findings import Finding, Remedy, in_words, quoted, summarise
+from allocation.findings import Finding, Message, Option, Remedy, in_words, quoted, summarise
 from allocation.intake import Inventory
 from allocation.options import Options
 from allocation.options.notation import ZONE_FACTORS, listed_ids, mark_of, parse_zones, tier_key
@@ -26,7 +26,11 @@ def notices_of(
 def _assumed_amounts(options: Options) -> Iterator[Finding]:
     """Yield a notice for each option in which an amount such as 1.000 was read as one."""
     for question in options.doubtful_amounts(options.model_dump(mode="json")):
-        message = f"In ‘{question.file}’, a point was taken for a decimal point. {question.message}"
+        message = Message(
+            "In ",
+            Option(question.file),
+            f", a point was taken for a decimal point. {question.message}",
+        )
         yield Finding("", None, "decimal_dot", message, question.remedies)
 
 
@@ -97,5 +101,9 @@ def _size_notices(inventory: Inventory, options: Options, sizer: Sizer) -> Itera
     elif tiers_have_sizes:
         for ad in inventory.ads:
             if ad.tier and tier_key(ad.tier) not in sizer.tiers and not (ad.width or ad.height):
-                message = f"The tier {quoted(ad.tier)} is not in ‘tiers’. Add it to give it a size."
+                message = Message(
+                    f"The tier {quoted(ad.tier)} is not in ",
+                    Option("tiers"),
+                    ". Add it to give it a size.",
+                )
                 yield Finding(name, ad.line, "unknown_tier", message)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
 
-from allocation.findings import Finding, InputError, quoted, summarise
+from allocation.findings import Finding, InputError, Message, Option, quoted, summarise
 from allocation.intake import Inventory, Limits, ListedAd
 from allocation.money import billing_places, share_of, total
 from allocation.options import Options
@@ -231,7 +231,9 @@ def _required_and_excluded(
             assert ad
             ids.add(ad.id)
     if both := marked["require"] & marked["exclude"]:
-        fault = f"Ad {min(both)} is both required and excluded. Remove it from ‘exclude’."
+        fault = Message(
+            f"Ad {min(both)} is both required and excluded. Remove it from ", Option("exclude"), "."
+        )
         faults.append(("exclude", fault))
     errors = [Finding(option, None, "bad_option", fault) for option, fault in faults]
     return marked["require"], marked["exclude"], errors
@@ -243,7 +245,9 @@ def _fault_of_id(
     """Say why an id in `require` or `exclude` does not safely name this ad, or return nothing."""
     shown_id = id if id.isdecimal() else quoted(id)
     if not ad:
-        return f"Ad {shown_id} is not in the price list. Remove it from ‘{option}’."
+        return Message(
+            f"Ad {shown_id} is not in the price list. Remove it from ", Option(option), "."
+        )
     # A row with a text id may get another's number, and the wrong sale could then be cancelled.
     could_be_named = mark_of(ad.id, ad.reference) == ad.reference
     before = references_before.get(ad.id, ad.reference)
@@ -258,16 +262,18 @@ def _fault_of_id(
 def _option_conflicts(options: Options) -> Iterator[Finding]:
     """Yield an error for each option that another option rules out."""
     if options.animate and options.is_plan:
-        message = (
-            "Only a single banner can be animated, as each takes seconds to make. Leave out "
-            "‘animate’, or the number of banners and the first day."
+        message: str = (
+            "Only a single banner can be animated, as each takes seconds to make. Leave this out, "
+            "or the number of banners and the first day."
         )
         yield Finding("animate", None, "bad_option", message)
     if not options.is_wall:
         return
-    message = (
+    message = Message(
         "This does not apply to a wall, which holds every ad at a size of its own choosing. "
-        "Leave it out, or leave out ‘sizing’."
+        "Leave it out, or set ",
+        Option("sizing", "listed"),
+        ".",
     )
     for name, mark in Options.marked(NotOnAWall).items():
         if getattr(options, name) not in (Options.model_fields[name].default, mark.but):

@@ -54,5 +54,5 @@ def price_basis(inventory: Inventory, options: Options, has_repeats: bool) -> Pr
         if hint.period in _CALENDAR_PERIODS:
             label = f"Run each banner for a {hint.period}"
             remedies.insert(0, Remedy(label, {"period": hint.period}))
-    message = f"{fact}. What is a price for? Say so with ‘price_per’."
+    message = f"{fact}. What is a price for?"
     raise InputError([finding("which_price_period", message, *remedies)])

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from allocation.findings import Finding, Remedy, quoted
+from allocation.findings import Finding, Message, Option, Remedy, quoted
 from allocation.intake.lists.tier_names import usual_rank
 from allocation.options.notation import parse_tiers, tier_key
 from allocation.order.sizing import SizedAd
@@ -45,10 +45,9 @@ class Ranks:
         names = [name.replace(";", " ").replace("=", " ") for name in self.names.values() if name]
         message = f"The tiers rank in this order: {', '.join(map(quoted, names))}."
         if names and self._is_overruled:
-            cause = (
-                "Their prices decide that, and not ‘tiers’. Change the prices for another order."
-            )
-            yield Finding(list_name, None, "tier_order", f"{message} {cause}")
+            cause = Message(" Their prices decide that, and not ", Option("tiers"), ".")
+            remedy = " Change the prices for another order."
+            yield Finding(list_name, None, "tier_order", message + cause + remedy)
         elif names and self._is_guessed:
             remedies = [Remedy("Keep this order", {"tiers": ";".join(names)})]
             for place, name in enumerate(names[1:_MOST_NAMED], 1):

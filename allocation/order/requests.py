@@ -7,7 +7,7 @@ from datetime import date
 from typing import NamedTuple
 
 from allocation.days import Periods, Span, span_in_words
-from allocation.findings import Finding, InputError, UnusableError, quoted
+from allocation.findings import Finding, InputError, Message, Option, Remedy, UnusableError, quoted
 from allocation.intake import Inventory, ListedAd
 from allocation.intake.lists.dates import is_in_utc
 from allocation.options import Options
@@ -83,8 +83,9 @@ class Requests:
         self._of_excluded: dict[int, Request] = {}
         self.slots = MAX_SLOTS if options.slots == "all" else options.slots
         if options.times > self.slots:
-            message = f"An ad cannot be in {options.times} of {self.slots} banners. Raise ‘slots’."
-            raise InputError([Finding("times", None, "bad_option", message)])
+            message = f"An ad cannot be in {options.times} of {self.slots} banners."
+            remedy = longer_plan(options, options.times)
+            raise InputError([Finding("times", None, "bad_option", message, (remedy,))])
         if self.periods and (unused := inventory.hints.unused_dates):
             error = Finding(self._list_name, None, "which_dates", unused.message, unused.remedies)
             raise InputError([error], question=unused.question)
@@ -127,7 +128,9 @@ class Requests:
             try:
                 self._by_id[ad.id] = self._request(ad, terms)
             except UnusableError as error:
-                self.errors[ad.id] = Finding(self._list_name, ad.line, error.kind, error.message)
+                self.errors[ad.id] = Finding(
+                    self._list_name, ad.line, error.kind, error.message, error.remedies
+                )
         for message in self._unused_terms_messages([terms for _, terms in rows]):
             self._notice(None, "unused_terms", message)
 
@@ -138,9 +141,13 @@ class Requests:
                 yield "A wall shows every ad, so dates, times and competitors were not used."
             return
         if not self.periods and any(terms.first or terms.last for terms in rows):
-            yield "The list’s dates were not used. For a calendar, give the first day as ‘start’."
+            yield Message(
+                "The list’s dates were not used. For a calendar, set ", Option("start"), "."
+            )
         if not self._options.is_plan and any(terms.times not in ("", "1") for terms in rows):
-            yield "With one banner, “times” was not used. Give the number of banners as ‘slots’."
+            yield Message(
+                "With one banner, “times” was not used. For more, set ", Option("slots"), "."
+            )
 
     def _notice(self, line: int | None, kind: str, message: str) -> None:
         self.notices.append(Finding(self._list_name, line, kind, message))
@@ -191,7 +198,11 @@ class Requests:
         # A booking may reach past a calendar's end, and a sold one may have had a longer plan.
         may_outlast = bool(self.periods and terms.last) or bool(self._kept_until)
         most = MAX_SLOTS if may_outlast or self._options.slots == "all" else self.slots
-        times = _read_times(terms.times, most) if terms.times and self._options.is_plan else None
+        times = (
+            _read_times(terms.times, most, self._options)
+            if terms.times and self._options.is_plan
+            else None
+        )
         if not (self.periods and (terms.first or terms.last)):
             return self._undated_request(times or self._default.times)
         first = self._dates.read(terms.first).first if terms.first else None
@@ -276,15 +287,19 @@ class Requests:
         self._notice(ad.line, "dates_cut", message)
 
 
-def _read_times(text: str, most: int) -> int:
+def longer_plan(options: Options, slots: int) -> Remedy:
+    """Return the remedy that gives the plan so many slots."""
+    noun = options.period if options.start else "banner"
+    return Remedy(f"Plan {slots} {noun}s", {"slots": str(slots)})
+
+
+def _read_times(text: str, most: int, options: Options) -> int:
     """Read a “times” cell, such as “3×”. Raises `UnusableError` if unclear or too high."""
     if not (match := _TIMES.fullmatch(text)):
         message = f"{quoted(text)} under “times” is unclear. Give a number of banners, from 1."
         raise UnusableError("bad_booking", message)
-    if int(match[1]) > most:
-        message = (
-            f"It is booked {match[1]} times, but the plan has {most} at most. "
-            "Lower its “times”, or raise ‘slots’."
-        )
-        raise UnusableError("bad_booking", message)
-    return int(match[1])
+    if (times := int(match[1])) > most:
+        message = f"It is booked {times} times, but the plan has {most} at most. Lower its “times”."
+        remedies = (longer_plan(options, times),) if times <= MAX_SLOTS else ()
+        raise UnusableError("bad_booking", message, remedies)
+    return times

@@ -1,6 +1,6 @@
 """Whether a run may go on without its bad rows, and the question about tiers without a price."""
 
-from allocation.findings import Finding, InputError, in_words, quoted
+from allocation.findings import Finding, InputError, Message, Option, in_words, quoted
 from allocation.intake import Inventory, ListedAd
 from allocation.options import Options
 from allocation.options.notation import tier_key
@@ -49,9 +49,12 @@ def _tier_question(list_name: str, unpriced: list[ListedAd], options: Options) -
     ]
     asked = names[:_MOST_TIERS_NAMED]
     value = ";".join([*kept, *(f"{name}=PRICE" for name in asked)])
-    message = (
-        f"These tiers have no price: {in_words([*map(quoted, asked)], _MOST_TIERS_NAMED)}. "
-        + ("" if options.is_wall else "For a sponsor wall, set ‘sizing’ to “price”. ")
-        + f"To price them, give ‘tiers’ as “{value}” with your own prices, or fill in each row’s."
+    wall = Message("For a sponsor wall, set ", Option("sizing", "price"), ". ")
+    message = Message(
+        f"These tiers have no price: {in_words([*map(quoted, asked)], _MOST_TIERS_NAMED)}. ",
+        "" if options.is_wall else wall,
+        "To price them, set ",
+        Option("tiers", value),
+        " with your own prices, or fill in each row’s.",
     )
     return Finding(list_name, unpriced[0].line, "which_price", message)

@@ -6,6 +6,7 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Literal, NamedTuple
 
+from allocation.findings import Message, Option
 from allocation.packing.model import Ad, Banner
 
 Reason = Literal["too_large", "below_banner_price", "outbid", "competitor", "outside_plan"]
@@ -150,11 +151,18 @@ class RequiredAdsError(ValueError):
         self.proven = proven
 
     def __str__(self) -> str:
+        return str(self.message)
+
+    @property
+    def message(self) -> str:
+        """The cause and the remedy, which may refer to an option."""
         left_out = f"Left without a place: ad {', '.join(map(str, self.ids))}."
         if self.beside_sold:
-            return (
-                f"The ads that are sold leave no room for all required ones. {left_out} "
-                "Let sold ads move with ‘rearrange’, cancel one, or require fewer ads."
+            return Message(
+                f"The ads that are sold leave no room for all required ones. {left_out} ",
+                "Cancel one, require fewer ads, or turn on ",
+                Option("rearrange"),
+                ".",
             )
         if self.proven:
             return (

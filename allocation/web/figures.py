@@ -1,4 +1,4 @@
-"""Template filters that format numbers, times and query strings."""
+"""Template filters that format numbers, times, messages and query strings."""
 
 from datetime import datetime
 from decimal import Decimal
@@ -7,10 +7,19 @@ from urllib.parse import urlencode
 from django import template
 from django.utils.timesince import timesince
 
+from allocation.findings import Finding
 from allocation.output.report import summary
+from allocation.web.forms import with_labels
 
 register = template.Library()
 register.filter(summary.cents)
+register.filter(with_labels)
+
+
+@register.filter
+def described(finding: Finding) -> str:
+    """Write an error or a notice after its place, with each option as its label."""
+    return with_labels(finding.with_place)
 
 
 @register.filter

@@ -7,7 +7,7 @@ from django import forms
 from django.conf import settings
 from django.http import QueryDict
 
-from allocation.findings import Finding
+from allocation.findings import Finding, Message, Option
 from allocation.intake import Limits
 from allocation.models import Job
 from allocation.options import AUTOMATIC, BACKDROPS, WHITE, Options
@@ -63,6 +63,18 @@ _CONTROLS = Options.marked(Control) | {
     "secondary": Control("Then by", choices=_SORTS),
     "secondary_direction": Control("Then direction", choices=_DIRECTIONS),
 }
+_FILE_CONTROLS = {"keep": Control("Earlier result")}
+
+
+def with_labels(message: str) -> str:
+    """Write each option that a message refers to as its field's label, and a choice as its own."""
+
+    def as_label(option: Option) -> str:
+        control = _CONTROLS.get(option.name) or _FILE_CONTROLS[option.name]
+        value = (control.choices or {}).get(option.value, option.value)
+        return f"“{control.label}” to “{value}”" if value else f"“{control.label}”"
+
+    return Message(message).worded(as_label)
 
 
 def _field(name: str, control: Control, value: object) -> forms.Field:

@@ -1,10 +1,15 @@
 """What a user reads first, and what a terminal user can copy."""
 
-import pytest
+import re
 
+import pytest
+from pydantic import TypeAdapter
+
+from allocation.findings import Finding, Message, Option
 from allocation.management.flags import with_flags
+from allocation.web.forms import with_labels
 from tests.support.banners import outcome_of
-from tests.support.files import png
+from tests.support.files import ROOT, png
 
 
 def test_notices_about_a_missing_ad_come_first_and_then_those_about_money():
@@ -14,23 +19,39 @@ def test_notices_about_a_missing_ad_come_first_and_then_those_about_money():
 
 
 @pytest.mark.parametrize(
-    ("message", "in_a_terminal"),
+    ("option", "for_a_program", "in_a_terminal", "in_a_browser"),
     [
+        (Option("date_order"), "‘date_order’", "--date-order", None),
+        (Option("slots"), "‘slots’", "--slots", "“Number of banners”"),
+        (Option("keep"), "‘keep’", "--keep", "“Earlier result”"),
         (
-            "Say so with ‘columns’, as in “price=Line Total”.",
-            "Say so with --columns 'price=Line Total'.",
+            Option("sizing", "equal"),
+            "‘sizing’ to “equal”",
+            "--sizing equal",
+            "“How large are the ads?” to “All alike”",
         ),
-        ("For that, set ‘sizing’ to “equal”.", "For that, add --sizing equal."),
-        ("Give ‘tiers’ as “Gold=5;Silver=2”, or not.", "Give --tiers 'Gold=5;Silver=2', or not."),
-        ("Lower its “times”, or raise ‘slots’.", "Lower its “times”, or raise --slots."),
-        ("Say so with ‘date_order’.", "Say so with --date-order."),
-        ("Is it “cost” or “margin”?", "Is it “cost” or “margin”?"),
-        ("Give ‘tiers’ as “The “A” club=5”.", "Give --tiers 'The “A” club=5'."),
-        ("Prices were read from “margin”.", "Prices were read from “margin”."),
-        ("““Big” ‘size’.png” is missing.", "““Big” ‘size’.png” is missing."),
-        ("Give ‘tiers’ as ““Gold”, large=5”.", "Give --tiers '“Gold”, large=5'."),
-        ("“The ‘gap’ shop” has no room.", "“The ‘gap’ shop” has no room."),
+        (
+            Option("tiers", "The “A” club=5;B=2"),
+            "‘tiers’ to “The “A” club=5;B=2”",
+            "--tiers 'The “A” club=5;B=2'",
+            "“Tiers” to “The “A” club=5;B=2”",
+        ),
     ],
 )
-def test_a_terminal_gets_an_option_as_its_flag(message, in_a_terminal):
-    assert with_flags(message) == in_a_terminal
+def test_each_reader_gets_an_option_as_they_know_it(
+    option, for_a_program, in_a_terminal, in_a_browser
+):
+    users_text = "“The ‘gap’ shop”: set "
+    stored = TypeAdapter(Finding).dump_json(Finding("", None, "kind", users_text + Message(option)))
+    finding = TypeAdapter(Finding).validate_json(stored)
+    assert finding.message == users_text + for_a_program
+    assert with_flags(finding.text) == users_text + in_a_terminal
+    assert not in_a_browser or with_labels(finding.text) == users_text + in_a_browser
+
+
+def test_every_option_that_a_message_refers_to_has_a_field_in_the_form():
+    source = "".join(path.read_text() for path in (ROOT / "allocation").rglob("*.py"))
+    names = set(re.findall(r'\bOption\("(\w+)"', source))
+    assert len(names) > 5
+    assert all(with_labels(Message(Option(name))) for name in names)
+    assert set(re.findall("‘[a-z_]+’", source)) == set()

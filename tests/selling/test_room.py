@@ -61,11 +61,16 @@ def test_a_row_that_still_has_no_room_after_rearranging_is_named(sold):
 
 @pytest.mark.parametrize(
     ("dates", "remedy"),
-    [("2026-12-28;2027-01-10", "Change its dates"), ("2027-06-07;2027-06-20", "Raise ‘slots’")],
+    [
+        ("2026-12-28;2027-01-10", "Change its dates"),
+        ("2027-06-07;2027-06-20", "Plan further ahead"),
+    ],
 )
 def test_a_new_row_outside_the_plan_gets_the_remedy_that_helps(sold, dates, remedy):
     result = sell(listed(KIP, MOA, f"Tui;b.png;9;https://tui.example/;{dates}"), sold, **WEEKS)
     assert remedy in result.notices[0].message
+    buttons = [each.label for each in result.notices[0].remedies]
+    assert buttons == (["Plan 24 weeks"] if "Plan" in remedy else [])
 
 
 def test_a_new_row_that_fits_if_a_sold_ad_moves_is_not_ejected_for_one_left_out_earlier():

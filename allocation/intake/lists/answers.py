@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from allocation.findings import UnusableError, quoted
+from allocation.findings import Message, Option, UnusableError, quoted
 
 
 class Answers(NamedTuple):
@@ -48,9 +48,11 @@ def find(header: Sequence[str], name: str) -> int:
     or_a_heading = f", or one of {headings}" if headings else ""
     raise UnusableError(
         "unknown_column",
-        f"The list has no column, or more than one, called {quoted(name)}. "
-        "In ‘columns’, give a number from #1 to "
-        f"#{len(header)}{or_a_heading}.",
+        Message(
+            f"The list has no column, or more than one, called {quoted(name)}. In ",
+            Option("columns"),
+            f", give a number from #1 to #{len(header)}{or_a_heading}.",
+        ),
     )
 
 

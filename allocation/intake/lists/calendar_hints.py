@@ -186,10 +186,7 @@ def _question(columns: Recognition, dated: dict[int, list[str]], roles: list[str
         for answer in ({**declined, **choice} for choice in choices)
     )
     names = " and ".join(answers.label(columns.header, index) for index in [*dated][:_MOST_OFFERED])
-    message = (
-        f"The dates under {names} are not used yet. Do they say when an ad runs? "
-        f"Say so with ‘columns’, as in “{remedies[0].options['columns']}”."
-    )
+    message = f"The dates under {names} are not used yet. Do they say when an ad runs?"
     guess = {role: index for role, index in columns.chosen.items() if role not in roles}
     question = columns.question._replace(guess=guess | choices[0], asked=(*roles,))
     return UnusedDates(message, remedies, question)

@@ -4,7 +4,16 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 
-from allocation.findings import Findings, Question, Remedy, UnusableError, in_words, quoted
+from allocation.findings import (
+    Findings,
+    Message,
+    Option,
+    Question,
+    Remedy,
+    UnusableError,
+    in_words,
+    quoted,
+)
 from allocation.intake.lists import answers
 from allocation.intake.lists.answers import label
 from allocation.intake.lists.cells import LinkCell, is_picture_name, names_a_picture_or_link
@@ -281,15 +290,15 @@ class Recognition:
         if "price" in self.chosen and (unused or not was_named):
             messages.insert(0, f"Prices were read from {label(self.header, self.chosen['price'])}.")
         if unused and not self.chosen.keys() & {"name", "alt"}:
-            messages.append(
-                "If one holds the ads’ names, say so with ‘columns’, as in “name=HEADING”."
-            )
+            answer = Option("columns", "name=HEADING")
+            messages.append(Message("If one holds the ads’ names, set ", answer, "."))
         if self._other_prices:
             others = " or ".join(label(self.header, i) for i in self._other_prices[:_MOST_OFFERED])
             messages.append(f"The price could also be {others}.")
         if messages:
             remedies = self._remedies("price", self._other_prices)
-            self._findings.notice(self._line, "unused_columns", " ".join(messages), remedies)
+            message = Message(messages[0], *(" " + each for each in messages[1:]))
+            self._findings.notice(self._line, "unused_columns", message, remedies)
 
     def _remedies(self, role: str, candidates: Sequence[int | None]) -> tuple[Remedy, ...]:
         """Return a remedy for each candidate column of a role; None stands for using tiers.
@@ -316,18 +325,20 @@ class Recognition:
             cause = (
                 f" {quoted(rates[0])} is a rate, and not what an ad pays in all." if rates else ""
             )
-            message = (
-                f"No column {_NEEDED[role]}.{cause} Add one named “{role}”, or say which it is "
-                f"with ‘columns’, as in “{role}=HEADING”."
-            )
+            fault = f"No column {_NEEDED[role]}.{cause} Add one named “{role}”, or set "
+            message = Message(fault, Option("columns", f"{role}=HEADING"), ".")
             if role == "price":
-                message += " A sponsor wall needs no prices: for that, set ‘sizing’ to “equal”."
+                message += Message(
+                    " A sponsor wall needs no prices: for that, set ",
+                    Option("sizing", "equal"),
+                    ".",
+                )
             return UnusableError("bad_header", message, question=self.question)
         by_tier = [None] if role == "price" and "tier" in self.chosen else []
         remedies = self._remedies(role, [*candidates[: _MOST_OFFERED - 1], *by_tier])
         names = " or ".join(label(self.header, index) for index in candidates[:_MOST_OFFERED])
-        message = (
-            f"Which column {_NEEDED[role]}: {names}? Say so with ‘columns’, as in "
-            f"“{remedies[0].options['columns']}”."
+        answer = Option("columns", remedies[0].options["columns"])
+        message = Message(
+            f"Which column {_NEEDED[role]}: {names}? For the first, set ", answer, "."
         )
         return UnusableError("bad_header", message, remedies, self.question)

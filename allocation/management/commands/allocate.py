@@ -72,7 +72,7 @@ class Command(ProductCommand):
                 self.stderr.write("Mend these rows, or go on without them: --skip-bad-rows.")
             sys.exit(1)
         except RequiredAdsError as error:
-            self.stderr.write(with_flags(str(error)))
+            self.stderr.write(with_flags(error.message))
             sys.exit(1)
         except OSError as error:
             raise CommandError(_explained(error)) from None

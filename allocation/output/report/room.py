@@ -5,10 +5,12 @@ from dataclasses import replace
 
 from allocation.findings import Finding, Remedy, summarise
 from allocation.order import Order
+from allocation.order.requests import longer_plan
 from allocation.output.report.advice import titles
 from allocation.output.report.building import detail
 from allocation.output.report.summary import counted, moves_in_words
 from allocation.output.result import reason_in_words
+from allocation.packing.model import MAX_SLOTS
 from allocation.packing.result import Plan
 
 _REARRANGE = Remedy("Let sold ads move", {"rearrange": "1"})
@@ -26,9 +28,9 @@ def room_notices(order: Order, plan: Plan) -> list[Finding]:
             curable.append(Finding(list_name, ad.line, "fits_if_moved", message))
         elif id in order.kept.newcomers and reason != "too_large":
             why = detail(order, plan, id, reason) or reason_in_words(reason, keeps=True)
-            remedy = f" {_remedy_for_dates(order, id)}" if reason == "outside_plan" else ""
-            message = f"{ad.title} was not sold. {why}.{remedy}"
-            refused.append(Finding(list_name, ad.line, "not_sold", message))
+            advice, remedies = _for_dates(order, id) if reason == "outside_plan" else ("", ())
+            message = f"{ad.title} was not sold. {why}.{advice}"
+            refused.append(Finding(list_name, ad.line, "not_sold", message, remedies))
         elif reason == "outbid" and order.options.rearrange:
             waiting.append(order.ads[id])
     refused = summarise(refused)
@@ -43,12 +45,20 @@ def room_notices(order: Order, plan: Plan) -> list[Finding]:
     return [*refused, *curable, *_diluted(order, plan)]
 
 
-def _remedy_for_dates(order: Order, id: int) -> str:
-    """Say what would bring a booking into the plan, which can grow only into the future."""
-    periods, days = order.requests.periods, order.requests[id].days
-    if periods and any(day and day < periods.first_day(1) for day in days):
-        return "Change its dates, and check its price."
-    return "Raise ‘slots’, or leave its row on the list until a later plan reaches it."
+def _for_dates(order: Order, id: int) -> tuple[str, tuple[Remedy, ...]]:
+    """Say what would bring a request into the plan, which can grow only into the future."""
+    periods, request = order.requests.periods, order.requests[id]
+    if periods and any(day and day < periods.first_day(1) for day in request.days):
+        return " Change its dates, and check its price.", ()
+    needed = request.times
+    if periods and any(request.days):
+        window = periods.within(*request.days, MAX_SLOTS)
+        if len(window) < request.times:
+            return " Change its dates, or leave its row until a later plan reaches it.", ()
+        is_whole = request.is_continuous and request.days[1]
+        needed = window[-1 if is_whole else request.times - 1]
+    remedy = longer_plan(order.options, needed)
+    return " Plan further ahead, or leave its row until a later plan reaches it.", (remedy,)
 
 
 def _diluted(order: Order, plan: Plan) -> Iterator[Finding]:

@@ -15,7 +15,7 @@ from allocation.jobs import submission
 from allocation.models import Job, Status, StoredUpload
 from allocation.options import Options
 from allocation.order import Order
-from allocation.web.forms import SettingsForm
+from allocation.web.forms import SettingsForm, with_labels
 from allocation.web.guards.access import find_job
 from allocation.web.guards.receiving import named_files, uploaded_files
 from allocation.web.languages import writes_decimal_commas
@@ -189,7 +189,9 @@ class FormSubmission:
                 context["editor"] = self._editor.context(inventory, bad_terms)
         context["remedies"] = next((each.remedies for each in problems if each.remedies), ())
         rows = _filenames_by_line(inventory)
-        placed = [(rows.get(p.line) or self.form.place_of(p), p.message) for p in problems]
+        placed = [
+            (rows.get(p.line) or self.form.place_of(p), with_labels(p.text)) for p in problems
+        ]
         return context | {"problems": placed}
 
     def _sample(self) -> dict[str, NamedFile]:

@@ -22,6 +22,7 @@ from allocation.intake.lists.columns import ROLES, TERMS
 from allocation.intake.lists.lengths import is_size, read_size
 from allocation.intake.lists.writing import unmistakable, write_list
 from allocation.output.drawing import thumbnails
+from allocation.web.forms import with_labels
 
 Cells = dict[str, str]
 
@@ -236,7 +237,9 @@ def _row_context(
             [*(_SHOWN_FOR[each.kind] for each in problems if each.kind in _SHOWN_FOR), *terms]
         ),
         "problems": [
-            each.message for each in problems if not (is_blank and each.kind == "bad_price")
+            with_labels(each.text)
+            for each in problems
+            if not (is_blank and each.kind == "bad_price")
         ],
         "is_removed": bool(cells.get("remove")),
     }
