@@ -1,12 +1,17 @@
-"""Ranges of days, the slots of a calendar, and both in words. Every part may use them."""
+"""Today, ranges of days, the slots of a calendar, and those in words. Every part may use them."""
 
 import calendar
 from collections.abc import Iterable
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta, tzinfo
 from typing import NamedTuple
 
 _DAY = timedelta(1)
 _DAYS = {"day": 1, "week": 7}
+
+
+def today(zone: tzinfo) -> date:
+    """Return the present day in a time zone. Nothing else reads the clock for a day."""
+    return datetime.now(zone).date()
 
 
 class Span(NamedTuple):

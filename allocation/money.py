@@ -4,10 +4,12 @@ import math
 from collections.abc import Iterable, Sequence
 from decimal import MAX_PREC, Context, Decimal, InvalidOperation, localcontext
 from fractions import Fraction
+from functools import reduce
 
 Amount = Decimal | int | float | str
 
 _EXACT = Context(prec=MAX_PREC)
+_ZERO = Decimal(0)
 _SHARE_PLACES = 6
 
 
@@ -24,8 +26,17 @@ def to_money(amount: Amount, what: str) -> Decimal:
 
 def total(amounts: Iterable[Decimal]) -> Decimal:
     """Add amounts without rounding, however many digits they have."""
-    with localcontext(_EXACT):
-        return sum(amounts, Decimal(0))
+    return reduce(_EXACT.add, amounts, _ZERO)
+
+
+def difference(amount: Decimal, less: Decimal) -> Decimal:
+    """Subtract without rounding."""
+    return _EXACT.subtract(amount, less)
+
+
+def multiple(amount: Decimal, count: int) -> Decimal:
+    """Multiply without rounding."""
+    return _EXACT.multiply(amount, count)
 
 
 def in_whole_units(amounts: Sequence[Decimal]) -> tuple[int, list[int]]:
@@ -42,17 +53,16 @@ def billing_places(prices: Iterable[Decimal]) -> int:
     return max(2, -int(total(prices).as_tuple().exponent))
 
 
-def instalments(amount: Decimal, count: int, first: int | None = None) -> list[Decimal]:
-    """Split an amount into nearly equal parts that add up exactly, in cents or its own places.
+def split_evenly(amount: Decimal, count: int) -> tuple[Decimal, Decimal, int]:
+    """Split an amount into parts that add up exactly, in cents or its own places.
 
-    With `first`, only so many of the parts are returned.
+    Returns the smaller part, the part that is one cent more, and how many are the larger.
     """
     if count == 1:
-        return [amount]
+        return amount, amount, 0
     places = billing_places([amount])
     each, odd = divmod(int(amount.scaleb(places, _EXACT)), count)
-    parts = range(count if first is None else first)
-    return [Decimal(each + (part < odd)).scaleb(-places, _EXACT) for part in parts]
+    return Decimal(each).scaleb(-places, _EXACT), Decimal(each + 1).scaleb(-places, _EXACT), odd
 
 
 def share_of(amount: Decimal, part: int, whole: int, places: int) -> Decimal:

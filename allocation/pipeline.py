@@ -4,11 +4,13 @@ import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager, closing, nullcontext, suppress
 from dataclasses import dataclass, field, replace
+from datetime import UTC, tzinfo
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
+from allocation.days import today
 from allocation.intake import (
     Inventory,
     Limits,
@@ -20,9 +22,7 @@ from allocation.intake import (
     read_upload,
 )
 from allocation.options import Options, Publishing
-from allocation.order import Order, check_banners, read_earlier, take_order
-from allocation.order.sales import Sale
-from allocation.output.accounts import sales_of
+from allocation.order import Order, check_banners
 from allocation.output.arrangement import Arrangement
 from allocation.output.destinations.publication import Publication
 from allocation.output.drawing.animation import Animation, animate
@@ -49,10 +49,16 @@ from allocation.packing.compiling.parts import parts_of_best
 from allocation.packing.runtime.cores import available_cores
 from allocation.packing.settings import SearchSettings
 from allocation.packing.sold import SoldSpace
+from allocation.selling.keeping.accounts import settle
+from allocation.selling.keeping.amending import MeanFactor
+from allocation.selling.keeping.earlier import read_earlier
+from allocation.selling.keeping.extending import with_amendments
+from allocation.selling.keeping.run import Run, start_run
 from allocation.walls import lay_out_wall
 
 _COMPARISON_EFFORT = 0.05  # a user who chose a quick heuristic should not wait for `best`
 _TURNS_EFFORT = 0.01
+_LEAST_SHARE_OF_LIMIT = 0.25  # for the main search, however long the amendments took
 
 
 class Outcome(NamedTuple):
@@ -74,6 +80,8 @@ class Pipeline:
     cores: int | None = None
     on_progress: Callable[[Progress], bool | None] | None = None
     while_compiling: Callable[[], AbstractContextManager[object]] = nullcontext
+    default_zone: tzinfo = UTC  # in which “today” is, for a run without `time_zone`
+    effort: float = 1  # the multiple of the usual work that a search without a time limit does
     seconds: dict[str, float] = field(default_factory=dict)  # what each stage took
     _lap_started: float = field(default_factory=time.perf_counter)
 
@@ -97,10 +105,12 @@ class Pipeline:
         if a required ad finds no place.
         """
         earlier = read_earlier(keep, self.limits) if keep else None
-        order = take_order(inventory, options, self.limits, earlier)
+        day = today(options.zone or self.default_zone)
+        run = start_run(inventory, options, self.limits, earlier, day)
         self.lap("intake")
         arrange = lay_out_wall if options.is_wall else self._pack
-        order, plan, headings, notices, compare = arrange(order)
+        run, plan, headings, notices, compare = arrange(run)
+        order = run.order
         self.lap("packing")
         with closing(Encoder(options.is_plan, len(plan.layouts))) as encoder:
             visuals, animation = _draw_all(order, loader, plan, headings, encoder)
@@ -108,8 +118,8 @@ class Pipeline:
             notices += animation.notices
             notices += advice.vanishing(order, visuals.vanishing)
             notices += advice.sharpness(order, plan, loader.blurred)
-            sales, seconds = _sales(order, plan), self.seconds["packing"]
-            result = report(order, plan, sales, compare(), visuals, notices, seconds)
+            accounts, seconds = settle(run, plan, _mean_factor(order)), self.seconds["packing"]
+            result = report(run, plan, accounts, compare(), visuals, notices, seconds)
             images = encoder.files() | animation.files
         result.pictures = {name: len(content) for name, content in sorted(images.items())}
         if options.is_wall:
@@ -126,67 +136,75 @@ class Pipeline:
 
     @property
     def _settings(self) -> SearchSettings:
-        return SearchSettings(cores=self.cores or available_cores())
+        return SearchSettings(effort=self.effort, cores=self.cores or available_cores())
 
-    def _pack(self, order: Order) -> Arrangement:
+    def _pack(self, run: Run) -> Arrangement:
         """Solve the order with the chosen algorithm, and add notices about what the plan lacks."""
-        options, ads = order.options, order.to_pack()
+        order, options, ads = run.order, run.order.options, run.to_pack()
         slots = None if options.slots == "all" else options.slots
-        self._compile(order, slots)
+        self._compile(run, slots)
         self.lap("kernels")
-        settings = replace(self._settings, time_limit=options.time_limit, seed=options.seed)
-        plan = schedule_around(
-            order.sold_space,
-            ads,
-            order.banner,
-            slots,
-            options.algorithm,
-            options.sort,
-            replace(settings, on_progress=self.on_progress),
-        )
-        check_banners(self.limits, options, order.banner, len(plan.layouts))
-        compare = partial(self._compare, order, ads, plan)
-        notices = [*advice.too_large(order, plan), *advice.empty_slots(order, plan)]
-        notices += [*advice.not_all_shown(order, plan), *room_notices(order, plan)]
-        return Arrangement(order, plan, [], notices, compare)
+        settings = replace(self._settings, seed=options.seed, on_progress=self.on_progress)
 
-    def _compile(self, order: Order, slots: int | None) -> None:
+        def solve(sold: SoldSpace, ads: list[Ad], most_of_limit: float = 1) -> Plan:
+            """Search for at most this share of the time limit, and no longer than is left of it."""
+            limit = options.time_limit
+            if limit:
+                left = limit - (time.monotonic() - settings.started)
+                limit = max(limit * _LEAST_SHARE_OF_LIMIT, min(limit * most_of_limit, left))
+            arguments = order.banner, slots, options.algorithm, options.sort
+            return schedule_around(sold, ads, *arguments, replace(settings, time_limit=limit))
+
+        run = with_amendments(run, partial(solve, most_of_limit=0.5), _mean_factor(order))
+        plan = solve(run.sold_space, ads)
+        check_banners(self.limits, options, order.banner, len(plan.layouts))
+        compare = partial(self._compare, run, ads, plan)
+        notices = [*advice.too_large(order, plan), *advice.empty_slots(order, plan)]
+        notices += [*advice.not_all_shown(order, plan), *room_notices(run, plan)]
+        return Arrangement(run, plan, [], notices, compare)
+
+    def _compile(self, run: Run, slots: int | None) -> None:
         """Compile what the cache lacks. `best` runs in any case, if only for the comparison."""
         from allocation.packing.compiling.processes import compile_missing, missing  # imports numba
 
+        order = run.order
         needed = parts_of_best(
             slots,
             has_zones=bool(order.banner.zones),
-            has_sold_ads=bool(order.kept),
+            has_sold_ads=bool(run.earlier),
             has_required_ads=any(ad.required for ad in order.offered),
         )
         if missing(needed):
             with self.while_compiling():
                 compile_missing(needed, self._settings.cores)
 
-    def _compare(self, order: Order, ads: list[Ad], plan: Plan) -> Alternatives:
+    def _compare(self, run: Run, ads: list[Ad], plan: Plan) -> Alternatives:
         """Run the other algorithms briefly, and `slots=all` where that could help."""
-        options, as_sold = order.options, SoldSpace(order.sold_space.appearances)
+        order, options, as_sold = (
+            run.order,
+            run.order.options,
+            SoldSpace(run.sold_space.appearances),
+        )
 
-        def run(slots: int | None, algorithm: str, effort: float, seed: int = 0) -> Plan:
-            settings = replace(self._settings, effort=effort, seed=seed)
+        def search(slots: int | None, algorithm: str, effort: float, seed: int = 0) -> Plan:
+            settings = replace(self._settings, effort=min(effort, self.effort), seed=seed)
             arguments = order.banner, slots, algorithm, options.sort, settings
             return schedule_around(as_sold, ads, *arguments)
 
         plans: dict[str, Plan | None] = dict.fromkeys(ALGORITHMS) | {options.algorithm: plan}
         for name in ALGORITHMS.keys() - {options.algorithm}:
             with suppress(RequiredAdsError):
-                plans[name] = run(len(plan.layouts), name, _COMPARISON_EFFORT)
-        if not could_take_turns(order, ads, plan):
+                plans[name] = search(len(plan.layouts), name, _COMPARISON_EFFORT)
+        if not could_take_turns(run, ads, plan):
             return Alternatives(plans)
-        with_turns = run(None, options.algorithm, effort=_TURNS_EFFORT, seed=options.seed)
+        with_turns = search(None, options.algorithm, effort=_TURNS_EFFORT, seed=options.seed)
         return Alternatives(plans, turns_offer(ads, plan, with_turns))
 
 
-def _sales(order: Order, plan: Plan) -> list[Sale]:
-    from allocation.packing.problem.billing import bill_at  # imports numba
+def _mean_factor(order: Order) -> MeanFactor:
+    from allocation.packing.problem.billing import mean_factor  # imports numba
 
-    return sales_of(order, plan, partial(bill_at, order.banner, places=order.places))
+    return partial(mean_factor, order.banner)
 
 
 def find_quote(result: Result, id: int, cores: int) -> quotes.Quote:

@@ -6,19 +6,20 @@ from dataclasses import replace
 from allocation.findings import Finding, InputError
 from allocation.intake.pictures.lettering import can_draw, composed, missing_letters, width_in_ems
 from allocation.options.notation import tier_key
-from allocation.order import Order
 from allocation.order.ranks import Ranks, heading_of
 from allocation.output.arrangement import Arrangement
 from allocation.output.drawing.headings import Heading
 from allocation.output.report import advice
 from allocation.packing import Plan
 from allocation.packing.wall.model import Logo, Tier, WallTooSmallError
+from allocation.selling.keeping.run import Run
 
 
-def lay_out_wall(order: Order) -> Arrangement:
+def lay_out_wall(run: Run) -> Arrangement:
     """Lay out all offered ads. Raises `InputError` if the banner cannot hold them."""
     from allocation.packing.wall.layout import build_wall  # imports numba
 
+    order = run.order
     options, list_name = order.options, order.inventory.list_name
     ranks = Ranks(order.offered, options.tiers)
     numbers = {key: number for number, key in enumerate(ranks.names)}
@@ -52,4 +53,4 @@ def lay_out_wall(order: Order) -> Arrangement:
         notices.append(advice.wall_too_small(order, wall.legible_height, *faults))
     for text in (each.text for each in headings if not can_draw(each.text)):
         notices.append(Finding(list_name, None, "missing_letters", missing_letters(text)))
-    return Arrangement(order, Plan.of(wall.layout), headings, notices)
+    return Arrangement(replace(run, order=order), Plan.of(wall.layout), headings, notices)

@@ -1,6 +1,7 @@
 """Django's and Celery's settings. docs/deployment.md lists the environment variables."""
 
 from dataclasses import fields
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
@@ -64,6 +65,8 @@ STATICFILES_DIRS = [_ASSETS / "static"]
 WHITENOISE_USE_FINDERS = True
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 TIME_ZONE = "UTC"
+# Read now, as Django gives the whole process its TIME_ZONE once these settings are loaded.
+MACHINE_TIME_ZONE = datetime.now().astimezone().tzinfo or UTC
 USE_I18N = False
 
 # Security

@@ -9,6 +9,8 @@ function enhance() {
   const form = document.querySelector("#settings");
   if (!form) return;
   form.querySelectorAll(".drop").forEach(acceptFiles);
+  // A list that was read before keeps its zone, or its lack of one, so that its days stay the same.
+  if (!form.elements.upload) form.elements.time_zone.value ||= Intl.DateTimeFormat().resolvedOptions().timeZone ?? "";
   previewBanner(form, document.querySelector("#shape"));
   form.addEventListener("change", ({ target }) => target.name === "sizing" && suitSize(form));
   form.addEventListener("submit", (event) => {

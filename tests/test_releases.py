@@ -39,6 +39,11 @@ def assert_can_be_kept(site, job, stored):
     again = site.run_again(job["page_url"], {"keep": stored}, skip="1", remedy=urlencode(settings))
     new = site.wait(again)["result"]
     assert sold(old) <= sold(new)
+    opening = [(entry["booking"], entry["amount"]) for entry in old["entries"]]
+    assert [(entry["booking"], entry["amount"]) for entry in new["entries"]][
+        : len(opening)
+    ] == opening
+    assert sum(Decimal(amount) for _, amount in opening) >= Decimal(old["allocated_value"]) > 0
     assert Decimal(new["due"]) == Decimal(new["allocated_value"]) - Decimal(old["allocated_value"])
 
 

@@ -1,12 +1,12 @@
 """The upkeep that workers do besides jobs. Doing any of it twice is harmless."""
 
-from datetime import date, timedelta
+from datetime import UTC, date, timedelta
 
 from django.conf import settings
 from django.db.models import Q, QuerySet
 from django.db.models.functions import Now
-from django.utils import timezone
 
+from allocation.days import today
 from allocation.jobs import queue
 from allocation.jobs.files import discard_if_unused
 from allocation.jobs.queue import ago
@@ -63,7 +63,7 @@ def _expired_jobs() -> QuerySet[Job]:
     if not settings.RETENTION_DAYS:
         return Job.objects.none()
     old = queue.visible_jobs().filter(created_at__lt=ago(settings.RETENTION_DAYS * DAY))
-    return old.exclude(last_day__gte=timezone.localdate() - timedelta(settings.RETENTION_DAYS))
+    return old.exclude(last_day__gte=today(UTC) - timedelta(settings.RETENTION_DAYS))
 
 
 def _deleted_jobs() -> QuerySet[Job]:

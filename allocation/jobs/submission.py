@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
+from datetime import UTC
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 from django.conf import settings
 
+from allocation.days import today
 from allocation.findings import Finding, InputError
 from allocation.intake import Answers, Inventory, NamedFile, Upload, read_upload
 from allocation.intake.loose_files import list_inside
@@ -16,7 +18,9 @@ from allocation.jobs.files import discard_if_unused, open_upload, store_upload
 from allocation.jobs.waking import wake_worker
 from allocation.models import Job, StoredUpload
 from allocation.options import Options
-from allocation.order import Earlier, Order, read_earlier, take_order
+from allocation.order import Order
+from allocation.selling.keeping.earlier import Earlier, read_earlier
+from allocation.selling.keeping.run import start_run
 
 _REQUIRED_FILES = {
     "prices": "The price list is missing. Choose a CSV file or a spreadsheet.",
@@ -70,7 +74,8 @@ class Draft:
         options, problems = _read_options(values)
         try:
             inventory = self.inventory(options.answers)
-            order = take_order(inventory, options, settings.LIMITS, self.earlier)
+            day = today(options.zone or UTC)
+            order = start_run(inventory, options, settings.LIMITS, self.earlier, day).order
         except InputError as error:
             if not problems:
                 raise

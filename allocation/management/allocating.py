@@ -7,11 +7,18 @@ from typing import Any
 from django.conf import settings
 from django.core.management.base import CommandError, OutputWrapper
 
+from allocation.days import today
 from allocation.findings import summarise
 from allocation.intake import NamedFile, Upload
 from allocation.intake.loose_files import list_inside
 from allocation.management.flags import described
-from allocation.management.out_folder import check_inputs_are_safe, earlier_result, write_files
+from allocation.management.out_folder import (
+    check_inputs_are_safe,
+    claimed,
+    earlier_result,
+    version_of,
+    write_files,
+)
 from allocation.management.progress import compiling_notice, search_bar
 from allocation.management.safeguards import guard_sales
 from allocation.management.terminal import describe
@@ -26,6 +33,7 @@ def run(flags: dict[str, Any], stdout: OutputWrapper, stderr: OutputWrapper) -> 
     options, out = Options.read(flags), flags["out"]
     inputs = (flags[role] for role in ("prices", "images", "background"))
     check_inputs_are_safe(out, [path for path in inputs if path])
+    version = version_of(out)  # before `keep` is opened, which may be the result there
     with ExitStack() as stack:
 
         def opened(path: Path) -> NamedFile:
@@ -44,15 +52,19 @@ def run(flags: dict[str, Any], stdout: OutputWrapper, stderr: OutputWrapper) -> 
         keep = opened(flags["keep"]) if flags["keep"] else None
         upload = Upload(prices, images, background, keep)
         show = stack.enter_context(search_bar())
-        pipeline = Pipeline(settings.LIMITS, None, show, compiling_notice)
+        pipeline = Pipeline(
+            settings.LIMITS, None, show, compiling_notice, settings.MACHINE_TIME_ZONE
+        )
         outcome = pipeline.read_and_run(upload, options)
 
     publication = outcome.publication(options)
     if warning := clipping_warning(writers(publication)["email.html"]()):
         stderr.write(f"Note: email.html: {warning}", str)
-    earlier = earlier_result(out)
-    warnings = guard_sales(out, earlier, outcome.result, flags["keep"])
-    for path in write_files(out, earlier, publication):
+    with claimed(out, version):
+        earlier, day = earlier_result(out), today(options.zone or settings.MACHINE_TIME_ZONE)
+        warnings = guard_sales(out, earlier, outcome.result, flags["keep"], day)
+        users_own = write_files(out, earlier, publication)
+    for path in users_own:
         remedy = "To get the new one, choose another --out."
         stderr.write(
             f"Note: {path} is your own or was edited, so it was not replaced. {remedy}", str

@@ -34,12 +34,19 @@ ERRANDS = (
     Errand(
         "Sell by turns or by the week",
         "calendar.csv ads.zip --out plan --start 2027-01-04 --slots 12",
-        {"slots": "N", "start": "DATE", "period": "PERIOD", "times": "N", "price_per": "WHAT"},
+        {
+            "slots": "N",
+            "start": "DATE",
+            "period": "PERIOD",
+            "time_zone": "ZONE",
+            "times": "N",
+            "price_per": "WHAT",
+        },
     ),
     Errand(
         "Keep what is sold",
         "calendar.csv ads.zip --out plan --start 2027-01-11 --slots 12 --keep plan/result.json",
-        {"keep": "FILE", "rearrange": ""},
+        {"keep": "FILE", "rearrange": "", "amend": ""},
     ),
     Errand(
         "Charge by position",

@@ -2,8 +2,9 @@
 
 import os
 import shutil
+import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -36,6 +37,37 @@ def earlier_result(out: Path) -> Result | None:
     return None
 
 
+def version_of(out: Path) -> object:
+    """Return a value that changes whenever a run replaces the folder's result.json."""
+    with suppress(OSError):
+        status = (out / RESULT).stat()
+        return status.st_ino, status.st_mtime_ns, status.st_size
+    return None
+
+
+@contextmanager
+def claimed(out: Path, version: object) -> Iterator[None]:
+    """Lock the folder for the block, and raise `CommandError` unless it is still at this version.
+
+    Of two runs that began with the same result there, only the first to finish may replace it.
+    """
+    out.mkdir(parents=True, exist_ok=True)
+    with ExitStack() as stack:
+        if sys.platform != "win32":
+            import fcntl
+
+            descriptor = os.open(out, os.O_RDONLY)
+            stack.callback(os.close, descriptor)
+            with suppress(OSError):  # some network file systems have no locks
+                fcntl.flock(descriptor, fcntl.LOCK_EX)
+        if version_of(out) != version:
+            raise CommandError(
+                f"Another run has written to {out} while this one ran, so this one has written "
+                "nothing. Look at that result, and then run again."
+            )
+        yield
+
+
 def write_files(out: Path, earlier: Result | None, publication: Publication) -> list[Path]:
     """Write the publication's files to `out`, in place of those of the `earlier` run.
 
@@ -45,7 +77,6 @@ def write_files(out: Path, earlier: Result | None, publication: Publication) -> 
     Returns the user's own files that had the name of one of ours, and were left alone.
     """
     drafts = out / _DRAFTS
-    out.mkdir(parents=True, exist_ok=True)
     if interrupted := earlier_result(drafts):  # it may have renamed some of its drafts
         _remove_earlier_run(out, interrupted, publication)
     shutil.rmtree(drafts, ignore_errors=True)

@@ -1,9 +1,8 @@
 """Warnings and backups for when `allocate` replaces a result.json that records sales."""
 
 import shlex
-from collections import Counter, defaultdict
-from datetime import date
-from filecmp import cmp
+from collections import Counter
+from datetime import date, timedelta
 from itertools import chain, count
 from pathlib import Path
 
@@ -11,24 +10,39 @@ from allocation.management.out_folder import RESULT, write_atomically
 from allocation.output.result import Result
 
 
-def guard_sales(out: Path, earlier: Result | None, new: Result, keep: Path | None) -> list[str]:
-    """Copy the `earlier` result in `out` if the user may need it again. Return any warnings."""
-    warnings = []
-    is_kept = bool(keep and (out / RESULT).exists() and cmp(keep, out / RESULT, shallow=False))
-    if not is_kept and earlier and _may_lose_sales(new, earlier):
+def guard_sales(
+    out: Path, replaced: Result | None, new: Result, keep: Path | None, today: date
+) -> list[str]:
+    """Copy the `replaced` result in `out` if the user may need it again. Return any warnings.
+
+    If the new result does not go on from it, its key is noted in `new.replaced`.
+    """
+    warnings, is_kept = [], bool(replaced and new.ancestors[-1:] == [replaced.key])
+    if replaced and _may_lose_sales(new, replaced):
+        new.replaced = replaced.key
         warnings.append(
             f"This run has replaced a result in {out} that it did not keep. That is fine if you "
             "have not billed that result. If you have, run again with "
             f"--keep {shlex.quote(str(_copy_of_result(out)))}"
         )
-    if keep and _credits_the_past(new):
-        kept = _copy_of_result(out) if is_kept else keep
-        warnings.append(
-            f"The plan starts on {new.spans[0].first}, so a credit may cover banners that have "
-            "already run. To credit only the rest, run again with a later --start and "
-            f"--keep {shlex.quote(str(kept))}"
+    if not keep:
+        return warnings
+    if replaced and is_kept and _skips_ahead(new, replaced):
+        doubt = (
+            f"The plan starts on {new.spans[0].first}, and the kept one ended on "
+            f"{replaced.spans[-1].last}, so all its sales have ended. If that start is a mistake, "
+            "run again with an earlier --start"
         )
-    return warnings
+    elif _credits_the_past(new, today):
+        doubt = (
+            f"The plan starts on {new.spans[0].first}, so a credit may cover banners that have "
+            "already run. To credit only the rest, run again with a later --start"
+        )
+    else:
+        return warnings
+    if replaced and is_kept:
+        keep, new.replaced = _copy_of_result(out), replaced.key
+    return [*warnings, f"{doubt} and --keep {shlex.quote(str(keep))}"]
 
 
 def _copy_of_result(out: Path) -> Path:
@@ -40,31 +54,30 @@ def _copy_of_result(out: Path) -> Path:
     return copy
 
 
-def _credits_the_past(result: Result) -> bool:
-    has_begun = bool(result.spans) and result.spans[0].last < date.today()
+def _skips_ahead(new: Result, kept: Result) -> bool:
+    """Whether sales have ended because the new plan leaves a gap after the kept one."""
+    has_gap = bool(kept.spans) and new.spans[0].first > kept.spans[-1].last + timedelta(1)
+    return has_gap and any(sale.change == "ended" for sale in new.sales)
+
+
+def _credits_the_past(result: Result, today: date) -> bool:
+    has_begun = bool(result.spans) and result.spans[0].last < today
     return has_begun and any(sale.due < 0 for sale in result.sales)
 
 
-def _may_lose_sales(new: Result, earlier: Result) -> bool:
-    """Whether it looks as if the user forgot to keep the earlier result, or kept an older one."""
-    if new.keeps:
-        return earlier.keeps and not _accounts_for(new, earlier)
-    is_next_run = not earlier.is_wall and _offer(new) != _offer(earlier)
-    return earlier.keeps or (is_next_run and _displaces(new, earlier))
-
-
-def _accounts_for(new: Result, earlier: Result) -> bool:
-    """Whether the new result's `billed_before` includes each bill and credit of the earlier run."""
-    billed_before = defaultdict(list)
-    for sale in new.sales:
-        billed_before[sale.name, sale.filename].append(sale.billed_before)
-    for sale in earlier.sales:
-        amounts = billed_before[sale.name, sale.filename]
-        lacks_bill = sale.due > 0 and all(amount < sale.billed for amount in amounts)
-        lacks_credit = sale.due < 0 and sale.billed_before in amounts
-        if lacks_bill or lacks_credit:
-            return False
-    return True
+def _may_lose_sales(new: Result, replaced: Result) -> bool:
+    """Whether the replaced result holds sales or credits of which the new one knows nothing."""
+    if replaced.key in new.ancestors or replaced.is_wall:
+        return False
+    if replaced.replaced in new.ancestors:
+        return False  # the user has gone back to the copy, as the warning advised
+    if replaced.keeps:
+        has_same_past = bool(replaced.ancestors) and replaced.ancestors[-1] in new.ancestors
+        return not has_same_past or any(
+            sale.due or sale.change not in ("", "ended") for sale in replaced.sales
+        )
+    # A first run may have been a mere trial of settings, and nothing records whether it was billed.
+    return new.keeps or (_offer(new) != _offer(replaced) and _displaces(new, replaced))
 
 
 def _offer(result: Result) -> object:
@@ -73,11 +86,11 @@ def _offer(result: Result) -> object:
     return result.spans, Counter((ad.filename, ad.name, ad.price) for ad in offered)
 
 
-def _displaces(new: Result, earlier: Result) -> bool:
-    """Whether the new result lacks any appearance of the earlier one, or has it elsewhere."""
+def _displaces(new: Result, replaced: Result) -> bool:
+    """Whether the new result lacks any appearance of the replaced one, or has it elsewhere."""
 
     def places(result: Result) -> set[object]:
         ads = ((slot, ad) for slot in result.slots for ad in slot.placements)
         return {(slot.first or slot.number, ad.filename, ad.name, ad.x, ad.y) for slot, ad in ads}
 
-    return not places(earlier) <= places(new)
+    return not places(replaced) <= places(new)

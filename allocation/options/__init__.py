@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 from typing import Annotated, Literal
+from zoneinfo import ZoneInfo
 
 from pydantic import BeforeValidator, Field
 
@@ -21,6 +22,7 @@ from allocation.options.notation import (
     parse_size,
     parse_start,
     parse_tiers,
+    parse_time_zone,
     parse_zones,
     typed_slots,
 )
@@ -189,6 +191,12 @@ class Options(Publishing):
         NotOnAWall(),
         Control("Each banner runs for", choices=_PERIODS),
     ] = "week"
+    time_zone: Annotated[
+        str,
+        Field(description="A name such as Europe/Berlin. A calendar's days begin and end in it."),
+        checked_by(parse_time_zone),
+        Control("Time zone", "Where a banner’s days begin and end.", "Europe/Berlin"),
+    ] = ""
     date_order: Annotated[
         Literal["", "day-first", "month-first"],
         Field(description="day-first or month-first: how to read a date such as 03/04/2027."),
@@ -312,6 +320,15 @@ class Options(Publishing):
         NotOnAWall(),
         Control("Let sold ads move, to make room"),
     ] = False
+    amend: Annotated[
+        bool,
+        Field(
+            description="With keep: a sold row with its own id may change its last day, times or "
+            "price. The difference is due."
+        ),
+        NotOnAWall(),
+        Control("Let sold rows change their last day, times or price"),
+    ] = False
     skip_bad_rows: Annotated[
         bool, Field(description="Go on without the rows that have a problem, and list them.")
     ] = False
@@ -321,6 +338,11 @@ class Options(Publishing):
         """The options that decide how the list is read."""
         mark = {"point": ".", "comma": ","}.get(self.decimal_mark, "")
         return Answers(parse_columns(self.columns), mark, self.is_wall)
+
+    @property
+    def zone(self) -> ZoneInfo | None:
+        """The time zone, if one is given."""
+        return parse_time_zone(self.time_zone) if self.time_zone else None
 
     @property
     def is_wall(self) -> bool:

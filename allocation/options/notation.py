@@ -4,7 +4,9 @@ import re
 from contextlib import suppress
 from datetime import date
 from decimal import Decimal
+from functools import cache
 from typing import NamedTuple
+from zoneinfo import ZoneInfo, available_timezones
 
 from allocation.findings import UnusableError, quoted
 from allocation.intake.lists.columns import ROLES
@@ -200,6 +202,19 @@ def parse_start(text: str) -> date:
         return read_date(text).first
     except UnusableError as error:
         raise ValueError(error.message) from None
+
+
+def parse_time_zone(name: str) -> ZoneInfo:
+    """Read a time zone's IANA name, in any case."""
+    if known := _time_zones().get(name.casefold().replace(" ", "_")):
+        return ZoneInfo(known)
+    raise ValueError(f"{quoted(name)} is not a time zone. Give a name such as America/New_York.")
+
+
+@cache
+def _time_zones() -> dict[str, str]:
+    # “localtime” is a file of some systems, and would mean another zone on each machine.
+    return {name.casefold(): name for name in available_timezones() - {"localtime"}}
 
 
 def typed_slots(value: object) -> int | str:

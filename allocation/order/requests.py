@@ -3,22 +3,32 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from datetime import date
+from datetime import date, time, timedelta
 from typing import NamedTuple
 
 from allocation.days import Periods, Span, span_in_words
 from allocation.findings import Finding, InputError, Message, Option, Remedy, UnusableError, quoted
 from allocation.intake import Inventory, ListedAd
-from allocation.intake.lists.dates import is_in_utc
+from allocation.intake.lists.dates import is_in_utc, moment_of
 from allocation.options import Options
 from allocation.options.notation import parse_start
 from allocation.order.competitors import CompetitorEntry, Competitors
 from allocation.order.date_order import DateReader
-from allocation.order.earlier import Earlier
 from allocation.packing.model import MAX_SLOTS
 
 _TIMES = re.compile(r"0*([1-9]\d{0,5})(?:[.,]0{1,2})?\s*(?:[x×]|times?)?", re.IGNORECASE)
 _NEVER = MAX_SLOTS + 1  # a first slot that keeps the solver from placing an ad
+
+
+class Continuation(NamedTuple):
+    """What a run must know of the plan that it goes on from, in order to read its list."""
+
+    last_day: date | None = None  # of that plan, if it is a calendar
+    day_of_month: int | None = None  # on which its months begin
+    has_repeats: bool = False  # whether any ad was sold for several slots
+
+
+FIRST_RUN = Continuation()
 
 
 class Request(NamedTuple):
@@ -29,8 +39,9 @@ class Request(NamedTuple):
     last: int | None = None  # None is the plan's last slot
     obstacle: str = ""  # why it cannot run in this plan at all
     days: tuple[date | None, date | None] = None, None  # its row's first and last
+    written_days: tuple[date | None, date | None] = None, None  # those, if times of day are ignored
     is_continuous: bool = False  # it wants every slot between those
-    # Of such a booking with a last day, the slots that lie before the plan and after it.
+    # Of such a request with a last day, the slots that lie before the plan and after it.
     before: int = 0
     after: int = 0
 
@@ -63,16 +74,15 @@ class Requests:
         inventory: Inventory,
         ads: Sequence[ListedAd],
         options: Options,
-        earlier: Earlier | None,
+        continuation: Continuation,
     ) -> None:
         """Read the terms of `ads`. Raises `InputError` for what the user must settle first."""
         self._list_name, self._options = inventory.list_name, options
-        # The last day of the calendar that this one goes on from, if any.
-        self._kept_until = earlier.spans[-1].last if earlier and earlier.spans else None
+        self._kept_until = continuation.last_day
         self.periods = None
         if options.start:
-            day_of_month = earlier.day_of_month if earlier else None
-            self.periods = Periods(parse_start(options.start), options.period, day_of_month)
+            start = parse_start(options.start)
+            self.periods = Periods(start, options.period, continuation.day_of_month)
         self.notices: list[Finding] = []
         self.errors: dict[int, Finding] = {}  # by id, for rows whose terms cannot be used
         self._may_be_per_slot = options.price_per == "slot" or (
@@ -123,7 +133,7 @@ class Requests:
         ]
         self._dates = DateReader(self._list_name, dates, self._options.date_order)
         if self.periods and self._options.slots == "all":
-            self.slots = self._last_slot_named(self.periods, (text for _, text in dates))
+            self.slots = self._last_slot_named(self.periods, (terms for _, terms in rows))
         for ad, terms in rows:
             try:
                 self._by_id[ad.id] = self._request(ad, terms)
@@ -171,23 +181,25 @@ class Requests:
         """Add a notice that names the days which were read from an ad's times in UTC."""
         days = {"from": first, "until": last}
         taken = " ".join(f"{end} {span_in_words(Span(d, d))}" for end, d in days.items() if d)
-        message = (
-            f"The times of {ad.title} are in UTC, and it runs by UTC’s days: {taken}. "
-            "If your own days differ, write the dates without a time."
+        message = Message(
+            f"The times of {ad.title} are in UTC, and it runs by UTC’s days: {taken}. ",
+            "If your own days differ, set ",
+            Option("time_zone"),
+            ".",
         )
         self._notice(ad.line, "utc_dates", message)
 
-    def _last_slot_named(self, periods: Periods, texts: Iterable[str]) -> int:
+    def _last_slot_named(self, periods: Periods, rows: Iterable[_Terms]) -> int:
         """Return the slot that holds the list's latest date, or `MAX_SLOTS` if it has no dates.
 
         With `slots=all` the plan has no end of its own, so a booking without an end stops there.
         """
-        days = []
-        for text in texts:
-            try:
-                days.append(self._dates.read(text).last)
-            except UnusableError:
-                continue  # its row is refused
+        days: list[date] = []
+        for terms in rows:
+            with suppress(UnusableError):  # its row is refused
+                first = self._dates.read(terms.first).last if terms.first else None
+                last = self._dates.read(terms.last).last if terms.last else None
+                days += filter(None, self._days(terms, periods, first, last))
         if not days:
             return MAX_SLOTS
         last_day = max(*days, self._kept_until or date.min)
@@ -205,17 +217,44 @@ class Requests:
         )
         if not (self.periods and (terms.first or terms.last)):
             return self._undated_request(times or self._default.times)
-        first = self._dates.read(terms.first).first if terms.first else None
-        last = self._dates.read(terms.last).last if terms.last else None
+        written = (
+            self._dates.read(terms.first).first if terms.first else None,
+            self._dates.read(terms.last).last if terms.last else None,
+        )
+        first, last = self._days(terms, self.periods, *written)
+        if last and last != written[1] and not is_in_utc(terms.last):
+            day = span_in_words(Span(last, last))
+            message = f"{ad.title} ends at {quoted(terms.last)}, so its last day is {day}."
+            self._notice(ad.line, "time_of_day", message)
         if first and last and last < first:
             message = (
                 f"It ends on {quoted(terms.last)}, before its start on {quoted(terms.first)}. "
                 "Correct one of the dates."
             )
             raise UnusableError("bad_booking", message)
-        if is_in_utc(terms.first) or is_in_utc(terms.last):
+        if not self._options.zone and (is_in_utc(terms.first) or is_in_utc(terms.last)):
             self._notice_utc(ad, first, last)
-        return self._dated_request(ad, self.periods, first, last, times)
+        return self._dated_request(ad, self.periods, first, last, times)._replace(
+            written_days=written
+        )
+
+    def _days(
+        self, terms: _Terms, periods: Periods, first: date | None, last: date | None
+    ) -> tuple[date | None, date | None]:
+        """Return the days on which an ad starts and ends, given any times of day in its cells.
+
+        One that ends at 00:00 ends the day before. But where that would cut a week or a month
+        short by a day, the time is only what an export adds to every date.
+        """
+        start = moment_of(terms.first, first, self._options.zone) if first else None
+        end = moment_of(terms.last, last, self._options.zone) if last else None
+        first, last = start.date() if start else first, end.date() if end else last
+        if not (end and last and end.time() == time.min and last != first):
+            return first, last
+        slot = periods.number_of(last)
+        if periods.period != "day" and periods.span(slot, slot).last == last:
+            return first, last
+        return first, last - timedelta(1)
 
     def _undated_request(self, times: int) -> Request:
         if self._kept_until and times > self.slots:
@@ -231,9 +270,9 @@ class Requests:
         last: date | None,
         times: int | None,
     ) -> Request:
-        """Return a booking for the slots that lie wholly between the days `first` and `last`.
+        """Return a request for the slots that lie wholly between the days `first` and `last`.
 
-        Without `times`, the ad appears in each of them. If they are too few, the booking gets an
+        Without `times`, the ad appears in each of them. If they are too few, the request gets an
         `obstacle`; but a row whose own dates lie inside the plan and cannot hold its `times` raises
         `UnusableError`.
         """

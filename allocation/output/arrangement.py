@@ -4,16 +4,16 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from allocation.findings import Finding
-from allocation.order import Order
 from allocation.output.drawing.headings import Heading
 from allocation.output.report.alternatives import Alternatives
 from allocation.packing.result import Plan
+from allocation.selling.keeping.run import Run
 
 
 class Arrangement(NamedTuple):
     """Where the ads and headings go, before anything is drawn."""
 
-    order: Order  # with the banner's final height
+    run: Run  # with the banner's final height
     plan: Plan
     headings: list[Heading]
     notices: list[Finding]

@@ -5,14 +5,17 @@ from datetime import date
 from decimal import Decimal
 from functools import cached_property
 from typing import Literal, NamedTuple, Self
+from zoneinfo import ZoneInfo
 
 from pydantic import BaseModel, ConfigDict, Field, JsonValue, model_validator
 
 from allocation.days import Periods, Span
 from allocation.findings import Finding
 from allocation.money import total
-from allocation.order.sales import Money, Sale
+from allocation.options.notation import parse_time_zone
 from allocation.packing.model import Rect, Zone
+from allocation.selling.keeping.sales import Sale, key_of_older_result
+from allocation.selling.ledger import Entry, Money
 
 Reason = Literal[
     "too_large", "below_banner_price", "outbid", "excluded", "competitor", "outside_plan"
@@ -53,6 +56,7 @@ class ReportedAd:
     reference: str | None = None  # its id in the list, if that is text
     times: int = 1
     competitors: str = ""
+    has_id: bool | None = None  # whether its row has one; earlier releases did not record that
 
 
 @dataclass(slots=True, kw_only=True)
@@ -62,6 +66,7 @@ class PlacedAd(ReportedAd):
     x: int
     y: int
     vanishes_on: tuple[Page, ...] = ()
+    booking: str = ""  # its key
     pays: Money = _SAME_AS_PRICE  # for this appearance
     factor: Money = Decimal(1)  # the mean of the zones under it, over all its appearances
 
@@ -76,6 +81,7 @@ class UnplacedAd(ReportedAd):
 
     reason: Reason
     detail: str = ""  # such as the period that is full
+    days: tuple[date | None, date | None] | None = None  # the first and last that it asked for
 
 
 class Slot(BaseModel):
@@ -161,6 +167,10 @@ class Result(BaseModel):
     turns: Turns | None = Field(default=None, description="What slots=all would bring.")
     unplaced: list[UnplacedAd]
     sales: list[Sale] = Field(default=[], description="Each sold booking, for the next run.")
+    entries: list[Entry] = Field(default=[], description="The whole ledger, oldest first.")
+    key: str = Field(default="", description="Names this result in the ancestors of later ones.")
+    ancestors: list[str] = Field(default=[], description="The keys of the results it goes on from.")
+    replaced: str = Field(default="", description="The key of a result that was saved as not kept.")
     notices: list[Finding]
     skipped: list[Finding] = Field(description="The problems of rows left out by skip_bad_rows.")
 
@@ -172,10 +182,11 @@ class Result(BaseModel):
         return self
 
     @model_validator(mode="after")
-    def _a_first_run_bills_all(self) -> Self:
-        """Fill in `due`, which earlier releases did not store."""
+    def _complete_an_older_result(self) -> Self:
+        """Fill in `due` and `key`, which earlier releases did not store."""
         if not self.keeps:
             self.due = self.allocated_value
+        self.key = self.key or key_of_older_result(self.map_name, self.seconds)
         return self
 
     def stored(self) -> bytes:
@@ -219,6 +230,12 @@ class Result(BaseModel):
         """Its calendar, if it is one."""
         period = str(self.options.get("period"))
         return Periods.beginning_with(self.spans[0], period) if self.spans else None
+
+    @property
+    def zone(self) -> ZoneInfo | None:
+        """The time zone of its calendar, if it has one."""
+        name = self.options.get("time_zone")
+        return parse_time_zone(str(name)) if name else None
 
     @property
     def is_plan(self) -> bool:

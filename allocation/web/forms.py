@@ -49,7 +49,7 @@ _SAMPLE_SETTINGS = {
     "sponsors": {"sizing": "price", "size": "830xauto", "backdrop": WHITE},
     "calendar": {"slots": "12", "start": "2027-01-04"},
 }
-_SET_FOR_THE_USER = {"density", "columns", "headings"}
+_SET_FOR_THE_USER = {"density", "columns", "headings", "time_zone"}
 _DIRECTIONS = {"desc": "Descending", "asc": "Ascending"}
 
 # An option's own control comes with its definition. These ask for an option in parts.
@@ -210,6 +210,7 @@ class SettingsForm(forms.Form):
         values = values | {
             "size": sizes.get(values["size"], values["size"]),
             "sort": sort,
+            "time_zone": values["time_zone"] if values["start"] else "",
             "backdrop": values["backdrop_colour" if values["backdrop"] == "other" else "backdrop"],
             "density": "" if self.has_automatic_density else values["density"],
         }

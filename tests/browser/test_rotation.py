@@ -55,6 +55,9 @@ def assert_shows(blog, slot):
 def test_a_calendar_shows_the_banner_of_the_day_and_nothing_outside_its_dates(page, site, blog):
     page.goto(site.url)
     run(page, "Try a calendar")
+    assert fetch(page, "result.json").json()["options"]["time_zone"]  # the browser's
+    page.get_by_label("Time zone").fill("")
+    run(page, "Run again")
     slots = fetch(page, "result.json").json()["slots"]
     visitor = blog(timezone_id="Pacific/Auckland")
     for moment, slot in {
@@ -74,6 +77,23 @@ def test_a_calendar_shows_the_banner_of_the_day_and_nothing_outside_its_dates(pa
     page.get_by_role("link", name="11–17 Jan 2027").click()
     expect(page.locator("#banner a")).to_have_count(len(slots[1]["placements"]))
     assert "-2.png" in page.locator("#responsive").input_value()
+
+
+def test_with_a_time_zone_a_calendar_turns_at_one_moment_for_all_visitors(page, site, blog):
+    options = {"start": "2027-03-08", "slots": 2, "times": 2, "time_zone": "America/New_York"}
+    job = site.wait(site.submit(algorithm="grasp", **options))
+    page.goto(job["page_url"])
+    first, second = job["result"]["slots"]
+    for zone in ("America/Los_Angeles", "Pacific/Auckland"):
+        visitor = blog(timezone_id=zone)
+        for moment, slot in {
+            "2027-03-07T23:59-05:00": None,
+            "2027-03-08T00:00-05:00": first,
+            "2027-03-14T23:59-04:00": first,  # summer time has begun
+            "2027-03-15T00:00-04:00": second,
+        }.items():
+            visitor.clock.set_fixed_time(datetime.fromisoformat(moment))
+            assert_shows(visitor, slot)
 
 
 def test_one_click_shows_every_ad_in_banners_that_take_even_turns(page, site, blog):

@@ -205,3 +205,34 @@ def test_all_says_so_when_even_the_most_banners_cannot_show_every_ad():
     [notice] = (each for each in result.notices if each.kind == "not_all_shown")
     assert "366 banners" in notice.message
     assert "1 is left out" in notice.message
+
+
+@pytest.mark.parametrize(
+    ("first", "last", "zone"),
+    [
+        ("2027-01-04 00:00", "2027-01-11 00:00", ""),
+        ("4 Jan 2027, 12:00 AM", "11 Jan 2027, 12:00 a.m.", "Asia/Tokyo"),
+        ("2027-01-04 09:00", "2027-01-10 24:00", ""),
+        ("2027-01-04 00:00", "2027-01-10 12:00 PM", ""),
+        ("2027-01-04T05:00:00.000Z", "2027-01-11T04:59:59.000Z", "America/New_York"),
+        ("2027-01-04T05:00:00Z", "2027-01-11T05:00:00Z", "america/new york"),
+        ("2027-01-03T12:00:00+01:00", "2027-01-10T06:00:00-0500", "Pacific/Auckland"),
+    ],
+)
+def test_times_of_day_count_in_the_time_zone_and_midnight_ends_the_day_before(first, last, zone):
+    result = run("price per day;from;until", f"10;{first};{last}", **DAYS, time_zone=zone)
+    assert (days_of(result), result.revenue) == ({1: (day(1, 4), day(1, 10))}, 70)
+    assert "utc_dates" not in kinds(result)
+
+
+def test_a_midnight_that_an_export_adds_to_every_date_cuts_off_no_week_or_only_day():
+    assert run("price;from;until", "9;2027-01-04 00:00;2027-01-31 00:00", **WEEKS).bookings[
+        1
+    ].slots == [1, 2, 3, 4]
+    assert run("price;from;until", "9;2027-01-04 00:00;2027-01-04 00:00", **DAYS).bookings[
+        1
+    ].slots == [4]
+
+
+def test_an_unknown_time_zone_is_refused():
+    assert "is not a time zone" in asked("price", "5", time_zone="../Mars").message

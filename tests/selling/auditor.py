@@ -1,6 +1,7 @@
 """Follows a chain of results as an advertiser's auditor would. It imports nothing of the product.
 
-It sees what a user sees: the rows, the banner, result.json and invoice.csv.
+It sees what a user sees: the rows, the banner, result.json and invoice.csv. An advertiser may have
+several rows, so each has a label, which is its alternative text.
 """
 
 import csv
@@ -19,6 +20,7 @@ MONDAY = date(2027, 1, 4)
 class Row(NamedTuple):
     """A booking. Its weeks count from 0, which begins on `MONDAY`."""
 
+    label: str
     name: str
     width: int
     height: int
@@ -37,19 +39,32 @@ class Row(NamedTuple):
         return self.last - self.first + 1 if self.is_continuous else self.times or 1
 
 
+class Shown(NamedTuple):
+    x: int
+    y: int
+    pays: Fraction
+
+
 def monday(week):
     return MONDAY + timedelta(weeks=week)
+
+
+def in_cents(amount):
+    return Fraction(math.floor(100 * amount + Fraction(1, 2)), 100)
 
 
 class Auditor:
     def __init__(self, width, height, gap, zones):
         self.width, self.height, self.gap, self.zones = width, height, gap, zones
-        self.rows = {}  # by name, of all that was ever sold
-        self.delivered = defaultdict(dict)  # by name and week: x, y and what it pays
-        self.billed, self.agreed = defaultdict(Fraction), {}
+        # All by label:
+        self.rows, self.keys, self.factors = {}, {}, {}  # of all that was ever sold
+        self.delivered = defaultdict(dict)  # and by week
+        self.billed = defaultdict(Fraction)
+        self.corrections = defaultdict(Fraction)  # of a price, where no week could take them
         self.cancelled = set()
+        self.entries, self.ancestors = [], []
 
-    def factor(self, row, x, y):
+    def factor(self, row, x, y, *_):
         def at(px, py):
             under = [z[4] for z in self.zones if 0 <= px - z[0] < z[2] and 0 <= py - z[1] < z[3]]
             return Fraction(under[-1]) if under else 1
@@ -57,39 +72,61 @@ class Auditor:
         pixels = product(range(x, x + row.width), range(y, y + row.height))
         return sum(at(*pixel) for pixel in pixels) / Fraction(row.width * row.height)
 
+    def agreed(self, label):
+        return in_cents(Fraction(self.rows[label].price) * self.factors[label])
+
+    def paid(self, label):
+        """What its weeks pay that have run or are planned."""
+        return self.corrections[label] + sum(each.pays for each in self.delivered[label].values())
+
+    def is_running(self, label, start):
+        weeks = self.delivered[label]
+        is_over = max(weeks, default=-1) < start and len(weeks) == self.rows[label].count
+        return not (is_over or label in self.cancelled)
+
     def audit(self, rows, start, result_json, invoice_csv, may_move=False):
         """`rows` are those that are neither removed nor excluded; `start` is the first week."""
-        result, rows = json.loads(result_json), {row.name: row for row in rows}
-        shown = self._appearances(result, rows, start)
-        end, dues = start + len(result["slots"]), defaultdict(Fraction)
-        for name in self.rows.keys() - rows.keys() - self.cancelled:
-            ahead = [week for week in self.delivered[name] if week >= start]
-            if ahead or len(self.delivered[name]) < self.rows[name].count:
-                self.cancelled.add(name)
-                dues[name] = -sum(self.delivered[name].pop(week)[2] for week in ahead)
-        for name, row in rows.items():
-            if name in self.rows:
-                self._check_kept(row, shown[name], range(start, end), may_move)
-            elif shown[name]:
-                self._check_new(row, shown[name], range(start, end))
-            new = shown[name].keys() - self.delivered[name].keys()
-            dues[name] = sum(shown[name][week][2] for week in new)
-            self.delivered[name] |= shown[name]
-        self._check_bills(result, invoice_csv, dues)
+        result, rows = json.loads(result_json), {row.label: row for row in rows}
+        shown, weeks = (
+            self._appearances(result, rows, start),
+            range(start, start + len(result["slots"])),
+        )
+        for label in self.rows.keys() - rows.keys():
+            if self.is_running(label, start):
+                self.cancelled.add(label)
+                self._take_back(label, start)
+        for label, row in rows.items():
+            if label not in self.rows:
+                if shown[label]:
+                    self._check_new(row, shown[label], weeks)
+            elif row == self.rows[label]:
+                self._check_kept(row, shown[label], weeks, may_move)
+            else:
+                self._check_amended(row, shown[label], weeks, may_move)
+            self.delivered[label] |= shown[label]
+        self._check_bills(result, invoice_csv)
         return result
+
+    def _take_back(self, label, start):
+        return {
+            week: self.delivered[label].pop(week)
+            for week in [*self.delivered[label]]
+            if week >= start
+        }
 
     def _appearances(self, result, rows, start):
         shown = defaultdict(dict)
         for week, slot in enumerate(result["slots"], start):
             assert slot["from"] in (None, str(monday(week)))
             for ad in slot["placements"]:
-                row = rows[ad["name"]]
+                row = rows[ad["alt"]]
                 assert (ad["width"], ad["height"]) == (row.width, row.height)
                 assert 0 <= ad["x"] <= self.width - row.width
                 assert 0 <= ad["y"] <= self.height - row.height
                 assert row.first is None or row.first <= week <= row.last
-                assert week not in shown[row.name]
-                shown[row.name][week] = ad["x"], ad["y"], Fraction(ad["pays"])
+                assert week not in shown[row.label]
+                assert self.keys.setdefault(row.label, ad["booking"]) == ad["booking"]
+                shown[row.label][week] = Shown(ad["x"], ad["y"], Fraction(ad["pays"]))
             for a, b in combinations(slot["placements"], 2):
                 apart = (
                     one[corner] + one[side] + self.gap <= other[corner]
@@ -97,45 +134,78 @@ class Auditor:
                     for corner, side in (("x", "width"), ("y", "height"))
                 )
                 assert any(apart)
-                assert not rows[a["name"]].group or rows[a["name"]].group != rows[b["name"]].group
+                assert not rows[a["alt"]].group or rows[a["alt"]].group != rows[b["alt"]].group
+        assert len(set(self.keys.values())) == len(self.keys)
         return shown
 
+    def _check_position(self, row, was, now, may_move):
+        assert now[:2] == was[:2] or (may_move and self.factor(row, *now) >= self.factor(row, *was))
+
     def _check_kept(self, row, shown, weeks, may_move):
-        owed = {week for week in self.delivered[row.name] if week >= weeks.start}
+        delivered = self.delivered[row.label]
+        owed = {week for week in delivered if week >= weeks.start}
         if row.is_continuous:
             owed |= {week for week in weeks if row.first <= week <= row.last}
         assert shown.keys() == owed
-        for week in owed & self.delivered[row.name].keys():
-            (*was, paid), (*now, pays) = self.delivered[row.name][week], shown[week]
-            assert pays == paid
-            assert now == was or (may_move and self.factor(row, *now) >= self.factor(row, *was))
+        for week in owed & delivered.keys():
+            assert shown[week].pays == delivered[week].pays
+            self._check_position(row, delivered[week], shown[week], may_move)
 
     def _check_new(self, row, shown, weeks):
         later = max(0, row.last - weeks[-1]) if row.is_continuous else 0
         assert len(shown) + later == row.count
-        factors = [self.factor(row, x, y) for _, (x, y, _) in sorted(shown.items())]
-        mean = (sum(factors) + later * factors[-1]) / row.count
-        cents = math.floor(100 * Fraction(row.price) * mean + Fraction(1, 2))
-        self.rows[row.name], self.agreed[row.name] = row, Fraction(cents, 100)
+        factors = [self.factor(row, *at) for _, at in sorted(shown.items())]
+        self.rows[row.label] = row
+        self.factors[row.label] = (sum(factors) + later * factors[-1]) / row.count
         share = Fraction(row.price) * sum(factors) / row.count
-        assert abs(sum(pays for *_, pays in shown.values()) - share) <= Fraction(2, 100)
+        assert abs(sum(each.pays for each in shown.values()) - share) <= Fraction(2, 100)
 
-    def _check_bills(self, result, invoice_csv, dues):
+    def _check_amended(self, row, shown, weeks, may_move):
+        """Its weeks keep their factor, and what is left of its price is spread evenly."""
+        label, old = row.label, self.rows[row.label]
+        planned = self._take_back(label, weeks.start)
+        later = range(weeks.stop, row.last + 1) if row.is_continuous else range(0)
+        assert len(self.delivered[label]) + len(shown) + len(later) == row.count
+        for week in planned.keys() & shown.keys():
+            self._check_position(row, planned[week], shown[week], may_move)
+        had = {*planned, *(range(old.first, old.last + 1) if old.is_continuous else ())}
+        added = [at for week, at in shown.items() if week not in had]
+        added += [shown[weeks[-1]] for week in later if week not in had]
+        factors = (row.count - len(added)) * self.factors[label]
+        factors += sum(self.factor(row, *at) for at in added)
+        self.rows[label], self.factors[label] = row, factors / row.count
+        rest, open_weeks = self.agreed(label) - self.paid(label), len(shown) + len(later)
+        if rest < 0 or not open_weeks:
+            self.corrections[label], rest = self.corrections[label] + rest, 0
+        assert all(abs(each.pays - rest / open_weeks) < Fraction(1, 100) for each in shown.values())
+
+    def _check_bills(self, result, invoice_csv):
+        """The ledger only grows, and each booking's entries add up to what its weeks pay."""
+        assert result["entries"][: len(self.entries)] == self.entries
+        assert result["ancestors"] == self.ancestors
+        new, balances = result["entries"][len(self.entries) :], defaultdict(Fraction)
+        self.entries, self.ancestors = result["entries"], [*self.ancestors, result["key"]]
+        assert {entry["revision"] for entry in new} <= {len(self.ancestors)}
+        for entry in self.entries:
+            balances[entry["booking"]] += Fraction(entry["amount"])
+        assert balances.keys() <= set(self.keys.values())
+        sales, dues = {sale["key"]: sale for sale in result["sales"]}, defaultdict(Fraction)
+        for label, row in self.rows.items():
+            due, key = self.paid(label) - self.billed[label], self.keys[label]
+            assert balances[key] == self.paid(label)
+            if key in sales or (due and result["keeps"]):
+                recorded = map(Fraction, (sales[key]["billed_before"], sales[key]["due"]))
+                assert tuple(recorded) == (self.billed[label], due)
+            self.billed[label] += due
+            dues[row.name] += due
         assert Fraction(result["due"]) == sum(dues.values())
-        lines = {line["name"]: line for line in csv.DictReader(io.StringIO(invoice_csv))}
-        for name, due in dues.items():
-            if due or (name in lines and name not in self.cancelled):
-                if "due" in lines[name]:
-                    assert Fraction(lines[name]["billed_before"]) == self.billed[name]
-                    assert Fraction(lines[name]["due"]) == due
-                self.billed[name] += due
+        if result["keeps"]:
+            for line in csv.DictReader(io.StringIO(invoice_csv)):
+                dues[line["name"]] -= Fraction(line["due"])
+            assert not any(dues.values())
 
     def close(self):
         """Call it when every booking has had its time."""
-        for name, row in self.rows.items():
-            assert self.billed[name] == sum(pays for *_, pays in self.delivered[name].values())
-            if name not in self.cancelled:
-                assert (len(self.delivered[name]), self.billed[name]) == (
-                    row.count,
-                    self.agreed[name],
-                )
+        for label in self.rows.keys() - self.cancelled:
+            assert len(self.delivered[label]) == self.rows[label].count
+            assert self.billed[label] == self.agreed(label)

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 
 import pytest
 
@@ -23,14 +24,14 @@ WEEKS = {"size": "80x20", "start": "2027-01-04", "slots": 4}
 MONTHS = {"size": "40x20", "period": "month", "start": "2027-01-01"}
 
 
-def sell(prices, keep=None, pictures=PICTURES, limits=None, **options):
+def sell(prices, keep=None, pictures=PICTURES, limits=None, effort=0.002, **options):
     """`keep` is a result, or the bytes of a file."""
     if keep is not None:
         content = keep if isinstance(keep, bytes) else written(keep, "result.json").encode()
         keep = NamedFile.of("result.json", io.BytesIO(content))
     upload = upload_of(prices, pictures)._replace(keep=keep)
-    options = Options.read({"time_limit": 0.02} | options)
-    return Pipeline(limits or Limits()).read_and_run(upload, options).result
+    pipeline = Pipeline(limits or Limits(), effort=effort)
+    return pipeline.read_and_run(upload, Options.read(options)).result
 
 
 def listed(*rows, ids=None):
@@ -54,3 +55,41 @@ def refusal(*arguments, **options):
 
 def invoice_rows(result):
     return list(csv.DictReader(io.StringIO(written(result, "invoice.csv"))))
+
+
+def edited(result, change):
+    data = json.loads(written(result, "result.json"))
+    change(data)
+    return json.dumps(data).encode()
+
+
+def as_release_3_wrote_it(data):
+    placed = (ad for slot in data["slots"] for ad in slot["placements"])
+    for record in (
+        data,
+        data["options"],
+        *data["sales"],
+        *data["placements"],
+        *placed,
+        *data["unplaced"],
+    ):
+        for name in (
+            "key",
+            "ancestors",
+            "replaced",
+            "entries",
+            "amend",
+            "has_id",
+            "booking",
+            "days",
+        ):
+            record.pop(name, None)
+    for sale in data["sales"]:
+        del sale["factor"]
+
+
+def as_release_2_wrote_it(data):
+    as_release_3_wrote_it(data)
+    for name in ("sales", "due", "keeps"):
+        del data[name]
+    del data["options"]["rearrange"]

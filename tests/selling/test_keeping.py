@@ -165,3 +165,28 @@ def test_a_credit_names_the_weeks_that_it_is_for(sold):
 def test_the_terminal_says_whom_to_bill_and_whom_to_credit(sold):
     lines = describe(sell(listed(TUI, KIP), sold, **WEEKS | {"start": "2027-01-11"})).splitlines()
     assert lines[2:4] == ["To bill      “Tui” 900", "To credit    “Moa” 30"]
+
+
+def test_a_cancelled_advertisers_entries_stay_in_every_later_result(sold):
+    later = WEEKS | {"start": "2027-01-11"}
+    cancelled = sell(listed(KIP), sold, **later)
+    result = sell(listed(KIP), sell(listed(KIP), cancelled, **later), **later)
+    assert [
+        (e.revision, e.slots, e.amount, e.reason) for e in result.entries if e.name == "Moa"
+    ] == [
+        (1, "4–17 Jan 2027", 60, "booked"),
+        (2, "11–17 Jan 2027", -30, "cancelled"),
+    ]
+    assert (result.ancestors[:2], len(result.ancestors)) == ([sold.key, cancelled.key], 3)
+
+
+def test_a_single_banner_has_a_ledger_too():
+    result = sell("name;filename;price\nKip;a.png;12.50")
+    [entry], [ad] = result.entries, result.placements
+    assert (entry.booking, entry.amount, result.sales) == (ad.booking, Decimal("12.50"), [])
+
+
+def test_months_that_never_ran_are_not_billed_when_a_booking_is_cancelled_after_a_gap():
+    first = sell(listed(YEAR, JANUARY.replace("300", "1")), **MONTHS)
+    result = sell(listed(JANUARY), first, **MONTHS | {"start": "2027-04-01"})
+    assert changes(result) == {"Kip": ("cancelled", 0)}

@@ -1,13 +1,18 @@
 """Which row of the list is which sale."""
 
+import re
+
 import pytest
 
 from tests.selling.runs import (
     KIP,
     MOA,
+    MONTHS,
     TUI,
     WEEKS,
+    as_release_3_wrote_it,
     changes,
+    edited,
     invoice_rows,
     listed,
     refusal,
@@ -33,10 +38,70 @@ def test_ids_that_are_row_numbers_are_not_trusted_once_they_shift():
     assert (changes(result), [ad.name for ad in result.unplaced]) == ({}, ["Tui"])
 
 
-def test_a_sold_ad_under_another_real_id_is_refused_unless_its_own_row_is_excluded():
+@pytest.mark.parametrize(("old", "new"), [(71, 72), ("A1", "A2"), (1, 2)])
+def test_a_row_with_another_id_is_another_booking_however_alike(old, new):
+    result = sell(listed(KIP, ids=[new]), sell(listed(KIP, ids=[old]), **WEEKS), **WEEKS)
+    assert [(sale.change, sale.due) for sale in result.sales] == [
+        ("cancelled", -100),
+        ("sold", 100),
+    ]
+
+
+@pytest.mark.parametrize(("old", "new"), [("A1", "A2"), (1, 2)])
+def test_a_renewal_under_a_new_id_is_not_taken_for_the_sale_that_has_ended(old, new):
+    prices = "id;name;filename;price\n{};Kip;a.png;400"
+    first = sell(prices.format(old), **MONTHS)
+    result = sell(prices.format(new), first, **MONTHS | {"start": "2027-02-01"})
+    assert ([sale.change for sale in result.sales], result.due) == (["ended", "sold"], 400)
+
+
+@pytest.mark.parametrize("ids", [("A1", "A2"), (1, 2)])
+def test_a_new_row_may_have_the_picture_that_a_sold_one_had(ids):
+    first = sell(listed(KIP, ids=ids[:1]), **WEEKS | {"slots": 8})
+    february = KIP.replace("01-04", "02-01").replace("01-31", "02-28")
+    rows = KIP.replace("a.png", "b.png"), february
+    result = sell(listed(*rows, ids=ids), first, **WEEKS | {"slots": 8})
+    assert [(sale.filename, sale.due) for sale in result.sales] == [("b.png", 0), ("a.png", 100)]
+    assert result.sales[0].key == first.sales[0].key != result.sales[1].key
+
+
+@pytest.mark.parametrize("release", [str, as_release_3_wrote_it])
+def test_new_dates_are_not_taken_for_those_of_a_row_that_was_left_out(release):
+    march = KIP.replace("01-04", "03-01").replace("01-31", "03-28")
+    first = edited(sell(listed(KIP, march), **WEEKS), release)
+    problem = refusal(listed(KIP.replace("01-31", "02-07")), first, **WEEKS)
+    assert "“Kip” was sold with the dates" in problem.message
+    assert changes(sell(listed(march), first, **WEEKS)) == {"Kip": ("cancelled", -100)}
+
+
+def test_a_link_that_two_ads_share_identifies_neither():
+    kip, moa = (re.sub("https://.*/", "https://agency.example/", row) for row in (KIP, MOA))
+    other = kip.replace("Kip;a.png", "Zed;b.png")
+    first = sell(listed(kip, moa), **WEEKS)
+    assert refusal(listed(other, moa), first, **WEEKS).kind == "unclear_sale"
+    dearer = sell(listed(other.replace(";100;", ";150;"), moa), first, **WEEKS)
+    assert changes(dearer) == {"Kip": ("cancelled", -100), "Zed": ("sold", 150)}
+
+
+def test_a_new_row_does_not_take_over_a_sale_by_having_its_number():
+    wide = WEEKS | {"size": "200x20"}
+    result = sell(listed(MOA, KIP, ids=[1, ""]), sell(listed(KIP), **wide), **wide)
+    assert changes(result) == {"Moa": ("sold", 60)}
+
+
+@pytest.mark.parametrize("rows", [(MOA, TUI), (KIP, TUI), (KIP, TUI, MOA)])
+def test_an_excluded_number_that_has_passed_to_another_row_is_refused(rows):
+    options = WEEKS | {"size": "120x20"}
+    first = sell(listed(KIP, MOA, TUI), **options)
+    second = sell(listed(KIP, MOA, TUI), first, exclude="2", **options)
+    problem = refusal(listed(*rows), second, exclude="2", **options)
+    assert problem.message.startswith("Ad 2 is now “Tui”, but was “Moa”")
+    both = sell(listed(KIP, TUI, MOA), second, exclude="2,3", **options)
+    assert changes(both) == {"Tui": ("cancelled", -900)}
+
+
+def test_an_excluded_sale_is_cancelled_and_its_twin_with_another_id_is_sold():
     first = sell(listed(KIP, ids=[71]), **WEEKS)
-    assert refusal(listed(KIP, ids=[72]), first, **WEEKS).kind == "unclear_sale"
-    assert refusal(listed(MOA, KIP, ids=(71, 72)), first, **WEEKS).kind == "unclear_sale"
     result = sell(listed(KIP, KIP, ids=[71, 72]), first, exclude="71", **WEEKS)
     assert [(sale.id, sale.due) for sale in result.sales] == [(71, -100), (72, 100)]
 

@@ -2,7 +2,7 @@
 
 import calendar
 import re
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
 
 from allocation.days import Span
 from allocation.findings import UnusableError, quoted
@@ -25,6 +25,11 @@ _MONTHS = (
 _MONTH_NAME = f"({'|'.join(_MONTHS)})(uary?|ruary?|ch|z|il|e|i|y|ust|t|tember|ober|ember)?"
 _TIME = re.compile(r"[t\s,]+\d{1,2}:\d\d.*")
 _UTC = re.compile(r"\d:\d\d[\d:.]* ?(z|utc|gmt|(gmt)?\+00(:?00)?)$")
+_TIME_OF_DAY = re.compile(
+    r"[t\s,](?P<hour>\d{1,2}):(?P<minute>\d\d)(:(?P<second>\d\d)([.,]\d+)?)?"
+    r" ?((?P<half>[ap])\.?m\.?)?"
+    r" ?(?P<utc>z|utc|gmt)?((?P<sign>[+-])(?P<hours>\d\d?)(:?(?P<minutes>\d\d))?)?(\W|$)"
+)
 _JOINING_WORDS = "to|until|till|through|bis|tot|t/m|au|al"
 _RANGE_SEPARATOR = re.compile(rf" - |[-–—→]|\.\.+|(?<=-\d\d)/| (?:{_JOINING_WORDS}) ", re.I)
 _FILLERS = re.compile(
@@ -109,6 +114,27 @@ def _is_written_like(text: str, other: str) -> bool:
     """Whether a text is a date with as many numbers and words as `other`."""
     counts = {len(re.findall(r"\d+|[^\W\d]+", _normalise(each))) for each in (text, other)}
     return len(counts) == 1 and is_date(text)
+
+
+def moment_of(text: str, day: date, zone: tzinfo | None) -> datetime | None:
+    """Return the moment of a date with a time of day, or None if the text has no time to read.
+
+    `day` is the text's date. A time that says its offset from UTC is converted to `zone`, if there
+    is one; any other is taken as it is written.
+    """
+    if not (match := _TIME_OF_DAY.search(text.casefold())):
+        return None
+    hour, minute, second = (int(match[name] or 0) for name in ("hour", "minute", "second"))
+    if match["half"]:
+        hour = hour % 12 + 12 * (match["half"] == "p")
+    if hour > 24 or max(minute, second) > 60:
+        return None
+    moment = datetime.combine(day, time.min) + timedelta(hours=hour, minutes=minute, seconds=second)
+    if zone and (match["utc"] or match["sign"]):
+        offset = timedelta(hours=int(match["hours"] or 0), minutes=int(match["minutes"] or 0))
+        in_utc = moment + offset if match["sign"] == "-" else moment - offset
+        return in_utc.replace(tzinfo=UTC).astimezone(zone)
+    return None if hour == 24 else moment  # which is just the end of that day
 
 
 def is_in_utc(text: str) -> bool:

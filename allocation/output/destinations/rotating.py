@@ -3,7 +3,7 @@
 import json
 import re
 from dataclasses import replace
-from datetime import date
+from datetime import date, datetime, time, timedelta, tzinfo
 
 from allocation.output import names
 from allocation.output.destinations.publication import PICTURE_TEXT, Publication
@@ -21,7 +21,7 @@ _UNSAFE = re.compile("[<>&]|(?<=-)-")
 # would end the comment around it. It runs while the page is parsed and gives the picture its size,
 # so that nothing shifts.
 _SCRIPT = """(function(p){
- var now=new Date,today=now.getFullYear()*1e4+(now.getMonth()+1)*100+now.getDate();
+ var now=new Date,today=p.exact?now/1e3:now.getFullYear()*1e4+(now.getMonth()+1)*100+now.getDate();
  var n=p.days?p.days.findIndex(function(day){return Math.sign(day-today)==1})
   :1+Math.floor(Math.random()*p.slots.length);
  if(Math.sign(n)!=1)return;
@@ -77,9 +77,9 @@ def rotating(banner: Publication) -> str:
         ],
     }
     if result.spans:
-        first_days = [_day_number(span.first) for span in result.spans]
-        past_the_end = _day_number(result.spans[-1].last) + 1
-        plan["days"] = [*first_days, past_the_end]
+        days = [*(span.first for span in result.spans), result.spans[-1].last + timedelta(1)]
+        plan["days"] = [_as_number(day, result.zone) for day in days]
+        plan |= {"exact": True} if result.zone else {}
     data = _UNSAFE.sub(_escaped, json.dumps(plan, separators=(",", ":")))
     code = "".join(map(str.strip, _SCRIPT.splitlines()))
     # WordPress strips the script tags of an Author's post. What stays is then an HTML comment.
@@ -90,9 +90,13 @@ def rotating(banner: Publication) -> str:
     return f"{script}<noscript>{first}</noscript>\n"
 
 
-def _day_number(day: date) -> int:
-    """Return a day as the script compares it: 4 January 2027 is 20270104."""
-    return int(f"{day:%Y%m%d}")
+def _as_number(day: date, zone: tzinfo | None) -> int:
+    """Return the start of a day as the script compares it.
+
+    In a time zone, that is its Unix time. Otherwise each visitor's own date counts, and 4 January
+    2027 is 20270104.
+    """
+    return int(datetime.combine(day, time.min, zone).timestamp() if zone else f"{day:%Y%m%d}")
 
 
 def _escaped(found: re.Match[str]) -> str:

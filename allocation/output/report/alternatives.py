@@ -3,11 +3,11 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from allocation.order import Order
 from allocation.output.report.summary import share
 from allocation.output.result import Turns
 from allocation.packing.model import Ad
 from allocation.packing.result import Plan
+from allocation.selling.keeping.run import Run
 
 # The area of the ads that were left out, in banners. With more turns, an ad is hardly ever seen.
 _MOST_TURNS = 24
@@ -21,10 +21,10 @@ class Alternatives(NamedTuple):
     turns: Turns | None = None
 
 
-def could_take_turns(order: Order, ads: Sequence[Ad], plan: Plan) -> bool:
+def could_take_turns(run: Run, ads: Sequence[Ad], plan: Plan) -> bool:
     """Whether it is worth finding out what `slots=all` would bring."""
-    options, reasons = order.options, dict(plan.unplaced)
-    if options.start or order.kept or options.slots == "all" or len(ads) > _MOST_ADS_IN_TURNS:
+    order, options, reasons = run.order, run.order.options, dict(plan.unplaced)
+    if options.start or run.earlier or options.slots == "all" or len(ads) > _MOST_ADS_IN_TURNS:
         return False
     if not options.is_plan and order.lists_times:
         return False  # the rows' times would then count, and they have not been read

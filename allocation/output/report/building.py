@@ -1,14 +1,11 @@
 """The building of a `Result` from a plan and its order."""
 
 from collections.abc import Iterator, Mapping
-from decimal import Decimal
 from typing import Any, NamedTuple
 
 from allocation.days import slots_in_words
 from allocation.findings import Finding
-from allocation.money import instalments, total
 from allocation.order import Order
-from allocation.order.sales import Sale
 from allocation.order.sizing import SizedAd
 from allocation.output.names import fingerprint_of
 from allocation.output.report.alternatives import Alternatives
@@ -16,10 +13,12 @@ from allocation.output.report.summary import moves_in_words
 from allocation.output.report.urgency import most_urgent_first
 from allocation.output.result import Page, Reason, Result
 from allocation.packing.result import Plan
+from allocation.selling.keeping.accounts import Accounts
+from allocation.selling.keeping.run import Run
 
 _FIGURES = ("revenue", "allocated_value", "waste_pixels", "waste_rate")
 _MOST_PERIODS_NAMED = 3
-_FACTOR_WITHOUT_ZONES = Decimal(1)
+_ACCOUNTS = ("key", "ancestors", "entries", "sales", "due", "uploaded_value")
 
 
 class VisualFacts(NamedTuple):
@@ -31,9 +30,9 @@ class VisualFacts(NamedTuple):
 
 
 def report(
-    order: Order,
+    run: Run,
     plan: Plan,
-    sales: list[Sale],
+    accounts: Accounts,
     alternatives: Alternatives,
     visuals: VisualFacts,
     advice: list[Finding],
@@ -43,13 +42,13 @@ def report(
 
     A field of `Result` that is named like an option is filled from that option.
     """
-    options, compared = order.options, alternatives.by_algorithm
+    order, options, compared = run.order, run.order.options, alternatives.by_algorithm
     reasons: dict[int, Reason] = dict(plan.unplaced)
-    reasons |= {id: "outside_plan" for id, kept in order.sold.items() if not kept.appearances}
+    reasons |= {id: "outside_plan" for id, kept in run.kept.items() if not kept.positions}
     reasons |= dict.fromkeys(sorted(order.excluded), "excluded")
     best = compared.get("best")
-    bound = best.upper_bound if best and not (options.is_plan or order.kept) else plan.upper_bound
-    slots = list(_slot_fields(order, plan, visuals))
+    bound = best.upper_bound if best and not (options.is_plan or run.earlier) else plan.upper_bound
+    slots = list(_slot_fields(run, plan, accounts, visuals))
     fields = {
         **options.model_dump(),
         **{name: getattr(order.banner, name) for name in ("width", "height", "reserved", "zones")},
@@ -58,11 +57,9 @@ def report(
         "options": options.model_dump(mode="json") | {"price_per": order.price_per},
         "upper_bound": bound,
         "proven_optimal": plan.revenue >= bound,
-        "uploaded_value": total(map(order.price_of, order.ads.values())),
-        "due": total(sale.due for sale in sales),
+        **{name: getattr(accounts, name) for name in _ACCOUNTS},
         "has_prices": order.has_prices,
-        "keeps": bool(order.kept),
-        "sales": sales,
+        "keeps": bool(run.earlier),
         "seconds": round(seconds, 4),
         "comparison": {name: other.revenue if other else None for name, other in compared.items()},
         "map_name": _map_name(order, plan),
@@ -73,10 +70,16 @@ def report(
         "slots": slots if options.is_plan else [],
         "turns": alternatives.turns,
         "unplaced": [
-            _ad_fields(order, order.ads[id], reason=reason, detail=detail(order, plan, id, reason))
+            _ad_fields(
+                run,
+                order.ads[id],
+                reason=reason,
+                detail=detail(run, plan, id, reason),
+                days=order.requests.asked_by(order.ads[id].listed).days,
+            )
             for id, reason in reasons.items()
         ],
-        "notices": most_urgent_first(advice + order.notices),
+        "notices": most_urgent_first(advice + run.notices),
         "skipped": order.skipped,
     }
     return Result.model_validate(fields)
@@ -99,43 +102,39 @@ def _map_name(order: Order, plan: Plan) -> str:
     return f"links-{fingerprint_of([repr(facts).encode()])}"
 
 
-def _slot_fields(order: Order, plan: Plan, visuals: VisualFacts) -> Iterator[dict[str, Any]]:
-    """Yield the fields of each `Slot`. A booking's bill is split evenly over its appearances."""
-    unbilled: dict[int, list[Decimal]] = {}  # by id: the instalments of its later appearances
-    for id, kept in order.sold.items():
-        unbilled[id] = [each.pays for each in reversed(kept.appearances)]
-
-    def bill_appearance(ad: SizedAd) -> dict[str, Decimal]:
-        if ad.id in order.sold:
-            return {"pays": unbilled[ad.id].pop(), "factor": order.sold[ad.id].factor}
-        factor, amount = plan.bills.get(ad.id) or (_FACTOR_WITHOUT_ZONES, order.price_of(ad))
-        if ad.id not in unbilled:
-            unbilled[ad.id] = instalments(amount, order.requests[ad.id].times)
-        return {"pays": unbilled[ad.id].pop(), "factor": factor}
-
-    for index, layout in enumerate(plan.layouts):
+def _slot_fields(
+    run: Run, plan: Plan, accounts: Accounts, visuals: VisualFacts
+) -> Iterator[dict[str, Any]]:
+    """Yield the fields of each `Slot`."""
+    order, periods = run.order, run.order.requests.periods
+    for number, layout in enumerate(plan.layouts, 1):
         placements = []
         for placement in layout.placements:
-            ad = order.ads[placement.id]
-            pages = visuals.vanishing.get(ad.id, ())
+            booking, pays, factor = accounts.bills[placement.id]
             placements.append(
                 _ad_fields(
-                    order, ad, **placement._asdict(), vanishes_on=pages, **bill_appearance(ad)
+                    run,
+                    order.ads[placement.id],
+                    **placement._asdict(),
+                    vanishes_on=visuals.vanishing.get(placement.id, ()),
+                    booking=booking,
+                    pays=pays[number],
+                    factor=factor,
                 )
             )
-        periods = order.requests.periods
-        dates = periods.span(index + 1, index + 1)._asdict() if periods else {}
+        dates = periods.span(number, number)._asdict() if periods else {}
         yield {
-            "number": index + 1,
+            "number": number,
             "waste_rate": layout.waste_rate,
             "placements": placements,
             **dates,
         }
 
 
-def detail(order: Order, plan: Plan, id: int, reason: Reason) -> str:
+def detail(run: Run, plan: Plan, id: int, reason: Reason) -> str:
     """Return what can be added to the reason why an ad was left out, or an empty string."""
-    if id in order.sold:
+    order = run.order
+    if id in run.kept:
         return "Its booking has ended"
     if reason == "outside_plan":
         return order.requests[id].obstacle or "It needs more banners than the other ads do"
@@ -156,15 +155,15 @@ def detail(order: Order, plan: Plan, id: int, reason: Reason) -> str:
     )
 
 
-def _ad_fields(order: Order, ad: SizedAd, **outcome: Any) -> dict[str, Any]:
+def _ad_fields(run: Run, ad: SizedAd, **outcome: Any) -> dict[str, Any]:
     """Return the fields of a `ReportedAd`, with `outcome` added to them or replacing them."""
-    kept = order.sold.get(ad.id)
+    kept = run.kept.get(ad.id)
     terms = {
         "price": ad.price,
         "required": ad.required,
         "width": ad.space[0],
         "height": ad.space[1],
-        "times": max(1, len(kept.appearances)) if kept else order.requests[ad.id].times,
+        "times": max(1, len(kept.positions)) if kept else run.order.requests[ad.id].times,
         "competitors": ad.listed.term("competitors"),
     }
     texts = {"alt": ad.text, "reference": ad.listed.reference or None}

@@ -7,8 +7,8 @@ from decimal import Decimal
 from allocation.days import slots_in_words
 from allocation.intake.lists.cells import guarded
 from allocation.money import billing_places
-from allocation.order.sales import Sale
 from allocation.output.result import PlacedAd, PlacedBooking, Result, UnplacedAd, reason_in_words
+from allocation.selling.keeping.sales import Sale
 
 _TEXTS = "filename", "url", "alt", "name", "reference", "tier"
 _HEADER = "id", "status", "price", "width", "height", "x", "y", "reason", *_TEXTS

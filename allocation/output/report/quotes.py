@@ -7,10 +7,10 @@ from pydantic import BaseModel, Field
 from allocation.findings import in_words, quoted
 from allocation.money import billing_places
 from allocation.order.competitors import CompetitorEntry, Competitors
-from allocation.order.sales import Money
 from allocation.output.result import PlacedAd, ReportedAd, Result, UnplacedAd
 from allocation.packing.model import Ad, Banner
 from allocation.packing.result import Placement, QuotedPrice, QuoteRequest
+from allocation.selling.ledger import Money
 
 _QUOTABLE_REASONS = "outbid", "competitor"
 _MOST_NAMED = 3

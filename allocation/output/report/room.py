@@ -12,22 +12,24 @@ from allocation.output.report.summary import counted, moves_in_words
 from allocation.output.result import reason_in_words
 from allocation.packing.model import MAX_SLOTS
 from allocation.packing.result import Plan
+from allocation.selling.keeping.run import Run
 
 _REARRANGE = Remedy("Let sold ads move", {"rearrange": "1"})
 
 
-def room_notices(order: Order, plan: Plan) -> list[Finding]:
+def room_notices(run: Run, plan: Plan) -> list[Finding]:
     """Return a notice for each new row that was left out, and any ad that moves would let in."""
-    if not order.kept:
+    if not run.earlier:
         return []
+    order = run.order
     list_name, curable, refused, waiting = order.inventory.list_name, [], [], []
     for id, reason in plan.unplaced:
         ad = order.ads[id].listed
         if moves := plan.moves_needed.get(id):
             message = f"{ad.title} has no room. It fits if {moves_in_words(moves)}."
             curable.append(Finding(list_name, ad.line, "fits_if_moved", message))
-        elif id in order.kept.newcomers and reason != "too_large":
-            why = detail(order, plan, id, reason) or reason_in_words(reason, keeps=True)
+        elif id in run.newcomers and reason != "too_large":
+            why = detail(run, plan, id, reason) or reason_in_words(reason, keeps=True)
             advice, remedies = _for_dates(order, id) if reason == "outside_plan" else ("", ())
             message = f"{ad.title} was not sold. {why}.{advice}"
             refused.append(Finding(list_name, ad.line, "not_sold", message, remedies))
@@ -42,7 +44,7 @@ def room_notices(order: Order, plan: Plan) -> list[Finding]:
         refused.append(Finding(list_name, None, "not_sold", message))
     if curable := summarise(curable):
         curable[-1] = replace(curable[-1], remedies=(_REARRANGE,))
-    return [*refused, *curable, *_diluted(order, plan)]
+    return [*refused, *curable, *_diluted(run, plan)]
 
 
 def _for_dates(order: Order, id: int) -> tuple[str, tuple[Remedy, ...]]:
@@ -61,11 +63,11 @@ def _for_dates(order: Order, id: int) -> tuple[str, tuple[Remedy, ...]]:
     return " Plan further ahead, or leave its row until a later plan reaches it.", (remedy,)
 
 
-def _diluted(order: Order, plan: Plan) -> Iterator[Finding]:
+def _diluted(run: Run, plan: Plan) -> Iterator[Finding]:
     """Yield a notice if more banners take turns than when ads were sold."""
-    assert order.kept
-    before, now = len(order.kept.earlier.slots), len(plan.layouts)
-    if order.sold and not order.options.start and now > before:
+    assert run.earlier
+    before, now = len(run.earlier.slots), len(plan.layouts)
+    if run.kept and not run.order.options.start and now > before:
         message = (
             f"{now} banners now take turns, and not {before}, so the sold ads get fewer of the "
             "views than they were sold."

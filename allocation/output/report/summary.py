@@ -6,10 +6,10 @@ from decimal import Decimal
 
 from allocation.days import Span, span_in_words
 from allocation.money import total
-from allocation.order.sales import Change, Sale
 from allocation.output.result import Result
 from allocation.packing.algorithms import PAPER_ALGORITHMS
 from allocation.packing.sorting import parse_sort
+from allocation.selling.keeping.sales import Outcome, Sale
 
 
 def money(amount: Decimal) -> str:
@@ -38,9 +38,11 @@ def moves_in_words(count: int) -> str:
     return f"{counted(count, 'sold ad')} {'moves' if count == 1 else 'move'}"
 
 
-def changes(result: Result) -> dict[Change, list[Sale]]:
-    """Return the sales that this run has made, ended, cancelled and moved."""
-    kinds: tuple[Change, ...] = "sold", "ended", "cancelled", "moved"
+def changes(result: Result) -> dict[Outcome, list[Sale]]:
+    """Return the sales that this run has made, ended, cancelled and moved, and any it amended."""
+    kinds: tuple[Outcome, ...] = "sold", "ended", "cancelled", "moved"
+    if any(sale.change == "amended" for sale in result.sales):
+        kinds += ("amended",)
     return {kind: [sale for sale in result.sales if sale.change == kind] for kind in kinds}
 
 

@@ -37,7 +37,15 @@ _BY_KIND = {
     ),
     **dict.fromkeys(
         (
-            *("cancelled", "prepaid", "renamed_sale", "dates_cut", "decimal_dot", "rounded_price"),
+            *(
+                "cancelled",
+                "prepaid",
+                "renamed_sale",
+                "dates_cut",
+                "time_of_day",
+                "decimal_dot",
+                "rounded_price",
+            ),
             *("unused_columns", "price_period", "unused_terms", "unused_duration", "split_cell"),
         ),
         _Urgency(_Topic.MONEY),

@@ -15,11 +15,11 @@ from typing import Any
 
 import numpy as np
 
-from allocation.money import billing_places, in_whole_units, share_of, to_decimal
+from allocation.money import billing_places, in_whole_units, to_decimal
 from allocation.packing.model import Banner
 from allocation.packing.problem.factors import Factors
 from allocation.packing.problem.solution import Solution
-from allocation.packing.result import Bill, Placement
+from allocation.packing.result import Bill
 from allocation.packing.runtime.arrays import Ints, Numbers, Records
 from allocation.packing.runtime.jit import helper
 
@@ -172,21 +172,15 @@ def estimated_gain(record: Any, factor_sum: float) -> float:
     return float((np.floor(amount + 0.5) if record.is_rounded else amount) + record.offset)
 
 
-def bill_at(
-    banner: Banner,
-    price: Decimal,
-    placements: Sequence[Placement],
-    counts: Sequence[int],
-    places: int,
-) -> Decimal:
-    """Return the bill of one ad that appears so many times at each of these placements."""
-    factors = _factors_of(banner)
-    x, y, widths, heights = np.array([each[1:] for each in placements]).T
-    x, y = x - banner.margin, y - banner.margin
-    sums = factors.table.sums(x, y, x + widths, y + heights).tolist()
+def mean_factor(
+    banner: Banner, size: tuple[int, int], corners: Sequence[tuple[int, int]], counts: Sequence[int]
+) -> Fraction:
+    """Return the mean factor under an ad of this size that lies so many times at each corner."""
+    factors, (width, height) = _factors_of(banner), size
+    x, y = np.array(corners).T - banner.margin
+    sums = factors.table.sums(x, y, x + width, y + height).tolist()
     factor_sum = sum(each * count for each, count in zip(sums, counts, strict=True))
-    plain_sum = int(widths[0] * heights[0]) * factors.denominator * sum(counts)
-    return share_of(price, factor_sum, plain_sum, places)
+    return Fraction(factor_sum, width * height * factors.denominator * sum(counts))
 
 
 _factors_of = lru_cache(maxsize=1)(Factors)

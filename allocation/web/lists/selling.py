@@ -2,18 +2,20 @@
 
 import io
 from contextlib import suppress
+from datetime import UTC
 from typing import Any
 
 from django.http import Http404
-from django.utils import timezone
 
+from allocation.days import today
 from allocation.findings import Finding, InputError
 from allocation.intake import NamedFile
 from allocation.jobs.files import read_output
 from allocation.jobs.submission import Draft
 from allocation.models import Status
-from allocation.order import Earlier
-from allocation.order.sales import Sale
+from allocation.options import Options
+from allocation.selling.keeping.earlier import Earlier
+from allocation.selling.keeping.sales import Sale
 from allocation.web.guards.access import find_job
 
 
@@ -47,6 +49,8 @@ def sold_context(draft: Draft) -> dict[str, Any]:
 
 def first_settings(earlier: Earlier) -> dict[str, Any]:
     """Return the settings that change when the user goes on selling from a result."""
+    settings = {"rearrange": False, "amend": False}
     if not earlier.spans:
-        return {"rearrange": False}
-    return {"rearrange": False, "start": str(earlier.start_for(timezone.localdate()))}
+        return settings
+    zone = Options.read_what_is_good({"time_zone": earlier.options.get("time_zone")})[0].zone
+    return {**settings, "start": str(earlier.start_for(today(zone or UTC)))}

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from allocation.order.sales import Sale
 from allocation.output.report.summary import changes
 from allocation.output.result import Result
+from allocation.selling.keeping.sales import Sale
 
 _MOST_NAMED = 6
 
@@ -27,6 +27,8 @@ class ChangeGroup(NamedTuple):
 def change_groups(result: Result) -> list[ChangeGroup]:
     """Return what a run has sold, ended, cancelled and moved, and any booking that it continues."""
     groups = {str(kind): sales for kind, sales in changes(result).items()}
-    if continued := [sale for sale in result.sales if sale.due > 0 and sale.change != "sold"]:
+    if continued := [
+        sale for sale in result.sales if sale.due > 0 and sale.change not in ("sold", "amended")
+    ]:
         groups["continued"] = continued
     return [ChangeGroup(kind, sales) for kind, sales in groups.items()]

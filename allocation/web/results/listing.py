@@ -2,21 +2,26 @@
 
 import threading
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from datetime import date
 from decimal import Decimal
 from functools import cached_property
+from itertools import chain
 from typing import Any, NamedTuple
 
 from django.conf import settings
+from pydantic import ValidationError
 
 from allocation.days import runs_of, slots_in_words
 from allocation.jobs.files import output_size, read_output
 from allocation.jobs.thumbnails import read_numbers
 from allocation.models import Job
 from allocation.options.notation import mark_of
-from allocation.order.sales import Sale
 from allocation.output.drawing import thumbnails
 from allocation.output.names import DOUBLED, STILL, WEBP, fingerprint_of, picture_name
 from allocation.output.result import PlacedAd, PlacedBooking, Result, UnplacedAd, reason_in_words
+from allocation.selling.keeping.earlier import Earlier
+from allocation.selling.keeping.sales import Sale
 
 _MOST_PERIODS_NAMED = 2
 _LEAST_BYTES_TO_CACHE = 200_000  # bytes of result.json, or about a thousand ads
@@ -40,10 +45,12 @@ class Row(NamedTuple):
 
     @property
     def standing(self) -> str:
-        """Return “new”, “sold” or “sold, moved” for a placed ad that has a sale."""
+        """Say what this run did to a placed ad that has a sale, as in “new” or “sold, moved”."""
         if not self.sale or self.reason:
             return ""
-        return {"sold": "new", "moved": "sold, moved"}.get(self.sale.change, "sold")
+        return {"sold": "new", "moved": "sold, moved", "amended": "amended"}.get(
+            self.sale.change, "sold"
+        )
 
     @property
     def thumbnail(self) -> thumbnails.Cell:
@@ -108,8 +115,12 @@ class Row(NamedTuple):
 class Listing:
     """A parsed result.json with its table rows. It keeps each sort order that was asked for."""
 
-    def __init__(self, content: bytes, numbers: Sequence[int] | None) -> None:
+    def __init__(self, content: bytes, numbers: Sequence[int] | None, day: date) -> None:
+        """`day` is that on which the result was made."""
         self.result = Result.model_validate_json(content)
+        if "amend" not in self.result.options:
+            with suppress(ValidationError):  # a result that could not be kept must still open
+                _add_ledger(self.result, Earlier.model_validate_json(content), day)
         # An earlier release stored none. A stored result's pictures never change, so this serves.
         self.result.fingerprint = self.result.fingerprint or fingerprint_of([content])
         self._numbers = numbers
@@ -151,6 +162,14 @@ class Listing:
         return [rows[index] for index in found]
 
 
+def _add_ledger(result: Result, upgraded: Earlier, day: date) -> None:
+    """Give the result of an earlier release the keys and entries that a run keeping it would."""
+    result.entries, result.sales = upgraded.ledger(day), upgraded.sales
+    keys = {sold.sale.id: sold.sale.key for sold in upgraded.sold}
+    for ad in chain(result.placements, *(slot.placements for slot in result.slots)):
+        ad.booking = keys[ad.id]
+
+
 _cache: dict[str, Listing] = {}  # by folder, whose files never change; the newest last
 _cache_lock = threading.Lock()
 
@@ -162,10 +181,10 @@ def listing_of(job: Job) -> Listing:
     # The storage may hang, so it is read outside the lock.
     content, numbers = read_output(job, "result.json"), read_numbers(job)
     if len(content) < _LEAST_BYTES_TO_CACHE:
-        return _with_pictures(Listing(content, numbers), job)
+        return _with_pictures(Listing(content, numbers, job.created_at.date()), job)
     with _cache_lock:
         if job.attempt_folder not in _cache:
-            _cache[job.attempt_folder] = Listing(content, numbers)
+            _cache[job.attempt_folder] = Listing(content, numbers, job.created_at.date())
         listing = _cache[job.attempt_folder]
         while len(_cache) > 1 and _cached_ad_count() > 2 * settings.LIMITS.ads:
             del _cache[next(iter(_cache))]

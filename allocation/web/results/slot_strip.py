@@ -1,11 +1,11 @@
 """The result page's strip of a plan's slots."""
 
+from datetime import UTC
 from typing import Any, NamedTuple
 
 from django.http import QueryDict
-from django.utils import timezone
 
-from allocation.days import span_in_words
+from allocation.days import span_in_words, today
 from allocation.output.names import picture_name
 from allocation.output.report.summary import extent
 from allocation.output.result import Result, Slot
@@ -33,8 +33,8 @@ def chosen_slot(result: Result, query: QueryDict) -> int | None:
     By default that is today's slot of a calendar, or else the slot nearest to today.
     """
     numbers = {str(slot.number): slot.number for slot in result.slots}
-    today = timezone.localdate()
-    current = max(1, sum(span.first <= today for span in result.spans))
+    day = today(result.zone or UTC)
+    current = max(1, sum(span.first <= day for span in result.spans))
     return numbers.get(query.get("slot", ""), current) if result.is_plan else None
 
 

@@ -1,28 +1,28 @@
-"""Finds the row of each ad that an earlier result sold.
+"""Finds the row of each booking that an earlier result sold.
 
-A row is matched by its id. Without one, or if the ids are row numbers that have shifted, it is
-matched by its *traits*: its file name, name and link. All three count first, then two, then one.
-A sale is taken for cancelled only if no new row could be it.
+A row with an id of its own is the booking with that id, and no other. A row without one, or whose
+id is a row number that has shifted, is matched by its *traits*: its file name, name and link. All
+three count first, then two, then one. A sale is taken for cancelled only if no new row could be it.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Container, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from decimal import Decimal
 from functools import partial
 from itertools import combinations
 
 from allocation.intake import ListedAd
-from allocation.order.earlier import Earlier, EarlierAd, EarlierSale
-from allocation.order.sales import Sale
+from allocation.order import Order
 from allocation.order.sizing import SizedAd
+from allocation.selling.keeping.earlier import Earlier, EarlierAd, EarlierSale
+from allocation.selling.keeping.sales import Sale
+from allocation.selling.keeping.terms import SoldTerms
 
 _Ad = Sale | EarlierAd | ListedAd
 _Traits = tuple[str, ...]
 _FILENAME, _NAME, _LINK = range(3)
 _SUBSETS = [subset for n in (3, 2, 1) for subset in combinations((_NAME, _LINK, _FILENAME), n)]
 _MOST_COMPARED = 50  # rows with one trait, of which there are many only if it tells nothing
-# Names the terms in which a row differs from a sale: any of size, price, dates and times.
-Differences = Callable[[EarlierSale, SizedAd], Collection[str]]
 
 
 class Matching:
@@ -35,51 +35,68 @@ class Matching:
     def __init__(
         self,
         earlier: Earlier,
-        rows: Sequence[SizedAd],
-        excluded: Container[int],
-        differences: Differences,
+        order: Order,
+        terms: SoldTerms,
         has_ended: Callable[[EarlierSale], bool],
+        is_booked_again: Callable[[EarlierSale, SizedAd], bool],
     ) -> None:
-        self._sold, self._differences, self._has_ended = earlier.sold, differences, has_ended
+        """`is_booked_again` says whether a row is a new booking after one that has ended."""
+        self._sold, self._terms, self._differences = earlier.sold, terms, terms.differences
+        self._has_ended, self._is_booked_again = has_ended, is_booked_again
         self._earlier: list[Sale | EarlierAd] = [each.sale for each in earlier.sold]
         self._earlier += earlier.rejected
         self.rows: dict[int, SizedAd] = {}
         self.unclear: dict[int, list[SizedAd]] = {}
-        self._free = {row.id: row for row in rows}
-        trusted = self._match_ids(rows)
-        self._match_unchanged(excluded)
+        self._free, rows = dict(order.ads), list(order.ads.values())
+        stated = {_key(row.listed): row for row in rows if row.listed.has_id}
+        shifted = {index for index, _ in self._shifted(stated)}
+        if shifted and [*stated] == [*range(1, len(rows) + 1)]:
+            stated = {}  # they are row numbers
+        self._own_keys = {
+            _key(ad) for ad in self._earlier if stated and ad.id in earlier.with_own_ids
+        }
+        self._match_ids(
+            stated, lambda index, row: self._has_own_id(index) or self._is_unchanged(index, row)
+        )
+        self._match_unchanged(order.excluded)
+        # A sale without an id has a number, which a user may have given its row since.
+        self._match_ids(stated, lambda index, _: index not in shifted)
         self._set_aside(earlier.rejected)
-        # A row with an id of its own is another booking, however much it is like a sold one.
-        self._free = {id: row for id, row in self._free.items() if id not in trusted}
+        if self._own_keys:  # otherwise the rows may just have been given ids for the first time
+            self._free = {id: row for id, row in self._free.items() if not row.listed.has_id}
         for must_agree in (True, False):
             for subset in _SUBSETS:
                 self._match_changed(subset, must_agree)
         known = {_signature(ad) for ad in earlier.rejected}
         self.newcomers = {row.id for row in rows if _row_signature(row) not in known}
 
+    def sale_of(self, row: SizedAd) -> Sale | None:
+        """Return the sale that a row was matched with, if any."""
+        return next(
+            (self._sold[index].sale for index, each in self.rows.items() if each is row), None
+        )
+
     def _pair(self, index: int, row: SizedAd) -> None:
         self.rows[index] = row
         self._free.pop(row.id, None)
 
-    def _match_ids(self, rows: Sequence[SizedAd]) -> set[int]:
-        """Pair by id. Return the ids of the rows whose ids are to be trusted."""
-        stated = {_key(row.listed): row for row in rows if row.listed.has_id}
-        taken = {_key(ad) for ad in self._earlier}
-        # If the earlier list had no ids, its rows may since have been given some.
-        was_numbered = all(not ad.reference and ad.id <= len(self._earlier) for ad in self._earlier)
-        shifted = dict(self._shifted(stated))
-        are_row_numbers = [*stated] == [*range(1, len(rows) + 1)]
-        if (shifted and are_row_numbers) or (was_numbered and taken.isdisjoint(stated)):
-            return set()
-        for index, sold in enumerate(self._sold):
-            row, other = stated.get(_key(sold.sale)), shifted.get(index)
-            if row and other:
-                self.unclear[index] = [row, other]
-            elif row and not self._is_booked_again(sold, row):
+    def _has_own_id(self, index: int) -> bool:
+        return _key(self._earlier[index]) in self._own_keys
+
+    def _match_ids(
+        self, stated: dict[int | str, SizedAd], is_sure: Callable[[int, SizedAd], bool]
+    ) -> None:
+        """Pair each waiting sale with the row that has its id, where `is_sure` agrees."""
+        for index in self._waiting():
+            sold = self._sold[index]
+            row = stated.get(_key(sold.sale))
+            is_free = row and row.id in self._free and not self._is_booked_again(sold, row)
+            if row and is_free and is_sure(index, row):
                 self._pair(index, row)
-            elif other and self._is_unchanged(index, other) and not self._has_ended(sold):
-                self.unclear[index] = [other]  # it may have been given another id
-        return {row.id for row in stated.values()}
+
+    def _is_another_ad(self, index: int, row: SizedAd) -> bool:
+        """Whether a row's id shows that it is not this sale, however much it is like it."""
+        return row.listed.has_id and (self._has_own_id(index) or _key(row.listed) in self._own_keys)
 
     def _shifted(self, stated: dict[int | str, SizedAd]) -> Iterator[tuple[int, SizedAd]]:
         """Yield each earlier ad that is more like another row than the one with its id."""
@@ -106,10 +123,6 @@ class Matching:
         pairs = zip(_traits(self._earlier[index]), _traits(row.listed), strict=True)
         return sum(bool(old) and old == new for old, new in pairs), self._is_unchanged(index, row)
 
-    def _is_booked_again(self, sold: EarlierSale, row: SizedAd) -> bool:
-        """Whether the row of a booking that has ended has been given new dates."""
-        return self._has_ended(sold) and "dates" in self._differences(sold, row)
-
     def _is_unchanged(self, index: int, row: SizedAd) -> bool:
         if _signature(self._earlier[index]) != _row_signature(row):
             return False
@@ -130,21 +143,27 @@ class Matching:
             alike[_signature(ad)].sort(key=lambda row: row.id in excluded)
         for index in self._waiting():
             signature = _signature(self._earlier[index])
-            if row := next((r for r in alike[signature] if self._is_unchanged(index, r)), None):
+            candidates = (row for row in alike[signature] if not self._is_another_ad(index, row))
+            if row := next((each for each in candidates if self._is_unchanged(index, each)), None):
                 self._pair(index, row)
                 alike[signature].remove(row)
                 taken[signature].append(row)
-            elif not self._has_ended(self._sold[index]):
+            elif not (self._has_ended(self._sold[index]) or self._has_own_id(index)):
                 # One of several rows that were alike is gone, and their bills may differ.
                 rows = [row for row in taken[signature] if self._is_unchanged(index, row)]
                 self.unclear |= {index: rows} if rows else {}
 
     def _set_aside(self, rejected: Sequence[EarlierAd]) -> None:
         """Keep the rows that were there before, unsold, from being taken for a changed sold one."""
-        counts = Counter(map(_signature, rejected))
+        counts = Counter((_signature(ad), ad.days) for ad in rejected)
+        # An earlier release recorded no dates of those rows. A sold first day tells them apart.
+        sold = (self._sold[index].sale for index in self._waiting())
+        starts = {(_signature(sale), sale.first_day) for sale in sold if sale.first_day}
         for row in list(self._free.values()):
-            if counts[signature := _row_signature(row)] > 0:
-                counts[signature] -= 1
+            signature, days = _row_signature(row), self._terms.days_of(row)
+            ignores_days = not counts[signature, days] and (signature, days[0]) not in starts
+            if counts[key := (signature, None if ignores_days else days)] > 0:
+                counts[key] -= 1
                 del self._free[row.id]
 
     def _match_changed(self, subset: tuple[int, ...], must_agree: bool) -> None:
@@ -175,6 +194,16 @@ class Matching:
                 self._pair(index, found[0])
             elif found:
                 self.unclear[index] = found
+
+
+def has_its_id(sale: Sale, row: SizedAd) -> bool:
+    """Whether a row states the id under which a booking was sold."""
+    return row.listed.has_id and _key(row.listed) == _key(sale)
+
+
+def is_just_like(ad: EarlierAd, row: SizedAd) -> bool:
+    """Whether a row has the file name, name, link, size and price that an earlier ad had."""
+    return _signature(ad) == _row_signature(row)
 
 
 def _key(ad: _Ad) -> int | str:

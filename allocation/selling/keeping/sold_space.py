@@ -6,58 +6,53 @@ from itertools import groupby
 
 import numpy as np
 
-from allocation.findings import Finding, InputError, Remedy
-from allocation.options import Options
-from allocation.order.keeping import Kept
+from allocation.findings import Finding, Remedy
 from allocation.packing import Banner
-from allocation.packing.sold import SoldAppearance, SoldSpace
+from allocation.packing.sold import SoldAppearance
+from allocation.selling.keeping.comparing import Kept
+from allocation.selling.keeping.earlier import Earlier
 
 _FREE = -1
 
 
-def sold_space(
-    kept: Kept, groups: Mapping[int, int], banner: Banner, options: Options
-) -> SoldSpace:
-    """Return all that stays sold, with the competitors' `groups`, which are by id.
+def appearances_of(kept: Mapping[int, Kept], groups: Mapping[int, int]) -> list[SoldAppearance]:
+    """Return the appearances that stay sold, by slot. `groups` holds the competitors, by id."""
+    appearances = []
+    for id, (sale, change, _, positions, _) in kept.items():
+        pays, size = dict(change.after.billed_charges), (sale.width, sale.height)
+        for slot, (x, y) in positions.items():
+            appearances.append(SoldAppearance(id, slot, x, y, *size, groups.get(id), pays[slot]))
+    return sorted(appearances, key=lambda each: each.slot)
 
-    Raises `InputError` if the banner does not hold it.
-    """
-    appearances = [
-        SoldAppearance(id, slot, x, y, sale.width, sale.height, groups.get(id), pays)
-        for id, (sale, booked, _) in kept.bookings.items()
-        for slot, x, y, pays in booked
-    ]
-    appearances.sort(key=lambda each: each.slot)
-    if errors := list(_misfits(kept, appearances, banner)):
-        raise InputError(errors)
-    # What rearranging did not get in last time is not tried again, so a second run changes nothing.
-    was_tried = bool(kept.earlier.options.get("rearrange")) and kept.has_nothing_freed
-    return SoldSpace(
-        appearances,
-        may_move=options.rearrange,
-        counts_moves=True,
-        newcomers=kept.newcomers,
-        only_for_newcomers=was_tried,
+
+def is_free(ad: SoldAppearance, others: Sequence[SoldAppearance], banner: Banner) -> bool:
+    """Whether the banner holds an ad at its position, beside the others of its slot."""
+    return not _fault(banner, ad.x, ad.y, ad.width, ad.height) and not any(
+        other.group == ad.group
+        or (
+            -ad.width - banner.gap < ad.x - other.x < other.width + banner.gap
+            and -ad.height - banner.gap < ad.y - other.y < other.height + banner.gap
+        )
+        for other in others
     )
 
 
-def _misfits(kept: Kept, sold: Sequence[SoldAppearance], banner: Banner) -> Iterator[Finding]:
+def misfits(
+    kept: Mapping[int, Kept], sold: Sequence[SoldAppearance], banner: Banner, old: Earlier
+) -> Iterator[Finding]:
     """Yield an error for each sold ad that this banner does not hold where it lies."""
     faults: dict[int, str] = {}
     for id, *place in {(ad.id, ad.x, ad.y, ad.width, ad.height) for ad in sold}:
         if fault := _fault(banner, *place):
             faults[id] = fault
     for id, other in () if faults else _too_close(sold, banner):
-        faults[id] = (
-            f"lies closer than the gap of {banner.gap} to {kept.bookings[other].sale.title}"
-        )
-    old = kept.earlier
+        faults[id] = f"lies closer than the gap of {banner.gap} to {kept[other].sale.title}"
     reserved = ";".join(",".join(map(str, area)) for area in old.reserved)
     options = {"size": f"{old.width}x{old.height}", "gap": str(old.gap), "margin": str(old.margin)}
     remedy = Remedy("Use the earlier banner", options | {"reserved": reserved})
     for id, fault in sorted(faults.items()):
         message = (
-            f"{kept.bookings[id].sale.title} is sold, and its place {fault}. Use the banner that "
+            f"{kept[id].sale.title} is sold, and its place {fault}. Use the banner that "
             "it was sold on, or exclude the ad to cancel it."
         )
         yield Finding(old.file, None, "misplaced_sale", message, (remedy,))
@@ -87,14 +82,14 @@ def _too_close(sold: Sequence[SoldAppearance], banner: Banner) -> Iterator[tuple
             pixels[:] = index
 
 
-def sold_competitors(kept: Kept, sold: Sequence[SoldAppearance]) -> Iterator[Finding]:
+def sold_competitors(kept: Mapping[int, Kept], sold: Sequence[SoldAppearance]) -> Iterator[Finding]:
     """Yield a notice for each pair of sold ads that share a banner, and are competitors by now."""
     together = defaultdict(list)
     for each in sold:
         if each.group:
             together[each.slot, each.group].append(each.id)
     for pair in sorted({tuple(ids[:2]) for ids in together.values() if len(ids) > 1}):
-        one, other = (kept.bookings[id].sale.title for id in pair)
+        one, other = (kept[id].sale.title for id in pair)
         message = (
             f"{one} and {other} are competitors now, but were sold on the same banner and stay "
             "there. Exclude one to cancel it."

@@ -3,7 +3,7 @@
 from allocation.findings import Finding, InputError, Message, Option, Remedy
 from allocation.options import Options
 from allocation.options.notation import parse_start
-from allocation.order.earlier import Earlier
+from allocation.selling.keeping.earlier import Earlier
 
 
 def slots_passed(earlier: Earlier, options: Options) -> int:

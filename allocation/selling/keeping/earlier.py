@@ -1,10 +1,15 @@
-"""Reads the result.json that a run keeps, from any release, and refuses a damaged one."""
+"""Reads the result.json that a run keeps, and refuses a damaged one.
+
+A result of an earlier release is upgraded here: its sales get keys, and what it had billed becomes
+the opening entries of a ledger.
+"""
 
 import codecs
 from collections import defaultdict
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 from decimal import Decimal
+from fractions import Fraction
 from functools import cached_property
 from typing import Annotated, Literal, NamedTuple, Self
 
@@ -14,10 +19,14 @@ from allocation.days import Periods, Span
 from allocation.findings import Finding, InputError, Message, Option, quoted
 from allocation.intake import Limits, NamedFile
 from allocation.intake.limits import MEGABYTE
-from allocation.money import total
+from allocation.money import difference, total
 from allocation.options.notation import parse_start
-from allocation.order.sales import Sale
+from allocation.order.requests import Continuation
 from allocation.packing.model import MAX_LENGTH, MAX_SLOTS, Rect
+from allocation.selling.booking import Booking
+from allocation.selling.charges import Charges
+from allocation.selling.keeping.sales import Sale, key_from, key_of_older_result
+from allocation.selling.ledger import Entry, Ledger
 
 _MOST_DIGITS = 80
 _MOST_APPEARANCES = 4_000_000  # of one booking: every day that has a date
@@ -37,6 +46,15 @@ class EarlierAd:
     width: _Length
     height: _Length
     price: _Amount
+    has_id: bool | None = None  # whether its row had one; earlier releases did not record that
+    # Only of an ad that was left out:
+    reason: str = ""
+    days: tuple[date | None, date | None] | None = None  # not recorded earlier either
+
+    @property
+    def title(self) -> str:
+        """The ad's name, or else its file name, quoted for a message."""
+        return quoted(self.name or self.filename)
 
 
 @dataclass(slots=True, kw_only=True)
@@ -47,6 +65,7 @@ class _Placed(EarlierAd):
     y: _Length
     pays: _Amount | None = None
     factor: _Amount = Decimal(1)
+    booking: str = ""
 
 
 class _Slot(BaseModel):
@@ -71,7 +90,7 @@ class EarlierSale(NamedTuple):
 
     sale: Sale
     appearances: list[Appearance]
-    factor: Decimal
+    factor: Fraction
     has_dates: bool  # False if the result records no sales, and so not the dates of its row
 
 
@@ -92,11 +111,18 @@ class Earlier(BaseModel):
     slots: Annotated[list[_Slot], Field(max_length=MAX_SLOTS)] = []
     unplaced: list[EarlierAd]
     sales: list[Sale] = []
+    map_name: str = ""
+    seconds: float = 0
+    key: str = ""
+    ancestors: list[str] = []
+    entries: list[Entry] = []
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:
         """Check that the parts agree, as they do in any file that was not edited."""
         self.slots = self.slots or [_Slot(placements=self.placements)]
+        if not self.has_ledger:
+            self._give_keys()
         pays = (each.pays for sold in self.sold for each in sold.appearances)
         if total(pays) != self.allocated_value:
             raise ValueError("its bills do not add up")
@@ -107,7 +133,69 @@ class Earlier(BaseModel):
         records_sales = "rearrange" in self.options  # which came with them
         if self.spans and records_sales and not all(map(self._ends_as_dated, self.sold)):
             raise ValueError("its sales do not agree with their dates")
+        if self.has_ledger:
+            self._check_ledger()
         return self
+
+    @property
+    def has_ledger(self) -> bool:
+        """Whether it was written with a ledger, which came with the option `amend`."""
+        return {"rearrange", "amend"} <= self.options.keys()
+
+    def _give_keys(self) -> None:
+        """Give an earlier release's result and its sales their keys, the same on every reading."""
+        self.key, self.ancestors = key_of_older_result(self.map_name, self.seconds), []
+        for number, sale in enumerate(self.sales or (each.sale for each in self.sold)):
+            sale.key = key_from(self.key, number)
+
+    def _check_ledger(self) -> None:
+        if not all(_is_possible_amount(entry.amount) for entry in self.entries):
+            raise ValueError("its ledger holds an impossible amount")
+        ledger, sales = Ledger(self.entries), [each.sale for each in self.sold]
+        has_own_keys = len({sale.key for sale in sales} - {""}) == len(sales)
+        if not has_own_keys or any(ledger.balance(sale.key) != sale.billed for sale in sales):
+            raise ValueError("its ledger does not agree with its sales")
+
+    def ledger(self, today: date) -> list[Entry]:
+        """Return its entries. Without a ledger, what each sale was billed is an opening entry."""
+        if self.has_ledger:
+            return self.entries
+        return [
+            Entry(
+                booking=sale.key,
+                name=sale.name or sale.filename,
+                revision=0,
+                day=today,
+                slots="",
+                amount=sale.billed,
+                reason="opening",
+            )
+            for sale in self.sales or (each.sale for each in self.sold)
+            if sale.billed
+        ]
+
+    def booking_of(self, sold: EarlierSale, passed: int) -> Booking:
+        """Return a sale as a booking, in the slots of a plan that starts `passed` slots later."""
+        sale, end = sold.sale, len(self.slots)
+        in_plan = Charges.of((each.slot, each.pays) for each in sold.appearances)
+        later = Charges.spread(sale.unbilled, [range(end + 1, end + 1 + sale.later)])
+        return Booking(
+            sale.key,
+            sale.name or sale.filename,
+            sale.terms,
+            (in_plan + later).renumbered(-passed),
+            sold.factor,
+            lump_sum=difference(sale.billed, in_plan.total),
+            billed_until=end - passed,
+        )
+
+    @property
+    def continuation(self) -> Continuation:
+        """What the next run needs to know of this one in order to read its list."""
+        has_repeats = any(each.sale.times > 1 for each in self.sold)
+        if not self.spans:
+            return Continuation(has_repeats=has_repeats)
+        return Continuation(self.spans[-1].last, self.periods.day_of_month, has_repeats)
 
     def _ends_as_dated(self, sold: EarlierSale) -> bool:
         sale, slots = sold.sale, len(self.slots)
@@ -126,17 +214,12 @@ class Earlier(BaseModel):
         return str(self.options.get("period"))
 
     @cached_property
-    def day_of_month(self) -> int:
-        """The day on which its months begin. Of two months in a row, one is long enough to show."""
-        first = self.spans[0]
-        return max(first.first.day, (first.last + timedelta(1)).day)
-
-    @cached_property
     def periods(self) -> Periods:
         """Its calendar, which it must have."""
         if self.period not in ("day", "week", "month") or self.spans[0].last == date.max:
             raise ValueError("its calendar has no period")
-        return Periods(parse_start(str(self.spans[0].first)), self.period, self.day_of_month)
+        parse_start(str(self.spans[0].first))  # refuses a year that no calendar can start in
+        return Periods.beginning_with(self.spans[0], self.period)
 
     @cached_property
     def sold(self) -> list[EarlierSale]:
@@ -150,13 +233,17 @@ class Earlier(BaseModel):
                 ads[ad.id] = ad
         if not self.sales:
             return [
-                EarlierSale(_sale_of(ad, appearances[id]), appearances[id], ad.factor, False)
+                EarlierSale(
+                    _sale_of(ad, appearances[id]), appearances[id], Fraction(ad.factor), False
+                )
                 for id, ad in sorted(ads.items())
             ]
         sold = []
         for sale in self.sales:
             if sale.is_listed and sale.change != "cancelled":
-                factor = ads.pop(sale.id).factor if sale.id in ads else Decimal(1)
+                factor = Fraction(ads.pop(sale.id).factor if sale.id in ads else 1)
+                if sale.factor and sale.factor[0] >= 0 and sale.factor[1] > 0:
+                    factor = Fraction(*sale.factor)
                 sold.append(EarlierSale(sale, appearances.pop(sale.id, []), factor, True))
         if ads:
             raise ValueError("it has ads that are missing from its sales")
@@ -174,10 +261,16 @@ class Earlier(BaseModel):
         ads: list[Sale | EarlierAd] = [*(each.sale for each in self.sold), *self.rejected]
         return {ad.id: ad.reference for ad in ads if ad.reference}
 
-    @property
-    def has_repeats(self) -> bool:
-        """Whether any sold ad appears more than once."""
-        return any(each.sale.times > 1 for each in self.sold)
+    @cached_property
+    def with_own_ids(self) -> set[int]:
+        """The ids of its ads whose rows had an id, and not only a number by their place.
+
+        For an earlier release, ids that could all be such numbers are taken for them.
+        """
+        ads = {ad.id: ad for slot in self.slots for ad in slot.placements}
+        listed: list[EarlierAd] = [*ads.values(), *self.unplaced]
+        may_be_numbered = all(not ad.reference and ad.id <= len(listed) for ad in listed)
+        return {ad.id for ad in listed if (not may_be_numbered if ad.has_id is None else ad.has_id)}
 
     def start_for(self, today: date) -> date:
         """Return the first day of today's slot, unless that would skip slots that may be owed."""
@@ -190,6 +283,7 @@ class Earlier(BaseModel):
 def _sale_of(ad: _Placed, appearances: list[Appearance]) -> Sale:
     """Return the record that a result lacks, from its placements."""
     return Sale(
+        key=ad.booking,
         id=ad.id,
         reference=ad.reference,
         name=ad.name,
@@ -203,10 +297,14 @@ def _sale_of(ad: _Placed, appearances: list[Appearance]) -> Sale:
     )
 
 
+def _is_possible_amount(amount: Decimal) -> bool:
+    return len(amount.as_tuple().digits) + abs(amount.adjusted()) < _MOST_DIGITS
+
+
 def _check_sale(sale: Sale, slots: list[int], last_slot: int) -> None:
     amounts = sale.price, sale.billed_before, sale.due, sale.unbilled
     is_possible = (
-        all(len(each.as_tuple().digits) + abs(each.adjusted()) < _MOST_DIGITS for each in amounts)
+        all(map(_is_possible_amount, amounts))
         and sale.unbilled >= 0
         and 0 <= sale.later <= _MOST_APPEARANCES
         and 0 < min(sale.width, sale.height) <= max(sale.width, sale.height) <= MAX_LENGTH

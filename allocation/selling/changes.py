@@ -1,0 +1,100 @@
+"""The changes to a booking. Each gives the booking as it is afterwards, and bills nothing itself.
+
+`first_open` is always the number of the first slot that has not begun.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from typing import Literal, NamedTuple
+
+from allocation.money import difference, total
+from allocation.selling.booking import Booking, Terms
+from allocation.selling.charges import Charges
+
+Reason = Literal["booked", "held", "continued", "amended", "cancelled", "undone"]
+
+
+class Change(NamedTuple):
+    """What happens to one booking. `Ledger.record` works out what that makes due."""
+
+    reason: Reason
+    before: Booking | None  # None if the booking is new
+    after: Booking
+
+
+def book(booking: Booking, held: Booking | None = None) -> Change:
+    """Sell a booking, which may have been `held` until now. All its slots are charged."""
+    return Change("booked", held, replace(booking, status="sold", expires=None))
+
+
+def hold(booking: Booking, expires: date) -> Change:
+    """Keep a booking's room until a day, without billing it."""
+    return Change("held", None, replace(booking, status="held", expires=expires))
+
+
+def bill_until(booking: Booking, slot: int) -> Change:
+    """Bill a booking up to this slot, where it is billed plan by plan."""
+    return Change("continued", booking, replace(booking, billed_until=slot))
+
+
+def cancel(booking: Booking, first_open: int) -> Change:
+    """Cancel a booking, which takes its open slots off its bill.
+
+    Each is credited with what it was charged, if it has been billed. The slots that have begun stay
+    on the bill, since the ad has run in them. A hold owes nothing, as its ad was never shown.
+    """
+    if booking.status == "held":
+        return Change("cancelled", booking, _never_sold(booking))
+    after = replace(booking, status="cancelled", charges=booking.charges.before(first_open))
+    return Change("cancelled", booking, after)
+
+
+def amend(
+    booking: Booking,
+    terms: Terms,
+    open_slots: Sequence[range],
+    whole_bill: Decimal,
+    factor: Fraction,
+    first_open: int,
+) -> Change:
+    """Give a booking new terms, under which it runs in `open_slots` and costs `whole_bill` in all.
+
+    The slots that have begun keep their charges, and the rest of the bill is spread over the open
+    ones. If there is no open slot, or the slots that have begun cost more than the whole new bill,
+    the rest goes into the lump sum instead.
+    """
+    begun = booking.charges.before(first_open)
+    rest = difference(whole_bill, total([booking.lump_sum, begun.total]))
+    ahead = Charges.spread(max(rest, Decimal(0)), open_slots)
+    lump_sum = total([booking.lump_sum, difference(rest, ahead.total)])
+    after = replace(booking, terms=terms, charges=begun + ahead, factor=factor, lump_sum=lump_sum)
+    return Change("amended", booking, after)
+
+
+def undo(change: Change, first_open_then: int, first_open: int) -> Change:
+    """Take back a change, which was made when `first_open_then` was the first open slot.
+
+    If no slot has begun since, it is as if the change had never been made. Otherwise the slots
+    that have begun stay as the change left them.
+    """
+    _, before, after = change
+    has_time_passed = first_open > first_open_then
+    if before is None or before.status == "held":
+        if has_time_passed and after.billed_charges.before(first_open):
+            return Change("undone", after, cancel(after, first_open).after)
+        return Change("undone", after, before or _never_sold(after))
+    if has_time_passed:
+        charges = after.charges.before(first_open) + before.charges.since(first_open)
+        times = before.terms.times + len(charges) - len(before.charges)
+        before = replace(before, charges=charges, terms=before.terms._replace(times=times))
+    return Change("undone", after, before)
+
+
+def _never_sold(booking: Booking) -> Booking:
+    """Return a booking as cancelled with no slots, so that it owes nothing."""
+    return replace(
+        booking, status="cancelled", charges=Charges(), lump_sum=Decimal(0), expires=None
+    )

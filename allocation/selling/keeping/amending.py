@@ -1,0 +1,146 @@
+"""The slots and the bill of a sold row that has a new last day, number of times or price."""
+
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from allocation.days import runs_of
+from allocation.findings import UnusableError
+from allocation.money import difference, multiple, total
+from allocation.order import Order
+from allocation.order.requests import Request
+from allocation.order.sizing import SizedAd
+from allocation.selling import changes
+from allocation.selling.booking import Booking, Terms
+from allocation.selling.changes import Change
+from allocation.selling.pricing import PriceRule
+
+AMENDABLE = {"last day", "times", "price"}
+Position = tuple[int, int]
+# Gives the mean factor under an ad of a size, which lies so many times at each of some positions.
+MeanFactor = Callable[[tuple[int, int], Sequence[Position], Sequence[int]], Fraction]
+
+
+class Amendment(NamedTuple):
+    """A booking's new terms, and the slots that they keep and add."""
+
+    terms: Terms
+    slots: frozenset[int]  # the open slots that it keeps, of those that are billed
+    added: int  # how many more it needs in this plan
+    window: range  # the slots among which those lie
+    later: range  # its slots after the plan's end
+    unsold_before: int  # the slots of its dates that had passed when it was sold
+    last_position: Position | None  # where added slots go, if that is free
+    first_open: int
+
+
+def amendment_of(
+    booking: Booking,
+    row: SizedAd,
+    order: Order,
+    first_open: int,
+    has_new_slots: bool,
+    last_position: Position | None,
+) -> Amendment:
+    """Work out which slots a booking gets. Raises `UnusableError` if that would change the past."""
+    request, periods, plan_end = (
+        order.requests.asked_by(row.listed),
+        order.requests.periods,
+        order.requests.slots,
+    )
+    ahead = booking.charges.since(first_open)
+    begun = booking.terms.times - len(ahead)
+    # A shorter plan is refused later, so a slot that was placed counts even if it lies beyond.
+    is_continued = bool(ahead) and booking.terms.is_continuous and bool(booking.terms.last_day)
+    held = [slot for slot, _ in (ahead.before(plan_end + 1) if is_continued else ahead)]
+    if not has_new_slots:
+        later = range(plan_end + 1, ahead.slots[-1].stop) if is_continued else range(0)
+        terms, kept, added, window = booking.terms, held, 0, range(0)
+    else:
+        dated = periods.whole_slots(*request.days, plan_end) if periods else range(1, plan_end + 1)
+        window = range(max(1, dated.start), min(dated.stop, plan_end + 1))
+        kept, later = [slot for slot in held if slot < dated.stop], range(0)
+        if request.is_continuous:
+            _check_unbroken(booking, dated, order)
+            later = range(max(dated.start, plan_end + 1), dated.stop)
+            times = begun + len({*window, *kept}) + len(later)
+        else:
+            times, kept = request.times, kept[: max(0, request.times - begun)]
+        added = times - begun - len(kept) - len(later)
+        _check_count(request, times, begun, added, len({*window} - {*kept}))
+        terms = Terms(*row.space, row.price, times, *request.days, request.is_continuous)
+    unsold_before = 0
+    if periods and terms.is_continuous and terms.last_day:
+        whole = periods.whole_slots(terms.first_day, terms.last_day, plan_end)
+        unsold_before = max(0, len(whole) - terms.times) if terms.first_day else 0
+    terms = terms._replace(price=row.price)
+    return Amendment(
+        terms, frozenset(kept), added, window, later, unsold_before, last_position, first_open
+    )
+
+
+def _check_unbroken(booking: Booking, dated: range, order: Order) -> None:
+    """Refuse a last day that drops slots which have begun, or that leaves a gap before the plan."""
+    periods, terms = order.requests.periods, booking.terms
+    if not (periods and terms.is_continuous):
+        return
+    if booking.charges:
+        last = booking.charges.slots[-1][-1]
+    else:  # it ended before the kept plan began
+        last = periods.whole_slots(None, terms.last_day, -1).stop - 1
+    if dated.stop <= (begun := min(0, last)):
+        day = periods.span(begun, begun).last
+        message = f"It has already run until {day}, which is owed. Give that day or a later one."
+        raise UnusableError("changed_sale", message)
+    if last < 0 and dated.stop > last + 1:
+        message = (
+            f"It ended on {periods.span(last, last).last}, and has not run since. "
+            "Give its row a new first day too, which makes it a new booking."
+        )
+        raise UnusableError("changed_sale", message)
+
+
+def _check_count(request: Request, times: int, begun: int, added: int, available: int) -> None:
+    """Refuse a number of slots that is below what has run, or that the plan cannot hold."""
+    if times < max(1, begun):
+        fault = f"It has already run {begun} times" if begun else "Its dates hold no whole slot"
+        raise UnusableError("changed_sale", f"{fault}. To end it now, exclude its row.")
+    if added > available:
+        message = (
+            f"It needs {added} more banners, and this plan has {available} more within its dates. "
+            "Lower its “times”, or plan further ahead."
+        )
+        raise UnusableError("changed_sale", message)
+
+
+def amended(
+    booking: Booking,
+    amendment: Amendment,
+    positions: Mapping[int, Position],
+    rule: PriceRule,
+    mean_factor: MeanFactor,
+) -> Change:
+    """Price an amendment, once it has a position in each of its slots of this plan.
+
+    The slots that it had keep their factor, and the added ones have that of their positions. A new
+    price for the whole booking is its whole new bill; one for each slot holds for the open slots.
+    """
+    terms, old = amendment.terms, booking.terms
+    later_before = len(booking.charges.since(amendment.later.start)) if amendment.later else 0
+    added = [(at, 1) for slot, at in positions.items() if slot not in amendment.slots]
+    if (more := len(amendment.later) - later_before) > 0:
+        added.append((positions[max(positions)], more))
+    factor = booking.factor
+    if added:
+        places, counts = zip(*added, strict=True)
+        of_added = mean_factor((terms.width, terms.height), places, counts)
+        factor += (of_added - factor) * sum(counts) / terms.times
+    listed = rule.for_slots(terms.price, terms.times, amendment.unsold_before)
+    if rule.is_per_slot:
+        begun = terms.times - len(positions) - len(amendment.later)
+        listed = total([listed, multiple(difference(old.price, terms.price), begun)])
+    open_slots = [range(first, last + 1) for first, last in runs_of(sorted(positions))]
+    whole_bill = rule.at_factor(listed, factor)
+    return changes.amend(
+        booking, terms, [*open_slots, amendment.later], whole_bill, factor, amendment.first_open
+    )
