@@ -29,7 +29,9 @@ class Charges:
         """Return the charges for these pairs of a slot and its amount, which are in order."""
         runs: list[Charge] = []
         for slot, amount in amounts:
-            is_joined = runs and runs[-1].slots.stop == slot and runs[-1].each == amount
+            is_joined = (
+                runs and runs[-1].slots.stop == slot and not runs[-1].each.compare_total(amount)
+            )
             first = runs.pop().slots.start if is_joined else slot
             runs.append(Charge(range(first, slot + 1), amount))
         return cls(tuple(runs))
