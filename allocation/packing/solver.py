@@ -10,7 +10,6 @@ from allocation.packing.best import best, fewest_slots, required_ads_cannot_fit
 from allocation.packing.bounds.knapsack import is_overbooked
 from allocation.packing.finishing.balancing import balanced
 from allocation.packing.finishing.insertion import Insertion
-from allocation.packing.finishing.rearrangement import Rearrangement
 from allocation.packing.finishing.stability import stabilised
 from allocation.packing.heuristics.slot_by_slot import place_every_ad, slot_by_slot
 from allocation.packing.model import MAX_SLOTS
@@ -22,6 +21,7 @@ from allocation.packing.report import report
 from allocation.packing.result import Obstruction, Plan, RequiredAdsError
 from allocation.packing.runtime.deadline import Deadline
 from allocation.packing.search import params
+from allocation.packing.search.rearranging.rearrangement import Rearrangement
 from allocation.packing.search.runner import Runner
 from allocation.packing.settings import SearchSettings
 from allocation.packing.sold import SoldSpace
@@ -54,7 +54,9 @@ def solve(
         rearrangement = Rearrangement(reduction, solution, sold)
         if sold.may_move:
             reduction, bound = rearrangement.reduction, None
-            solution, obstructions = rearrangement.rearranged(_repackings(settings, slots))
+            solution = rearrangement.rearranged(_repackings(settings, slots))
+            insertion = Insertion(reduction.problem, solution, Deadline())
+            solution, obstructions = insertion.solution, insertion.obstructions()
         else:
             moves_needed = rearrangement.moves_needed()
     if missing := reduction.missing_required(solution):

@@ -2,14 +2,11 @@
 
 import numpy as np
 
-from allocation.packing.finishing.insertion import Insertion
-from allocation.packing.finishing.repacking import Repacker
 from allocation.packing.problem.reduction import Reduction
 from allocation.packing.problem.solution import Solution
-from allocation.packing.result import Obstruction
 from allocation.packing.runtime.arrays import Bools
-from allocation.packing.runtime.deadline import Deadline
 from allocation.packing.search import params
+from allocation.packing.search.rearranging.repacking import Repacker
 from allocation.packing.sold import SoldSpace
 
 _MOST_EJECTED = 12  # cheaper bookings, to make way for one
@@ -50,7 +47,7 @@ class Rearrangement:
                 needed[self._ids[ad]] = len(self._moved(Solution.joined(slots)))
         return {id: count for id, count in needed.items() if count}
 
-    def rearranged(self, attempts: int) -> tuple[Solution, dict[int, Obstruction]]:
+    def rearranged(self, attempts: int) -> Solution:
         """Book one waiting ad after another, if need be in place of cheaper unsold ones."""
         self._repacker.attempts, moved, has_changed = attempts, set[int](), True
         while has_changed:
@@ -62,9 +59,7 @@ class Rearrangement:
                 if slots is not None:
                     self._slots, has_changed = slots, True
                     moved = self._moved(Solution.joined(slots))
-        solution = Solution.joined([self._homeward(placed) for placed in self._slots])
-        insertion = Insertion(self._problem, solution, Deadline())
-        return insertion.solution, insertion.obstructions()
+        return Solution.joined([self._homeward(placed) for placed in self._slots])
 
     def _waiting(self) -> list[int]:
         """Return the ads that are left out: required ones, then newcomers, the dearest first."""
