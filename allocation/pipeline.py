@@ -44,8 +44,7 @@ from allocation.packing import (
     Progress,
     RequiredAdsError,
 )
-from allocation.packing.api import schedule_around
-from allocation.packing.compiling.parts import parts_of_best
+from allocation.packing.api import parts_needed, schedule_around
 from allocation.packing.runtime.cores import available_cores
 from allocation.packing.settings import SearchSettings
 from allocation.packing.sold import SoldSpace
@@ -142,7 +141,7 @@ class Pipeline:
         """Solve the order with the chosen algorithm, and add notices about what the plan lacks."""
         order, options, ads = run.order, run.order.options, run.to_pack()
         slots = None if options.slots == "all" else options.slots
-        self._compile(run, slots)
+        self._compile(run, ads, slots)
         self.lap("kernels")
         settings = replace(self._settings, seed=options.seed, on_progress=self.on_progress)
 
@@ -163,17 +162,11 @@ class Pipeline:
         notices += [*advice.not_all_shown(order, plan), *room_notices(run, plan)]
         return Arrangement(run, plan, [], notices, compare)
 
-    def _compile(self, run: Run, slots: int | None) -> None:
+    def _compile(self, run: Run, ads: list[Ad], slots: int | None) -> None:
         """Compile what the cache lacks. `best` runs in any case, if only for the comparison."""
         from allocation.packing.compiling.processes import compile_missing, missing  # imports numba
 
-        order = run.order
-        needed = parts_of_best(
-            slots,
-            has_zones=bool(order.banner.zones),
-            has_sold_ads=bool(run.earlier),
-            has_required_ads=any(ad.required for ad in order.offered),
-        )
+        needed = parts_needed(run.sold_space, ads, run.order.banner, slots)
         if missing(needed):
             with self.while_compiling():
                 compile_missing(needed, self._settings.cores)

@@ -1,10 +1,10 @@
 """The entry points: `allocate` for one banner, and `schedule` for several."""
 
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
-from allocation.packing.algorithms import DEFAULT_ALGORITHM, find_algorithm
+from allocation.packing.algorithms import ALGORITHMS, DEFAULT_ALGORITHM, find_algorithm
 from allocation.packing.compiling import parts
 from allocation.packing.model import MAX_SLOTS, Ad, Banner
 from allocation.packing.result import Layout, Plan
@@ -79,28 +79,35 @@ def schedule_around(
 ) -> Plan:
     """Schedule ads in the space that is not sold. The plan holds the sold ads too. Not public."""
     from allocation.packing.compiling.processes import compile_missing, prepare  # imports numba
+    from allocation.packing.phases import parts_of
     from allocation.packing.problem.ad_table import AdTable
     from allocation.packing.solver import solve
+    from allocation.packing.traits import Traits
 
     if slots is not None and slots not in range(1, MAX_SLOTS + 1):
         raise ValueError(f"The slots must be from 1 to {MAX_SLOTS}, or None, not {slots!r}.")
     entry, slots = find_algorithm(algorithm), None if slots is None else int(slots)
     ads = list(ads)
-    # The fewest slots are often found without a search, and then need none compiled.
-    if not entry.from_paper and (slots or settings.time_limit):
-        needed = parts.parts_of_best(
-            slots,
-            has_zones=bool(banner.zones),
-            has_sold_ads=bool(sold.appearances),
-            has_required_ads=any(ad.required for ad in ads),
-        )
-        if settings.time_limit:
-            prepare(needed, settings.cores)
-        else:  # a kernel is then loaded only if the search reaches it
-            compile_missing(needed, settings.cores)
+    traits = Traits.of(sold, ads, banner, slots, entry)
+    # A heuristic seldom needs a search, and the fewest slots are often found without one.
+    if traits.rearranges or (traits.searches and (slots or settings.time_limit)):
+        # Without a time limit, a kernel is loaded only if the search reaches it.
+        get_ready = prepare if settings.time_limit else compile_missing
+        get_ready(parts_of(traits), settings.cores)
     settings = replace(settings, started=time.monotonic())  # compiling takes none of the time
     table = AdTable(ads, banner, sort, slots or MAX_SLOTS, sold.appearances)
-    return solve(table, slots, entry, settings, sold)
+    return solve(table, sold, entry, traits, settings)
+
+
+def parts_needed(
+    sold: SoldSpace, ads: Sequence[Ad], banner: Banner, slots: int | None
+) -> frozenset[parts.Part]:
+    """Return what `schedule_around` needs compiled for these arguments, with any algorithm."""
+    from allocation.packing.phases import parts_of  # imports numba
+    from allocation.packing.traits import Traits
+
+    every = (Traits.of(sold, ads, banner, slots, entry) for entry in ALGORITHMS.values())
+    return frozenset[parts.Part]().union(*map(parts_of, every))
 
 
 def warm_up(*, zones: bool = True) -> None:

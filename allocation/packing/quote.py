@@ -13,9 +13,9 @@ import numpy as np
 
 from allocation.money import billing_places
 from allocation.packing.algorithms import DEFAULT_ALGORITHM
-from allocation.packing.api import allocate
+from allocation.packing.api import allocate, parts_needed
 from allocation.packing.bounds.relaxations import Relaxations
-from allocation.packing.compiling.parts import ANNEALING, parts_of_best
+from allocation.packing.compiling.parts import ANNEALING
 from allocation.packing.compiling.processes import prepare
 from allocation.packing.model import Ad
 from allocation.packing.problem.ad_table import AdTable
@@ -31,6 +31,7 @@ from allocation.packing.search.annealing.chains import anneal
 from allocation.packing.search.incumbent import Incumbent
 from allocation.packing.search.runner import Runner
 from allocation.packing.settings import SearchSettings
+from allocation.packing.sold import NOTHING_SOLD
 from allocation.packing.sorting import DEFAULT_SORT
 
 _QUOTED_ROW = 0
@@ -44,10 +45,8 @@ def quote(
 ) -> QuotedPrice | None:
     """Search for a low price. Return None if no layout with the ad is found."""
     cores = cores or available_cores()
-    needed = {ANNEALING} | parts_of_best(
-        1, has_zones=bool(request.banner.zones), has_sold_ads=False, has_required_ads=True
-    )
-    prepare(needed, cores)
+    required = [replace(ad, required=True) for ad in request.ads if ad.id == request.id]
+    prepare({ANNEALING} | parts_needed(NOTHING_SOLD, required, request.banner, 1), cores)
     search = _PriceSearch(request, cores)
     search.offer(search.forced_in())
     for improve, share in (

@@ -16,7 +16,9 @@ from tests.support.files import ROOT
 UNFORESEEN = """
 import gc, json, sys, numba
 from allocation.packing import schedule
-from allocation.packing.compiling import parts, processes
+from allocation.packing.api import parts_needed
+from allocation.packing.compiling import processes
+from allocation.packing.sold import SoldSpace
 from tests.packing.instances import Instance
 
 def forms():
@@ -24,8 +26,7 @@ def forms():
     return {(d.__name__, len(d.signatures)) for d in found if d.signatures}
 
 instance = Instance(**json.loads(sys.argv[1]))
-facts = {"has_zones": bool(instance.zones), "has_required_ads": bool(instance.required)}
-processes.load(parts.parts_of_best(instance.slots, has_sold_ads=False, **facts))
+processes.load(parts_needed(SoldSpace(), instance.ads, instance.banner, instance.slots))
 foreseen = forms()
 schedule(instance.ads, instance.banner, instance.slots, effort=0.1)
 print(json.dumps([sorted(forms() - foreseen), sorted(name for name, _ in foreseen)]))

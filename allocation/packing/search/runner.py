@@ -2,9 +2,9 @@
 
 import time
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from functools import cached_property
-from typing import Self, TypeVar
+from typing import Any, Self, TypeVar
 
 import numpy as np
 
@@ -30,6 +30,7 @@ class Runner:
     def __init__(self, settings: SearchSettings) -> None:
         self.settings, self.stop = settings, new_stop_flag()
         self._pool = ThreadPoolExecutor(settings.cores)
+        self._futures: list[Future[Any]] = []  # of the latest call of `run`
         self._is_cancelled = False  # by the caller, for all later phases too
         self._reported_at = time.monotonic()
 
@@ -51,13 +52,19 @@ class Runner:
         self.budget = Budget(self.settings, incumbent.problem, start, end)
         self.stop[0] = self._is_cancelled
 
+    def end_phase(self) -> None:
+        """Stop the tasks whose results the phase did not wait for, so that they delay no other."""
+        self.stop[0] = True
+        wait([future for future in self._futures if not future.cancel()])
+
     @property
     def must_stop(self) -> bool:
         return bool(self.stop[0]) or self.budget.seconds_left <= 0
 
     def run(self, tasks: Iterable[Callable[[], _Result]]) -> Iterator[_Result]:
         """Yield the tasks' results in their order, so that the number of cores changes nothing."""
-        for future in [self._pool.submit(task) for task in tasks]:
+        self._futures = [self._pool.submit(task) for task in tasks]
+        for future in self._futures:
             while not wait([future], self._pause()).done:
                 self._watch()
             yield future.result()
