@@ -1,16 +1,20 @@
-"""Selling over time: a year month by month, and one more booking in a year that is sold.
+"""Selling over time: a year month by month, one more booking in a sold year, and a crowded banner.
 
 python -m benchmarks.selling [--only PART ...] [--seed SEED]
 """
 
+import math
 import random
 import time
 from datetime import date, timedelta
+from functools import partial
 from statistics import mean
+from unittest.mock import patch
 
 import numpy as np
 
 from allocation.packing import Banner, schedule
+from allocation.pipeline import Pipeline
 from benchmarks import plans
 from benchmarks.parts import run_parts
 from tests.selling.runs import sell
@@ -121,5 +125,50 @@ def one_more(arguments):
     return max(ratios) <= 0.2
 
 
+def crowded(arguments):
+    """Hundreds of small ads are sold on one banner, and more are offered than it has room for."""
+    rng = random.Random(f"crowded {arguments.seed}")
+    rows = [
+        f"Firm {n};a.png;{rng.randint(20, 400)};{rng.randint(10, 35)}x{rng.randint(10, 35)}"
+        for n in range(600)
+    ]
+
+    def run(count, keep=None, time_limit=1, **options):
+        prices = "\n".join(["name;filename;price;size", *rows[:count]])
+        started = time.process_time()
+        result = sell(prices, keep, PICTURES, size="600x400", time_limit=time_limit, **options)
+        return result, time.process_time() - started
+
+    # The run that sells 380 ads ends as soon as they all fit, so it is no measure of the limit.
+    (sold, selling), (_, first) = run(380), run(600)
+    is_met = True
+    for rearrange in (False, True):
+        result, seconds = run(600, sold, rearrange=rearrange)
+        # The later moment falls into rearranging, which has the end of the time limit.
+        keeping = partial(run, 600, sold, time_limit=3, rearrange=rearrange)
+        delay = max(seconds_to_stop(keeping, fraction) for fraction in (0.1, 0.8))
+        print(
+            f"rearrange {'on' if rearrange else 'off'}, due {result.due}: {seconds:.1f} s of "
+            f"processor time, {seconds / first:.2f} times a first run of the same list and "
+            f"{seconds / selling:.2f} times the run that sold; Stop took {delay:.2f} s"
+        )
+        is_met &= seconds <= 2 * first and delay <= 1
+    return is_met
+
+
+def seconds_to_stop(run, fraction):
+    """Asks a run to stop at this fraction of its time limit, and times all that it does after."""
+    asked = []
+
+    def on_progress(progress):
+        if progress.fraction >= fraction:
+            asked.append(time.perf_counter())
+        return bool(asked)
+
+    with patch("tests.order.selling.Pipeline", partial(Pipeline, on_progress=on_progress)):
+        run()
+    return time.perf_counter() - asked[0] if asked else math.inf
+
+
 if __name__ == "__main__":
-    run_parts(__doc__, {"year": year, "one-more": one_more}, need_suites=set())
+    run_parts(__doc__, {"year": year, "one-more": one_more, "crowded": crowded}, need_suites=set())

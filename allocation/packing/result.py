@@ -101,6 +101,9 @@ class Plan(_Bounded):
     bills: Mapping[int, Bill] = field(default_factory=dict, repr=False, compare=False)
     # By id: how many sold ads would have to move for an ad that was left out.
     moves_needed: Mapping[int, int] = field(default_factory=dict, repr=False, compare=False)
+    # The ids of ads that were left out and surely have no room, however the sold ads are arranged
+    # and whatever else is left out. For any other ad, room may exist that was not found.
+    proven_without_room: frozenset[int] = field(default=frozenset(), repr=False, compare=False)
 
     @classmethod
     def of(cls, layout: Layout) -> "Plan":

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -22,10 +21,11 @@ from allocation.packing.result import Obstruction
 from allocation.packing.runtime.deadline import Deadline
 from allocation.packing.search import params
 from allocation.packing.search.annealing.chains import anneal
+from allocation.packing.search.budget import Budget
 from allocation.packing.search.incumbent import Incumbent
 from allocation.packing.search.rearranging.rearrangement import Rearrangement
 from allocation.packing.search.runner import Runner
-from allocation.packing.shares import Shares, bar_share, counting_share
+from allocation.packing.shares import Shares, bar_share, counting_share, rearranging_work
 from allocation.packing.sold import SoldSpace
 from allocation.packing.traits import Traits
 
@@ -51,7 +51,8 @@ class Run:
         self.upper_bound: int | None = None
         self.obstructions: Mapping[int, Obstruction] = {}
         self.moves_needed: Mapping[int, int] = {}
-        self.has_refuted_required_ads = False
+        self.proven_without_room = frozenset(table.ids_of(np.flatnonzero(~table.fits_banner)))
+        self._has_refuted_required_ads = False
 
     def count_slots_by_heuristic(self) -> None:
         """Fill slots with the paper's heuristic until they hold every ad that pays."""
@@ -65,7 +66,7 @@ class Run:
         usual search then decides which ads run.
         """
         reduction = Reduction(self._table, MAX_SLOTS, ignores_zones=True)
-        problem, end = reduction.problem, counting_share(self.traits)
+        problem, end = reduction.problem, counting_share(self.traits, self._runner.settings)
         solution = best.fewest_slots(problem, self._runner, end)
         if (is_left_out := ~problem.is_booked(solution)).any():
             self._use_slots(max(solution.slots_used, int(problem.last[is_left_out].max()) + 1))
@@ -122,7 +123,8 @@ class Run:
     def finish_search(self) -> None:
         """Take over what the searches have found, and apply all finishing passes to it."""
         found, self.upper_bound = self._incumbent.solution, self._incumbent.bound
-        self.solution, self.obstructions = with_all_passes(self.reduction, found, self._deadline())
+        deadline = self._deadline(self._shares.finishing)
+        self.solution, self.obstructions = with_all_passes(self.reduction, found, deadline)
 
     def finish_heuristic(self) -> None:
         """Insert ads that still have room. The others keep the positions that the paper gives."""
@@ -130,39 +132,43 @@ class Run:
 
     def move_sold_ads(self) -> None:
         """Book more ads by moving sold ones, which from here on are ads of the problem."""
-        rearrangement = Rearrangement(self.reduction, self.solution, self._sold)
-        effort = max(1, self._runner.settings.time_limit or self._runner.settings.effort)
-        scale = math.sqrt(effort) * max(1, math.sqrt(self._problem.slots) / 3)
-        self.solution = rearrangement.rearranged(int(params.REPACKINGS * scale))
+        rearrangement = self._begin_rearranging()
+        [self.solution] = self._runner.run([rearrangement.rearranged])
         self.reduction, self.upper_bound = rearrangement.reduction, None
-        self._insert(Deadline())
+        self._prove_lack_of_room(rearrangement)
+        self._insert(self._deadline())
 
     def count_moves(self) -> None:
         """Find out how many sold ads would have to move for each ad that is left out."""
-        self.moves_needed = Rearrangement(self.reduction, self.solution, self._sold).moves_needed()
+        if self.reduction.shut_out or not self._problem.is_booked(self.solution).all():
+            rearrangement = self._begin_rearranging()
+            [self.moves_needed] = self._runner.run([rearrangement.moves_needed])
+            self._prove_lack_of_room(rearrangement)
 
     def search_for_required_ads(self) -> None:
         """If required ads are missing, try briefly to prove that they cannot all fit."""
         if not self.reduction.missing_required(self.solution) or self.required_ads_cannot_fit():
             return
-        required, settings = self._required_problem(), self._runner.settings
-        relaxations, end = Relaxations(required), 1 - bar_share(required)
+        required, runner = self._required_problem(), self._runner
+        relaxations, for_bars = Relaxations(required), bar_share(required)
         incumbent = Incumbent(required, relaxations.bound)
-        brief = replace(settings, time_limit=None, effort=params.PROOF_EFFORT, on_progress=None)
-        with Runner(brief) as runner:
-            runner.begin_phase(incumbent, end=end)
-            best.pack_one_banner(incumbent, relaxations, runner)
-            runner.begin_phase(incumbent, start=end)
-            best.tighten_by_bars(incumbent, runner)
-        self.has_refuted_required_ads = incumbent.is_infeasible
+        # Where nothing is sold, only the paper's heuristics get here, and they have no time limit.
+        deadline = self._deadline() if self.traits.has_sold_ads else Deadline()
+        self._begin_quota(params.PROOF_WORK * (1 - for_bars), deadline)
+        best.pack_one_banner(incumbent, relaxations, runner)
+        runner.end_phase()
+        self._begin_quota(params.PROOF_WORK * for_bars, deadline)
+        best.tighten_by_bars(incumbent, runner)
+        self._has_refuted_required_ads = incumbent.is_infeasible
 
     def required_ads_cannot_fit(self) -> bool:
         """Whether it is certain by now that no plan holds all required ads."""
         table, bound = self._table, self.upper_bound
         return bool(
-            self.has_refuted_required_ads
+            self._has_refuted_required_ads
             or not (table.fits_banner & table.fits_plan)[table.required].all()
             or table.required[list(self.reduction.shut_out)].any()
+            or not self.proven_without_room.isdisjoint(table.ids_of(np.flatnonzero(table.required)))
             or (bound is not None and bound < self._problem.required_value)
             or is_overbooked(self._required_problem())
         )
@@ -186,11 +192,27 @@ class Run:
     def _use_slots(self, slots: int) -> None:
         self.traits = self.traits._replace(slots=max(slots, self._table.sold.slots_used))
 
+    def _begin_quota(self, work: float, deadline: Deadline, assured_work: float = 0) -> None:
+        """Begin a phase with work of its own, during which the solution so far is reported."""
+        reported = Incumbent(self._problem, self._problem.trivial_bound)
+        reported.offer(self.solution)
+        budget = Budget.quota(self._runner.settings, work, deadline, assured_work)
+        self._runner.begin_with(budget, reported)
+
+    def _begin_rearranging(self) -> Rearrangement:
+        work = rearranging_work(self.traits, self._problem, self._runner.settings)
+        self._begin_quota(work, self._deadline(), params.ASSURED_WORK)
+        return Rearrangement(self.reduction, self.solution, self._sold, self._runner)
+
+    def _prove_lack_of_room(self, rearrangement: Rearrangement) -> None:
+        [ids] = self._runner.run([rearrangement.proven_without_room])
+        self.proven_without_room |= ids
+
     def _insert(self, deadline: Deadline) -> None:
         self.solution, self.obstructions = with_insertion(self.reduction, self.solution, deadline)
 
-    def _deadline(self) -> Deadline:
-        """Return the time after which the finishing passes do only what they must."""
+    def _deadline(self, end: float = 1) -> Deadline:
+        """Return the time at which this share of a time limit is over, less that for the report."""
         settings, for_report = self._runner.settings, self._problem.slots * _SECONDS_PER_LAYOUT
-        limit = settings.time_limit or math.inf
+        limit = end * (settings.time_limit or math.inf)
         return Deadline(settings.started + limit + _GRACE_SECONDS - for_report)

@@ -1,5 +1,6 @@
 """How the phases of a run divide its budget."""
 
+import math
 from typing import NamedTuple
 
 from allocation.packing.bounds.bar_relaxation import has_few_sizes
@@ -15,6 +16,7 @@ class Shares(NamedTuple):
     packing: float
     annealing: float
     bounding: float
+    finishing: float  # what follows is for rearranging
 
     @classmethod
     def of(cls, traits: Traits, problem: Problem, settings: SearchSettings) -> "Shares":
@@ -26,17 +28,39 @@ class Shares(NamedTuple):
             packing = params.FEWEST_SLOTS_SHARE
         else:
             packing = min(annealing, _beam_share(problem) if traits.anneals else 1)
-        return cls(packing, annealing, bounding)
+        finishing = 1 - _rearranging_share(traits, problem, settings)
+        return cls(packing * finishing, annealing * finishing, bounding * finishing, finishing)
 
 
-def counting_share(traits: Traits) -> float:
+def rearranging_work(traits: Traits, problem: Problem, settings: SearchSettings) -> float:
+    """Return the most work for moving sold ads or counting the moves, on top of the effort."""
+    if traits.counts_moves:
+        return params.MOVE_COUNTING_WORK
+    effort = max(1, settings.time_limit or settings.effort)
+    return params.REARRANGING_WORK * math.sqrt(effort) * max(1, math.sqrt(problem.slots) / 3)
+
+
+def counting_share(traits: Traits, settings: SearchSettings) -> float:
     """Return the share of the search for the fewest slots, which comes before the reduction."""
-    return params.FEWEST_SLOTS_SHARE if traits.has_zones else 1
+    share = params.FEWEST_SLOTS_SHARE if traits.has_zones else 1
+    return share * (1 - _most_for_rearranging(traits, settings))
 
 
 def bar_share(problem: Problem) -> float:
     """Return the share of the bar relaxation, which is solved only for a few sizes."""
     return params.BAR_SHARE * has_few_sizes(problem)
+
+
+def _rearranging_share(traits: Traits, problem: Problem, settings: SearchSettings) -> float:
+    """Return the share of a time limit that is kept back for rearranging."""
+    seconds = rearranging_work(traits, problem, settings) / params.WORK_PER_SECOND
+    return min(_most_for_rearranging(traits, settings), seconds / (settings.time_limit or 1))
+
+
+def _most_for_rearranging(traits: Traits, settings: SearchSettings) -> float:
+    if not (traits.rearranges and settings.time_limit):
+        return 0
+    return params.MOVE_COUNTING_SHARE if traits.counts_moves else params.REARRANGING_SHARE
 
 
 def _beam_share(problem: Problem) -> float:

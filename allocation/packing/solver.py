@@ -28,4 +28,4 @@ def solve(
         is_proven = run.required_ads_cannot_fit()
         raise RequiredAdsError(missing, is_proven, beside_sold=bool(run.reduction.fixed.size))
     plan = report(run.reduction, algorithm.name, run.solution, run.obstructions, run.upper_bound)
-    return replace(plan, moves_needed=run.moves_needed)
+    return replace(plan, moves_needed=run.moves_needed, proven_without_room=run.proven_without_room)

@@ -10,6 +10,7 @@ import pytest
 from allocation.packing.compiling import parts, processes
 from allocation.packing.runtime import jit, shortcuts
 from allocation.packing.runtime.kernel_cache import KernelCache
+from tests.packing.test_sold import around, tiny_case
 from tests.support.files import ROOT
 
 # Prints the kernels that a run needs beyond those of the parts that were foreseen for it.
@@ -53,6 +54,18 @@ def test_the_parts_of_a_run_hold_its_kernels_and_no_slow_others(instance, needle
     unforeseen, loaded = json.loads(subprocess.check_output(command, cwd=ROOT))
     assert unforeseen == []
     assert not set(needless) & set(loaded)
+
+
+@pytest.mark.parametrize("algorithm", ["best", "grasp"])
+def test_a_timed_run_beside_sold_ads_loads_the_kernels_for_rearranging_first(
+    monkeypatch, algorithm
+):
+    loaded = set()
+    monkeypatch.setattr(processes, "prepare", lambda needed, _: loaded.update(needed))
+    sold, ads, banner = tiny_case(0, 2)
+    around(sold, ads, banner, 2, algorithm, time_limit=0.01, counts_moves=True)
+    assert loaded >= {parts.BEAM, parts.EXACT}
+    assert (parts.ANNEALING in loaded) == (algorithm == "best")
 
 
 @pytest.fixture

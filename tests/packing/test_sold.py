@@ -176,7 +176,7 @@ def test_as_few_ads_move_as_can_and_that_number_is_foretold():
 def test_every_algorithm_fills_around_sold_ads_and_none_passes_best(
     monkeypatch, algorithm, slots, zones
 ):
-    monkeypatch.setattr(params, "REPACKINGS", 400)  # for rearranging, which no effort shortens
+    monkeypatch.setattr(params, "REARRANGING_WORK", 100_000_000)  # which no effort shortens
     instance = Instance(7, 50, slots=slots, has_dates=slots > 1, zones=zones)
     ads, first = instance.ads, 14 if slots == 1 else 25
     banner = Banner(

@@ -1,9 +1,12 @@
 """The room that one slot of a solution has left."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from allocation.packing.geometry.boxes import box_records
+from allocation.packing.geometry.boxes import BOX, box_records
 from allocation.packing.geometry.maximal_rectangles import has_room, maximal_rectangles
+from allocation.packing.problem.occupancy import unusable_boxes
 from allocation.packing.problem.problem import Problem
 from allocation.packing.problem.solution import Solution
 from allocation.packing.runtime.arrays import Bools, Ints
@@ -14,7 +17,11 @@ class FreeSpace:
 
     def __init__(self, problem: Problem, slot: int, placed: Solution) -> None:
         self._problem, self._slot, self._placed = problem, slot, placed
-        covered = box_records(problem.in_slot(slot, np.arange(0), placed).obstacles)
+        taken = np.empty(placed.size, BOX)
+        taken["left"], taken["right"] = placed.x, placed.x + problem.widths[placed.ads]
+        taken["top"], taken["bottom"] = placed.y, placed.y + problem.heights[placed.ads]
+        obstacles = problem.obstacles + problem.own_obstacles(slot)
+        covered = np.concatenate([box_records(obstacles), taken]) if obstacles else taken
         self._rectangles = maximal_rectangles(problem.width, problem.height, covered)
 
     @property
@@ -23,6 +30,25 @@ class FreeSpace:
         free = self._rectangles
         widths, heights = free["right"] - free["left"], free["bottom"] - free["top"]
         return int((widths.astype(np.int64) * heights).max(initial=0))
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether the slot holds no ad."""
+        return not self._placed.size
+
+    def problem_of(self, ads: Ints) -> Problem:
+        """Return the problem of packing these ads into this room.
+
+        Holes in which none of them fits count as covered, if that makes for fewer obstacles.
+        """
+        alone = self._problem.in_slot(self._slot, ads)
+        if self.is_empty:
+            return alone
+        size = alone.width, alone.height
+        boxes = unusable_boxes(size, self._rectangles, alone.widths, alone.heights)
+        if len(boxes) >= self._placed.size:
+            boxes = tuple(self._problem.boxes(self._placed))
+        return replace(alone, obstacles=alone.obstacles + boxes)
 
     def has_room_for(self, ads: Ints) -> Bools:
         return has_room(self._rectangles, self._problem.widths[ads], self._problem.heights[ads])

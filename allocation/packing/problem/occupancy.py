@@ -14,7 +14,7 @@ from allocation.packing.geometry.maximal_rectangles import (
 )
 from allocation.packing.problem.ad_table import AdTable, inner_size, obstacles
 from allocation.packing.result import Obstruction
-from allocation.packing.runtime.arrays import Bools, Ints
+from allocation.packing.runtime.arrays import Bools, Ints, Records
 
 
 class Occupancy(NamedTuple):
@@ -52,8 +52,7 @@ class Occupancy(NamedTuple):
             free = maximal_rectangles(*size, box_records(reserved + boxes))
             is_closed[slot] |= has_competitor[slot] | ~has_room(free, widths[rows], heights[rows])
             welcome = rows[~is_closed[slot]]
-            useful = free[holds_any(free, widths[welcome], heights[welcome])]
-            unusable = disjoint_rectangles(*size, tuple(map(Box._make, useful.tolist())))
+            unusable = unusable_boxes(size, free, widths[welcome], heights[welcome])
             own_obstacles.append(min(unusable, boxes, key=len))
             free_areas[slot] -= sum(box.area for box in unusable)
         return cls(own_obstacles, free_areas, loads, has_competitor, is_closed)
@@ -68,6 +67,14 @@ class Occupancy(NamedTuple):
         return Occupancy(
             self.obstacles[:slots], self.free_areas[:slots], self.loads[:slots], *by_ad
         )
+
+
+def unusable_boxes(
+    size: tuple[int, int], free: Records, widths: Ints, heights: Ints
+) -> tuple[Box, ...]:
+    """Return disjoint boxes that cover all but the free rectangles that hold one of the sizes."""
+    useful = free[holds_any(free, widths, heights)]
+    return disjoint_rectangles(*size, tuple(map(Box._make, useful.tolist())))
 
 
 def obstructions_of(

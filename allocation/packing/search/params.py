@@ -32,7 +32,7 @@ FEWEST_SLOTS_SHARE = 0.5  # among zones, before annealing
 END_BEFORE_FINISHING = 0.9  # of a time limit, in a plan that is annealed
 BAR_SHARE = 0.08  # for the bar relaxation, after `best` or a heuristic
 FEW_APPEARANCES = 300  # up to this, a plan with zones is also built by insertion alone
-PROOF_EFFORT = 0.25  # to find out whether the required ads that a heuristic missed can fit
+PROOF_WORK = 100_000_000  # to find out whether the required ads that a heuristic missed can fit
 
 
 # Beam search
@@ -190,6 +190,20 @@ ALWAYS_WAITING, WAITING_PER_PLACED = 200, 2  # the ads outside the solution that
 
 # Rearranging sold ads
 
-REPACKINGS = 4000  # of a slot's ads, at an effort of 1; each takes about half a millisecond
-REPACKINGS_TO_COUNT_MOVES = 1500  # for new ads
-REPACKINGS_FOR_REJECTED_ADS = 200  # … and for those that an earlier run left out
+REARRANGING_WORK = 1_200_000_000  # at an effort of 1; it grows with the root of effort and slots
+MOVE_COUNTING_WORK = 400_000_000
+WORK_FOR_REJECTED_ADS = 50_000_000  # of that, at most, for those that an earlier run left out
+ASSURED_WORK = 40_000_000  # is done past a time limit too, so that small cases get their answer
+REARRANGING_SHARE, MOVE_COUNTING_SHARE = 0.5, 0.25  # of a time limit, at most
+
+EXACT_ADS_IN_A_SLOT = 16  # the most for the exact test, if all of a slot's ads may move
+EXACT_ADS_AMONG_OTHERS = 8  # … and if some stay
+EXACT_STEPS, DEEPENING = 20_000, 4  # a whole slot's steps grow by that factor from pass to pass
+REPACKING_BEAM_WIDTH = 40
+
+# The work of a repacking's steps, with the Python around them.
+ROOM_WORK, ROOM_WORK_PER_AD = 50_000, 1000  # finding the room that the other ads leave
+SCAN_WORK, SCAN_WORK_PER_BOX = 150_000, 5000
+EXACT_STEP_WORK, EXACT_STEP_WORK_PER_BOX = 20, 8
+SLOT_BOUND_WORK = 400_000
+WORK_PER_CANDIDATE_SLOT = 3000

@@ -21,7 +21,7 @@ class Runner:
     """Runs tasks on a pool of threads, one phase of a search after another.
 
     The calling thread only waits. It reports progress, and raises `stop` for the kernels when the
-    phase's time is up or the caller asks for it. Call `begin_phase` before `run`.
+    phase's time is up or the caller asks for it. Begin a phase before calling `run`.
     """
 
     budget: Budget
@@ -32,7 +32,7 @@ class Runner:
         self._pool = ThreadPoolExecutor(settings.cores)
         self._futures: list[Future[Any]] = []  # of the latest call of `run`
         self._is_cancelled = False  # by the caller, for all later phases too
-        self._reported_at = time.monotonic()
+        self._reported_at, self._fraction = time.monotonic(), 0.0
 
     def __enter__(self) -> Self:
         return self
@@ -48,8 +48,11 @@ class Runner:
 
     def begin_phase(self, incumbent: Incumbent, start: float = 0, end: float = 1) -> None:
         """Give the next search its part of the budget, and report this incumbent from now on."""
-        self.reported = incumbent
-        self.budget = Budget(self.settings, incumbent.problem, start, end)
+        self.begin_with(Budget.share(self.settings, incumbent.problem, start, end), incumbent)
+
+    def begin_with(self, budget: Budget, incumbent: Incumbent) -> None:
+        """Give the next search this budget, and report this incumbent from now on."""
+        self.budget, self.reported = budget, incumbent
         self.stop[0] = self._is_cancelled
 
     def end_phase(self) -> None:
@@ -60,6 +63,11 @@ class Runner:
     @property
     def must_stop(self) -> bool:
         return bool(self.stop[0]) or self.budget.seconds_left <= 0
+
+    @property
+    def is_exhausted(self) -> bool:
+        """Whether the phase must stop, or has done all of its work."""
+        return self.must_stop or self.budget.is_spent
 
     def run(self, tasks: Iterable[Callable[[], _Result]]) -> Iterator[_Result]:
         """Yield the tasks' results in their order, so that the number of cores changes nothing."""
@@ -81,5 +89,7 @@ class Runner:
             self._reported_at, problem = now, self.reported.problem
             assert problem.objective, "only the whole problem is reported"
             revenue = problem.objective.revenue(max(0, self.reported.value), problem.slots)
-            self._is_cancelled = bool(on_progress(Progress(self.budget.fraction_used, revenue)))
+            # A quota counts from 0 again, and a progress bar should not run backwards.
+            self._fraction = max(self._fraction, self.budget.fraction_used)
+            self._is_cancelled = bool(on_progress(Progress(self._fraction, revenue)))
         self.stop[0] = self.must_stop or self._is_cancelled

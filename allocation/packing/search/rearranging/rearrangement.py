@@ -1,12 +1,18 @@
 """Books ads that fit only if sold ones move, or counts how many would have to."""
 
+from collections.abc import Iterator
+from itertools import takewhile
+
 import numpy as np
 
 from allocation.packing.problem.reduction import Reduction
 from allocation.packing.problem.solution import Solution
-from allocation.packing.runtime.arrays import Bools
+from allocation.packing.runtime.arrays import Bools, Ints
 from allocation.packing.search import params
+from allocation.packing.search.rearranging.packer import Packer
+from allocation.packing.search.rearranging.proofs import without_room
 from allocation.packing.search.rearranging.repacking import Repacker
+from allocation.packing.search.runner import Runner
 from allocation.packing.sold import SoldSpace
 
 _MOST_EJECTED = 12  # cheaper bookings, to make way for one
@@ -17,59 +23,76 @@ _Slots = list[Solution]
 class Rearrangement:
     """Works on a `reduction` in which the sold appearances are ads, each bound to its slot.
 
-    A sold ad counts as moved once, in however many slots it moves.
+    A sold ad counts as moved once, in however many slots it moves. The public methods are tasks
+    for the runner, and return what they have when its budget ends.
     """
 
-    def __init__(self, around: Reduction, found: Solution, sold: SoldSpace) -> None:
+    def __init__(self, around: Reduction, found: Solution, sold: SoldSpace, runner: Runner) -> None:
         """Start from what a search has `found` around the sold ads."""
         self.reduction = freed = around.with_sold_freed()
         solution = freed.from_rows(Solution.joined([around.to_rows(found), around.fixed]))
         self._problem, self._objective = freed.problem, freed.objective
         self._slots = solution.by_slot(self._problem.slots)
         self._ids, self._is_sold = freed.table.ids_of(freed.rows), freed.table.is_sold[freed.rows]
-        home = freed.from_rows(freed.table.sold)
+        self._sold = home = freed.from_rows(freed.table.sold)
         self._home = np.zeros((2, len(self._problem)), np.int64)
         self._home[:, home.ads] = home.x, home.y
         self._is_newcomer = np.array([id in sold.newcomers for id in self._ids], np.bool_)
         self._only_for_newcomers = sold.only_for_newcomers
-        self._free_area, self._repacker = self._problem.free_area, Repacker(self._problem, 0)
+        self._free_area, self._runner = self._problem.free_area, runner
+        self._packer = Packer(self._problem, runner)
+        self._repacker = Repacker(self._problem, self._packer, runner)
 
     def moves_needed(self) -> dict[int, int]:
         """Return, by id, how many sold ads must move for each ad that would then fit by itself."""
-        self._repacker.attempts, needed = params.REPACKINGS_TO_COUNT_MOVES, {}
-        for ad in self._waiting():
-            if not self._is_newcomer[ad]:
-                attempts = min(self._repacker.attempts, params.REPACKINGS_FOR_REJECTED_ADS)
-                self._repacker.attempts = attempts
-            if self._repacker.attempts <= 0:
-                break
-            if (slots := self._with_booking(self._slots, ad, set())) is not None:
-                needed[self._ids[ad]] = len(self._moved(Solution.joined(slots)))
-        return {id: count for id, count in needed.items() if count}
+        waiting = self._waiting()
+        is_urgent = self._is_urgent(waiting)
+        needed = self._count_moves(waiting[is_urgent])
+        with self._runner.budget.limited_to(params.WORK_FOR_REJECTED_ADS):
+            needed |= self._count_moves(waiting[~is_urgent])
+        return {self._ids[ad]: count for ad, count in needed.items() if count}
 
-    def rearranged(self, attempts: int) -> Solution:
+    def rearranged(self) -> Solution:
         """Book one waiting ad after another, if need be in place of cheaper unsold ones."""
-        self._repacker.attempts, moved, has_changed = attempts, set[int](), True
-        while has_changed:
+        moved, has_changed = set[int](), True
+        while not self._runner.is_exhausted and (has_changed or self._repacker.deepen()):
             has_changed = False
-            for ad in self._waiting():
-                if self._repacker.attempts <= 0:
-                    break
+            for ad in self._while_budget_lasts(self._waiting()):
                 slots = self._with_booking(self._slots, ad, moved) or self._instead(ad, moved)
                 if slots is not None:
                     self._slots, has_changed = slots, True
                     moved = self._moved(Solution.joined(slots))
         return Solution.joined([self._homeward(placed) for placed in self._slots])
 
-    def _waiting(self) -> list[int]:
+    def proven_without_room(self) -> frozenset[int]:
+        """Return the ids of the waiting ads for which no arrangement of the sold ones has room."""
+        ads = without_room(self._problem, self._sold, self._waiting(), self._packer)
+        return frozenset(self._ids[ad] for ad in ads)
+
+    def _count_moves(self, ads: Ints) -> dict[int, int]:
+        needed: dict[int, int] = {}
+        while True:
+            for ad in self._while_budget_lasts(ads[~np.isin(ads, list(needed))]):
+                if (slots := self._with_booking(self._slots, ad, set())) is not None:
+                    needed[ad] = len(self._moved(Solution.joined(slots)))
+            if self._runner.is_exhausted or not self._repacker.deepen():
+                return needed
+
+    def _while_budget_lasts(self, ads: Ints) -> Iterator[int]:
+        return takewhile(lambda _: not self._runner.is_exhausted, ads.tolist())
+
+    def _is_urgent(self, ads: Ints) -> Bools:
+        """For each ad, whether it is a newcomer or required."""
+        return np.asarray(self._is_newcomer[ads] | (ads < self._problem.required_count))
+
+    def _waiting(self) -> Ints:
         """Return the ads that are left out: required ones, then newcomers, the dearest first."""
         problem = self._problem
         ads = np.flatnonzero(~problem.is_booked(Solution.joined(self._slots)))
         if self._only_for_newcomers:
-            ads = ads[self._is_newcomer[ads] | (ads < problem.required_count)]
+            ads = ads[self._is_urgent(ads)]
         keys = -problem.values[ads], ~self._is_newcomer[ads], ads >= problem.required_count
-        waiting: list[int] = ads[np.lexsort(keys)].tolist()
-        return waiting
+        return np.asarray(ads[np.lexsort(keys)])
 
     def _is_away(self, placed: Solution) -> Bools:
         x, y = self._home[:, placed.ads]
@@ -83,13 +106,16 @@ class Rearrangement:
         wanted, slots = int(self._problem.times[ad]), list(slots)
         candidates, added = self._candidate_slots(slots, ad), []
         for tried, slot in enumerate(candidates):
-            if not wanted or len(candidates) - tried < wanted:
+            if not wanted or len(candidates) - tried < wanted or self._runner.is_exhausted:
                 break
             placed = slots[slot]
             is_spared = np.array(
                 [self._ids[each] not in moved for each in placed.ads.tolist()], bool
             )
-            found = self._repacker.with_ad(slot, placed, ad, self._is_sold[placed.ads] & is_spared)
+            is_costly = self._is_sold[placed.ads] & is_spared
+            # Fewer moves in one slot must not cost the booking its other slots.
+            spare_work = self._runner.budget.nominal_work / 2 / wanted
+            found = self._repacker.with_ad(slot, placed, ad, is_costly, spare_work)
             if found is not None:
                 slots[slot], wanted, moved = found, wanted - 1, moved | self._moved(found)
                 added.append(found.where(np.array([found.size - 1])))
@@ -106,6 +132,8 @@ class Rearrangement:
             load = int((problem.widths[others] * problem.heights[others]).sum())
             if load <= room and not (group and group in problem.groups[others]):
                 loads[slot] = load
+        window = int(problem.last[ad] - problem.first[ad]) + 1
+        self._runner.budget.spend(params.WORK_PER_CANDIDATE_SLOT * window)
         # An ad that needs them all should fail early, and any other should try the easiest first.
         return sorted(loads, key=loads.__getitem__, reverse=len(loads) == int(problem.times[ad]))
 
@@ -118,7 +146,7 @@ class Rearrangement:
             ejected = ejected[~self._is_newcomer[ejected]]  # they were told that they would fit
         if not 0 < len(ejected) <= _MOST_EJECTED:
             return None
-        self._repacker.attempts -= 1 + problem.slots // 10
+        self._runner.budget.spend(params.SCAN_WORK * (1 + problem.slots // 10))
         before = Solution.joined(self._slots)
         emptier = before.where(~np.isin(before.ads, ejected)).by_slot(problem.slots)
         if (slots := self._with_booking(emptier, ad, moved)) is None:

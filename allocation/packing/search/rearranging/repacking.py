@@ -6,52 +6,76 @@ a few ads without zones it tries every set with an exact test, so the number mov
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import chain, combinations
 from math import comb
 
 import numpy as np
 
-from allocation.packing.bounds.relaxations import Guided
-from allocation.packing.exact.fitting import DOES_NOT_FIT, FeasibilityTest
-from allocation.packing.heuristics.scanning import left_justified, orthogonal
 from allocation.packing.problem.free_space import FreeSpace
 from allocation.packing.problem.problem import Problem
 from allocation.packing.problem.solution import Solution
-from allocation.packing.runtime.arrays import Bools, Ints, new_stop_flag
+from allocation.packing.runtime.arrays import Bools, Ints
 from allocation.packing.search import params
-from allocation.packing.search.beam.one_slot import OneSlotBeams
+from allocation.packing.search.rearranging.packer import Packer
+from allocation.packing.search.runner import Runner
 
 _LIKELY_POSITIONS, _MOST_POSITIONS = 10, 800
 _NEIGHBOURHOODS = 4, 8, 16, 32  # ads
 _MOST_SETS = 150  # of one size, for all of them to be tried
 _MOST_FREED = 150
-_FEW_ADS, _EXACT_STEPS = 8, 20_000  # for the exact test, and for trying each corner among zones
-_BEAMS, _BEAM_WIDTH = (params.BEAMS[0], params.BEAMS[6]), 40
-_NEVER = new_stop_flag()
+_FEW_ADS = 8  # for trying each corner among zones
 
 
 class Repacker:
-    """Repacks the slots of one problem. Each set that it tries uses up one of `attempts`."""
+    """Repacks the slots of one problem, for as long as the runner's budget lasts.
 
-    def __init__(self, problem: Problem, attempts: int) -> None:
-        self._problem, self.attempts = problem, attempts
+    It keeps its answers, as the slots of a plan often look alike, and passes ask again.
+    """
 
-    def with_ad(self, slot: int, placed: Solution, ad: int, is_costly: Bools) -> Solution | None:
+    def __init__(self, problem: Problem, packer: Packer, runner: Runner) -> None:
+        self._problem, self._packer, self._runner = problem, packer, runner
+        self._answers: dict[bytes, Solution | None] = {}
+
+    def with_ad(
+        self, slot: int, placed: Solution, ad: int, is_costly: Bools, spare_work: float
+    ) -> Solution | None:
         """Return the slot with the ad as its last entry, or None if no way was found.
 
         `is_costly` marks the appearances whose moves count. None comes to lie at a lower factor.
+        Once a way is found, up to `spare_work` goes into finding one with fewer moves.
         """
-        free_space = FreeSpace(self._problem, slot, placed)
-        if free_space.has_room_for(np.array([ad]))[0]:
-            return Solution.joined(
-                [placed, Solution.of([(ad, slot, *free_space.best_position(ad))])]
-            )
         start = Solution.joined([placed, Solution.of([(ad, slot, 0, 0)])])
+        sizes = self._problem.widths[start.ads], self._problem.heights[start.ads]
+        key = np.concatenate([*sizes, start.x, start.y, is_costly]).tobytes()
+        if key not in self._answers:
+            self._answers[key] = self._search(start, is_costly, spare_work)
+        found = self._answers[key]
+        return None if found is None else start._replace(x=found.x, y=found.y)
+
+    def deepen(self) -> bool:
+        """Let slots that the exact test left undecided be tried harder. Return whether any are."""
+        if not self._packer.deepen():
+            return False
+        self._answers = {key: each for key, each in self._answers.items() if each is not None}
+        return True
+
+    def _search(self, start: Solution, is_costly: Bools, spare_work: float) -> Solution | None:
+        last = start.size - 1
+        placed, ad = start.where(np.arange(last)), int(start.ads[last])
+        room = self._room(start.slots[last], placed)
+        if room.has_room_for(start.ads[last:])[0]:
+            return start.moved(last, *room.best_position(ad))
+        if self._packer.refutes(start.ads):
+            return None
         for freed in self._growing_sets(placed, ad, is_costly):
             if (found := self._repacked(start, freed)) is not None:
-                return self._with_fewer_moves(start, found, is_costly)
+                with self._runner.budget.limited_to(spare_work):
+                    return self._with_fewer_moves(start, found, is_costly)
         return None
+
+    def _room(self, slot: int, placed: Solution) -> FreeSpace:
+        self._runner.budget.spend(params.ROOM_WORK + params.ROOM_WORK_PER_AD * placed.size)
+        return FreeSpace(self._problem, slot, placed)
 
     def _growing_sets(self, placed: Solution, ad: int, is_costly: Bools) -> Iterator[Ints]:
         if not is_costly.all():
@@ -106,43 +130,19 @@ class Repacker:
 
     def _repacked(self, start: Solution, freed: Ints) -> Solution | None:
         """Place the last entry and the freed ones anew, around the others."""
-        if self.attempts <= 0 or len(freed) > _MOST_FREED:
+        if self._runner.is_exhausted or len(freed) > _MOST_FREED:
             return None
-        self.attempts -= 1
-        problem, last = self._problem, start.size - 1
-        others = start.where(np.delete(np.arange(last), freed))
-        free_space = FreeSpace(problem, start.slots[0], others)
-        if not free_space.has_room_for(start.ads[last:])[0]:
+        last = start.size - 1
+        room = self._room(start.slots[0], start.where(np.delete(np.arange(last), freed)))
+        if not room.has_room_for(start.ads[last:])[0]:
             return None
         moving = np.append(freed, last)
-        sizes = problem.widths[start.ads[moving]], problem.areas[start.ads[moving]]
-        moving = moving[np.lexsort(sizes)[::-1]]
-        layouts = self._packings(start, moving, others)
-        if problem.zone_objective and len(moving) <= _FEW_ADS:
-            layouts = chain(self._at_best_positions(start, moving, free_space), layouts)
+        moving = moving[self._packer.largest_first(start.ads[moving])]
+        packings = self._packer.packings(start.ads[moving], room)
+        layouts: Iterator[Solution] = (start.moved(moving[p.ads], p.x, p.y) for p in packings)
+        if self._problem.zone_objective and len(moving) <= _FEW_ADS:
+            layouts = chain(self._at_best_positions(start, moving, room), layouts)
         return next((each for each in layouts if self._keeps_factors(start, each)), None)
-
-    def _packings(self, start: Solution, moving: Ints, others: Solution) -> Iterator[Solution]:
-        """Yield what the scans find, and then the exact test for few ads or beams for more."""
-        alone = self._problem.in_slot(start.slots[0], start.ads[moving], others)
-        alone = replace(alone, values=alone.areas, groups=0 * moving, required_count=0)
-        for found in chain(
-            (pack(alone) for pack in (orthogonal, left_justified)), self._hard(alone)
-        ):
-            if found.size == len(moving):
-                yield start.moved(moving[found.ads], found.x, found.y)
-
-    def _hard(self, alone: Problem) -> Iterator[Solution]:
-        if len(alone) <= _FEW_ADS:
-            verdict, found = FeasibilityTest(alone, _NEVER).fit([*range(len(alone))], _EXACT_STEPS)
-            if found is not None:
-                yield found
-            if found is not None or verdict == DOES_NOT_FIT:
-                return
-        beams = OneSlotBeams(Guided(alone))
-        for beam in _BEAMS:
-            self.attempts -= 1 + len(alone) // _FEW_ADS
-            yield beams.run(beam, _BEAM_WIDTH, _NEVER)[0]
 
     def _at_best_positions(
         self, start: Solution, moving: Ints, free_space: FreeSpace
@@ -154,8 +154,7 @@ class Repacker:
             layout, is_placed = start.moved(last, x, y), np.ones(start.size, np.bool_)
             is_placed[moving[moving != last]] = False
             for index in moving[moving != last].tolist():
-                self.attempts -= 1
-                room = FreeSpace(self._problem, start.slots[0], layout.where(is_placed))
+                room = self._room(start.slots[0], layout.where(is_placed))
                 if not room.has_room_for(start.ads[index : index + 1])[0]:
                     break
                 layout = layout.moved(index, *room.best_position(start.ads[index]))
