@@ -1,5 +1,6 @@
 """Rearranging heeds the time limit and Stop, refuses nothing needlessly, and knows its proofs."""
 
+import math
 import random
 import time
 from decimal import Decimal
@@ -129,6 +130,19 @@ def test_an_ad_that_fits_beside_twelve_sold_ones_is_not_refused():
         plan = around(sold, ads, banner, may_move=True)
         Beside(sold, ads, banner, may_move=True).check(plan)
         assert not plan.unplaced, seed
+
+
+def test_among_zones_room_is_found_where_the_packers_would_lower_a_factor():
+    rng = random.Random(1)
+    banner = Banner(300, 250, gap=2, reserved=[(250, 9, 1, 30)], zones=[(0, 0, 150, 125, 2)])
+    ads = [Ad(id, rng.randint(45, 105), rng.randint(45, 105), 1) for id in range(9)]
+    plain = Banner(300, 250, gap=2, reserved=banner.reserved)
+    sold = sold_of(schedule(ads, plain, 1, effort=0.01), ads)
+    side = math.isqrt(int(0.82 * banner.area) - sum(each.width * each.height for each in sold))
+    ads = [Ad(99, side, side, 5)]
+    plan = around(sold, ads, banner, may_move=True)
+    Beside(sold, ads, banner, may_move=True).check(plan)
+    assert not plan.unplaced
 
 
 def test_fewer_moves_in_one_slot_do_not_cost_a_booking_its_other_slots(monkeypatch):

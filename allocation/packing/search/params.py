@@ -200,10 +200,12 @@ EXACT_ADS_IN_A_SLOT = 16  # the most for the exact test, if all of a slot's ads 
 EXACT_ADS_AMONG_OTHERS = 8  # … and if some stay
 EXACT_STEPS, DEEPENING = 20_000, 4  # a whole slot's steps grow by that factor from pass to pass
 REPACKING_BEAM_WIDTH = 40
+SEPARATION_WORK = 200_000_000  # for such a slot among zones, in the passes after the first
 
 # The work of a repacking's steps, with the Python around them.
 ROOM_WORK, ROOM_WORK_PER_AD = 50_000, 1000  # finding the room that the other ads leave
 SCAN_WORK, SCAN_WORK_PER_BOX = 150_000, 5000
 EXACT_STEP_WORK, EXACT_STEP_WORK_PER_BOX = 20, 8
 SLOT_BOUND_WORK = 400_000
+SEPARATION_MOVE_WORK = 80_000
 WORK_PER_CANDIDATE_SLOT = 3000

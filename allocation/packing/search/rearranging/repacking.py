@@ -17,6 +17,7 @@ from allocation.packing.problem.solution import Solution
 from allocation.packing.runtime.arrays import Bools, Ints
 from allocation.packing.search import params
 from allocation.packing.search.rearranging.packer import Packer
+from allocation.packing.search.rearranging.separation import Separation
 from allocation.packing.search.runner import Runner
 
 _LIKELY_POSITIONS, _MOST_POSITIONS = 10, 800
@@ -35,6 +36,7 @@ class Repacker:
     def __init__(self, problem: Problem, packer: Packer, runner: Runner) -> None:
         self._problem, self._packer, self._runner = problem, packer, runner
         self._answers: dict[bytes, Solution | None] = {}
+        self._separates = False  # it is slow to fail, so the first pass does without
 
     def with_ad(
         self, slot: int, placed: Solution, ad: int, is_costly: Bools, spare_work: float
@@ -53,8 +55,10 @@ class Repacker:
         return None if found is None else start._replace(x=found.x, y=found.y)
 
     def deepen(self) -> bool:
-        """Let slots that the exact test left undecided be tried harder. Return whether any are."""
-        if not self._packer.deepen():
+        """Let the slots that are still undecided be tried harder. Return whether any may be."""
+        begins_to_separate = bool(self._problem.zone_objective) and not self._separates
+        self._separates |= begins_to_separate
+        if not (self._packer.deepen() or begins_to_separate):
             return False
         self._answers = {key: each for key, each in self._answers.items() if each is not None}
         return True
@@ -67,11 +71,20 @@ class Repacker:
             return start.moved(last, *room.best_position(ad))
         if self._packer.refutes(start.ads):
             return None
-        for freed in self._growing_sets(placed, ad, is_costly):
-            if (found := self._repacked(start, freed)) is not None:
-                with self._runner.budget.limited_to(spare_work):
-                    return self._with_fewer_moves(start, found, is_costly)
-        return None
+        layouts = (
+            self._repacked(start, each) for each in self._growing_sets(placed, ad, is_costly)
+        )
+        found = next((each for each in layouts if each is not None), None) or self._separated(start)
+        if found is None:
+            return None
+        with self._runner.budget.limited_to(spare_work):
+            return self._with_fewer_moves(start, found, is_costly)
+
+    def _separated(self, start: Solution) -> Solution | None:
+        if not self._separates or start.size > params.EXACT_ADS_IN_A_SLOT:
+            return None
+        with self._runner.budget.limited_to(params.SEPARATION_WORK):
+            return Separation(self._problem, start, self._runner).search()
 
     def _room(self, slot: int, placed: Solution) -> FreeSpace:
         self._runner.budget.spend(params.ROOM_WORK + params.ROOM_WORK_PER_AD * placed.size)
