@@ -165,7 +165,7 @@ def seconds_to_stop(run, fraction):
             asked.append(time.perf_counter())
         return bool(asked)
 
-    with patch("tests.order.selling.Pipeline", partial(Pipeline, on_progress=on_progress)):
+    with patch(f"{sell.__module__}.Pipeline", partial(Pipeline, on_progress=on_progress)):
         run()
     return time.perf_counter() - asked[0] if asked else math.inf
 

@@ -25,20 +25,20 @@ class Phase(NamedTuple):
     parts: Callable[[Traits], set[Part]] = lambda _: {HEURISTICS}
 
 
+def _parts_for_a_plain_slot(_: Traits) -> set[Part]:
+    return {HEURISTICS, BEAM, EXACT}
+
+
 def _parts_for_one_banner(traits: Traits) -> set[Part]:
-    plain = {HEURISTICS, BEAM, EXACT}
     if not traits.has_zones:
-        return plain
-    # Required ads are first packed alone, without the zones.
-    return {HEURISTICS, ZONED_BEAM} | (plain if traits.has_required_ads else set())
+        return _parts_for_a_plain_slot(traits)
+    if traits.has_required_ads:  # they are first packed alone, without the zones
+        return {ZONED_BEAM} | _parts_for_a_plain_slot(traits)
+    return {HEURISTICS, ZONED_BEAM}
 
 
 def _parts_for_a_plan(traits: Traits) -> set[Part]:
     return {HEURISTICS, ZONED_BEAM, ZONED_PLAN} if traits.has_zones else {HEURISTICS, BEAM, PLAN}
-
-
-def _parts_for_a_plain_slot(_: Traits) -> set[Part]:
-    return {HEURISTICS, BEAM, EXACT}
 
 
 PHASES = (

@@ -3,6 +3,7 @@
 It frees ever larger sets of the slot's ads and packs them anew with that ad: those under a likely
 position, their neighbours, and at last all. Once one set works, it tries smaller ones. In a slot of
 a few ads without zones it tries every set with an exact test, so the number moved is the least.
+Among zones, overlap minimisation is the last resort.
 """
 
 from collections.abc import Iterator
