@@ -72,7 +72,8 @@ def test_stop_reaches_rearranging(monkeypatch, repackings, how):
 @moving_or_counting
 def test_a_search_that_is_stopped_does_not_go_on_to_rearrange(monkeypatch, repackings, how):
     monkeypatch.setattr(runner, "_REPORT_SECONDS", 0)
-    crowded(SearchSettings(on_progress=lambda _: True), how, "best")
+    answers = iter([True])  # it is asked for only once
+    crowded(SearchSettings(on_progress=lambda _: next(answers, False)), how, "best")
     assert not repackings
 
 
