@@ -13,14 +13,14 @@ from allocation.packing.compiling.parts import (
     ZONED_PLAN,
     Part,
 )
-from allocation.packing.run import Run
+from allocation.packing.state import SolverState
 from allocation.packing.traits import Traits
 
 
 class Phase(NamedTuple):
     """A step of a run, the condition under which it is taken, and the kernels that it may call."""
 
-    step: Callable[[Run], None]
+    step: Callable[[SolverState], None]
     applies: Callable[[Traits], bool]
     parts: Callable[[Traits], set[Part]] = lambda _: {HEURISTICS}
 
@@ -43,30 +43,33 @@ def _parts_for_a_plan(traits: Traits) -> set[Part]:
 
 PHASES = (
     Phase(
-        Run.count_slots_by_heuristic, lambda traits: traits.slots is None and not traits.searches
+        SolverState.count_slots_by_heuristic,
+        lambda traits: traits.slots is None and not traits.searches,
     ),
     Phase(
-        Run.count_slots_by_search,
+        SolverState.count_slots_by_search,
         lambda traits: traits.slots is None and traits.searches,
         lambda _: {HEURISTICS, BEAM, PLAN},
     ),
-    Phase(Run.reduce, lambda _: True),
-    Phase(Run.place_by_heuristic, lambda traits: not (traits.searches or traits.has_start)),
-    Phase(Run.bound, lambda traits: traits.searches),
+    Phase(SolverState.reduce, lambda _: True),
+    Phase(SolverState.place_by_heuristic, lambda traits: not (traits.searches or traits.has_start)),
+    Phase(SolverState.bound, lambda traits: traits.searches),
     Phase(
-        Run.pack_one_banner,
+        SolverState.pack_one_banner,
         lambda traits: traits.packs and traits.slots == 1,
         _parts_for_one_banner,
     ),
-    Phase(Run.pack_plan, lambda traits: traits.packs and traits.slots != 1, _parts_for_a_plan),
-    Phase(Run.anneal, lambda traits: traits.anneals, lambda _: {ANNEALING}),
-    Phase(Run.tighten_by_bars, lambda traits: traits.searches),
-    Phase(Run.finish_search, lambda traits: traits.searches),
-    Phase(Run.finish_heuristic, lambda traits: not traits.searches),
-    Phase(Run.move_sold_ads, lambda traits: traits.moves_sold_ads, _parts_for_a_plain_slot),
-    Phase(Run.count_moves, lambda traits: traits.counts_moves, _parts_for_a_plain_slot),
     Phase(
-        Run.search_for_required_ads,
+        SolverState.pack_plan, lambda traits: traits.packs and traits.slots != 1, _parts_for_a_plan
+    ),
+    Phase(SolverState.anneal, lambda traits: traits.anneals, lambda _: {ANNEALING}),
+    Phase(SolverState.tighten_by_bars, lambda traits: traits.searches),
+    Phase(SolverState.finish_search, lambda traits: traits.searches),
+    Phase(SolverState.finish_heuristic, lambda traits: not traits.searches),
+    Phase(SolverState.move_sold_ads, lambda traits: traits.moves_sold_ads, _parts_for_a_plain_slot),
+    Phase(SolverState.count_moves, lambda traits: traits.counts_moves, _parts_for_a_plain_slot),
+    Phase(
+        SolverState.search_for_required_ads,
         lambda traits: traits.has_required_ads and traits.slots == 1 and not traits.has_bound,
         _parts_for_a_plain_slot,
     ),

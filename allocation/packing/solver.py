@@ -7,10 +7,10 @@ from allocation.packing.phases import PHASES
 from allocation.packing.problem.ad_table import AdTable
 from allocation.packing.report import report
 from allocation.packing.result import Plan, RequiredAdsError
-from allocation.packing.run import Run
 from allocation.packing.search.runner import Runner
 from allocation.packing.settings import SearchSettings
 from allocation.packing.sold import SoldSpace
+from allocation.packing.state import SolverState
 from allocation.packing.traits import Traits
 
 
@@ -19,13 +19,17 @@ def solve(
 ) -> Plan:
     """Return the plan for a table's ads, or raise `RequiredAdsError` if it lacks a required one."""
     with Runner(settings) as runner:
-        run = Run(table, sold, algorithm, traits, runner)
+        state = SolverState(table, sold, algorithm, traits, runner)
         for phase in PHASES:
-            if phase.applies(run.traits):
-                phase.step(run)
+            if phase.applies(state.traits):
+                phase.step(state)
                 runner.end_phase()
-    if missing := run.reduction.missing_required(run.solution):
-        is_proven = run.required_ads_cannot_fit()
-        raise RequiredAdsError(missing, is_proven, beside_sold=bool(run.reduction.fixed.size))
-    plan = report(run.reduction, algorithm.name, run.solution, run.obstructions, run.upper_bound)
-    return replace(plan, moves_needed=run.moves_needed, proven_without_room=run.proven_without_room)
+    if missing := state.reduction.missing_required(state.solution):
+        is_proven = state.required_ads_cannot_fit()
+        raise RequiredAdsError(missing, is_proven, beside_sold=bool(state.reduction.fixed.size))
+    plan = report(
+        state.reduction, algorithm.name, state.solution, state.obstructions, state.upper_bound
+    )
+    return replace(
+        plan, moves_needed=state.moves_needed, proven_without_room=state.proven_without_room
+    )

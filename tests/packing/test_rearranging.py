@@ -24,7 +24,7 @@ NO_TIME = 1e-9  # a time limit that has passed before the run begins
 
 @pytest.fixture(autouse=True)
 def no_grace(monkeypatch):
-    monkeypatch.setattr("allocation.packing.run._GRACE_SECONDS", 0)
+    monkeypatch.setattr("allocation.packing.state._GRACE_SECONDS", 0)
 
 
 def crowded(settings, how, algorithm="orthogonal"):

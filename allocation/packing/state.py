@@ -33,7 +33,7 @@ _GRACE_SECONDS = 0.02  # past a time limit, for the finishing passes
 _SECONDS_PER_LAYOUT = 6e-4  # of the report
 
 
-class Run:
+class SolverState:
     """Holds what the phases hand on to each other. `phases.py` says which steps are taken."""
 
     # From `reduce` on:
