@@ -17,13 +17,14 @@ from allocation.packing import Banner, schedule
 from allocation.pipeline import Pipeline
 from benchmarks import plans
 from benchmarks.parts import run_parts
-from tests.selling.runs import sell
+from tests.selling import runs
 from tests.support.banners import written
 from tests.support.files import png
 
 NEW_YEAR, WEEKS, MONTH = date(2027, 1, 4), 52, 4
 MOST_NOTICE = 12  # the weeks by which a booking arrives before its first
 PICTURES = {"a.png": png(120, 60)}
+sell = partial(runs.sell, effort=1)  # the tests do only a little of the usual work
 
 
 def price_list(case, ids, days=7):
@@ -165,7 +166,7 @@ def seconds_to_stop(run, fraction):
             asked.append(time.perf_counter())
         return bool(asked)
 
-    with patch(f"{sell.__module__}.Pipeline", partial(Pipeline, on_progress=on_progress)):
+    with patch(f"{runs.__name__}.Pipeline", partial(Pipeline, on_progress=on_progress)):
         run()
     return time.perf_counter() - asked[0] if asked else math.inf
 

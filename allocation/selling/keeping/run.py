@@ -31,9 +31,7 @@ class Run:
     notices: list[Finding]
     earlier: Earlier | None = None
     entries: Sequence[Entry] = ()  # the ledger before this run
-    kept: Mapping[int, Kept] = field(
-        default_factory=dict
-    )  # those that stay sold, by their rows' ids
+    kept: Mapping[int, Kept] = field(default_factory=dict)  # what stays sold, by its row's id
     closed: Sequence[Kept] = ()  # those that are cancelled, or have ended and lost their rows
     newcomers: frozenset[int] = frozenset()  # the ids of the rows that the earlier run did not have
     has_more_room: bool = True  # than the earlier run had
@@ -80,7 +78,10 @@ class Run:
         if not self.earlier:
             return NOTHING_SOLD
         # What rearranging did not get in is not tried again, so a second run changes nothing.
-        was_tried = bool(self.earlier.options.get("rearrange")) and not self.has_more_room
+        # Another time limit may reach rows that the earlier one did not.
+        earlier, time_limit = self.earlier.options, self.order.options.time_limit
+        is_same_search = bool(earlier.get("rearrange")) and earlier.get("time_limit") == time_limit
+        was_tried = is_same_search and not self.has_more_room
         return SoldSpace(
             appearances_of(self.kept, self.order.requests.competitors.groups),
             may_move=self.order.options.rearrange,
@@ -102,10 +103,8 @@ def start_run(
         _refuse([*_unschedulable_required_ads(order, {})])
         return Run(order, today, order.notices + summarise(order.requests.notices))
     passed = slots_passed(earlier, options)
-    order, entries = (
-        take_order(inventory, options, limits, earlier.continuation),
-        earlier.ledger(today),
-    )
+    order = take_order(inventory, options, limits, earlier.continuation)
+    entries = earlier.ledger(today)
     found = Comparison(order, earlier, passed, Ledger(entries))
     _refuse([*found.errors, *_unschedulable_required_ads(order, found.kept)])
     is_longer = passed + order.requests.slots > len(earlier.slots)
