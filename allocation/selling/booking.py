@@ -38,7 +38,7 @@ class Booking:
     # The part of the bill that belongs to no slot in `charges`: what slots cost that ended before
     # the record begins, and any correction of the price that the open slots could not take.
     lump_sum: Decimal = Decimal(0)
-    # Where a booking is billed plan by plan, the last slot that is billed so far. None bills all.
+    # The last slot that is billed so far, if later runs of `keep` bill the rest. None bills all.
     billed_until: int | None = None
 
     @property

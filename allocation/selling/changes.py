@@ -26,7 +26,7 @@ class Change(NamedTuple):
 
 
 def book(booking: Booking, held: Booking | None = None) -> Change:
-    """Sell a booking, which may have been `held` until now. All its slots are charged."""
+    """Sell a booking, which may have been `held` until now."""
     return Change("booked", held, replace(booking, status="sold", expires=None))
 
 
@@ -36,15 +36,16 @@ def hold(booking: Booking, expires: date) -> Change:
 
 
 def bill_until(booking: Booking, slot: int) -> Change:
-    """Bill a booking up to this slot, where it is billed plan by plan."""
+    """Bill more of a booking that is billed in parts: all its slots up to this one."""
     return Change("continued", booking, replace(booking, billed_until=slot))
 
 
 def cancel(booking: Booking, first_open: int) -> Change:
     """Cancel a booking, which takes its open slots off its bill.
 
-    Each is credited with what it was charged, if it has been billed. The slots that have begun stay
-    on the bill, since the ad has run in them. A hold owes nothing, as its ad was never shown.
+    The ledger then credits those that it had billed. The slots that have begun stay on the bill,
+    since the ad has run in them, and so does the lump sum. A hold owes nothing, as its ad was
+    never shown.
     """
     if booking.status == "held":
         return Change("cancelled", booking, _never_sold(booking))

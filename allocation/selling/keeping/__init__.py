@@ -9,6 +9,7 @@
     extending.py   finds room for the slots that amendments add
     accounts.py    bills what the solver has placed, for the next result.json
 
-Slots are numbered as in this run's plan. So slot 1 is the first that is open, and those that have
-passed are numbered from 0 down. A first run is one with nothing sold.
+Slots are numbered as in this run's plan, and those before it from 0 down. Here a slot counts as
+begun only if it lies before the plan's start. Today's date plays no part, so a cancellation credits
+slot 1 even while that runs. A first run is one with nothing sold.
 """

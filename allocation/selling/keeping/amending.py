@@ -52,14 +52,14 @@ def amendment_of(
     begun = booking.terms.times - len(ahead)
     # A shorter plan is refused later, so a slot that was placed counts even if it lies beyond.
     is_continued = bool(ahead) and booking.terms.is_continuous and bool(booking.terms.last_day)
-    held = [slot for slot, _ in (ahead.before(plan_end + 1) if is_continued else ahead)]
+    booked = [slot for slot, _ in (ahead.before(plan_end + 1) if is_continued else ahead)]
     if not has_new_slots:
         later = range(plan_end + 1, ahead.slots[-1].stop) if is_continued else range(0)
-        terms, kept, added, window = booking.terms, held, 0, range(0)
+        terms, kept, added, window = booking.terms, booked, 0, range(0)
     else:
         dated = periods.whole_slots(*request.days, plan_end) if periods else range(1, plan_end + 1)
         window = range(max(1, dated.start), min(dated.stop, plan_end + 1))
-        kept, later = [slot for slot in held if slot < dated.stop], range(0)
+        kept, later = [slot for slot in booked if slot < dated.stop], range(0)
         if request.is_continuous:
             _check_unbroken(booking, dated, order)
             later = range(max(dated.start, plan_end + 1), dated.stop)
