@@ -69,7 +69,9 @@ def _may_lose_sales(new: Result, replaced: Result) -> bool:
     """Whether the replaced result holds sales or credits of which the new one knows nothing."""
     if replaced.key in new.ancestors or replaced.is_wall:
         return False
-    if replaced.replaced in new.ancestors:
+    # A copy of a result that was kept is made for a run with another start.
+    is_same_run = replaced.replaced in replaced.ancestors and new.spans[:1] == replaced.spans[:1]
+    if replaced.replaced in new.ancestors and not is_same_run:
         return False  # the user has gone back to the copy, as the warning advised
     if replaced.keeps:
         has_same_past = bool(replaced.ancestors) and replaced.ancestors[-1] in new.ancestors

@@ -6,6 +6,7 @@ numbered in order. A slot is *open* until it begins; without a calendar, all slo
     pricing.py   what a listed price comes to for some of a booking's slots
     charges.py   what each slot of a booking costs
     booking.py   one ad, its terms and its charges, from which its bill follows
+    repricing.py what its open slots cost after an amendment
     changes.py   booking, holding, amending, cancelling and undoing
     ledger.py    the entries that bill those changes
     keeping/     an earlier result.json and a price list, turned into such changes

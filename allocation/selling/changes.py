@@ -3,7 +3,6 @@
 `first_open` is always the number of the first slot that has not begun.
 """
 
-from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
@@ -56,21 +55,22 @@ def cancel(booking: Booking, first_open: int) -> Change:
 def amend(
     booking: Booking,
     terms: Terms,
-    open_slots: Sequence[range],
-    whole_bill: Decimal,
+    ahead: Charges,
     factor: Fraction,
     first_open: int,
+    whole_bill: Decimal | None = None,
 ) -> Change:
-    """Give a booking new terms, under which it runs in `open_slots` and costs `whole_bill` in all.
+    """Give a booking new terms. The charges `ahead` replace those of its open slots.
 
-    The slots that have begun keep their charges, and the rest of the bill is spread over the open
-    ones. If there is no open slot, or the slots that have begun cost more than the whole new bill,
-    the rest goes into the lump sum instead.
+    The slots that have begun keep their charges. If the booking is to cost `whole_bill` in all,
+    `ahead` is scaled to make up the rest. Where there is no open slot, or the slots that have begun
+    cost more than the whole new bill, that rest goes into the lump sum instead.
     """
-    begun = booking.charges.before(first_open)
-    rest = difference(whole_bill, total([booking.lump_sum, begun.total]))
-    ahead = Charges.spread(max(rest, Decimal(0)), open_slots)
-    lump_sum = total([booking.lump_sum, difference(rest, ahead.total)])
+    begun, lump_sum = booking.charges.before(first_open), booking.lump_sum
+    if whole_bill is not None:
+        rest = difference(whole_bill, total([lump_sum, begun.total]))
+        ahead = ahead.scaled_to(max(rest, Decimal(0)))
+        lump_sum = total([lump_sum, difference(rest, ahead.total)])
     after = replace(booking, terms=terms, charges=begun + ahead, factor=factor, lump_sum=lump_sum)
     return Change("amended", booking, after)
 
@@ -88,7 +88,7 @@ def undo(change: Change, first_open_then: int, first_open: int) -> Change:
             return Change("undone", after, cancel(after, first_open).after)
         return Change("undone", after, before or _never_sold(after))
     if has_time_passed:
-        charges = after.charges.before(first_open) + before.charges.since(first_open)
+        charges = after.billed_charges.before(first_open) + before.charges.since(first_open)
         times = before.terms.times + len(charges) - len(before.charges)
         before = replace(before, charges=charges, terms=before.terms._replace(times=times))
     return Change("undone", after, before)

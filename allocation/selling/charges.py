@@ -1,11 +1,12 @@
 """What each slot of a booking costs."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from fractions import Fraction
 from typing import NamedTuple, Self
 
-from allocation.money import multiple, split_evenly, total
+from allocation.money import billing_places, difference, multiple, share_of, split_evenly, total
 
 
 class Charge(NamedTuple):
@@ -52,8 +53,9 @@ class Charges:
             left = max(0, left - len(run))
         return cls(tuple(charge for charge in runs if charge.slots))
 
-    def __add__(self, later: "Charges") -> "Charges":
-        return Charges(self.runs + later.runs)
+    def __add__(self, other: "Charges") -> "Charges":
+        """Return the charges of both, which have no slot in common."""
+        return Charges(tuple(sorted(self.runs + other.runs, key=lambda run: run.slots.start)))
 
     def __len__(self) -> int:
         return sum(len(charge.slots) for charge in self.runs)
@@ -83,6 +85,26 @@ class Charges:
         return _without_empty(
             Charge(run[max(0, slot - run.start) :], each) for run, each in self.runs
         )
+
+    def only(self, slots: Container[int]) -> "Charges":
+        """Return the charges of these slots."""
+        return Charges.of((slot, each) for slot, each in self if slot in slots)
+
+    def scaled_to(self, amount: Decimal) -> "Charges":
+        """Return charges for the same slots that add up to `amount`, in the same proportions.
+
+        Slots that differ only by the odd cents of a split count as equal.
+        """
+        amounts = [each for _, each in self.runs] or [amount]
+        places, whole = billing_places([amount, *amounts]), Fraction(self.total)
+        if max(amounts) - min(amounts) <= Decimal(2).scaleb(-places):
+            return Charges.spread(amount, self.slots)
+        scaled, share = Charges(), Fraction(0)
+        for slots, each in self.runs:
+            share += Fraction(each) * len(slots) / whole
+            so_far = share_of(amount, share.numerator, share.denominator, places)
+            scaled += Charges.spread(difference(so_far, scaled.total), [slots])
+        return scaled
 
     def renumbered(self, offset: int) -> "Charges":
         """Return the same charges with `offset` added to each slot's number."""

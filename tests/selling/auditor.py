@@ -102,7 +102,7 @@ class Auditor:
             elif row == self.rows[label]:
                 self._check_kept(row, shown[label], weeks, may_move)
             else:
-                self._check_amended(row, shown[label], weeks, may_move)
+                self._check_amended(row, shown[label], weeks, may_move, result)
             self.delivered[label] |= shown[label]
         self._check_bills(result, invoice_csv)
         return result
@@ -160,9 +160,10 @@ class Auditor:
         share = Fraction(row.price) * sum(factors) / row.count
         assert abs(sum(each.pays for each in shown.values()) - share) <= Fraction(2, 100)
 
-    def _check_amended(self, row, shown, weeks, may_move):
-        """Its weeks keep their factor, and what is left of its price is spread evenly."""
+    def _check_amended(self, row, shown, weeks, may_move, result):
+        """Its weeks keep their factor. Without zones, the rest of its price is spread evenly."""
         label, old = row.label, self.rows[row.label]
+        last = self.delivered[label][max(self.delivered[label])]
         planned = self._take_back(label, weeks.start)
         later = range(weeks.stop, row.last + 1) if row.is_continuous else range(0)
         assert len(self.delivered[label]) + len(shown) + len(later) == row.count
@@ -171,13 +172,22 @@ class Auditor:
         had = {*planned, *(range(old.first, old.last + 1) if old.is_continuous else ())}
         added = [at for week, at in shown.items() if week not in had]
         added += [shown[weeks[-1]] for week in later if week not in had]
-        factors = (row.count - len(added)) * self.factors[label]
-        factors += sum(self.factor(row, *at) for at in added)
-        self.rows[label], self.factors[label] = row, factors / row.count
+        dropped = [
+            planned.get(week, last) for week in had - {*shown, *later} if week >= weeks.start
+        ]
+        factors = old.count * self.factors[label] + sum(self.factor(row, *at) for at in added)
+        # A dropped week takes away the factor of its position, or less if it was moved there.
+        most = sum(self.factor(row, *at) for at in dropped)
+        least = min(most, len(dropped) * self.factors[label])
+        [factor] = (each["factor"] for each in result["sales"] if each["key"] == self.keys[label])
+        slack = Fraction(1, 10**5)  # a first result without dates has its factors to six places
+        assert factors - most - slack <= Fraction(*factor) * row.count <= factors - least + slack
+        self.rows[label], self.factors[label] = row, Fraction(*factor)
         rest, open_weeks = self.agreed(label) - self.paid(label), len(shown) + len(later)
         if rest < 0 or not open_weeks:
             self.corrections[label], rest = self.corrections[label] + rest, 0
-        assert all(abs(each.pays - rest / open_weeks) < Fraction(1, 100) for each in shown.values())
+        for each in () if self.zones else shown.values():
+            assert abs(each.pays - rest / open_weeks) < Fraction(1, 100)
 
     def _check_bills(self, result, invoice_csv):
         """The ledger only grows, and each booking's entries add up to what its weeks pay."""

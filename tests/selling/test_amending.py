@@ -107,3 +107,41 @@ def test_more_and_fewer_turns():
     more = sell(prices.format(90, 3), sell(prices.format(30, 1), slots=4), slots=4, amend=True)
     fewer = sell(prices.format(60, 2), more, slots=4, amend=True)
     assert [(each.due, pays(each)) for each in (more, fewer)] == [(60, [30] * 3), (-30, [30] * 2)]
+
+
+def test_a_second_amendment_leaves_the_weeks_before_a_new_price_as_they_were():
+    weekly = {"price_per": "slot", "amend": True}
+    cheaper = sell(kip(50), sell(kip(), **EIGHT, **weekly), **THIRD_WEEK, **weekly)
+    longer = sell(kip(50, "02-07"), cheaper, **THIRD_WEEK, **weekly)
+    assert (cheaper.due, longer.due, pays(longer)) == (-100, 50, [50] * 3)
+
+
+@pytest.mark.parametrize("slots", [1, 2])
+def test_an_amendment_does_not_let_the_plan_end_before_a_sold_week(first, slots):
+    refused = refusal(kip(200), first, **WEEKS | {"slots": slots}, amend=True)
+    assert "is sold for banner 4" in refused.message
+
+
+@pytest.mark.parametrize(
+    ("price_per", "short", "long"), [("slot", 100, 100), ("booking", 200, 400)]
+)
+def test_weeks_that_were_added_at_a_lower_factor_are_credited_at_it(price_per, short, long):
+    options = WEEKS | {"zones": "0,0,40,20,2", "price_per": price_per, "amend": True}
+    moa = "Moa;b.png;900;;2027-01-18;2027-01-31"
+    longer = sell(kip(long, "01-31", moa), sell(kip(short, "01-17", moa), **options), **options)
+    assert (longer.due, pays(longer)) == (200, [200, 200, 100, 100])
+    assert sell(kip(short, "01-17", moa), longer, **options).due == -200
+
+
+def test_an_ended_booking_is_not_extended_under_another_meaning_of_its_price():
+    weekly = sell(kip(), **WEEKS, price_per="slot")
+    refused = refusal(kip(100, "02-28"), weekly, **WEEKS | {"start": "2027-02-01"}, amend=True)
+    assert refused.remedies[0].options == {"price_per": "slot"}
+
+
+def test_a_forgotten_time_zone_is_asked_for_and_bills_no_further_day():
+    row = listed("Kip;a.png;10;;2027-01-04T05:00:00Z;2027-01-08T03:00:00Z", ids=["K"])
+    days = WEEKS | {"period": "day", "slots": 6, "price_per": "slot", "amend": True}
+    sold = sell(row, **days, time_zone="America/New_York")
+    [remedy] = refusal(row, sold, **days).remedies
+    assert sell(row, sold, **days, **remedy.options).due == 0

@@ -18,7 +18,14 @@ TODAY = date(2027, 1, 4)
 TERMS = Terms(120, 60, Decimal(400), times=4)
 KIP = Booking("k", "Kip", TERMS, Charges.spread(Decimal(400), [range(1, 5)]))
 SOLD, HELD = changes.book(KIP), changes.hold(KIP, TODAY)
-EXTENDED = changes.amend(KIP, TERMS._replace(times=6), [range(2, 7)], Decimal(550), Fraction(1), 2)
+EXTENDED = changes.amend(
+    KIP,
+    TERMS._replace(times=6),
+    Charges.spread(Decimal(0), [range(2, 7)]),
+    Fraction(1),
+    2,
+    Decimal(550),
+)
 
 
 def amounts(*made):

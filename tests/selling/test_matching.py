@@ -4,10 +4,12 @@ import re
 
 import pytest
 
+from allocation.findings import InputError
 from tests.selling.runs import (
     KIP,
     MOA,
     MONTHS,
+    PICTURES,
     TUI,
     WEEKS,
     as_release_3_wrote_it,
@@ -149,3 +151,11 @@ def test_a_number_that_shifts_neither_cancels_a_sale_nor_stands_twice_in_the_inv
     assert [(row["id"], row["reference"]) for row in rows] == [("1", "M"), ("", "K")]
     unshifted = sell(listed(KIP, MOA, ids=["K", "M"]), first, **WEEKS, exclude="2")
     assert changes(unshifted) == {"Moa": ("cancelled", -60)}
+
+
+def test_a_row_that_could_be_either_of_two_sales_is_taken_for_neither():
+    sold = sell(listed(KIP, KIP.replace("a.png", "b.png")), **WEEKS)
+    new_picture = listed(KIP.replace("a.png", "c.png"))
+    with pytest.raises(InputError) as refused:
+        sell(new_picture, sold, {"c.png": PICTURES["a.png"]}, **WEEKS)
+    assert {problem.kind for problem in refused.value.problems} == {"unclear_sale"}

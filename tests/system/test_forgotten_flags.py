@@ -106,6 +106,16 @@ def test_a_start_that_skips_ahead_and_ends_every_sale_gets_a_warning(allocate, t
     )
 
 
+def test_after_an_intended_gap_a_stale_keep_still_gets_its_warning(allocate, tmp_path):
+    (tmp_path / "1.csv").write_text(RENEWAL)
+    allocate(*WEEKS, prices="1.csv")
+    shutil.copy("out/result.json", "first.json")
+    (tmp_path / "1.csv").write_text(RENEWAL + "A2;Moa;moa.png;300;2092-01-07;2092-01-13")
+    later = "--start=2092-01-07", "--keep=first.json"
+    assert "did not keep" not in allocate(*later, prices="1.csv").stderr
+    assert "did not keep" in allocate(*later, prices="1.csv").stderr
+
+
 def test_of_two_runs_into_one_folder_only_the_first_to_finish_writes(
     allocate, tmp_path, monkeypatch
 ):

@@ -4,16 +4,17 @@ from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from allocation.days import runs_of
 from allocation.findings import UnusableError
-from allocation.money import difference, multiple, total
+from allocation.money import difference
 from allocation.order import Order
 from allocation.order.requests import Request
 from allocation.order.sizing import SizedAd
 from allocation.selling import changes
 from allocation.selling.booking import Booking, Terms
 from allocation.selling.changes import Change
+from allocation.selling.charges import Charges
 from allocation.selling.pricing import PriceRule
+from allocation.selling.repricing import NewSlots, at_price_per_slot, in_proportion
 
 AMENDABLE = {"last day", "times", "price"}
 Position = tuple[int, int]
@@ -31,6 +32,7 @@ class Amendment(NamedTuple):
     later: range  # its slots after the plan's end
     unsold_before: int  # the slots of its dates that had passed when it was sold
     last_position: Position | None  # where added slots go, if that is free
+    old_positions: Mapping[int, Position]  # by slot of this plan
     first_open: int
 
 
@@ -41,18 +43,15 @@ def amendment_of(
     first_open: int,
     has_new_slots: bool,
     last_position: Position | None,
+    positions: Mapping[int, Position],
 ) -> Amendment:
     """Work out which slots a booking gets. Raises `UnusableError` if that would change the past."""
-    request, periods, plan_end = (
-        order.requests.asked_by(row.listed),
-        order.requests.periods,
-        order.requests.slots,
-    )
+    request = order.requests.asked_by(row.listed)
+    periods, plan_end = order.requests.periods, order.requests.slots
     ahead = booking.charges.since(first_open)
     begun = booking.terms.times - len(ahead)
-    # A shorter plan is refused later, so a slot that was placed counts even if it lies beyond.
     is_continued = bool(ahead) and booking.terms.is_continuous and bool(booking.terms.last_day)
-    booked = [slot for slot, _ in (ahead.before(plan_end + 1) if is_continued else ahead)]
+    booked = sorted(positions)  # any beyond the plan's end stay, so that the plan is refused
     if not has_new_slots:
         later = range(plan_end + 1, ahead.slots[-1].stop) if is_continued else range(0)
         terms, kept, added, window = booking.terms, booked, 0, range(0)
@@ -75,7 +74,15 @@ def amendment_of(
         unsold_before = max(0, len(whole) - terms.times) if terms.first_day else 0
     terms = terms._replace(price=row.price)
     return Amendment(
-        terms, frozenset(kept), added, window, later, unsold_before, last_position, first_open
+        terms,
+        frozenset(kept),
+        added,
+        window,
+        later,
+        unsold_before,
+        last_position,
+        positions,
+        first_open,
     )
 
 
@@ -125,22 +132,41 @@ def amended(
     The slots that it had keep their factor, and the added ones have that of their positions. A new
     price for the whole booking is its whole new bill; one for each slot holds for the open slots.
     """
-    terms, old = amendment.terms, booking.terms
-    later_before = len(booking.charges.since(amendment.later.start)) if amendment.later else 0
-    added = [(at, 1) for slot, at in positions.items() if slot not in amendment.slots]
-    if (more := len(amendment.later) - later_before) > 0:
-        added.append((positions[max(positions)], more))
-    factor = booking.factor
-    if added:
-        places, counts = zip(*added, strict=True)
-        of_added = mean_factor((terms.width, terms.height), places, counts)
-        factor += (of_added - factor) * sum(counts) / terms.times
-    listed = rule.for_slots(terms.price, terms.times, amendment.unsold_before)
+    terms, later, kept_slots = amendment.terms, amendment.later, amendment.slots
+    ahead, size = booking.charges.since(amendment.first_open), (terms.width, terms.height)
+    kept_later = ahead.since(later.start).before(later.stop)
+    kept = ahead.before(max(kept_slots, default=0) + 1).only(kept_slots) + kept_later
+    added = {range(slot, slot + 1): at for slot, at in positions.items() if slot not in kept_slots}
+    if more := later[len(kept_later) :]:
+        added[more] = positions[max(positions)]
+    of_added = mean_factor(size, [*added.values()], [*map(len, added)]) if added else Fraction(1)
+    slots = NewSlots(kept, sorted(added, key=lambda run: run.start), of_added)
+    factor_sum = booking.factor * booking.terms.times + of_added * slots.added_count
+    factor_sum -= _factor_sum_of_dropped(booking, amendment, kept, rule, mean_factor)
+    factor, first_open = max(Fraction(0), factor_sum / terms.times), amendment.first_open
     if rule.is_per_slot:
-        begun = terms.times - len(positions) - len(amendment.later)
-        listed = total([listed, multiple(difference(old.price, terms.price), begun)])
-    open_slots = [range(first, last + 1) for first, last in runs_of(sorted(positions))]
-    whole_bill = rule.at_factor(listed, factor)
-    return changes.amend(
-        booking, terms, [*open_slots, amendment.later], whole_bill, factor, amendment.first_open
-    )
+        charges = at_price_per_slot(booking, slots, terms.price, rule)
+        return changes.amend(booking, terms, charges, factor, first_open)
+    listed = rule.for_slots(terms.price, terms.times, amendment.unsold_before)
+    charges, whole_bill = in_proportion(booking, slots, rule), rule.at_factor(listed, factor)
+    return changes.amend(booking, terms, charges, factor, first_open, whole_bill)
+
+
+def _factor_sum_of_dropped(
+    booking: Booking, amendment: Amendment, kept: Charges, rule: PriceRule, mean_factor: MeanFactor
+) -> Fraction:
+    """Return the sum of the factors of the open slots that an amendment takes away.
+
+    That is the factor of their positions. But an ad may have been moved into a dearer zone at no
+    charge, so it is no higher than what those slots were charged for.
+    """
+    terms, old = booking.terms, amendment.old_positions
+    ahead = booking.charges.since(amendment.first_open)
+    if not (count := len(ahead) - len(kept)) or not amendment.last_position:
+        return booking.factor * count
+    places = [at for slot, at in old.items() if slot not in amendment.slots]
+    counts = [*[1] * len(places), count - len(places)]  # the later slots are at the last position
+    found = mean_factor((terms.width, terms.height), [*places, amendment.last_position], counts)
+    listed = rule.for_slots(terms.price, count, terms.times - count + amendment.unsold_before)
+    charged = Fraction(difference(ahead.total, kept.total)) / Fraction(listed) if listed else 0
+    return min(found, max(booking.factor, Fraction(charged))) * count

@@ -102,6 +102,8 @@ class Comparison:
     def _amend(self, sold: EarlierSale, row: SizedAd, differences: Mapping[str, str]) -> None:
         """Give a booking its row's new terms, or refuse them."""
         line, order = row.listed.line, self._order
+        if self._lacks_time_zone(sold.sale, row):
+            return
         is_possible = differences.keys() <= AMENDABLE and has_its_id(sold.sale, row)
         if not (is_possible and order.options.amend):
             self._refuse_changed(row, differences, is_possible)
@@ -118,6 +120,7 @@ class Comparison:
                 self._first_open,
                 has_new_slots=differences.keys() != {"price"},
                 last_position=(last.x, last.y) if last else None,
+                positions=kept.positions,
             )
         except UnusableError as error:
             message = f"{row.listed.title} cannot be amended. {error.message}"
@@ -186,6 +189,18 @@ class Comparison:
         )
         self._refuse(None, "unclear_sale", message)
 
+    def _lacks_time_zone(self, sale: Sale, row: SizedAd) -> bool:
+        """Refuse a row whose days differ from those sold, if its times were read in a time zone."""
+        zone, listed = str(self._earlier.options.get("time_zone") or ""), row.listed
+        has_times = any(":" in listed.term(column) for column in ("from", "until"))
+        is_same = self._terms.days_of(row) == (sale.first_day, sale.last_day)
+        if is_same or not (zone and has_times) or self._order.options.zone:
+            return False
+        message = f"{listed.title} was sold by the days of {zone}. Give that time zone again."
+        remedy = Remedy(f"Use {zone}", {"time_zone": zone})
+        self._refuse(listed.line, "changed_sale", message, remedy)
+        return True
+
     def _refuse_changed(
         self, row: SizedAd, differences: Mapping[str, str], may_amend: bool
     ) -> None:
@@ -211,7 +226,7 @@ class Comparison:
     def _price_basis_errors(self) -> Iterator[Finding]:
         """Yield an error if a sold ad's price would now be for something else."""
         before = str(self._earlier.options.get("price_per") or "booking")
-        running = (each.sale for each in self.kept.values() if each.positions)
+        running = (each.sale for each in self.kept.values() if each.positions or each.amendment)
         if before != self._order.price_per and (
             sale := next((s for s in running if s.times > 1), None)
         ):
