@@ -9,7 +9,7 @@ Such a part should get an instance that shows its use, or go.
 import sys
 from unittest.mock import patch
 
-from allocation.packing import best, run
+from allocation.packing import best, state
 from allocation.packing.bounds import relaxations
 from allocation.packing.bounds.zone_duals import zone_guidance
 from allocation.packing.problem.solution import Solution
@@ -73,7 +73,7 @@ PARTS = {
     # Zones
     "duals in the beam": patch.object(relaxations, "zone_guidance", without_duals),
     "beams from every corner": beams(mirrored=False, flipped=False),
-    "annealing": patch.object(run, "anneal", nothing),
+    "annealing": patch.object(state, "anneal", nothing),
     "forcing moves": moves(chance_of_forcing=0.0),
     "clearing moves": moves(chance_of_forcing=1.0),
     "temperature": tuned(TEMPERATURE=0.0),

@@ -51,6 +51,8 @@ CHOICES = {
     "require": "1",
     "exclude": "3",
     "rearrange": True,
+    "amend": True,
+    "time_zone": "Pacific/Auckland",
     "skip_bad_rows": True,
     "image_url": "/a b/top",
     "new_tab": True,
@@ -59,7 +61,16 @@ CHOICES = {
     "lighter": True,
     "decimal_comma": True,
 }
-NOT_ON_A_WALL = {"ad_size", "slots", "times", "start", "period", "price_per", "banner_price"}
+NOT_ON_A_WALL = {
+    "ad_size",
+    "amend",
+    "slots",
+    "times",
+    "start",
+    "period",
+    "price_per",
+    "banner_price",
+}
 NOT_ON_A_WALL |= {"algorithm", "sort", "time_limit", "seed", "zones", "require", "rearrange"}
 MAY_SPOIL_A_SALE = {"size", "sizing", "ad_size", "tiers", "trim", "times", "start"}
 MAY_SPOIL_A_SALE |= {"gap", "margin", "reserved"}
