@@ -13,9 +13,8 @@ from pathlib import Path
 from django.conf import settings
 from pydantic import TypeAdapter
 
-from allocation import intake
+from allocation import intake, storage
 from allocation.intake import Answers, Inventory, KnownPictures, PictureCache
-from allocation.jobs import storage
 from allocation.models import StoredUpload
 
 _INVENTORY = TypeAdapter(Inventory)

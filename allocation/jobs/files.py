@@ -7,9 +7,9 @@ from typing import IO
 
 from django.db import transaction
 
+from allocation import storage
 from allocation.intake import NamedFile
 from allocation.intake.lists.writing import TYPED_LIST, is_own_list
-from allocation.jobs import storage
 from allocation.models import Job, Status, StoredUpload
 from allocation.output.report.quotes import Quote
 from allocation.output.result import Result

@@ -10,8 +10,8 @@ from allocation.days import today
 from allocation.jobs import queue
 from allocation.jobs.files import discard_if_unused
 from allocation.jobs.queue import ago
-from allocation.jobs.storage import delete_folder
 from allocation.models import Job, Status, StoredUpload, Submission, Worker
+from allocation.storage import delete_folder
 
 MINUTE, HOUR, DAY = 60, 3600, 86_400
 _BATCH = 10  # few at a time, as a job may be waiting for this worker

@@ -10,9 +10,9 @@ from django.db.models import Expression, QuerySet
 from django.db.models.functions import Now
 
 from allocation.jobs.files import discard_if_unused
-from allocation.jobs.storage import delete_folder
 from allocation.models import Job, Status, StoredUpload, Worker
 from allocation.options import Options
+from allocation.storage import delete_folder
 
 logger = logging.getLogger(__name__)
 

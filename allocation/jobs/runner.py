@@ -22,13 +22,13 @@ from allocation.jobs.files import (
     store_outputs,
     store_quote,
 )
-from allocation.jobs.storage import StorageOutageError, delete_folder, is_disk_full
 from allocation.jobs.submission import draft_of
 from allocation.models import Job, Status, StoredUpload
 from allocation.options import Options
 from allocation.output.report.summary import share_of_views
 from allocation.packing import Progress, RequiredAdsError
 from allocation.pipeline import Pipeline, find_quote
+from allocation.storage import StorageOutageError, delete_folder, is_disk_full
 
 logger = logging.getLogger(__name__)
 

@@ -10,9 +10,9 @@ from django.conf import settings
 from django.db import connection
 
 from allocation.jobs import housekeeping, queue, runner
-from allocation.jobs.storage import StorageOutageError
 from allocation.jobs.waking import TASK, wake_worker
 from allocation.models import Worker
+from allocation.storage import StorageOutageError
 from allocator_site.celery import app
 
 logger = logging.getLogger(__name__)

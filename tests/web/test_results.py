@@ -9,7 +9,8 @@ from django.conf import settings
 from django.test import Client
 from django.utils import timezone
 
-from allocation.jobs import housekeeping, queue, runner, storage
+from allocation import storage
+from allocation.jobs import housekeeping, queue, runner
 from allocation.jobs.files import read_result
 from allocation.jobs.tasks import run_next_job
 from allocation.models import Job, StoredUpload

@@ -8,13 +8,13 @@ from typing import Any
 from django.core.management import CommandError, CommandParser
 
 from allocation.findings import InputError
-from allocation.jobs.storage import is_disk_full
 from allocation.management.base import ProductCommand
 from allocation.management.errands import ERRANDS
 from allocation.management.flags import described, flag, with_flags
 from allocation.options import Options
 from allocation.options.definition import Repeatable
 from allocation.packing import RequiredAdsError
+from allocation.storage import is_disk_full
 
 _REPEATABLE_OPTIONS = Options.marked(Repeatable)
 _FILE_OPTIONS = {

@@ -12,7 +12,7 @@ from django.http import HttpRequest, HttpResponse, UnreadablePostError
 
 from allocation.intake.inventory import too_large_upload
 from allocation.intake.limits import MEGABYTE
-from allocation.jobs.storage import StorageOutageError, is_disk_full
+from allocation.storage import StorageOutageError, is_disk_full
 from allocation.web import cookies, recent
 from allocation.web.errors import refuse
 from allocation.web.guards import password, receiving
