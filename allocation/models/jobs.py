@@ -3,18 +3,12 @@
 A job's state is what its row says. Times come from the database's clock, not from a machine's.
 """
 
-import secrets
-
 from django.db import models
 from django.db.models.functions import Now
 from django.urls import reverse
 
 from allocation.findings import Message, Option
-
-
-def new_token() -> str:
-    """Return a random secret of 32 characters that is safe in a URL."""
-    return secrets.token_urlsafe(24)
+from allocation.models.tokens import new_token
 
 
 class StoredUpload(models.Model):
