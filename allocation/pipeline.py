@@ -28,7 +28,7 @@ from allocation.output.destinations.publication import Publication
 from allocation.output.drawing.animation import Animation, animate
 from allocation.output.drawing.headings import Heading
 from allocation.output.drawing.logos import logo_files
-from allocation.output.drawing.painting import draw
+from allocation.output.drawing.painting import Scene, draw
 from allocation.output.drawing.pictures import Encoder
 from allocation.output.drawing.visibility import is_opaque
 from allocation.output.report import advice, quotes
@@ -39,15 +39,18 @@ from allocation.output.result import Page, Result
 from allocation.packing import (
     ALGORITHMS,
     Ad,
+    Banner,
     Placement,
     Plan,
     Progress,
     RequiredAdsError,
 )
+from allocation.packing.algorithms import DEFAULT_ALGORITHM
 from allocation.packing.api import parts_needed, schedule_around
 from allocation.packing.runtime.cores import available_cores
 from allocation.packing.settings import SearchSettings
 from allocation.packing.sold import SoldSpace
+from allocation.packing.sorting import DEFAULT_SORT
 from allocation.selling.keeping.accounts import settle
 from allocation.selling.keeping.amending import MeanFactor
 from allocation.selling.keeping.earlier import read_earlier
@@ -128,6 +131,20 @@ class Pipeline:
         self.lap("comparison and encoding")
         return Outcome(result, images)
 
+    def solve(
+        self,
+        sold: SoldSpace,
+        ads: list[Ad],
+        banner: Banner,
+        slots: int = 1,
+        algorithm: str = DEFAULT_ALGORITHM,
+        time_limit: float | None = None,
+    ) -> Plan:
+        """Place ads around those that are sold, and draw and report nothing."""
+        self._compile(sold, ads, banner, slots)
+        settings = replace(self._settings, time_limit=time_limit)
+        return schedule_around(sold, ads, banner, slots, algorithm, DEFAULT_SORT, settings)
+
     def lap(self, stage: str) -> None:
         """Record the time since the previous lap as the duration of `stage`."""
         previous, self._lap_started = self._lap_started, time.perf_counter()
@@ -141,7 +158,7 @@ class Pipeline:
         """Solve the order with the chosen algorithm, and add notices about what the plan lacks."""
         order, options, ads = run.order, run.order.options, run.to_pack()
         slots = None if options.slots == "all" else options.slots
-        self._compile(run, ads, slots)
+        self._compile(run.sold_space, ads, order.banner, slots)
         self.lap("kernels")
         settings = replace(self._settings, seed=options.seed, on_progress=self.on_progress)
 
@@ -162,11 +179,11 @@ class Pipeline:
         notices += [*advice.not_all_shown(order, plan), *room_notices(run, plan)]
         return Arrangement(run, plan, [], notices, compare)
 
-    def _compile(self, run: Run, ads: list[Ad], slots: int | None) -> None:
+    def _compile(self, sold: SoldSpace, ads: list[Ad], banner: Banner, slots: int | None) -> None:
         """Compile what the cache lacks. `best` runs in any case, if only for the comparison."""
         from allocation.packing.compiling.processes import compile_missing, missing  # imports numba
 
-        needed = parts_needed(run.sold_space, ads, run.order.banner, slots)
+        needed = parts_needed(sold, ads, banner, slots)
         if missing(needed):
             with self.while_compiling():
                 compile_missing(needed, self._settings.cores)
@@ -218,7 +235,7 @@ def _draw_all(
     see_through, drawing = False, None
     vanishing: dict[int, list[Page]] = {}
     for placements, numbers in slots_by_layout.items():
-        drawing = draw(order, loader, placements, headings, drawing)
+        drawing = draw(Scene.of(order), loader, placements, headings, drawing)
         encoder.add(numbers, drawing.images)
         see_through = see_through or not is_opaque(drawing.images[1])
         vanishing |= drawing.vanishing

@@ -78,13 +78,14 @@ class Competitors:
         """Yield, for each group that has one, a pair of ads that only a chain of values links."""
         for members in self._members:
             for one, other in combinations(members[:_MOST_COMPARED], 2):
-                if not (self._competes_directly(one, other) or self._competes_directly(other, one)):
+                if not self.compete(one, other):
                     yield one, other
                     break
 
-    def _competes_directly(self, ad: int, other: int) -> bool:
-        """Whether a value in the cell of `ad` also applies to `other`."""
-        return bool(self._given[ad] & self._values[other])
+    def compete(self, one: int, other: int) -> bool:
+        """Whether a value in the cell of either of two ads also applies to the other."""
+        given, values = self._given, self._values
+        return bool(given[one] & values[other] or given[other] & values[one])
 
 
 def _key(text: str) -> str:

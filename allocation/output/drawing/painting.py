@@ -5,16 +5,16 @@ The *ground* is all that lies behind the ads: the backdrop's colour and the back
 the ad's placement, so all that is painted for an ad is its link.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import chain
-from typing import NamedTuple
+from typing import NamedTuple, Protocol, Self
 
 from PIL import Image, ImageDraw
 
-from allocation.intake import PictureLoader, View
+from allocation.intake import Picture, View
 from allocation.intake.pictures.facts import Colour, Size
-from allocation.options import NEAR_BLACK, WHITE
+from allocation.options import NEAR_BLACK, WHITE, Options
 from allocation.options.notation import parse_colour
 from allocation.order import Order
 from allocation.output.drawing.headings import Heading, write_headings
@@ -30,6 +30,28 @@ _TILE_RADIUS = 6
 # With more ads than this, those under this area are not checked for visibility. Checking them all
 # would take longer than the drawing.
 _MANY_ADS, _TINY_AD_PIXELS = 500, 40 * 40
+
+
+class Scene(NamedTuple):
+    """What all banners of a plan or a book are drawn from."""
+
+    options: Options
+    size: Size
+    background: Picture | None
+    view: Callable[[int, Size], View]  # of the ad with an id, fitted into a space
+
+    @classmethod
+    def of(cls, order: Order) -> Self:
+        size, background = (order.banner.width, order.banner.height), order.inventory.background
+        return cls(order.options, size, background, lambda id, space: order.ads[id].view(space))
+
+
+class Loader(Protocol):
+    """A source of pictures' pixels, such as a `PictureLoader`."""
+
+    def draw(self, view: View) -> Image.Image: ...
+
+    def draw_all(self, views: Sequence[View]) -> Iterator[tuple[int, Image.Image]]: ...
 
 
 class DrawnAd(NamedTuple):
@@ -51,14 +73,14 @@ class Drawing(NamedTuple):
 
 
 def draw(
-    order: Order,
-    loader: PictureLoader,
+    scene: Scene,
+    loader: Loader,
     placements: Sequence[Placement],
     headings: Sequence[Heading],
     previous: Drawing | None,
 ) -> Drawing:
-    """Draw one banner at each density that the order asks for."""
-    painter = _Painter(order, loader, previous.pixels if previous else {})
+    """Draw one banner at each density that the options ask for."""
+    painter = _Painter(scene, loader, previous.pixels if previous else {})
     inside_tiles = painter.paint(placements, may_tile=True)
     painter.paint(inside_tiles, may_tile=False)
     for layer in painter.layers if headings else ():
@@ -75,15 +97,15 @@ def draw(
 class _Layers:
     """The ground and the ads of a banner at one density. With no ground, ads keep their alpha."""
 
-    def __init__(self, order: Order, loader: PictureLoader, density: int) -> None:
+    def __init__(self, scene: Scene, loader: Loader, density: int) -> None:
         self.density = density
-        size = density * order.banner.width, density * order.banner.height
+        size = density * scene.size[0], density * scene.size[1]
         self._ads = Image.new("RGBA", size)
         self.ground = None
         self.drawn_ads: list[DrawnAd] = []
-        if backdrop := order.options.backdrop:
+        if backdrop := scene.options.backdrop:
             self.ground = Image.new("RGBA", size, parse_colour(backdrop))
-        if background := order.inventory.background:
+        if background := scene.background:
             picture = loader.draw(View.whole(background)._replace(size=size))
             self.ground = (
                 Image.alpha_composite(self.ground, picture) if self.ground else picture.copy()
@@ -117,12 +139,10 @@ class _Layers:
 class _Painter:
     """The painter of one banner at all its densities, which also decides on the logos' tiles."""
 
-    def __init__(
-        self, order: Order, loader: PictureLoader, known: Mapping[_Key, Image.Image]
-    ) -> None:
-        self._order, self._loader, self._known = order, loader, known
-        densities = range(1, order.options.density + 1)
-        self.layers = [_Layers(order, loader, density) for density in densities]
+    def __init__(self, scene: Scene, loader: Loader, known: Mapping[_Key, Image.Image]) -> None:
+        self._scene, self._loader, self._known = scene, loader, known
+        densities = range(1, scene.options.density + 1)
+        self.layers = [_Layers(scene, loader, density) for density in densities]
         self.vanishing: dict[int, list[Page]] = {}
         self.pixels: dict[_Key, Image.Image] = {}
 
@@ -132,11 +152,11 @@ class _Painter:
         A resized ad on a tile is not painted yet, as it needs some padding. Return the smaller
         placements of those ads, for a second call.
         """
-        is_wall = self._order.options.is_wall
+        is_wall = self._scene.options.is_wall
         steps = [(placement, layer) for placement in placements for layer in self.layers]
         views = [
-            self._order.ads[placement.id].view(
-                (layer.density * placement.width, layer.density * placement.height)
+            self._scene.view(
+                placement.id, (layer.density * placement.width, layer.density * placement.height)
             )
             for placement, layer in steps
         ]
@@ -163,7 +183,7 @@ class _Painter:
         new = [index for index, key in enumerate(keys) if key not in self._known]
         drawn = ((new[n], pixels) for n, pixels in self._loader.draw_all([views[n] for n in new]))
         for index, pixels in chain(known, drawn):
-            if self._order.options.is_plan:
+            if self._scene.options.is_plan:
                 self.pixels[keys[index]] = pixels
             yield index, pixels
 
@@ -183,8 +203,8 @@ class _Painter:
 
     def _ground_under(self, placement: Placement, size: Size) -> Ground | None:
         """Return the colour or the piece of background behind an ad's picture, if there is any."""
-        if not self._order.inventory.background:
-            backdrop = self._order.options.backdrop
+        if not self._scene.background:
+            backdrop = self._scene.options.backdrop
             return parse_colour(backdrop) if backdrop else None
         layer = self.layers[0]
         assert layer.ground, "a background is part of the ground"
