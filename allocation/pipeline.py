@@ -120,7 +120,10 @@ class Pipeline:
             notices += animation.notices
             notices += advice.vanishing(order, visuals.vanishing)
             notices += advice.sharpness(order, plan, loader.blurred)
-            accounts, seconds = settle(run, plan, _mean_factor(order)), self.seconds["packing"]
+            accounts, seconds = (
+                settle(run, plan, self.mean_factor(order.banner)),
+                self.seconds["packing"],
+            )
             result = report(run, plan, accounts, compare(), visuals, notices, seconds)
             images = encoder.files() | animation.files
         result.pictures = {name: len(content) for name, content in sorted(images.items())}
@@ -144,6 +147,13 @@ class Pipeline:
         self._compile(sold, ads, banner, slots)
         settings = replace(self._settings, time_limit=time_limit)
         return schedule_around(sold, ads, banner, slots, algorithm, DEFAULT_SORT, settings)
+
+    @staticmethod
+    def mean_factor(banner: Banner) -> MeanFactor:
+        """Return the function that finds the mean of this banner's zones under an ad."""
+        from allocation.packing.problem.billing import mean_factor  # imports numba
+
+        return partial(mean_factor, banner)
 
     def lap(self, stage: str) -> None:
         """Record the time since the previous lap as the duration of `stage`."""
@@ -171,7 +181,9 @@ class Pipeline:
             arguments = order.banner, slots, options.algorithm, options.sort
             return schedule_around(sold, ads, *arguments, replace(settings, time_limit=limit))
 
-        run = with_amendments(run, partial(solve, most_of_limit=0.5), _mean_factor(order))
+        run = with_amendments(
+            run, partial(solve, most_of_limit=0.5), self.mean_factor(order.banner)
+        )
         plan = solve(run.sold_space, ads)
         check_banners(self.limits, options, order.banner, len(plan.layouts))
         compare = partial(self._compare, run, ads, plan)
@@ -209,12 +221,6 @@ class Pipeline:
             return Alternatives(plans)
         with_turns = search(None, options.algorithm, effort=_TURNS_EFFORT, seed=options.seed)
         return Alternatives(plans, turns_offer(ads, plan, with_turns))
-
-
-def _mean_factor(order: Order) -> MeanFactor:
-    from allocation.packing.problem.billing import mean_factor  # imports numba
-
-    return partial(mean_factor, order.banner)
 
 
 def find_quote(result: Result, id: int, cores: int) -> quotes.Quote:

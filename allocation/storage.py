@@ -39,6 +39,16 @@ def save(path: str, content: IO[bytes] | bytes) -> None:
         default_storage.save(path, File(stream))
 
 
+def save_once(path: str, content: bytes) -> None:
+    """Store a file that is named by its content, unless it is there and whole."""
+    if (stored := size(path)) == len(content):
+        return
+    if stored is not None:  # its writer was killed
+        with _translating_errors():
+            default_storage.delete(path)
+    save(path, content)
+
+
 def open_file(path: str) -> IO[bytes]:
     """Open a stored file for reading. The caller closes it."""
     with _translating_errors():

@@ -1,9 +1,9 @@
 """The site's routes and error pages. /health is answered by the `Admission` middleware."""
 
-from django.urls import path, re_path
+from django.urls import include, path, re_path
 
 from allocation.web import errors, home
-from allocation.web.api import allocations
+from allocation.web.api import api, docs
 from allocation.web.guards import password
 from allocation.web.results import downloads, publish_card, quotes, views
 
@@ -30,9 +30,10 @@ urlpatterns = [
         name="upload-thumbnails",
     ),
     path("uploads/<slug:token>/background.png", downloads.background, name="background"),
+    path("", include("allocation.web.books.urls")),
     path("password", password.ask, name="password"),
-    path("api/docs", allocations.docs, name="api-docs"),
-    path("api/", allocations.api.urls),
+    path("api/docs", docs.docs, name="api-docs"),
+    path("api/", api.urls),
 ]
 
 handler400 = errors.bad_request

@@ -8,9 +8,10 @@ from django.db.models.functions import Now
 
 from allocation.days import today
 from allocation.jobs import queue
+from allocation.jobs.books import delete_book
 from allocation.jobs.files import discard_if_unused
 from allocation.jobs.queue import ago
-from allocation.models import Job, Status, StoredUpload, Submission, Worker
+from allocation.models import Book, Job, Status, StoredUpload, Submission, Worker
 from allocation.storage import delete_folder
 
 MINUTE, HOUR, DAY = 60, 3600, 86_400
@@ -36,11 +37,12 @@ def remove_expired_rows() -> None:
 
 def has_expired_files() -> bool:
     """Whether `remove_expired_files` has anything to remove."""
-    return any(rows.exists() for rows in (_expired_jobs(), _deleted_jobs(), _unused_uploads()))
+    expired = _expired_jobs(), _deleted_jobs(), _unused_uploads(), _abandoned_books()
+    return any(rows.exists() for rows in expired)
 
 
 def remove_expired_files() -> None:
-    """Remove one batch each of expired results, deleted jobs and unused uploads."""
+    """Remove one batch each of expired results, deleted jobs, unused uploads and half books."""
     for job in _expired_jobs()[:_BATCH]:
         queue.delete(job)
     for job in _deleted_jobs()[:_BATCH]:
@@ -48,6 +50,8 @@ def remove_expired_files() -> None:
         job.delete()
     for upload in _unused_uploads()[:_BATCH]:
         discard_if_unused(upload)
+    for book in _abandoned_books()[:_BATCH]:
+        delete_book(book)
 
 
 def expiry_day(job: Job) -> date | None:
@@ -72,3 +76,8 @@ def _deleted_jobs() -> QuerySet[Job]:
 
 def _unused_uploads() -> QuerySet[StoredUpload]:
     return StoredUpload.objects.filter(Q(deleted=True) | Q(created_at__lt=ago(HOUR)), jobs=None)
+
+
+def _abandoned_books() -> QuerySet[Book]:
+    """Select the books whose opening or deletion was cut short. No other book is ever removed."""
+    return Book.objects.filter(is_open=False, created_at__lt=ago(HOUR))

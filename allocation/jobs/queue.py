@@ -28,6 +28,7 @@ _REQUEUED: dict[str, Any] = {
 _CLEARED: dict[str, Any] = {
     "upload": None,
     "quote_of": None,
+    "book": None,
     "options": {},
     "publishing": {},
     "revenue": "",

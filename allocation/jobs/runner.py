@@ -13,17 +13,15 @@ from django import db
 from django.conf import settings
 
 from allocation.findings import InputError, Message
-from allocation.intake import Inventory, Upload, open_loader
-from allocation.jobs import checks, queue, thumbnails
+from allocation.jobs import book_runner, queue, thumbnails
 from allocation.jobs.files import (
     delete_earlier_attempts,
-    open_upload,
     read_result,
     store_outputs,
     store_quote,
 )
-from allocation.jobs.submission import draft_of
-from allocation.models import Job, Status, StoredUpload
+from allocation.jobs.submission import reading
+from allocation.models import Job, Status
 from allocation.options import Options
 from allocation.output.report.summary import share_of_views
 from allocation.packing import Progress, RequiredAdsError
@@ -87,9 +85,13 @@ def run(job: Job) -> None:
     heartbeat.start()
     try:
         delete_earlier_attempts(job)
-        summary = (
-            _run_quote(job, job.quote_of, cores) if job.quote_of else _run_pipeline(job, pipeline)
-        )
+        summary = {}
+        if job.book:
+            book_runner.run(job, job.book, pipeline)
+        elif job.quote_of:
+            _run_quote(job, job.quote_of, cores)
+        else:
+            summary = _run_pipeline(job, pipeline)
     except (StorageOutageError, db.OperationalError, db.InterfaceError) as error:
         logger.warning("Job %d waits for the storage or database. (%s)", job.pk, error)
         _retry_on_disconnect(lambda: queue.delay(job))
@@ -102,23 +104,17 @@ def run(job: Job) -> None:
         heartbeat.join()
 
 
-def _run_quote(job: Job, original: Job, cores: int) -> dict[str, Any]:
-    """Find and store a quote on the result of `original`. It sets no fields of the job's row."""
+def _run_quote(job: Job, original: Job, cores: int) -> None:
+    """Find and store a quote on the result of `original`."""
     assert job.quoted_ad is not None
     store_quote(job, find_quote(read_result(original), job.quoted_ad, cores))
-    return {}
 
 
 def _run_pipeline(job: Job, pipeline: Pipeline) -> dict[str, Any]:
     """Make and store the job's result, and return the fields of its row that summarise it."""
-    assert job.upload
-    inventory = _inventory(job, job.upload)
-    picture_cache = checks.picture_cache_of(job.upload, job.checked)
-    with (
-        open_upload(job.upload) as files,
-        open_loader(Upload(**files), settings.LIMITS, picture_cache) as loader,
-    ):
-        outcome = pipeline.run(inventory, loader, Options(**job.options), files.get("keep"))
+    options = Options(**job.options)
+    with reading(job, options) as (inventory, loader, keep):
+        outcome = pipeline.run(inventory, loader, options, keep)
     report = {"result.json": outcome.result.stored()}
     store_outputs(job, outcome.images | thumbnails.numbers_file(outcome.result, inventory) | report)
     pipeline.lap("storing")
@@ -129,17 +125,6 @@ def _run_pipeline(job: Job, pipeline: Pipeline) -> dict[str, Any]:
         "last_day": outcome.result.spans[-1].last if outcome.result.spans else None,
         "checked": job.checked,
     }
-
-
-def _inventory(job: Job, upload: StoredUpload) -> Inventory:
-    """Return the stored inventory, or check the upload again if this code cannot read it."""
-    if checks.is_readable(job.checked):
-        return checks.inventory_of(upload, job.checked)
-    with draft_of(upload) as draft:  # another release queued it
-        inventory = draft.inventory(Options(**job.options).answers)
-        draft.store()
-    job.checked = upload.checked
-    return inventory
 
 
 def _succeed(job: Job, summary: dict[str, Any], seconds: dict[str, float]) -> None:

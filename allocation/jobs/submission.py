@@ -11,7 +11,15 @@ from django.conf import settings
 
 from allocation.days import today
 from allocation.findings import Finding, InputError
-from allocation.intake import Answers, Inventory, NamedFile, Upload, read_upload
+from allocation.intake import (
+    Answers,
+    Inventory,
+    NamedFile,
+    PictureLoader,
+    Upload,
+    open_loader,
+    read_upload,
+)
 from allocation.intake.loose_files import list_inside
 from allocation.jobs import checks, queue
 from allocation.jobs.files import discard_if_unused, open_upload, store_upload
@@ -150,6 +158,30 @@ def draft_of(upload: StoredUpload | None) -> Iterator[Draft]:
     """Yield a draft that starts with the upload's files, and clean up its temporary files after."""
     with ExitStack() as stack:
         yield Draft(upload, stack)
+
+
+@contextmanager
+def reading(
+    job: Job, options: Options
+) -> Iterator[tuple[Inventory, PictureLoader, NamedFile | None]]:
+    """Yield the inventory of a job's upload, a loader of its pictures, and any result to keep.
+
+    If another release checked the upload, it is checked again, and `job.checked` is set to that.
+    """
+    assert job.upload
+    if checks.is_readable(job.checked):
+        inventory = checks.inventory_of(job.upload, job.checked)
+    else:
+        with draft_of(job.upload) as draft:
+            inventory = draft.inventory(options.answers)
+            draft.store()
+        job.checked = job.upload.checked
+    picture_cache = checks.picture_cache_of(job.upload, job.checked)
+    with (
+        open_upload(job.upload) as files,
+        open_loader(Upload(**files), settings.LIMITS, picture_cache) as loader,
+    ):
+        yield inventory, loader, files.get("keep")
 
 
 def _read_options(values: Mapping[str, Any]) -> tuple[Options, list[Finding]]:

@@ -1,6 +1,29 @@
 """The database's tables."""
 
+from allocation.models.books import (
+    MAX_NAME,
+    Book,
+    BookingRow,
+    ChangeRow,
+    EntryRow,
+    Proposal,
+    RoomCount,
+)
 from allocation.models.jobs import Job, Status, StoredUpload, Submission, Worker
 from allocation.models.tokens import new_token
 
-__all__ = ["Job", "Status", "StoredUpload", "Submission", "Worker", "new_token"]
+__all__ = [
+    "MAX_NAME",
+    "Book",
+    "BookingRow",
+    "ChangeRow",
+    "EntryRow",
+    "Job",
+    "Proposal",
+    "RoomCount",
+    "Status",
+    "StoredUpload",
+    "Submission",
+    "Worker",
+    "new_token",
+]

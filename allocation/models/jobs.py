@@ -38,7 +38,7 @@ class Status(models.TextChoices):
 
 
 class Job(models.Model):
-    """One piece of work for a worker: a run of the pipeline on an upload, or a quote."""
+    """One piece of work for a worker: a run of the pipeline, a quote, or a job of a book."""
 
     # The token is the secret in the job's link.
     token = models.CharField(max_length=32, unique=True, default=new_token)
@@ -47,6 +47,8 @@ class Job(models.Model):
     # A quote finds the price at which `quoted_ad` would have got on the banner of `quote_of`.
     quote_of = models.ForeignKey("self", models.CASCADE, null=True, related_name="quotes")
     quoted_ad = models.BigIntegerField(null=True)
+    # A book's job works out its `proposal` or, if it has none, counts the room in some slots.
+    book = models.ForeignKey("Book", models.SET_NULL, null=True, related_name="jobs")
     options = models.JSONField(default=dict)
     # What was chosen on its Publish card, and the addresses of earlier results' pictures.
     publishing = models.JSONField(default=dict, db_default={})

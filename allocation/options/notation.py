@@ -95,6 +95,12 @@ def parse_tiers(text: str) -> dict[str, Tier]:
     }
 
 
+def tier_names(text: str) -> list[str]:
+    """Return the names of the tiers that `parse_tiers` reads, as they were written."""
+    parts = filter(str.strip, re.split(r"[;\n]", text))
+    return [(part.rpartition("=")[0] or part).strip() for part in parts]
+
+
 def _tier(name: str, price: str, size: str) -> Tier:
     try:
         return Tier(read_amount(price) if price else None, read_size(size) if size else None)

@@ -5,7 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from allocation.money import multiple, share_of
+from allocation.money import difference, multiple, share_of, total
 from allocation.selling.booking import Booking
 from allocation.selling.charges import Charges
 from allocation.selling.pricing import PriceRule
@@ -48,3 +48,19 @@ def in_proportion(booking: Booking, slots: NewSlots, rule: PriceRule) -> Charges
     ratio *= slots.added_factor / booking.factor if booking.factor else 1
     of_added = share_of(slots.kept.total, ratio.numerator, ratio.denominator, rule.places)
     return slots.kept + Charges.spread(of_added, slots.added)
+
+
+def bill_at_same_rate(
+    booking: Booking, slots: NewSlots, first_open: int, rule: PriceRule
+) -> Decimal:
+    """Return the whole bill of a booking that keeps its rate for each slot.
+
+    With fewer slots, it is credited the charges of its last open ones. Each further slot costs the
+    mean of those that it has. An added slot at a lower factor than the booking's costs that less.
+    """
+    ahead = [each for _, each in booking.charges.since(first_open)]
+    count = len(slots.kept) + slots.added_count
+    lower = 1 - slots.added_factor / booking.factor if booking.factor else Fraction(0)
+    share = (max(0, count - len(ahead)) - lower * slots.added_count) / booking.terms.times
+    further = share_of(booking.bill, share.numerator, share.denominator, rule.places)
+    return difference(total([booking.bill, further]), total(ahead[count:]))

@@ -1,57 +1,40 @@
-"""The HTTP API. The docstrings of its operations and models are published in its schema."""
+"""The API of allocations. The docstrings of its operations and models are published."""
 
 from decimal import Decimal
-from typing import Annotated, Literal
+from typing import Annotated
 
-from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import render
+from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
-from django.views.decorators.http import require_safe
-from ninja import File, Form, NinjaAPI, Path, Status, UploadedFile
-from ninja.errors import ValidationError
+from ninja import File, Form, Status, UploadedFile
 from pydantic import BaseModel, Field
 
 from allocation import models
-from allocation.findings import Finding, InputError
 from allocation.intake import GIVEN_FILES
 from allocation.jobs import queue, submission
 from allocation.jobs.files import read_quote
 from allocation.options import Options
 from allocation.output.report.quotes import Quote
 from allocation.output.result import Result
-from allocation.web.errors import not_found
+from allocation.web.api.base import (
+    NOT_FOUND,
+    REFUSED,
+    Failure,
+    JobStatus,
+    Token,
+    api,
+    check_field_names,
+)
 from allocation.web.guards.access import find_job
 from allocation.web.guards.receiving import uploaded_files
 from allocation.web.results import quotes
 from allocation.web.results.listing import listing_of
-
-api = NinjaAPI(title="Ad Allocator API", version="1", docs_url=None, urls_namespace="api")
-
-Token = Annotated[str, Path(pattern=r"^[A-Za-z0-9_-]+$")]
-_Status = Literal["queued", "running", "done", "failed"]
-
-
-class Refusal(BaseModel):
-    """The answer to a request that was refused, with every reason that was found."""
-
-    problems: list[Finding] = Field(description="Each has file, line, kind, message and remedies.")
-    skippable: bool = Field(description="Whether skip_bad_rows would get past these problems.")
-
-
-class Failure(BaseModel):
-    """The reason why a job failed after it was accepted."""
-
-    kind: str
-    message: str
-    ids: list[int] = Field(default=[], description="The required ads that found no place.")
-    proven: bool = Field(default=False, description="Whether no layout holds all required ads.")
 
 
 class Allocation(BaseModel):
     """A job that fills a banner: its status and, once it is done, its result and files."""
 
     id: str = Field(description="The secret that opens this allocation.")
-    status: _Status = Field(description="queued, running, done or failed.")
+    status: JobStatus = Field(description="queued, running, done or failed.")
     progress: float = Field(description="From 0 to 1.")
     revenue: str | None = Field(description="The best revenue so far.")
     page_url: str = Field(description="The result's page, for a browser.")
@@ -65,18 +48,14 @@ class Allocation(BaseModel):
 class Quoting(BaseModel):
     """The search for the price that an outbid ad needed: its status and, once done, the quote."""
 
-    status: _Status = Field(description="queued, running, done or failed.")
+    status: JobStatus = Field(description="queued, running, done or failed.")
     quote: Quote | None = Field(description="The price and the layout that backs it, when done.")
     error: Failure | None = Field(description="Why it failed.")
 
 
-_NOT_FOUND = dict.fromkeys((400, 404, 503), Refusal)
-_REFUSED = dict.fromkeys((400, 401, 403, 408, 413, 429, 503, 507), Refusal)
-
-
 @api.post(
     "/allocations",
-    response={202: Allocation, **_REFUSED},
+    response={202: Allocation, **REFUSED},
     url_name="create",
     operation_id="create",
     by_alias=True,
@@ -101,7 +80,7 @@ def start_an_allocation(
     The Location header of the answer holds the address to poll. If the site has a password, send it
     as “Authorization: Bearer PASSWORD”.
     """
-    _check_field_names(request)
+    check_field_names(request, Options.model_fields, GIVEN_FILES)
     with submission.draft_of(None) as draft:
         draft.add(uploaded_files(request))
         options = draft.check(options.model_dump()).options
@@ -114,7 +93,7 @@ def start_an_allocation(
 
 @api.get(
     "/allocations/{id}",
-    response={200: Allocation, **_NOT_FOUND},
+    response={200: Allocation, **NOT_FOUND},
     url_name="allocation",
     operation_id="read",
     by_alias=True,  # a slot's “from” and “until”
@@ -129,7 +108,7 @@ def read_an_allocation(request: HttpRequest, id: Token) -> Allocation:
 
 @api.post(
     "/allocations/{id}/stop",
-    response={204: None, **_NOT_FOUND},
+    response={204: None, **NOT_FOUND},
     url_name="stop",
     operation_id="stop",
 )
@@ -141,7 +120,7 @@ def stop_the_search(request: HttpRequest, id: Token) -> Status[None]:
 
 @api.delete(
     "/allocations/{id}",
-    response={204: None, **_NOT_FOUND},
+    response={204: None, **NOT_FOUND},
     url_name="allocation",
     operation_id="delete",
 )
@@ -153,7 +132,7 @@ def delete_an_allocation(request: HttpRequest, id: Token) -> Status[None]:
 
 @api.post(
     "/allocations/{id}/quotes/{ad}",
-    response={202: Quoting, **_NOT_FOUND, **_REFUSED},
+    response={202: Quoting, **NOT_FOUND, **REFUSED},
     operation_id="ask_for_quote",
 )
 def ask_what_would_have_won(
@@ -169,7 +148,7 @@ def ask_what_would_have_won(
 
 @api.get(
     "/allocations/{id}/quotes/{ad}",
-    response={200: Quoting, **_NOT_FOUND},
+    response={200: Quoting, **NOT_FOUND},
     operation_id="read_quote",
 )
 def read_a_quote(request: HttpRequest, id: Token, ad: int) -> Quoting:
@@ -183,19 +162,6 @@ def read_a_quote(request: HttpRequest, id: Token, ad: int) -> Quoting:
 def _quoting(asked: models.Job) -> Quoting:
     fields = {"status": asked.status, "quote": read_quote(asked), "error": asked.error}
     return Quoting.model_validate(fields)
-
-
-def _check_field_names(request: HttpRequest) -> None:
-    """Raise `InputError` for a misspelt or repeated field, which would be ignored otherwise."""
-    message = "This field is unknown, repeated or of the wrong type. /api/docs lists the fields."
-    problems = [
-        Finding(name, None, "bad_option", message)
-        for fields, known in ((request.POST, Options.model_fields), (request.FILES, GIVEN_FILES))
-        for name, values in fields.lists()
-        if any(values) and (name not in known or len(values) > 1)
-    ]
-    if problems:
-        raise InputError(problems)
 
 
 def _describe(request: HttpRequest, job: models.Job) -> Allocation:
@@ -216,36 +182,3 @@ def _describe(request: HttpRequest, job: models.Job) -> Allocation:
             "bundle_url": f"{page_url}/banner.zip",
         }
     return Allocation.model_validate(fields)
-
-
-@api.exception_handler(InputError)
-def _refuse_input(request: HttpRequest, error: InputError) -> HttpResponse:
-    refusal = Refusal(problems=error.problems, skippable=error.skippable)
-    return api.create_response(request, refusal.model_dump(), status=400)
-
-
-@api.exception_handler(ValidationError)
-def _refuse_fields(request: HttpRequest, error: ValidationError) -> HttpResponse:
-    problems = Options.problems_of(error.errors, request.POST.dict())
-    return _refuse_input(request, InputError(problems))
-
-
-api.exception_handler(Http404)(not_found)
-
-
-@require_safe
-def docs(request: HttpRequest) -> HttpResponse:
-    """Show the API's documentation, made from its OpenAPI schema."""
-    schema = api.get_openapi_schema(path_prefix="/api/")
-    body = schema["paths"]["/api/allocations"]["post"]["requestBody"]["content"]
-    fields = body["multipart/form-data"]["schema"]["properties"]
-    context = {
-        "schema": schema,
-        "fields": {"properties": {name: fields[name] for name in GIVEN_FILES} | fields},
-        "answers": {
-            name: schema["components"]["schemas"][name]
-            for name in ("Allocation", "Quoting", "Quote", "Refusal")
-        },
-        "origin": request.build_absolute_uri(reverse("home")),
-    }
-    return render(request, "api.html", context)

@@ -1,15 +1,27 @@
-"""The one access check: whoever has a result's link may use it."""
+"""The access checks: whoever has the link of a result or a book may use it."""
 
 from django.shortcuts import get_object_or_404
 
+from allocation.books.rows import open_books
 from allocation.jobs.queue import visible_jobs
-from allocation.models import Job
+from allocation.models import Book, Job, Proposal, Status
 
 
 def find_job(token: str, **conditions: str) -> Job:
     """Return the job with this token that meets the conditions, or raise `Http404`.
 
-    Deleted jobs and quote jobs are never found.
+    Deleted jobs, quotes and the jobs of books are never found.
     """
-    jobs = visible_jobs().filter(quote_of=None).select_related("upload")
+    jobs = visible_jobs().filter(quote_of=None, book=None).select_related("upload")
     return get_object_or_404(jobs, token=token, **conditions)
+
+
+def find_book(token: str) -> Book:
+    """Return the book with this token, or raise `Http404`."""
+    return get_object_or_404(open_books(), token=token)
+
+
+def find_proposal(book: Book, token: str) -> Proposal:
+    """Return the book's proposal with this token, or raise `Http404`."""
+    proposals = book.proposals.exclude(job__status=Status.DELETED).select_related("job")
+    return get_object_or_404(proposals, token=token)

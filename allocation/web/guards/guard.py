@@ -16,9 +16,15 @@ from allocation.web.errors import is_api_call, refuse
 from allocation.web.guards import password, rates
 
 _SAFE_METHODS = "GET", "HEAD", "OPTIONS"
-# These start no job. A result's link is all that it takes to stop, publish or delete it.
-_UNPROTECTED_VIEWS = {"password", "stop", "publish", "delete", "api:stop", "api:allocation"}
-_UPLOAD_VIEWS = {"home", "api:create"}
+# These start no job. The link of a result or a book is all that they take.
+_UNPROTECTED_VIEWS = {
+    *("password", "stop", "publish", "delete", "api:stop", "api:allocation"),
+    *("confirm", "booking-note", "book-settings", "book-delete", "api:confirm", "api:book"),
+}
+# These start a job, so they are counted. But the password guards only the opening of a book.
+_PROPOSING_VIEWS = {"propose", "propose-list", "propose-again", "api:propose"}
+_UPLOAD_VIEWS = {"home", "api:create", "propose", "propose-list", "api:propose"}
+_DECODING_VIEWS = {"background", "open-book", "api:books"}
 
 
 class Guard:
@@ -34,7 +40,7 @@ class Guard:
 
     @property
     def is_protected(self) -> bool:
-        """Whether the request needs the password and counts against the rate limit."""
+        """Whether the request counts against the rate limit, and may need the password."""
         return (
             self.changes_something
             and self._view is not None
@@ -49,7 +55,7 @@ class Guard:
     @property
     def decodes_pictures(self) -> bool:
         """Whether the view may decode uploaded pictures, which takes much memory."""
-        return self.takes_an_upload or self._view == "background"
+        return self.takes_an_upload or self._view in _DECODING_VIEWS
 
     def cross_site_refusal(self) -> HttpResponse | None:
         """Refuse an API call from another site's page, as the API has no CSRF token."""
@@ -60,7 +66,7 @@ class Guard:
 
     def protected_view_refusal(self) -> HttpResponse | None:
         """Refuse a request that lacks the password or is over the rate limit."""
-        if refusal := password.refusal(self._request):
+        if self._view not in _PROPOSING_VIEWS and (refusal := password.refusal(self._request)):
             return refusal
         rate = "submissions", settings.SUBMISSIONS_PER_MINUTE
         if rates.record_if_allowed(self._request, *rate):

@@ -13,7 +13,7 @@ from django.views.decorators.http import require_safe
 
 from allocation.findings import InputError
 from allocation.intake.lists.writing import TYPED_LIST
-from allocation.intake.pictures.preview import preview
+from allocation.intake.pictures.single import preview
 from allocation.jobs.files import open_upload, output_size, read_output, read_typed_list
 from allocation.jobs.thumbnails import read_sheet, sheet_of
 from allocation.models import Job, Status, StoredUpload

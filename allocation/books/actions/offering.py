@@ -1,0 +1,141 @@
+"""Works out a booking that has not been billed: a new one, a renewal, or a hold and its sale."""
+
+import secrets
+from datetime import timedelta
+from decimal import Decimal
+from fractions import Fraction
+
+from allocation.books.actions import terms
+from allocation.books.ads import Appearance, BookedAd
+from allocation.books.alternatives import alternatives_to, why_not
+from allocation.books.asking import Asked
+from allocation.books.outcome import DoesNotFitError, Worked
+from allocation.books.room import RoomFinder, Wanted
+from allocation.books.settings import Settings
+from allocation.days import runs_of
+from allocation.money import share_of
+from allocation.selling import changes
+from allocation.selling.booking import Booking, Terms
+from allocation.selling.charges import Charges
+
+HOLD_DAYS = 7  # unless another day is given
+
+
+def new_key() -> str:
+    return secrets.token_hex(8)
+
+
+def offer(finder: RoomFinder, asked: Asked, hold: BookedAd | None) -> Worked:
+    """Place and price a new booking or hold, or give `hold` new terms or sell it."""
+    settings = finder.settings
+    old = hold or (finder.slots.ad(asked.renews) if asked.renews else None)
+    window, times = _slots_asked(settings, asked, old)
+    creative, competitors = (
+        terms.creative_of(settings, asked, old),
+        terms.competitors_of(asked, old),
+    )
+    wanted = Wanted(hold.key if hold else new_key(), creative, competitors, window, times)
+    if old and old.appearances:
+        wanted = wanted._replace(near=old.appearances[max(old.appearances)][:2])
+    if fault := terms.fault_of(settings, window, times):
+        window = range(window.start, window.start + max(len(window), times))
+        raise DoesNotFitError(f"{fault}.", alternatives_to(finder, wanted, window, only_dates=True))
+    appearances, factor = _placed(finder, wanted, window, hold)
+    price = _price(settings, asked, old, times)
+    booking = priced(settings, wanted, window, appearances, price or Decimal(0), factor)
+    if asked.action == "book":
+        change = changes.book(booking)
+    else:
+        is_live = hold and not hold.booking.has_expired(settings.today)
+        expires = asked.expires or (hold.booking.expires if hold and is_live else None)
+        change = changes.hold(booking, expires or settings.today + timedelta(HOLD_DAYS))
+    tier = asked.tier or (old.tier if old else "")
+    ad = BookedAd(change.after, creative, appearances, tier, competitors, price is not None)
+    finder.slots.put(ad)
+    is_missing = {"name": not creative.name, "price": price is None and asked.action == "book"}
+    lacks = tuple(field for field in is_missing if is_missing[field])
+    notices = terms.notice_of_cut(settings, asked, window)
+    return Worked({ad.key: change.reason}, _summary(settings, ad), ad.key, lacks, notices=notices)
+
+
+def priced(
+    settings: Settings,
+    wanted: Wanted,
+    window: range,
+    appearances: dict[int, Appearance],
+    price: Decimal,
+    factor: Fraction,
+) -> Booking:
+    """Return a booking whose price, times its factor, is split evenly over its appearances."""
+    rule, creative, times = settings.price_rule(price), wanted.creative, wanted.times
+    bill = rule.at_factor(rule.for_slots(price, times), factor)
+    runs = [range(first, last + 1) for first, last in runs_of(sorted(appearances))]
+    is_continuous = bool(settings.periods) and times == len(window)
+    first, last = settings.days_of(window)
+    agreed = Terms(*creative.size, price, times, first, last, is_continuous)
+    return Booking(wanted.key, creative.name, agreed, Charges.spread(bill, runs), factor)
+
+
+def _slots_asked(settings: Settings, asked: Asked, old: BookedAd | None) -> tuple[range, int]:
+    """Return the window, and how many of its slots the ad needs.
+
+    A renewal follows the booking that it renews, and is as long. A hold keeps what has not ended.
+    """
+    first, last, times, length = asked.first, asked.last, asked.times, asked.times or 1
+    if not settings.periods:
+        return settings.turns, times or (old.booking.terms.times if old else settings.options.times)
+    if old:
+        agreed = old.booking.terms
+        had = settings.periods.whole_slots(agreed.first_day, agreed.last_day, 0)
+        if asked.renews:
+            start = max(had.stop, settings.next_slot)
+        else:
+            start = max(had.start, settings.running)
+            if not (first or (times and agreed.is_continuous)):
+                last = last or agreed.last_day
+        first = first or settings.periods.first_day(start)
+        length = times if times and agreed.is_continuous else len(had)
+        times = times or (None if agreed.is_continuous else agreed.times)
+    window = terms.window_of(settings, first, last, length)
+    return window, times or max(1, len(window))
+
+
+def _placed(
+    finder: RoomFinder, wanted: Wanted, window: range, hold: BookedAd | None
+) -> tuple[dict[int, Appearance], Fraction]:
+    """Return the ad's appearances and their factor. A hold keeps its slots and its factor."""
+    kept: dict[int, Appearance] = {}
+    if hold and hold.creative.size == wanted.creative.size:
+        finder.slots.read(window)
+        held = [slot for slot in window if hold.key in finder.slots[slot]]
+        free = [slot for slot in held if not finder.competitors_in(finder.slots[slot], wanted)]
+        kept = {
+            n: hold.appearances[n]._replace(creative=wanted.creative) for n in free[: wanted.times]
+        }
+    rest = [slot for slot in window if slot not in kept]
+    room = finder.find(wanted._replace(window=rest, times=wanted.times - len(kept)))
+    if not room.is_enough:
+        raise DoesNotFitError(why_not(finder, room), alternatives_to(finder, wanted, window))
+    added = finder.take(room)
+    factor_sum = finder.factor_of(added) * len(added) + (
+        hold.booking.factor * len(kept) if hold else 0
+    )
+    return kept | added, factor_sum / wanted.times
+
+
+def _price(settings: Settings, asked: Asked, old: BookedAd | None, times: int) -> Decimal | None:
+    """Return the price that was given, or else the one that keeps the rate for each slot."""
+    price = terms.new_price(settings, asked, old)
+    if price is not None or not (old and old.has_price):
+        return price
+    agreed, rule = old.booking.terms, settings.price_rule(old.booking.terms.price)
+    if rule.is_per_slot or times == agreed.times:
+        return agreed.price
+    return share_of(agreed.price, times, agreed.times, rule.places)
+
+
+def _summary(settings: Settings, ad: BookedAd) -> str:
+    booking, size = ad.booking, "{}×{}".format(*ad.creative.size)
+    what = f"{ad.title}, {size}," if booking.name else size
+    summary = f"{what} in {settings.in_words(ad.appearances)}"
+    return f"Hold {summary}, until {booking.expires}" if booking.expires else f"Book {summary}"

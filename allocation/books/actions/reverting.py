@@ -1,0 +1,69 @@
+"""Works out a cancellation, and the undoing of the latest change. Neither needs the solver."""
+
+from dataclasses import replace
+
+from allocation.books.ads import BookedAd
+from allocation.books.outcome import DoesNotFitError, Worked
+from allocation.books.slots import Slots
+from allocation.selling import changes
+from allocation.selling.changes import Change, Reason
+
+
+def cancel(slots: Slots, ad: BookedAd, take_down: bool) -> Worked:
+    """Take a booking out of its open slots, and with `take_down` out of the running one too."""
+    settings, booking = slots.settings, ad.booking
+    if booking.status == "held":
+        after = changes.cancel(booking, settings.first_open).after
+        slots.put(replace(ad, booking=after, appearances={}))
+        return Worked({ad.key: "cancelled"}, f"Cancel the hold of {ad.title}", ad.key)
+    end = settings.running if take_down else settings.first_open
+    dropped, running = ad.appearances_since(end), ad.appearances_since(settings.running)
+    if not running or (booking.status == "cancelled" and not dropped):
+        state = "is already cancelled" if booking.status == "cancelled" else "has ended"
+        raise DoesNotFitError(f"{ad.title} {state}.")
+    after = changes.cancel(booking, settings.first_open).after
+    slots.put(replace(ad, booking=after, appearances=ad.appearances_before(end)))
+    summary = f"Cancel {ad.title}" + (f" for {settings.in_words(dropped)}" if dropped else "")
+    notices: tuple[str, ...] = ()
+    if begun := [slot for slot in running if slot < settings.first_open]:
+        then = "The ad is taken down at once" if take_down else "The ad runs to its end"
+        notices = (f"{settings.in_words(begun)} has begun, and is owed. {then}.",)
+    return Worked({ad.key: "cancelled"}, summary, ad.key, notices=notices)
+
+
+def undo(slots: Slots) -> Worked:
+    """Put back every booking that the latest change touched, in the slots that are still open.
+
+    Nothing has been sold since that change, so the old positions are still free.
+    """
+    settings, book = slots.settings, slots.settings.book
+    if not (latest := book.changes.filter(revision=book.revision).first()):
+        raise DoesNotFitError("Nothing has been changed since this book was opened.")
+    reasons: dict[str, Reason] = {}
+    for key, state in latest.before.items():
+        before, after = BookedAd.from_stored(state) if state else None, slots.ad(key)
+        slots.put(_restored(before, after, latest.first_open, settings.first_open))
+        if key == latest.booking or not before:  # any other ad had only moved
+            reasons[key] = "undone"
+    what = "itself an undo" if latest.action == "undo" else latest.summary
+    notices: tuple[str, ...] = ()
+    if settings.first_open > latest.first_open:
+        notices = (f"Each {settings.slot_noun} that has begun since stays as it is.",)
+    summary = f"Undo change {latest.revision} ({what})"
+    return Worked(reasons, summary, latest.booking or None, notices=notices)
+
+
+def _restored(
+    before: BookedAd | None, after: BookedAd, first_open_then: int, first_open: int
+) -> BookedAd:
+    """Return an ad as it was before a change, but as it is in the slots that have begun since."""
+    change = Change("undone", before.booking if before else None, after.booking)
+    booking = changes.undo(change, first_open_then, first_open).after
+    first_restored = first_open if first_open > first_open_then else 1
+    begun = after.appearances_before(first_restored)
+    if after.booking.status == "held" and booking.status != "held":
+        begun = {}  # as a hold, it did not run in them
+    if before and booking.status == before.booking.status:
+        appearances = begun | before.appearances_since(first_restored)
+        return replace(before, booking=booking, appearances=appearances)
+    return replace(after, booking=booking, appearances=begun)

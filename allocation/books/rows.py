@@ -1,0 +1,78 @@
+"""Turns a book's rows into bookings and entries, and back."""
+
+from collections.abc import Iterable
+from dataclasses import asdict
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import QuerySet
+
+from allocation.books.ads import BookedAd
+from allocation.models import Book, BookingRow, EntryRow
+from allocation.selling.ledger import Entry, Ledger
+
+_ENTRY_FIELDS = "booking", "name", "revision", "day", "slots", "amount", "reason"
+_BOOKING_FIELDS = "name", "status", "expires", "has_picture", "first_slot", "last_slot", "state"
+_KEYS_IN_A_QUERY = 500  # SQLite limits a query's parameters
+
+
+def open_books() -> QuerySet[Book]:
+    """Return the books that are neither half opened nor half deleted."""
+    return Book.objects.filter(is_open=True)
+
+
+def ads_of(rows: QuerySet[BookingRow]) -> list[BookedAd]:
+    """Read some of a book's bookings."""
+    return [BookedAd.from_stored(state) for state in rows.values_list("state", flat=True)]
+
+
+def rows_in(book: Book, slots: range) -> QuerySet[BookingRow]:
+    """Select the bookings whose extent meets these slots."""
+    return book.bookings.filter(last_slot__gte=slots.start, first_slot__lt=slots.stop)
+
+
+def find_ad(book: Book, key: str) -> BookedAd | None:
+    """Return the booking with this key, if the book has it."""
+    return next(iter(ads_of(book.bookings.filter(key=key))), None)
+
+
+def save_ads(book: Book, ads: Iterable[BookedAd]) -> None:
+    """Add these bookings to the book, or replace those that have their keys. Notes stay."""
+    rows = [
+        BookingRow(
+            book=book,
+            key=ad.key,
+            name=ad.booking.name,
+            status=ad.booking.status,
+            expires=ad.booking.expires,
+            has_picture=bool(ad.creative.picture),
+            first_slot=ad.extent[0] if ad.extent else None,
+            last_slot=ad.extent[-1] if ad.extent else None,
+            state=ad.stored(),
+        )
+        for ad in ads
+    ]
+    BookingRow.objects.bulk_create(
+        rows, update_conflicts=True, unique_fields=["book", "key"], update_fields=_BOOKING_FIELDS
+    )
+
+
+def entries_of(rows: QuerySet[EntryRow]) -> list[Entry]:
+    """Read some of a book's entries, oldest first."""
+    found: Iterable[Any] = rows.order_by("pk").values(*_ENTRY_FIELDS)
+    return [Entry(**row | {"amount": Decimal(row["amount"])}) for row in found]
+
+
+def ledger_of(book: Book, keys: list[str]) -> Ledger:
+    """Return a ledger that holds all entries of these bookings."""
+    batches = (keys[n : n + _KEYS_IN_A_QUERY] for n in range(0, len(keys), _KEYS_IN_A_QUERY))
+    found = (entries_of(book.entries.filter(booking__in=batch)) for batch in batches)
+    return Ledger(entry for entries in found for entry in entries)
+
+
+def add_entries(book: Book, entries: Iterable[Entry]) -> None:
+    """Append entries to the book's ledger."""
+    rows = (
+        EntryRow(book=book, **asdict(each) | {"amount": f"{each.amount:f}"}) for each in entries
+    )
+    EntryRow.objects.bulk_create(rows)

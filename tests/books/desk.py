@@ -1,0 +1,84 @@
+"""A publisher who keeps a book through the API."""
+
+from datetime import date
+from decimal import Decimal
+
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from allocation.jobs.queue import ready_jobs
+from allocation.jobs.tasks import run_next_job
+
+WEEKLY = {"name": "Home page", "size": "100x50", "start": "2027-01-04"}
+
+
+class Clock:
+    day = date(2027, 1, 1)
+
+    def today(self, zone):
+        return self.day
+
+
+def work():
+    while ready_jobs().exists():
+        run_next_job()
+
+
+def as_fields(terms):
+    """`first` stands for “from”, and bytes are a file."""
+    fields = {"from" if name == "first" else name: value for name, value in terms.items()}
+    names = {"picture": "logo.png", "prices": "ads.csv", "images": "ads.zip"}
+    files = {role: SimpleUploadedFile(names[role], fields[role]) for role in names.keys() & fields}
+    return fields | files
+
+
+class Desk:
+    def __init__(self, client, address):
+        self.client, self.address = client, address
+        self.token = address.rpartition("/")[2]
+
+    @classmethod
+    def open(cls, client, **fields):
+        fields = {"name": "Home page"} | fields if "allocation" in fields else WEEKLY | fields
+        response = client.post("/api/books", fields)
+        assert response.status_code == 201, response.content
+        return cls(client, response["Location"])
+
+    def get(self, path="", **query):
+        response = self.client.get(self.address + path, as_fields(query))
+        assert response.status_code == 200, response.content
+        return response.json()
+
+    def send(self, action, **terms):
+        return self.client.post(f"{self.address}/proposals", as_fields({"action": action, **terms}))
+
+    def propose(self, action, **terms):
+        response = self.send(action, **terms)
+        assert response.status_code == 202, response.content
+        work()
+        proposal = self.client.get(response["Location"]).json()
+        assert proposal["status"] == "done", proposal
+        return proposal | {"address": response["Location"], "due": Decimal(proposal["due"])}
+
+    def confirm(self, proposal):
+        return self.client.post(f"{proposal['address']}/confirm")
+
+    def change(self, action, **terms):
+        proposal = self.propose(action, **terms)
+        response = self.confirm(proposal)
+        assert response.status_code == 200, response.content
+        return proposal
+
+    def book(self, name, first, until, price=400, size="50x50", **terms):
+        """The days are in 2027, as in 01-04. Returns the booking's key."""
+        days = {"first": f"2027-{first}", "until": f"2027-{until}"}
+        return self.change("book", name=name, price=price, size=size, **days, **terms)["booking"]
+
+    def booking(self, key):
+        return next(each for each in self.get()["bookings"] if each["key"] == key)
+
+    def billed(self, key):
+        return Decimal(self.booking(key)["billed"])
+
+    def weeks_of(self, key):
+        slots = self.get("/slots", first="2027-01-01", until="2027-12-31")
+        return [s["number"] for s in slots if key in [at["booking"] for at in s["placements"]]]
