@@ -14,7 +14,7 @@ test: .venv/.dev
 
 quick: .venv/.dev
 	PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest --numprocesses auto \
-		tests/intake tests/order tests/output tests/packing tests/selling tests/web
+		tests/books tests/intake tests/order tests/output tests/packing tests/selling tests/web
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

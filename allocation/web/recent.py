@@ -1,13 +1,15 @@
-"""This browser's recent results, remembered in a cookie of its own."""
+"""This browser's recent results and its books, each remembered in a cookie."""
 
 from django.http import HttpRequest, HttpResponse
 
+from allocation.books.rows import open_books
 from allocation.jobs.queue import visible_jobs
-from allocation.models import Job
+from allocation.models import Book, Job
 from allocation.web.cookies import SignedCookie
 
 COOKIE = SignedCookie("recent_results", max_age=365 * 24 * 3600)
-_MOST = 12
+BOOKS_COOKIE = SignedCookie("books", max_age=400 * 24 * 3600)  # the longest that browsers allow
+_MOST, _MOST_BOOKS = 12, 60
 
 
 def recent_jobs(request: HttpRequest) -> list[Job]:
@@ -21,3 +23,16 @@ def remember(request: HttpRequest, response: HttpResponse, job: Job) -> None:
     """Add the job to the cookie, dropping the oldest if it is full."""
     tokens = [known.token for known in [job, *recent_jobs(request)][:_MOST]]
     COOKIE.write(request, response, ".".join(tokens))
+
+
+def known_books(request: HttpRequest) -> list[Book]:
+    """Return the books in this browser's cookie that still exist, by name."""
+    return list(
+        open_books().filter(token__in=BOOKS_COOKIE.read(request).split(".")).order_by("name")
+    )
+
+
+def remember_book(request: HttpRequest, response: HttpResponse, book: Book) -> None:
+    """Put the book first in its cookie, which also renews that. Trials never push a book out."""
+    tokens = dict.fromkeys([book.token, *filter(None, BOOKS_COOKIE.read(request).split("."))])
+    BOOKS_COOKIE.write(request, response, ".".join([*tokens][:_MOST_BOOKS]))

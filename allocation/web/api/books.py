@@ -1,7 +1,7 @@
 """The API of books. The docstrings of its operations and models are published."""
 
 from datetime import date
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from django.conf import settings as site
 from django.http import Http404, HttpRequest, HttpResponse
@@ -77,7 +77,7 @@ class BookSlot(_Dated):
     placements: list[Placement] = Field(description="Holds too, unless the slot has ended.")
 
 
-def _text(description: str | None) -> tuple[type[str], object]:
+def _text(description: str | None) -> Any:
     return str, Field(default="", description=description)
 
 

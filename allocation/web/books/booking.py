@@ -1,0 +1,15 @@
+"""Views."""
+
+from django.http import HttpRequest, HttpResponse
+
+
+def page(request: HttpRequest, **arguments: object) -> HttpResponse:
+    return HttpResponse(status=501)
+
+
+def note(request: HttpRequest, **arguments: object) -> HttpResponse:
+    return HttpResponse(status=501)
+
+
+def picture(request: HttpRequest, **arguments: object) -> HttpResponse:
+    return HttpResponse(status=501)
