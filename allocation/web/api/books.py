@@ -98,7 +98,7 @@ _Opening = create_model(
 )
 def open_a_book(
     request: HttpRequest, response: HttpResponse, fields: Form[_Opening]
-) -> Status[Book]:  # type: ignore[valid-type]
+) -> Status[Book]:
     """Open a book, from a result or with the options of an empty banner.
 
     A result opens only one book: asking again gives that one. Ads may move unless `rearrange` is
