@@ -158,6 +158,22 @@ def serving(folder, program=MANAGE, **settings):
 
 
 @contextmanager
+def serving_on(day, folder, **settings):
+    """Serves a site on which it is noon, UTC, of `day`, until `site.move_to` gives another."""
+    clock, draft = folder / "today", folder / "draft"
+    path = os.pathsep.join([str(ROOT), str(ROOT / "tests/support/moved_clock")])
+
+    def move_to(day):
+        draft.write_text(day)
+        draft.replace(clock)
+
+    move_to(day)
+    with serving(folder, PYTHONPATH=path, MOVED_CLOCK=clock, **settings) as site:
+        site.move_to = move_to
+        yield site
+
+
+@contextmanager
 def postgresql():
     """Yields the URL of a new server's database."""
     found = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb")) or [shutil.which("initdb")]
