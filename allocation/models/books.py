@@ -118,3 +118,23 @@ class RoomCount(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["book", "digest"], name="one_count")]
+
+
+class PublicPicture(models.Model):
+    """A banner that a script has named, with what it is drawn from. It lasts as the book does."""
+
+    book = models.ForeignKey(Book, models.CASCADE, related_name="public_pictures")
+    name = models.CharField(max_length=32)
+    ads = models.JSONField()
+    lengths = models.JSONField(default=list)  # of its file at each density, once all are stored
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["book", "name"], name="one_public_picture")]
+
+
+class Download(models.Model):
+    """The latest download of a book's public files."""
+
+    book = models.OneToOneField(Book, models.CASCADE, related_name="download")
+    day = models.DateField()
+    runs = models.JSONField()  # each run of slots in its script: start, stop and a digest

@@ -77,15 +77,7 @@ class Publication:
 
     def link(self, ad: PlacedAd) -> Link:
         """Return the ad's link, with the campaign parameters that the options give."""
-        return Link(
-            ad, _with_parameters(ad.url, self._utm_parameters) if self._utm_parameters else ad.url
-        )
-
-    @cached_property
-    def _utm_parameters(self) -> dict[str, str]:
-        return self.options.model_dump(
-            include={"utm_source", "utm_campaign"}, exclude_defaults=True
-        )
+        return Link(ad, with_campaign(ad.url, self.options))
 
     @property
     def map_name(self) -> str:
@@ -188,12 +180,14 @@ class Publication:
         return replace(self, options=options, is_hosted=False)
 
 
-def _with_parameters(url: str, parameters: dict[str, str]) -> str:
-    """Add to a web address those of the query parameters that it does not have yet.
+def with_campaign(url: str, options: Publishing) -> str:
+    """Add to a web address those of the options' campaign parameters that it does not have yet.
 
     What it already holds is kept byte for byte, because a click tracker may be signed.
     """
-    if not is_web_address(url):
+    given = {"utm_source": options.utm_source, "utm_campaign": options.utm_campaign}
+    parameters = {name: value for name, value in given.items() if value}
+    if not (parameters and is_web_address(url)):
         return url
     address, mark, fragment = url.partition("#")
     path, _, query = address.partition("?")

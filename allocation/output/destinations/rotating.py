@@ -65,7 +65,7 @@ def rotating(banner: Publication) -> str:
             one.slot: one.address(one.shown) for one in each_slot if _is_changed_by_lighter(one)
         },
         "target": "_blank" if banner.options.new_tab else "",
-        "box": box_style(result),
+        "box": box_style(result.width),
         "style": IMAGE_STYLE,
         "focus": FOCUS_STYLE,
         "ads": [

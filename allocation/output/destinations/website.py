@@ -43,7 +43,9 @@ def responsive(banner: Publication) -> str:
         f'style="{_position_style(link.ad, result)};{FOCUS_STYLE}"></a>'
         for link in banner.links
     )
-    return "".join([f'<div style="{box_style(result)}">', _picture(banner), *links, "</div>\n"])
+    return "".join(
+        [f'<div style="{box_style(result.width)}">', _picture(banner), *links, "</div>\n"]
+    )
 
 
 def _picture(banner: Publication) -> str:
@@ -70,9 +72,9 @@ def _picture(banner: Publication) -> str:
     )
 
 
-def box_style(result: Result) -> str:
+def box_style(width: int) -> str:
     """Return the CSS of the box that holds a responsive banner's picture and links."""
-    return f"position:relative;max-width:{result.width}px;line-height:0"
+    return f"position:relative;max-width:{width}px;line-height:0"
 
 
 def demo_page(banner: Publication) -> str:

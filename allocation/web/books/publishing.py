@@ -1,19 +1,115 @@
-"""Views."""
+"""A book's public files, their ZIP, and the page that says how to publish them."""
 
-from django.http import HttpRequest, HttpResponse
+import ipaddress
+import re
+import shlex
+import tempfile
+from contextlib import ExitStack
+from urllib.parse import urlsplit
+
+from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseNotFound
+from django.shortcuts import render
+from django.urls import reverse
+from django.utils.cache import get_conditional_response
+from django.views.decorators.http import require_GET, require_safe
+
+from allocation.books.publishing import banners, downloads
+from allocation.books.publishing.edition import current_edition
+from allocation.books.rows import open_books
+from allocation.books.settings import Settings
+from allocation.models import Book
+from allocation.output.destinations.script import SCRIPT_NAME, async_tag, plain_tag
+from allocation.web.guards.access import find_book
+
+_SCRIPT_CACHING = "public, max-age=300"
+_PICTURE_CACHING = "public, max-age=31536000, immutable"
+_FOR_ANY_SITE = {"Access-Control-Allow-Origin": "*", "Cross-Origin-Resource-Policy": "cross-origin"}
+_ACCEPTS_GZIP = re.compile(r"\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))")
+_PRIVATE_ENDINGS = ".localhost", ".local", ".internal", ".lan", ".home.arpa"
+_ZIP_NAME = "banner-files.zip"
 
 
-def page(request: HttpRequest, **arguments: object) -> HttpResponse:
-    return HttpResponse(status=501)
+@require_safe
+def page(request: HttpRequest, token: str) -> HttpResponse:
+    """Show the tag to paste, and how to host the files elsewhere."""
+    book = find_book(token)
+    settings = Settings(book)
+    edition, banner = current_edition(settings), settings.banner
+    script_url = request.build_absolute_uri(reverse("book-script", args=[book.public_key]))
+    files_url = request.build_absolute_uri(reverse("book-files", args=[book.token]))
+    host = urlsplit(script_url).hostname or ""
+    command = (
+        f"curl -fsS -o {_ZIP_NAME} {shlex.quote(files_url)} "
+        f"&& unzip -oq {_ZIP_NAME} -d /var/www/html/banner"
+    )
+    codes = {
+        "tag": async_tag(script_url, banner.width, banner.height),
+        "own_tag": plain_tag(f"/banner/{SCRIPT_NAME}"),
+        "command": command,
+    }
+    context = {
+        "book": book,
+        "settings": settings,
+        "host": host,
+        "is_private": _is_private(host),
+        "is_empty": not edition.runs,
+        "download": downloads.last_download(settings, edition),
+        **{id: {"id": id, "code": code, "is_shown": True} for id, code in codes.items()},
+    }
+    return render(request, "books/publish.html", context)
 
 
-def files(request: HttpRequest, **arguments: object) -> HttpResponse:
-    return HttpResponse(status=501)
+@require_GET
+def files(request: HttpRequest, token: str) -> FileResponse:
+    """Send a ZIP of the public files."""
+    settings = Settings(find_book(token))
+    with ExitStack() as unless_sent:
+        file = unless_sent.enter_context(tempfile.TemporaryFile())
+        downloads.write_zip(settings, current_edition(settings), file)
+        file.seek(0)
+        unless_sent.pop_all()  # the response closes it
+    return FileResponse(file, as_attachment=True, filename=_ZIP_NAME)
 
 
-def script(request: HttpRequest, **arguments: object) -> HttpResponse:
-    return HttpResponse(status=501)
+@require_safe
+def script(request: HttpRequest, key: str) -> HttpResponse:
+    """Send banner.js to anyone who has the public key."""
+    try:
+        edition = current_edition(Settings(open_books().get(public_key=key)))
+    except Book.DoesNotExist:
+        return _not_found()
+    etag = f'W/"{edition.digest}"'  # weak, as it stands for both encodings
+    headers = {"Cache-Control": _SCRIPT_CACHING, "ETag": etag, "Vary": "Accept-Encoding"}
+    content = edition.script
+    if _ACCEPTS_GZIP.search(request.headers.get("Accept-Encoding", "")):
+        content, headers["Content-Encoding"] = edition.gzipped, "gzip"
+    response = HttpResponse(content, "text/javascript; charset=utf-8", headers=headers)
+    return _for_any_site(get_conditional_response(request, etag, response=response) or response)
 
 
-def picture(request: HttpRequest, **arguments: object) -> HttpResponse:
-    return HttpResponse(status=501)
+@require_safe
+def picture(request: HttpRequest, key: str, name: str) -> HttpResponse:
+    """Send a picture that the book's script names, or once named."""
+    if not (content := banners.read(key, f"{name}.png")):
+        return _not_found()
+    headers = {"Cache-Control": _PICTURE_CACHING}
+    return _for_any_site(HttpResponse(content, "image/png", headers=headers))
+
+
+def _not_found() -> HttpResponse:
+    """Answer without the site's error page, as the request comes from another site's."""
+    return _for_any_site(HttpResponseNotFound(content_type="text/plain"))
+
+
+def _for_any_site(response: HttpResponse) -> HttpResponse:
+    for header, value in _FOR_ANY_SITE.items():
+        response[header] = value
+    return response
+
+
+def _is_private(host: str) -> bool:
+    """Whether a host's name or address shows that it cannot be reached from the internet."""
+    try:
+        return not ipaddress.ip_address(host).is_global
+    except ValueError:
+        return "." not in host or host.endswith(_PRIVATE_ENDINGS)

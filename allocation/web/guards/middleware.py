@@ -27,6 +27,7 @@ _CONTENT_SECURITY_POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' blob:; "
     "connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
 )
+_PUBLIC_PATH = "/public/"
 _TEMPORARY_FAILURES = (
     OSError,
     MemoryError,
@@ -60,9 +61,13 @@ def prefixed_cookies(get_response: Handler) -> Handler:
     """Keep cookies for the path `/` from shadowing those for the prefix, and move ours there.
 
     Otherwise every application on the host would go on being sent the keys of recent results.
+    A book's public files neither read nor set a cookie.
     """
 
     def middleware(request: HttpRequest) -> HttpResponse:
+        if request.path_info.startswith(_PUBLIC_PATH):
+            request.COOKIES = {}  # or Django would answer a malformed CSRF cookie with a new one
+            return get_response(request)
         # A token for `/` is not deleted, as it may belong to another Django site on the host.
         if tokens := cookies.sent_values(request, settings.CSRF_COOKIE_NAME):
             request.COOKIES[settings.CSRF_COOKIE_NAME] = tokens[0]

@@ -1,0 +1,63 @@
+"""The ZIP of a book's public files, for a publisher who hosts them."""
+
+import zipfile
+from datetime import date
+from typing import IO, Any, NamedTuple
+
+from allocation.books.publishing import banners
+from allocation.books.publishing.edition import Edition
+from allocation.books.settings import Settings
+from allocation.models.books import Download
+from allocation.output.destinations.script import ENDINGS, SCRIPT_NAME
+
+
+class LastDownload(NamedTuple):
+    """When the files were last downloaded, and whether they still show what is sold."""
+
+    day: date
+    is_current: bool
+
+
+def write_zip(settings: Settings, edition: Edition, file: IO[bytes]) -> None:
+    """Write a ZIP of the script and its pictures, and note it as the book's last download.
+
+    Raises `FileNotFoundError` if the book is deleted meanwhile.
+    """
+    book, names = settings.book, dict.fromkeys(run.banner.name for run in edition.runs)
+    endings = ENDINGS[: settings.options.density]
+    with zipfile.ZipFile(file, "w") as archive:
+        for file_name in (name + ending for name in names for ending in endings):
+            if not (content := banners.read(book.public_key, file_name)):
+                raise FileNotFoundError(file_name)
+            _add(archive, file_name, content)
+        # It is unpacked last, so that no visitor gets it ahead of its pictures.
+        _add(archive, SCRIPT_NAME, edition.script)
+    facts = {"day": settings.today, "runs": _digested_runs(settings, edition)}
+    Download.objects.update_or_create(book=book, defaults=facts)
+
+
+def last_download(settings: Settings, edition: Edition) -> LastDownload | None:
+    """Return the book's last download, if it has had one.
+
+    Only a change that visitors would notice makes it out of date. The passing of time does not.
+    """
+    if not (download := Download.objects.filter(book=settings.book).first()):
+        return None
+    remaining = [
+        [max(start, settings.running), stop, digest]
+        for start, stop, digest in download.runs
+        if stop > settings.running
+    ]
+    return LastDownload(download.day, remaining == _digested_runs(settings, edition))
+
+
+def _digested_runs(settings: Settings, edition: Edition) -> list[list[Any]]:
+    options = settings.options
+    common = options.new_tab, options.time_zone if settings.periods else ""
+    return [[start, stop, banners.digest([common, banner])] for start, stop, banner in edition.runs]
+
+
+def _add(archive: zipfile.ZipFile, name: str, content: bytes) -> None:
+    """Add a file that anyone may read, dated now. By its date a web host tells that it is new."""
+    archive.writestr(name, content)
+    archive.getinfo(name).external_attr = 0o100644 << 16
