@@ -1,0 +1,57 @@
+"""The bookings that need the publisher's attention: they end, expire or lack a picture."""
+
+from datetime import date
+from typing import NamedTuple
+
+from allocation.books.settings import Settings
+from allocation.web.books.standing import filters
+
+_MOST_NAMED = 5
+# For each filter: its heading, the word before its day, and the column that the day comes from.
+_KINDS = {
+    "ending": ("Ending soon", "ends", "last_slot"),
+    "expiring": ("Holds that expire soon", "held until", "expires"),
+    "no-picture": ("Still without a picture", "starts", "first_slot"),
+}
+
+
+class Reminder(NamedTuple):
+    """One booking, and the day that matters for it."""
+
+    key: str
+    name: str
+    verb: str
+    day: date | None
+
+
+class Reminders(NamedTuple):
+    """The most urgent bookings of one filter."""
+
+    filter: str
+    heading: str
+    total: int
+    first: list[Reminder]
+
+
+def reminders(settings: Settings) -> list[Reminders]:
+    """Return each kind of reminder that the book has any of. No booking's state is read."""
+    found, chosen = [], filters(settings)
+    for kind, (heading, verb, column) in _KINDS.items():
+        if kind not in chosen:
+            continue
+        rows = settings.book.bookings.filter(chosen[kind].condition)
+        urgent = rows.order_by(column, "pk").values_list("key", "name", column)[:_MOST_NAMED]
+        if first := [_reminder(settings, key, name, verb, when) for key, name, when in urgent]:
+            total = rows.count() if len(first) == _MOST_NAMED else len(first)
+            found.append(Reminders(kind, heading, total, first))
+    return found
+
+
+def _reminder(settings: Settings, key: str, name: str, verb: str, when: date | int) -> Reminder:
+    """Make a reminder of a day, or of a slot's last day if the booking ends, and else its first."""
+    if isinstance(when, date):
+        return Reminder(key, name, verb, when)
+    first, last = settings.days_of(range(when, when + 1))
+    if verb == "ends":
+        return Reminder(key, name, verb, last)
+    return Reminder(key, name, "began" if when < settings.first_open else verb, first)
