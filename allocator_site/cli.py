@@ -15,6 +15,7 @@ usage: ad-allocator COMMAND [options]
 
   serve      run the whole site on this machine
   allocate   fill a banner from a price list and its pictures
+  books      print the name and the link of every book
   simulate   run the paper's study
 
   web        run only the web server, for a deployment

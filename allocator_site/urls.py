@@ -14,6 +14,8 @@ urlpatterns = [
         downloads.sample,
         name="sample",
     ),
+    # These come first, or results/ID/book would be taken for a file of that result.
+    path("", include("allocation.web.books.urls")),
     path("results/<slug:token>", views.result, name="result"),
     path("results/<slug:token>/status", views.status, name="status"),
     path("results/<slug:token>/table", views.table, name="table"),
@@ -30,7 +32,6 @@ urlpatterns = [
         name="upload-thumbnails",
     ),
     path("uploads/<slug:token>/background.png", downloads.background, name="background"),
-    path("", include("allocation.web.books.urls")),
     path("password", password.ask, name="password"),
     path("api/docs", docs.docs, name="api-docs"),
     path("api/", api.urls),

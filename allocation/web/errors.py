@@ -44,8 +44,8 @@ def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
 
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
-    """Answer a request for an unknown address or a deleted result."""
-    message = "There is nothing at this link. It is incomplete, or the result was deleted."
+    """Answer a request for an unknown address or for something that was deleted."""
+    message = "There is nothing at this link. It is incomplete, or what it led to was deleted."
     return refuse(request, 404, "not_found", message)
 
 

@@ -16,6 +16,7 @@ from allocation.options.notation import listed_ids, parse_colour, split_ids
 from allocation.order.sizing import is_doubled
 from allocation.packing.model import MAX_FACTOR
 from allocation.packing.sorting import SORT_KEYS, parse_sort
+from allocation.web.lists.samples import sample_settings
 
 STANDARD_SIZES = {
     "728x90": "Leaderboard",
@@ -33,22 +34,19 @@ STANDARD_SIZES = {
     "160x600": "Wide skyscraper",
     "300x600": "Half page",
 }
+SIZE_LABELS = {
+    size: f"{size.replace('x', ' × ')} · {name}" for size, name in STANDARD_SIZES.items()
+}
 _WALL_SIZES = {
     "830xauto": "830 wide · as tall as it needs",
     "600xauto": "600 wide, for mail · as tall as it needs",
 }
 _SIZES = {
     "For a wall": _WALL_SIZES,
-    "Standard": {
-        size: f"{size.replace('x', ' × ')} · {name}" for size, name in STANDARD_SIZES.items()
-    },
+    "Standard": SIZE_LABELS,
     "Your own": {"custom": "Custom size…", "background": "Upload a background…"},
 }
 _SORTS = {key: key.capitalize() for key in SORT_KEYS} | {"price": "Price per pixel"}
-_SAMPLE_SETTINGS = {
-    "sponsors": {"sizing": "price", "size": "830xauto", "backdrop": WHITE},
-    "calendar": {"slots": "12", "start": "2027-01-04"},
-}
 _SET_FOR_THE_USER = {"density", "columns", "headings", "time_zone"}
 _DIRECTIONS = {"desc": "Descending", "asc": "Ascending"}
 
@@ -77,7 +75,8 @@ def with_labels(message: str) -> str:
     return Message(message).worded(as_label)
 
 
-def _field(name: str, control: Control, value: object) -> forms.Field:
+def form_field(name: str, control: Control, value: object) -> forms.Field:
+    """Return the field that a control asks for. It checks nothing."""
     widget = _widget(name, control, value)
     return forms.Field(label=control.label, help_text=control.hint, required=False, widget=widget)
 
@@ -105,7 +104,9 @@ class SettingsForm(forms.Form):
     def __init__(self, values: dict[str, Any]) -> None:
         super().__init__(initial=values, label_suffix="")
         self.values = values
-        self.fields = {name: _field(name, each, values[name]) for name, each in _CONTROLS.items()}
+        self.fields = {
+            name: form_field(name, each, values[name]) for name, each in _CONTROLS.items()
+        }
 
     @classmethod
     def showing(cls, options: Options, has_background: bool = False) -> "SettingsForm":
@@ -165,7 +166,7 @@ class SettingsForm(forms.Form):
         if mark := data.get("mark"):
             _apply_mark(values, mark)
         _apply_remedy(values, QueryDict(data.get("remedy", "")).dict())
-        if preset := _SAMPLE_SETTINGS.get(data.get("sample", "")):
+        if preset := sample_settings(data.get("sample", ""), values["time_zone"]):
             _apply_remedy(values, {n: v for n, v in preset.items() if values[n] == plain[n]})
         return cls(values)
 

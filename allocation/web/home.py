@@ -10,19 +10,19 @@ from allocation.web.errors import form_error_status
 from allocation.web.forms import SettingsForm
 from allocation.web.guards.password import is_locked
 from allocation.web.lists.form_submission import FormSubmission
-from allocation.web.recent import recent_jobs, remember
+from allocation.web.recent import known_books, recent_jobs, remember
 from allocation.web.results.downloads import attachment
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
 def home(request: HttpRequest) -> HttpResponse:
-    """Show the main form with this browser's recent results, or take the form's submission."""
+    """Show the main form with this browser's books and recent results, or take its submission."""
     if request.method == "POST":
         return _submit(request)
     if is_locked(request):
         return redirect("password")
     context = {"form": SettingsForm.showing(Options()), "recent": recent_jobs(request)}
-    return render(request, "home.html", context)
+    return render(request, "home.html", context | {"books": known_books(request)})
 
 
 def _submit(request: HttpRequest) -> HttpResponse:

@@ -54,6 +54,9 @@ def assert_shows(blog, slot):
 
 def test_a_calendar_shows_the_banner_of_the_day_and_nothing_outside_its_dates(page, site, blog):
     page.goto(site.url)
+    page.get_by_text("More settings").click()
+    page.get_by_label("Number of banners").fill("12")
+    page.get_by_label("First day").fill("2027-01-04")
     run(page, "Try a calendar")
     assert fetch(page, "result.json").json()["options"]["time_zone"]  # the browser's
     page.get_by_label("Time zone").fill("")

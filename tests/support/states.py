@@ -5,7 +5,6 @@ import requests
 from tests.support.animations import blinking
 from tests.support.browser import choose_files, run
 from tests.support.files import SAMPLE, photo, read_set, zipped
-from tests.support.quarter import sell_a_quarter
 from tests.support.sponsor_file import choose_sponsor_file
 
 ORDERS = b"""Order,Status,Company,Level,Quantity,Item Cost,Line Total,Image,Website
@@ -103,7 +102,6 @@ def every_state(page, site):
 
     run(page, "Try a calendar")
     yield "calendar"
-    yield from sell_a_quarter(page, site)
     page.goto(site.url)
     choose_sponsor_file(page)
     yield "wall-form"

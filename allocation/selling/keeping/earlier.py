@@ -272,13 +272,6 @@ class Earlier(BaseModel):
         may_be_numbered = all(not ad.reference and ad.id <= len(listed) for ad in listed)
         return {ad.id for ad in listed if (not may_be_numbered if ad.has_id is None else ad.has_id)}
 
-    def start_for(self, today: date) -> date:
-        """Return the first day of today's slot, unless that would skip slots that may be owed."""
-        number = max(1, self.periods.number_of(today))
-        if any(each.sale.later or not each.has_dates for each in self.sold):
-            number = min(number, len(self.slots) + 1)
-        return self.periods.first_day(number)
-
 
 def _sale_of(ad: _Placed, appearances: list[Appearance]) -> Sale:
     """Return the record that a result lacks, from its placements."""

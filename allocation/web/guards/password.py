@@ -1,6 +1,7 @@
 """The password gate.
 
-With ALLOCATOR_PASSWORD set, starting a job needs the password. A result's link needs nothing more.
+With ALLOCATOR_PASSWORD set, making a banner and opening a book need the password. The link of a
+result or a book needs nothing more.
 """
 
 import base64
@@ -48,7 +49,7 @@ def context(request: HttpRequest) -> dict[str, bool]:
 def refusal(request: HttpRequest) -> HttpResponse | None:
     """Refuse a request that does not prove the password, by its cookie or its header."""
     if not is_api_call(request):
-        message = "Making a banner needs this site’s password. Reload the page to enter it."
+        message = "Making a banner or a book needs this site’s password. Reload to enter it."
         return refuse(request, 403, "password", message) if is_locked(request) else None
     if not settings.PASSWORD:
         return None

@@ -19,17 +19,11 @@ from allocation.web.forms import SettingsForm, with_labels
 from allocation.web.guards.access import find_job
 from allocation.web.guards.receiving import named_files, uploaded_files
 from allocation.web.languages import writes_decimal_commas
-from allocation.web.lists import selling
 from allocation.web.lists.list_editor import ListEditor, picture_line
 from allocation.web.lists.question import answered_options, question_context
-from allocation.web.results.downloads import SAMPLE
+from allocation.web.lists.samples import sample_files
 from allocation.web.results.publish_choices import PublishChoices
 
-_SAMPLES = {
-    "1": ("ads.csv", "ads.zip"),
-    "sponsors": ("sponsors.csv", "sponsors.zip"),
-    "calendar": ("calendar.csv", "ads.zip"),
-}
 _OF_TERMS = "bad_booking", "changed_sale", "unclear_sale"  # errors in rows that were read well
 _NO_BACKGROUND = "The background picture is missing. Choose one, or pick a size."
 _GONE = "The earlier files are no longer stored. Choose them again."
@@ -61,8 +55,7 @@ class FormSubmission:
                 return outcome
             self.upload = draft.store()
             if not isinstance(outcome, Order):
-                context = self._form_context(outcome, draft.last_inventory)
-                return context | selling.sold_context(draft)
+                return self._form_context(outcome, draft.last_inventory)
         assert self.upload
         try:
             return submission.enqueue(self.upload, outcome.options, self._earlier_addresses())
@@ -84,7 +77,8 @@ class FormSubmission:
         Raises `InputError` if the user has something to correct or to answer.
         """
         files, editor = uploaded_files(self.request) | self._sample(), self._editor
-        self._choose_what_to_keep(draft)
+        if "forget" in self.request.POST:
+            draft.files.pop("keep", None)
         self._add_rows_pictures(draft)
         if "prices" in files:
             editor.forget()
@@ -99,7 +93,7 @@ class FormSubmission:
             draft.add({"prices": blank_list(draft.files["images"], settings.LIMITS)})
             self._set_columns("")
             editor.shows_all = editor.only_navigates = True
-        if editor.only_navigates or "add" in self.request.POST:
+        if editor.only_navigates:
             _ask_about_decimals(self._inventory(draft))
             return None
         if self.form.uses_background and "background" not in draft.files:
@@ -114,16 +108,6 @@ class FormSubmission:
         if self.form.has_automatic_density and order.can_be_sharper:
             order = draft.check(self._option_values() | {"density": 2})
         return order
-
-    def _choose_what_to_keep(self, draft: submission.Draft) -> None:
-        """Keep the result from which the user goes on selling, or drop the kept one if asked to."""
-        if "forget" in self.request.POST:
-            draft.files.pop("keep", None)
-        if token := self.request.POST.get("sell"):
-            draft.add({"keep": selling.result_to_keep(token)})
-            assert draft.earlier
-            self.form = SettingsForm(self.form.values | selling.first_settings(draft.earlier))
-            self._editor.shows_all = self._editor.only_navigates = True
 
     def _add_rows_pictures(self, draft: submission.Draft) -> None:
         """Add the pictures that were chosen in the editor's rows, and name each in its row."""
@@ -141,8 +125,6 @@ class FormSubmission:
 
     def _apply_edits(self, draft: submission.Draft) -> None:
         """Replace the draft's price list with one that holds the edits, if there are any."""
-        # A new row must not take the id of a sold ad whose row was removed.
-        self._editor.highest_id = max((s.id for s in selling.kept_sales(draft) or ()), default=0)
         if written := self._editor.written_list(self._inventory(draft)):
             draft.add({"prices": NamedFile.of(TYPED_LIST, io.BytesIO(written))})
             self._set_columns("")
@@ -198,12 +180,7 @@ class FormSubmission:
         """Return the files, by role, of the sample that was asked for, if any."""
         if "sample" not in self.request.POST:
             return {}
-        prices, images = _SAMPLES.get(self.request.POST.get("sample", ""), _SAMPLES["1"])
-        names = {"prices": prices, "images": images}
-        return {
-            role: NamedFile.of(f"sample-{name}", io.BytesIO((SAMPLE / name).read_bytes()))
-            for role, name in names.items()
-        }
+        return sample_files(self.request.POST.get("sample", ""), self.form.values["start"])
 
     def _option_values(self) -> dict[str, object]:
         """Return the form's option values, corrected by what else the request says."""

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from django.core.paginator import Paginator
 from django.http import QueryDict
 
+from allocation.jobs.books import book_of
 from allocation.jobs.files import read_quote
 from allocation.models import Job
 from allocation.options.notation import listed_ids
@@ -69,6 +70,7 @@ def table_context(job: Job, listing: Listing, query: QueryDict) -> dict[str, Any
         "page": page,
         "rows": [(row, can_be_quoted(result, row.ad), quotes.get(row.ad.id)) for row in page],
         "result": result,
+        "book": book_of(job),
         "headings": headings,
         "search": search,
         "order": order,

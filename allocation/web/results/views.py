@@ -7,6 +7,7 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
 from allocation.jobs import queue
+from allocation.jobs.books import book_of
 from allocation.models import Job, Status
 from allocation.options import Options
 from allocation.packing import ALGORITHMS
@@ -73,6 +74,6 @@ def delete(request: HttpRequest, token: str) -> HttpResponse:
     """Ask for confirmation, and delete the result on POST."""
     job = find_job(token)
     if request.method != "POST":
-        return render(request, "delete.html", {"job": job})
+        return render(request, "delete.html", {"job": job, "book": book_of(job)})
     queue.delete(job)
     return redirect("home")

@@ -1,0 +1,84 @@
+"""The rate card as a table, and its translation to and from the option `tiers`."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from django.http import QueryDict
+
+from allocation.findings import UnusableError, quoted
+from allocation.intake.lists.cells import read_text
+from allocation.intake.lists.lengths import read_size
+from allocation.intake.lists.prices import read_amount
+from allocation.intake.lists.writing import unmistakable
+from allocation.options.amounts import ONE_AMOUNT
+from allocation.options.notation import parse_tiers, tier_key, tier_names
+
+
+@dataclass
+class TierRow:
+    """One row of the table as it was typed, with its errors by the name of their cell."""
+
+    name: str = ""
+    size: str = ""
+    price: str = ""
+    is_removed: bool = False
+    errors: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def is_used(self) -> bool:
+        return bool(self.name or self.size or self.price) and not self.is_removed
+
+
+def rows_of(tiers: str) -> list[TierRow]:
+    """Return a row for each tier in the text of the option."""
+    return [
+        TierRow(name, "x".join(map(str, size or ())), "" if price is None else unmistakable(price))
+        for name, (price, size) in zip(tier_names(tiers), parse_tiers(tiers).values(), strict=True)
+    ]
+
+
+def posted_rows(data: QueryDict) -> list[TierRow]:
+    """Return the rows of the table that a form posted."""
+    cells = zip(*map(data.getlist, ("tier_name", "tier_size", "tier_price")), strict=False)
+    removed = set(data.getlist("remove"))
+    return [
+        TierRow(read_text(name), size.strip(), price.strip(), str(number) in removed)
+        for number, (name, size, price) in enumerate(cells, 1)
+    ]
+
+
+def written(rows: Iterable[TierRow]) -> str | None:
+    """Return the rows as the text of the option. If any is bad, set its errors and return None."""
+    parts, keys, used = [], set(), [row for row in rows if row.is_used]
+    for row in used:
+        size, price = _checked_size(row), _checked_price(row)
+        name = row.name or size
+        terms = f"{price}@{size}".removesuffix("@")
+        if not (row.name or row.size):
+            row.errors["name"] = "Give this tier a name or a size."
+        elif ";" in name or ("=" in name and not terms):
+            row.errors["name"] = "Write the name without “;” and “=”."
+        elif name and tier_key(name) in keys:
+            row.errors["name"] = f"{quoted(name)} is in the rate card already. Give another name."
+        keys.add(tier_key(name))
+        parts.append(f"{name}={terms}" if terms else name)
+    return None if any(row.errors for row in used) else ";".join(parts)
+
+
+def _checked_size(row: TierRow) -> str:
+    try:
+        return "x".join(map(str, read_size(row.size))) if row.size else ""
+    except UnusableError as error:
+        row.errors["size"] = error.message
+        return ""
+
+
+def _checked_price(row: TierRow) -> str:
+    if question := ONE_AMOUNT.question("tiers", row.price):
+        row.errors["price"] = question.message
+        return ""
+    try:
+        return unmistakable(read_amount(row.price)) if row.price else ""
+    except UnusableError as error:
+        row.errors["price"] = error.message
+        return ""
