@@ -1,11 +1,100 @@
-"""Views."""
+"""The views that ask for a change: to one booking, or by a list of requests."""
+
+from collections.abc import Mapping
 
 from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_http_methods
+
+from allocation.books.asking import FIELDS
+from allocation.books.confirming import outcome_of
+from allocation.books.settings import Settings
+from allocation.findings import Finding, InputError
+from allocation.jobs import proposals
+from allocation.models import Book, Proposal, StoredUpload
+from allocation.web.books import list_form
+from allocation.web.books.terms_form import changed_fields, fields_in, form_context
+from allocation.web.errors import form_error_status
+from allocation.web.guards.access import find_book, find_proposal
+from allocation.web.guards.receiving import named_files
+
+_WAIT_SECONDS = 1.5  # most proposals take less, and so need no waiting page
 
 
-def propose(request: HttpRequest, **arguments: object) -> HttpResponse:
-    return HttpResponse(status=501)
+@require_http_methods(["GET", "HEAD", "POST"])
+def propose(request: HttpRequest, token: str) -> HttpResponse:
+    """Show the form of an ad's terms, and on POST propose any change to one booking."""
+    book = find_book(token)
+    settings = Settings(book)
+    if request.method != "POST":
+        earlier = _earlier(request, book)
+        typed = _fields_of(earlier) if earlier else fields_in(request.GET)
+        return render(request, "books/propose.html", form_context(settings, typed))
+    fields = changed_fields(request.POST)
+    try:
+        for file in named_files(request, "picture"):
+            fields = proposals.with_picture(settings, fields, file)
+        return show_when_ready(proposals.propose(book, fields))
+    except InputError as error:
+        typed = fields_in(request.POST, [*FIELDS, "shown"]) | fields
+        return refused_terms(request, book, typed, error.problems)
 
 
-def propose_list(request: HttpRequest, **arguments: object) -> HttpResponse:
-    return HttpResponse(status=501)
+@require_http_methods(["GET", "HEAD", "POST"])
+def propose_list(request: HttpRequest, token: str) -> HttpResponse:
+    """Show the form for a list of requests, and on POST propose to book the list."""
+    book = find_book(token)
+    if request.method != "POST":
+        earlier = _earlier(request, book)
+        fields, upload = (earlier.fields, earlier.job.upload) if earlier else ({}, None)
+        context = list_form.form_context(Settings(book), fields, upload)
+        return render(request, "books/propose_list.html", context)
+    posted = list_form.PostedList(request)
+    try:
+        posted.check_and_store(Settings(book))
+        return show_when_ready(proposals.propose_list(book, posted.fields, {}, posted.upload))
+    except InputError as error:
+        return refused_list(request, book, posted.fields, posted.upload, error)
+
+
+def show_when_ready(proposal: Proposal, query: str = "") -> HttpResponse:
+    """Give a new proposal's job a moment to finish, and redirect to its page."""
+    proposals.wait_for(proposal.job, _WAIT_SECONDS)
+    return redirect(proposal.get_absolute_url() + query)
+
+
+def refused_terms(
+    request: HttpRequest, book: Book, typed: Mapping[str, str], problems: list[Finding]
+) -> HttpResponse:
+    """Show the form of an ad's terms again, with all that was typed and each error."""
+    context = form_context(Settings(book), typed, problems)
+    return render(request, "books/propose.html", context, status=form_error_status(request))
+
+
+def refused_list(
+    request: HttpRequest,
+    book: Book,
+    fields: Mapping[str, str],
+    upload: StoredUpload | None,
+    error: InputError,
+) -> HttpResponse:
+    """Show the form for a list again, with its files kept, its errors and their remedies."""
+    context = list_form.form_context(Settings(book), fields, upload, error)
+    return render(request, "books/propose_list.html", context, status=form_error_status(request))
+
+
+def _earlier(request: HttpRequest, book: Book) -> Proposal | None:
+    """Return the proposal whose terms the user has asked to change, if any."""
+    token = fields_in(request.GET, ["proposal"]).get("proposal")
+    return find_proposal(book, token) if token else None
+
+
+def _fields_of(proposal: Proposal) -> dict[str, str]:
+    """Return a proposal's fields. A renewal also gets the dates that were worked out for it."""
+    fields: dict[str, str] = proposal.fields
+    outcome = outcome_of(proposal)
+    if not (fields.get("renews") and outcome and outcome.fits):
+        return fields
+    terms = next(e.after.booking.terms for e in outcome.edits if e.after.key == outcome.booking)
+    days = {"from": terms.first_day, "until": terms.last_day}
+    return fields | {name: str(day) for name, day in days.items() if day and not fields.get(name)}

@@ -1,15 +1,72 @@
-"""Views."""
+"""The views of one booking: its page, its note and its picture."""
 
-from django.http import HttpRequest, HttpResponse
+from decimal import Decimal
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_POST, require_safe
+
+from allocation.books import pictures, rows
+from allocation.books.ads import BookedAd
+from allocation.books.settings import Settings
+from allocation.money import total
+from allocation.web.books.terms_form import fields_in, form_context, price_basis
+from allocation.web.guards.access import find_book
+
+_FOR_A_YEAR = "private, max-age=31536000, immutable"
 
 
-def page(request: HttpRequest, **arguments: object) -> HttpResponse:
-    return HttpResponse(status=501)
+@require_safe
+def page(request: HttpRequest, token: str, key: str) -> HttpResponse:
+    """Show a booking's terms, entries and note, and the forms that change it."""
+    book = find_book(token)
+    row, settings = get_object_or_404(book.bookings, key=key), Settings(book)
+    ad, entries = BookedAd.from_stored(row.state), rows.entries_of(book.entries.filter(booking=key))
+    left, factor = ad.appearances_since(settings.running), ad.booking.factor
+    is_running = ad.booking.status != "held" and any(slot < settings.first_open for slot in left)
+    context = {
+        "status": _status(settings, ad, is_running),
+        "when": settings.in_words(ad.appearances) if ad.appearances else "",
+        "is_running": is_running,
+        "has_slots_left": bool(left),
+        "can_renew": ad.booking.status in ("sold", "cancelled") if settings.periods else not left,
+        "has_dates": bool(settings.periods),
+        "noun": settings.slot_noun,
+        "price_basis": price_basis(settings),
+        "factor": Decimal(factor.numerator) / factor.denominator if factor != 1 else None,
+        "entries": entries,
+        "billed": total(entry.amount for entry in entries),
+        "note": row.note,
+        "is_note_saved": "saved" in request.GET,
+    }
+    return render(request, "books/booking.html", form_context(settings, {"booking": key}) | context)
 
 
-def note(request: HttpRequest, **arguments: object) -> HttpResponse:
-    return HttpResponse(status=501)
+def _status(settings: Settings, ad: BookedAd, is_running: bool) -> str:
+    if ad.booking.status == "held":
+        return "Expired" if ad.booking.has_expired(settings.today) else "Held"
+    if ad.booking.status == "cancelled":
+        return "Cancelled"
+    if not ad.appearances_since(settings.running):
+        return "Ended"
+    return "Running" if is_running else "Sold"
 
 
-def picture(request: HttpRequest, **arguments: object) -> HttpResponse:
-    return HttpResponse(status=501)
+@require_POST
+def note(request: HttpRequest, token: str, key: str) -> HttpResponse:
+    """Save a booking's note. That is no change to the book, so nothing is proposed."""
+    text = fields_in(request.POST, ["note"]).get("note", "").replace("\r\n", "\n").strip()
+    if not find_book(token).bookings.filter(key=key).update(note=text):
+        raise Http404
+    return redirect(reverse("booking", args=[token, key]) + "?saved=1#note")
+
+
+@require_safe
+def picture(request: HttpRequest, token: str, name: str) -> HttpResponse:
+    """Return one of the book's pictures. It is named by its content, so it never changes."""
+    book = find_book(token)
+    if not pictures.is_stored(book, name):
+        raise Http404
+    headers = {"Cache-Control": _FOR_A_YEAR}
+    return HttpResponse(pictures.read(book, name), content_type="image/png", headers=headers)

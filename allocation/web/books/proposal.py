@@ -1,19 +1,163 @@
-"""Views."""
+"""The views of a proposal: its page and its banners, confirming it, and working it out again."""
 
-from django.http import HttpRequest, HttpResponse
+from decimal import Decimal
+from typing import Any
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_POST, require_safe
+
+from allocation.books import confirming, pictures
+from allocation.books.outcome import Outcome
+from allocation.books.settings import Settings
+from allocation.findings import InputError
+from allocation.jobs import proposals, queue
+from allocation.models import Job, Proposal
+from allocation.output.drawing.encoding import to_png
+from allocation.web.books import preview
+from allocation.web.books.asking import refused_list, refused_terms, show_when_ready
+from allocation.web.books.terms_form import form_context, price_basis
+from allocation.web.guards.access import find_book, find_proposal
+
+_CONFIRM_LABELS = {
+    "book": "Book it",
+    "hold": "Hold it",
+    "amend": "Change the booking",
+    "undo": "Undo it",
+}
+# By the status that the booking has. One that is cancelled may still be in the running slot.
+_CANCEL_LABELS = {
+    "sold": "Cancel the booking",
+    "held": "Cancel the hold",
+    "cancelled": "Take it down",
+}
 
 
-def page(request: HttpRequest, **arguments: object) -> HttpResponse:
-    return HttpResponse(status=501)
+@require_safe
+def page(request: HttpRequest, token: str, proposal: str) -> HttpResponse:
+    """Show a proposal: that it is being worked out, what it would do, or that it is over."""
+    found = find_proposal(find_book(token), proposal)
+    settings, outcome = Settings(found.book), confirming.outcome_of(found)
+    context = _asked_context(found) | {"book_had_changed": "changed" in request.GET}
+    if not (outcome or found.job.is_finished):
+        return render(request, "books/proposal_waiting.html", context | _progress(found.job))
+    change = confirming.change_of(found)
+    stale = confirming.why_stale(settings, outcome) if outcome else ""
+    context |= {"outcome": outcome, "change": change, "stale": stale}
+    if change or stale or not outcome:
+        return render(request, "books/proposal_closed.html", context)
+    if not outcome.fits:
+        offers = [(preview.label_of(each), found.fields | each) for each in outcome.alternatives]
+        return render(request, "books/proposal_refused.html", context | {"offers": offers})
+    return render(request, "books/proposal.html", context | _fit_context(settings, found, outcome))
 
 
-def banner(request: HttpRequest, **arguments: object) -> HttpResponse:
-    return HttpResponse(status=501)
+@require_safe
+def status(request: HttpRequest, token: str, proposal: str) -> HttpResponse:
+    """Return the fragment that the waiting page polls, or 204 once the job is finished."""
+    job = find_proposal(find_book(token), proposal).job
+    if job.is_finished:
+        return HttpResponse(status=204)
+    return render(request, "books/parts/proposal_status.html", _progress(job))
 
 
-def confirm(request: HttpRequest, **arguments: object) -> HttpResponse:
-    return HttpResponse(status=501)
+@require_safe
+def banner(request: HttpRequest, token: str, proposal: str, number: int) -> HttpResponse:
+    """Draw one slot's banner as it would be after the change."""
+    found = find_proposal(find_book(token), proposal)
+    settings, outcome = Settings(found.book), confirming.outcome_of(found)
+    if not outcome or number not in preview.slots_concerned(settings, outcome):
+        raise Http404
+    images = pictures.draw_banner(settings, preview.slots_after(settings, outcome)[number].values())
+    return HttpResponse(to_png(images[max(images)], fast=True), content_type="image/png")
 
 
-def again(request: HttpRequest, **arguments: object) -> HttpResponse:
-    return HttpResponse(status=501)
+@require_POST
+def confirm(request: HttpRequest, token: str, proposal: str) -> HttpResponse:
+    """Make the change, and go to the book. If the book has changed since, ask again."""
+    found = find_proposal(find_book(token), proposal)
+    try:
+        change = confirming.confirm(found)
+    except confirming.CannotConfirmError as error:
+        return _work_out_again(request, found, "?changed=1") if error.is_stale else redirect(found)
+    return redirect(f"{found.book.get_absolute_url()}?done={change.revision}")
+
+
+@require_POST
+def again(request: HttpRequest, token: str, proposal: str) -> HttpResponse:
+    """Work a proposal out against the book as it is now, unless it has been confirmed."""
+    found = find_proposal(find_book(token), proposal)
+    return redirect(found) if confirming.change_of(found) else _work_out_again(request, found)
+
+
+def _work_out_again(request: HttpRequest, proposal: Proposal, query: str = "") -> HttpResponse:
+    try:
+        return show_when_ready(proposals.propose_again(proposal), query)
+    except InputError as error:
+        if upload := proposal.job.upload:
+            return refused_list(request, proposal.book, proposal.fields, upload, error)
+        return refused_terms(request, proposal.book, proposal.fields, error.problems)
+
+
+def _progress(job: Job) -> dict[str, Any]:
+    return {"job": job, "no_worker": not queue.live_workers().exists()}
+
+
+def _asked_context(proposal: Proposal) -> dict[str, Any]:
+    """Return what every state of the page needs, which is known before the job has run."""
+    action = proposal.fields["action"].strip()
+    return {
+        "book": proposal.book,
+        "proposal": proposal,
+        "action": action,
+        "is_list": bool(proposal.job.upload_id),
+        "has_terms": action not in ("cancel", "undo"),
+        "existing": proposal.fields.get("booking", "").strip(),
+    }
+
+
+def _fit_context(settings: Settings, proposal: Proposal, outcome: Outcome) -> dict[str, Any]:
+    """Return the context of a proposal that fits: its banners, its ads and its buttons."""
+    edits = [edit for edit in outcome.edits if edit.reason != "moved"]
+    ads, action = [edit.after for edit in edits], proposal.fields["action"].strip()
+    if edits and edits[0].reason == "held":
+        action = "hold"  # also when a hold is amended
+    label = _CONFIRM_LABELS.get(action)
+    if len(ads) > 1 and action == "book":
+        label = f"Book these {len(ads)} ads"
+    elif action == "cancel" and edits[0].before:
+        label = _CANCEL_LABELS[edits[0].before.booking.status]
+    banners, unshown = preview.previews(settings, outcome)
+    return {
+        "action": action,
+        "confirm_label": label,
+        "banner": settings.banner,
+        "previews": banners,
+        "kinds": {mark.kind for each in banners for mark in each.marks},
+        "unshown": unshown,
+        "ads": [(ad, settings.in_words(ad.appearances)) for ad in ads if ad.appearances],
+        "ad": ads[0] if outcome.booking and ads else None,
+        "factor": _factor(settings, outcome),
+        "moved": [(edit.after, settings.in_words(edit.slots)) for edit in outcome.moved],
+        "amount": abs(outcome.due),
+        "price_basis": price_basis(settings),
+    } | _rest_context(settings, proposal, outcome)
+
+
+def _rest_context(settings: Settings, proposal: Proposal, outcome: Outcome) -> dict[str, Any]:
+    """Return the fields that an enquiry is still asked for, and those that a button sends again."""
+    form, names = None, list(outcome.lacks)
+    if outcome.lacks:
+        form = form_context(settings, proposal.fields)
+        if not form["ad"]:  # an empty link would remove that of a booking
+            names = ["name", "price", "url", "picture"]
+    kept = {name: text for name, text in proposal.fields.items() if name not in ("action", *names)}
+    return {"form": form, "asked": [form["fields"][n] for n in names] if form else [], "kept": kept}
+
+
+def _factor(settings: Settings, outcome: Outcome) -> Decimal | None:
+    """Return the factor of the one ad that a change is about, in a book that has zones."""
+    factors = [e.after.booking.factor for e in outcome.edits if e.after.key == outcome.booking]
+    if not (settings.options.zones and factors):
+        return None
+    return Decimal(factors[0].numerator) / factors[0].denominator

@@ -32,6 +32,11 @@ urlpatterns = [
         proposal.banner,
         name="proposal-banner",
     ),
+    path(
+        "books/<slug:token>/proposals/<slug:proposal>/status",
+        proposal.status,
+        name="proposal-status",
+    ),
     path("books/<slug:token>/proposals/<slug:proposal>/confirm", proposal.confirm, name="confirm"),
     path(
         "books/<slug:token>/proposals/<slug:proposal>/again", proposal.again, name="propose-again"
