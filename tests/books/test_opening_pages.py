@@ -16,8 +16,15 @@ from tests.books.test_opening import LIST, PICTURES
 from tests.support.files import zipped
 
 EMPTY = {
-    "name": "<b>Home", "size": "728x90", "kind": "calendar", "start": "2027-01-04",
-    "period": "week", "slots": "3", "price_per": "slot", "density": "2", "rearrange": "on",
+    "name": "<b>Home",
+    "size": "728x90",
+    "kind": "calendar",
+    "start": "2027-01-04",
+    "period": "week",
+    "slots": "3",
+    "price_per": "slot",
+    "density": "2",
+    "rearrange": "on",
 }
 
 

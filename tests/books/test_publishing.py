@@ -3,14 +3,17 @@
 import gzip
 import io
 import json
+import random
 import re
 import zipfile
+from dataclasses import replace
 from datetime import UTC, date, datetime
 
 import pytest
 from PIL import Image
 
-from allocation.books import opening
+from allocation.books import opening, rows
+from allocation.books.ads import Appearance, Creative
 from allocation.models import Book
 from tests.support.files import png
 
@@ -186,11 +189,29 @@ def test_serving_a_file_again_takes_one_query(open_book, client, django_assert_n
             assert client.get(folder + name).status_code == 200
 
 
+def test_the_script_for_a_year_of_500_bookings_is_under_30_kb(open_book):
+    desk, chance = open_book(size="970x250", period="day"), random.Random(1)
+    key = sell(desk, "a", "01-04", "01-04")
+    book, ads = Book.objects.get(), []
+    model = rows.find_ad(book, key)
+    for number in range(499):
+        name, first = chance.randbytes(6).hex(), chance.randint(1, 352)
+        creative = Creative(name, f"https://www.{name}.example/offer", "", "", 90, 40)
+        at = Appearance(chance.randrange(880), chance.randrange(210), creative)
+        booking = replace(model.booking, key=str(number))
+        appearances = dict.fromkeys(range(first, first + 14), at)
+        ads.append(replace(model, booking=booking, appearances=appearances))
+    rows.save_ads(book, ads)
+    assert len(data_of(desk)["ads"]) == 500
+    assert len(fetch(desk, accept_encoding="gzip").content) < 30_000
+
+
 def test_a_download_is_out_of_date_only_if_visitors_would_notice(open_book, clock):
     desk = open_book()
     sell(desk, "a", "01-04", "01-10")
     key = sell(desk, "b", "01-11", "01-31", "blue")
     assert "not downloaded them yet" in page_of(desk)
+    assert "shows nothing until 4 Jan 2027" in page_of(desk)
     download(desk)
     clock.day = date(2027, 1, 19)
     desk.change("amend", booking=key, price=500)

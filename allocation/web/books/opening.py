@@ -31,10 +31,19 @@ from allocation.web.recent import remember_book
 
 _FOLDED = {"gap": "0", "margin": "0", "zones": "", "reserved": "", "backdrop": "", "density": "2"}
 _EMPTY_BOOK = {
-    "name": "", "time_zone": "", "rearrange": True,
-    "size": "728x90", "width": "", "height": "",
-    "kind": "calendar", "start": "", "period": "week", "slots": "3", "price_per": "booking",
-    "backdrop_colour": WHITE, **_FOLDED,
+    "name": "",
+    "time_zone": "",
+    "rearrange": True,
+    "size": "728x90",
+    "width": "",
+    "height": "",
+    "kind": "calendar",
+    "start": "",
+    "period": "week",
+    "slots": "3",
+    "price_per": "booking",
+    "backdrop_colour": WHITE,
+    **_FOLDED,
 }
 # By the kind of book: the option that it cannot do without, and the error if that is missing.
 _NEEDED = {

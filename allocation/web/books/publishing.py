@@ -5,6 +5,7 @@ import re
 import shlex
 import tempfile
 from contextlib import ExitStack
+from datetime import date
 from urllib.parse import urlsplit
 
 from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseNotFound
@@ -14,7 +15,7 @@ from django.utils.cache import get_conditional_response
 from django.views.decorators.http import require_GET, require_safe
 
 from allocation.books.publishing import banners, downloads
-from allocation.books.publishing.edition import current_edition
+from allocation.books.publishing.edition import Edition, current_edition
 from allocation.books.rows import open_books
 from allocation.books.settings import Settings
 from allocation.models import Book
@@ -53,6 +54,7 @@ def page(request: HttpRequest, token: str) -> HttpResponse:
         "host": host,
         "is_private": _is_private(host),
         "is_empty": not edition.runs,
+        "begins": _first_day_if_later(settings, edition),
         "download": downloads.last_download(settings, edition),
         **{id: {"id": id, "code": code, "is_shown": True} for id, code in codes.items()},
     }
@@ -105,6 +107,14 @@ def _for_any_site(response: HttpResponse) -> HttpResponse:
     for header, value in _FOR_ANY_SITE.items():
         response[header] = value
     return response
+
+
+def _first_day_if_later(settings: Settings, edition: Edition) -> date | None:
+    """Return the day on which a calendar next shows an ad, unless it shows one today."""
+    if not (settings.periods and edition.runs):
+        return None
+    first = settings.periods.first_day(edition.runs[0].start)
+    return first if first > settings.today else None
 
 
 def _is_private(host: str) -> bool:

@@ -40,6 +40,7 @@ _TEMPORARY_FAILURES = (
 # connection, so semaphores limit it. Each kind has its own, so that it cannot starve the others.
 _DECODING_SEMAPHORE = threading.Semaphore(4)
 _PAGE_SEMAPHORE = threading.Semaphore(12)
+_PUBLIC_SEMAPHORE = threading.Semaphore(6)
 _GUARD_SEMAPHORE = threading.Semaphore(3)
 _ACQUIRE_TIMEOUT_SECONDS = 120
 
@@ -98,7 +99,7 @@ class Admission:
             if guard.changes_something and (refusal := _admit(request, guard)):
                 receiving.drain(request)
                 return refusal
-            with _holding(_DECODING_SEMAPHORE if guard.decodes_pictures else _PAGE_SEMAPHORE):
+            with _holding(_semaphore_for(request, guard)):
                 return self.get_response(request)
         except UnreadablePostError:
             message = "The upload stalled or broke off. Check the connection, and send it again."
@@ -119,6 +120,13 @@ class Admission:
             logger.warning("A stored file is gone: %s", error)
             return refuse(request, 404, "not_found", "The files of this result no longer exist.")
         return _unavailable(request, error) if isinstance(error, _TEMPORARY_FAILURES) else None
+
+
+def _semaphore_for(request: HttpRequest, guard: Guard) -> threading.Semaphore:
+    """Return the semaphore that limits this request's kind of work."""
+    if request.path_info.startswith(_PUBLIC_PATH):
+        return _PUBLIC_SEMAPHORE
+    return _DECODING_SEMAPHORE if guard.decodes_pictures else _PAGE_SEMAPHORE
 
 
 @contextmanager
