@@ -37,6 +37,14 @@ class Appearance(NamedTuple):
     y: int
     creative: Creative
 
+    def showing(self, creative: Creative) -> Self:
+        """Return the same rectangle with another creative.
+
+        After an undo, the running slot may have another size than the booking's other slots.
+        """
+        width, height = self.creative.size
+        return self._replace(creative=creative._replace(width=width, height=height))
+
 
 @dataclass(frozen=True)
 class BookedAd:

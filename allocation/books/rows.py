@@ -1,5 +1,6 @@
 """Turns a book's rows into bookings and entries, and back."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import asdict
 from decimal import Decimal
@@ -9,6 +10,7 @@ from django.db.models import QuerySet
 
 from allocation.books.ads import BookedAd
 from allocation.models import Book, BookingRow, EntryRow
+from allocation.money import total
 from allocation.selling.ledger import Entry, Ledger
 
 _ENTRY_FIELDS = "booking", "name", "revision", "day", "slots", "amount", "reason"
@@ -68,6 +70,14 @@ def ledger_of(book: Book, keys: list[str]) -> Ledger:
     batches = (keys[n : n + _KEYS_IN_A_QUERY] for n in range(0, len(keys), _KEYS_IN_A_QUERY))
     found = (entries_of(book.entries.filter(booking__in=batch)) for batch in batches)
     return Ledger(entry for entries in found for entry in entries)
+
+
+def balances_of(book: Book) -> dict[str, Decimal]:
+    """Return the sum of each booking's entries, by its key."""
+    amounts = defaultdict(list)
+    for key, amount in book.entries.values_list("booking", "amount"):
+        amounts[key].append(Decimal(amount))
+    return {key: total(each) if each[1:] else each[0] for key, each in amounts.items()}
 
 
 def add_entries(book: Book, entries: Iterable[Entry]) -> None:

@@ -136,7 +136,7 @@ def _staying(
         if rivals:
             names = in_words([*map(quoted, sorted(rivals))])
             raise DoesNotFitError(f"It shares a banner with {names}, which would be a competitor.")
-    return {slot: ad.appearances[slot]._replace(creative=wanted.creative) for slot in slots}
+    return {slot: ad.appearances[slot].showing(wanted.creative) for slot in slots}
 
 
 def _repriced(

@@ -108,6 +108,8 @@ def _placed(
     if hold and hold.creative.size == wanted.creative.size:
         finder.slots.read(window)
         held = [slot for slot in window if hold.key in finder.slots[slot]]
+        # After an undo, the running slot may have another size than the hold's other slots.
+        held = [n for n in held if hold.appearances[n].creative.size == hold.creative.size]
         free = [slot for slot in held if not finder.competitors_in(finder.slots[slot], wanted)]
         kept = {
             n: hold.appearances[n]._replace(creative=wanted.creative) for n in free[: wanted.times]

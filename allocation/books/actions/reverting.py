@@ -43,8 +43,8 @@ def undo(slots: Slots) -> Worked:
     for key, state in latest.before.items():
         before, after = BookedAd.from_stored(state) if state else None, slots.ad(key)
         slots.put(_restored(before, after, latest.first_open, settings.first_open))
-        if key == latest.booking or not before:  # any other ad had only moved
-            reasons[key] = "undone"
+        if key == latest.booking or not before or before.booking != after.booking:
+            reasons[key] = "undone"  # any other ad had only moved
     what = "itself an undo" if latest.action == "undo" else latest.summary
     notices: tuple[str, ...] = ()
     if settings.first_open > latest.first_open:

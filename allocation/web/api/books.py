@@ -1,24 +1,25 @@
 """The API of books. The docstrings of its operations and models are published."""
 
+from collections.abc import Mapping
 from datetime import date
+from decimal import Decimal
 from typing import Annotated, Any, Literal
 
 from django.conf import settings as site
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, JsonResponse
 from django.urls import reverse
 from ninja import Form, Query, Status
 from pydantic import BaseModel, ConfigDict, Field, create_model
 
 from allocation import models
 from allocation.books import opening, rows
-from allocation.books.ads import BookedAd
 from allocation.books.asking import MOST_SLOTS
 from allocation.books.settings import BOOK_OPTIONS, Settings
 from allocation.books.slots import Slots
 from allocation.findings import Finding, InputError
 from allocation.jobs.books import delete_book, open_book
 from allocation.options import Options
-from allocation.selling.ledger import Entry, Ledger, Money
+from allocation.selling.ledger import Entry, Money
 from allocation.web.api.base import NOT_FOUND, REFUSED, Token, api, check_field_names
 from allocation.web.guards.access import find_book, find_job
 
@@ -96,9 +97,7 @@ _Opening = create_model(
     operation_id="open_book",
     by_alias=True,
 )
-def open_a_book(
-    request: HttpRequest, response: HttpResponse, fields: Form[_Opening]
-) -> Status[Book]:
+def open_a_book(request: HttpRequest, fields: Form[_Opening]) -> JsonResponse:
     """Open a book, from a result or with the options of an empty banner.
 
     A result opens only one book: asking again gives that one. Ads may move unless `rearrange` is
@@ -114,8 +113,9 @@ def open_a_book(
         if token
         else opening.open_empty(name, values, site.LIMITS)
     )
+    response = describe(request, book, status=201)
     response["Location"] = request.build_absolute_uri(reverse("api:book", args=[book.token]))
-    return Status(201, describe(request, book))
+    return response
 
 
 @api.get(
@@ -125,7 +125,7 @@ def open_a_book(
     operation_id="read_book",
     by_alias=True,
 )
-def read_a_book(request: HttpRequest, id: Token) -> Book:
+def read_a_book(request: HttpRequest, id: Token) -> JsonResponse:
     """Get a book, with all its bookings."""
     return describe(request, find_book(id))
 
@@ -182,35 +182,43 @@ def read_the_ledger(request: HttpRequest, id: Token) -> list[Entry]:
     return rows.entries_of(find_book(id).entries.all())
 
 
-def describe(request: HttpRequest, book: models.Book) -> Book:
-    """Return a book as the API shows it."""
-    today, ledger = Settings(book).today, Ledger(rows.entries_of(book.entries.all()))
+def describe(request: HttpRequest, book: models.Book, status: int = 200) -> JsonResponse:
+    """Answer with a book, in the form of `Book`.
+
+    Every confirmation is answered with all bookings, so no model is built for each of them.
+    """
     paths = {
         "page_url": book.get_absolute_url(),
         "script_url": reverse("book-script", args=[book.public_key]),
         "files_url": reverse("book-files", args=[book.token]),
         "export_url": reverse("book-export", args=[book.token]),
     }
-    return Book(
-        id=book.token,
-        name=book.name,
-        revision=book.revision,
-        **{name: request.build_absolute_uri(path) for name, path in paths.items()},
-        bookings=[_booking(ad, ledger, today) for ad in rows.ads_of(book.bookings.order_by("pk"))],
-    )
+    fields = {"id": book.token, "name": book.name, "revision": book.revision}
+    fields |= {name: request.build_absolute_uri(path) for name, path in paths.items()}
+    today, balances = Settings(book).today.isoformat(), rows.balances_of(book)
+    bookings = [
+        _booking(state, balances.get(state["key"], Decimal(0)), today)
+        for state in book.bookings.order_by("pk").values_list("state", flat=True)
+    ]
+    return JsonResponse(fields | {"bookings": bookings}, status=status)
 
 
-def _booking(ad: BookedAd, ledger: Ledger, today: date) -> Booking:
-    booking = ad.booking
-    fields = {
-        "key": booking.key,
-        "status": "cancelled" if booking.has_expired(today) else booking.status,
-        "first": booking.terms.first_day,
-        "last": booking.terms.last_day,
-        "expires": booking.expires,
-        "billed": ledger.balance(booking.key),
+def _booking(state: Mapping[str, Any], billed: Decimal, today: str) -> dict[str, Any]:
+    """Return a booking in the form of `Booking`, from what `BookedAd.stored` wrote."""
+    creative, (first, last), expires = state["creatives"][0], state["days"], state["expires"]
+    has_expired = state["status"] == "held" and expires and expires < today
+    return {
+        "from": first,
+        "until": last,
+        "key": state["key"],
+        "name": creative["name"],
+        "status": "cancelled" if has_expired else state["status"],
+        "url": creative["url"],
+        "width": creative["width"],
+        "height": creative["height"],
+        "expires": expires,
+        "billed": f"{billed:f}",
     }
-    return Booking.model_validate(ad.creative._asdict() | fields)
 
 
 def _finished_job(token: str) -> models.Job:

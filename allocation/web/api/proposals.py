@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.urls import reverse
 from ninja import File, Form, Status, UploadedFile
 from pydantic import BaseModel, Field
@@ -119,7 +119,7 @@ def read_a_proposal(request: HttpRequest, id: Token, proposal: Token) -> Proposa
     operation_id="confirm",
     by_alias=True,
 )
-def confirm_a_proposal(request: HttpRequest, id: Token, proposal: Token) -> Book:
+def confirm_a_proposal(request: HttpRequest, id: Token, proposal: Token) -> JsonResponse:
     """Make the change. Repeating this changes and bills nothing.
 
     The answer is 409 if the proposal does not fit, or if the book has changed since.
