@@ -3,6 +3,7 @@
 python benchmarks/peers.py            lists the installed ones
 python benchmarks/peers.py NAME SECONDS < instances.json      prints a revenue for each
 python benchmarks/peers.py bins SECONDS < instances.json      … PackingSolver's number of banners
+python benchmarks/peers.py room SECONDS < instances.json      … whether CP-SAT fits all the ads
 """
 
 import json
@@ -65,6 +66,38 @@ def with_cp_sat(instance, seconds):
     return solver.objective_value if found else 0
 
 
+def room_with_cp_sat(instance, seconds):
+    """1 if all ads fit, 0 if it is proven that they do not, and -1 if time ran out.
+
+    An ad is its width and height, followed by its x and y if it may not move.
+    """
+    from ortools.sat.python import cp_model
+
+    model, sides = cp_model.CpModel(), (instance["width"], instance["height"])
+    gap, margin, plain, padded = instance["gap"], instance["margin"], ([], []), ([], [])
+    for ad in instance["ads"]:
+        for axis, side in enumerate(sides):
+            if ad[axis] > side - 2 * margin:
+                return 0
+            start = model.new_int_var(margin, side - margin - ad[axis], "")
+            if ad[2:]:
+                model.add(start == ad[2 + axis])
+            plain[axis].append(model.new_fixed_size_interval_var(start, ad[axis], ""))
+            padded[axis].append(model.new_fixed_size_interval_var(start, ad[axis] + gap, ""))
+    model.add_no_overlap_2d(*padded)
+    for axis in (0, 1):  # redundant: the ads that a line crosses fit along it
+        lengths = [ad[1 - axis] + gap for ad in instance["ads"]]
+        model.add_cumulative(padded[axis], lengths, sides[1 - axis] - 2 * margin + gap)
+    for x, y, width, height in instance["reserved"]:  # ads may touch these
+        across = model.new_fixed_size_interval_var(x, width, "")
+        down = model.new_fixed_size_interval_var(y, height, "")
+        model.add_no_overlap_2d([*plain[0], across], [*plain[1], down])
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers, solver.parameters.max_time_in_seconds = 1, seconds
+    answers = {cp_model.OPTIMAL: 1, cp_model.FEASIBLE: 1, cp_model.INFEASIBLE: 0}
+    return answers.get(solver.solve(model), -1)
+
+
 def with_rectpack(instance, seconds):
     """It knows neither prices nor time, so it gets six passes, however long they take."""
     import rectpack
@@ -92,5 +125,6 @@ if __name__ == "__main__":
     if len(sys.argv) == 1:
         print(json.dumps([name for name, (module, _) in PEERS.items() if find_spec(module)]))
     else:
-        solve = banners_with_packingsolver if sys.argv[1] == "bins" else PEERS[sys.argv[1]][1]
+        questions = {"bins": banners_with_packingsolver, "room": room_with_cp_sat}
+        solve = questions.get(sys.argv[1]) or PEERS[sys.argv[1]][1]
         print(json.dumps([round(solve(each, float(sys.argv[2]))) for each in json.load(sys.stdin)]))
