@@ -16,7 +16,6 @@ from allocation.options.notation import listed_ids, parse_colour, split_ids
 from allocation.order.sizing import is_doubled
 from allocation.packing.model import MAX_FACTOR
 from allocation.packing.sorting import SORT_KEYS, parse_sort
-from allocation.web.lists.samples import sample_settings
 
 STANDARD_SIZES = {
     "728x90": "Leaderboard",
@@ -153,11 +152,13 @@ class SettingsForm(forms.Form):
         return cls(values | {"density": "1"} if can_be_sharper or is_at_full_size else values)
 
     @classmethod
-    def posted(cls, data: QueryDict, answers: Mapping[str, str]) -> "SettingsForm":
+    def posted(
+        cls, data: QueryDict, answers: Mapping[str, str], preset: Mapping[str, str]
+    ) -> "SettingsForm":
         """Return the form as it was posted, with the effect of the button that was pressed.
 
-        That may mark an ad, apply a remedy or choose a sample's settings. `answers` are the options
-        that the answers to a question about the list give.
+        That may mark an ad or apply a remedy. `answers` are the options that the answers to a
+        question about the list give. `preset` is a sample's, and yields to what the user has set.
         """
         plain = cls.showing(Options()).values
         values = plain | {name: data[name] for name in data}
@@ -166,8 +167,7 @@ class SettingsForm(forms.Form):
         if mark := data.get("mark"):
             _apply_mark(values, mark)
         _apply_remedy(values, QueryDict(data.get("remedy", "")).dict())
-        if preset := sample_settings(data.get("sample", ""), values["time_zone"]):
-            _apply_remedy(values, {n: v for n, v in preset.items() if values[n] == plain[n]})
+        _apply_remedy(values, {n: v for n, v in preset.items() if values[n] == plain[n]})
         return cls(values)
 
     @property

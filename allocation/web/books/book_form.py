@@ -15,12 +15,12 @@ _KINDS = {"calendar": "A calendar, by date", "turns": "Banners in turns", "singl
 _PRICED = {"slot": "Each day, week, month or banner", "booking": "The whole booking"}
 _CONTROLS = Options.marked(Control) | {
     "name": Control("Name of the book", "Such as the place of the banner on your site."),
-    "time_zone": Control("Time zone", "Where your days begin and end. Empty means UTC."),
+    "time_zone": Control("Time zone", "Where your days begin. Empty is UTC."),
     "size": Control("Size", choices=SIZE_LABELS | {"custom": "Custom size…"}),
     "width": Control("Width", placeholder="pixels"),
     "height": Control("Height", placeholder="pixels"),
     "kind": Control("What do you sell?", choices=_KINDS, at_a_glance=True),
-    "start": Control("First day", "Every week or month begins on this day of the week or month."),
+    "start": Control("First day", "Weeks begin on its weekday. For whole months, choose a 1st."),
     "slots": Control("Number of banners", "Each page view shows one of them."),
     "price_per": Control("A price is for", choices=_PRICED),
     "backdrop_colour": Control("Backdrop’s colour"),

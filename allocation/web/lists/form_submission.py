@@ -21,7 +21,7 @@ from allocation.web.guards.receiving import named_files, uploaded_files
 from allocation.web.languages import writes_decimal_commas
 from allocation.web.lists.list_editor import ListEditor, picture_line
 from allocation.web.lists.question import answered_options, question_context
-from allocation.web.lists.samples import sample_files
+from allocation.web.lists.samples import sample_files, sample_settings
 from allocation.web.results.publish_choices import PublishChoices
 
 _OF_TERMS = "bad_booking", "changed_sale", "unclear_sale"  # errors in rows that were read well
@@ -34,7 +34,8 @@ class FormSubmission:
 
     def __init__(self, request: HttpRequest) -> None:
         self.request = request
-        self.form = SettingsForm.posted(request.POST, answered_options(request.POST))
+        preset = sample_settings(request.POST.get("sample", ""), request.POST.get("time_zone", ""))
+        self.form = SettingsForm.posted(request.POST, answered_options(request.POST), preset)
         self._editor = ListEditor(request.POST)
         token = request.POST.get("upload", "").replace("\0", "")
         self.upload = StoredUpload.objects.filter(token=token, deleted=False).first()

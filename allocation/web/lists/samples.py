@@ -4,14 +4,12 @@ import io
 import re
 from contextlib import suppress
 from datetime import UTC, date, timedelta
-from importlib.resources import files as package_files
 
 from allocation import days
 from allocation.intake import NamedFile
 from allocation.options import WHITE, Options
 from allocation.options.notation import parse_start
-
-SAMPLE = package_files("allocation") / "sample"
+from allocation.web.results.downloads import SAMPLE
 
 _FILES = {
     "1": ("ads.csv", "ads.zip"),

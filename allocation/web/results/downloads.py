@@ -3,6 +3,7 @@
 import mimetypes
 import re
 from functools import partial
+from importlib.resources import files as package_files
 
 from django.conf import settings
 from django.http import Http404, HttpRequest, HttpResponse
@@ -30,9 +31,10 @@ from allocation.output.drawing.encoding import encode
 from allocation.output.names import FINGERPRINT, LOGO, PICTURE, fingerprinted, picture_type
 from allocation.web.errors import refuse
 from allocation.web.guards.access import find_job
-from allocation.web.lists.samples import SAMPLE
 from allocation.web.results.listing import listing_of
 from allocation.web.results.publish_choices import PublishChoices, chosen_destination
+
+SAMPLE = package_files("allocation") / "sample"
 
 _THUMBNAILS = re.compile(r"thumbnails-([0-9]{1,4})\.png")
 _ZIP_MEMBERS = {"banner.zip": every_file, "pictures.zip": every_picture, "logos.zip": every_logo}
