@@ -15,8 +15,6 @@ from allocation.jobs.proposals import request_counts
 from allocation.models import Book, Job
 from tests.books.desk import work
 
-pytestmark = pytest.mark.django_db
-
 TIERS = "Half Page=100@50x50"
 
 
