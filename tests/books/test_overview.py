@@ -220,3 +220,14 @@ def test_a_banner_has_holds_only_on_request_and_is_drawn_again_only_if_it_change
     known = {"If-None-Match": sold["ETag"]}
     assert desk.client.get(address, headers=known).status_code == 304
     assert desk.client.get(address, {"holds": 1}, headers=known).status_code == 200
+
+
+def test_an_ad_that_ends_is_marked_once_its_advertiser_has_booked_again(open_book, clock):
+    desk = open_book()
+    renewed = desk.book("Acme", "01-04", "01-17")
+    desk.book("Bolt", "01-11", "01-17")
+    desk.change("book", renews=renewed)
+    clock.day = date(2027, 1, 5)
+    assert words(part(page(desk), "<h2>Ending soon", "</ul>")) == (
+        "Ending soon Acme ends 17 Jan, booked again Bolt ends 17 Jan"
+    )

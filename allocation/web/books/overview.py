@@ -41,6 +41,7 @@ def page(request: HttpRequest, token: str) -> HttpResponse:
         "done": book.changes.defer("before").filter(revision=done).first() if done else None,
         "is_empty": not book.bookings.exists(),
         "is_running": running_slot(settings) is not None,
+        "is_upright": 2 * settings.banner.height > settings.banner.width,
         "running_in_words": settings.in_words([settings.running]),
         "reminders": reminders(settings),
         **_timeline(request, settings),

@@ -3,6 +3,8 @@
 from datetime import date
 from typing import NamedTuple
 
+from django.db.models import Max
+
 from allocation.books.settings import Settings
 from allocation.web.books.standing import filters
 
@@ -22,6 +24,7 @@ class Reminder(NamedTuple):
     name: str
     verb: str
     day: date | None
+    is_booked_again: bool = False  # it ends, but a later booking has the same name
 
 
 class Reminders(NamedTuple):
@@ -43,8 +46,23 @@ def reminders(settings: Settings) -> list[Reminders]:
         urgent = rows.order_by(column, "pk").values_list("key", "name", column)[:_MOST_NAMED]
         if first := [_reminder(settings, key, name, verb, when) for key, name, when in urgent]:
             total = rows.count() if len(first) == _MOST_NAMED else len(first)
+            if kind == "ending":
+                first = _with_renewals(settings, first)
             found.append(Reminders(kind, heading, total, first))
     return found
+
+
+def _with_renewals(settings: Settings, ending: list[Reminder]) -> list[Reminder]:
+    """Mark the ads whose advertisers have bought later slots, so that none is renewed twice."""
+    sold = settings.book.bookings.filter(
+        status="sold", name__in={each.name for each in ending}, last_slot__gt=settings.running
+    )
+    starts = dict(sold.values_list("name").annotate(Max("first_slot")))
+    days = {name: settings.days_of(range(slot, slot + 1))[0] for name, slot in starts.items()}
+    return [
+        each._replace(is_booked_again=(days.get(each.name) or date.min) > (each.day or date.max))
+        for each in ending
+    ]
 
 
 def _reminder(settings: Settings, key: str, name: str, verb: str, when: date | int) -> Reminder:

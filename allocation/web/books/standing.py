@@ -9,7 +9,7 @@ from allocation.books.ads import BookedAd
 from allocation.books.settings import Settings
 from allocation.days import Span, span_in_words
 
-SOON = timedelta(days=14)
+_SOON = timedelta(days=14)
 
 
 class Filter(NamedTuple):
@@ -21,7 +21,7 @@ class Filter(NamedTuple):
 
 def filters(settings: Settings) -> dict[str, Filter]:
     """Return the filters that apply to this book, by their names in a query string."""
-    sold, held, soon = Q(status="sold"), Q(status="held"), settings.today + SOON
+    sold, held, soon = Q(status="sold"), Q(status="held"), settings.today + _SOON
     remains = Q(last_slot__gte=settings.running)
     expired = held & Q(expires__lt=settings.today)
     holding = held & ~expired
@@ -42,7 +42,7 @@ def filters(settings: Settings) -> dict[str, Filter]:
     }
 
 
-def status_in_words(settings: Settings, ad: BookedAd) -> str:
+def _status_in_words(settings: Settings, ad: BookedAd) -> str:
     """Say where a booking stands, as in “Sold” or “Held until 8 Jan 2027”."""
     booking = ad.booking
     if booking.has_expired(settings.today):
@@ -72,4 +72,4 @@ class Line(NamedTuple):
         tone = "" if is_over or booking.status == "cancelled" else booking.status
         when = settings.in_words(ad.appearances) if ad.appearances else ""
         lacks_picture = bool(tone) and not ad.creative.picture
-        return cls(ad, status_in_words(settings, ad), tone, when, lacks_picture)
+        return cls(ad, _status_in_words(settings, ad), tone, when, lacks_picture)

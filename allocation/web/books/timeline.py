@@ -12,7 +12,8 @@ from allocation.books.ads import BookedAd
 from allocation.books.settings import Settings
 from allocation.web.books.standing import Line
 
-ROWS_ON_A_PAGE = 20
+_ROWS_ON_A_PAGE = 20
+_WORDS = {"sold": "Sold", "held": "Held", "cancelled": "Ends"}
 _LAST_DAY = date(9000, 1, 1)  # so that every slot of a window has dates
 
 
@@ -40,6 +41,7 @@ class Row(NamedTuple):
     """One booking across the window."""
 
     line: Line
+    word: str  # its status, short enough for a bar of one slot
     cells: list[Cell]
 
 
@@ -72,7 +74,7 @@ class Timeline:
         lapsed = Q(expires__lt=settings.today) | Q(last_slot__lt=settings.running)
         found = rows.rows_in(settings.book, self.window).exclude(Q(status="held") & lapsed)
         states = found.order_by("first_slot", "pk").values_list("state", flat=True)
-        page = Paginator(states, ROWS_ON_A_PAGE).get_page(number)
+        page = Paginator(states, _ROWS_ON_A_PAGE).get_page(number)
         return page, [self._row(BookedAd.from_stored(state)) for state in page]
 
     def _row(self, ad: BookedAd) -> Row:
@@ -83,7 +85,8 @@ class Timeline:
             run = list(group)
             ends = run[0] - 1 in shown, run[-1] + 1 in shown
             cells.append(Cell(len(run), is_bar, settings.in_words(run) if is_bar else "", *ends))
-        return Row(Line.of(settings, ad), cells)
+        word = _WORDS[ad.booking.status] if ad.extent.stop > settings.running else "Ran"
+        return Row(Line.of(settings, ad), word, cells)
 
     def _column(self, number: int) -> Column:
         settings = self._settings

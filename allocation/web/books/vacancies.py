@@ -14,7 +14,7 @@ from allocation.options.notation import tier_key, tier_names
 
 # Looking a count up reads every booking in the window. With more than these, the page is sent
 # first, and then asks for its counts.
-MOST_READ_UNASKED = 200
+_MOST_READ_UNASKED = 200
 _SECONDS_TO_WAIT = 1.0
 
 Counts = dict[tuple[int, Size], int | None]
@@ -62,7 +62,7 @@ def offers(settings: Settings, window: range, is_asked_for: bool) -> list[Offer]
 
 
 def _is_crowded(settings: Settings, window: range) -> bool:
-    return rows.rows_in(settings.book, window)[MOST_READ_UNASKED:].exists()
+    return rows.rows_in(settings.book, window)[_MOST_READ_UNASKED:].exists()
 
 
 def _counts(slots: Slots, window: range) -> Counts:
