@@ -187,3 +187,14 @@ def test_what_a_plan_cannot_hold_is_named(open_book, round_trip, monkeypatch):
     assert "“Long”, in 1–14 Feb 2027: later plans continue it" in export.prose
     assert "“Late”, in 1–7 Mar 2027: its room is not kept" in export.prose
     assert (other.weeks_of(long), other.billed(long)) == ([1, 2, 3, 4, 5, 6], Decimal(600))
+
+
+def test_a_running_slot_that_an_undo_left_at_another_size_is_named(open_book, clock, tmp_path):
+    desk = open_book()
+    desk.change("amend", booking=desk.book("Kip", "01-04", "01-31"), size="20x20")
+    clock.day = date(2027, 1, 5)
+    desk.change("undo")
+    export = Export(desk, tmp_path)
+    assert "“Kip”, in 4–10 Jan 2027: its room is not kept" in export.prose
+    result = export.as_told()
+    assert (result.due, [len(slot.placements) for slot in result.slots]) == (0, [0, 1, 1, 1])

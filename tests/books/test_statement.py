@@ -136,3 +136,12 @@ def test_unclear_days_are_refused_and_the_furthest_are_taken(open_book, client, 
             assert (response.status_code, remedy in response.text) == (400, True)
     for query in ("month=0001-01", "month=9999-12", "from=9999-12-31", "until=0001-01-01"):
         assert "Nothing was billed" in client.get(f"{address}?{query}&entries=x").text
+
+
+def test_a_long_statement_comes_in_pages_with_the_whole_total(desk, client, monkeypatch):
+    monkeypatch.setattr("allocation.web.books.statement._ROWS_ON_A_PAGE", 2)
+    page = client.get(f"/books/{desk.token}/statement?from=&advertisers=2&entries=3").text
+    assert all(text in page for text in ("3–3 of 3 advertisers", "5–6 of 6 entries"))
+    assert "?from=&amp;until=&amp;entries=2#entries" in page
+    assert "<strong>1,460.50</strong>" in page
+    assert "<strong>1,300.00</strong>" not in page
