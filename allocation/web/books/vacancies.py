@@ -23,7 +23,7 @@ Counts = dict[tuple[int, Size], int | None]
 class Vacancy(NamedTuple):
     """The room for one size in one slot."""
 
-    count: int | None  # None while it is not known
+    fitting: int | None  # None while it is not known
     has_ended: bool
     in_words: str  # the slot
     query: str  # of the enquiry for it
@@ -31,7 +31,7 @@ class Vacancy(NamedTuple):
     @property
     def text(self) -> str:
         """The count, which says so if counting stopped there."""
-        return f"{self.count}+" if self.count == MOST_COUNTED else str(self.count)
+        return f"{self.fitting}+" if self.fitting == MOST_COUNTED else str(self.fitting)
 
 
 class Offer(NamedTuple):
@@ -44,7 +44,7 @@ class Offer(NamedTuple):
     @property
     def is_counted(self) -> bool:
         """Whether each slot that can still be sold has its count."""
-        return all(each.has_ended or each.count is not None for each in self.vacancies)
+        return all(each.has_ended or each.fitting is not None for each in self.vacancies)
 
 
 def offers(settings: Settings, window: range, is_asked_for: bool) -> list[Offer]:
