@@ -1,5 +1,8 @@
 """Takes a page through the states of a book, for the accessibility test and for screenshots."""
 
+import re
+from datetime import date, timedelta
+
 
 def follow(page, link):
     page.get_by_role("link", name=link, exact=True).first.click()
@@ -48,3 +51,43 @@ def opening_states(page, site):
     page.get_by_label("Size of tier 1").fill("120x60")
     press(page, "Save")
     yield "book-settings"
+
+
+def enquire(page, **terms):
+    """Asks for room from the book's page, and waits for the answer."""
+    follow(page, "Overview")
+    follow(page, "Check or book an ad")
+    for name, text in terms.items():
+        page.locator(f"#terms [name={name.removesuffix('_')}]").fill(str(text))
+    press(page, "See if it fits")
+    page.get_by_role("heading", level=1, name=re.compile("fit|confirm")).wait_for()
+
+
+def selling_states(page):
+    """Yields the name of each state. It starts on a page of the sample calendar's book."""
+    for link in ("Bookings", "Statement", "Publish", "Overview"):
+        follow(page, link)
+        yield f"book-{link.lower()}"
+    follow(page, "See its ads")
+    yield "book-slot"
+    follow(page, "Overview")
+    follow(page, "Add a list")
+    yield "propose-list"
+    follow(page, "Overview")
+    follow(page, "Check or book an ad")
+    yield "propose"
+
+    today = date.today()
+    enquire(page, size="600x90", from_=today + timedelta(14), until=today + timedelta(35))
+    yield "proposal-refused"
+    later = {"from_": today + timedelta(100), "until": today + timedelta(128)}
+    enquire(page, size="120x60", **later)
+    yield "enquiry"
+    enquire(page, size="120x60", name="Kea Tours", price=400, **later)
+    yield "proposal"
+    press(page, "Book it")
+    yield "confirmed"
+    follow(page, "See the booking")
+    yield "booking"
+    follow(page, "History")
+    yield "book-history"

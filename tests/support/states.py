@@ -3,7 +3,7 @@
 import requests
 
 from tests.support.animations import blinking
-from tests.support.book_states import opening_states
+from tests.support.book_states import opening_states, selling_states
 from tests.support.browser import choose_files, run
 from tests.support.files import SAMPLE, photo, read_set, zipped
 from tests.support.sponsor_file import choose_sponsor_file
@@ -104,6 +104,7 @@ def every_state(page, site):
     run(page, "Try a calendar")
     yield "calendar"
     yield from opening_states(page, site)
+    yield from selling_states(page)
     page.goto(site.url)
     choose_sponsor_file(page)
     yield "wall-form"
