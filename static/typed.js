@@ -1,4 +1,5 @@
 // Keeps what is typed into a book's forms with the page's history entry, so Reload loses none of it.
+// A page that answers a POST must not ask for that, as its entry would turn into a GET.
 
 import { acceptFiles } from "./files.js";
 
@@ -12,9 +13,10 @@ for (const form of document.querySelectorAll("[data-keeps-typed]")) {
     control.closest("details")?.setAttribute("open", "");
   }
   form.addEventListener("input", ({ target }) => {
-    if (controls.includes(target) && target.name !== "column") {
+    if (controls.includes(target)) {
       history.replaceState({ ...history.state, [target.name]: target.value }, "");
     }
   });
-  form.querySelectorAll(".drop").forEach(acceptFiles);
 }
+
+document.querySelectorAll(".drop").forEach(acceptFiles);

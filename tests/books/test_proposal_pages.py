@@ -1,6 +1,7 @@
 """Asking for a change on a book's pages, and confirming it."""
 
 import io
+import random
 from datetime import date
 
 import pytest
@@ -50,18 +51,33 @@ def test_an_enquiry_is_answered_completed_and_sold_only_when_confirmed(open_book
 def test_a_refusal_keeps_what_was_typed_and_the_picture(open_book):
     desk = open_book()
     page = visit(desk, "propose").press(ASK, **ACME | {"price": "lots"}, picture=LOGO)
-    assert (page.status, page.fields(ASK)["price"], len(page.images)) == (400, "lots", 1)
+    page = Page.at(desk.client, page.address)  # Reload
+    assert (page.fields(ASK)["price"], len(page.images)) == ("lots", 1)
+    assert 'aria-describedby="about-price" inputmode="decimal" aria-invalid' in page.html
     form = page.press(ASK, price="400").follow("Change the terms")
     assert form.fields(ASK).items() >= ACME.items()
     assert form.images == page.images
     assert desk.client.get(form.images[0])["Content-Type"] == "image/png"
 
 
+def test_a_file_that_is_no_picture_is_named_beside_its_field(open_book):
+    page = visit(open_book(), "propose").press(ASK, **ACME, picture=("logo.png", b"words"))
+    assert 'id="about-picture" class="hint danger">logo.png ' in page.html
+    assert page.fields(ASK).items() >= ACME.items()
+
+
+def test_a_refusal_that_is_too_long_for_an_address_is_shown_at_once(open_book):
+    name = random.Random(1).randbytes(4000).hex()
+    page = visit(open_book(), "propose").press(ASK, **ACME | {"name": name})
+    assert (page.status, page.fields(ASK)["name"]) == (400, name)
+    assert "data-keeps-typed" not in page.html
+
+
 def test_a_proposal_switches_between_booking_and_holding(open_book):
     desk = open_book()
     page = visit(desk, "propose").press(ASK, **ACME, action="hold", expires="2027-01-03")
     page = page.press("Book instead").press("Hold instead")
-    assert "until 2027-01-03" in page.text or "until 3 Jan 2027" in page.text
+    assert Proposal.objects.latest("pk").fields["expires"] == "2027-01-03"
     page.press("Hold it")
     assert terms(desk) == [("Acme", "held", "2027-01-04", "2027-01-31")]
 
@@ -162,6 +178,13 @@ def test_a_list_names_its_bad_rows_skips_them_in_a_click_and_names_those_left_ou
     assert "unless you add them again. A " in page.text
     page.follow("Change the list").press("See what fits").press("Book it")
     assert terms(desk) == [("B", "sold", "2027-01-04", "2027-01-10")]
+
+
+def test_a_list_whose_columns_are_unclear_asks_which_is_which(open_book):
+    page = send_list(open_book(), "filename,foo,bar", "a.png,10,25")
+    assert "Which column is which?" in page.text
+    page = page.press("Continue", column=["filename=filename", "", "price=bar"])
+    assert "Would be due 25" in page.text
 
 
 def test_a_question_about_a_list_is_answered_without_choosing_the_files_again(open_book):

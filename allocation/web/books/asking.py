@@ -1,9 +1,12 @@
 """The views that ask for a change: to one booking, or by a list of requests."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 
+from django.core import signing
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.views.decorators.http import require_http_methods
 
 from allocation.books.asking import FIELDS
@@ -19,6 +22,7 @@ from allocation.web.guards.access import find_book, find_proposal
 from allocation.web.guards.receiving import named_files
 
 _WAIT_SECONDS = 1.5  # most proposals take less, and so need no waiting page
+_LONGEST_QUERY = 3000  # the server takes a request line of 4,094 bytes
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
@@ -27,9 +31,8 @@ def propose(request: HttpRequest, token: str) -> HttpResponse:
     book = find_book(token)
     settings = Settings(book)
     if request.method != "POST":
-        earlier = _earlier(request, book)
-        typed = _fields_of(earlier) if earlier else fields_in(request.GET)
-        return render(request, "books/propose.html", form_context(settings, typed))
+        context = form_context(settings, *_typed_and_errors(request, book))
+        return render(request, "books/propose.html", context)
     fields = changed_fields(request.POST)
     try:
         for file in named_files(request, "picture"):
@@ -66,8 +69,15 @@ def show_when_ready(proposal: Proposal, query: str = "") -> HttpResponse:
 def refused_terms(
     request: HttpRequest, book: Book, typed: Mapping[str, str], problems: list[Finding]
 ) -> HttpResponse:
-    """Show the form of an ad's terms again, with all that was typed and each error."""
-    context = form_context(Settings(book), typed, problems)
+    """Lead back to the form of an ad's terms, with all that was typed and each error.
+
+    Those are in its address, so that Reload and Back send nothing again, unless they are too long.
+    """
+    errors = {problem.file: problem.message for problem in problems}
+    refusal = signing.dumps([typed, errors], salt=book.token, compress=True)
+    if len(refusal) <= _LONGEST_QUERY:
+        return redirect(f"{reverse('propose', args=[book.token])}?refused={refusal}")
+    context = form_context(Settings(book), typed, errors)
     return render(request, "books/propose.html", context, status=form_error_status(request))
 
 
@@ -81,6 +91,15 @@ def refused_list(
     """Show the form for a list again, with its files kept, its errors and their remedies."""
     context = list_form.form_context(Settings(book), fields, upload, error)
     return render(request, "books/propose_list.html", context, status=form_error_status(request))
+
+
+def _typed_and_errors(request: HttpRequest, book: Book) -> tuple[dict[str, str], dict[str, str]]:
+    """Return what the form's address holds: a refusal, an earlier proposal, or plain fields."""
+    with suppress(signing.BadSignature):
+        typed, errors = signing.loads(request.GET.get("refused", ""), salt=book.token)
+        return typed, errors
+    earlier = _earlier(request, book)
+    return _fields_of(earlier) if earlier else fields_in(request.GET), {}
 
 
 def _earlier(request: HttpRequest, book: Book) -> Proposal | None:

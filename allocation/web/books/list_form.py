@@ -23,7 +23,7 @@ class PostedList:
 
     def __init__(self, request: HttpRequest) -> None:
         data, files = request.POST, uploaded_files(request)
-        self._files = {role: files[role] for role in ("prices", "images") if role in files}
+        self._files = {role: file for role, file in files.items() if role in ("prices", "images")}
         token = fields_in(data, ["upload"]).get("upload")
         self.upload = StoredUpload.objects.filter(token=token, deleted=False).first()
         if "prices" in self._files:  # any other answer was about the list that this one replaces
@@ -59,7 +59,9 @@ def form_context(
         for problem in problems
     )
     remedies = next(filter(None, usable), [])
-    if error and error.skippable:
+    if question:  # it stands in for these errors
+        problems = [each for each in problems if not (each.remedies or each.kind == "which_price")]
+    elif error and error.skippable:
         remedies.append(_SKIP)
     return {
         "book": settings.book,

@@ -13,7 +13,6 @@ from allocation.books.actions.offering import HOLD_DAYS
 from allocation.books.ads import BookedAd
 from allocation.books.asking import FIELDS
 from allocation.books.settings import Settings
-from allocation.findings import Finding
 from allocation.options.notation import tier_key, tier_names
 from allocation.output.report.summary import money
 
@@ -60,7 +59,7 @@ def price_basis(settings: Settings) -> str:
 
 
 def form_context(
-    settings: Settings, typed: Mapping[str, str], problems: Iterable[Finding] = ()
+    settings: Settings, typed: Mapping[str, str], errors: Mapping[str, str] | None = None
 ) -> dict[str, Any]:
     """Return the form's template context: what was typed, over the terms that it starts from."""
     key = typed.get("booking") or typed.get("renews")
@@ -68,7 +67,7 @@ def form_context(
     is_renewal = bool(ad and not typed.get("booking"))
     shown = _terms_of(settings, ad, is_renewal) if ad else {}
     values = shown | _suggestions(settings, ad, typed) | dict(typed)
-    errors = {problem.file: problem.message for problem in problems}
+    errors = dict(errors or {})
     fields = {
         name: Field(name, label, hint, values.get(name, ""), errors.pop(name, ""))
         for name, (label, hint) in _wording(settings, ad, is_renewal).items()
@@ -129,13 +128,13 @@ def _wording(
     noun, usual_size = settings.slot_noun, settings.options.ad_size
     size_hint = "In pixels, as in 120x60."
     if not ad:
-        source = "tier’s" if settings.tiers else "picture’s"
-        size_hint += f" If empty, it is {usual_size or f'the {source}'}."
+        source = "the tier’s" if settings.tiers else usual_size or "the picture’s"
+        size_hint += f" If empty, it is {source}."
     wording = {
         "name": ("Name", "The advertiser, as on the statement."),
         "url": ("Link", "Where a click on the ad leads."),
         "size": ("Size", size_hint),
-        "price": ("New price" if ad else "Price", _price_hint(settings, ad)),
+        "price": ("New price" if ad and ad.has_price else "Price", _price_hint(settings, ad)),
         "picture": ("Picture", "" if ad and ad.creative.picture else "It can also come later."),
         "expires": ("Hold until", "After this day, the room is free again."),
     }
@@ -149,7 +148,8 @@ def _wording(
         wording["until"] = "Last day", "" if noun == "day" else cut
         wording["times"] = "Times", f"In how many of those {noun}s it runs. If empty, in all."
     elif len(settings.turns) > 1:
-        wording["times"] = "Times", f"In how many of the {len(settings.turns)} banners it appears."
+        hint = f"In how many of the {len(settings.turns)} banners it appears."
+        wording["times"] = "Times", hint if ad else f"{hint} If empty, {settings.options.times}."
     wording["competitors"] = "Competitors", "Ads with the same word here never share a banner."
     return wording
 
@@ -161,7 +161,7 @@ def _price_hint(settings: Settings, ad: BookedAd | None) -> str:
     hints = [f"{basis.capitalize()}."]
     if settings.options.zones:
         hints.append("It is multiplied by the factor of the ad’s zone.")
-    if any(tier.price is not None for tier in settings.tiers.values()):
+    if not ad and any(tier.price is not None for tier in settings.tiers.values()):
         hints.append("If empty, it is the tier’s.")
     return " ".join(hints)
 
