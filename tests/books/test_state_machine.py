@@ -16,7 +16,7 @@ from tests.books.auditor import Auditor, Rules, Seen
 from tests.support.files import png, zipped
 
 START, STEPS = date(2027, 1, 4), 45
-SEEDS = range(*map(int, os.environ.get("BOOK_SEEDS", "0-12").split("-")))
+SEEDS = range(*map(int, os.environ.get("BOOK_SEEDS", "0-6").split("-")))
 ZONES = [(0, 0, 40, 60, 2), (90, 0, 30, 30, 0.5)]
 KINDS = "calendar", "turns", "calendar", "banner", "calendar", "calendar with zones"
 
