@@ -47,6 +47,20 @@ def assert_can_be_kept(site, job, stored):
     assert Decimal(new["due"]) == Decimal(new["allocated_value"]) - Decimal(old["allocated_value"])
 
 
+def assert_opens_a_book(site, job):
+    opened = requests.post(f"{site.url}/api/books", {"name": "Old", "allocation": job["id"]})
+    result, address = job["result"], opened.headers["Location"]
+    days = {"from": result["slots"][0]["from"], "until": result["slots"][-1]["until"]}
+    slots = requests.get(f"{address}/slots", days).json()
+    old, new = (
+        [sorted((ad["x"], ad["y"], ad["width"]) for ad in slot["placements"]) for slot in each]
+        for each in (result["slots"], slots)
+    )
+    assert new == old
+    billed = sum(Decimal(each["billed"]) for each in opened.json()["bookings"])
+    assert billed >= Decimal(result["allocated_value"]) > 0
+
+
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 def test_a_released_data_folder_opens_and_runs_again(tmp_path, release):
     shutil.copytree(release / "files", tmp_path / "my data/files")
@@ -77,6 +91,7 @@ def test_a_released_data_folder_opens_and_runs_again(tmp_path, release):
                     assert bundle.read(f"logos/{file.name}") == file.read_bytes()
             if status == "done" and result["sizing"] == "listed":
                 assert_can_be_kept(site, job, (stored / "result.json").read_bytes())
+                assert_opens_a_book(site, job)
             if status != "failed":
                 assert requests.get(f"{job['page_url']}/thumbnails-0.png").ok
             fields = {"skip": "1", "algorithm": "grasp"}
