@@ -1,6 +1,8 @@
 // The Publish card. The server stores each choice and writes the snippets, so this sends the form
 // whenever it changes, and lets nothing be copied or downloaded until the answer is on the page.
 
+import { offerCopy } from "./copying.js";
+
 const TYPING_PAUSE = 150;
 const NO_ANSWER = "The server does not answer, so your last change is not stored and the snippets lack it. Check the connection, and try again.";
 const CARRIED_OPTIONS = ["utm_source", "utm_campaign", "new_tab", "lighter", "decimal_comma"];
@@ -100,27 +102,4 @@ export function keepCardCurrent(form) {
 
   form.querySelectorAll(".update").forEach((button) => (button.hidden = true));
   form.querySelectorAll("[data-copy]").forEach((button) => offerCopy(button, save));
-}
-
-/** Lets a button copy its snippet, once `save` has made that current. */
-function offerCopy(button, save) {
-  const snippet = document.getElementById(button.dataset.copy);
-  let timer;
-  button.hidden = false;
-  button.addEventListener("click", async () => {
-    const isCopied = (await save()) && Boolean(snippet.value) && (await copy(snippet));
-    button.firstChild.textContent = isCopied ? "Copied" : "Not copied";
-    clearTimeout(timer);
-    timer = setTimeout(() => (button.firstChild.textContent = "Copy"), isCopied ? 1500 : 4000);
-  });
-}
-
-async function copy(textarea) {
-  try {
-    await navigator.clipboard.writeText(textarea.value);
-    return true;
-  } catch {
-    textarea.select(); // plain HTTP has no clipboard API
-    return document.execCommand("copy");
-  }
 }

@@ -5,8 +5,10 @@ from allocation.models.books import (
     Book,
     BookingRow,
     ChangeRow,
+    Download,
     EntryRow,
     Proposal,
+    PublicPicture,
     RoomCount,
 )
 from allocation.models.jobs import Job, Status, StoredUpload, Submission, Worker
@@ -17,9 +19,11 @@ __all__ = [
     "Book",
     "BookingRow",
     "ChangeRow",
+    "Download",
     "EntryRow",
     "Job",
     "Proposal",
+    "PublicPicture",
     "RoomCount",
     "Status",
     "StoredUpload",

@@ -11,7 +11,7 @@ from allocation import storage
 from allocation.books import pictures
 from allocation.books.ads import Appearance, Creative
 from allocation.books.settings import Settings
-from allocation.models.books import Book, PublicPicture
+from allocation.models import Book, PublicPicture
 from allocation.output.destinations.script import ENDINGS
 from allocation.output.drawing.encoding import to_png
 

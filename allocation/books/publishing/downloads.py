@@ -7,7 +7,7 @@ from typing import IO, Any, NamedTuple
 from allocation.books.publishing import banners
 from allocation.books.publishing.edition import Edition
 from allocation.books.settings import Settings
-from allocation.models.books import Download
+from allocation.models import Download
 from allocation.output.destinations.script import ENDINGS, SCRIPT_NAME
 
 
