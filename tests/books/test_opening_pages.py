@@ -92,6 +92,21 @@ def test_errors_stand_at_their_fields_and_open_nothing(client, result):
     assert ('value="Mars"' in response.text, Book.objects.count()) == (True, 0)
 
 
+@pytest.mark.parametrize(
+    ("options", "billed", "fact"),
+    [
+        ({"zones": "0,0,40,20,1.5"}, "1,260", "40×20 at 0, 0: ×1.5"),
+        ({"slots": 2}, "861", "2 banners in turns"),
+    ],
+)
+def test_a_result_without_dates_opens_a_book_too(client, run, options, billed, fact):
+    prices = b"filename;price\na.png;800\nb.png;60\nwide.png;1"
+    result = run(prices=prices, **options)
+    assert f"placed, billed {billed}." in strip_tags(client.get(f"{result}/book").text)
+    address = client.post(f"{result}/book", {"name": "Top"})["Location"]
+    assert fact in client.get(f"{address}/settings").text
+
+
 def test_a_wall_opens_no_book(client, run):
     wall = run(sizing="equal", size="830xauto", prices=b"filename\na.png\nb.png")
     assert "Go on selling" not in client.get(wall).text
@@ -148,7 +163,7 @@ def test_the_rate_card_is_saved_and_shown_as_it_was_meant(client, book):
     assert book.options["tiers"] == "Gold=1200.50@300x90;120x60=@120x60"
     assert (book.name, book.options["new_tab"], book.options["rearrange"]) == ("Top", True, False)
     shown = [(row.name, row.size, row.price) for row in page.context["rows"]]
-    assert shown == [("Gold", "300x90", "1200.50"), ("120x60", "120x60", ""), ("", "", "")]
+    assert shown == [("Gold", "300x90", "1200.50"), ("", "120x60", ""), ("", "", "")]
 
 
 def test_each_error_of_the_rate_card_stands_at_its_row_and_nothing_is_saved(client, book):

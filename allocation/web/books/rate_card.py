@@ -31,10 +31,13 @@ class TierRow:
 
 def rows_of(tiers: str) -> list[TierRow]:
     """Return a row for each tier in the text of the option."""
-    return [
-        TierRow(name, "x".join(map(str, size or ())), "" if price is None else unmistakable(price))
-        for name, (price, size) in zip(tier_names(tiers), parse_tiers(tiers).values(), strict=True)
-    ]
+    rows = []
+    for name, tier in zip(tier_names(tiers), parse_tiers(tiers).values(), strict=True):
+        size = "x".join(map(str, tier.size or ()))
+        price = "" if tier.price is None else unmistakable(tier.price)
+        # A tier that is named after its size must follow a change of that size.
+        rows.append(TierRow("" if name == size else name, size, price))
+    return rows
 
 
 def posted_rows(data: QueryDict) -> list[TierRow]:

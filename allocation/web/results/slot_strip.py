@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 from django.http import QueryDict
 
-from allocation.days import span_in_words, today
+from allocation import days
+from allocation.days import span_in_words
 from allocation.output.names import picture_name
 from allocation.output.report.summary import extent
 from allocation.output.result import Result, Slot
@@ -33,7 +34,7 @@ def chosen_slot(result: Result, query: QueryDict) -> int | None:
     By default that is today's slot of a calendar, or else the slot nearest to today.
     """
     numbers = {str(slot.number): slot.number for slot in result.slots}
-    day = today(result.zone or UTC)
+    day = days.today(result.zone or UTC)
     current = max(1, sum(span.first <= day for span in result.spans))
     return numbers.get(query.get("slot", ""), current) if result.is_plan else None
 
