@@ -17,4 +17,7 @@ solver. A book numbers its slots from 1, at its start.
     actions/         works out each kind of change, as an `Outcome` of outcome.py
     confirming.py    writes an outcome to the book
     capacity.py      counts how many more ads of the rate card's sizes fit
+    statement.py     what each advertiser was billed in some days, and what ran
+    export/          the book as files for `keep`
+    publishing/      banner.js and the public pictures
 """

@@ -1,12 +1,13 @@
 """Opens a book, empty or with the sales of a result. Changes its settings, and deletes it."""
 
+import hashlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import UTC
 from typing import Any, NamedTuple
 
-from django.db import transaction
+from django.db import IntegrityError, transaction
 
 from allocation import days, storage
 from allocation.books import pictures, rows
@@ -42,8 +43,11 @@ class Source(NamedTuple):
     loader: PictureLoader
 
 
-def open_empty(name: str, values: Mapping[str, Any], limits: Limits) -> Book:
-    """Open a book with nothing sold, from these options. Raises `InputError`."""
+def open_empty(name: str, values: Mapping[str, Any], limits: Limits, form: str = "") -> Book:
+    """Open a book with nothing sold, from these options. Raises `InputError`.
+
+    `form` is the text of a posted form, with its own token. Posted twice, it opens one book.
+    """
     book = _checked_book(name, values)
     options = Options(**book.options)
     try:
@@ -58,7 +62,13 @@ def open_empty(name: str, values: Mapping[str, Any], limits: Limits) -> Book:
         message = "Give a number of banners that is at least that of the banners for each ad."
         raise InputError([Finding("slots", None, "bad_option", message)])
     book.is_open = True
-    book.save()
+    if form:
+        book.opened_from = f"form:{hashlib.blake2b(form.encode(), digest_size=12).hexdigest()}"
+    try:
+        with transaction.atomic():
+            book.save()
+    except IntegrityError:
+        return Book.objects.get(opened_from=book.opened_from)
     return book
 
 

@@ -23,7 +23,7 @@ class Book(models.Model):
     options = models.JSONField()
     day_of_month = models.PositiveSmallIntegerField(null=True)  # on which its months begin
     background = models.CharField(max_length=64, default="")  # the name of a stored picture
-    # A result's token. It is null for none, as many books may have none.
+    # A result's token or a form's digest. It is null for none, as many books may have none.
     opened_from = models.CharField(max_length=32, null=True, unique=True)  # noqa: DJ001
     revision = models.PositiveIntegerField(default=0)
     latest_day = models.DateField()  # on which it was opened or changed

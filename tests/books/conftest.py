@@ -10,7 +10,7 @@ from tests.web.conftest import stored_files  # noqa: F401
 def clock(monkeypatch):
     """The day is Friday, 1 January 2027, until a test sets `clock.day`."""
     clock = Clock()
-    monkeypatch.setattr("allocation.days.today", clock.today)
+    monkeypatch.setattr("allocation.days.datetime", clock)
     return clock
 
 

@@ -1,6 +1,6 @@
 """A publisher who keeps a book through the API."""
 
-from datetime import date
+from datetime import date, datetime, time
 from decimal import Decimal
 
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -14,8 +14,8 @@ WEEKLY = {"name": "Home page", "size": "100x50", "start": "2027-01-04"}
 class Clock:
     day = date(2027, 1, 1)
 
-    def today(self, zone):
-        return self.day
+    def now(self, zone):
+        return datetime.combine(self.day, time(12), zone)
 
 
 def work():

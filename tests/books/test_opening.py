@@ -55,3 +55,11 @@ def test_deleting_a_book_leaves_no_file(open_book, client, stored_files):
     desk.propose("book", prices=LIST, images=zipped(PICTURES))
     assert client.delete(desk.address).status_code == 204
     assert (stored_files(), client.get(desk.address).status_code) == ([], 404)
+
+
+def test_the_form_of_an_empty_book_opens_one_book_however_often_it_is_sent(client):
+    form = {"name": "Side", "size": "300x250", "kind": "single", "density": "2"}
+    first, again, other = (
+        client.post("/books/new", form | each).url for each in ({}, {}, {"name": "Top"})
+    )
+    assert first == again != other

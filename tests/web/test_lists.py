@@ -164,3 +164,13 @@ def test_typed_text_stays_text_and_the_list_can_be_downloaded_and_used(client, f
 
 def test_an_uploaded_list_is_never_served(client, finish):
     assert client.get(f"{finish().get_absolute_url()}/price-list.csv").status_code == 404
+
+
+def test_ads_are_added_to_the_list_one_after_another(client, finish, send):
+    page = send(client.get(finish().get_absolute_url()), edit="1")
+    new_row = {"cell-0-name": "Tui", "cell-0-price": "9", "cell-0-size": "60x20"}
+    page = send(page, add="1", **new_row)
+    assert send(page, **new_row | {"cell-0-name": "Kea"}).status_code == 302
+    run_next_job()
+    ads = read_result(Job.objects.latest("pk")).ads
+    assert {ad.id: ad.name for ad in ads} == {1: "", 2: "", 3: "Tui", 4: "Kea"}

@@ -13,7 +13,7 @@ from allocation.jobs.submission import draft_of
 from allocation.models import StoredUpload
 from allocation.web.books.terms_form import fields_in
 from allocation.web.guards.receiving import uploaded_files
-from allocation.web.lists.question import answered_options, question_context
+from allocation.web.question import answered_options, question_context
 
 _SKIP = Remedy("Skip the bad rows", {"skip_bad_rows": "1"})
 

@@ -89,7 +89,8 @@ def empty(request: HttpRequest) -> HttpResponse:
         values = posted_values(request.POST, values)
         try:
             options = _options_of(values) | {"decimal_comma": writes_decimal_commas(request)}
-            return _enter(request, open_empty(options["name"], options, site.LIMITS))
+            book = open_empty(options["name"], options, site.LIMITS, request.POST.urlencode())
+            return _enter(request, book)
         except InputError as error:
             problems = error.problems
     is_unfolded = any(values[name] != plain for name, plain in _FOLDED.items())

@@ -19,10 +19,10 @@ _SAFE_METHODS = "GET", "HEAD", "OPTIONS"
 # These start no job. The link of a result or a book is all that they take.
 _UNPROTECTED_VIEWS = {
     *("password", "stop", "publish", "delete", "api:stop", "api:allocation"),
-    *("confirm", "booking-note", "book-settings", "book-delete", "api:confirm", "api:book"),
+    *("booking-note", "book-settings", "book-delete", "api:confirm", "api:book"),
 }
-# These start a job, so they are counted. But the password guards only the opening of a book.
-_PROPOSING_VIEWS = {"propose", "propose-list", "propose-again", "api:propose"}
+# These may start a job, so they are counted. But the password guards only the opening of a book.
+_PROPOSING_VIEWS = {"propose", "propose-list", "propose-again", "confirm", "api:propose"}
 _UPLOAD_VIEWS = {"home", "api:create", "propose", "propose-list", "api:propose"}
 _DECODING_VIEWS = {"background", "open-book", "api:books"}
 

@@ -20,8 +20,8 @@ from allocation.web.guards.access import find_job
 from allocation.web.guards.receiving import named_files, uploaded_files
 from allocation.web.languages import writes_decimal_commas
 from allocation.web.lists.list_editor import ListEditor, picture_line
-from allocation.web.lists.question import answered_options, question_context
 from allocation.web.lists.samples import sample_files, sample_settings
+from allocation.web.question import answered_options, question_context
 from allocation.web.results.publish_choices import PublishChoices
 
 _OF_TERMS = "bad_booking", "changed_sale", "unclear_sale"  # errors in rows that were read well
@@ -94,7 +94,7 @@ class FormSubmission:
             draft.add({"prices": blank_list(draft.files["images"], settings.LIMITS)})
             self._set_columns("")
             editor.shows_all = editor.only_navigates = True
-        if editor.only_navigates:
+        if editor.only_navigates or "add" in self.request.POST:
             _ask_about_decimals(self._inventory(draft))
             return None
         if self.form.uses_background and "background" not in draft.files:
@@ -126,6 +126,10 @@ class FormSubmission:
 
     def _apply_edits(self, draft: submission.Draft) -> None:
         """Replace the draft's price list with one that holds the edits, if there are any."""
+        with suppress(InputError):  # the draft's check reports a damaged result
+            # A new row must not take the id of a sold ad whose row was removed.
+            sold = draft.earlier.sold if draft.earlier else []
+            self._editor.highest_id = max((each.sale.id for each in sold), default=0)
         if written := self._editor.written_list(self._inventory(draft)):
             draft.add({"prices": NamedFile.of(TYPED_LIST, io.BytesIO(written))})
             self._set_columns("")

@@ -17,6 +17,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from allocation.findings import Finding
 from allocation.intake import Inventory, ListedAd, Picture
+from allocation.intake.lists.cells import read_id
 from allocation.intake.lists.columns import ROLES, TERMS
 from allocation.intake.lists.lengths import is_size, read_size
 from allocation.intake.lists.writing import unmistakable, write_list
@@ -35,6 +36,8 @@ _SHOWN_FOR = {
 }
 _FIELD = re.compile(r"cell-(\d{1,9})-([a-z]+)")
 _PICTURE_FIELD = re.compile(r"picture-(\d{1,9})")
+_NEW_LINE = 0  # stands for the row that is being added
+_OF_A_NEW_ROW = *_ALWAYS_SHOWN, *TERMS
 _ONE_LENGTH = re.compile(r"(\d*)\s*[x×]\s*(\d*)")
 _EDITS = TypeAdapter(dict[int, Cells])
 
@@ -65,6 +68,7 @@ class ListEditor:
             if field := _FIELD.fullmatch(name):
                 self._typed[int(field[1])][field[2]] = str(data[name]).strip()
         self._usual_price = data.get("usual_price", "").strip()
+        self.highest_id = 0  # a new row's id lies above this, and above those of the list
 
     @property
     def is_in_use(self) -> bool:
@@ -92,6 +96,10 @@ class ListEditor:
             for row in rows
         )
         records = [self._record(cells) for cells in edited if not cells.get("remove")]
+        if _NEW_LINE in changes:
+            ids = (read_id(row.cells.get("id", "")) for row in rows)
+            highest = max([self.highest_id, *(id for id in ids if isinstance(id, int))])
+            records.append(self._record(changes[_NEW_LINE] | {"id": str(highest + 1)}))
         return write_list(records, list(evidence))
 
     def forget(self) -> None:
@@ -102,7 +110,7 @@ class ListEditor:
     def _changes(self, rows: list[_Row]) -> dict[int, Cells]:
         """Return the typed cells that differ from the list's, by line."""
         changes = {}
-        for line, cells, _ in rows:
+        for line, cells, _ in [*rows, _Row(_NEW_LINE, {}, None)]:
             if line not in self._typed:
                 continue
             typed = self._typed[line]
@@ -141,6 +149,8 @@ class ListEditor:
                 _row_context(row, changes.get(row.line, {}), problems.get(row.line, []), terms)
                 for row in page
             ],
+            "new_row": {role: changes.get(_NEW_LINE, {}).get(role, "") for role in _OF_A_NEW_ROW},
+            "has_new_row": _NEW_LINE in changes,
             "edits": json.dumps(changes, ensure_ascii=False),
             "shown": "all" if self.shows_all else "bad",
             "search": self._search,
