@@ -90,6 +90,8 @@ def undo(change: Change, first_open_then: int, first_open: int) -> Change:
     if has_time_passed:
         charges = after.billed_charges.before(first_open) + before.charges.since(first_open)
         times = before.terms.times + len(charges) - len(before.charges)
+        if not times:  # all its slots have passed without it
+            return Change("undone", after, cancel(after, first_open).after)
         before = replace(before, charges=charges, terms=before.terms._replace(times=times))
     return Change("undone", after, before)
 

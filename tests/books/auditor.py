@@ -216,7 +216,7 @@ class Auditor:
     def _cancelled(self, key, old, asked, now):
         was = self.seen
         assert now.status(key) == "cancelled"
-        if was.status(key) == "held" or not old.within(now.begun):
+        if was.bookings[key]["expires"] or not old.within(now.begun):
             assert (now.billed(key), now.places(key)) == (0, {})
             return Account(old.group, price=old.price)
         stays = now.ended if asked.get("take_down") == "true" else now.begun

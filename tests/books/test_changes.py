@@ -5,6 +5,7 @@ from decimal import Decimal
 
 import pytest
 
+from allocation.web.api.books import Book
 from tests.support.files import png, zipped
 
 JANUARY = {"first": "2027-01-04", "until": "2027-01-31"}
@@ -203,3 +204,16 @@ def test_a_picture_gives_its_size_to_an_ad_without_one(desk):
 def test_a_bad_term_is_refused_by_its_name(desk, field, text):
     response = desk.send("book", **JANUARY | {"size": "10x10", field: text})
     assert (response.status_code, response.json()["problems"][0]["file"]) == (400, field)
+
+
+def test_a_book_is_described_exactly_as_its_schema_says(desk):
+    desk.book("Kip", "01-04", "01-31")
+    desk.change("hold", name="Moa", size="10x10", **JANUARY)
+    assert Book.model_validate(desk.get()).model_dump(mode="json", by_alias=True) == desk.get()
+
+
+def test_a_booking_that_cannot_move_is_not_offered_the_dates_that_it_has(desk):
+    desk.book("Moa", "01-04", "01-10", size="100x50")
+    kip = desk.book("Kip", "01-11", "01-17")
+    refused = desk.propose("amend", booking=kip, first="2027-01-04", until="2027-01-10")
+    assert (refused["fits"], refused["alternatives"]) == (False, [])

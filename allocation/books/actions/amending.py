@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
@@ -41,7 +42,9 @@ def amend(finder: RoomFinder, ad: BookedAd, asked: Asked) -> Worked:
     staying = _staying(finder, ad, wanted, [*running, *schedule.kept])
     room = finder.find(wanted)
     if not room.is_enough:
-        raise DoesNotFitError(why_not(finder, room), _alternatives(finder, ad, wanted, schedule))
+        raise DoesNotFitError(
+            why_not(finder, room), _alternatives(finder, ad, asked, wanted, schedule)
+        )
     added = finder.take(room)
     # At another size, it is placed anew in its open slots, and may get a lower factor there.
     kept = schedule.kept if creative.size == ad.creative.size else []
@@ -81,7 +84,7 @@ def _schedule(settings: Settings, ad: BookedAd, asked: Asked) -> _Schedule:
         asked.times == len(window) if asked.times else old.is_continuous
     )
     if begun:
-        _check_the_past(settings, ad, had, window, is_continuous)
+        _check_the_past(settings, ad, asked, had, window, is_continuous)
     elif fault := terms.fault_of(settings, window, 0):
         raise DoesNotFitError(f"{fault}.")
     may_join_running = is_continuous and settings.running not in dict(
@@ -106,7 +109,7 @@ def _schedule(settings: Settings, ad: BookedAd, asked: Asked) -> _Schedule:
 
 
 def _check_the_past(
-    settings: Settings, ad: BookedAd, had: range, window: range, is_continuous: bool
+    settings: Settings, ad: BookedAd, asked: Asked, had: range, window: range, is_continuous: bool
 ) -> None:
     """Refuse dates that drop a slot which has begun, or that add one which has ended."""
     begun = [slot for slot, _ in ad.booking.charges.before(settings.first_open)]
@@ -116,7 +119,10 @@ def _check_the_past(
         raise DoesNotFitError("It has begun, so its first day stays.")
     if window.stop <= last_begun:
         message = f"It is owed until {day}, as that {settings.slot_noun} has begun."
-        raise DoesNotFitError(message, [{"until": str(day)}] if had.stop > last_begun + 1 else [])
+        times = ad.booking.terms.times - len(ad.booking.charges.since(settings.first_open))
+        raise DoesNotFitError(
+            message, [_ending(asked, day, times)] if had.stop > last_begun + 1 else []
+        )
     if is_continuous and had.stop < settings.running:
         raise DoesNotFitError(f"It ended on {day}, and has not run since. Renew it instead.")
 
@@ -166,7 +172,7 @@ def _repriced(
 
 
 def _alternatives(
-    finder: RoomFinder, ad: BookedAd, wanted: Wanted, schedule: _Schedule
+    finder: RoomFinder, ad: BookedAd, asked: Asked, wanted: Wanted, schedule: _Schedule
 ) -> list[Alternative]:
     """Return the longest extension that has room, or the nearest dates for an ad that moves."""
     settings, agreed = finder.settings, schedule.terms
@@ -175,10 +181,17 @@ def _alternatives(
     window = terms.window_of(settings, agreed.first_day, agreed.last_day, 0)
     if agreed.first_day != ad.booking.terms.first_day:
         dates = nearest_dates(finder, wanted._replace(times=len(window)), window)
-        return [terms_of(finder, wanted.creative.size, dates)] if dates else []
+        had = terms.window_of(settings, ad.booking.terms.first_day, ad.booking.terms.last_day, 0)
+        return [terms_of(finder, wanted.creative.size, dates)] if dates and dates != had else []
     if not (count := longest_extension(finder, wanted)):
         return []
-    return [{"until": str(settings.days_of(range(window.start, wanted.window[count]))[1])}]
+    last = settings.days_of(range(window.start, wanted.window[count]))[1]
+    return [_ending(asked, last, agreed.times - schedule.added + count)]
+
+
+def _ending(asked: Asked, last: date | None, times: int) -> Alternative:
+    """Return another last day, with the times that go with it if others were asked for."""
+    return {"until": str(last)} | ({"times": str(times)} if asked.times else {})
 
 
 def _differences(settings: Settings, before: BookedAd, after: BookedAd) -> Iterator[str]:

@@ -42,9 +42,13 @@ def undo(slots: Slots) -> Worked:
     reasons: dict[str, Reason] = {}
     for key, state in latest.before.items():
         before, after = BookedAd.from_stored(state) if state else None, slots.ad(key)
-        slots.put(_restored(before, after, latest.first_open, settings.first_open))
+        restored = _restored(before, after, latest.first_open, settings.first_open)
+        takes_room = not after.booking.has_expired(settings.today)
         if key == latest.booking or not before or before.booking != after.booking:
-            reasons[key] = "undone"  # any other ad had only moved
+            reasons[key] = "undone"
+            slots.put(restored)
+        elif restored.appearances != after.appearances and takes_room:  # it had only moved
+            slots.put(replace(after, appearances=restored.appearances))
     what = "itself an undo" if latest.action == "undo" else latest.summary
     notices: tuple[str, ...] = ()
     if settings.first_open > latest.first_open:
