@@ -16,7 +16,7 @@ from allocation.options.notation import tier_names
 _SECONDS_FOR_A_LAYOUT = 0.1
 _SECONDS_FOR_A_KIND = 2  # after which the search for dates, or that for a size, gives its best
 _MOST_SHIFT = 366  # slots
-_LEAST_SHARE = 0.25  # of the area that was asked for; a smaller ad is no offer
+_LEAST_SIDE = 10  # pixels; a thinner ad is no offer
 
 
 def why_not(finder: RoomFinder, room: Room) -> str:
@@ -26,6 +26,7 @@ def why_not(finder: RoomFinder, room: Room) -> str:
     width, height = banner.width - 2 * banner.margin, banner.height - 2 * banner.margin
     if wanted.creative.width > width or wanted.creative.height > height:
         return f"There is no room: {size} is larger than the banner, which holds {width}×{height}."
+    _try_the_rest(finder, room)
     slots = {
         kind: [slot for slot, obstacle in room.obstacles.items() if obstacle == kind]
         for kind in ("competitor", "full", "not_found")
@@ -49,20 +50,22 @@ def why_not(finder: RoomFinder, room: Room) -> str:
     return " ".join(sentences)
 
 
-def alternatives_to(
-    finder: RoomFinder, wanted: Wanted, window: range, only_dates: bool = False
+def other_dates(
+    finder: RoomFinder, wanted: Wanted, window: range, earliest: int
 ) -> list[Alternative]:
-    """Return the nearest dates that have room for a new ad, and the largest size for its own."""
-    found = []
-    if (dates := nearest_dates(finder, wanted, window)) is not None:
-        found.append(terms_of(finder, wanted.creative.size, dates))
-    if not only_dates:
-        wanted = wanted._replace(window=window)
-        if tier := _largest_tier(finder, wanted):
-            found.append({"tier": tier[0], **terms_of(finder, tier[1], window)})
-        size = _largest_size(finder, wanted)
-        if size and not (tier and math.prod(tier[1]) >= math.prod(size)):
-            found.append(terms_of(finder, size, window))
+    """Offer the nearest dates that have room for a new ad, from the slot `earliest` on."""
+    dates = nearest_dates(finder, wanted, window, earliest)
+    return [terms_of(finder, wanted.creative.size, dates)] if dates else []
+
+
+def other_sizes(finder: RoomFinder, wanted: Wanted, window: range) -> list[Alternative]:
+    """Offer the largest tier that has room in these slots, and any larger size that has."""
+    found, wanted = [], wanted._replace(window=window)
+    if tier := _largest_tier(finder, wanted):
+        found.append({"tier": tier[0], **terms_of(finder, tier[1], window)})
+    size = _largest_size(finder, wanted)
+    if size and not (tier and math.prod(tier[1]) >= math.prod(size)):
+        found.append(terms_of(finder, size, window))
     return found
 
 
@@ -74,18 +77,18 @@ def terms_of(finder: RoomFinder, size: Size, window: range) -> Alternative:
     )
 
 
-def nearest_dates(finder: RoomFinder, wanted: Wanted, window: range) -> range | None:
+def nearest_dates(finder: RoomFinder, wanted: Wanted, window: range, earliest: int) -> range | None:
     """Return the nearest slots of the same number that have room, the later of two as near."""
     settings, deadline = finder.settings, time.monotonic() + _SECONDS_FOR_A_KIND
     if not settings.periods:
         return None
     last_sold = settings.book.bookings.aggregate(last=Max("last_slot"))["last"] or 0
-    start = max(last_sold + 1, settings.next_slot, window.start)
+    start = max(last_sold + 1, earliest, window.start)
     unsold = range(start, start + len(window))
     if not _has_room(finder, wanted._replace(window=unsold)):
         return None
     full: set[int] = set()
-    for start in _outwards_from(window.start, settings.next_slot):
+    for start in _outwards_from(window.start, earliest):
         candidate = range(start, start + len(window))
         if time.monotonic() > deadline:
             break
@@ -105,6 +108,17 @@ def longest_extension(finder: RoomFinder, wanted: Wanted) -> int:
         return not _has_room(finder, wanted._replace(window=window[:count], times=count))
 
     return bisect_left(range(1, len(window)), True, key=lacks_room)
+
+
+def _try_the_rest(finder: RoomFinder, room: Room) -> None:
+    """Add the other slots that are surely full, as a search ends at the first that decides it."""
+    deadline = time.monotonic() + _SECONDS_FOR_A_KIND
+    for slot in sorted({*room.wanted.window} - room.fits.keys() - room.obstacles.keys()):
+        if time.monotonic() > deadline:
+            return
+        found = finder.find(room.wanted._replace(window=[slot], times=1), _SECONDS_FOR_A_LAYOUT)
+        if found.is_proven_lacking:
+            room.obstacles.update(found.obstacles)
 
 
 def _outwards_from(slot: int, first: int) -> Iterator[int]:
@@ -145,9 +159,14 @@ def _largest_size(finder: RoomFinder, wanted: Wanted) -> Size | None:
         return time.monotonic() > deadline or not _has_room(finder, wanted, size)
 
     best: Size | None = None
+    least_side = min(_LEAST_SIDE, width, height)
     for side, shape in shapes:
-        least_area = math.prod(best) + 1 if best else _LEAST_SHARE * width * height
-        sizes = [size for size in map(shape, range(1, side)) if math.prod(size) >= least_area]
+        least_area = math.prod(best) + 1 if best else 0
+        sizes = [
+            size
+            for size in map(shape, range(1, side))
+            if math.prod(size) >= least_area and min(size) >= least_side
+        ]
         if sizes and not lacks_room(sizes[0]):
             best = sizes[bisect_left(sizes, True, lo=1, key=lacks_room) - 1]
     return best

@@ -92,7 +92,7 @@ def _faults_of_terms(settings: Settings, asked: Asked) -> Iterator[tuple[str, st
         yield "from", "This book has no dates. Leave them out, and give “times” if you like."
     elif asked.first and asked.last and asked.last < asked.first:
         yield "until", "The last day is before the first. Correct one of them."
-    if asked.expires and asked.expires < settings.today:
+    if asked.action != "book" and asked.expires and asked.expires < settings.today:
         yield "expires", f"That day has passed. Give {settings.today} or a later one."
     if asked.stored_picture and not pictures.is_stored(settings.book, asked.stored_picture):
         yield "picture", "That picture is not stored. Choose it again."

@@ -129,6 +129,8 @@ def _checked_book(name: str, values: Mapping[str, Any]) -> Book:
     if not 0 < len(name := read_text(name)) <= MAX_NAME:
         message = f"Give the book a name of up to {MAX_NAME} characters, such as “Home page”."
         problems = [Finding("name", None, "bad_option", message), *problems]
+    if "\0" in options.tiers:  # which PostgreSQL cannot store
+        problems.append(Finding("tiers", None, "bad_option", "Remove the invisible character."))
     if problems:
         raise InputError(problems)
     stored = options.model_dump(mode="json", include={*BOOK_OPTIONS})

@@ -72,7 +72,10 @@ class Statement:
         for name, account in by_name.items():
             account.name = name
         active = (a for a in by_name.values() if a.has_entries or a.begun.runs or a.ahead.runs)
-        self.accounts = sorted(active, key=lambda account: (account.name.casefold(), account.name))
+        # Those with something to invoice come first.
+        self.accounts = sorted(
+            active, key=lambda each: (not each.billed, each.name.casefold(), each.name)
+        )
         self.total = _sum_of(self.accounts)
 
     @property

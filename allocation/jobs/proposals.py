@@ -93,7 +93,10 @@ def wait_for(job: Job, seconds: float) -> None:
 
 
 def _enqueue(book: Book, fields: Mapping[str, str], upload: StoredUpload | None) -> Proposal:
-    known = {name: text for name, text in fields.items() if name in (*FIELDS, *LIST_OPTIONS)}
+    # PostgreSQL cannot store a NUL, which the terms are read without in any case.
+    known = {
+        name: fields[name].replace("\0", " ") for name in fields.keys() & {*FIELDS, *LIST_OPTIONS}
+    }
     with transaction.atomic():
         job = Job.objects.create(book=book, upload=upload, checked=upload.checked if upload else "")
         proposal = Proposal.objects.create(book=book, job=job, fields=known)

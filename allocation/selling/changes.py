@@ -9,7 +9,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
-from allocation.money import difference, total
+from allocation.money import billing_places, difference, share_of, total
 from allocation.selling.booking import Booking, Terms
 from allocation.selling.charges import Charges
 
@@ -73,6 +73,24 @@ def amend(
         lump_sum = total([lump_sum, difference(rest, ahead.total)])
     after = replace(booking, terms=terms, charges=begun + ahead, factor=factor, lump_sum=lump_sum)
     return Change("amended", booking, after)
+
+
+def correct(booking: Booking, terms: Terms, whole_bill: Decimal) -> Change:
+    """Correct the price of a booking whose slots stay the same, so that it costs `whole_bill`.
+
+    The price was wrong from the start, so every slot is charged anew, in the old proportions. A
+    later cancellation then credits what it would have if the price had always been right.
+    """
+    charges, in_all = booking.charges, total([booking.lump_sum, booking.charges.total])
+    share = min(Fraction(1), Fraction(len(charges), terms.times))  # the rest is in the lump sum
+    if in_all > 0 and booking.lump_sum > 0:
+        share = Fraction(charges.total) / Fraction(in_all)
+    places = billing_places([whole_bill])
+    charges = charges.scaled_to(share_of(whole_bill, share.numerator, share.denominator, places))
+    lump_sum = difference(whole_bill, charges.total)
+    return Change(
+        "amended", booking, replace(booking, terms=terms, charges=charges, lump_sum=lump_sum)
+    )
 
 
 def undo(change: Change, first_open_then: int, first_open: int) -> Change:

@@ -239,6 +239,16 @@ class Auditor:
             )
         if "price" in asked:
             bill = Fraction(asked["price"]) * old.factor
+            if not is_anew and old.charges:  # a correction, of every slot
+                weights = (
+                    old.charges if any(old.charges.values()) else dict.fromkeys(old.charges, 1)
+                )
+                whole = sum(weights.values()) + (old.lump_sum if old.lump_sum > TOLERANCE else 0)
+                charges = {slot: bill * weight / whole for slot, weight in weights.items()}
+                price = bill / len(charges) if old.is_exact and not self.rules.zones else None
+                return replace(
+                    old, charges=charges, lump_sum=bill - sum(charges.values()), price=price
+                )
         else:
             further = max(0, len(slots) - len(ahead)) * old.bill / max(1, len(old.charges))
             bill = old.bill + further - sum([ahead[n] for n in sorted(ahead)][len(slots) :])

@@ -148,7 +148,9 @@ def test_a_refusal_says_why_and_offers_dates_and_sizes_that_fit(open_book):
 def test_competitors_never_share_a_week(desk):
     desk.book("Kip", "01-11", "01-17", size="10x10", competitors="Banks")
     refused = desk.propose("book", size="10x10", competitors="banks", **JANUARY)
-    assert refused["message"] == "A competitor is in 11–17 Jan 2027: “Kip”."
+    assert refused["message"].startswith(
+        "Its dates hold 4–31 Jan 2027. A competitor is in 11–17 Jan 2027: “Kip”."
+    )
 
 
 def test_among_zones_an_ad_pays_its_factor_and_an_extension_no_more_than_it_gets(open_book):
@@ -217,3 +219,31 @@ def test_a_booking_that_cannot_move_is_not_offered_the_dates_that_it_has(desk):
     kip = desk.book("Kip", "01-11", "01-17")
     refused = desk.propose("amend", booking=kip, first="2027-01-04", until="2027-01-10")
     assert (refused["fits"], refused["alternatives"]) == (False, [])
+
+
+@pytest.mark.parametrize(("typed", "day", "credit"), [(4000, 5, -300), (40, 19, -100)])
+def test_a_corrected_price_is_cancelled_as_if_it_had_always_been_right(
+    desk, clock, typed, day, credit
+):
+    kip = desk.book("Kip", "01-04", "01-31", typed)
+    clock.day = date(2027, 1, day)
+    assert desk.change("amend", booking=kip, price=400)["due"] == 400 - typed
+    assert desk.change("cancel", booking=kip)["due"] == credit
+
+
+def test_a_renewal_is_not_offered_the_weeks_of_its_own_booking(desk):
+    kip = desk.book("Kip", "01-04", "01-31")
+    desk.book("Moa", "02-01", "03-28", size="100x50")
+    [dates] = desk.propose("book", renews=kip)["alternatives"]
+    assert dates["from"] == "2027-03-29"
+    assert "would be there twice" in desk.propose("book", renews=kip, **JANUARY)["message"]
+
+
+def test_a_cancelled_booking_is_renewed_for_the_weeks_that_it_gave_up(desk):
+    kip = desk.book("Kip", "03-01", "03-28")
+    desk.change("cancel", booking=kip)
+    assert desk.weeks_of(desk.change("book", renews=kip)["booking"]) == [9, 10, 11, 12]
+
+
+def test_the_last_day_of_a_hold_does_not_matter_to_a_booking(desk):
+    assert desk.propose("book", size="10x10", expires="2026-12-01", **JANUARY)["fits"]

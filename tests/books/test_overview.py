@@ -172,11 +172,11 @@ def test_a_confirmed_change_is_shown_and_only_the_latest_can_be_undone(open_book
     older, latest = (
         words(part(page(desk, done=n), "<div class=.callout", "</div>")) for n in (1, 2)
     )
-    assert older == "Done. Book “Acme”, 50×50, in 4–17 Jan 2027. 400 due See the booking"
+    assert older == "Done. Booking of “Acme”, 50×50, in 4–17 Jan 2027. 400 due See the booking"
     assert latest.endswith("400 credited See the booking Undo")
     assert words(part(page(desk, "/history"), "<tbody>", "</tbody>")) == (
-        "2 1 Jan 2027 Cancel “Acme” for 4–17 Jan 2027 400 credited Undo "
-        "1 1 Jan 2027 Book “Acme”, 50×50, in 4–17 Jan 2027 400 due"
+        "2 1 Jan 2027 Cancellation of “Acme” for 4–17 Jan 2027 400 credited Undo "
+        "1 1 Jan 2027 Booking of “Acme”, 50×50, in 4–17 Jan 2027 400 due"
     )
 
 

@@ -231,6 +231,6 @@ def test_a_download_is_out_of_date_only_if_visitors_would_notice(open_book, cloc
 def test_the_page_says_if_visitors_cannot_reach_the_site(open_book, settings, host, is_private):
     settings.ALLOWED_HOSTS = ["*"]
     page = page_of(open_book(), host=host)
-    assert ("visitors cannot reach this site" in page) == is_private
+    assert ("visitors cannot reach this Ad Allocator" in page) == is_private
     address = f"http://{host}/public/{Book.objects.get().public_key}/banner.js"
     assert re.search(f"&lt;script async src=&quot;{re.escape(address)}&quot;", page)

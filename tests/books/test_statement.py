@@ -21,7 +21,7 @@ def desk(open_book, clock):
     moa = desk.book("Moa", "01-25", "02-14", price=100)  # 33.34, 33.33 and 33.33
     clock.day = date(2027, 2, 20)
     desk.book("Kip", "03-29", "04-11", price=300)
-    desk.change("amend", booking=moa, price=90, name="Moa Ltd")  # it has ended: a lump sum of -10
+    desk.change("amend", booking=moa, price=90, name="Moa Ltd")  # each week is now 30
     clock.day = date(2027, 3, 10)
     desk.change("cancel", booking=kip)  # the weeks of 15 and 22 March are credited
     desk.book("=Tui", "03-15", "03-21", price="70.50")
@@ -56,11 +56,11 @@ def table(response, delimiter=","):
 def test_each_month_has_its_entries_and_the_weeks_that_begin_in_it(desk):
     assert figures(days("01-01", "01-31")) == {
         "Kip": "1200 4 400 0 0 1300",
-        "Moa Ltd": "100 1 33.34 0 0 90",
+        "Moa Ltd": "100 1 30 0 0 90",
     }
     assert figures(days("02-01", "02-28")) == {
         "Kip": "300 4 400 0 0 1300",
-        "Moa Ltd": "-10 2 66.66 0 0 90",
+        "Moa Ltd": "-10 2 60 0 0 90",
     }
     assert figures(days("03-01", "03-31")) == {
         "=Tui": "70.5 0 0 1 70.5 70.5",
@@ -71,7 +71,7 @@ def test_each_month_has_its_entries_and_the_weeks_that_begin_in_it(desk):
     assert figures(ALL_TIME) == {
         "=Tui": "70.5 0 0 1 70.5 70.5",
         "Kip": "1300 10 1000 2 300 1300",
-        "Moa Ltd": "90 3 100 0 0 90",
+        "Moa Ltd": "90 3 90 0 0 90",
     }
 
 
@@ -103,8 +103,10 @@ def test_the_csv_is_for_excel_and_all_time_shows_the_lump_sums(desk, client):
     book = Book.objects.get()
     book.options["decimal_comma"] = True
     book.save()
+    huia = desk.book("Huia", "03-08", "03-21", price=100)
+    desk.change("amend", booking=huia, until="2027-03-14", price=40)  # its one week cost 50
     whole = table(client.get(address, {"from": ""}), ";")
-    assert [row[-2] for row in whole] == ["for_no_slot", "0,00", "0,00", "-10,00"]
+    assert [row[-2] for row in whole] == ["for_no_slot", "0,00", "-10,00", "0,00", "0,00"]
 
 
 def test_a_book_without_dates_has_only_what_was_billed_to_its_last_decimal(open_book, client):

@@ -184,6 +184,14 @@ class Auditor:
         assert factors - most - slack <= Fraction(*factor) * row.count <= factors - least + slack
         self.rows[label], self.factors[label] = row, Fraction(*factor)
         rest, open_weeks = self.agreed(label) - self.paid(label), len(shown) + len(later)
+        if not (added or dropped) and row.price != old.price:  # a correction, of every week
+            [sale] = (each for each in result["sales"] if each["key"] == self.keys[label])
+            ahead = sum(each.pays for each in shown.values()) + Fraction(sale["unbilled"])
+            ratio = Fraction(row.price) / Fraction(old.price)
+            for week in planned:
+                assert abs(shown[week].pays - planned[week].pays * ratio) <= (2 + 2 * ratio) / 100
+            self.corrections[label] += rest - ahead
+            return
         if rest < 0 or not open_weeks:
             self.corrections[label], rest = self.corrections[label] + rest, 0
         for each in () if self.zones else shown.values():

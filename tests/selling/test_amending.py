@@ -34,14 +34,14 @@ def test_an_extension_is_refused_with_a_remedy_that_runs_it_on_in_place(first):
 @pytest.mark.parametrize(
     ("price", "until", "due", "ahead"),
     [
-        (120, "01-31", 20, [35, 35]),
+        (120, "01-31", 20, [30, 30]),
         (75, "01-24", -25, [25]),
         (50, "01-17", -50, []),
-        (40, "01-31", -60, [0, 0]),
+        (40, "01-31", -60, [10, 10]),
         (70, "01-17", -30, []),
     ],
 )
-def test_weeks_that_have_begun_keep_their_charges_and_the_difference_is_due(
+def test_a_new_price_alone_corrects_every_week_and_with_new_dates_only_the_open_ones(
     first, price, until, due, ahead
 ):
     result = sell(kip(price, until), first, **THIRD_WEEK, amend=True)

@@ -62,11 +62,16 @@ def amend(finder: RoomFinder, ad: BookedAd, asked: Asked) -> Worked:
     if not (differences := [*_differences(settings, ad, amended)]):
         raise DoesNotFitError(f"These are the terms that {ad.title} already has.")
     finder.slots.put(amended)
-    window = terms.window_of(settings, agreed.first_day, agreed.last_day, 0)
-    summary = f"Amend {ad.title}: {'; '.join(differences)}"
-    return Worked(
-        {ad.key: "amended"}, summary, ad.key, notices=terms.notice_of_cut(settings, asked, window)
-    )
+    notices = terms.notice_of_cut(settings, asked, terms.window_in(settings, agreed))
+    has_begun = booking.terms.times > len(booking.charges.since(settings.first_open))
+    if (
+        has_begun
+        and settings.options.price_per == "slot"
+        and after.terms.price != booking.terms.price
+    ):
+        notices += (f"Each {settings.slot_noun} that has begun is owed at the old price.",)
+    summary = f"Amendment of {ad.title}: {'; '.join(differences)}"
+    return Worked({ad.key: "amended"}, summary, ad.key, notices=notices)
 
 
 def _schedule(settings: Settings, ad: BookedAd, asked: Asked) -> _Schedule:
@@ -74,10 +79,12 @@ def _schedule(settings: Settings, ad: BookedAd, asked: Asked) -> _Schedule:
     old, charges = ad.booking.terms, ad.booking.charges
     ahead = [slot for slot, _ in charges.since(settings.first_open)]
     begun = old.times - len(ahead)
-    had = terms.window_of(settings, old.first_day, old.last_day, 0)
+    had = terms.window_in(settings, old)
     is_run = old.is_continuous and asked.times and not asked.last  # it runs on for so many slots
     last = None if is_run else asked.last or old.last_day
-    window = terms.window_of(settings, asked.first or old.first_day, last, asked.times or 0)
+    window = terms.window_of(
+        settings, asked.first or old.first_day, last, asked.times or 0, len(had)
+    )
     if window == had and asked.times in (None, old.times):
         return _Schedule(old, ahead, [], 0)
     is_continuous = bool(settings.periods) and (
@@ -165,6 +172,8 @@ def _repriced(
             )
         else:
             whole_bill = rule.at_factor(price, factor)
+            if len(slots.kept) == len(booking.charges.since(first_open)) and not slots.added:
+                return changes.correct(booking, agreed._replace(price=price), whole_bill).after
     if whole_bill == booking.bill and charges == booking.charges.since(first_open):
         whole_bill = None  # so that not even an odd cent passes to another slot
     agreed = agreed._replace(price=price)
@@ -178,10 +187,12 @@ def _alternatives(
     settings, agreed = finder.settings, schedule.terms
     if not agreed.is_continuous:
         return []
-    window = terms.window_of(settings, agreed.first_day, agreed.last_day, 0)
+    window = terms.window_in(settings, agreed)
     if agreed.first_day != ad.booking.terms.first_day:
-        dates = nearest_dates(finder, wanted._replace(times=len(window)), window)
-        had = terms.window_of(settings, ad.booking.terms.first_day, ad.booking.terms.last_day, 0)
+        dates = nearest_dates(
+            finder, wanted._replace(times=len(window)), window, settings.next_slot
+        )
+        had = terms.window_in(settings, ad.booking.terms)
         return [terms_of(finder, wanted.creative.size, dates)] if dates and dates != had else []
     if not (count := longest_extension(finder, wanted)):
         return []

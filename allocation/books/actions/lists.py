@@ -101,7 +101,7 @@ def book_list(finder: RoomFinder, read: ReadList, loader: PictureLoader) -> Work
     ]
     for ad in ads:
         finder.slots.put(ad)
-    summary = f"Book {in_words([ad.title for ad in ads])} from a list"
+    summary = f"Booking of {in_words([ad.title for ad in ads])} from a list"
     booked: dict[str, Reason] = {ad.key: "booked" for ad in ads}
     return Worked(booked, summary, None, (), tuple(left_out), tuple(map(str, read.notices)))
 

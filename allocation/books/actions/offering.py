@@ -7,12 +7,12 @@ from fractions import Fraction
 
 from allocation.books.actions import terms
 from allocation.books.ads import Appearance, BookedAd
-from allocation.books.alternatives import alternatives_to, why_not
+from allocation.books.alternatives import other_dates, other_sizes, why_not
 from allocation.books.asking import Asked
 from allocation.books.outcome import DoesNotFitError, Worked
 from allocation.books.room import RoomFinder, Wanted
 from allocation.books.settings import Settings
-from allocation.days import runs_of
+from allocation.days import Span, runs_of, span_in_words
 from allocation.money import share_of
 from allocation.selling import changes
 from allocation.selling.booking import Booking, Terms
@@ -37,10 +37,12 @@ def offer(finder: RoomFinder, asked: Asked, hold: BookedAd | None) -> Worked:
     wanted = Wanted(hold.key if hold else new_key(), creative, competitors, window, times)
     if old and old.appearances:
         wanted = wanted._replace(near=old.appearances[max(old.appearances)][:2])
+    # Other dates for a renewal must not lie in the booking that it renews.
+    earliest = max(settings.next_slot, old.extent.stop if old and not hold else 0)
     if fault := terms.fault_of(settings, window, times):
         window = range(window.start, window.start + max(len(window), times))
-        raise DoesNotFitError(f"{fault}.", alternatives_to(finder, wanted, window, only_dates=True))
-    appearances, factor = _placed(finder, wanted, window, hold)
+        raise DoesNotFitError(f"{fault}.", other_dates(finder, wanted, window, earliest))
+    appearances, factor = _placed(finder, wanted, window, hold, earliest)
     price = _price(settings, asked, old, times)
     booking = priced(settings, wanted, window, appearances, price or Decimal(0), factor)
     if asked.action == "book":
@@ -54,8 +56,9 @@ def offer(finder: RoomFinder, asked: Asked, hold: BookedAd | None) -> Worked:
     finder.slots.put(ad)
     is_missing = {"name": not creative.name, "price": price is None and asked.action == "book"}
     lacks = tuple(field for field in is_missing if is_missing[field])
-    notices = terms.notice_of_cut(settings, asked, window)
-    return Worked({ad.key: change.reason}, _summary(settings, ad), ad.key, lacks, notices=notices)
+    notices = (*_notice_of_twin(finder, ad), *terms.notice_of_cut(settings, asked, window))
+    summary = _summary(settings, ad, is_renewal=bool(asked.renews))
+    return Worked({ad.key: change.reason}, summary, ad.key, lacks, notices=notices)
 
 
 def priced(
@@ -88,7 +91,9 @@ def _slots_asked(settings: Settings, asked: Asked, old: BookedAd | None) -> tupl
         agreed = old.booking.terms
         had = settings.periods.whole_slots(agreed.first_day, agreed.last_day, 0)
         if asked.renews:
-            start = max(had.stop, settings.next_slot)
+            # One that was cancelled goes on where it was cut off.
+            end = old.extent.stop or had.start if old.booking.status == "cancelled" else had.stop
+            start = max(end, settings.next_slot)
         else:
             start = max(had.start, settings.running)
             if not (first or (times and agreed.is_continuous)):
@@ -101,7 +106,7 @@ def _slots_asked(settings: Settings, asked: Asked, old: BookedAd | None) -> tupl
 
 
 def _placed(
-    finder: RoomFinder, wanted: Wanted, window: range, hold: BookedAd | None
+    finder: RoomFinder, wanted: Wanted, window: range, hold: BookedAd | None, earliest: int
 ) -> tuple[dict[int, Appearance], Fraction]:
     """Return the ad's appearances and their factor. A hold keeps its slots and its factor."""
     kept: dict[int, Appearance] = {}
@@ -117,7 +122,14 @@ def _placed(
     rest = [slot for slot in window if slot not in kept]
     room = finder.find(wanted._replace(window=rest, times=wanted.times - len(kept)))
     if not room.is_enough:
-        raise DoesNotFitError(why_not(finder, room), alternatives_to(finder, wanted, window))
+        sentences, sizes = [why_not(finder, room)], other_sizes(finder, wanted, window)
+        if len(window) > len(room.obstacles) and finder.settings.periods:
+            sentences.insert(0, f"Its dates hold {finder.settings.in_words(window)}.")
+        if not sizes:
+            sentences.append("No room was found for a smaller size either.")
+        raise DoesNotFitError(
+            " ".join(sentences), other_dates(finder, wanted, window, earliest) + sizes
+        )
     added = finder.take(room)
     factor_sum = finder.factor_of(added) * len(added) + (
         hold.booking.factor * len(kept) if hold else 0
@@ -131,13 +143,32 @@ def _price(settings: Settings, asked: Asked, old: BookedAd | None, times: int) -
     if price is not None or not (old and old.has_price):
         return price
     agreed, rule = old.booking.terms, settings.price_rule(old.booking.terms.price)
-    if rule.is_per_slot or times == agreed.times:
+    if rule.is_per_slot:
         return agreed.price
-    return share_of(agreed.price, times, agreed.times, rule.places)
+    # A booking that has missed some slots was billed less than its price.
+    is_plain_sale = old.booking.status == "sold" and old.booking.factor == 1
+    return share_of(
+        old.booking.bill if is_plain_sale else agreed.price, times, agreed.times, rule.places
+    )
 
 
-def _summary(settings: Settings, ad: BookedAd) -> str:
+def _notice_of_twin(finder: RoomFinder, ad: BookedAd) -> tuple[str, ...]:
+    """Return the notice that an ad would share slots with another of the same name, if it would."""
+    name = ad.booking.name.casefold()
+    shared = {
+        slot
+        for slot in ad.appearances
+        for key, other in finder.slots[slot].items()
+        if name and key != ad.key and other.creative.name.casefold() == name
+    }
+    where = finder.settings.in_words(shared) if shared else ""
+    return (f"{ad.title} is already in {where}, and would be there twice.",) if shared else ()
+
+
+def _summary(settings: Settings, ad: BookedAd, is_renewal: bool) -> str:
     booking, size = ad.booking, "{}×{}".format(*ad.creative.size)
     what = f"{ad.title}, {size}," if booking.name else size
     summary = f"{what} in {settings.in_words(ad.appearances)}"
-    return f"Hold {summary}, until {booking.expires}" if booking.expires else f"Book {summary}"
+    if booking.expires:
+        return f"Hold of {summary}, until {span_in_words(Span(booking.expires, booking.expires))}"
+    return f"{'Renewal' if is_renewal else 'Booking'} of {summary}"

@@ -15,7 +15,7 @@ def cancel(slots: Slots, ad: BookedAd, take_down: bool) -> Worked:
     if booking.status == "held":
         after = changes.cancel(booking, settings.first_open).after
         slots.put(replace(ad, booking=after, appearances={}))
-        return Worked({ad.key: "cancelled"}, f"Cancel the hold of {ad.title}", ad.key)
+        return Worked({ad.key: "cancelled"}, f"Cancellation of the hold of {ad.title}", ad.key)
     end = settings.running if take_down else settings.first_open
     dropped, running = ad.appearances_since(end), ad.appearances_since(settings.running)
     if not running or (booking.status == "cancelled" and not dropped):
@@ -23,7 +23,9 @@ def cancel(slots: Slots, ad: BookedAd, take_down: bool) -> Worked:
         raise DoesNotFitError(f"{ad.title} {state}.")
     after = changes.cancel(booking, settings.first_open).after
     slots.put(replace(ad, booking=after, appearances=ad.appearances_before(end)))
-    summary = f"Cancel {ad.title}" + (f" for {settings.in_words(dropped)}" if dropped else "")
+    summary = f"Cancellation of {ad.title}" + (
+        f" for {settings.in_words(dropped)}" if dropped else ""
+    )
     notices: tuple[str, ...] = ()
     if begun := [slot for slot in running if slot < settings.first_open]:
         then = "The ad is taken down at once" if take_down else "The ad runs to its end"
@@ -49,11 +51,11 @@ def undo(slots: Slots) -> Worked:
             slots.put(restored)
         elif restored.appearances != after.appearances and takes_room:  # it had only moved
             slots.put(replace(after, appearances=restored.appearances))
-    what = "itself an undo" if latest.action == "undo" else latest.summary
+    what = "itself a reversal" if latest.action == "undo" else latest.summary
     notices: tuple[str, ...] = ()
     if settings.first_open > latest.first_open:
         notices = (f"Each {settings.slot_noun} that has begun since stays as it is.",)
-    summary = f"Undo change {latest.revision} ({what})"
+    summary = f"Reversal of change {latest.revision} ({what})"
     return Worked(reasons, summary, latest.booking or None, notices=notices)
 
 

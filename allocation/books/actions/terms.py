@@ -8,24 +8,34 @@ from allocation.books.asking import MOST_SLOTS, Asked
 from allocation.books.outcome import DoesNotFitError
 from allocation.books.settings import Settings
 from allocation.options.notation import Tier, parse_size, tier_key
+from allocation.selling.booking import Terms
 
 _NO_TIER = Tier(None, None)
 
 
-def window_of(settings: Settings, first: date | None, last: date | None, length: int) -> range:
+def window_of(
+    settings: Settings, first: date | None, last: date | None, length: int, had: int = 0
+) -> range:
     """Return the slots that lie wholly between two days, as an ad never shows outside its dates.
 
     Without `first`, they start with the next slot. Without `last`, there are `length` of them. In a
-    book without dates, they are all its slots.
+    book without dates, they are all its slots. A booking from a result may have `had` more than
+    `MOST_SLOTS`, and keeps those.
     """
     if not (periods := settings.periods):
         return settings.turns
     start = periods.whole_slots(first, None, 0).start if first else settings.next_slot
     stop = periods.whole_slots(None, last, 0).stop if last else start + length
-    if stop - start > MOST_SLOTS:
+    if stop - start > max(MOST_SLOTS, had):
         noun = settings.slot_noun
         raise DoesNotFitError(f"A booking may last for {MOST_SLOTS:,} {noun}s. Split it in two.")
     return range(start, max(start, stop))
+
+
+def window_in(settings: Settings, agreed: Terms) -> range:
+    """Return the slots between a booking's first and last day."""
+    periods = settings.periods
+    return periods.whole_slots(agreed.first_day, agreed.last_day, 0) if periods else settings.turns
 
 
 def fault_of(settings: Settings, window: range, times: int) -> str:

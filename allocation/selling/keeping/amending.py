@@ -149,6 +149,8 @@ def amended(
         return changes.amend(booking, terms, charges, factor, first_open)
     listed = rule.for_slots(terms.price, terms.times, amendment.unsold_before)
     charges, whole_bill = in_proportion(booking, slots, rule), rule.at_factor(listed, factor)
+    if not added and len(kept) == len(ahead) and terms.price != booking.terms.price:
+        return changes.correct(booking, terms, whole_bill)
     return changes.amend(booking, terms, charges, factor, first_open, whole_bill)
 
 

@@ -146,7 +146,8 @@ def _wording(
         rule = f"A {noun} begins on a {start:%A}." if noun == "week" else ""
         wording["from"] = "First day", "If empty, it follows the booking." if is_renewal else rule
         wording["until"] = "Last day", "" if noun == "day" else cut
-        wording["times"] = "Times", f"In how many of those {noun}s it runs. If empty, in all."
+        if_empty = "" if ad and not ad.booking.terms.is_continuous else " If empty, in all."
+        wording["times"] = "Times", f"In how many of those {noun}s it runs.{if_empty}"
     elif len(settings.turns) > 1:
         hint = f"In how many of the {len(settings.turns)} banners it appears."
         wording["times"] = "Times", hint if ad else f"{hint} If empty, {settings.options.times}."
