@@ -25,6 +25,7 @@ FOR_THE_MANUAL = {
     "zones": ("zones", "h1", ".figures"),
     "160x600": ("publish", "#publish", "#publish"),
     "question": ("input", "h1", ".sheet"),
+    "book-overview": ("book", "h1", ".scroller"),
 }
 MANUAL_WIDTH, MARGIN = 1000, 16
 
@@ -48,8 +49,6 @@ def main(out, wanted):
                 page.emulate_media(color_scheme=scheme)
                 page.screenshot(path=out / f"{state}-{width}-{scheme}.png", full_page=True)
 
-        page.goto(second_run(site))
-        excerpt(page, "h1", ".figures").save(out / "manual/selling.png", optimize=True)
         both_kinds(site).save(out / "manual/banners.png", optimize=True)
 
 
@@ -62,19 +61,6 @@ def excerpt(page, first, last):
     left, right = (top["x"], top["x"] + top["width"]) if first == last else (0, MANUAL_WIDTH)
     margin = 0 if first == last else MARGIN
     return whole.crop((left, top["y"] - margin, right, bottom["y"] + bottom["height"] + margin))
-
-
-def second_run(site):
-    """Sells a third of the sample's bookings, then a few more. Returns the second result's page."""
-    rows, files = (SAMPLE / "calendar.csv").read_bytes().splitlines(), {}
-    files["images"] = "ads.zip", (SAMPLE / "ads.zip").read_bytes()
-    for count in (20, 26):
-        files["prices"] = "bookings.csv", b"\n".join(rows[: 1 + count])
-        options = {"start": "2027-01-04", "slots": 12}
-        posted = requests.post(f"{site.url}/api/allocations", options, files=files)
-        page_url = site.wait(posted.headers["Location"])["page_url"]
-        files["keep"] = "result.json", requests.get(f"{page_url}/result.json").content
-    return page_url
 
 
 def both_kinds(site):
