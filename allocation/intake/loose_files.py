@@ -36,7 +36,7 @@ def archive_of(files: Sequence[NamedFile]) -> NamedFile:
                 raise InputError([Finding("", None, "ambiguous_picture", message)])
             with archive.open(zipfile.ZipInfo(file.name), "w") as entry:
                 shutil.copyfileobj(file.stream, entry)
-    return NamedFile.of(f"the {len(files):,} files" if len(files) > 1 else files[0].name, stream)
+    return NamedFile.of(files[0].name if len(files) == 1 else f"the {len(files):,} files", stream)
 
 
 def with_picture(picture: NamedFile, upload: Upload, limits: Limits) -> tuple[str, NamedFile]:

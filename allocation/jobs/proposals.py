@@ -61,6 +61,7 @@ def propose_list(
     options = list_options(settings, fields)
     with draft_of(upload) as draft:
         draft.add(files)
+        draft.do_without_pictures()
         read_list(settings, draft.inventory(options.answers), options)
         return _enqueue(book, fields, draft.store())
 

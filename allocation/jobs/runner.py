@@ -133,7 +133,7 @@ def _succeed(job: Job, summary: dict[str, Any], seconds: dict[str, float]) -> No
         lambda: queue.finish(job, Status.DONE, progress=1, error=None, **summary)
     ):
         stages = ", ".join(f"{stage} {took:.3f} s" for stage, took in seconds.items())
-        logger.info("Job %d done: %s.", job.pk, stages)
+        logger.info("Job %d done%s.", job.pk, stages and f": {stages}")
     else:
         _discard_attempt(job)
 

@@ -20,7 +20,7 @@ from allocation.intake import (
     open_loader,
     read_upload,
 )
-from allocation.intake.loose_files import list_inside
+from allocation.intake.loose_files import archive_of, list_inside
 from allocation.jobs import checks, queue
 from allocation.jobs.files import discard_if_unused, open_upload, store_upload
 from allocation.jobs.waking import wake_worker
@@ -68,6 +68,11 @@ class Draft:
             return
         if inside := list_inside(files["images"], settings.LIMITS):
             self.files["prices"] = inside
+
+    def do_without_pictures(self) -> None:
+        """Let a list that has no pictures be read, as a row with a name and a size needs none."""
+        if "prices" in self.files and "images" not in self.files:
+            self.files["images"] = NamedFile.of("the pictures (none yet)", archive_of([]).stream)
 
     def _list_came_with_pictures(self) -> bool:
         if "prices" not in self.files or "images" not in self.files:

@@ -267,7 +267,8 @@ class Auditor:
             ends = {key: then.bookings[key]["expires"] or "9" for key in layout}
             assert now.layouts[slot] == {k: at for k, at in layout.items() if ends[k] >= now.today}
         for key in changed:
-            before, after = accounts.get(key, Account()), self.accounts[key]
+            after = self.accounts[key]
+            before = accounts.get(key, Account(after.group, price=after.price))
             if now.begun == then.begun:
                 assert now.billed(key) == then.billed(key)
             else:

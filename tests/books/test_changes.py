@@ -247,3 +247,10 @@ def test_a_cancelled_booking_is_renewed_for_the_weeks_that_it_gave_up(desk):
 
 def test_the_last_day_of_a_hold_does_not_matter_to_a_booking(desk):
     assert desk.propose("book", size="10x10", expires="2026-12-01", **JANUARY)["fits"]
+
+
+def test_a_list_needs_no_pictures_unless_it_names_some(desk):
+    prices = b"name;filename;size;price;from;until\nKip;;50x50;400;2027-01-04;2027-01-31"
+    assert desk.change("book", prices=prices)["due"] == 400
+    [problem] = desk.send("book", prices=b"name;filename;price\nMoa;a.png;5").json()["problems"]
+    assert (problem["line"], problem["kind"]) == (2, "missing_picture"), problem

@@ -180,6 +180,7 @@ class Publisher:
             choices += [{"until": str(max(last + more, first + timedelta(6)))}] * 2
             choices += [{"from": str(first + shift), "until": str(last + shift)}]
         chosen = rng.sample(choices, rng.choice([least, 1, 2]))
+        chosen.sort(key=len)  # both dates overrule a last day alone, which may lie before the first
         return {name: value for terms in chosen for name, value in terms.items()}
 
 

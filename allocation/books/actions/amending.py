@@ -211,8 +211,9 @@ def _differences(settings: Settings, before: BookedAd, after: BookedAd) -> Itera
     slots = [slot for slot, _ in after.booking.charges]
     if (old.times, old.first_day, old.last_day) != (new.times, new.first_day, new.last_day):
         yield f"it runs in {settings.in_words(slots)}" if slots else "it has other dates"
-    if old.price != new.price or before.booking.bill != after.booking.bill:
-        each = f" a {settings.slot_noun}" if settings.options.price_per == "slot" else ""
+    is_per_slot = settings.options.price_per == "slot"
+    if old.price != new.price or (before.booking.bill != after.booking.bill and not is_per_slot):
+        each = f" a {settings.slot_noun}" if is_per_slot else ""
         yield f"its price is {money(new.price)}{each}"
     if before.creative.size != after.creative.size:
         yield f"its size is {new.width}×{new.height}"

@@ -125,7 +125,7 @@ def _placed(
         sentences, sizes = [why_not(finder, room)], other_sizes(finder, wanted, window)
         if len(window) > len(room.obstacles) and finder.settings.periods:
             sentences.insert(0, f"Its dates hold {finder.settings.in_words(window)}.")
-        if not sizes:
+        if not sizes and "competitor" not in room.obstacles.values():
             sentences.append("No room was found for a smaller size either.")
         raise DoesNotFitError(
             " ".join(sentences), other_dates(finder, wanted, window, earliest) + sizes

@@ -38,6 +38,7 @@ class PostedList:
         with draft_of(self.upload) as draft:
             try:
                 draft.add(self._files)
+                draft.do_without_pictures()
                 inventory = draft.inventory(list_options(settings, self.fields).answers)
             finally:
                 self.upload = draft.store()
