@@ -9,7 +9,7 @@ from PIL import Image, ImageChops
 from allocation.books.pictures import draw_banner
 from allocation.books.settings import Settings
 from allocation.books.slots import Slots
-from allocation.models import Book
+from allocation.models import Book, Proposal
 from tests.books.desk import as_fields, work
 from tests.support.files import png, zipped
 
@@ -63,3 +63,21 @@ def test_the_form_of_an_empty_book_opens_one_book_however_often_it_is_sent(clien
         client.post("/books/new", form | each).url for each in ({}, {}, {"name": "Top"})
     )
     assert first == again != other
+
+
+def test_a_result_s_booking_that_is_longer_than_a_book_sells_can_be_amended(open_book, client):
+    prices = b"name;filename;price;from;until\nKip;a.png;1;2027-01-04;2031-01-01"
+    fields = {"prices": prices, "images": zipped(PICTURES), "start": "2027-01-04", "slots": 3}
+    response = client.post("/api/allocations", as_fields(fields | {"period": "day"}))
+    work()
+    desk = open_book(allocation=response.json()["id"])
+    [kip] = desk.get()["bookings"]
+    desk.change("amend", booking=kip["key"], url="https://kip.example/")
+    desk.change("amend", booking=kip["key"], until="2027-01-06")
+    assert desk.weeks_of(kip["key"]) == [1, 2, 3]
+
+
+def test_a_zero_byte_is_never_stored_as_postgresql_would_refuse_it(open_book, client):
+    open_book().propose("book", size="10x10", name="a\0b")
+    assert Proposal.objects.get().fields["name"] == "a b"
+    assert client.post("/api/books", {"name": "Top", "tiers": "a\0b=5"}).status_code == 400
