@@ -75,14 +75,12 @@ class Periods:
         return [self.span(number, number) for number in range(1, count + 1)]
 
 
-def runs_of(slots: Iterable[int]) -> list[tuple[int, int]]:
-    """Return the first and the last number of each run of consecutive slots."""
-    runs: list[tuple[int, int]] = []
+def runs_of(slots: Iterable[int]) -> list[range]:
+    """Return the runs of consecutive numbers among some slots, which are in order."""
+    runs: list[range] = []
     for slot in slots:
-        if runs and runs[-1][1] == slot - 1:
-            runs[-1] = runs[-1][0], slot
-        else:
-            runs.append((slot, slot))
+        first = runs.pop().start if runs and runs[-1].stop == slot else slot
+        runs.append(range(first, slot + 1))
     return runs
 
 
@@ -102,7 +100,7 @@ def slots_in_words(slots: Iterable[int], periods: Periods | None, most: int | No
 
     At most `most` runs of consecutive slots are named, and the rest are counted.
     """
-    runs = runs_of(slots)
+    runs = [(run[0], run[-1]) for run in runs_of(slots)]
     if periods:
         noun, parts = "", [span_in_words(periods.span(*run)) for run in runs[:most]]
     else:

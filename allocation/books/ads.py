@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import PlainSerializer, PlainValidator
@@ -66,7 +67,7 @@ class BookedAd:
         """Its name, quoted for a message."""
         return quoted(self.booking.name)
 
-    @property
+    @cached_property
     def extent(self) -> range:
         """The slots from the first to the last in which it is placed or charged."""
         charged = (slot for run in self.booking.charges.slots for slot in (run[0], run[-1]))

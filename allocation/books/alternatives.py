@@ -11,7 +11,7 @@ from allocation.books.outcome import Alternative
 from allocation.books.room import Room, RoomFinder, Wanted
 from allocation.findings import in_words, quoted
 from allocation.intake.pictures.facts import Size
-from allocation.options.notation import tier_names
+from allocation.options.notation import named_tiers
 
 _SECONDS_FOR_A_LAYOUT = 0.1
 _SECONDS_FOR_A_KIND = 2  # after which the search for dates, or that for a size, gives its best
@@ -138,7 +138,7 @@ def _has_room(finder: RoomFinder, wanted: Wanted, size: Size | None = None) -> b
 def _largest_tier(finder: RoomFinder, wanted: Wanted) -> tuple[str, Size] | None:
     """Return the name and size of the largest tier that has room, and is not the larger ad."""
     settings, area = finder.settings, math.prod(wanted.creative.size)
-    named = zip(tier_names(settings.options.tiers), settings.tiers.values(), strict=True)
+    named = named_tiers(settings.options.tiers).items()
     tiers = [
         (name, tier.size) for name, tier in named if tier.size and math.prod(tier.size) <= area
     ]

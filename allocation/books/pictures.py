@@ -94,6 +94,11 @@ def draw_banner(settings: Settings, ads: Iterable[Appearance]) -> dict[int, Imag
     return draw(scene, _Loader(book), placements, [], None).images
 
 
+def banner_png(settings: Settings, ads: Iterable[Appearance]) -> bytes:
+    """Draw a banner for one of our own pages, as a PNG at the book's highest density."""
+    return to_png(draw_banner(settings, ads)[settings.options.density], fast=True)
+
+
 class _Loader:
     """Draws views of a book's stored pictures, and of the names that stand in for missing ones."""
 

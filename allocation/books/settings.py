@@ -93,6 +93,10 @@ class Settings:
         """Return the first and the last day of some slots, if they have dates."""
         return self.periods.span(slots.start, slots.stop - 1) if self.periods else (None, None)
 
+    def days_of_slot(self, slot: int) -> Span | tuple[None, None]:
+        """Return the first and the last day of one slot, if it has dates."""
+        return self.days_of(range(slot, slot + 1))
+
     def slots_between(self, first: date, last: date) -> range:
         """Return the slots that hold any of these days. In a book without dates, that is all."""
         if not self.periods:

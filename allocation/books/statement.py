@@ -4,19 +4,19 @@ An entry counts on its day, and a slot on its first day. So ranges that follow e
 exactly to the whole.
 """
 
-import csv
-import io
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from functools import partial
 
 from allocation.books import rows
 from allocation.books.settings import Settings
 from allocation.days import Span, slots_in_words
 from allocation.intake.lists.cells import guarded
 from allocation.money import billing_places, difference, total
+from allocation.output.report.spreadsheet import Spreadsheet
 from allocation.selling.charges import Charge, Charges
 
 ALL_TIME = Span(date.min, date.max)
@@ -121,17 +121,10 @@ def _sum_of(accounts: list[Account]) -> Account:
 
 
 def statement_csv(statement: Statement) -> bytes:
-    """Write a row for each advertiser.
-
-    Excel needs the byte-order mark, and splits at semicolons where decimals have a comma.
-    """
-    settings, places, text = statement.settings, statement.places, io.StringIO()
-    has_comma, has_lump_sums = settings.options.decimal_comma, statement.shows_lump_sums
-    # With every cell quoted, the other delimiter cannot start a cell inside a user's text.
-    writer = csv.writer(text, delimiter=";" if has_comma else ",", quoting=csv.QUOTE_ALL)
-
-    def amount(money: Decimal) -> str:
-        return f"{money:.{places}f}".replace(".", "," if has_comma else ".")
+    """Write a row for each advertiser."""
+    settings, has_lump_sums = statement.settings, statement.shows_lump_sums
+    sheet = Spreadsheet(settings.options.decimal_comma)
+    amount = partial(sheet.amount, places=statement.places)
 
     def cells(tally: Tally) -> Iterable[object]:
         return amount(tally.amount), tally.count, slots_in_words(tally.slots, settings.periods)
@@ -139,12 +132,12 @@ def statement_csv(statement: Statement) -> bytes:
     header = ["advertiser", "to_invoice"]
     if settings.periods:
         header += ["ran", "ran_slots", "ran_dates", "to_run", "to_run_slots", "to_run_dates"]
-    writer.writerow([*header, *(["for_no_slot"] if has_lump_sums else []), "billed_in_all"])
+    sheet.add_row([*header, *(["for_no_slot"] if has_lump_sums else []), "billed_in_all"])
     for account in statement.accounts:
         row: list[object] = [guarded(account.name), amount(account.billed)]
         if settings.periods:
             row += [*cells(account.begun), *cells(account.ahead)]
         if has_lump_sums:
             row.append(amount(account.for_no_slot))
-        writer.writerow([*row, amount(account.billed_in_all)])
-    return text.getvalue().encode("utf-8-sig")
+        sheet.add_row([*row, amount(account.billed_in_all)])
+    return sheet.content()

@@ -95,10 +95,11 @@ def parse_tiers(text: str) -> dict[str, Tier]:
     }
 
 
-def tier_names(text: str) -> list[str]:
-    """Return the names of the tiers that `parse_tiers` reads, as they were written."""
+def named_tiers(text: str) -> dict[str, Tier]:
+    """Read tiers as `parse_tiers` does, but return them by their names as those were written."""
     parts = filter(str.strip, re.split(r"[;\n]", text))
-    return [(part.rpartition("=")[0] or part).strip() for part in parts]
+    names = ((part.rpartition("=")[0] or part).strip() for part in parts)
+    return dict(zip(names, parse_tiers(text).values(), strict=True))
 
 
 def _tier(name: str, price: str, size: str) -> Tier:

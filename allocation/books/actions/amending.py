@@ -51,7 +51,7 @@ def amend(finder: RoomFinder, ad: BookedAd, asked: Asked) -> Worked:
     placed_anew = added | {slot: staying[slot] for slot in {*schedule.kept} - {*kept}}
     slots = NewSlots(
         booking.charges.only({*kept}),
-        [range(first, last + 1) for first, last in runs_of(sorted(placed_anew))],
+        runs_of(sorted(placed_anew)),
         min(booking.factor, finder.factor_of(placed_anew)),
     )
     agreed = schedule.terms._replace(width=creative.width, height=creative.height)
@@ -121,7 +121,7 @@ def _check_the_past(
     """Refuse dates that drop a slot which has begun, or that add one which has ended."""
     begun = [slot for slot, _ in ad.booking.charges.before(settings.first_open)]
     last_begun = begun[-1] if begun else min(had.stop, settings.first_open) - 1
-    day = settings.days_of(range(last_begun, last_begun + 1))[1]
+    day = settings.days_of_slot(last_begun)[1]
     if window.start != had.start:
         raise DoesNotFitError("It has begun, so its first day stays.")
     if window.stop <= last_begun:

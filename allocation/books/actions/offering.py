@@ -56,7 +56,7 @@ def offer(finder: RoomFinder, asked: Asked, hold: BookedAd | None) -> Worked:
     finder.slots.put(ad)
     is_missing = {"name": not creative.name, "price": price is None and asked.action == "book"}
     lacks = tuple(field for field in is_missing if is_missing[field])
-    notices = (*_notice_of_twin(finder, ad), *terms.notice_of_cut(settings, asked, window))
+    notices = (*_notice_of_same_name(finder, ad), *terms.notice_of_cut(settings, asked, window))
     summary = _summary(settings, ad, is_renewal=bool(asked.renews))
     return Worked({ad.key: change.reason}, summary, ad.key, lacks, notices=notices)
 
@@ -72,7 +72,7 @@ def priced(
     """Return a booking whose price, times its factor, is split evenly over its appearances."""
     rule, creative, times = settings.price_rule(price), wanted.creative, wanted.times
     bill = rule.at_factor(rule.for_slots(price, times), factor)
-    runs = [range(first, last + 1) for first, last in runs_of(sorted(appearances))]
+    runs = runs_of(sorted(appearances))
     is_continuous = bool(settings.periods) and times == len(window)
     first, last = settings.days_of(window)
     agreed = Terms(*creative.size, price, times, first, last, is_continuous)
@@ -89,10 +89,10 @@ def _slots_asked(settings: Settings, asked: Asked, old: BookedAd | None) -> tupl
         return settings.turns, times or (old.booking.terms.times if old else settings.options.times)
     if old:
         agreed = old.booking.terms
-        had = settings.periods.whole_slots(agreed.first_day, agreed.last_day, 0)
+        had = terms.window_in(settings, agreed)
         if asked.renews:
             # One that was cancelled goes on where it was cut off.
-            end = old.extent.stop or had.start if old.booking.status == "cancelled" else had.stop
+            end = (old.extent.stop or had.start) if old.booking.status == "cancelled" else had.stop
             start = max(end, settings.next_slot)
         else:
             start = max(had.start, settings.running)
@@ -152,7 +152,7 @@ def _price(settings: Settings, asked: Asked, old: BookedAd | None, times: int) -
     )
 
 
-def _notice_of_twin(finder: RoomFinder, ad: BookedAd) -> tuple[str, ...]:
+def _notice_of_same_name(finder: RoomFinder, ad: BookedAd) -> tuple[str, ...]:
     """Return the notice that an ad would share slots with another of the same name, if it would."""
     name = ad.booking.name.casefold()
     shared = {

@@ -142,7 +142,7 @@ class ExportedPlan:
                 placed[slot].append(PlacedAd(**fields | bill, x=x, y=y, booking=booking.key))
         slots = []
         for number, (slot, ads) in enumerate(placed.items(), 1):
-            first, last = self.settings.days_of(range(slot, slot + 1))
+            first, last = self.settings.days_of_slot(slot)
             waste_rate = 1 - sum(ad.width * ad.height for ad in ads) / self.settings.banner.area
             facts = {"number": number, "waste_rate": waste_rate, "placements": ads}
             slots.append(Slot.model_validate({**facts, "from": first, "until": last}))

@@ -1,12 +1,11 @@
 """The list of placed and unplaced ads, as a CSV for a spreadsheet."""
 
-import csv
-import io
 from decimal import Decimal
 
 from allocation.days import slots_in_words
 from allocation.intake.lists.cells import guarded
 from allocation.money import billing_places
+from allocation.output.report.spreadsheet import Spreadsheet
 from allocation.output.result import PlacedAd, PlacedBooking, Result, UnplacedAd, reason_in_words
 from allocation.selling.keeping.sales import Sale
 
@@ -18,13 +17,8 @@ _REMOVED = "No longer on the list"
 
 
 def invoice_csv(result: Result, decimal_comma: bool) -> bytes:
-    """Write invoice.csv, which has a row for each ad, and for each sold one that left the list.
-
-    Excel needs the byte-order mark, and splits at semicolons where decimals have a comma.
-    """
-    text = io.StringIO()
-    # With every cell quoted, the other delimiter cannot start a cell inside a user's text.
-    writer = csv.writer(text, delimiter=";" if decimal_comma else ",", quoting=csv.QUOTE_ALL)
+    """Write invoice.csv, which has a row for each ad, and each sold one that left the list."""
+    sheet = Spreadsheet(decimal_comma)
     has_zones, is_plan = bool(result.zones), result.is_plan
     billing = []
     if has_zones:
@@ -32,13 +26,10 @@ def invoice_csv(result: Result, decimal_comma: bool) -> bytes:
     if has_zones or is_plan:
         billing.append("pays")
     header = [*_HEADER, *billing, *(_BOOKING if is_plan else ()), *(_DUE if result.keeps else ())]
-    writer.writerow(header)
+    sheet.add_row(header)
 
     amounts = [*(ad.price for ad in result.ads), *(sale.billed for sale in result.sales)]
-    precision = f".{billing_places(amounts)}"
-
-    def amount(money: Decimal, places: str = "") -> str:
-        return f"{money:{places}f}".replace(".", "," if decimal_comma else ".")
+    precision, amount = billing_places(amounts), sheet.amount
 
     def dues(sale: Sale | None) -> list[str]:
         figures = (sale.billed_before, sale.due) if sale else (Decimal(0), Decimal(0))
@@ -67,14 +58,14 @@ def invoice_csv(result: Result, decimal_comma: bool) -> bytes:
             ]
         if result.keeps:
             cells += dues(result.sale_of.get(ad.id))
-        writer.writerow(cells)
+        sheet.add_row(cells)
     ids = {ad.id for ad in result.ads}
     for sale in (sale for sale in result.sales if not sale.is_listed):
         id = "" if sale.id in ids else sale.id  # its number may have passed to another row
         outcome = [sale.change, amount(sale.price), sale.width, sale.height, "", "", _REMOVED]
         cells = [id, *outcome, *(guarded(getattr(sale, name, "") or "") for name in _TEXTS)]
-        writer.writerow([*cells, *[""] * (len(header) - len(cells) - len(_DUE)), *dues(sale)])
-    return text.getvalue().encode("utf-8-sig")
+        sheet.add_row([*cells, *[""] * (len(header) - len(cells) - len(_DUE)), *dues(sale)])
+    return sheet.content()
 
 
 def _schedule_cells(result: Result, booking: PlacedBooking | None) -> tuple[object, ...]:

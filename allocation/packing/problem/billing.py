@@ -1,4 +1,4 @@
-"""What ads pay, and what that gains the publisher. All billing is done here, in whole numbers.
+"""What ads pay at their positions, and what that gains the publisher, in whole numbers.
 
 An ad pays its price times the mean factor under all its appearances, rounded once to a cent, with
 a half rounded up. Its *gain* is that amount less its *cost*: what the banner's own price would

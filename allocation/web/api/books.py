@@ -161,7 +161,7 @@ def read_the_slots(
     slots.read(window)
     found = []
     for number in window:
-        first, last = settings.days_of(range(number, number + 1))
+        first, last = settings.days_of_slot(number)
         placements = [
             Placement(booking=key, x=x, y=y, width=ad.width, height=ad.height)
             for key, (x, y, ad) in slots[number].items()

@@ -13,7 +13,6 @@ from allocation.books.settings import Settings
 from allocation.findings import InputError
 from allocation.jobs import proposals, queue
 from allocation.models import Job, Proposal
-from allocation.output.drawing.encoding import to_png
 from allocation.web.books import preview
 from allocation.web.books.asking import refused_list, refused_terms, show_when_ready
 from allocation.web.books.terms_form import form_context, price_basis
@@ -68,8 +67,8 @@ def banner(request: HttpRequest, token: str, proposal: str, number: int) -> Http
     settings, outcome = Settings(found.book), confirming.outcome_of(found)
     if not outcome or number not in preview.slots_concerned(settings, outcome):
         raise Http404
-    images = pictures.draw_banner(settings, preview.slots_after(settings, outcome)[number].values())
-    return HttpResponse(to_png(images[max(images)], fast=True), content_type="image/png")
+    ads = preview.slots_after(settings, outcome)[number].values()
+    return HttpResponse(pictures.banner_png(settings, ads), content_type="image/png")
 
 
 @require_POST

@@ -11,7 +11,7 @@ from allocation.intake.lists.lengths import read_size
 from allocation.intake.lists.prices import read_amount
 from allocation.intake.lists.writing import unmistakable
 from allocation.options.amounts import ONE_AMOUNT
-from allocation.options.notation import parse_tiers, tier_key, tier_names
+from allocation.options.notation import named_tiers, tier_key
 
 
 @dataclass
@@ -32,7 +32,7 @@ class TierRow:
 def rows_of(tiers: str) -> list[TierRow]:
     """Return a row for each tier in the text of the option."""
     rows = []
-    for name, tier in zip(tier_names(tiers), parse_tiers(tiers).values(), strict=True):
+    for name, tier in named_tiers(tiers).items():
         size = "x".join(map(str, tier.size or ()))
         price = "" if tier.price is None else unmistakable(tier.price)
         # A tier that is named after its size must follow a change of that size.

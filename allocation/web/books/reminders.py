@@ -58,7 +58,7 @@ def _with_renewals(settings: Settings, ending: list[Reminder]) -> list[Reminder]
         status="sold", name__in={each.name for each in ending}, last_slot__gt=settings.running
     )
     starts = dict(sold.values_list("name").annotate(Max("first_slot")))
-    days = {name: settings.days_of(range(slot, slot + 1))[0] for name, slot in starts.items()}
+    days = {name: settings.days_of_slot(slot)[0] for name, slot in starts.items()}
     return [
         each._replace(is_booked_again=(days.get(each.name) or date.min) > (each.day or date.max))
         for each in ending
@@ -69,7 +69,7 @@ def _reminder(settings: Settings, key: str, name: str, verb: str, when: date | i
     """Make a reminder of a day, or of a slot's last day if the booking ends, and else its first."""
     if isinstance(when, date):
         return Reminder(key, name, verb, when)
-    first, last = settings.days_of(range(when, when + 1))
+    first, last = settings.days_of_slot(when)
     if verb == "ends":
         return Reminder(key, name, verb, last)
     return Reminder(key, name, "began" if when < settings.first_open else verb, first)

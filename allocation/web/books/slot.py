@@ -8,10 +8,9 @@ from django.shortcuts import render
 from django.utils.cache import get_conditional_response
 from django.views.decorators.http import require_safe
 
-from allocation.books.pictures import draw_banner
+from allocation.books.pictures import banner_png
 from allocation.books.settings import Settings
 from allocation.books.slots import Slots
-from allocation.output.drawing.encoding import to_png
 from allocation.web.books.standing import Line
 from allocation.web.books.timeline import all_slots, running_slot
 from allocation.web.guards.access import find_book
@@ -27,7 +26,7 @@ def page(request: HttpRequest, token: str, number: int) -> HttpResponse:
     layout = sorted(slots[number].items(), key=lambda each: each[1].creative.name.casefold())
     listed = Paginator(layout, _ADS_ON_A_PAGE).get_page(request.GET.get("page"))
     sold = slots.sold_in(number)
-    first, last = settings.days_of(range(number, number + 1))
+    first, last = settings.days_of_slot(number)
     context = {
         "book": settings.book,
         "settings": settings,
@@ -55,9 +54,7 @@ def banner(request: HttpRequest, token: str, number: int) -> HttpResponse:
     etag = f'"{hashlib.blake2b(facts, digest_size=16).hexdigest()}"'
     if unchanged := get_conditional_response(request, etag):
         return HttpResponse(status=unchanged.status_code, headers={"ETag": etag})
-    images = draw_banner(settings, ads)
-    content = to_png(images[max(images)], fast=True)
-    return HttpResponse(content, content_type="image/png", headers={"ETag": etag})
+    return HttpResponse(banner_png(settings, ads), content_type="image/png", headers={"ETag": etag})
 
 
 def _slots_with(token: str, number: int) -> Slots:

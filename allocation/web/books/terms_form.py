@@ -13,7 +13,7 @@ from allocation.books.actions.offering import HOLD_DAYS
 from allocation.books.ads import BookedAd
 from allocation.books.asking import FIELDS
 from allocation.books.settings import Settings
-from allocation.options.notation import tier_key, tier_names
+from allocation.options.notation import named_tiers, tier_key
 from allocation.output.report.summary import money
 
 _DAYS = "from", "until", "expires"
@@ -169,14 +169,14 @@ def _price_hint(settings: Settings, ad: BookedAd | None) -> str:
 
 def _tier_name(settings: Settings, tier: str) -> str:
     """Return a tier's name as the rate card writes it, or "" if that has no such tier."""
-    names = tier_names(settings.options.tiers)
+    names = named_tiers(settings.options.tiers)
     return next((name for name in names if tier_key(name) == tier_key(tier)), "")
 
 
 def _tier_choices(settings: Settings, chosen: str) -> list[tuple[str, str, bool]]:
     """Return each tier's name, its label, and whether it is the chosen one."""
     choices = []
-    for name, tier in zip(tier_names(settings.options.tiers), settings.tiers.values(), strict=True):
+    for name, tier in named_tiers(settings.options.tiers).items():
         size = "{}×{}".format(*tier.size) if tier.size else ""
         price = "" if tier.price is None else money(tier.price)
         label = " · ".join(filter(None, (name, size, price)))

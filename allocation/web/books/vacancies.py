@@ -10,7 +10,7 @@ from allocation.books.settings import Settings
 from allocation.books.slots import Slots
 from allocation.intake.pictures.facts import Size
 from allocation.jobs.proposals import request_counts, wait_for
-from allocation.options.notation import tier_key, tier_names
+from allocation.options.notation import named_tiers
 
 # Looking a count up reads every booking in the window. With more than these, the page is sent
 # first, and then asks for its counts.
@@ -49,7 +49,7 @@ class Offer(NamedTuple):
 
 def offers(settings: Settings, window: range, is_asked_for: bool) -> list[Offer]:
     """Return the room for each tier that has a size. Missing counts are queued."""
-    tiers = ((name, settings.tiers[tier_key(name)]) for name in tier_names(settings.options.tiers))
+    tiers = named_tiers(settings.options.tiers).items()
     sizes = {name: tier.size for name, tier in tiers if tier.size}
     remaining = range(max(window.start, settings.running), window.stop)
     counts: Counts = {}
@@ -78,6 +78,6 @@ def _counts(slots: Slots, window: range) -> Counts:
 
 
 def _vacancy(settings: Settings, tier: str, slot: int, count: int | None) -> Vacancy:
-    first, last = settings.days_of(range(slot, slot + 1))
+    first, last = settings.days_of_slot(slot)
     terms = {"tier": tier, "from": first, "until": last} if first else {"tier": tier}
     return Vacancy(count, slot < settings.running, settings.in_words([slot]), urlencode(terms))

@@ -97,7 +97,7 @@ class Row(NamedTuple):
         """Return the start, from 0, and the length of each unbroken series of the ad's slots."""
         if not self.booking:
             return []
-        return [(first - 1, last - first + 1) for first, last in runs_of(self.booking.slots)]
+        return [(run.start - 1, len(run)) for run in runs_of(self.booking.slots)]
 
     @property
     def text(self) -> str:
