@@ -26,9 +26,13 @@ class Slots:
         return self._layouts[slot]
 
     def sold_in(self, slot: int) -> Layout:
-        """Return the ads that visitors see in a slot, which are all but the holds."""
+        """Return the ads of a slot without the holds."""
         ads = self[slot].items()
         return {key: each for key, each in ads if self.ad(key).booking.status != "held"}
+
+    def shown_in(self, slot: int) -> list[Appearance]:
+        """Return all that visitors see in a slot."""
+        return list(self.sold_in(slot).values())
 
     def read(self, slots: Sequence[int]) -> None:
         """Read these slots in one query, unless they have been read."""

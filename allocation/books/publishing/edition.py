@@ -59,7 +59,7 @@ def _runs_and_recipes(settings: Settings) -> tuple[list[Run], dict[str, banners.
     slots.read(numbers)
     runs, recipes = list[Run](), dict[str, banners.Recipe]()
     for number in numbers:
-        if not (ads := slots.sold_in(number).values()):
+        if not (ads := slots.shown_in(number)):
             continue
         recipe = banners.recipe_of(ads)
         banner = LinkedPicture(banners.name_of(settings, recipe), _areas(settings.options, ads))
