@@ -6,6 +6,7 @@ solver. A book numbers its slots from 1, at its start.
 
     settings.py      the banner, the calendar and the rate card, and which slot is today's
     ads.py           a booking with its picture, its link and its position in each slot
+    house_ad.py      the publisher's own ad, and its position in each slot
     rows.py          reads bookings and entries from the database
     slots.py         what lies in each slot, with a proposal's edits on top
     pictures.py      stores the ads' pictures, and draws a slot's banner
@@ -14,7 +15,9 @@ solver. A book numbers its slots from 1, at its start.
     solver.py        what is needed of the solver
     room.py          finds room for one ad, slot by slot
     alternatives.py  finds other dates and sizes for one that has none
-    actions/         works out each kind of change, as an `Outcome` of outcome.py
+    actions/         edits the slots for each kind of change
+    arranging/       sets the edited slots in centred rows, and places the house ad
+    proposing.py     does those two, and returns an `Outcome` of outcome.py
     confirming.py    writes an outcome to the book
     capacity.py      counts how many more ads of the rate card's sizes fit
     statement.py     what each advertiser was billed in some days, and what ran

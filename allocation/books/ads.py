@@ -12,6 +12,7 @@ from pydantic import PlainSerializer, PlainValidator
 
 from allocation.findings import quoted
 from allocation.intake.pictures.facts import Size
+from allocation.packing import Rect
 from allocation.selling.booking import Booking, Terms
 from allocation.selling.charges import Charge, Charges
 
@@ -37,6 +38,17 @@ class Appearance(NamedTuple):
     x: int
     y: int
     creative: Creative
+
+    @property
+    def rect(self) -> Rect:
+        return Rect(self.x, self.y, *self.creative.size)
+
+    def overlaps(self, other: "Appearance") -> bool:
+        """Whether the two have a pixel in common."""
+        return (
+            -self.creative.width < self.x - other.x < other.creative.width
+            and -self.creative.height < self.y - other.y < other.creative.height
+        )
 
     def showing(self, creative: Creative) -> Self:
         """Return the same rectangle with another creative.
@@ -74,10 +86,10 @@ class BookedAd:
         slots = [*self.appearances, *charged]
         return range(min(slots), max(slots) + 1) if slots else range(0)
 
-    def moved(self, slot: int, x: int, y: int) -> Self:
-        """Return the ad with another position in one slot."""
-        moved = self.appearances[slot]._replace(x=x, y=y)
-        return replace(self, appearances={**self.appearances, slot: moved})
+    def moved(self, positions: Mapping[int, tuple[int, int]]) -> Self:
+        """Return the ad with other positions in some slots."""
+        moved = {n: self.appearances[n]._replace(x=x, y=y) for n, (x, y) in positions.items()}
+        return replace(self, appearances={**self.appearances, **moved})
 
     def appearances_before(self, slot: int) -> dict[int, Appearance]:
         return {number: each for number, each in self.appearances.items() if number < slot}

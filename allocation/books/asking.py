@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import Any, Literal, get_args
 
 from allocation.books import pictures, rows
+from allocation.books.house_ad import MAX_TEXT
 from allocation.books.settings import Settings
 from allocation.findings import Finding, InputError, UnusableError, quoted
 from allocation.intake.lists.cells import read_text
@@ -14,10 +15,11 @@ from allocation.intake.lists.dates import read_date
 from allocation.intake.lists.links import read_link
 from allocation.intake.lists.prices import is_ambiguous_amount, read_amount, readings_of
 from allocation.intake.pictures.facts import Size
+from allocation.intake.pictures.lettering import can_draw, composed, missing_letters
 from allocation.models import MAX_NAME
 from allocation.options.notation import parse_size, parse_start, tier_key
 
-Action = Literal["book", "hold", "amend", "cancel", "undo"]
+Action = Literal["book", "hold", "amend", "cancel", "undo", "house"]
 
 MOST_SLOTS = 1100  # of one booking: three years of days
 # The options that say how a list of requests is read.
@@ -42,7 +44,7 @@ class Asked:
     competitors: str | None = None
     expires: date | None = None
     stored_picture: str | None = None
-    take_down: bool = False  # a cancelled ad also leaves the slot that is running
+    take_down: bool = False  # the house ad goes, or a cancelled ad also leaves the running slot
 
 
 def read_asked(settings: Settings, fields: Mapping[str, str], is_list: bool = False) -> Asked:
@@ -63,8 +65,12 @@ def read_asked(settings: Settings, fields: Mapping[str, str], is_list: bool = Fa
         asked = Asked(**values)
         if is_list and (asked.action != "book" or asked.booking):
             problems.append(("action", "A list can only be booked, and names no booking."))
+        elif asked.action == "house":
+            problems += _faults_of_house_ad(asked)
         elif not is_list:
             problems += [*_faults_of_booking(settings, asked), *_faults_of_terms(settings, asked)]
+        if asked.stored_picture and not pictures.is_stored(settings.book, asked.stored_picture):
+            problems.append(("picture", "That picture is not stored. Choose it again."))
     if problems:
         raise InputError(Finding(field, None, "bad_term", fault) for field, fault in problems)
     return asked
@@ -94,8 +100,19 @@ def _faults_of_terms(settings: Settings, asked: Asked) -> Iterator[tuple[str, st
         yield "until", "The last day is before the first. Correct one of them."
     if asked.action != "book" and asked.expires and asked.expires < settings.today:
         yield "expires", f"That day has passed. Give {settings.today} or a later one."
-    if asked.stored_picture and not pictures.is_stored(settings.book, asked.stored_picture):
-        yield "picture", "That picture is not stored. Choose it again."
+
+
+def _faults_of_house_ad(asked: Asked) -> Iterator[tuple[str, str]]:
+    """Yield a field and its fault, for each term that a house ad lacks or cannot have."""
+    for field in sorted(_READERS.keys() - _HOUSE_FIELDS):
+        if getattr(asked, _ATTRIBUTES.get(field, field)) not in (None, ""):
+            yield field, "A house ad has only a name, a link and a picture. Leave this out."
+    if not (asked.url or asked.take_down):
+        yield "url", "Give the link, such as that of your page for advertisers."
+    if asked.name and len(asked.name) > MAX_TEXT:
+        yield "name", f"This is over {MAX_TEXT} characters long. Shorten it."
+    elif asked.name and not (asked.stored_picture or can_draw(composed(asked.name))):
+        yield "name", missing_letters(asked.name)
 
 
 def needs_a_size(settings: Settings, asked: Asked) -> bool:
@@ -156,4 +173,5 @@ _READERS: dict[str, Callable[[str], object]] = {
     "take_down": _read_switch,
 }
 _ATTRIBUTES = {"from": "first", "until": "last"}
+_HOUSE_FIELDS = {"action", "name", "url", "stored_picture", "take_down"}
 FIELDS = tuple(_READERS)

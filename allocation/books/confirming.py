@@ -35,8 +35,7 @@ def why_stale(settings: Settings, outcome: Outcome) -> str:
     held = (edit.after.booking for edit in outcome.edits if edit.reason == "held")
     if any(booking.has_expired(settings.today) for booking in held):
         return "The last day of this hold has passed."
-    is_undo = any(edit.reason == "undone" for edit in outcome.edits)
-    if outcome.moved and not (settings.options.rearrange or is_undo):
+    if outcome.moved and not (settings.options.rearrange or outcome.is_undo):
         return "Ads may no longer move in this book."
     return ""
 
@@ -69,7 +68,12 @@ def _write(settings: Settings, proposal: Proposal, outcome: Outcome) -> ChangeRo
     entries = (ledger.record(each, revision, settings.today, settings.periods) for each in changes)
     rows.add_entries(book, filter(None, entries))
     rows.save_ads(book, (edit.after for edit in outcome.edits))
-    Book.objects.filter(pk=book.pk).update(revision=revision, latest_day=settings.today)
+    has_house_edit = outcome.house_ad is not None
+    house_ad = (
+        book.house_ad if outcome.house_ad is None else outcome.house_ad.model_dump(mode="json")
+    )
+    row = Book.objects.filter(pk=book.pk)
+    row.update(revision=revision, latest_day=settings.today, house_ad=house_ad)
     return book.changes.create(
         revision=revision,
         proposal=proposal.token,
@@ -80,4 +84,5 @@ def _write(settings: Settings, proposal: Proposal, outcome: Outcome) -> ChangeRo
         summary=outcome.summary,
         due=f"{outcome.due:f}",
         before={edit.after.key: edit.before and edit.before.stored() for edit in outcome.edits},
+        house_ad=book.house_ad if has_house_edit else None,
     )

@@ -6,6 +6,8 @@ from typing import Literal, NamedTuple
 from pydantic import BaseModel
 
 from allocation.books.ads import StoredAd
+from allocation.books.house_ad import HouseAd
+from allocation.models import ChangeRow
 from allocation.selling.changes import Change, Reason
 from allocation.selling.ledger import Money
 
@@ -13,7 +15,7 @@ Alternative = dict[str, str]  # the fields to send in place of those that were a
 
 
 class Edit(BaseModel):
-    """One booking before and after a change. One that only makes room for another is `moved`."""
+    """One booking before and after a change. One that only changes its position is `moved`."""
 
     reason: Reason | Literal["moved"]
     before: StoredAd | None
@@ -55,10 +57,12 @@ class Outcome(BaseModel):
     lacks: list[str] = []  # the fields that an enquiry needs before it can be confirmed
     left_out: list[LeftOut] = []
     notices: list[str] = []
+    house_ad: HouseAd | None = None  # as it would be, if it or one of its spots would change
+    is_undo: bool = False
 
     @property
     def moved(self) -> list[Edit]:
-        """The edits of the ads that would move to make room."""
+        """The edits of the ads that would only move."""
         return [edit for edit in self.edits if edit.reason == "moved"]
 
 
@@ -71,6 +75,7 @@ class Worked(NamedTuple):
     lacks: tuple[str, ...] = ()
     left_out: tuple[LeftOut, ...] = ()
     notices: tuple[str, ...] = ()
+    undoes: ChangeRow | None = None
 
 
 class DoesNotFitError(Exception):

@@ -72,6 +72,13 @@ def is_stored(book: Book, name: str) -> bool:
     return bool(_NAME.fullmatch(name)) and storage.size(_path(book, name)) is not None
 
 
+def size_of(name: str) -> Size:
+    """Return the size of the stored picture that has this name."""
+    match = _NAME.fullmatch(name)
+    assert match
+    return int(match[1]), int(match[2])
+
+
 def read(book: Book, name: str) -> bytes:
     """Return a stored picture's PNG."""
     return storage.read(_path(book, name))
@@ -142,10 +149,7 @@ def _picture_of(creative: Creative) -> Picture:
 
 
 def _stored_picture(name: str) -> Picture:
-    match = _NAME.fullmatch(name)
-    assert match
-    size = int(match[1]), int(match[2])
-    return Picture(name, *size, is_drawing=False, frame=0, content=None, notes={})
+    return Picture(name, *size_of(name), is_drawing=False, frame=0, content=None, notes={})
 
 
 def _path(book: Book, name: str) -> str:

@@ -98,7 +98,7 @@ class RoomFinder:
         """Move the ads that make room, and return the wanted ad's appearances."""
         for slot, fit in room.fits.items():
             for key, position in fit.moves.items():
-                self.slots.put(self.slots.ad(key).moved(slot, *position))
+                self.slots.put(self.slots.ad(key).moved({slot: position}))
         fits = sorted(room.fits.items())
         return {slot: Appearance(*fit.at, room.wanted.creative) for slot, fit in fits}
 

@@ -33,6 +33,16 @@ def rows_in(book: Book, slots: range) -> QuerySet[BookingRow]:
     return book.bookings.filter(last_slot__gte=slots.start, first_slot__lt=slots.stop)
 
 
+def booked_slots(book: Book, since: int) -> list[int]:
+    """Return the slots from `since` on that may hold an ad. Years may lie between two."""
+    bookings = book.bookings.filter(last_slot__gte=since)
+    numbers: set[int] = set()
+    extents: Iterable[Any] = bookings.values_list("first_slot", "last_slot").distinct()
+    for first, last in extents:
+        numbers.update(range(max(first, since), last + 1))
+    return sorted(numbers)
+
+
 def find_ad(book: Book, key: str) -> BookedAd | None:
     """Return the booking with this key, if the book has it."""
     return next(iter(ads_of(book.bookings.filter(key=key))), None)

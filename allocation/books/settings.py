@@ -6,6 +6,7 @@ from decimal import Decimal
 from functools import cached_property
 
 from allocation import days
+from allocation.books.house_ad import HouseAd
 from allocation.days import Periods, Span, slots_in_words
 from allocation.models import Book
 from allocation.money import billing_places
@@ -68,6 +69,11 @@ class Settings:
     def tiers(self) -> dict[str, Tier]:
         """The rate card, by each tier's `tier_key`."""
         return parse_tiers(self.options.tiers)
+
+    @cached_property
+    def house_ad(self) -> HouseAd:
+        """The house ad, which is false if the book has none."""
+        return HouseAd.model_validate(self.book.house_ad)
 
     @property
     def turns(self) -> range:

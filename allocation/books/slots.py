@@ -19,6 +19,7 @@ class Slots:
         self.settings = settings
         self.stored: dict[str, BookedAd] = {}  # those that have been read, by key
         self.edited = {ad.key: ad for ad in edited}
+        self.house_ad = settings.house_ad
         self._layouts: dict[int, dict[str, Appearance]] = {}
 
     def __getitem__(self, slot: int) -> Layout:
@@ -27,12 +28,20 @@ class Slots:
 
     def sold_in(self, slot: int) -> Layout:
         """Return the ads of a slot without the holds."""
-        ads = self[slot].items()
-        return {key: each for key, each in ads if self.ad(key).booking.status != "held"}
+        return self.sold_of(self[slot])
+
+    def sold_of(self, layout: Layout) -> Layout:
+        """Return a layout without its holds."""
+        return {key: each for key, each in layout.items() if self.ad(key).booking.status != "held"}
 
     def shown_in(self, slot: int) -> list[Appearance]:
-        """Return all that visitors see in a slot."""
-        return list(self.sold_in(slot).values())
+        """Return all that visitors see in a slot: its sold ads, and the house ad."""
+        return [*self.sold_in(slot).values(), *self._house_ad_in(slot)]
+
+    def shown_with_holds(self, slot: int) -> list[Appearance]:
+        """Return what visitors see in a slot, and its holds. Those hide the house ad."""
+        ads = list(self[slot].values())
+        return ads + [each for each in self._house_ad_in(slot) if not any(map(each.overlaps, ads))]
 
     def read(self, slots: Sequence[int]) -> None:
         """Read these slots in one query, unless they have been read."""
@@ -62,6 +71,12 @@ class Slots:
                 self._layouts[slot].pop(ad.key, None)
         self.edited[ad.key] = ad
         self._enter(ad, self._layouts.keys())
+
+    def _house_ad_in(self, slot: int) -> list[Appearance]:
+        if slot < self.settings.running:
+            return []  # only what was sold is kept of a slot that has ended
+        house_ad = self.house_ad
+        return house_ad.at(house_ad.beside.get(slot) if self.sold_in(slot) else house_ad.alone)
 
     def _enter(self, ad: BookedAd, slots: Iterable[int]) -> None:
         if ad.booking.has_expired(self.settings.today):

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from allocation.books import actions, capacity
+from allocation.books import capacity, proposing
 from allocation.books.actions.lists import book_list, list_options, read_list
 from allocation.books.asking import read_asked
 from allocation.books.outcome import Outcome
@@ -43,10 +43,10 @@ def _work_out(job: Job, proposal: Proposal, book: Book, pipeline: Pipeline) -> O
                 act = partial(
                     book_list, read=read_list(settings, inventory, options), loader=loader
                 )
-                outcome = actions.work_out(settings, pipeline, act)
+                outcome = proposing.work_out(settings, pipeline, act)
         else:
             asked = read_asked(settings, proposal.fields)
-            outcome = actions.work_out(settings, pipeline, partial(actions.act_on, asked))
+            outcome = proposing.work_out(settings, pipeline, partial(proposing.act_on, asked))
     except Exception:
         if is_unchanged.exists():
             raise

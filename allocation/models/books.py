@@ -23,6 +23,7 @@ class Book(models.Model):
     options = models.JSONField()
     day_of_month = models.PositiveSmallIntegerField(null=True)  # on which its months begin
     background = models.CharField(max_length=64, default="")  # the name of a stored picture
+    house_ad = models.JSONField(default=dict)
     # A result's token or a form's digest. It is null for none, as many books may have none.
     opened_from = models.CharField(max_length=32, null=True, unique=True)  # noqa: DJ001
     revision = models.PositiveIntegerField(default=0)
@@ -87,10 +88,11 @@ class ChangeRow(models.Model):
     day = models.DateField()
     first_open = models.IntegerField()  # the first slot that had not begun on that day
     action = models.CharField(max_length=6)
-    booking = models.CharField(max_length=32)  # its key; empty for a list
+    booking = models.CharField(max_length=32)  # its key; empty for a list or the house ad
     summary = models.TextField()
     due = models.TextField()
     before = models.JSONField()  # the state of each booking that it touched, by key; null if new
+    house_ad = models.JSONField(null=True)  # as it was; null if the change left it alone
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["book", "revision"], name="one_change")]
@@ -138,3 +140,4 @@ class Download(models.Model):
     book = models.OneToOneField(Book, models.CASCADE, related_name="download")
     day = models.DateField()
     runs = models.JSONField()  # each run of slots in its script: start, stop and a digest
+    unsold = models.CharField(max_length=32, default="")  # the digest of its house ad, if any

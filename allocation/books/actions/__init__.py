@@ -1,65 +1,9 @@
-"""Works out a proposal: whether it fits, who moves and what is due. Nothing is written.
+"""The kinds of change. Each puts its edits into a `Slots`, or raises `DoesNotFitError`.
 
-Each action puts its edits into a `Slots`, or raises `DoesNotFitError`.
-
-    offering.py    a new booking or hold, a renewal, and selling or amending a hold
-    amending.py    new terms for a booking that is sold
-    reverting.py   cancelling, and undoing the latest change
-    lists.py       the set that earns most, of a list of requests
-    terms.py       what those have in common: slots from dates, and a creative from its terms
+offering.py    a new booking or hold, a renewal, and selling or amending a hold
+amending.py    new terms for a booking that is sold
+reverting.py   cancelling, and undoing the latest change
+lists.py       the set that earns most, of a list of requests
+house.py       a new house ad, or none
+terms.py       what those have in common: slots from dates, and a creative from its terms
 """
-
-from collections.abc import Callable
-
-from allocation.books import rows
-from allocation.books.actions import amending, offering, reverting
-from allocation.books.asking import Asked
-from allocation.books.outcome import DoesNotFitError, Edit, Outcome, Worked
-from allocation.books.room import RoomFinder
-from allocation.books.settings import Settings
-from allocation.books.slots import Slots
-from allocation.books.solver import Solver
-from allocation.money import total
-from allocation.output.report.summary import money
-
-
-def work_out(settings: Settings, solver: Solver, act: Callable[[RoomFinder], Worked]) -> Outcome:
-    """Carry out an action on a copy of the book's slots, and return what it would change."""
-    slots, as_of = Slots(settings), {"revision": settings.book.revision}
-    as_of["first_open"] = settings.first_open
-    try:
-        worked = act(RoomFinder(slots, solver))
-    except DoesNotFitError as error:
-        refusal = {"alternatives": error.alternatives, "left_out": error.left_out}
-        return Outcome.model_validate({**as_of, **refusal, "fits": False, "message": str(error)})
-    edits = [
-        Edit(reason=worked.reasons.get(key, "moved"), before=slots.stored.get(key), after=ad)
-        for key, ad in slots.edited.items()
-    ]
-    ledger = rows.ledger_of(settings.book, [*worked.reasons])
-    due = total(ledger.due(edit.change) for edit in edits if edit.change)
-    sentences = [f"{worked.summary}.", *worked.notices[:1]]
-    if moved := len(edits) - len(worked.reasons):
-        sentences.append(f"{moved} other {'ads' if moved > 1 else 'ad'} would move.")
-    if due:
-        sentences.append(f"{money(abs(due))} would be {'due' if due > 0 else 'credited'}.")
-    if worked.left_out:
-        sentences += ["Left out:", *(f"{name}: {reason}." for name, reason in worked.left_out)]
-    found = {"fits": True, "message": " ".join(sentences), "due": due, "edits": edits}
-    return Outcome.model_validate(as_of | worked._asdict() | found)
-
-
-def act_on(asked: Asked, finder: RoomFinder) -> Worked:
-    """Carry out the action that was asked for one booking."""
-    if asked.action == "undo":
-        return reverting.undo(finder.slots)
-    ad = finder.slots.ad(asked.booking) if asked.booking else None
-    if ad and asked.action == "cancel":
-        return reverting.cancel(finder.slots, ad, asked.take_down)
-    if ad and ad.booking.status == "cancelled":
-        raise DoesNotFitError(f"{ad.title} is cancelled. Renew it, to book it again.")
-    if ad and ad.booking.status == "sold":
-        if asked.action != "amend":
-            raise DoesNotFitError(f"{ad.title} is already sold. Amend it, or renew it.")
-        return amending.amend(finder, ad, asked)
-    return offering.offer(finder, asked, hold=ad)

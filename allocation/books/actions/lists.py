@@ -163,7 +163,7 @@ def _solve(
             if id in rows:
                 positions[id][slot] = x, y
             elif booked[id].appearances[slot][:2] != (x, y):
-                finder.slots.put(finder.slots.ad(booked[id].key).moved(slot, x, y))
+                finder.slots.put(finder.slots.ad(booked[id].key).moved({slot: (x, y)}))
     return positions
 
 

@@ -56,7 +56,7 @@ def undo(slots: Slots) -> Worked:
     if settings.first_open > latest.first_open:
         notices = (f"Each {settings.slot_noun} that has begun since stays as it is.",)
     summary = f"Reversal of change {latest.revision} ({what})"
-    return Worked(reasons, summary, latest.booking or None, notices=notices)
+    return Worked(reasons, summary, latest.booking or None, notices=notices, undoes=latest)
 
 
 def _restored(

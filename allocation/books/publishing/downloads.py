@@ -8,7 +8,7 @@ from allocation.books.publishing import banners
 from allocation.books.publishing.edition import Edition
 from allocation.books.settings import Settings
 from allocation.models import Download
-from allocation.output.destinations.script import ENDINGS, SCRIPT_NAME
+from allocation.output.destinations.script import ENDINGS, SCRIPT_NAME, LinkedPicture
 
 
 class LastDownload(NamedTuple):
@@ -23,7 +23,8 @@ def write_zip(settings: Settings, edition: Edition, file: IO[bytes]) -> None:
 
     Raises `FileNotFoundError` if the book is deleted meanwhile.
     """
-    book, names = settings.book, dict.fromkeys(run.banner.name for run in edition.runs)
+    shown = filter(None, (edition.unsold, *(run.banner for run in edition.runs)))
+    book, names = settings.book, dict.fromkeys(banner.name for banner in shown)
     endings = ENDINGS[: settings.options.density]
     with zipfile.ZipFile(file, "w") as archive:
         for file_name in (name + ending for name in names for ending in endings):
@@ -33,6 +34,7 @@ def write_zip(settings: Settings, edition: Edition, file: IO[bytes]) -> None:
         # It is unpacked last, so that no visitor gets it ahead of its pictures.
         _add(archive, SCRIPT_NAME, edition.script)
     facts = {"day": settings.today, "runs": _digested_runs(settings, edition)}
+    facts["unsold"] = _digest(settings, edition.unsold)
     Download.objects.update_or_create(book=book, defaults=facts)
 
 
@@ -48,13 +50,19 @@ def last_download(settings: Settings, edition: Edition) -> LastDownload | None:
         for start, stop, digest in download.runs
         if stop > settings.running
     ]
-    return LastDownload(download.day, remaining == _digested_runs(settings, edition))
+    now = _digested_runs(settings, edition), _digest(settings, edition.unsold)
+    return LastDownload(download.day, (remaining, download.unsold) == now)
 
 
 def _digested_runs(settings: Settings, edition: Edition) -> list[list[Any]]:
+    return [[start, stop, _digest(settings, banner)] for start, stop, banner in edition.runs]
+
+
+def _digest(settings: Settings, banner: LinkedPicture | None) -> str:
+    """Return a digest of all that visitors get of a banner, or "" for none."""
     options = settings.options
     common = options.new_tab, options.time_zone if settings.periods else ""
-    return [[start, stop, banners.digest([common, banner])] for start, stop, banner in edition.runs]
+    return banners.digest([common, banner]) if banner else ""
 
 
 def _add(archive: zipfile.ZipFile, name: str, content: bytes) -> None:

@@ -2,11 +2,12 @@
 
 import gzip
 import json
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import UTC, datetime, time
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from allocation.books import rows
 from allocation.books.ads import Appearance
 from allocation.books.publishing import banners
 from allocation.books.settings import Settings
@@ -28,7 +29,8 @@ class Run(NamedTuple):
 class Edition(NamedTuple):
     """One version of a book's script."""
 
-    runs: list[Run]  # a slot without ads is in none
+    runs: list[Run]  # a slot without sold ads is in none
+    unsold: LinkedPicture | None  # the house ad, which such a slot shows
     script: bytes
     gzipped: bytes
     digest: str
@@ -46,39 +48,33 @@ def current_edition(settings: Settings) -> Edition:
 def _edition(book: Book, version: tuple[object, ...]) -> Edition:
     """Write a book's script. `version` holds all that it depends on, for the cache."""
     settings = Settings(book)
-    runs, recipes = _runs_and_recipes(settings)
-    banners.record(book, recipes)
-    text = _calendar_script(settings, runs) if settings.periods else _turns_script(settings, runs)
-    script = text.encode()
-    return Edition(runs, script, gzip.compress(script, mtime=0), banners.digest(text))
+    recipes: dict[str, banners.Recipe] = {}
 
-
-def _runs_and_recipes(settings: Settings) -> tuple[list[Run], dict[str, banners.Recipe]]:
-    """Return what the slots that have not ended show, and the recipe of each picture by name."""
-    numbers, slots = _booked_slots(settings), Slots(settings)
-    slots.read(numbers)
-    runs, recipes = list[Run](), dict[str, banners.Recipe]()
-    for number in numbers:
-        if not (ads := slots.shown_in(number)):
-            continue
+    def published(ads: list[Appearance]) -> LinkedPicture:
         recipe = banners.recipe_of(ads)
-        banner = LinkedPicture(banners.name_of(settings, recipe), _areas(settings.options, ads))
-        recipes[banner.name] = recipe
+        recipes[name := banners.name_of(settings, recipe)] = recipe
+        return LinkedPicture(name, _areas(settings.options, ads))
+
+    runs, alone = _runs(settings, published), settings.house_ad.at(settings.house_ad.alone)
+    unsold = published(alone) if alone else None
+    banners.record(book, recipes)
+    text = (_calendar_script if settings.periods else _turns_script)(settings, runs, unsold)
+    script = text.encode()
+    return Edition(runs, unsold, script, gzip.compress(script, mtime=0), banners.digest(text))
+
+
+def _runs(settings: Settings, published: Callable[[list[Appearance]], LinkedPicture]) -> list[Run]:
+    """Return what the slots show that have a sold ad and have not ended."""
+    numbers, slots = rows.booked_slots(settings.book, settings.running), Slots(settings)
+    slots.read(numbers)
+    runs: list[Run] = []
+    for number in filter(slots.sold_in, numbers):
+        banner = published(slots.shown_in(number))
         if runs and (runs[-1].stop, runs[-1].banner) == (number, banner):
             runs[-1] = runs[-1]._replace(stop=number + 1)
         else:
             runs.append(Run(number, number + 1, banner))
-    return runs, recipes
-
-
-def _booked_slots(settings: Settings) -> list[int]:
-    """Return the slots that have not ended and may hold an ad. Years may lie between two."""
-    bookings = settings.book.bookings.filter(last_slot__gte=settings.running)
-    numbers: set[int] = set()
-    extents: Iterable[Any] = bookings.values_list("first_slot", "last_slot").distinct()
-    for first, last in extents:
-        numbers.update(range(max(first, settings.running), last + 1))
-    return sorted(numbers)
+    return runs
 
 
 def _areas(options: Options, ads: Iterable[Appearance]) -> tuple[Area, ...]:
@@ -90,17 +86,19 @@ def _areas(options: Options, ads: Iterable[Appearance]) -> tuple[Area, ...]:
     )
 
 
-def _turns_script(settings: Settings, runs: list[Run]) -> str:
+def _turns_script(settings: Settings, runs: list[Run], unsold: LinkedPicture | None) -> str:
     """Write the script of a book without dates. An empty turn keeps its share of the views."""
     shown = {slot: run.banner for run in runs for slot in range(run.start, run.stop)}
-    return write_script(settings.options, [shown.get(slot) for slot in settings.turns], None)
+    return write_script(
+        settings.options, [shown.get(slot) for slot in settings.turns], None, unsold
+    )
 
 
-def _calendar_script(settings: Settings, runs: list[Run]) -> str:
+def _calendar_script(settings: Settings, runs: list[Run], unsold: LinkedPicture | None) -> str:
     """Write the script of a calendar, which turns at midnight in the book's time zone."""
     assert settings.periods
     shown = {run.start: run.banner for run in runs}
     edges = sorted({*shown, *(run.stop for run in runs)})
     zone, days = settings.options.zone or UTC, map(settings.periods.first_day, edges)
     starts = [int(datetime.combine(day, time.min, zone).timestamp()) for day in days]
-    return write_script(settings.options, [shown.get(slot) for slot in edges[:-1]], starts)
+    return write_script(settings.options, [shown.get(slot) for slot in edges[:-1]], starts, unsold)

@@ -4,12 +4,14 @@ It is DejaVu Sans, as the pinned matplotlib installs it. With Pillow's own layou
 needs no library of the system's, every machine gives the same pixels.
 """
 
+import math
+import textwrap
 import unicodedata
-from functools import cache
+from functools import cache, lru_cache
 from importlib.util import find_spec
 from pathlib import Path
 
-from PIL import ImageFont
+from PIL import Image, ImageDraw, ImageFont
 
 from allocation.findings import quoted
 
@@ -36,6 +38,24 @@ def composed(text: str) -> str:
 def width_in_ems(text: str) -> float:
     """Return how many times wider than the font's size a line of text is."""
     return font_of(_MEASURING_SIZE).getlength(text) / _MEASURING_SIZE
+
+
+@lru_cache(maxsize=256)
+def fitted_text(text: str, width: int, height: int, most: int | None = None) -> tuple[int, str]:
+    """Wrap a text in up to three lines, so that it is as large as a box with a margin allows.
+
+    Returns the font's size and the wrapped text. At the size `most`, fewer lines are preferred.
+    """
+    pen, choices = ImageDraw.Draw(Image.new("1", (0, 0))), []
+    for lines in (1, 2, 3):
+        wrapped = textwrap.fill(text, math.ceil(len(text) / lines), break_long_words=False)
+        font = font_of(_MEASURING_SIZE)
+        *_, right, bottom = pen.multiline_textbbox((0, 0), wrapped, font, spacing=0)
+        share = min(0.85 * width / max(1, right), 0.6 * height / max(1, bottom))
+        choices.append((int(_MEASURING_SIZE * share), wrapped))
+        if most and choices[-1][0] >= most:
+            return most, wrapped
+    return max(choices)
 
 
 def can_draw(text: str) -> bool:

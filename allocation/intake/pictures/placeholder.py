@@ -1,18 +1,16 @@
 """The picture of an ad that has none yet: its name in a frame."""
 
 import io
-import math
 import re
-import textwrap
 from functools import partial
 
 from PIL import Image, ImageDraw
 
 from allocation.intake.archives.archive import Member
-from allocation.intake.pictures.lettering import composed, font_of
+from allocation.intake.pictures.lettering import composed, fitted_text, font_of
 
 _PATH = re.compile(r"\0(\d+)x(\d+):(.*)")  # no file's name holds a NUL
-_LONGEST_SIDE, _LONGEST_NAME, _LINES = 2000, 60, (1, 2, 3)
+_LONGEST_SIDE, _LONGEST_NAME = 2000, 60
 _PAPER, _FRAME, _INK = "#f1f3f5", "#adb5bd", "#343a40"
 
 
@@ -41,18 +39,8 @@ def _drawn(name: str, width: int, height: int) -> bytes:
     image, stream = Image.new("RGB", (width, height), _PAPER), io.BytesIO()
     draw = ImageDraw.Draw(image)
     draw.rectangle((0, 0, width - 1, height - 1), outline=_FRAME, width=2)
-    size, text = max(_fitted(draw, name, lines, width, height) for lines in _LINES)
+    size, text = fitted_text(name, width, height)
     font = font_of(size)
     draw.multiline_text((width / 2, height / 2), text, _INK, font, "mm", 0, "center")
     image.save(stream, "PNG")
     return stream.getvalue()
-
-
-def _fitted(
-    draw: ImageDraw.ImageDraw, name: str, lines: int, width: int, height: int
-) -> tuple[int, str]:
-    """Wrap the name in about so many lines, and return the font size at which it fits."""
-    text = textwrap.fill(name, math.ceil(len(name) / lines), break_long_words=False)
-    font = font_of(100)
-    *_, right, bottom = draw.multiline_textbbox((0, 0), text, font, spacing=0)
-    return int(100 * min(0.85 * width / max(1, right), 0.6 * height / max(1, bottom))), text

@@ -21,7 +21,7 @@ _SCRIPT = """(function (book) {
   tag.style.display = "none"; // it may have kept the banner's room free
   var banner = book.banners[book.turns
     ? Math.floor(Math.random() * book.banners.length)
-    : book.starts.findIndex(function (start) { return start > now; }) - 1];
+    : book.starts.findIndex(function (start) { return start > now; }) - 1] || book.unsold;
   if (!banner) return;
   function add(parent, name, style, facts) {
     var node = parent.appendChild(Object.assign(document.createElement(name), facts));
@@ -68,18 +68,24 @@ class LinkedPicture(NamedTuple):
 
 
 def write_script(
-    options: Options, banners: Sequence[LinkedPicture | None], starts: Sequence[int] | None
+    options: Options,
+    banners: Sequence[LinkedPicture | None],
+    starts: Sequence[int] | None,
+    unsold: LinkedPicture | None,
 ) -> str:
-    """Write a script that shows one of these banners. For None it shows nothing.
+    """Write a script that shows one of these banners. For None it shows `unsold`, or nothing.
 
     `starts` holds the Unix time at which each begins, and then that at which the last one ends.
-    Without it, they take turns at random.
+    Before and after those, it shows `unsold` too. Without `starts`, they take turns at random.
     """
     width, height = parse_size(options.size)
     ads: dict[tuple[object, ...], int] = {}  # each is written once, however often it appears
 
     def placed(area: Area) -> tuple[int, int, int]:
         return ads.setdefault(area[2:], len(ads)), area.x, area.y
+
+    def written(banner: LinkedPicture | None) -> object:
+        return banner and (banner.name, [*map(placed, banner.areas)])
 
     book = {
         "width": width,
@@ -92,7 +98,8 @@ def write_script(
         "focus": FOCUS_STYLE,
         "turns": starts is None,
         "starts": starts,
-        "banners": [each and (each.name, [*map(placed, each.areas)]) for each in banners],
+        "banners": [*map(written, banners)],
+        "unsold": written(unsold),
         "ads": [*ads],
     }
     return f"{_SCRIPT}({json.dumps(book, separators=(',', ':'))});\n"

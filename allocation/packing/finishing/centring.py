@@ -1,9 +1,11 @@
 """A packing that leaves room to spare is pushed into a corner. This sets it out in the middle."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from allocation.packing.geometry import rows
-from allocation.packing.model import Rect
+from allocation.packing.model import Banner, Rect
 from allocation.packing.problem.billing import Billing
 from allocation.packing.problem.problem import Problem
 from allocation.packing.problem.solution import Solution
@@ -18,27 +20,34 @@ def centred(problem: Problem, billing: Billing, placed: Solution) -> Solution:
     if not placed.size:
         return placed
     banner = billing.banner
-    covered = (billing.widths * billing.heights)[placed.ads].sum()
-    if covered <= _FULL * banner.area and (in_rows := _in_rows(billing, placed)):
-        return in_rows
+    dearest_first = np.argsort(-billing.prices[placed.ads], kind="stable")
+    ads = placed.ads[dearest_first]
+    sizes = np.column_stack([billing.widths[ads], billing.heights[ads]])
+    if corners := corners_in_rows(banner, sizes):
+        x, y = np.array(corners).T - banner.margin
+        return placed.moved(dearest_first, x, y)
     return placed if banner.reserved else _shifted(problem, placed)
 
 
-def _in_rows(billing: Billing, placed: Solution) -> Solution | None:
-    banner = billing.banner
-    widths, heights = billing.widths[placed.ads], billing.heights[placed.ads]
-    dearest_first = np.argsort(-billing.prices[placed.ads], kind="stable")
-    tallest_first = dearest_first[np.argsort(-heights[dearest_first], kind="stable")]
+def corners_in_rows(
+    banner: Banner, sizes: Sequence[tuple[int, int]] | Ints, must_be_spaced: bool = False
+) -> list[tuple[int, int]]:
+    """Return the corner of each size in centred rows, or nothing if they do not fit so.
+
+    The rows keep the sizes' order, unless they fit only with the tallest first.
+    """
+    widths, heights = np.array(sizes, np.int64).T
+    if (widths * heights).sum() > _FULL * banner.area:
+        return []
     typical, areas = np.median(np.sqrt(widths * heights)), rows.free_areas(banner, banner.margin)
-    for order in (dearest_first, tallest_first):
-        for share in _SPACINGS:
+    for order in (np.arange(len(widths)), np.argsort(-heights, kind="stable")):
+        for share in _SPACINGS[:-1] if must_be_spaced else _SPACINGS:
             spacing = max(banner.gap, int(share * typical))
             for area in areas:
                 room = area if share else _grown(area, spacing)  # the edge needs no gap
                 if corners := _corners(widths[order], heights[order], spacing, room):
-                    x, y = np.array(corners).T - banner.margin
-                    return placed.moved(order, x, y)
-    return None
+                    return [corners[place] for place in np.argsort(order).tolist()]
+    return []
 
 
 def _corners(widths: Ints, heights: Ints, spacing: int, room: Rect) -> list[tuple[int, int]]:

@@ -41,19 +41,26 @@ class Row(NamedTuple):
 
 def free_areas(banner: Banner, inset: int) -> list[Rect]:
     """Return the largest rectangles that keep `inset` from the edge and cover nothing reserved."""
+    return _uncovered(banner, inset, banner.reserved)[:3]
+
+
+def free_rectangles(banner: Banner, ads: Sequence[Rect], least_gap: int = 0) -> list[Rect]:
+    """Return the maximal rectangles in which another ad may lie beside these, the largest first."""
+    gap = max(banner.gap, least_gap)
+    with_gaps = (Rect(x - gap, y - gap, w + 2 * gap, h + 2 * gap) for x, y, w, h in ads)
+    return _uncovered(banner, banner.margin, [*banner.reserved, *with_gaps])
+
+
+def _uncovered(banner: Banner, inset: int, covered: Sequence[Rect]) -> list[Rect]:
     width, height = banner.width - 2 * inset, banner.height - 2 * inset
-    if not banner.reserved:
-        return [Rect(inset, inset, width, height)]
-    boxes = [
-        Box(x - inset, y - inset, x - inset + w, y - inset + h) for x, y, w, h in banner.reserved
-    ]
+    boxes = [Box(x - inset, y - inset, x - inset + w, y - inset + h) for x, y, w, h in covered]
     areas = (
         Rect(left + inset, top + inset, right - left, bottom - top)
         for left, top, right, bottom in maximal_rectangles(
             width, height, box_records(boxes)
         ).tolist()
     )
-    return sorted(areas, key=lambda area: -area.width * area.height)[:3]
+    return sorted(areas, key=lambda area: -area.width * area.height)
 
 
 def stack(widths: Ints, heights: Ints, blocks: Sequence[Block], area: Rect) -> list[Row] | None:

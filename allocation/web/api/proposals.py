@@ -32,7 +32,7 @@ from allocation.web.guards.receiving import named_files, uploaded_files
 class Terms(BaseModel):
     """A change to a book. For an existing booking, a term that is left out stays as it is."""
 
-    action: str = Field(default="", description="book, hold, amend, cancel or undo.")
+    action: str = Field(default="", description="book, hold, amend, cancel, undo or house.")
     booking: str = Field(default="", description="The key of an existing one. book sells a hold.")
     renews: str = Field(default="", description="The key of one that a new booking follows.")
     name: str = ""
@@ -45,7 +45,10 @@ class Terms(BaseModel):
     times: str = Field(default="", description="In how many of the slots it appears.")
     competitors: str = ""
     expires: str = Field(default="", description="The last day of a hold; by default in a week.")
-    take_down: str = Field(default="", description="true: a cancelled ad leaves today's slot too.")
+    take_down: str = Field(
+        default="",
+        description="true: a cancelled ad leaves today's slot too, or the house ad goes.",
+    )
 
 
 class Proposal(BaseModel):

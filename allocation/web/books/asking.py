@@ -74,11 +74,24 @@ def refused_terms(
     Those are in its address, so that Reload and Back send nothing again, unless they are too long.
     """
     errors = {problem.file: problem.message for problem in problems}
-    refusal = signing.dumps([typed, errors], salt=book.token, compress=True)
-    if len(refusal) <= _LONGEST_QUERY:
-        return redirect(f"{reverse('propose', args=[book.token])}?refused={refusal}")
+    if query := refusal_query(book, typed, errors):
+        return redirect(reverse("propose", args=[book.token]) + query)
     context = form_context(Settings(book), typed, errors)
     return render(request, "books/propose.html", context, status=form_error_status(request))
+
+
+def refusal_query(book: Book, typed: Mapping[str, str], errors: Mapping[str, str]) -> str:
+    """Return a query string that holds a form's fields and errors, or "" if it is too long."""
+    refusal = signing.dumps([typed, errors], salt=book.token, compress=True)
+    return f"?refused={refusal}" if len(refusal) <= _LONGEST_QUERY else ""
+
+
+def refusal_in(request: HttpRequest, book: Book) -> tuple[dict[str, str], dict[str, str]] | None:
+    """Return the fields and errors that `refusal_query` put into a request's address, if any."""
+    with suppress(signing.BadSignature):
+        typed, errors = signing.loads(request.GET.get("refused", ""), salt=book.token)
+        return typed, errors
+    return None
 
 
 def refused_list(
@@ -95,9 +108,8 @@ def refused_list(
 
 def _typed_and_errors(request: HttpRequest, book: Book) -> tuple[dict[str, str], dict[str, str]]:
     """Return what the form's address holds: a refusal, an earlier proposal, or plain fields."""
-    with suppress(signing.BadSignature):
-        typed, errors = signing.loads(request.GET.get("refused", ""), salt=book.token)
-        return typed, errors
+    if refusal := refusal_in(request, book):
+        return refusal
     earlier = _earlier(request, book)
     return _fields_of(earlier) if earlier else fields_in(request.GET), {}
 

@@ -2,8 +2,10 @@
 
 from collections import defaultdict
 from datetime import date
+from itertools import count, islice
 from typing import NamedTuple
 
+from allocation.books import rows
 from allocation.books.ads import Appearance
 from allocation.books.outcome import Alternative, Outcome
 from allocation.books.settings import Settings
@@ -30,14 +32,33 @@ class Preview(NamedTuple):
 
 def slots_after(settings: Settings, outcome: Outcome) -> Slots:
     """Return the book's slots as they would be after a change."""
-    return Slots(settings, edited=[edit.after for edit in outcome.edits])
+    slots = Slots(settings, edited=[edit.after for edit in outcome.edits])
+    if outcome.house_ad is not None:
+        slots.house_ad = outcome.house_ad
+    return slots
 
 
 def slots_concerned(settings: Settings, outcome: Outcome) -> list[int]:
     """Return the slots that a change alters or, if it alters none, those that its ad has left."""
+    if _is_about_house_ad(outcome):
+        return _slots_for_house_ad(settings)
     slots = {slot for edit in outcome.edits for slot in edit.slots}
     slots = slots or {slot for edit in outcome.edits for slot in edit.after.appearances}
     return sorted(slot for slot in slots if slot >= settings.running)
+
+
+def _is_about_house_ad(outcome: Outcome) -> bool:
+    """Whether a change is about the house ad, and not about a booking."""
+    is_about_bookings = len(outcome.edits) > len(outcome.moved)
+    return not is_about_bookings and outcome.house_ad is not None
+
+
+def _slots_for_house_ad(settings: Settings) -> list[int]:
+    """Return the slots with bookings, after the first one without any."""
+    booked = rows.booked_slots(settings.book, settings.running)
+    taken = set(booked)
+    numbers = count(settings.running) if settings.periods else settings.turns
+    return [*islice((number for number in numbers if number not in taken), 1), *booked]
 
 
 def previews(settings: Settings, outcome: Outcome) -> tuple[list[Preview], str]:

@@ -23,6 +23,7 @@ _CONFIRM_LABELS = {
     "hold": "Hold it",
     "amend": "Change the booking",
     "undo": "Undo it",
+    "house": "Confirm it",
 }
 # By the status that the booking has. One that is cancelled may still be in the running slot.
 _CANCEL_LABELS = {
@@ -67,7 +68,7 @@ def banner(request: HttpRequest, token: str, proposal: str, number: int) -> Http
     settings, outcome = Settings(found.book), confirming.outcome_of(found)
     if not outcome or number not in preview.slots_concerned(settings, outcome):
         raise Http404
-    ads = preview.slots_after(settings, outcome)[number].values()
+    ads = preview.slots_after(settings, outcome).shown_with_holds(number)
     return HttpResponse(pictures.banner_png(settings, ads), content_type="image/png")
 
 
@@ -110,7 +111,7 @@ def _asked_context(proposal: Proposal) -> dict[str, Any]:
         "proposal": proposal,
         "action": action,
         "is_list": bool(proposal.job.upload_id),
-        "has_terms": action not in ("cancel", "undo"),
+        "has_terms": action not in ("cancel", "undo", "house"),
         "existing": proposal.fields.get("booking", "").strip(),
     }
 

@@ -46,10 +46,10 @@ def page(request: HttpRequest, token: str, number: int) -> HttpResponse:
 
 @require_safe
 def banner(request: HttpRequest, token: str, number: int) -> HttpResponse:
-    """Draw a slot's sold ads, and its `holds` if the query asks, unless the browser has that."""
+    """Draw what a slot shows, and its `holds` if the query asks, unless the browser has that."""
     slots = _slots_with(token, number)
     settings, book = slots.settings, slots.settings.book
-    ads = sorted((slots[number] if "holds" in request.GET else slots.sold_in(number)).values())
+    ads = sorted((slots.shown_with_holds if "holds" in request.GET else slots.shown_in)(number))
     facts = repr((ads, book.options, book.background)).encode()
     etag = f'"{hashlib.blake2b(facts, digest_size=16).hexdigest()}"'
     if unchanged := get_conditional_response(request, etag):

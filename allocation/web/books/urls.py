@@ -6,6 +6,7 @@ from allocation.web.books import (
     asking,
     book_settings,
     booking,
+    house_ad,
     opening,
     overview,
     proposal,
@@ -26,6 +27,7 @@ urlpatterns = [
     path("books/<slug:token>/slots/<int:number>/banner.png", slot.banner, name="slot-banner"),
     path("books/<slug:token>/propose", asking.propose, name="propose"),
     path("books/<slug:token>/propose-list", asking.propose_list, name="propose-list"),
+    path("books/<slug:token>/house-ad", house_ad.edit, name="house-ad"),
     path("books/<slug:token>/proposals/<slug:proposal>", proposal.page, name="proposal"),
     path(
         "books/<slug:token>/proposals/<slug:proposal>/banner-<int:number>.png",

@@ -22,8 +22,10 @@ _UNPROTECTED_VIEWS = {
     *("booking-note", "book-settings", "book-delete", "api:confirm", "api:book"),
 }
 # These may start a job, so they are counted. But the password guards only the opening of a book.
-_PROPOSING_VIEWS = {"propose", "propose-list", "propose-again", "confirm", "api:propose"}
-_UPLOAD_VIEWS = {"home", "api:create", "propose", "propose-list", "api:propose"}
+_PROPOSING_VIEWS = {
+    *("propose", "propose-list", "house-ad", "propose-again", "confirm", "api:propose"),
+}
+_UPLOAD_VIEWS = {"home", "api:create", "propose", "propose-list", "house-ad", "api:propose"}
 _DECODING_VIEWS = {"background", "open-book", "api:books"}
 
 
