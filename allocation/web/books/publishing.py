@@ -1,31 +1,23 @@
-"""A book's public files, their ZIP, and the page that says how to publish them."""
+"""The page that says how to publish a book, and the ZIP of its public files."""
 
 import ipaddress
-import re
 import shlex
 import tempfile
 from contextlib import ExitStack
 from datetime import date
 from urllib.parse import urlsplit
 
-from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseNotFound
+from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
-from django.utils.cache import get_conditional_response
 from django.views.decorators.http import require_GET, require_safe
 
-from allocation.books.publishing import banners, downloads
+from allocation.books.publishing import downloads
 from allocation.books.publishing.edition import Edition, current_edition
-from allocation.books.rows import open_books
 from allocation.books.settings import Settings
-from allocation.models import Book
 from allocation.output.destinations.script import SCRIPT_NAME, async_tag, plain_tag
 from allocation.web.guards.access import find_book
 
-_SCRIPT_CACHING = "public, max-age=300"
-_PICTURE_CACHING = "public, max-age=31536000, immutable"
-_FOR_ANY_SITE = {"Access-Control-Allow-Origin": "*", "Cross-Origin-Resource-Policy": "cross-origin"}
-_ACCEPTS_GZIP = re.compile(r"\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))")
 _PRIVATE_ENDINGS = ".localhost", ".local", ".internal", ".lan", ".home.arpa"
 _ZIP_NAME = "banner-files.zip"
 
@@ -71,42 +63,6 @@ def files(request: HttpRequest, token: str) -> FileResponse:
         file.seek(0)
         unless_sent.pop_all()  # the response closes it
     return FileResponse(file, as_attachment=True, filename=_ZIP_NAME)
-
-
-@require_safe
-def script(request: HttpRequest, key: str) -> HttpResponse:
-    """Send banner.js to anyone who has the public key."""
-    try:
-        edition = current_edition(Settings(open_books().get(public_key=key)))
-    except Book.DoesNotExist:
-        return _not_found()
-    etag = f'W/"{edition.digest}"'  # weak, as it stands for both encodings
-    headers = {"Cache-Control": _SCRIPT_CACHING, "ETag": etag, "Vary": "Accept-Encoding"}
-    content = edition.script
-    if _ACCEPTS_GZIP.search(request.headers.get("Accept-Encoding", "")):
-        content, headers["Content-Encoding"] = edition.gzipped, "gzip"
-    response = HttpResponse(content, "text/javascript; charset=utf-8", headers=headers)
-    return _for_any_site(get_conditional_response(request, etag, response=response) or response)
-
-
-@require_safe
-def picture(request: HttpRequest, key: str, name: str) -> HttpResponse:
-    """Send a picture that the book's script names, or once named."""
-    if not (content := banners.read(key, f"{name}.png")):
-        return _not_found()
-    headers = {"Cache-Control": _PICTURE_CACHING}
-    return _for_any_site(HttpResponse(content, "image/png", headers=headers))
-
-
-def _not_found() -> HttpResponse:
-    """Answer without the site's error page, as the request comes from another site's."""
-    return _for_any_site(HttpResponseNotFound(content_type="text/plain"))
-
-
-def _for_any_site(response: HttpResponse) -> HttpResponse:
-    for header, value in _FOR_ANY_SITE.items():
-        response[header] = value
-    return response
 
 
 def _first_day_if_later(settings: Settings, edition: Edition) -> date | None:

@@ -10,6 +10,7 @@ from allocation.web.books import (
     opening,
     overview,
     proposal,
+    public_files,
     publishing,
     slot,
     statement,
@@ -51,6 +52,6 @@ urlpatterns = [
     path("books/<slug:token>/export.zip", statement.export, name="book-export"),
     path("books/<slug:token>/publish", publishing.page, name="book-publish"),
     path("books/<slug:token>/files.zip", publishing.files, name="book-files"),
-    path("public/<slug:key>/banner.js", publishing.script, name="book-script"),
-    path("public/<slug:key>/<slug:name>.png", publishing.picture, name="public-picture"),
+    path("public/<slug:key>/banner.js", public_files.script, name="book-script"),
+    path("public/<slug:key>/<slug:name>.png", public_files.picture, name="public-picture"),
 ]
