@@ -89,7 +89,8 @@ def all_answers(rng):
 
     open_book = partial(Desk.open, Client(SERVER_NAME="localhost"))
     with (
-        patch("allocation.books.actions.offering.alternatives_to", return_value=[]),
+        patch("allocation.books.actions.offering.other_dates", return_value=[]),
+        patch("allocation.books.actions.offering.other_sizes", return_value=[]),
         override_settings(SUBMISSIONS_PER_MINUTE=100_000),
     ):
         return [each for _ in range(ENQUIRIES // FOR_A_BOOK) for each in enquire(open_book, rng)]
@@ -109,9 +110,8 @@ def refusals(arguments):
             print(f"Needless, as “{said}”: {json.dumps(case)}")
     seconds = [proposal["seconds"] for _, proposal in refused]
     print(
-        f"{len(answers)} enquiries: {sum(bool(each['moved']) for _, each in answers)} fitted only "
-        f"with moves, and {len(refused)} were refused, in a median of {median(seconds):.1f} s and "
-        f"at most {max(seconds):.1f} s"
+        f"{len(answers)} enquiries: {len(refused)} were refused, in a median of "
+        f"{median(seconds):.1f} s and at most {max(seconds):.1f} s"
     )
     for said in ("no room", "none was found"):
         print(

@@ -22,7 +22,8 @@ from allocation.intake.pictures.resampling import fitted, resized
 from allocation.models import Book
 from allocation.order.sizing import SizedAd
 from allocation.output.drawing.encoding import to_png
-from allocation.output.drawing.painting import Scene, draw
+from allocation.output.drawing.painting import PAGES, Scene, draw
+from allocation.output.drawing.visibility import LogoVisibility
 from allocation.packing import Placement
 
 _NAME = re.compile(r"[0-9a-f]{24}-(\d{1,7})x(\d{1,7})")
@@ -82,6 +83,14 @@ def size_of(name: str) -> Size:
 def read(book: Book, name: str) -> bytes:
     """Return a stored picture's PNG."""
     return storage.read(_path(book, name))
+
+
+def vanishes_on_light_page(settings: Settings, name: str) -> bool:
+    """Whether a stored picture is too pale for a light page, which shows through the banner."""
+    if settings.options.backdrop or settings.book.background:
+        return False  # it gets a tile where it needs one
+    pixels = Image.open(io.BytesIO(read(settings.book, name)), formats=["PNG"]).convert("RGBA")
+    return LogoVisibility(pixels).vanishes_on(PAGES["light"])
 
 
 def draw_banner(settings: Settings, ads: Iterable[Appearance]) -> dict[int, Image.Image]:

@@ -105,6 +105,8 @@ class Auditor:
         assert all(now.layouts[slot] == was.layouts[slot] for slot in was.ended), "the past changed"
         if is_undo:
             changed = self._undo(now)
+        elif asked["action"] == "house":
+            changed = set()
         elif rows:
             changed = now.bookings.keys() - was.bookings.keys()
             for key in changed:
@@ -113,9 +115,24 @@ class Auditor:
             changed = {proposal["booking"]}
             self._account_for(proposal["booking"], asked, now)
         self._check_moves(now, changed, proposal["moved"], is_undo)
+        if not (is_undo or asked["action"] == "house"):
+            touched = {slot for key in changed for slot in [*was.places(key), *now.places(key)]}
+            assert all(now.layouts[n] == was.layouts[n] for n in was.layouts.keys() - touched)
         self._check_ledger(now, changed, Fraction(proposal["due"]))
         self._check_layouts(now)
         self.seen, self.latest = now, (was, accounts, changed)
+
+    def check_house_ad(self, spots, has_one):
+        """`spots` has the house ad's rectangle in each slot that has not ended, or None."""
+        rules, now = self.rules, self.seen
+        for slot, spot in spots.items():
+            sold = [at for key, at in now.layouts[slot].items() if now.status(key) != "held"]
+            assert bool(spot) == has_one or (has_one and sold), f"house ad in {slot}"
+            if spot:
+                x, y, w, h = spot
+                assert rules.margin <= min(x, y, rules.width - x - w, rules.height - y - h)
+                for X, Y, W, H in sold:  # noqa: N806
+                    assert max(X - x - w, x - X - W, Y - y - h, y - Y - H) >= rules.gap
 
     def factor(self, box):
         x, y, width, height = box

@@ -1,5 +1,7 @@
 """A publisher who keeps a book through the API."""
 
+import json
+from bisect import bisect
 from datetime import date, datetime, time
 from decimal import Decimal
 
@@ -78,6 +80,23 @@ class Desk:
 
     def billed(self, key):
         return Decimal(self.booking(key)["billed"])
+
+    def script_data(self):
+        script = self.client.get(self.get()["script_url"]).text
+        return json.loads(script.rpartition("\n})(")[2].removesuffix(");\n"))
+
+    def links_in(self, slots):
+        """Returns what the script shows in each of the API's slots: a rectangle by its link."""
+        data, links = self.script_data(), {}
+        for slot in slots:
+            index = slot["number"] - 1
+            if slot["from"]:
+                noon = datetime.fromisoformat(f"{slot['from']}T12:00Z").timestamp()
+                index = bisect(data["starts"], noon) - 1
+            banner = dict(enumerate(data["banners"])).get(index) or data["unsold"] or ("", [])
+            ads = ((data["ads"][ad], x, y) for ad, x, y in banner[1])
+            links[slot["number"]] = {ad[2]: (x, y, ad[0], ad[1]) for ad, x, y in ads}
+        return links
 
     def weeks_of(self, key):
         slots = self.get("/slots", first="2027-01-01", until="2027-12-31")

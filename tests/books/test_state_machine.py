@@ -18,6 +18,7 @@ from tests.support.files import png, zipped
 START, STEPS = date(2027, 1, 4), 45
 SEEDS = range(*map(int, os.environ.get("BOOK_SEEDS", "0-6").split("-")))
 ZONES = [(0, 0, 40, 60, 2), (90, 0, 30, 30, 0.5)]
+HOUSE = "mailto:ads@example.com"
 KINDS = "calendar", "turns", "calendar", "banner", "calendar", "calendar with zones"
 
 
@@ -43,6 +44,7 @@ class Publisher:
             tiers="Small=10@20x20",
         )
         self.auditor = Auditor(rules, self.look())
+        self.had_house_ad = [False]  # at each revision
         print(kind, rules)
 
     def look(self):
@@ -52,7 +54,15 @@ class Publisher:
     def step(self):
         steps = {self.book: 6, self.hold: 2, self.take_up_hold: 2, self.renew: 1, self.amend: 6}
         steps |= {self.cancel: 2, self.undo: 4, self.add_list: 1, self.dawdle: 1, self.wait: 4}
+        steps |= {self.replace_house_ad: 2}
         self.rng.choices([*steps], [*steps.values()])[0]()
+        slots = self.desk.get("/slots", first=max(START, self.clock.day), until="2027-10-01")
+        spots = {slot: links.get(HOUSE) for slot, links in self.desk.links_in(slots).items()}
+        self.auditor.check_house_ad(spots, self.had_house_ad[-1])
+
+    def replace_house_ad(self):
+        plain, own = {"url": HOUSE, "name": "Yours"}, {"url": HOUSE, "picture": png(30, 16)}
+        self.change({"action": "house", **self.rng.choice([plain, own, own, {"take_down": "1"}])})
 
     def wait(self):
         self.clock.day += timedelta(self.rng.choice([1, 3, 7, 7, 12]))
@@ -138,6 +148,8 @@ class Publisher:
             assert response.status_code == 200, response.content
         self.auditor.check_change(asked, proposal, self.look(), rows)
         self.done[asked["action"]] += 1
+        had, is_undo = self.had_house_ad, asked["action"] == "undo"
+        had.append("url" in asked if asked["action"] == "house" else had[-2 if is_undo else -1])
 
     def chance(self, probability):
         return self.rng.random() < probability

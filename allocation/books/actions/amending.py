@@ -70,6 +70,7 @@ def amend(finder: RoomFinder, ad: BookedAd, asked: Asked) -> Worked:
         and after.terms.price != booking.terms.price
     ):
         notices += (f"Each {settings.slot_noun} that has begun is owed at the old price.",)
+    notices += terms.notice_of_pale_picture(settings, asked)
     summary = f"Amendment of {ad.title}: {'; '.join(differences)}"
     return Worked({ad.key: "amended"}, summary, ad.key, notices=notices)
 

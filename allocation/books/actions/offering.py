@@ -57,6 +57,7 @@ def offer(finder: RoomFinder, asked: Asked, hold: BookedAd | None) -> Worked:
     is_missing = {"name": not creative.name, "price": price is None and asked.action == "book"}
     lacks = tuple(field for field in is_missing if is_missing[field])
     notices = (*_notice_of_same_name(finder, ad), *terms.notice_of_cut(settings, asked, window))
+    notices += terms.notice_of_pale_picture(settings, asked)
     summary = _summary(settings, ad, is_renewal=bool(asked.renews))
     return Worked({ad.key: change.reason}, summary, ad.key, lacks, notices=notices)
 

@@ -6,6 +6,7 @@ from decimal import Decimal
 from allocation.books.ads import BookedAd, Creative
 from allocation.books.asking import MOST_SLOTS, Asked
 from allocation.books.outcome import DoesNotFitError
+from allocation.books.pictures import vanishes_on_light_page
 from allocation.books.settings import Settings
 from allocation.options.notation import Tier, parse_size, tier_key
 from allocation.selling.booking import Terms
@@ -58,6 +59,13 @@ def notice_of_cut(settings: Settings, asked: Asked, window: range) -> tuple[str,
     if asked.first in (None, first) and asked.last in (None, last):
         return ()
     return (f"Its dates were cut to whole {settings.slot_noun}s.",)
+
+
+def notice_of_pale_picture(settings: Settings, asked: Asked) -> tuple[str, ...]:
+    """Return the notice that a new picture would vanish on a light page, if it would."""
+    if not (asked.stored_picture and vanishes_on_light_page(settings, asked.stored_picture)):
+        return ()
+    return ("Its picture would vanish on a light page. If yours is light, use a darker picture.",)
 
 
 def creative_of(settings: Settings, asked: Asked, old: BookedAd | None) -> Creative:

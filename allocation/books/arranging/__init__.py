@@ -36,7 +36,7 @@ def arrange(slots: Slots) -> None:
             before, after = run[0] - 1, run[-1] + 1
             neighbours = [done.get(before) or slots[before]] if before else []
             neighbours += [] if after in waiting else [slots[after]]
-            layout, spot = tidier.tidy(layout, neighbours)
+            layout, spot = tidier.tidy(layout, neighbours, _before_edits(slots, run[0]))
         done |= dict.fromkeys(run, layout)
         spots |= dict.fromkeys(run, spot or placer.spot_beside(slots.sold_of(layout)))
     _move_ads(slots, done)
@@ -81,6 +81,12 @@ def _rectangles(ad: BookedAd | None) -> set[tuple[int, bool, int, int, int, int]
         return set()
     is_held = ad.booking.status == "held"
     return {(slot, is_held, x, y, *shown.size) for slot, (x, y, shown) in ad.appearances.items()}
+
+
+def _before_edits(slots: Slots, number: int) -> Layout:
+    """Return the sold ads of a slot as they are stored."""
+    ads = (ad for ad in slots.stored.values() if ad.booking.status != "held")
+    return {ad.key: ad.appearances[number] for ad in ads if number in ad.appearances}
 
 
 def _runs_of_same_ads(slots: Slots, numbers: list[int]) -> Iterator[list[int]]:

@@ -15,7 +15,7 @@ from allocation.output.drawing import invitation
 from allocation.packing import Rect
 from allocation.packing.geometry.rows import free_rectangles, middle
 
-_CLEARANCE = 4  # from the sold ads, even if those have no gap
+CLEARANCE = 4  # from the sold ads, even if those have no gap
 _LEAST_FIRST_SCALE = 0.5  # of a picture beside smaller ads
 _SCALES = 1, 0.85, 0.7  # of that first size
 _WIDTHS = 1, 0.75, 0.5, 1.5, 2, 3  # of a plain one, as multiples of a typical ad's
@@ -63,7 +63,7 @@ class HousePlacer:
         """Return its spot in the middle of the largest free rectangle that suits it, if any."""
         if not (sizes := self.sizes_beside([each.creative.size for each in sold.values()])):
             return None
-        free = free_rectangles(self._banner, [each.rect for each in sold.values()], _CLEARANCE)
+        free = free_rectangles(self._banner, [each.rect for each in sold.values()], CLEARANCE)
         for (width, height), area in product(sizes, free):
             if width <= area.width and height <= area.height:
                 return self.spot_at(middle(area, width, height)[:2], (width, height))

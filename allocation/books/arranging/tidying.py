@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from allocation.books.ads import Appearance
-from allocation.books.arranging.house import HousePlacer
+from allocation.books.arranging.house import CLEARANCE, HousePlacer
 from allocation.books.house_ad import Spot
 from allocation.books.room import Position
 from allocation.books.slots import Layout, Slots
@@ -32,32 +32,26 @@ class Tidier:
     def __init__(self, slots: Slots, placer: HousePlacer) -> None:
         self._slots, self._banner, self._placer = slots, slots.settings.banner, placer
 
-    def tidy(self, layout: Layout, neighbours: Sequence[Layout]) -> Tidied:
-        """Return the tidy layout in which most ads lie as they do in the neighbouring slots."""
+    def tidy(self, layout: Layout, neighbours: Sequence[Layout], earlier: Layout) -> Tidied:
+        """Return the tidy layout in which most ads lie as they do in the neighbouring slots.
+
+        Of several, it is the one most like the slot's `earlier` layout, or else the dearest first.
+        """
         if not (sold := self._slots.sold_of(layout)):
             return Tidied(layout)
-        models = [*(self._slots.sold_of(each) for each in neighbours), self._earlier_of(sold)]
+        models: list[Layout] = [{}, *map(self._slots.sold_of, neighbours), earlier]
         orders = dict.fromkeys(self._order_like(model, sold) for model in models)
         choices = [found for order in orders if (found := self._in_rows(layout, order))]
         if not choices:
-            packed = [*filter(None, (_like(each, layout) for each in neighbours))]
+            packed = [*filter(None, (_like(each, layout) for each in (*neighbours, earlier)))]
             packed.append(self._shifted_to_middle(layout))
             choices = [Tidied(each) for each in packed if self._keeps_factors(layout, each)]
 
         def moves(choice: Tidied) -> tuple[int, int]:
             between_slots = sum(_count_moves(each, choice.layout) for each in neighbours)
-            return between_slots, _count_moves(layout, choice.layout)
+            return between_slots, _count_moves(earlier, choice.layout)
 
         return min(choices, key=moves, default=Tidied(layout))
-
-    def _earlier_of(self, sold: Layout) -> Layout:
-        """Return those of a slot's ads that the change does not book or amend."""
-        stored, ad = self._slots.stored, self._slots.ad
-        return {
-            key: each
-            for key, each in sold.items()
-            if key in stored and stored[key].booking == ad(key).booking
-        }
 
     def _order_like(self, model: Layout, sold: Layout) -> tuple[str, ...]:
         """Order a slot's ads as another layout has them, and the rest by price, dearest first.
@@ -92,8 +86,11 @@ class Tidier:
         """Yield rows that end with the house ad, then rows alone, then rows that end with holds."""
         sizes = [layout[key].creative.size for key in order]
         for size in (*self._placer.sizes_beside(sizes), None):
-            corners = corners_in_rows(self._banner, [*sizes, size] if size else sizes, bool(size))
-            if corners and (whole := self._with_holds(_moved(layout, order, corners), layout)):
+            row_sizes, least_gap = ([*sizes, size], CLEARANCE) if size else (sizes, 0)
+            corners = corners_in_rows(self._banner, row_sizes, least_gap)
+            if not corners or (size and not _ends_in_last_row(corners, row_sizes)):
+                continue
+            if whole := self._with_holds(_moved(layout, order, corners), layout):
                 yield Tidied(whole, self._placer.spot_at(corners[-1], size) if size else None)
         if holds := sorted(layout.keys() - {*order}):
             sizes += [layout[key].creative.size for key in holds]
@@ -144,6 +141,12 @@ def _reading_order(layout: Layout) -> list[str]:
     for key in sorted(middles, key=middles.__getitem__):
         rows[key] = top = top if middles[key] <= top + 1 else middles[key]
     return sorted(layout, key=lambda key: (rows[key], layout[key].x))
+
+
+def _ends_in_last_row(corners: Sequence[Position], sizes: Sequence[Size]) -> bool:
+    """Whether the last rectangle is in the lowest row, although rows may put the tallest first."""
+    middles = [y + height // 2 for (_, y), (_, height) in zip(corners, sizes, strict=True)]
+    return middles[-1] + 1 >= max(middles)
 
 
 def _like(model: Layout, layout: Layout) -> Layout | None:

@@ -30,7 +30,7 @@ def centred(problem: Problem, billing: Billing, placed: Solution) -> Solution:
 
 
 def corners_in_rows(
-    banner: Banner, sizes: Sequence[tuple[int, int]] | Ints, must_be_spaced: bool = False
+    banner: Banner, sizes: Sequence[tuple[int, int]] | Ints, least_gap: int = 0
 ) -> list[tuple[int, int]]:
     """Return the corner of each size in centred rows, or nothing if they do not fit so.
 
@@ -41,8 +41,8 @@ def corners_in_rows(
         return []
     typical, areas = np.median(np.sqrt(widths * heights)), rows.free_areas(banner, banner.margin)
     for order in (np.arange(len(widths)), np.argsort(-heights, kind="stable")):
-        for share in _SPACINGS[:-1] if must_be_spaced else _SPACINGS:
-            spacing = max(banner.gap, int(share * typical))
+        for share in _SPACINGS:
+            spacing = max(banner.gap, least_gap, int(share * typical))
             for area in areas:
                 room = area if share else _grown(area, spacing)  # the edge needs no gap
                 if corners := _corners(widths[order], heights[order], spacing, room):

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from allocation.books import rows
 from allocation.books.ads import Appearance
+from allocation.books.house_ad import HouseAd
 from allocation.books.outcome import Alternative, Outcome
 from allocation.books.settings import Settings
 from allocation.books.slots import Slots
@@ -40,25 +41,19 @@ def slots_after(settings: Settings, outcome: Outcome) -> Slots:
 
 def slots_concerned(settings: Settings, outcome: Outcome) -> list[int]:
     """Return the slots that a change alters or, if it alters none, those that its ad has left."""
-    if _is_about_house_ad(outcome):
-        return _slots_for_house_ad(settings)
+    if outcome.house_ad is not None and outcome.edits == outcome.moved:
+        return _slots_of_house_ad(settings, outcome.house_ad)
     slots = {slot for edit in outcome.edits for slot in edit.slots}
     slots = slots or {slot for edit in outcome.edits for slot in edit.after.appearances}
     return sorted(slot for slot in slots if slot >= settings.running)
 
 
-def _is_about_house_ad(outcome: Outcome) -> bool:
-    """Whether a change is about the house ad, and not about a booking."""
-    is_about_bookings = len(outcome.edits) > len(outcome.moved)
-    return not is_about_bookings and outcome.house_ad is not None
-
-
-def _slots_for_house_ad(settings: Settings) -> list[int]:
-    """Return the slots with bookings, after the first one without any."""
-    booked = rows.booked_slots(settings.book, settings.running)
-    taken = set(booked)
+def _slots_of_house_ad(settings: Settings, new: HouseAd) -> list[int]:
+    """Return the first slot without bookings, and those in which a house ad comes or goes."""
+    booked = set(rows.booked_slots(settings.book, settings.running))
     numbers = count(settings.running) if settings.periods else settings.turns
-    return [*islice((number for number in numbers if number not in taken), 1), *booked]
+    unsold = islice((number for number in numbers if number not in booked), 1)
+    return [*unsold, *sorted(booked & {*new.beside, *settings.house_ad.beside})]
 
 
 def previews(settings: Settings, outcome: Outcome) -> tuple[list[Preview], str]:
