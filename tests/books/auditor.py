@@ -282,6 +282,8 @@ class Auditor:
         for slot in now.layouts.keys() - fixed:
             layout = then.layouts[slot]
             ends = {key: then.bookings[key]["expires"] or "9" for key in layout}
+            # A hold that was sold, and has since begun, is owed and cannot be a hold again.
+            ends |= {key: "" for key in changed if then.status(key) == "held" and now.billed(key)}
             assert now.layouts[slot] == {k: at for k, at in layout.items() if ends[k] >= now.today}
         for key in changed:
             after = self.accounts[key]

@@ -51,6 +51,8 @@ def opening_states(page, site):
     page.get_by_label("Size of tier 1").fill("120x60")
     press(page, "Save")
     yield "book-settings"
+    follow(page, "Add a house ad")
+    yield "house-ad"
 
 
 def enquire(page, **terms):

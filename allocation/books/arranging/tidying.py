@@ -4,7 +4,7 @@ Visitors do not see a hold, so it goes beside the rows if there is room. No ad c
 """
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -58,7 +58,7 @@ class Tidier:
 
         An ad that the other layout lacks takes the place of one of its size that has left.
         """
-        new = sorted(sold.keys() - model.keys(), key=lambda key: (-self._rate(key), key))
+        new = sorted(_by_name(sold, model), key=self._rate, reverse=True)
         order = []
         for key in _reading_order(model):
             if key in sold:
@@ -92,7 +92,7 @@ class Tidier:
                 continue
             if whole := self._with_holds(_moved(layout, order, corners), layout):
                 yield Tidied(whole, self._placer.spot_at(corners[-1], size) if size else None)
-        if holds := sorted(layout.keys() - {*order}):
+        if holds := _by_name(layout, {*order}):
             sizes += [layout[key].creative.size for key in holds]
             if corners := corners_in_rows(self._banner, sizes):
                 yield Tidied(_moved(layout, [*order, *holds], corners))
@@ -100,7 +100,7 @@ class Tidier:
     def _with_holds(self, sold: Layout, layout: Layout) -> Layout | None:
         """Add a slot's holds to its sold ads, each as near as can be to where it was."""
         placed = dict(sold)
-        for key in sorted(layout.keys() - sold.keys(), key=lambda key: (-_area(layout[key]), key)):
+        for key in sorted(_by_name(layout, sold), key=lambda key: -_area(layout[key])):
             x, y, hold = layout[key]
             corners = [
                 (
@@ -134,6 +134,11 @@ class Tidier:
         return not self._banner.zones or all(factor(before[k]) == factor(after[k]) for k in before)
 
 
+def _by_name(layout: Layout, but: Container[str]) -> list[str]:
+    """Return a layout's keys but these, in the order of the ads' names."""
+    return sorted((key for key in layout if key not in but), key=lambda key: layout[key].creative)
+
+
 def _reading_order(layout: Layout) -> list[str]:
     """Return the keys row by row. The middles of a row's ads differ by a pixel at most."""
     middles = {key: each.y + each.creative.height // 2 for key, each in layout.items()}
@@ -156,7 +161,7 @@ def _like(model: Layout, layout: Layout) -> Layout | None:
     staying = {
         k for k in layout if k in model and model[k].creative.size == layout[k].creative.size
     }
-    new = sorted(layout.keys() - staying)
+    new = _by_name(layout, staying)
     keys = [
         k if k in staying else _take_of_size(new, layout, model[k].creative.size) for k in model
     ]
