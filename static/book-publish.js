@@ -1,5 +1,5 @@
-// Lets each button on a book's Publish page copy its snippet.
+// A book's Publish page.
 
-import { offerCopy } from "./copying.js";
+import { keepCardCurrent } from "./publish.js";
 
-document.querySelectorAll("[data-copy]").forEach((button) => offerCopy(button));
+keepCardCurrent(document.querySelector("#publishing"));

@@ -1,5 +1,6 @@
-// The Publish card. The server stores each choice and writes the snippets, so this sends the form
-// whenever it changes, and lets nothing be copied or downloaded until the answer is on the page.
+// The Publish card. The server writes the snippets, so this sends the form whenever it changes, and
+// lets nothing be copied or downloaded until the answer is on the page. A result's choices are
+// posted and stored. A book's are the query of the page's address.
 
 import { offerCopy } from "./copying.js";
 
@@ -10,7 +11,9 @@ const CARRIED_OPTIONS = ["utm_source", "utm_campaign", "new_tab", "lighter", "de
 export function keepCardCurrent(form) {
   const error = form.querySelector("#publishing-error");
   const values = () => new URLSearchParams(new FormData(form));
-  const place = () => new URLSearchParams([...values()].filter(([name]) => ["to", "slot"].includes(name)));
+  const isStored = form.method === "post";
+  const isInAddress = ([name, value]) => (isStored ? ["to", "slot"].includes(name) : value);
+  const place = () => new URLSearchParams([...values()].filter(isInAddress));
   const fields = () => [...form.querySelectorAll("input:not([type=hidden], [type=radio])")];
   const stateOf = (field) => (field.type === "checkbox" ? field.checked : field.value.trim());
   let isStale = false; // the form holds a change that the snippets lack
@@ -26,6 +29,11 @@ export function keepCardCurrent(form) {
       error.textContent = card.querySelector("#refusal")?.textContent ?? NO_ANSWER;
       return false;
     }
+    // A book's slot has changed since this page was loaded, so its picture and files are out of date.
+    if (card.getElementById(form.id).elements.version?.value !== form.elements.version?.value) {
+      location.replace(`?${place()}`);
+      return false;
+    }
     for (const part of form.querySelectorAll("[data-live]")) {
       const fresh = card.getElementById(part.id);
       if (part.localName === "textarea") part.value = fresh.value;
@@ -38,8 +46,15 @@ export function keepCardCurrent(form) {
       const isOutdated = stateOf(field) === sent.get(field) && stateOf(field) !== stateOf(fresh);
       if (isOutdated) Object.assign(field, { value: fresh.value, checked: fresh.checked });
     }
-    form.elements.shown.value = card.getElementById(form.id).elements.shown.value;
+    if (isStored) form.elements.shown.value = card.getElementById(form.id).elements.shown.value;
     return true;
+  }
+
+  function send() {
+    if (!isStored) return show(`${form.dataset.card}?${place()}`);
+    const body = values();
+    body.set("fragment", "1");
+    return show(form.action, { method: "POST", body, keepalive: true });
   }
 
   /** Sends any change, after the requests before it. Resolves to whether the card is current. */
@@ -48,9 +63,7 @@ export function keepCardCurrent(form) {
     lastRequest = lastRequest.then(async () => {
       while (isStale) {
         isStale = false;
-        const body = values();
-        body.set("fragment", "1");
-        if (await show(form.action, { method: "POST", body, keepalive: true })) continue;
+        if (await send()) continue;
         isStale = true;
         return false;
       }
@@ -60,6 +73,7 @@ export function keepCardCurrent(form) {
   }
 
   form.addEventListener("input", ({ target }) => {
+    if (target.name === "slot") return location.assign(`?${place()}#${target.id}`);
     history.replaceState(null, "", `?${place()}${location.hash}`);
     if (target.name === "to") return;
     isStale = true;
@@ -77,10 +91,11 @@ export function keepCardCurrent(form) {
     form.requestSubmit(submitter);
   });
   addEventListener("online", save);
-  addEventListener("pagehide", () => isStale && navigator.sendBeacon(form.action, values()));
+  addEventListener("pagehide", () => isStored && isStale && navigator.sendBeacon(form.action, values()));
   // After Back, the browser shows the page as it was loaded, and not what was stored since.
   addEventListener("pageshow", ({ persisted }) => {
     if (!persisted && performance.getEntriesByType("navigation")[0]?.type !== "back_forward") return;
+    form.querySelectorAll("option").forEach((option) => (option.selected = option.defaultSelected));
     form.elements.to.value = new URLSearchParams(location.search).get("to") ?? form.elements.to.value;
     lastRequest = lastRequest.then(() => show(`${form.dataset.card}?${place()}`));
   });

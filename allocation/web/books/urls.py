@@ -13,6 +13,7 @@ from allocation.web.books import (
     public_files,
     publishing,
     slot,
+    slot_card,
     statement,
 )
 
@@ -26,6 +27,7 @@ urlpatterns = [
     path("books/<slug:token>/history", overview.history, name="book-history"),
     path("books/<slug:token>/slots/<int:number>", slot.page, name="book-slot"),
     path("books/<slug:token>/slots/<int:number>/banner.png", slot.banner, name="slot-banner"),
+    path("books/<slug:token>/slots/<int:number>/files/<str:name>", slot_card.file),
     path("books/<slug:token>/propose", asking.propose, name="propose"),
     path("books/<slug:token>/propose-list", asking.propose_list, name="propose-list"),
     path("books/<slug:token>/house-ad", house_ad.edit, name="house-ad"),

@@ -68,7 +68,7 @@ class FormSubmission:
         """Return where the pictures are hosted of the result that this form was opened from."""
         with suppress(Http404):
             token = self.request.POST.get("previous", "").replace("\0", "")
-            return PublishChoices(find_job(token, status=Status.DONE)).for_the_next_run()
+            return PublishChoices.of_job(find_job(token, status=Status.DONE)).for_the_next_run()
         return {}
 
     def _process(self, draft: submission.Draft) -> Order | bytes | None:

@@ -103,7 +103,7 @@ def _publication(
     """
     query = {} if name == "pictures.zip" else request.GET.dict()  # no choice changes the pictures
     if "to" in query and "image_url" not in query:
-        return PublishChoices(job).publication(has_fingerprinted_names)
+        return PublishChoices.of_job(job).publication(has_fingerprinted_names)
     options, problems = Publishing.read_what_is_good(job.options | query)
     if problems := [
         each for each in problems if each.file != "image_url" or holds_an_address(name)

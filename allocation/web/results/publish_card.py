@@ -1,4 +1,4 @@
-"""The result page's question “Where will it go?”, with each answer's files and snippets."""
+"""The Publish card: the question “Where will it go?”, with each answer's files and snippets."""
 
 import re
 from collections.abc import Iterator
@@ -114,9 +114,20 @@ def save(request: HttpRequest, token: str) -> HttpResponse:
 
 
 def publish_card(request: HttpRequest, job: Job, slot: int | None) -> dict[str, Any]:
-    """Return the card's template context for one slot. A query overrules the stored choices."""
-    choices = PublishChoices(job)
+    """Return the card's template context for a job. A query overrules the stored choices."""
+    choices = PublishChoices.of_job(job)
     choices.update(request.GET.dict(), slot)
+    folder = f"{job.get_absolute_url()}/"
+    return destinations_context(request) | steps_context(choices, slot, folder)
+
+
+def destinations_context(request: HttpRequest) -> dict[str, Any]:
+    """Return the template context of the card's question, with the answer that the query gives."""
+    return {"destinations": _DESTINATIONS, "chosen": chosen_destination(request.GET)}
+
+
+def steps_context(choices: PublishChoices, slot: int | None, folder: str) -> dict[str, Any]:
+    """Return the template context of the card's steps. Its files' addresses start with `folder`."""
     first = choices.publication()
     banner, result, limit = replace(first, slot=slot), first.result, first.limit
     snippets = {each.id: each for each in _snippets(choices, first, slot)}
@@ -134,8 +145,9 @@ def publish_card(request: HttpRequest, job: Job, slot: int | None) -> dict[str, 
             "everything": first.file_name("banner.zip"),
         },
         "mail_warning": clipping_warning(writers(first)[names.numbered("email.html", slot)]()),
-        "destinations": _DESTINATIONS,
-        "chosen": chosen_destination(request.GET),
+        "folder": folder,
+        "size": f"{result.width}×{result.height}",
+        "public_url": choices.public_url,
         "downloads": downloads,
         "limit": limit,
         "stays_heavy": limit and result.pictures[banner.still] > limit.bytes and not banner.light,

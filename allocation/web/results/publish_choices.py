@@ -1,6 +1,6 @@
-"""What a user has chosen on a result's Publish card. It is stored in the job's row."""
+"""What a user has chosen on the Publish card. For a result, it is stored in the job's row."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple, Self, get_args
@@ -16,6 +16,7 @@ from allocation.models import Job, Status
 from allocation.options import Publishing
 from allocation.output import names
 from allocation.output.destinations.publication import Destination, Publication
+from allocation.output.result import Result
 from allocation.web.results.listing import listing_of
 
 HOSTING: tuple[Destination, ...] = "website", "newsletter", "readme"  # these need an address
@@ -41,11 +42,30 @@ class _Stored(BaseModel):
 
 
 class PublishChoices:
-    """The publishing options of a finished job, and the addresses of its pictures."""
+    """The publishing options of a result, and the addresses of its pictures."""
 
-    def __init__(self, job: Job) -> None:
-        self._job, self._stored = job, _Stored.model_validate(job.publishing)
-        self._result = listing_of(job).result
+    def __init__(
+        self,
+        result: Result,
+        read: Callable[[str], bytes],
+        options: Mapping[str, Any],
+        addresses: Iterable[HostedPicture] = (),
+        public_url: str = "",
+    ) -> None:
+        """Begin with these options and addresses. `read` returns a picture by its name.
+
+        `public_url` is where a single banner's picture already lies. It serves wherever the user
+        gives no address.
+        """
+        self._result, self._read, self._options = result, read, options
+        self._stored, self.public_url = _Stored(addresses=list(addresses)), public_url
+
+    @classmethod
+    def of_job(cls, job: Job) -> Self:
+        """Return the choices that are stored with a finished job."""
+        choices = cls(listing_of(job).result, partial(read_output, job), job.options)
+        choices._stored = _Stored.model_validate(job.publishing)
+        return choices
 
     @classmethod
     def save(cls, job: Job, form: Mapping[str, str], slot: int | None) -> Self:
@@ -59,7 +79,7 @@ class PublishChoices:
         rows = Job.objects.filter(pk=job.pk, status=Status.DONE)
         listing_of(job)  # a large result is read here, and not while the row is locked
         with transaction.atomic():
-            choices = cls(rows.select_for_update().first() or job)
+            choices = cls.of_job(rows.select_for_update().first() or job)
             choices.update(form, slot)
             rows.update(publishing=choices._stored.model_dump(mode="json"))
         return choices
@@ -77,8 +97,8 @@ class PublishChoices:
 
     @property
     def typed_options(self) -> dict[str, Any]:
-        """The job's options with those of the card in their place, unchecked."""
-        return dict(self._job.options | self._stored.options)
+        """The result's options with those of the card in their place, unchecked."""
+        return {**self._options, **self._stored.options}
 
     def problems(self, destination: Destination, slot: int | None) -> list[Finding]:
         """Return the errors of the options, and of the address for this destination and slot."""
@@ -92,7 +112,7 @@ class PublishChoices:
         pictures = {self._picture(to, slot) for to in HOSTING for slot in slots}
         addresses = ((to, slot, self.address(to, slot)) for to, _, slot in pictures)
         hosted = {
-            (to, slot): self._with_final_slash(to, url)
+            (to, slot): self._with_final_slash(to, url) or self.public_url
             for to, slot, url in addresses
             if _is_valid(url)
         }
@@ -150,7 +170,7 @@ class PublishChoices:
 
     def for_the_next_run(self) -> dict[str, Any]:
         """Return `Job.publishing` for a run that starts from this result: its addresses."""
-        addresses, url = self._stored.addresses, self._job.options.get("image_url")
+        addresses, url = self._stored.addresses, self._options.get("image_url")
         if url and url != names.picture_name(None):
             addresses = [HostedPicture(*self._picture("website", None), url), *addresses]
         given = [each for each in addresses if each.url]
@@ -158,8 +178,7 @@ class PublishChoices:
 
     def _plain(self, has_fingerprinted_names: bool = True) -> Publication:
         options, _ = Publishing.read_what_is_good(self.typed_options)
-        read = partial(read_output, self._job)
-        return Publication(self._result, options, read, None, has_fingerprinted_names)
+        return Publication(self._result, options, self._read, None, has_fingerprinted_names)
 
     def _picture(
         self, destination: Destination, slot: int | None
