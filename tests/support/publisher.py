@@ -7,11 +7,14 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import unquote, urlsplit
 
 THEME = "<!DOCTYPE html><link rel=stylesheet href=/theme.css><body>"
-_TYPES = {"png": "image/png", "css": "text/css", "svg": "image/svg+xml"}
+_TYPES = {"png": "image/png", "css": "text/css", "svg": "image/svg+xml", ".js": "text/javascript"}
 
 
 class Publisher(ThreadingHTTPServer):
-    """Serves `page` at /, a blank page under /go/, and `files`, which may be cached for a year."""
+    """Serves `page` at /, a blank page under /go/, and `files`, which may be cached for a year.
+
+    A script may be cached for five minutes.
+    """
 
     def __init__(self):
         super().__init__(("127.0.0.1", 0), _Handler)
@@ -36,9 +39,10 @@ class _Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         site, name = self.server, unquote(urlsplit(self.path).path[1:])
         is_page = not name or name.startswith("go/")
+        seconds = 300 if name.endswith(".js") else 31536000
         self.send_response(200 if is_page or name in site.files else 404)
         self.send_header("Content-Type", _TYPES.get(name[-3:], "text/html"))
-        self.send_header("Cache-Control", "no-store" if is_page else "max-age=31536000")
+        self.send_header("Cache-Control", "no-store" if is_page else f"max-age={seconds}")
         for header in site.headers.items():
             self.send_header(*header)
         self.end_headers()
