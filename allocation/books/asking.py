@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any, Literal, get_args
 
 from allocation.books import pictures, rows
-from allocation.books.house_ad import MAX_TEXT
+from allocation.books.house_ad import DEFAULT_TEXT, MAX_TEXT
 from allocation.books.settings import Settings
 from allocation.findings import Finding, InputError, UnusableError, quoted
 from allocation.intake.lists.cells import read_text
@@ -18,6 +18,7 @@ from allocation.intake.pictures.facts import Size
 from allocation.intake.pictures.lettering import can_draw, composed, missing_letters
 from allocation.models import MAX_NAME
 from allocation.options.notation import parse_size, parse_start, tier_key
+from allocation.output.drawing import invitation
 
 Action = Literal["book", "hold", "amend", "cancel", "undo", "house"]
 
@@ -66,7 +67,7 @@ def read_asked(settings: Settings, fields: Mapping[str, str], is_list: bool = Fa
         if is_list and (asked.action != "book" or asked.booking):
             problems.append(("action", "A list can only be booked, and names no booking."))
         elif asked.action == "house":
-            problems += _faults_of_house_ad(asked)
+            problems += _faults_of_house_ad(settings, asked)
         elif not is_list:
             problems += [*_faults_of_booking(settings, asked), *_faults_of_terms(settings, asked)]
         if asked.stored_picture and not pictures.is_stored(settings.book, asked.stored_picture):
@@ -102,7 +103,7 @@ def _faults_of_terms(settings: Settings, asked: Asked) -> Iterator[tuple[str, st
         yield "expires", f"That day has passed. Give {settings.today} or a later one."
 
 
-def _faults_of_house_ad(asked: Asked) -> Iterator[tuple[str, str]]:
+def _faults_of_house_ad(settings: Settings, asked: Asked) -> Iterator[tuple[str, str]]:
     """Yield a field and its fault, for each term that a house ad lacks or cannot have."""
     for field in sorted(_READERS.keys() - _HOUSE_FIELDS):
         if getattr(asked, _ATTRIBUTES.get(field, field)) not in (None, ""):
@@ -111,8 +112,16 @@ def _faults_of_house_ad(asked: Asked) -> Iterator[tuple[str, str]]:
         yield "url", "Give the link, such as that of your page for advertisers."
     if asked.name and len(asked.name) > MAX_TEXT:
         yield "name", f"This is over {MAX_TEXT} characters long. Shorten it."
-    elif asked.name and not (asked.stored_picture or can_draw(composed(asked.name))):
-        yield "name", missing_letters(asked.name)
+    elif not (asked.stored_picture or asked.take_down):
+        text, banner = asked.name or DEFAULT_TEXT, settings.banner
+        inner = banner.width - 2 * banner.margin, banner.height - 2 * banner.margin
+        if not can_draw(composed(text)):
+            yield "name", missing_letters(text)
+        elif not (any(map(str.isalnum, text)) and invitation.is_legible(text, *inner)):
+            yield (
+                "name",
+                "That could not be read on this banner. Give a few short words, or a picture.",
+            )
 
 
 def needs_a_size(settings: Settings, asked: Asked) -> bool:

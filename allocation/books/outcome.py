@@ -61,6 +61,11 @@ class Outcome(BaseModel):
     is_undo: bool = False
 
     @property
+    def is_about_house_ad(self) -> bool:
+        """Whether the change replaces or removes the house ad, and at most moves bookings."""
+        return self.house_ad is not None and len(self.moved) == len(self.edits)
+
+    @property
     def moved(self) -> list[Edit]:
         """The edits of the ads that would only move."""
         return [edit for edit in self.edits if edit.reason == "moved"]

@@ -78,6 +78,14 @@ def test_centring_moves_no_ad_into_or_out_of_a_dearer_zone(open_book):
     assert weeks(desk)[0] == {"kip": (0, 0, 120, 60)}
 
 
+@pytest.mark.parametrize("parts", [{"zones": "0,0,120,90,2"}, {"reserved": "314,0,100,90"}])
+def test_ads_on_both_sides_of_a_zone_or_a_reserved_area_stand_in_one_line(open_book, parts):
+    desk = open_book(size="728x90", **parts)
+    for name in ("kip", "moa", "tui", "weka"):
+        sell(desk, name)
+    assert {y for _, y, _, _ in weeks(desk)[0].values()} == {15}
+
+
 def test_a_house_ad_joins_the_row_fills_empty_weeks_and_is_never_billed(desk):
     sell(desk, "kip")
     entries = desk.get("/entries")
@@ -86,6 +94,8 @@ def test_a_house_ad_joins_the_row_fills_empty_weeks_and_is_never_billed(desk):
     assert first["house"][2:] == (120, 60)
     assert is_centred(first)
     assert empty == {"house": (0, 0, 728, 90)}
+    assert desk.get()["house_ad"] == {"name": "Advertise here", "url": HOUSE}
+    assert "shows nothing" not in desk.client.get(f"/books/{desk.token}/publish").text
     assert (desk.get("/entries"), len(desk.get()["bookings"])) == (entries, 1)
 
 
@@ -127,7 +137,11 @@ def test_a_download_holds_the_house_ad_and_is_out_of_date_without_it(desk):
 
 @pytest.mark.parametrize(
     ("terms", "field"),
-    [({}, "url"), ({"url": HOUSE, "price": 5}, "price"), ({"url": HOUSE, "name": "广告"}, "name")],
+    [
+        ({}, "url"),
+        ({"url": HOUSE, "price": 5}, "price"),
+        *(({"url": HOUSE, "name": text}, "name") for text in ("广告", "\u200b")),
+    ],
 )
 def test_a_house_ad_with_wrong_terms_is_refused(desk, terms, field):
     response = desk.send("house", **terms)

@@ -54,7 +54,9 @@ def undo(slots: Slots) -> Worked:
     what = "itself a reversal" if latest.action == "undo" else latest.summary
     notices: tuple[str, ...] = ()
     if settings.first_open > latest.first_open:
-        notices = (f"Each {settings.slot_noun} that has begun since stays as it is.",)
+        whose = "The booked ads of each" if latest.action == "house" else "Each"
+        stay = "stay as they are" if latest.action == "house" else "stays as it is"
+        notices = (f"{whose} {settings.slot_noun} that has begun since {stay}.",)
     summary = f"Reversal of change {latest.revision} ({what})"
     return Worked(reasons, summary, latest.booking or None, notices=notices, undoes=latest)
 

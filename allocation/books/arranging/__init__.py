@@ -24,8 +24,12 @@ def arrange(slots: Slots) -> None:
     A new house ad, or its removal, alters every slot that has a booking.
     """
     settings, placer = slots.settings, HousePlacer(slots.settings, slots.house_ad)
-    is_new = slots.house_ad != settings.house_ad
-    touched = rows.booked_slots(settings.book, settings.running) if is_new else _touched(slots)
+    has_other_house_ad = slots.house_ad != settings.house_ad
+    touched = (
+        rows.booked_slots(settings.book, settings.running)
+        if has_other_house_ad
+        else _touched(slots)
+    )
     waiting, tidier = set(touched), Tidier(slots, placer)
     slots.read([n + step for n in touched for step in (-1, 0, 1) if n + step >= 1])
     done: dict[int, Layout] = {}
@@ -40,7 +44,7 @@ def arrange(slots: Slots) -> None:
         done |= dict.fromkeys(run, layout)
         spots |= dict.fromkeys(run, spot or placer.spot_beside(slots.sold_of(layout)))
     _move_ads(slots, done)
-    if is_new:
+    if has_other_house_ad:
         slots.house_ad = slots.house_ad.model_copy(update={"alone": placer.spot_alone()})
     _move_house_ad(slots, spots)
 
@@ -95,16 +99,16 @@ def _runs_of_same_ads(slots: Slots, numbers: list[int]) -> Iterator[list[int]]:
     Where positions are fixed or have a price, those must be the same too.
     """
     options = slots.settings.options
-    is_free = options.rearrange and not options.zones
+    may_take_any_place = options.rearrange and not options.zones
 
-    def likeness(indexed: tuple[int, int]) -> object:
+    def run_key(indexed: tuple[int, int]) -> object:
         index, number = indexed
         layout = slots[number]
         return number - index, {
             k: each.creative for k, each in layout.items()
-        } if is_free else layout
+        } if may_take_any_place else layout
 
-    for _, run in groupby(enumerate(numbers), likeness):
+    for _, run in groupby(enumerate(numbers), run_key):
         yield [number for _, number in run]
 
 

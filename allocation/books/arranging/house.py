@@ -20,7 +20,7 @@ _LEAST_FIRST_SCALE = 0.5  # of a picture beside smaller ads
 _SCALES = 1, 0.85, 0.7  # of that first size
 _WIDTHS = 1, 0.75, 0.5, 1.5, 2, 3  # of a plain one, as multiples of a typical ad's
 _LEAST_PLAIN = 96, 28
-_LARGEST_PLAIN, _LARGEST_ON_BACKGROUND = (1000, 300), (300, 60)
+_LARGEST_PLAIN, _LARGEST_ON_BACKGROUND = (1000, 600), (300, 60)
 
 
 class HousePlacer:
@@ -54,7 +54,8 @@ class HousePlacer:
             first = math.sqrt(math.prod(by_area[-1]) / (width * height))
             scales = (min(1, max(_LEAST_FIRST_SCALE, first)) * scale for scale in _SCALES)
             return [(math.ceil(width * scale), math.ceil(height * scale)) for scale in scales]
-        width, height = map(max, by_area[(len(sold) - 1) // 2], _LEAST_PLAIN)
+        typical = by_area[(len(sold) - 1) // 2]
+        width, height = map(min, map(max, typical, _LEAST_PLAIN), _LARGEST_PLAIN)
         heights = min(height, area.height), max(height // 2, _LEAST_PLAIN[1])
         sizes = dict.fromkeys((int(width * share), h) for h, share in product(heights, _WIDTHS))
         return [size for size in sizes if invitation.is_legible(self._ad.text, *size)]

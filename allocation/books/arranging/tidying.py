@@ -14,8 +14,9 @@ from allocation.books.house_ad import Spot
 from allocation.books.room import Position
 from allocation.books.slots import Layout, Slots
 from allocation.intake.pictures.facts import Size
+from allocation.packing import Banner, Rect
 from allocation.packing.finishing.centring import corners_in_rows
-from allocation.packing.geometry.rows import free_rectangles
+from allocation.packing.geometry.rows import free_rectangles, uncovered
 from allocation.packing.problem.billing import mean_factor
 
 
@@ -39,12 +40,16 @@ class Tidier:
         """
         if not (sold := self._slots.sold_of(layout)):
             return Tidied(layout)
-        models: list[Layout] = [{}, *map(self._slots.sold_of, neighbours), earlier]
-        orders = dict.fromkeys(self._order_like(model, sold) for model in models)
+        patterns: list[Layout] = [{}, *map(self._slots.sold_of, neighbours), earlier]
+        orders = dict.fromkeys(self._order_following(pattern, sold) for pattern in patterns)
         choices = [found for order in orders if (found := self._in_rows(layout, order))]
         if not choices:
-            packed = [*filter(None, (_like(each, layout) for each in (*neighbours, earlier)))]
-            packed.append(self._shifted_to_middle(layout))
+            packed = [
+                *filter(None, (_in_rectangles_of(each, layout) for each in (*neighbours, earlier)))
+            ]
+            has_parts = self._banner.reserved or self._banner.zones
+            packed += [self._centred_in_parts(layout)] if has_parts else []
+            packed += [] if self._banner.reserved else [_shifted_to_middle(self._banner, layout)]
             choices = [Tidied(each) for each in packed if self._keeps_factors(layout, each)]
 
         def moves(choice: Tidied) -> tuple[int, int]:
@@ -53,17 +58,17 @@ class Tidier:
 
         return min(choices, key=moves, default=Tidied(layout))
 
-    def _order_like(self, model: Layout, sold: Layout) -> tuple[str, ...]:
+    def _order_following(self, pattern: Layout, sold: Layout) -> tuple[str, ...]:
         """Order a slot's ads as another layout has them, and the rest by price, dearest first.
 
         An ad that the other layout lacks takes the place of one of its size that has left.
         """
-        new = sorted(_by_name(sold, model), key=self._rate, reverse=True)
+        new = sorted(_other_keys(sold, pattern), key=self._rate, reverse=True)
         order = []
-        for key in _reading_order(model):
+        for key in _reading_order(pattern):
             if key in sold:
                 order.append(key)
-            elif heir := _take_of_size(new, sold, model[key].creative.size):
+            elif heir := _take_of_size(new, sold, pattern[key].creative.size):
                 order.append(heir)
         merged: list[str] = []
         for key in order:
@@ -92,7 +97,7 @@ class Tidier:
                 continue
             if whole := self._with_holds(_moved(layout, order, corners), layout):
                 yield Tidied(whole, self._placer.spot_at(corners[-1], size) if size else None)
-        if holds := _by_name(layout, {*order}):
+        if holds := _other_keys(layout, {*order}):
             sizes += [layout[key].creative.size for key in holds]
             if corners := corners_in_rows(self._banner, sizes):
                 yield Tidied(_moved(layout, [*order, *holds], corners))
@@ -100,7 +105,7 @@ class Tidier:
     def _with_holds(self, sold: Layout, layout: Layout) -> Layout | None:
         """Add a slot's holds to its sold ads, each as near as can be to where it was."""
         placed = dict(sold)
-        for key in sorted(_by_name(layout, sold), key=lambda key: -_area(layout[key])):
+        for key in sorted(_other_keys(layout, sold), key=lambda key: -_area(layout[key])):
             x, y, hold = layout[key]
             corners = [
                 (
@@ -116,14 +121,26 @@ class Tidier:
             placed[key] = Appearance(*nearest, hold)
         return placed
 
-    def _shifted_to_middle(self, layout: Layout) -> Layout:
-        if self._banner.reserved:
-            return layout
-        rects = [each.rect for each in layout.values()]
-        right, bottom = max(r.x + r.width for r in rects), max(r.y + r.height for r in rects)
-        across = (self._banner.width - right - min(r.x for r in rects)) // 2
-        down = (self._banner.height - bottom - min(r.y for r in rects)) // 2
-        return {key: Appearance(x + across, y + down, ad) for key, (x, y, ad) in layout.items()}
+    def _centred_in_parts(self, layout: Layout) -> Layout:
+        """Set the ads of each zone in rows, and those of each area between zones and reserved ones."""
+        banner, zones = self._banner, [Rect(*zone[:4]) for zone in self._banner.zones]
+        waiting = _reading_order(layout)
+        for part in [*zones, *uncovered(banner, banner.margin, [*banner.reserved, *zones])]:
+            inside = [k for k in waiting if _common(layout[k].rect, part) == layout[k].rect]
+            others = [each.rect for key, each in layout.items() if key not in inside]
+            rooms = (_common(free, part) for free in free_rectangles(banner, others) if inside)
+            room = max(rooms, key=lambda each: each.width * each.height, default=None)
+            if not (room and room.width and room.height):
+                continue
+            sizes = [layout[key].creative.size for key in inside]
+            corners = corners_in_rows(Banner(room.width, room.height, gap=banner.gap), sizes)
+            moved = {
+                **layout,
+                **_moved(layout, inside, [(room.x + x, room.y + y) for x, y in corners]),
+            }
+            if self._keeps_factors(layout, moved):
+                layout, waiting = moved, [key for key in waiting if key not in inside]
+        return layout
 
     def _keeps_factors(self, before: Layout, after: Layout) -> bool:
         """Whether every ad keeps its factor. A higher one would give away a dearer zone."""
@@ -134,18 +151,37 @@ class Tidier:
         return not self._banner.zones or all(factor(before[k]) == factor(after[k]) for k in before)
 
 
-def _by_name(layout: Layout, but: Container[str]) -> list[str]:
-    """Return a layout's keys but these, in the order of the ads' names."""
-    return sorted((key for key in layout if key not in but), key=lambda key: layout[key].creative)
+def _other_keys(layout: Layout, known: Container[str]) -> list[str]:
+    """Return the keys of a layout that are not `known`, sorted by the ads' names and links."""
+    return sorted((key for key in layout if key not in known), key=lambda key: layout[key].creative)
 
 
 def _reading_order(layout: Layout) -> list[str]:
     """Return the keys row by row. The middles of a row's ads differ by a pixel at most."""
     middles = {key: each.y + each.creative.height // 2 for key, each in layout.items()}
-    rows, top = {}, -2
+    rows: list[list[str]] = []
     for key in sorted(middles, key=middles.__getitem__):
-        rows[key] = top = top if middles[key] <= top + 1 else middles[key]
-    return sorted(layout, key=lambda key: (rows[key], layout[key].x))
+        if not rows or middles[key] > middles[rows[-1][0]] + 1:
+            rows.append([])
+        rows[-1].append(key)
+    return [key for row in rows for key in sorted(row, key=lambda each: layout[each].x)]
+
+
+def _shifted_to_middle(banner: Banner, layout: Layout) -> Layout:
+    """Move all ads by the same distance, so that equally much is free on opposite sides."""
+    rects = [each.rect for each in layout.values()]
+    right, bottom = max(r.x + r.width for r in rects), max(r.y + r.height for r in rects)
+    across = (banner.width - right - min(r.x for r in rects)) // 2
+    down = (banner.height - bottom - min(r.y for r in rects)) // 2
+    return {key: Appearance(x + across, y + down, ad) for key, (x, y, ad) in layout.items()}
+
+
+def _common(one: Rect, other: Rect) -> Rect:
+    """Return the intersection of two rectangles, which may have no width or height."""
+    x, y = max(one.x, other.x), max(one.y, other.y)
+    right = min(one.x + one.width, other.x + other.width)
+    bottom = min(one.y + one.height, other.y + other.height)
+    return Rect(x, y, max(0, right - x), max(0, bottom - y))
 
 
 def _ends_in_last_row(corners: Sequence[Position], sizes: Sequence[Size]) -> bool:
@@ -154,18 +190,18 @@ def _ends_in_last_row(corners: Sequence[Position], sizes: Sequence[Size]) -> boo
     return middles[-1] + 1 >= max(middles)
 
 
-def _like(model: Layout, layout: Layout) -> Layout | None:
+def _in_rectangles_of(pattern: Layout, layout: Layout) -> Layout | None:
     """Return a slot's ads in the rectangles of another layout, if that has the same sizes."""
-    if _sizes(model) != _sizes(layout):
+    if _sizes(pattern) != _sizes(layout):
         return None
     staying = {
-        k for k in layout if k in model and model[k].creative.size == layout[k].creative.size
+        k for k in layout if k in pattern and pattern[k].creative.size == layout[k].creative.size
     }
-    new = _by_name(layout, staying)
+    new = _other_keys(layout, staying)
     keys = [
-        k if k in staying else _take_of_size(new, layout, model[k].creative.size) for k in model
+        k if k in staying else _take_of_size(new, layout, pattern[k].creative.size) for k in pattern
     ]
-    return _moved(layout, keys, [each[:2] for each in model.values()])
+    return _moved(layout, keys, [each[:2] for each in pattern.values()])
 
 
 def _take_of_size(keys: list[str], layout: Layout, size: Size) -> str:

@@ -78,6 +78,8 @@ def _command(plan: ExportedPlan) -> Iterator[str]:
 
 def _left_out(plan: ExportedPlan) -> Iterator[str]:
     yield "holds, whose room is free again"
+    if plan.settings.house_ad:
+        yield "the house ad, so add it again in a book that you open from this"
     yield "the notes on bookings, and the history of changes"
     if plan.settings.periods:
         noun = plan.settings.slot_noun

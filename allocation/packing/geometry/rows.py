@@ -41,17 +41,18 @@ class Row(NamedTuple):
 
 def free_areas(banner: Banner, inset: int) -> list[Rect]:
     """Return the largest rectangles that keep `inset` from the edge and cover nothing reserved."""
-    return _uncovered(banner, inset, banner.reserved)[:3]
+    return uncovered(banner, inset, banner.reserved)[:3]
 
 
 def free_rectangles(banner: Banner, ads: Sequence[Rect], least_gap: int = 0) -> list[Rect]:
     """Return the maximal rectangles in which another ad may lie beside these, the largest first."""
     gap = max(banner.gap, least_gap)
     with_gaps = (Rect(x - gap, y - gap, w + 2 * gap, h + 2 * gap) for x, y, w, h in ads)
-    return _uncovered(banner, banner.margin, [*banner.reserved, *with_gaps])
+    return uncovered(banner, banner.margin, [*banner.reserved, *with_gaps])
 
 
-def _uncovered(banner: Banner, inset: int, covered: Sequence[Rect]) -> list[Rect]:
+def uncovered(banner: Banner, inset: int, covered: Sequence[Rect]) -> list[Rect]:
+    """Return the maximal rectangles within `inset` that lie under none of these, largest first."""
     width, height = banner.width - 2 * inset, banner.height - 2 * inset
     boxes = [Box(x - inset, y - inset, x - inset + w, y - inset + h) for x, y, w, h in covered]
     areas = (

@@ -58,6 +58,7 @@ class Book(BaseModel):
     script_url: str = Field(description="The public script that shows its banner.")
     files_url: str = Field(description="A ZIP of the public files.")
     export_url: str = Field(description="A ZIP of price-list.csv, pictures/ and result.json.")
+    house_ad: dict[str, str] | None = Field(description="Its name and url, if the book has one.")
     bookings: list[Booking]
 
 
@@ -195,7 +196,9 @@ def describe(request: HttpRequest, book: models.Book, status: int = 200) -> Json
     }
     fields = {"id": book.token, "name": book.name, "revision": book.revision}
     fields |= {name: request.build_absolute_uri(path) for name, path in paths.items()}
-    today, balances = Settings(book).today.isoformat(), rows.balances_of(book)
+    settings = Settings(book)
+    today, balances, house = settings.today.isoformat(), rows.balances_of(book), settings.house_ad
+    fields["house_ad"] = {"name": house.text, "url": house.url} if house else None
     bookings = [
         _booking(state, balances.get(state["key"], Decimal(0)), today)
         for state in book.bookings.order_by("pk").values_list("state", flat=True)

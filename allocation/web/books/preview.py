@@ -41,7 +41,7 @@ def slots_after(settings: Settings, outcome: Outcome) -> Slots:
 
 def slots_concerned(settings: Settings, outcome: Outcome) -> list[int]:
     """Return the slots that a change alters or, if it alters none, those that its ad has left."""
-    if outcome.house_ad is not None and outcome.edits == outcome.moved:
+    if outcome.house_ad is not None and outcome.is_about_house_ad:
         return _slots_of_house_ad(settings, outcome.house_ad)
     slots = {slot for edit in outcome.edits for slot in edit.slots}
     slots = slots or {slot for edit in outcome.edits for slot in edit.after.appearances}

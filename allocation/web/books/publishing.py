@@ -45,7 +45,7 @@ def page(request: HttpRequest, token: str) -> HttpResponse:
         "settings": settings,
         "host": host_of(request),
         "is_private": is_private(request),
-        "is_empty": not edition.runs,
+        "is_empty": not (edition.runs or edition.unsold),
         "begins": _first_day_if_later(settings, edition),
         "download": downloads.last_download(settings, edition),
         "publish": slot_card.card_context(request, settings),
@@ -68,7 +68,7 @@ def files(request: HttpRequest, token: str) -> FileResponse:
 
 def _first_day_if_later(settings: Settings, edition: Edition) -> date | None:
     """Return the day on which a calendar next shows an ad, unless it shows one today."""
-    if not (settings.periods and edition.runs):
+    if edition.unsold or not (settings.periods and edition.runs):
         return None
     first = settings.periods.first_day(edition.runs[0].start)
     return first if first > settings.today else None
