@@ -122,7 +122,7 @@ class Tidier:
         return placed
 
     def _centred_in_parts(self, layout: Layout) -> Layout:
-        """Set the ads of each zone in rows, and those of each area between zones and reserved ones."""
+        """Set rows in each zone, and in each area that zones and reserved areas leave."""
         banner, zones = self._banner, [Rect(*zone[:4]) for zone in self._banner.zones]
         waiting = _reading_order(layout)
         for part in [*zones, *uncovered(banner, banner.margin, [*banner.reserved, *zones])]:
