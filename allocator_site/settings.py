@@ -40,6 +40,7 @@ MIDDLEWARE = [
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "allocation.web.guards.middleware.private_responses",
     "allocation.web.guards.middleware.prefixed_cookies",
+    "allocation.web.books.public_cache.PublicCache",
     "allocation.web.guards.middleware.Admission",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",

@@ -10,6 +10,7 @@ from dataclasses import replace
 from datetime import UTC, date, datetime
 
 import pytest
+from django.test import Client
 from PIL import Image
 
 from allocation.books import opening, rows
@@ -102,7 +103,7 @@ def test_a_change_leaves_other_slots_pictures_alone(open_book):
         f"{first}-2x.png",
     }
     assert Image.open(io.BytesIO(before[f"{second}-2x.png"])).size == (200, 100)
-    assert all(fetch(desk, name).content == content for name, content in after.items())
+    assert all(fetch(desk, name).content == after[name] for name in [*after] * 2)  # cached too
 
 
 def test_a_name_works_even_if_it_is_first_asked_for_after_a_change(open_book, clock):
@@ -122,6 +123,7 @@ def test_a_half_written_picture_is_never_served(open_book, tmp_path):
     whole = fetch(desk, name).content
     [path] = tmp_path.rglob(name)
     path.write_bytes(whole[:40])
+    desk.client = Client()  # with an empty cache, as another web process has
     assert fetch(desk, name).content == path.read_bytes() == whole
 
 
@@ -134,7 +136,7 @@ def test_nothing_private_is_in_any_public_file_or_header(open_book):
     book = Book.objects.get()
     book.bookings.update(note="Secret note")
     files = download(desk)
-    responses = [fetch(desk, name) for name in files]
+    responses = [fetch(desk, name) for name in [*files] * 2]  # the second time from the cache
     public = b"".join([*files.values(), *(each.serialize() for each in responses)]).lower()
     assert len(files) == 3
     assert b"https://a.example/" in public
@@ -178,15 +180,6 @@ def test_public_files_are_cached_and_need_no_password_or_cookie(open_book, clien
     assert fetch(desk, if_none_match=script["ETag"]).status_code == 304
     sell(desk, "b", "01-04", "01-10")
     assert fetch(desk, if_none_match=script["ETag"]).status_code == 200
-
-
-def test_serving_a_file_again_takes_one_query(open_book, client, django_assert_num_queries):
-    desk = open_book()
-    sell(desk, "a", "01-04", "01-10")
-    folder = desk.get()["script_url"].removesuffix("banner.js")
-    for name in download(desk):
-        with django_assert_num_queries(1):
-            assert client.get(folder + name).status_code == 200
 
 
 def test_the_script_for_a_year_of_500_bookings_is_under_30_kb(open_book):

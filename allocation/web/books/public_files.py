@@ -11,6 +11,7 @@ from allocation.books.publishing.edition import current_edition
 from allocation.books.rows import open_books
 from allocation.books.settings import Settings
 from allocation.models import Book
+from allocation.output.destinations.script import SCRIPT_NAME
 
 _SCRIPT_CACHING = "public, max-age=300"
 _PICTURE_CACHING = "public, max-age=31536000, immutable"
@@ -28,10 +29,10 @@ def script(request: HttpRequest, key: str) -> HttpResponse:
     etag = f'W/"{edition.digest}"'  # weak, as it stands for both encodings
     headers = {"Cache-Control": _SCRIPT_CACHING, "ETag": etag, "Vary": "Accept-Encoding"}
     content = edition.script
-    if _ACCEPTS_GZIP.search(request.headers.get("Accept-Encoding", "")):
+    if gets_gzip(request):
         content, headers["Content-Encoding"] = edition.gzipped, "gzip"
     response = HttpResponse(content, "text/javascript; charset=utf-8", headers=headers)
-    return _for_any_site(get_conditional_response(request, etag, response=response) or response)
+    return unless_unmodified(request, _for_any_site(response))
 
 
 @require_safe
@@ -41,6 +42,19 @@ def picture(request: HttpRequest, key: str, name: str) -> HttpResponse:
         return _not_found()
     headers = {"Cache-Control": _PICTURE_CACHING}
     return _for_any_site(HttpResponse(content, "image/png", headers=headers))
+
+
+def gets_gzip(request: HttpRequest) -> bool:
+    """Whether the request is for the script, and from a client that accepts gzip."""
+    accepted = request.META.get("HTTP_ACCEPT_ENCODING", "")
+    return request.path_info.endswith(SCRIPT_NAME) and bool(_ACCEPTS_GZIP.search(accepted))
+
+
+def unless_unmodified(request: HttpRequest, response: HttpResponse) -> HttpResponse:
+    """Return the response, or 304 if it has an ETag that the client already holds."""
+    if not (etag := response.get("ETag")):
+        return response
+    return _for_any_site(get_conditional_response(request, etag, response=response) or response)
 
 
 def _not_found() -> HttpResponse:
