@@ -24,7 +24,7 @@ Action = Literal["book", "hold", "amend", "cancel", "undo", "house"]
 
 MOST_SLOTS = 1100  # of one booking: three years of days
 # The options that say how a list of requests is read.
-LIST_OPTIONS = "columns", "date_order", "decimal_mark", "price_per", "skip_bad_rows"
+LIST_OPTIONS = "columns", "date_order", "decimal_mark", "lists", "price_per", "skip_bad_rows"
 
 
 @dataclass(frozen=True)

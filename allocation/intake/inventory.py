@@ -194,7 +194,8 @@ class _UploadReader:
     ) -> tuple[Records | None, PriceList]:
         with _recording_errors(self.of_list):
             is_picture = archive.__contains__ if archive else lambda _: False
-            table = read_table(self.upload.prices.read(), is_picture, self.limits, self.of_list)
+            data = self.upload.prices.read()
+            table = read_table(data, is_picture, self.limits, self.of_list, answers.lists)
             records = read_records(table, answers, is_picture, self.limits, self.of_list)
             return records, read_price_list(records, answers, self.of_list)
         return None, PriceList({}, {}, {}, set(), {})

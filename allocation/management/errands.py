@@ -63,6 +63,7 @@ ERRANDS = (
         "ads.csv ads.zip --out banner --columns 'price=#3' --skip-bad-rows",
         {
             "columns": "ROLE=HEADING",
+            "lists": "KEYS",
             "decimal_mark": "MARK",
             "date_order": "ORDER",
             "skip_bad_rows": "",

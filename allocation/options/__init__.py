@@ -207,6 +207,14 @@ class Options(Publishing):
             description="point or comma: the mark before the cents, if the list leaves that open."
         ),
     ] = ""
+    lists: Annotated[
+        str,
+        Field(
+            description="Which lists of a JSON, YAML or TOML file hold the ads, by their keys: "
+            "2027.gold;2027.silver, or 2027 for all below it."
+        ),
+        Repeatable(),
+    ] = ""
     price_per: Annotated[
         Literal["", "booking", "slot"],
         Field(
@@ -337,7 +345,7 @@ class Options(Publishing):
     def answers(self) -> Answers:
         """The options that decide how the list is read."""
         mark = {"point": ".", "comma": ","}.get(self.decimal_mark, "")
-        return Answers(parse_columns(self.columns), mark, self.is_wall)
+        return Answers(parse_columns(self.columns), mark, self.is_wall, self.lists)
 
     @property
     def zone(self) -> ZoneInfo | None:

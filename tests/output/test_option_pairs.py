@@ -38,6 +38,7 @@ CHOICES = {
     "period": "day",
     "price_per": "slot",
     "decimal_mark": "comma",
+    "lists": "gold",
     "date_order": "day-first",
     "banner_price": 40,
     "algorithm": "grasp",

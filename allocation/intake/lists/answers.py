@@ -12,6 +12,7 @@ class Answers(NamedTuple):
     columns: Mapping[str, str] = {}  # each role's column; empty if no column has that role
     decimal_mark: str = ""  # “.” or “,”, for prices that leave it open
     is_wall: bool = False  # which needs no prices, and shows a sponsor without a logo by name
+    lists: str = ""  # the keys of a document's lists that hold the ads, as in “2027.gold;2026”
 
 
 def label(header: Sequence[str], index: int) -> str:

@@ -8,7 +8,7 @@ import json
 from collections.abc import Iterator
 from functools import cache, partial
 from itertools import islice
-from typing import TypeGuard
+from typing import NamedTuple, TypeGuard
 
 from allocation.findings import Findings, UnusableError, in_words, quoted
 from allocation.intake.lists.cells import is_picture_name, trim
@@ -37,6 +37,14 @@ _NO_LINK = "#"  # as a site's template wants it
 _LONGEST_TIER = 1000  # a group's name is copied to each of its sponsors
 _MOST_COMPARED = 50  # the entries of a list from which its sponsors' usual keys are taken
 _Cells = dict[str, str]
+
+
+class FoundList(NamedTuple):
+    """A list of entries in a document, under the key by which the option `lists` names it."""
+
+    key: str
+    count: int  # type: ignore[assignment]  # hides the method of a tuple
+    is_taken: bool
 
 
 def find_sponsors(document: Node, most: int, findings: Findings) -> list[tuple[Entry, _Cells]]:

@@ -20,7 +20,7 @@ from allocation.intake.lists.cells import (
 )
 from allocation.intake.lists.columns import PAPER_ORDER, is_header
 from allocation.intake.lists.encoding import decode
-from allocation.intake.lists.sponsors import find_sponsors, sponsor_rows
+from allocation.intake.lists.sponsors import FoundList, find_sponsors, sponsor_rows
 from allocation.intake.lists.workbooks.sheet import Row
 from allocation.intake.signatures import describe
 
@@ -37,15 +37,21 @@ class Table(NamedTuple):
     rows: list[Row]  # none is blank
     delimiter: str  # empty unless it is a CSV file
     is_document: bool = False  # then the first row is the header, and each other row an ad
+    lists: tuple[FoundList, ...] = ()  # of a document, whether they were taken or left
 
 
 def read_table(
-    data: bytes, is_picture: Callable[[str], bool], limits: Limits, findings: Findings
+    data: bytes,
+    is_picture: Callable[[str], bool],
+    limits: Limits,
+    findings: Findings,
+    lists: str = "",
 ) -> Table:
     """Read a list into rows, detecting its format, its encoding and its delimiter.
 
-    `is_picture` tells whether the archive holds a file name. Raises `UnusableError` if the file is
-    of another kind, is damaged or is over a limit.
+    `is_picture` tells whether the archive holds a file name. `lists` chooses among a document's
+    lists, and means nothing to a CSV file or a workbook. Raises `UnusableError` if the file is of
+    another kind, is damaged or is over a limit.
     """
     is_workbook = data.startswith(workbooks.STARTS)
     if not is_workbook and (kind := describe(data)):
