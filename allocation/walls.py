@@ -6,7 +6,7 @@ from dataclasses import replace
 from allocation.findings import Finding, InputError
 from allocation.intake.pictures.lettering import can_draw, composed, missing_letters, width_in_ems
 from allocation.options.notation import tier_key
-from allocation.order.ranks import Ranks, heading_of
+from allocation.order.ranks import heading_of
 from allocation.output.arrangement import Arrangement
 from allocation.output.drawing.headings import Heading
 from allocation.output.report import advice
@@ -21,8 +21,9 @@ def lay_out_wall(run: Run) -> Arrangement:
 
     order = run.order
     options, list_name = order.options, order.inventory.list_name
-    ranks = Ranks(order.offered, options.tiers)
-    numbers = {key: number for number, key in enumerate(ranks.names)}
+    ranks, shown = order.ranks, {tier_key(ad.listed.tier) for ad in order.offered}
+    names = {key: name for key, name in ranks.names.items() if key in shown}
+    numbers = {key: number for number, key in enumerate(names)}
     logos = [
         Logo(
             ad.id,
@@ -33,16 +34,21 @@ def lay_out_wall(run: Run) -> Arrangement:
         for ad in order.offered
     ]
     counts = Counter(logo.tier for logo in logos)
-    texts = [
-        composed(heading_of(name)) if options.headings else "" for name in ranks.names.values()
-    ]
+    texts = [composed(heading_of(name)) if options.headings else "" for name in names.values()]
     tiers = [
         Tier(width_in_ems(text), bool(text) and counts[number] == 1 and key not in ranks.stated)
-        for number, (key, text) in enumerate(zip(ranks.names, texts, strict=True))
+        for number, (key, text) in enumerate(zip(names, texts, strict=True))
     ]
     by_price = options.sizing == "price"
     try:
-        wall = build_wall(logos, order.banner, by_price, tiers, finds_height=order.has_auto_height)
+        wall = build_wall(
+            logos,
+            order.banner,
+            by_price,
+            tiers,
+            finds_height=order.has_auto_height,
+            by_rank=ranks.overrules_prices,
+        )
     except WallTooSmallError as error:
         raise InputError([advice.wall_too_small(order, error.legible_height)]) from None
     order = replace(order, banner=wall.layout.banner)

@@ -76,6 +76,7 @@ class Inventory:
     background_name: str
     columns: Question
     hints: CalendarHints
+    tiers: str = ""  # the list's own table of tiers, written as the option `tiers` is
 
     @property
     def pictures(self) -> list[Picture]:
@@ -182,6 +183,7 @@ class _UploadReader:
             self.of_background.file,
             records.question,
             records.hints,
+            price_list.tiers,
         )
 
     def _archive(self) -> Archive | None:
@@ -197,7 +199,7 @@ class _UploadReader:
             data = self.upload.prices.read()
             table = read_table(data, is_picture, self.limits, self.of_list, answers.lists)
             records = read_records(table, answers, is_picture, self.limits, self.of_list)
-            return records, read_price_list(records, answers, self.of_list)
+            return records, read_price_list(table, records, answers, self.of_list)
         return None, PriceList({}, {}, {}, set(), {})
 
     def _check_not_swapped(self) -> None:

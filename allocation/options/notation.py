@@ -14,6 +14,7 @@ from allocation.intake.lists.dates import has_dots, is_ambiguous, read_date
 from allocation.intake.lists.lengths import read_size
 from allocation.intake.lists.links import is_web_address
 from allocation.intake.lists.prices import read_amount
+from allocation.intake.lists.tier_names import tier_key as tier_key
 from allocation.options.amounts import Amounts
 from allocation.packing import Rect, Zone
 from allocation.packing.model import MAX_FACTOR, MAX_SLOTS, MAX_ZONES
@@ -64,11 +65,6 @@ def parse_colour(text: str) -> tuple[int, int, int]:
     digits = match[1] if len(match[1]) == 6 else "".join(2 * digit for digit in match[1])
     red, green, blue = bytes.fromhex(digits)
     return red, green, blue
-
-
-def tier_key(name: str) -> str:
-    """Return the form in which tiers' names are compared: case, spacing and semicolons aside."""
-    return " ".join(name.replace(";", " ").casefold().split())
 
 
 def parse_tiers(text: str) -> dict[str, Tier]:

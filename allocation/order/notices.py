@@ -6,7 +6,14 @@ from dataclasses import replace
 from allocation.findings import Finding, Message, Option, Remedy, in_words, quoted, summarise
 from allocation.intake import Inventory
 from allocation.options import Options
-from allocation.options.notation import ZONE_FACTORS, listed_ids, mark_of, parse_zones, tier_key
+from allocation.options.notation import (
+    ZONE_FACTORS,
+    listed_ids,
+    mark_of,
+    parse_tiers,
+    parse_zones,
+    tier_key,
+)
 from allocation.order.sizing import Sizer
 
 
@@ -18,6 +25,7 @@ def notices_of(
         *_assumed_amounts(options),
         *_comma_factors(options),
         *_ended_row_notices(inventory, options, excluded),
+        *_overridden_tiers(inventory, options),
         *_picture_notices(inventory, options),
         *summarise(_size_notices(inventory, options, sizer)),
     ]
@@ -66,6 +74,21 @@ def _ended_row_notices(inventory: Inventory, options: Options, excluded: set[int
         label = "Leave it out" if len(ended) == 1 else f"Leave these {len(ended):,} out"
         notices[-1] = replace(notices[-1], remedies=(Remedy(label, {"exclude": ",".join(ids)}),))
     return notices
+
+
+def _overridden_tiers(inventory: Inventory, options: Options) -> Iterator[Finding]:
+    """Yield a notice if the option `tiers` says something else than the list's own columns do."""
+    listed = parse_tiers(inventory.tiers)
+    if [*listed.items()] != [
+        each for each in parse_tiers(options.tiers).items() if each[0] in listed
+    ]:
+        message = Message(
+            f"The list gives its tiers as {quoted(inventory.tiers)}, but ",
+            Option("tiers"),
+            " was used instead. Leave that out to use the list’s.",
+        )
+        remedy = Remedy("Use the list’s tiers", {"tiers": ""})
+        yield Finding(inventory.list_name, None, "overridden_tiers", message, (remedy,))
 
 
 def _picture_notices(inventory: Inventory, options: Options) -> list[Finding]:

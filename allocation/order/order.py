@@ -18,6 +18,7 @@ from allocation.order.banners import (
 )
 from allocation.order.notices import notices_of
 from allocation.order.price_basis import price_basis
+from allocation.order.ranks import Ranks, is_strict_order
 from allocation.order.requests import FIRST_RUN, Continuation, Requests
 from allocation.order.sizing import SizedAd, Sizer, is_doubled
 from allocation.order.skipping import skipped_rows
@@ -47,6 +48,13 @@ class Order:
     def offered(self) -> list[SizedAd]:
         """The ads that may run, which are all but the excluded ones."""
         return [ad for id, ad in self.ads.items() if id not in self.excluded]
+
+    @cached_property
+    def ranks(self) -> Ranks:
+        """The order of a wall's tiers. Excluded ads count, so that excluding does not change it."""
+        rows = ((ad.listed.tier, ad.listed.price) for ad in self.ads.values())
+        tiers = self.options.tiers
+        return Ranks(rows, tiers, is_strict_order(tiers, self.inventory.tiers))
 
     @property
     def has_auto_height(self) -> bool:
@@ -86,6 +94,8 @@ def take_order(
 
     Raises `InputError` if they cannot be used.
     """
+    if inventory.tiers and not options.tiers:
+        options = options.model_copy(update={"tiers": inventory.tiers})
     required, excluded, errors = _required_and_excluded(inventory, options)
     sizer = Sizer(options, required, inventory)
     ads = {ad.id: sized for ad in inventory.ads if (sized := sizer.sized(ad))}

@@ -14,6 +14,8 @@ from allocation.intake.lists.lengths import read_length, read_size
 from allocation.intake.lists.links import has_odd_host, is_link, read_link
 from allocation.intake.lists.prices import read_prices
 from allocation.intake.lists.records import Record, Records, empty_list
+from allocation.intake.lists.table import Table
+from allocation.intake.lists.tier_columns import listed_tiers
 from allocation.intake.lists.writing import unmistakable
 from allocation.intake.lists.yaml_cells import check_cut_cells, with_yaml_numbers
 
@@ -54,6 +56,7 @@ class PriceList(NamedTuple):
     filenames: dict[int, str]
     maybe_sold_lines: set[int]
     prices: dict[int, Decimal | None]
+    tiers: str = ""  # the list's own table of tiers, written as the option `tiers` is
 
     def cells(self, line: int) -> Record:
         """Return a row's cells, with its price as the whole column has settled it."""
@@ -64,7 +67,9 @@ class PriceList(NamedTuple):
         return cells
 
 
-def read_price_list(found: Records, answers: Answers, findings: Findings) -> PriceList:
+def read_price_list(
+    table: Table, found: Records, answers: Answers, findings: Findings
+) -> PriceList:
     """Read the values of every record, and add the errors and notices to `findings`.
 
     Raises `UnusableError` if the list has no ads.
@@ -84,7 +89,8 @@ def read_price_list(found: Records, answers: Answers, findings: Findings) -> Pri
         return values
 
     _use_link_targets(records, findings)
-    cut = check_cut_cells(records, findings)
+    tiers = listed_tiers(table, columns.get("tier"), findings, answers.decimal_mark)
+    spoiled = {*check_cut_cells(records, findings), *(error.line for error in findings.errors)}
     ids = _ids(found, findings)
     prices: dict[int, Decimal | None] = dict.fromkeys(records)
     if not answers.is_wall or any(record.get("price") for record in records.values()):
@@ -95,7 +101,7 @@ def read_price_list(found: Records, answers: Answers, findings: Findings) -> Pri
     _notice_links(records, urls, findings)
     entries, has_terms = {}, any(role in columns for role in (*TERMS, "dates"))
     for line, record in records.items():
-        if line in cut:
+        if line in spoiled:
             continue
         if line in ids and line in prices and line in urls and line in required and line in sizes:
             name, alt, tier = map(read_text, (record.get(n, "") for n in ("name", "alt", "tier")))
@@ -108,7 +114,7 @@ def read_price_list(found: Records, answers: Answers, findings: Findings) -> Pri
     # A row whose “required” could not be read may be sold, if the list has such a column.
     maybe_sold = {line for line in every if required.get(line, "required" in columns)}
     filenames = {line: str(record.get("filename", "")) for line, record in records.items()}
-    return PriceList(entries, every, filenames, maybe_sold, prices)
+    return PriceList(entries, every, filenames, maybe_sold, prices, tiers)
 
 
 def _terms(record: Record) -> tuple[str, ...]:

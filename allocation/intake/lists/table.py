@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
@@ -21,6 +21,7 @@ from allocation.intake.lists.cells import (
 from allocation.intake.lists.columns import PAPER_ORDER, is_header
 from allocation.intake.lists.encoding import decode
 from allocation.intake.lists.sponsors import FoundList, find_sponsors, sponsor_rows
+from allocation.intake.lists.tier_columns import TierCells, split_tier_columns
 from allocation.intake.lists.workbooks.sheet import Row
 from allocation.intake.signatures import describe
 
@@ -37,6 +38,7 @@ class Table(NamedTuple):
     rows: list[Row]  # none is blank
     delimiter: str  # empty unless it is a CSV file
     is_document: bool = False  # then the first row is the header, and each other row an ad
+    tier_cells: Mapping[int, TierCells] = {}  # by line; their columns are not among the `rows`
     lists: tuple[FoundList, ...] = ()  # of a document, whether they were taken or left
 
 
@@ -65,9 +67,7 @@ def read_table(
             "Remove the rows and columns that you do not need.",
         )
     if is_workbook:
-        return Table(
-            _trimmed_rows(workbooks.read_sheet(data, _row_score, limits, findings), limits), ""
-        )
+        return _table_of(workbooks.read_sheet(data, _row_score, limits, findings), "", limits)
     text = decode(data, is_picture, findings)
     if format := documents.format_of(findings.file, text):
         document = documents.parse(text, format, limits, findings)
@@ -82,7 +82,12 @@ def read_table(
         delimiter = max(
             _DELIMITERS, key=lambda delimiter: _delimiter_score(text[:_MAX_LINE], delimiter)
         )
-    return Table(_trimmed_rows(_csv_rows(text, delimiter), limits), delimiter)
+    return _table_of(_csv_rows(text, delimiter), delimiter, limits)
+
+
+def _table_of(raw_rows: Iterable[Row], delimiter: str, limits: Limits) -> Table:
+    rows, tier_cells = split_tier_columns(_trimmed_rows(raw_rows, limits))
+    return Table(rows, delimiter, tier_cells=tier_cells)
 
 
 def _delimiter_score(text: str, delimiter: str) -> tuple[int, int]:

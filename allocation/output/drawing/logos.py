@@ -56,7 +56,8 @@ def _sizes(order: Order, placements: Sequence[Placement]) -> Iterator[Size]:
         ad = order.ads[placement.id]
         if order.options.sizing == "equal":
             return None
-        return ad.price if order.has_prices else tier_key(ad.listed.tier)
+        is_by_price = order.has_prices and not order.ranks.overrules_prices
+        return ad.price if is_by_price else tier_key(ad.listed.tier)
 
     widest = max((each.width for each in placements), default=1)
     # The largest area is `ceiling` times the square root of a logo's area on the wall. That halves

@@ -49,10 +49,12 @@ class Dimensions(NamedTuple):
     font_size: int
 
 
-def sizes_of(logos: Sequence[Logo], tiers: Sequence[Tier], contrast: float) -> Floats:
-    """Return each logo's size in scales: by its price or, if none has one, by its tier's rank."""
+def sizes_of(
+    logos: Sequence[Logo], tiers: Sequence[Tier], contrast: float, by_rank: bool
+) -> Floats:
+    """Return each logo's size in scales: by price, or by tier if asked to or none has a price."""
     prices = [logo.price for logo in logos]
-    if tiers and not any(prices):
+    if tiers and (by_rank or not any(prices)):
         # Tiers that may share a row are of one rank.
         is_lower = [
             False,

@@ -51,9 +51,11 @@ def build_wall(
     tiers: Sequence[Tier] = (),
     *,
     finds_height: bool = False,
+    by_rank: bool = False,
 ) -> Wall:
     """Choose a size and a place for every logo. With `by_price`, dearer logos are larger.
 
+    With `by_rank` as well, those of a higher tier are larger instead, whatever they pay.
     With `finds_height`, the banner's height is only the most that the wall may have. Raises
     `WallTooSmallError` if the logos do not fit even at the smallest scale.
     """
@@ -63,7 +65,7 @@ def build_wall(
     contrasts = _CONTRASTS if by_price else (1.0,)
     if finds_height:
         contrasts = (min(_AUTO_CONTRAST, contrasts[0]),)
-    by_contrast = (designs.sizes_of(logos, tiers, contrast) for contrast in contrasts)
+    by_contrast = (designs.sizes_of(logos, tiers, contrast, by_rank) for contrast in contrasts)
     sizes = list({each.max(): each for each in by_contrast}.values())
 
     def shared(each: Floats) -> list[Design]:
