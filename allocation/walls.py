@@ -6,6 +6,7 @@ from dataclasses import replace
 from allocation.findings import Finding, InputError
 from allocation.intake.pictures.lettering import can_draw, composed, missing_letters, width_in_ems
 from allocation.options.notation import tier_key
+from allocation.order.notices import out_of_date_notices
 from allocation.order.ranks import heading_of
 from allocation.output.arrangement import Arrangement
 from allocation.output.drawing.headings import Heading
@@ -13,6 +14,11 @@ from allocation.output.report import advice
 from allocation.packing import Plan
 from allocation.packing.wall.model import Logo, Tier, WallTooSmallError
 from allocation.selling.keeping.run import Run
+
+_MIXED_PERIODS = (
+    "The prices are for different periods, so sponsors are compared by what they pay in a year. "
+    "A price without a period counts once. The revenue adds the prices up as they are listed."
+)
 
 
 def lay_out_wall(run: Run) -> Arrangement:
@@ -30,6 +36,7 @@ def lay_out_wall(run: Run) -> Arrangement:
             ad.shown_size[0] / ad.shown_size[1],
             ad.price,
             numbers.get(tier_key(ad.listed.tier), 0),
+            order.payments(ad),
         )
         for ad in order.offered
     ]
@@ -54,6 +61,10 @@ def lay_out_wall(run: Run) -> Arrangement:
     order = replace(order, banner=wall.layout.banner)
     headings = [Heading(texts[tier], room, wall.font_size) for tier, room in wall.headings.items()]
     notices = list(ranks.notices(list_name))
+    listed = (ad.listed for ad in order.offered)
+    notices += out_of_date_notices(order.inventory, options, listed, run.today)
+    if order.inventory.hints.payments and order.has_prices:
+        notices.append(Finding(list_name, None, "price_period", _MIXED_PERIODS))
     if wall.has_mixed_rows or not wall.is_legible:
         faults = wall.is_legible, wall.has_mixed_rows
         notices.append(advice.wall_too_small(order, wall.legible_height, *faults))

@@ -311,16 +311,16 @@ class Options(Publishing):
     ] = ""
     require: Annotated[
         str,
-        Field(description="Ids of ads that must be placed, as in 3,17."),
+        Field(description="Ads that must be placed, by id, name or picture, as in 3,Kip."),
         Repeatable(),
         NotOnAWall(),
-        Control("Required ads", "Ids, as in 3,17."),
+        Control("Required ads", "Ids, names or pictures, as in 3,Kip."),
     ] = ""
     exclude: Annotated[
         str,
-        Field(description="Ids of ads to leave out."),
+        Field(description="Ads to leave out, by id, name or picture."),
         Repeatable(),
-        Control("Excluded ads", "Ids, as in 4,20."),
+        Control("Excluded ads", "Ids, names or pictures, as in 4,moa.png."),
     ] = ""
     rearrange: Annotated[
         bool,

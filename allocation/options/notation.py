@@ -23,6 +23,8 @@ MAX_RESERVED = 50
 
 _AUTO_HEIGHT = re.compile(r"(\d+)\s*[x×]\s*auto", re.IGNORECASE)
 _NUMBERS = re.compile(r"[0-9\s]+")
+_IN_QUOTES = re.compile(r'"(?:[^"]|"")*+"')
+_ONE_ID = re.compile(rf"{_IN_QUOTES.pattern}(?=[ \t\r]*(?:[,;\n]|$))|[^,;\s][^,;\n]*")
 _COLOUR = re.compile(r"#?([0-9a-f]{3}|[0-9a-f]{6})", re.IGNORECASE)
 _RECT = re.compile(r"\s*,\s*".join([r"(\d{1,6})"] * 4), re.ASCII)
 _ZONE = re.compile(rf"{_RECT.pattern}\s*,\s*(.*)", re.ASCII)
@@ -152,8 +154,8 @@ def _zone(rect: Rect, factor: str) -> Zone:
 
 
 def split_ids(text: str) -> list[str]:
-    """Split a list of ids at commas, semicolons and line breaks, but not at spaces."""
-    return [part.strip() for part in re.split("[,;\n]", text) if part.strip()]
+    """Split a list of ids at commas, semicolons and line breaks outside quotation marks."""
+    return [part.strip() for part in _ONE_ID.findall(text)]
 
 
 def listed_ids(text: str) -> list[str]:
@@ -170,13 +172,14 @@ def listed_ids(text: str) -> list[str]:
     return ids
 
 
-def mark_of(id: int, reference: str | None) -> str:
-    """Return the text by which `require` and `exclude` should name an ad.
+def in_quotes(name: str) -> str:
+    """Write a name so that `listed_ids` keeps it whole, and nothing takes it for an id."""
+    return '"{}"'.format(name.replace('"', '""'))
 
-    That is its reference, which outlasts a change of the list. If it has none that would be read
-    back as one id, it is its number.
-    """
-    return reference if reference and listed_ids(reference) == [reference] else str(id)
+
+def without_quotes(mark: str) -> str:
+    """Undo `in_quotes`. Any other text is returned as it is."""
+    return mark[1:-1].replace('""', '"') if _IN_QUOTES.fullmatch(mark) else mark
 
 
 def parse_columns(text: str) -> dict[str, str]:

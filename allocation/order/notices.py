@@ -1,19 +1,22 @@
 """What a publisher should know about an upload, given the options."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from datetime import date
 
+from allocation.days import Span
 from allocation.findings import Finding, Message, Option, Remedy, in_words, quoted, summarise
-from allocation.intake import Inventory
+from allocation.intake import Inventory, ListedAd
+from allocation.intake.lists.dates import is_date, read_date
 from allocation.options import Options
 from allocation.options.notation import (
     ZONE_FACTORS,
     listed_ids,
-    mark_of,
     parse_tiers,
     parse_zones,
     tier_key,
 )
+from allocation.order.marks import Marks
 from allocation.order.sizing import Sizer
 
 
@@ -69,11 +72,59 @@ def _ended_row_notices(inventory: Inventory, options: Options, excluded: set[int
         )
         for ad in ended
     )
-    if notices:
-        ids = [*listed_ids(options.exclude), *(mark_of(ad.id, ad.reference) for ad in ended)]
-        label = "Leave it out" if len(ended) == 1 else f"Leave these {len(ended):,} out"
-        notices[-1] = replace(notices[-1], remedies=(Remedy(label, {"exclude": ",".join(ids)}),))
-    return notices
+    return _offering_exclusion(notices, ended, inventory, options)
+
+
+def out_of_date_notices(
+    inventory: Inventory, options: Options, shown: Iterable[ListedAd], today: date
+) -> list[Finding]:
+    """Return a notice for each sponsor on a wall whose dates have ended or not yet begun.
+
+    The last notice offers to exclude all of those. A row that is marked as ended has its own.
+    """
+    found = [
+        (ad, fact) for ad in shown if not ad.status and (fact := _outside_dates(ad, options, today))
+    ]
+    notices = summarise(
+        Finding(
+            inventory.list_name,
+            ad.line,
+            "ended_row",
+            f"{ad.title} {fact}, but is on the wall. Exclude it if it should not be.",
+        )
+        for ad, fact in found
+    )
+    return _offering_exclusion(notices, [ad for ad, _ in found], inventory, options)
+
+
+def _outside_dates(ad: ListedAd, options: Options, today: date) -> str:
+    """Say how a row's dates leave out today, under every reading of them, or return nothing."""
+    first, last = ad.term("from"), ad.term("until")
+    if (spans := _readings(last, options)) and all(span.last < today for span in spans):
+        return f"ran until {quoted(last)}"
+    if (spans := _readings(first, options)) and all(span.first > today for span in spans):
+        return f"runs only from {quoted(first)}"
+    return ""
+
+
+def _readings(text: str, options: Options) -> list[Span]:
+    """Return the days that a cell may stand for, which are none if it holds no date."""
+    if not (text and is_date(text)):
+        return []
+    orders = [options.date_order == "month-first"] if options.date_order else [False, True]
+    return [read_date(text, month_first) for month_first in orders]
+
+
+def _offering_exclusion(
+    notices: list[Finding], ads: list[ListedAd], inventory: Inventory, options: Options
+) -> list[Finding]:
+    """Return the notices about these ads, of which the last offers to exclude them all."""
+    if not notices:
+        return []
+    marks = [*listed_ids(options.exclude), *map(Marks(inventory.ads).of, ads)]
+    label = "Leave it out" if len(ads) == 1 else f"Leave these {len(ads):,} out"
+    remedy = Remedy(label, {"exclude": ",".join(marks)})
+    return [*notices[:-1], replace(notices[-1], remedies=(remedy,))]
 
 
 def _overridden_tiers(inventory: Inventory, options: Options) -> Iterator[Finding]:

@@ -4,11 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from allocation.findings import Finding, InputError, Message, Option, quoted
+from allocation.findings import Finding, InputError, Message, Option
 from allocation.intake import Inventory, Limits
 from allocation.options import Options
 from allocation.options.definition import NotOnAWall
-from allocation.options.notation import listed_ids
 from allocation.order.banners import (
     banner_of,
     check_appearances,
@@ -16,6 +15,7 @@ from allocation.order.banners import (
     estimated_slots,
     has_auto_height,
 )
+from allocation.order.marks import required_and_excluded
 from allocation.order.notices import notices_of
 from allocation.order.price_basis import price_basis
 from allocation.order.ranks import Ranks, is_strict_order
@@ -52,9 +52,13 @@ class Order:
     @cached_property
     def ranks(self) -> Ranks:
         """The order of a wall's tiers. Excluded ads count, so that excluding does not change it."""
-        rows = ((ad.listed.tier, ad.listed.price) for ad in self.ads.values())
+        rows = ((ad.listed.tier, ad.price * self.payments(ad)) for ad in self.ads.values())
         tiers = self.options.tiers
         return Ranks(rows, tiers, is_strict_order(tiers, self.inventory.tiers))
+
+    def payments(self, ad: SizedAd) -> int:
+        """Return how often a year the ad's price is paid, if the list mixes periods, or else 1."""
+        return self.inventory.hints.payments.get(ad.listed.line, 1)
 
     @property
     def has_auto_height(self) -> bool:
@@ -96,7 +100,7 @@ def take_order(
     """
     if inventory.tiers and not options.tiers:
         options = options.model_copy(update={"tiers": inventory.tiers})
-    required, excluded, errors = _required_and_excluded(inventory, options)
+    required, excluded, errors = required_and_excluded(inventory, options)
     sizer = Sizer(options, required, inventory)
     ads = {ad.id: sized for ad in inventory.ads if (sized := sizer.sized(ad))}
     listed = [ad for ad in inventory.ads if ad.id not in excluded]
@@ -132,32 +136,6 @@ def take_order(
         may_be_doubled,
         sizer.has_prices,
     )
-
-
-def _required_and_excluded(
-    inventory: Inventory, options: Options
-) -> tuple[set[int], set[int], list[Finding]]:
-    """Return the ids that `require` names, those that `exclude` names, and the errors in both."""
-    marked: dict[str, set[int]] = {"require": set(), "exclude": set()}
-    if not (options.require or options.exclude):
-        return set(), set(), []
-    known = {str(ad.id): ad for ad in inventory.ads}
-    known |= {ad.reference: ad for ad in inventory.ads if ad.reference}
-    faults = []
-    for option, ids in marked.items():
-        for id in listed_ids(getattr(options, option)):
-            if not (ad := known.get(id) or known.get(id.lstrip("0"))):
-                missing = f"Ad {id if id.isdecimal() else quoted(id)} is not in the price list."
-                faults.append((option, Message(f"{missing} Remove it from ", Option(option), ".")))
-                break
-            ids.add(ad.id)
-    if both := marked["require"] & marked["exclude"]:
-        fault = Message(
-            f"Ad {min(both)} is both required and excluded. Remove it from ", Option("exclude"), "."
-        )
-        faults.append(("exclude", fault))
-    errors = [Finding(option, None, "bad_option", fault) for option, fault in faults]
-    return marked["require"], marked["exclude"], errors
 
 
 def _option_conflicts(options: Options) -> Iterator[Finding]:

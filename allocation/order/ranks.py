@@ -60,7 +60,7 @@ class Ranks:
         has_tiers = any(keys) and len(keys) - (len(given) if is_strict else 0) <= _MOST_TIERS
         self.names = self.all_names if has_tiers else {}
         # The keys of the tiers whose rank is known, and not only their place in the list.
-        self.stated = {*given, *(key for key in keys if _is_telling(key))}
+        self.stated = {*given, *(key for key in keys if _is_telling(names[key]))}
         # Sizes by price would then belie the order, so the wall is sized by rank.
         self.overrules_prices = has_tiers and keys != by_price
         self._is_guessed = len(others) > (0 if given else 1) and not any(dearest.values())
@@ -73,10 +73,10 @@ class Ranks:
         message = f"The tiers rank in this order: {', '.join(map(quoted, names))}."
         if self.overrules_prices:
             message += (
-                f" The column {quoted(ORDER)} decides that and the logos’ sizes, although a lower "
+                f" The column {quoted(ORDER)} decides that, although a lower "
                 "tier pays more. Change its numbers for another order."
             )
-            yield Finding(list_name, None, "tier_order", message)
+            yield Finding(list_name, None, "sized_by_tier", message)
         elif names and self._is_overruled:
             cause = Message(" Their prices decide that, and not ", Option("tiers"), ".")
             remedy = " Change the prices for another order."

@@ -9,8 +9,8 @@ from allocation.intake import Inventory, ListedAd, Picture, View
 from allocation.intake.lists.links import host_of
 from allocation.intake.pictures.facts import Box, Size
 from allocation.intake.pictures.resampling import fitted
-from allocation.options import Options
-from allocation.options.notation import Tier, parse_size, parse_tiers, tier_key
+from allocation.options import WHITE, Options
+from allocation.options.notation import Tier, parse_colour, parse_size, parse_tiers, tier_key
 from allocation.order.framing import Framing
 from allocation.packing.model import MAX_LENGTH
 
@@ -56,7 +56,9 @@ class Sizer:
         self._default = parse_size(options.ad_size) if options.ad_size else None
         self._required = required
         trims = options.trim or options.is_wall
-        self._framing = Framing(inventory.pictures, options.is_wall) if trims else None
+        # Without a backdrop the page shows through, and most pages are white.
+        ground = None if inventory.background else parse_colour(options.backdrop or WHITE)
+        self._framing = Framing(inventory.pictures, options.is_wall, ground) if trims else None
         prices = (self.tier_of(ad).price if ad.price is None else ad.price for ad in inventory.ads)
         self.has_prices = not options.is_wall or any(price is not None for price in prices)
         self._density = options.density

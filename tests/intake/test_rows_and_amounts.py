@@ -110,7 +110,7 @@ def test_a_row_that_is_not_to_be_shown_is_named_with_the_way_to_leave_it_out(
     text = f"name,logo,price,{heading}\nKip,a.png,1,{shown}\nMoa,a.png,5,{marked}"
     [notice] = (n for n in outcome_of(text, {"a.png": png()}).result.notices if "_row" in n.kind)
     assert f"“Moa” is marked “{status}”" in notice.message
-    assert notice.remedies[0].options == {"exclude": "2"}
+    assert notice.remedies[0].options == {"exclude": "Moa"}
 
 
 @pytest.mark.parametrize(

@@ -61,8 +61,8 @@ def test_a_users_own_column_of_that_name_is_left_alone():
 @pytest.mark.parametrize(
     ("option", "order", "notice"),
     [
-        ("", ["Silver", "Gold"], "tier_order"),
-        ("silver;gold", ["Silver", "Gold"], "tier_order"),
+        ("", ["Silver", "Gold"], "sized_by_tier"),
+        ("silver;gold", ["Silver", "Gold"], "sized_by_tier"),
         ("Gold;Silver", ["Gold", "Silver"], "overridden_tiers"),
     ],
 )

@@ -1,3 +1,4 @@
+import html
 import io
 import re
 import zipfile
@@ -249,3 +250,20 @@ def test_the_pages_downloads_have_names_of_their_own_and_the_plain_ones_stay(cli
         wanted = re.findall(r"banner[\w@-]*\.(?:png|svg)", everything[name].decode())
         assert wanted
         assert {*wanted} <= everything.keys()
+
+
+def test_an_exclusion_follows_its_ad_into_an_updated_list(client, post, finish):
+    def listed(*names):
+        rows = (f"{name};a.png;5" for name in names)
+        return "\n".join(["name;logo;price", *rows]).encode()
+
+    def marks(job):
+        buttons = re.findall(r'name="mark" value="(.*?)"', client.get(job.get_absolute_url()).text)
+        return [html.unescape(button) for button in buttons]
+
+    [mark] = (m for m in marks(finish(prices=listed("Kip", "Moa, Inc."))) if 'exclude:"' in m)
+    later = finish(prices=listed("Moa, Inc.", "Kip"), mark=mark)
+    assert [ad.name for ad in read_result(later).unplaced] == ["Moa, Inc."]
+    assert 'release:"Moa, Inc."' in marks(later)
+    page = post(prices=listed("Kip"), exclude=later.options["exclude"])
+    assert "Forget “Moa, Inc.”" in page.text

@@ -1,7 +1,7 @@
 """What a list's headings and unused columns suggest about a calendar, which we then ask about."""
 
 import re
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations, islice
 from typing import NamedTuple
 
@@ -34,6 +34,7 @@ _ANY_UNIT = re.compile(
     r"\b(?:per|pro) "
     r"(?!(?:ad|advert|banner|logo|sponsor|booking|campaign|item|unit|piece|order)\b)(\w+)"
 )
+_PAYMENTS_A_YEAR = {"day": 365, "week": 52, "month": 12, "quarter": 4, "year": 1}
 
 
 class PricePeriod(NamedTuple):
@@ -63,10 +64,11 @@ class CalendarHints(NamedTuple):
     unused_duration: str = ""  # how a message names that column
     # By heading and line: the cells that a list must keep when it is edited, to give these again.
     evidence: dict[str, dict[int, str]] = {}
+    payments: dict[int, int] = {}  # a year, by line, if the rows' prices are for different periods
 
 
 def calendar_hints(
-    columns: Recognition, rows: Sequence[Row], answered: Container[str]
+    columns: Recognition, rows: Sequence[Row], answered: Iterable[str]
 ) -> CalendarHints:
     """Look in the ads' rows for a price period, and for unused columns of dates or durations.
 
@@ -74,9 +76,8 @@ def calendar_hints(
     """
     samples = {index: cells for index in columns.unused if (cells := _sample(rows, index))}
     filled = {role for role, index in columns.chosen.items() if _sample(rows, index)}
-    open_roles = [
-        role for role in ("from", "until") if role not in answered and not filled & {role, "dates"}
-    ]
+    settled = filled | set(answered)
+    open_roles = [role for role in ("from", "until") if not settled & {role, "dates"}]
     dated = _date_columns(columns.header, samples) if open_roles else {}
     duration = _duration_column(columns.header, samples) if "until" in open_roles else ""
     evidence = {
@@ -88,7 +89,9 @@ def calendar_hints(
     if period := _period_in_heading(columns) or _period_in_cells(columns, samples):
         evidence["price is per"] = {row.line: f"per {period.period}" for row in rows}
     unused_dates = _question(columns, dated, open_roles) if dated else None
-    return CalendarHints(period, unused_dates, duration, evidence)
+    return CalendarHints(
+        period, unused_dates, duration, evidence, _payments(columns, samples, rows)
+    )
 
 
 def _date_columns(header: Sequence[str], samples: dict[int, list[str]]) -> dict[int, list[str]]:
@@ -137,13 +140,35 @@ def _period_in_heading(columns: Recognition) -> PricePeriod | None:
 def _period_in_cells(columns: Recognition, samples: dict[int, list[str]]) -> PricePeriod | None:
     """Look for a column of cells such as “weekly”, beside the prices or under a fitting heading."""
     for index, cells in samples.items():
-        is_beside = columns.chosen.get("price") == index - 1
-        if is_beside or _BILLING_WORDS.search(words_of(columns.header[index])):
+        if _may_hold_periods(columns, index):
             periods = [period for period in map(_period_named, cells) if period]
             if 4 * len(periods) >= len(cells):
                 source = f"The column {answers.label(columns.header, index)}"
                 return PricePeriod(periods[0], source, False)
     return None
+
+
+def _payments(
+    columns: Recognition, samples: dict[int, list[str]], rows: Sequence[Row]
+) -> dict[int, int]:
+    """Return how often a year each row pays, by line, if a column names differing periods."""
+    for index, cells in samples.items():
+        if not _may_hold_periods(columns, index):
+            continue
+        counts = {cell: count for cell in cells if (count := _payments_a_year(cell))}
+        if len(set(counts.values())) > 1:
+            return {row.line: counts.get(row.cell(index), 1) for row in rows}
+    return {}
+
+
+def _payments_a_year(cell: str) -> int | None:
+    is_quarter = words_of(cell) in ("quarter", "quarterly")  # in a heading it may be a page's
+    return _PAYMENTS_A_YEAR.get("quarter" if is_quarter else _period_named(cell) or "")
+
+
+def _may_hold_periods(columns: Recognition, index: int) -> bool:
+    is_beside = columns.chosen.get("price") == index - 1
+    return is_beside or bool(_BILLING_WORDS.search(words_of(columns.header[index])))
 
 
 def _period_named(cell: str) -> str | None:
@@ -186,7 +211,8 @@ def _question(columns: Recognition, dated: dict[int, list[str]], roles: list[str
         for answer in ({**declined, **choice} for choice in choices)
     )
     names = " and ".join(answers.label(columns.header, index) for index in [*dated][:_MOST_OFFERED])
-    message = f"The dates under {names} are not used yet. Do they say when an ad runs?"
+    verb = "runs" if len(roles) == 2 else {"from": "starts", "until": "ends"}[roles[0]]
+    message = f"The dates under {names} are not used yet. Do they say when an ad {verb}?"
     guess = {role: index for role, index in columns.chosen.items() if role not in roles}
     question = columns.question._replace(guess=guess | choices[0], asked=(*roles,))
     return UnusedDates(message, remedies, question)

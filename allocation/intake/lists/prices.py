@@ -143,6 +143,11 @@ def is_amount(cell: str) -> bool:
     return bool(readings_of(cell))
 
 
+def has_currency(cell: str) -> bool:
+    """Whether a cell is an amount that names its currency."""
+    return is_amount(cell) and bool(_parse(cell).currency)
+
+
 def is_ambiguous_amount(cell: str) -> bool:
     """Whether a price, such as 1.200, has two readings."""
     return len(set(readings_of(cell).values())) > 1

@@ -21,7 +21,7 @@ from allocation.intake.lists.columns import PAPER_ORDER, claims, is_a_rate, word
 from allocation.intake.lists.currencies import currency_in, is_surely_a_currency
 from allocation.intake.lists.lengths import is_length, is_size
 from allocation.intake.lists.links import is_link
-from allocation.intake.lists.prices import is_amount, read_amount
+from allocation.intake.lists.prices import has_currency, is_amount, read_amount
 from allocation.intake.lists.workbooks.sheet import Row
 
 _SAMPLE_ROWS = 200
@@ -31,12 +31,21 @@ _MOST_OFFERED = 6
 _PICTURE_WORDS = re.compile(r"\b(logo|image|picture|banner|artwork|file)")
 _LINK_WORDS = re.compile(r"\b(website|url|link|homepage|site)\b")
 _MONEY_WORDS = re.compile(r"\b(total|amount|price|cost|fee|paid)")
+_GIFT_WORDS = re.compile(
+    r"\b(contribut|donat|pledge|gift|gave|given|giving|pay|sum\b|money|fund|budget|sponsorship|"
+    r"support|lifetime|monthly|yearly|annual|dollar|euro|bedrag|montant|importe|valor)|"
+    r"betrag|beitrag|spende|summe"
+)
 _COUNT_WORDS = re.compile(
     r"\b(id|no|nr|number|quantity|qty|count|years?|months|weeks|days|date|phone|zip|post ?code|"
     r"sku|clicks|views|times|width|height|rank|on|at)$|^item$"
 )
 _LAYOUT_WORDS = re.compile(r"\b(weight|order|position|priority|since|scale|size|padding|max)$")
 _NEEDED = {"filename": "names each ad's picture", "price": "is the price", "url": "is the link"}
+_WHY_NEEDED = {
+    "filename": "an ad without a picture needs a name and, except on a wall, a size",
+    "price": "each ad on a banner needs a price or a tier",
+}
 
 
 class Recognition:
@@ -84,14 +93,13 @@ class Recognition:
         self._drop_non_pixel_sizes()
         self._settle_picture()
         self._settle_link(named.get("url", []))
-        if not (is_wall and self._has_no_prices()):
-            self._settle_price(is_complete)
+        self._settle_price(is_complete, is_wall)
         can_be_named = "name" in self.chosen and (is_wall or self.chosen.keys() & {"size", "width"})
         if can_be_named and self._open.get("filename") == []:
             del self._open["filename"]
         self._settle_currency()
         if self._open:
-            raise self._open_choice_error()
+            raise self._open_choice_error(is_wall)
         self._notice_choices(was_named="price" in named or "price" in answer)
 
     @property
@@ -182,9 +190,13 @@ class Recognition:
 
     def _settle_picture(self) -> None:
         """Choose the pictures' column. Names that the archive holds outweigh a heading."""
+        if "filename" in self.answer:
+            if "filename" not in self.chosen:
+                self._open["filename"] = []
+            return
         if "filename" in self.chosen:
             named = self.chosen["filename"]
-            if "filename" in self.answer or any(map(self._is_picture, self._cells(named))):
+            if any(map(self._is_picture, self._cells(named))):
                 return
             if found := self._fitting_columns(self._is_picture, _PICTURE_WORDS):
                 self.chosen["filename"] = found[0]
@@ -208,24 +220,30 @@ class Recognition:
             named_and_found = [index for index in named if index in found]
             self._settle("url", named_and_found or self._prefer_headings(found, _LINK_WORDS))
 
-    def _has_no_prices(self) -> bool:
-        """Whether no column could be the price, which a wall does not need."""
-        amounts = self._fitting_columns(is_amount, _MONEY_WORDS)
-        return "price" not in self.chosen and all(
-            self._heading_has(index, _COUNT_WORDS) or self._heading_has(index, _LAYOUT_WORDS)
-            for index in amounts
+    def _says_money(self, index: int) -> bool:
+        """Whether a column's heading or cells show that its numbers are money.
+
+        Without any headings nothing can show it, and numbers are taken for money.
+        """
+        return (
+            not any(self.header)
+            or any(self._heading_has(index, words) for words in (_MONEY_WORDS, _GIFT_WORDS))
+            or bool(currency_in(self.header[index]))
+            or self._mostly_fits(index, has_currency)
+            or self._mostly_fits(index + 1, is_surely_a_currency)
         )
 
-    def _settle_price(self, is_complete: bool) -> None:
+    def _settle_price(self, is_complete: bool, is_wall: bool) -> None:
         """Choose the prices' column, or leave it open if another column is as likely.
 
         `is_complete` says that the headings name every column of the paper, and are then believed.
+        A wall needs no prices, so there a column of bare numbers is only offered in a notice.
         """
         named = self.chosen.get("price")
         if "price" in self.answer or (named is not None and self._holds_tier_names(named)):
             if "price" not in self.answer:
                 self.chosen["tier"] = self.chosen.pop("price")
-            if not self.chosen.keys() & {"price", "tier"}:
+            if not (is_wall or self.chosen.keys() & {"price", "tier"}):
                 self._open["price"] = []
             return
         others = [
@@ -233,9 +251,15 @@ class Recognition:
             for index in self._fitting_columns(is_amount, _MONEY_WORDS)
             if not (is_a_rate(self.header[index]) or self._heading_has(index, _COUNT_WORDS))
         ]
+        numbers = others
+        if is_wall:
+            numbers = [index for index in others if not self._heading_has(index, _LAYOUT_WORDS)]
+            others = [index for index in numbers if self._says_money(index)]
         if named is None:
-            if others or "tier" not in self.chosen:
+            if others or not (is_wall or "tier" in self.chosen):
                 self._settle_unnamed_price(others)
+            else:
+                self._other_prices = numbers
             return
         likely = [index for index in others if self._heading_has(index, _MONEY_WORDS)]
         is_plain = words_of(self.header[named]) == "price" or not any(self.header)
@@ -270,7 +294,7 @@ class Recognition:
         """Whether a column holds differing words, such as “Gold”, while no other gives tiers."""
         cells = self._cells(index)
         are_words = all(re.fullmatch(r"[^\W\d_][^\d]{2,}", cell) for cell in cells)
-        return are_words and len(set(cells)) > 1 and "tier" not in self.chosen
+        return are_words and len(set(cells)) > 1 and "tier" not in {*self.chosen, *self.answer}
 
     def _is_a_total_of(self, unit: int, total: int) -> bool:
         """Whether some third column holds a quantity that turns the one into the other."""
@@ -301,14 +325,14 @@ class Recognition:
             self._findings.notice(self._line, "unused_columns", message, remedies)
 
     def _remedies(self, role: str, candidates: Sequence[int | None]) -> tuple[Remedy, ...]:
-        """Return a remedy for each candidate column of a role; None stands for using tiers.
+        """Return a remedy for each candidate column of a role; None stands for no column.
 
         Each is a whole answer, with the best guess for the other open choices.
         """
 
         def wording(index: int | None) -> str:
             if index is None:
-                return "Use tiers"
+                return "Use tiers" if "tier" in self.chosen else f"Use no {role}"
             return f"Use {label(self.header, index)} as the {role}"
 
         guesses = {other: found[0] for other, found in self._open.items() if found}
@@ -317,7 +341,7 @@ class Recognition:
             for index in candidates[:_MOST_OFFERED]
         )
 
-    def _open_choice_error(self) -> UnusableError:
+    def _open_choice_error(self, is_wall: bool) -> UnusableError:
         """Return the error that asks the user about the first choice that is still open."""
         role, candidates = next(iter(self._open.items()))
         if not candidates:
@@ -325,6 +349,8 @@ class Recognition:
             cause = (
                 f" {quoted(rates[0])} is a rate, and not what an ad pays in all." if rates else ""
             )
+            if role in self.answer:
+                cause += f" You chose none, but {_WHY_NEEDED[role]}."
             fault = f"No column {_NEEDED[role]}.{cause} Add one named “{role}”, or set "
             message = Message(fault, Option("columns", f"{role}=HEADING"), ".")
             if role == "price":
@@ -334,8 +360,9 @@ class Recognition:
                     ".",
                 )
             return UnusableError("bad_header", message, question=self.question)
-        by_tier = [None] if role == "price" and "tier" in self.chosen else []
-        remedies = self._remedies(role, [*candidates[: _MOST_OFFERED - 1], *by_tier])
+        may_decline = role == "url" or (role == "price" and (is_wall or "tier" in self.chosen))
+        declining = [None] if may_decline else []
+        remedies = self._remedies(role, [*candidates[: _MOST_OFFERED - 1], *declining])
         names = " or ".join(label(self.header, index) for index in candidates[:_MOST_OFFERED])
         answer = Option("columns", remedies[0].options["columns"])
         message = Message(

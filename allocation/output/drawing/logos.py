@@ -57,7 +57,7 @@ def _sizes(order: Order, placements: Sequence[Placement]) -> Iterator[Size]:
         if order.options.sizing == "equal":
             return None
         is_by_price = order.has_prices and not order.ranks.overrules_prices
-        return ad.price if is_by_price else tier_key(ad.listed.tier)
+        return ad.price * order.payments(ad) if is_by_price else tier_key(ad.listed.tier)
 
     widest = max((each.width for each in placements), default=1)
     # The largest area is `ceiling` times the square root of a logo's area on the wall. That halves

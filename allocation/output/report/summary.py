@@ -76,7 +76,8 @@ def verdict(result: Result) -> str:
     """
     if result.is_wall:
         sizes = "sized by price" if result.sizing == "price" else "all equally large"
-        if result.sizing == "price" and not result.has_prices:
+        ignores_prices = any(notice.kind == "sized_by_tier" for notice in result.notices)
+        if result.sizing == "price" and (ignores_prices or not result.has_prices):
             has_ranks = len({ad.tier for ad in result.placements}) > 1
             sizes = "sized by tier" if has_ranks else "all equally large"
         return f"A wall of {counted(len(result.placements), 'logo')}, {sizes}."

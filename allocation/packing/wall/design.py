@@ -53,7 +53,7 @@ def sizes_of(
     logos: Sequence[Logo], tiers: Sequence[Tier], contrast: float, by_rank: bool
 ) -> Floats:
     """Return each logo's size in scales: by price, or by tier if asked to or none has a price."""
-    prices = [logo.price for logo in logos]
+    prices = [logo.worth for logo in logos]
     if tiers and (by_rank or not any(prices)):
         # Tiers that may share a row are of one rank.
         is_lower = [
@@ -108,7 +108,7 @@ def in_tiers(logos: Sequence[Logo], tiers: Sequence[Tier], sizes: Floats) -> Des
 
 def in_shared_rows(logos: Sequence[Logo], sizes: Floats, has_tiers: bool) -> list[Design]:
     """Return the designs without headings in which tiers, or prices, may share a row."""
-    keys = [logo.tier if has_tiers else -logo.price for logo in logos]
+    keys = [logo.tier if has_tiers else -logo.worth for logo in logos]
     order = np.array(sorted(range(len(logos)), key=keys.__getitem__))
     aspects, no_text = np.array([logo.aspect for logo in logos])[order], np.zeros(len(logos))
     groupings = _groupings(sizes[order])

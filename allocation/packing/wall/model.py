@@ -14,6 +14,12 @@ class Logo(NamedTuple):
     aspect: float  # width / height
     price: Decimal
     tier: int = 0  # its index among the wall's tiers, if there are any
+    payments: int = 1  # how often its price is paid, in the time over which logos are compared
+
+    @property
+    def worth(self) -> Decimal:
+        """The amount by which the logo is sized and ordered."""
+        return self.price * self.payments
 
 
 class Tier(NamedTuple):

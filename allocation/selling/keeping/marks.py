@@ -7,7 +7,7 @@ repeated flag would cancel the wrong sale.
 from collections.abc import Iterator
 
 from allocation.findings import Finding, Message, Option, quoted
-from allocation.options.notation import listed_ids, mark_of
+from allocation.options.notation import listed_ids
 from allocation.order import Order
 from allocation.order.sizing import SizedAd
 from allocation.selling.keeping.earlier import Earlier, EarlierAd
@@ -23,7 +23,7 @@ def passed_numbers(order: Order, earlier: Earlier, matching: Matching) -> Iterat
         for row in filter(None, (order.ads.get(int(text)) for text in texts if text.isdecimal())):
             reference = row.listed.reference
             was = references.get(row.id, reference)
-            if was != reference and mark_of(row.id, reference) == reference:
+            if reference and was != reference:
                 fault = f"Ad {row.id} is now {quoted(reference)}, but was {quoted(was)}"
                 remedy = "Give the id of the ad that you mean in "
             elif option == "exclude" and _has_passed(

@@ -9,7 +9,6 @@ from django.http import QueryDict
 from allocation.jobs.books import book_of
 from allocation.jobs.files import read_quote
 from allocation.models import Job
-from allocation.options.notation import listed_ids
 from allocation.output.drawing import thumbnails
 from allocation.output.report.quotes import can_be_quoted
 from allocation.web.results.listing import Listing, Row
@@ -68,12 +67,14 @@ def table_context(job: Job, listing: Listing, query: QueryDict) -> dict[str, Any
     quotes = {each.quoted_ad: read_quote(each) for each in asked}
     return {
         "page": page,
-        "rows": [(row, can_be_quoted(result, row.ad), quotes.get(row.ad.id)) for row in page],
+        "rows": [
+            (row, listing.marks_of(row), can_be_quoted(result, row.ad), quotes.get(row.ad.id))
+            for row in page
+        ],
         "result": result,
         "book": book_of(job),
         "headings": headings,
         "search": search,
         "order": order,
         "thumbnails": thumbnails,
-        "marked": {*listed_ids(job.options["require"]), *listed_ids(job.options["exclude"])},
     }

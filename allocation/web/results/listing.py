@@ -16,7 +16,7 @@ from allocation.days import runs_of, slots_in_words
 from allocation.jobs.files import output_size, read_output
 from allocation.jobs.thumbnails import read_numbers
 from allocation.models import Job
-from allocation.options.notation import mark_of
+from allocation.order.marks import Marks
 from allocation.output.drawing import thumbnails
 from allocation.output.names import DOUBLED, STILL, WEBP, fingerprint_of, picture_name
 from allocation.output.result import PlacedAd, PlacedBooking, Result, UnplacedAd, reason_in_words
@@ -106,10 +106,12 @@ class Row(NamedTuple):
         names = f"#{ad.reference or ad.id} {ad.name} {ad.alt} {ad.tier} {ad.filename} {ad.url}"
         return f"{names} {ad.width}x{ad.height} {ad.competitors} {status}"
 
-    @property
-    def mark(self) -> str:
-        """Return the name by which the options `require` and `exclude` refer to the ad."""
-        return mark_of(self.ad.id, self.ad.reference)
+
+class RowMarks(NamedTuple):
+    """How the options `require` and `exclude` refer to one row."""
+
+    new: str  # the mark to add
+    given: str  # the marks that they already have for it, if any
 
 
 class Listing:
@@ -144,6 +146,24 @@ class Listing:
         times = sale.times if (sale := result.sale_of.get(row.ad.id)) else row.ad.times
         priced = times if result.options["price_per"] == "booking" else 1
         return Row(row.ad, row.number, booking, when, priced, row.keeps, row.sale)
+
+    def marks_of(self, row: Row) -> RowMarks:
+        """Return what the buttons that require, exclude or release a row send."""
+        return RowMarks(self._marks.of(row.ad), ",".join(self._given_marks.get(row.ad.id, ())))
+
+    @cached_property
+    def _marks(self) -> Marks:
+        return Marks(self.result.ads)
+
+    @cached_property
+    def _given_marks(self) -> dict[int, list[str]]:
+        """The marks in the result's `require` and `exclude`, by the id of the ad that they name."""
+        given: dict[int, list[str]] = {}
+        for option in ("require", "exclude"):
+            for mark in self._marks.read(str(self.result.options.get(option, ""))):
+                for id in mark.ids:
+                    given.setdefault(id, []).append(mark.text)
+        return given
 
     @cached_property
     def _texts(self) -> list[str]:
