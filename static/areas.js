@@ -43,6 +43,7 @@ export function editAreas(form, figure, size) {
   const $ = (selector) => figure.querySelector(selector);
   const [canvas, tools, panel, toggle] = [".canvas", "#area-tools", ".chosen-area", "[aria-expanded]"].map($);
   const fields = form.elements;
+  const toggleLabel = [...toggle.childNodes];
   let chosen = null; // { kind, index }
   let shownInPanel = ""; // the place and the area that the panel's fields were last set to
   const stateOf = (place, area) => `${place.kind} ${place.index} ${written(area)}`;
@@ -50,7 +51,7 @@ export function editAreas(form, figure, size) {
   const areaAt = (place) => place && parsed(partsOf(fields[place.kind])[place.index], place.kind);
   const boxAt = ({ kind, index }) => canvas.querySelector(`[data-kind="${kind}"][data-index="${index}"]`);
   const placeOf = (box) => ({ kind: box.dataset.kind, index: Number(box.dataset.index) });
-  const isWall = () => fields.sizing.value !== "listed";
+  const isWall = () => fields.product.value === "wall";
   const kindToDraw = () => (isWall() ? "reserved" : $(".kinds :checked").value);
 
   function inside(area) {
@@ -149,7 +150,7 @@ export function editAreas(form, figure, size) {
   function open(isOpen) {
     tools.hidden = !isOpen;
     toggle.ariaExpanded = isOpen;
-    toggle.textContent = isOpen ? "Done" : "Price zones and reserved areas";
+    toggle.replaceChildren(...(isOpen ? ["Done"] : toggleLabel));
     figure.classList.toggle("open", isOpen);
     show();
   }

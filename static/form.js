@@ -10,9 +10,13 @@ function enhance() {
   if (!form) return;
   form.querySelectorAll(".drop").forEach(acceptFiles);
   // A list that was read before keeps its zone, or its lack of one, so that its days stay the same.
-  if (!form.elements.upload) form.elements.time_zone.value ||= Intl.DateTimeFormat().resolvedOptions().timeZone ?? "";
+  if (!form.elements.upload) suggestTimeZone(form);
   previewBanner(form, document.querySelector("#shape"));
-  form.addEventListener("change", ({ target }) => target.name === "sizing" && suitSize(form));
+  form.addEventListener("change", ({ target }) => {
+    if (target.name !== "product") return;
+    suitSize(form);
+    if (target.value === "calendar" && !target.defaultChecked) suggestTimeZone(form);
+  });
   form.addEventListener("submit", (event) => {
     if (event.submitter?.name === "download") return;
     event.preventDefault();
@@ -20,10 +24,14 @@ function enhance() {
   });
 }
 
+function suggestTimeZone(form) {
+  form.elements.time_zone.value ||= Intl.DateTimeFormat().resolvedOptions().timeZone ?? "";
+}
+
 /** A wall works out its own height, unless the user has chosen a size. */
 function suitSize(form) {
-  const { size, sizing } = form.elements;
-  const isWall = sizing.value !== "listed";
+  const { size, product } = form.elements;
+  const isWall = product.value === "wall";
   if (isWall ? size.value !== "728x90" : !size.value.endsWith("auto")) return;
   size.value = isWall ? "830xauto" : "728x90";
   size.dispatchEvent(new Event("input", { bubbles: true }));

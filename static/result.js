@@ -2,6 +2,8 @@
 
 import { keepCardCurrent } from "./publish.js";
 
+const TABLE_PARAMETERS = ["q", "show", "order", "page"];
+
 const $ = (selector) => document.querySelector(selector);
 const parsed = (html) => new DOMParser().parseFromString(html, "text/html");
 /** Calls `load` once typing pauses, and aborts the call before it. */
@@ -16,21 +18,28 @@ function latestOnly(load, pause, fail) {
   };
 }
 
+/** Searches, filters, sorts and pages without a reload. The page's address follows, so Reload keeps them. */
 function browseInPlace(table, search) {
-  const query = new URLSearchParams();
+  let query = new URLSearchParams(location.search);
   const show = latestOnly(async (signal, focusId) => {
     const response = await fetch(`${table.dataset.url}?${query}`, { signal });
     if (!response.ok) throw new Error(response.statusText);
     table.innerHTML = await response.text();
+    const address = new URL(location);
+    for (const name of TABLE_PARAMETERS) {
+      if (query.get(name)) address.searchParams.set(name, query.get(name));
+      else address.searchParams.delete(name);
+    }
+    history.replaceState(null, "", address);
     if (focusId) (document.getElementById(focusId) ?? table.querySelector(".pages a"))?.focus();
   }, 80, () => (table.querySelector(".pages [role=status]").textContent = "The server does not answer, so these rows are as before."));
 
   table.addEventListener("click", (event) => {
     const link = event.target.closest("a");
-    if (!link || link.closest(".quote")) return;
+    if (!link || link.closest(".quote") || event.ctrlKey || event.metaKey || event.shiftKey) return;
     event.preventDefault();
-    query.delete("page");
-    new URL(link.href).searchParams.forEach((value, name) => query.set(name, value));
+    query = new URL(link.href).searchParams;
+    query.set("q", search.elements.q.value);
     show(link.id);
   });
   for (const type of ["input", "submit"]) {
@@ -41,6 +50,13 @@ function browseInPlace(table, search) {
       show();
     });
   }
+}
+
+/** Opens the folded form for a link to it, which older browsers do not, and for the progress of a run. */
+function unfoldWhenNeeded(fold) {
+  const unfold = () => (fold.open = true);
+  document.querySelectorAll('[href="#adjust"]').forEach((link) => link.addEventListener("click", unfold));
+  fold.addEventListener("submit", unfold);
 }
 
 /** Shows the answer in the ad's row, where without JavaScript it gets a page of its own. */
@@ -99,5 +115,6 @@ function linkTableAndBanner(table, banner, locator) {
 
 document.querySelectorAll("#publishing").forEach(keepCardCurrent);
 browseInPlace($("#ad-table"), $("#search"));
+unfoldWhenNeeded($("#adjust").parentElement);
 quoteInPlace($("#quoting"));
 linkTableAndBanner($("#ad-table"), $("#banner"), $("#locator"));

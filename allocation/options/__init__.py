@@ -33,7 +33,7 @@ from allocation.packing.sorting import DEFAULT_SORT, parse_sort
 
 WHITE, NEAR_BLACK = "#ffffff", "#121212"
 BACKDROPS = {"": "None: see-through", WHITE: "White", NEAR_BLACK: "Near-black", "other": "Other…"}
-_SIZINGS = {"listed": "As the pictures are", "equal": "All alike", "price": "By price"}
+_SIZINGS = {"price": "By price or tier", "equal": "All alike"}  # “listed” makes no wall
 AUTOMATIC = "auto"  # the form settles it, once it has seen the pictures
 _DENSITIES = {AUTOMATIC: "Double where it helps", "1": "Standard", "2": "Double"}
 _PERIODS = {"day": "A day", "week": "A week", "month": "A month"}
@@ -90,7 +90,7 @@ class Options(Publishing):
                 "price makes a wall sized by price or tier, and equal one with all logos alike."
             )
         ),
-        Control("How large are the ads?", choices=_SIZINGS, at_a_glance=True, basic=True),
+        Control("How large are the logos?", choices=_SIZINGS, at_a_glance=True, basic=True),
     ] = "listed"
     ad_size: Annotated[
         str,
@@ -104,9 +104,7 @@ class Options(Publishing):
         Field(description="Which column is which: price=Order Line Total;filename=Logo."),
         checked_by(parse_columns),
         Repeatable(),
-        Control(
-            "Columns", "Which column holds what, if the headings do not say.", "price=Order Total"
-        ),
+        Control("Columns"),
     ] = ""
     tiers: Annotated[
         str,
@@ -126,7 +124,7 @@ class Options(Publishing):
     headings: Annotated[
         bool,
         Field(description="A wall writes each tier's name above its logos."),
-        Control("Write each tier’s name above its logos"),
+        Control("Write each tier’s name above its logos", basic=True),
     ] = False
     trim: Annotated[
         bool,
@@ -166,7 +164,7 @@ class Options(Publishing):
         Field(description=f"How many banners, up to {MAX_SLOTS}; or all: the fewest for every ad."),
         BeforeValidator(typed_slots),
         NotOnAWall(),
-        Control("Number of banners", "Or “all”: as many as it takes to show every ad.", "1"),
+        Control("Number of banners", "If empty, as many as it takes to show every ad.", basic=True),
     ] = 1
     times: Annotated[
         int,
@@ -183,13 +181,13 @@ class Options(Publishing):
         Field(description="The first banner's date. Without it, banners take turns by page view."),
         checked_by(parse_start),
         NotOnAWall(),
-        Control("First day", "Makes a calendar. Without it, banners take turns.", "2027-01-04"),
+        Control("First day", "If empty, the present day, week or month.", "YYYY-MM-DD", basic=True),
     ] = ""
     period: Annotated[
         Literal["day", "week", "month"],
         Field(description="How long each banner of a calendar runs: day, week or month."),
         NotOnAWall(),
-        Control("Each banner runs for", choices=_PERIODS),
+        Control("Each banner runs for", choices=_PERIODS, basic=True),
     ] = "week"
     time_zone: Annotated[
         str,
@@ -243,7 +241,12 @@ class Options(Publishing):
         Field(json_schema_extra={"enum": list(ALGORITHMS)}),
         checked_by(find_algorithm),
         NotOnAWall(),
-        Control("Algorithm", choices={name: entry.label for name, entry in ALGORITHMS.items()}),
+        Control(
+            "Algorithm",
+            "“Best” searches. The others place the ads in a sort order that you choose.",
+            choices={name: entry.label for name, entry in ALGORITHMS.items()},
+            basic=True,
+        ),
     ] = DEFAULT_ALGORITHM
     sort: Annotated[
         str,

@@ -1,9 +1,11 @@
 """The classes of result.json. Stored results are read back with them: new fields need defaults."""
 
+from collections import Counter
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
+from pathlib import PurePosixPath
 from typing import Literal, NamedTuple, Self
 from zoneinfo import ZoneInfo
 
@@ -219,6 +221,19 @@ class Result(BaseModel):
     def ads(self) -> list[PlacedAd | UnplacedAd]:
         """Every ad once: the placed ones, and then those that were left out."""
         return [*self.booked, *self.unplaced]
+
+    def title_of(self, ad: ReportedAd) -> str:
+        """Return what to call an ad. Its picture's name is added if others share the ad's name."""
+        name = ad.name or ad.alt
+        if ad.filename and name in self._shared_names:
+            return f"{name} ({PurePosixPath(ad.filename).stem})"
+        return name
+
+    @cached_property
+    def _shared_names(self) -> set[str]:
+        """The names that ads with different pictures have, such as the host of their links."""
+        pictures = {(ad.name or ad.alt, ad.filename) for ad in self.ads}
+        return {name for name, count in Counter(name for name, _ in pictures).items() if count > 1}
 
     @cached_property
     def spans(self) -> list[Span]:

@@ -1,6 +1,7 @@
 """The form's controls, and their translation to and from `Options`, which does the checking."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from django import forms
@@ -11,11 +12,19 @@ from allocation.findings import Finding, Message, Option
 from allocation.intake import Limits
 from allocation.models import Job
 from allocation.options import AUTOMATIC, BACKDROPS, WHITE, Options
-from allocation.options.definition import Control, NotOnAWall
+from allocation.options.definition import Control
 from allocation.options.notation import listed_ids, parse_colour, split_ids
 from allocation.order.sizing import is_doubled
+from allocation.packing.algorithms import DEFAULT_ALGORITHM
 from allocation.packing.model import MAX_FACTOR
 from allocation.packing.sorting import SORT_KEYS, parse_sort
+from allocation.web.products import (
+    CALENDAR_SLOTS,
+    Product,
+    defining_values,
+    product_of,
+    unused_options,
+)
 
 STANDARD_SIZES = {
     "728x90": "Leaderboard",
@@ -46,19 +55,28 @@ _SIZES = {
     "Your own": {"custom": "Custom size…", "background": "Upload a background…"},
 }
 _SORTS = {key: key.capitalize() for key in SORT_KEYS} | {"price": "Price per pixel"}
-_SET_FOR_THE_USER = {"density", "columns", "headings", "time_zone"}
+_SET_FOR_THE_USER = {"density", "columns", "time_zone"}
 _DIRECTIONS = {"desc": "Descending", "asc": "Ascending"}
+_PRODUCTS: dict[str, str] = {
+    Product.BANNER: "A banner",
+    Product.CALENDAR: "A calendar",
+    Product.TURNS: "Banners in turns",
+    Product.WALL: "A sponsor wall",
+}
 
 # An option's own control comes with its definition. These ask for an option in parts.
 _CONTROLS = Options.marked(Control) | {
+    "product": Control("What are you making?", choices=_PRODUCTS, at_a_glance=True, basic=True),
+    # This stands beside a background, and then takes the place of the one in “More settings”.
+    "background_price": replace(Options.marked(Control)["banner_price"], basic=True),
     "size": Control("Size", choices=_SIZES, basic=True),
     "width": Control("Width", placeholder="pixels", basic=True),
     "height": Control("Height", placeholder="pixels", basic=True),
     "backdrop_colour": Control("Backdrop’s colour"),
-    "primary": Control("Sort ads by", choices=_SORTS),
-    "primary_direction": Control("Direction", choices=_DIRECTIONS),
-    "secondary": Control("Then by", choices=_SORTS),
-    "secondary_direction": Control("Then direction", choices=_DIRECTIONS),
+    "primary": Control("Sort ads by", choices=_SORTS, basic=True),
+    "primary_direction": Control("Direction", choices=_DIRECTIONS, basic=True),
+    "secondary": Control("Then by", choices=_SORTS, basic=True),
+    "secondary_direction": Control("Then direction", choices=_DIRECTIONS, basic=True),
 }
 _FILE_CONTROLS = {"keep": Control("Earlier result")}
 
@@ -67,11 +85,20 @@ def with_labels(message: str) -> str:
     """Write each option that a message refers to as its field's label, and a choice as its own."""
 
     def as_label(option: Option) -> str:
+        if product := _product_meant_by(option):
+            option = Option("product", product)
         control = _CONTROLS.get(option.name) or _FILE_CONTROLS[option.name]
         value = (control.choices or {}).get(option.value, option.value)
         return f"“{control.label}” to “{value}”" if value else f"“{control.label}”"
 
     return Message(message).worded(as_label)
+
+
+def _product_meant_by(option: Option) -> Product | None:
+    """Return the product to choose where a message advises an option that other products hide."""
+    if option.name == "sizing" and option.value:
+        return product_of({"sizing": option.value})
+    return {"start": Product.CALENDAR, "slots": Product.TURNS}.get(option.name)
 
 
 def form_field(name: str, control: Control, value: object) -> forms.Field:
@@ -101,10 +128,14 @@ class SettingsForm(forms.Form):
     """The settings on the main form. It shows `values`, by control name, and checks nothing."""
 
     def __init__(self, values: dict[str, Any]) -> None:
-        super().__init__(initial=values, label_suffix="")
-        self.values = values
+        self.values, self.product = values, product_of(values)
+        shown = values | defining_values(Product.WALL, values)  # a choice is ready for a wall
+        shown |= {"product": self.product, "background_price": values["banner_price"]}
+        if self.product is Product.CALENDAR:
+            shown["slots"] = values["slots"] or 1  # an empty field would ask for more
+        super().__init__(initial=shown, label_suffix="")
         self.fields = {
-            name: form_field(name, each, values[name]) for name, each in _CONTROLS.items()
+            name: form_field(name, each, shown[name]) for name, each in _CONTROLS.items()
         }
 
     @classmethod
@@ -164,6 +195,11 @@ class SettingsForm(forms.Form):
         values = plain | {name: data[name] for name in data}
         values |= answers
         values["headings"] = values["headings"] not in ("0", "", "False", "false")
+        background_price = values.pop("background_price", values["banner_price"])
+        if values["size"] == "background":
+            values["banner_price"] = background_price
+        if (chosen := values.pop("product", "")) in _PRODUCTS:
+            _apply_product(values, product_of(preset) if preset else Product(chosen))
         if mark := data.get("mark"):
             _apply_mark(values, mark)
         _apply_remedy(values, QueryDict(data.get("remedy", "")).dict())
@@ -186,12 +222,28 @@ class SettingsForm(forms.Form):
         return {name: self.values[name] for name in names if self.values.get(name)}
 
     @property
-    def has_advanced_settings(self) -> bool:
-        """Whether the user has changed a control that is not one of the basic ones."""
+    def changed_settings(self) -> list[str]:
+        """Return the labels of the controls under “More settings” that the user has changed."""
         plain = self.showing(Options()).values
-        advanced = {name for name, control in _CONTROLS.items() if not control.basic}
-        names = advanced - _SET_FOR_THE_USER
-        return any(str(self.values[name]) not in ("", str(plain[name])) for name in names)
+        ignored = _SET_FOR_THE_USER | self._unused | {"backdrop_colour"}
+        ignored |= {"banner_price"} if self.uses_background else set()
+        return [
+            control.label
+            for name, control in _CONTROLS.items()
+            if not (control.basic or name in ignored)
+            and str(self.values[name]) not in ("", str(plain[name]))
+        ]
+
+    @property
+    def _unused(self) -> set[str]:
+        """Return the names of the options whose controls are hidden, and so must have no effect."""
+        is_searching = self.values["algorithm"] in ("", DEFAULT_ALGORITHM)
+        return unused_options(self.product) | (set() if is_searching else {"seed"})
+
+    @property
+    def calendar_slots(self) -> int:
+        """Return how many banners a calendar has unless the user says, for the templates."""
+        return CALENDAR_SLOTS
 
     @property
     def max_factor(self) -> int:
@@ -211,13 +263,11 @@ class SettingsForm(forms.Form):
         values = values | {
             "size": sizes.get(values["size"], values["size"]),
             "sort": sort,
-            "time_zone": values["time_zone"] if values["start"] else "",
             "backdrop": values["backdrop_colour" if values["backdrop"] == "other" else "backdrop"],
             "density": "" if self.has_automatic_density else values["density"],
         }
-        is_wall = values["sizing"] in ("equal", "price")
-        hidden = Options.marked(NotOnAWall).keys() if is_wall else {"headings"}
-        return {name: value for name, value in values.items() if name not in hidden}
+        unused = self._unused
+        return {name: value for name, value in values.items() if name not in unused}
 
     @property
     def has_automatic_density(self) -> bool:
@@ -231,6 +281,13 @@ class SettingsForm(forms.Form):
         if finding.kind == "missing_file":
             return ""
         return f"{finding.file}, line {finding.line}" if finding.line else finding.file
+
+
+def _apply_product(values: dict[str, Any], product: Product) -> None:
+    """Make the form's values into this product. Only a wall keeps a size without a height."""
+    values.update(defining_values(product, values))
+    if product is not Product.WALL and values["size"] in _WALL_SIZES:
+        values["size"] = Options().size
 
 
 def _apply_remedy(values: dict[str, Any], options: Mapping[str, Any]) -> None:

@@ -70,7 +70,6 @@ def test_the_whole_job_works_by_keyboard(page):
 
 
 def test_only_the_fields_that_apply_are_shown_and_the_shape_follows(page):
-    page.get_by_text("More settings").click()
     for name in ("Width", "Sort ads by"):
         expect(page.get_by_label(name, exact=True)).to_be_hidden()
     page.get_by_label("Algorithm").select_option("grasp")

@@ -16,7 +16,7 @@ def test_twenty_loose_logos_and_no_list_become_a_published_wall_by_keyboard(open
     page.set_input_files(
         "[name=images]", [archive.extract(n, tmp_path) for n in archive.namelist()[:20]]
     )
-    tab_to(page, "As the pictures are")
+    tab_to(page, "A banner")
     page.keyboard.press("ArrowUp")
     page.keyboard.press("Enter")
     expect(page.locator(".editor [role=group]")).to_have_count(20)

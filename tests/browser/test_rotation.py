@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from tests.output.test_plans import HEADER, PICTURES
 from tests.support.banners import listing
-from tests.support.browser import choose_files, fetch, run
+from tests.support.browser import choose_files, choose_product, fetch, run
 from tests.support.files import zipped
 
 HOME = "https://publisher.example/"
@@ -54,11 +54,11 @@ def assert_shows(blog, slot):
 
 def test_a_calendar_shows_the_banner_of_the_day_and_nothing_outside_its_dates(page, site, blog):
     page.goto(site.url)
-    page.get_by_text("More settings").click()
-    page.get_by_label("Number of banners").fill("12")
+    choose_product(page, "A calendar")
     page.get_by_label("First day").fill("2027-01-04")
     run(page, "Try a calendar")
     assert fetch(page, "result.json").json()["options"]["time_zone"]  # the browser's
+    page.get_by_text("More settings").click()
     page.get_by_label("Time zone").fill("")
     run(page, "Run again")
     slots = fetch(page, "result.json").json()["slots"]
@@ -120,8 +120,7 @@ def test_dates_are_asked_about_and_mended_on_the_page_and_names_stay_text(page, 
     rows = f"r.png;5;01/02/2027;07/02/2027;;;{name}", "g.png;5;2027-02-09;2027-02-01;;;"
     page.goto(site.url)
     choose_files(page, prices=listing(f"{HEADER};name", *rows).encode(), images=zipped(PICTURES))
-    page.get_by_text("More settings").click()
-    expect(page.get_by_label("First day")).to_be_hidden()
+    choose_product(page, "A calendar")
     page.get_by_label("Number of banners").fill("2")
     page.get_by_label("First day").fill("1 February 2027")
     page.get_by_role("button", name="Make my banner").click()

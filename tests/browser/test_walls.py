@@ -10,6 +10,7 @@ def test_the_second_sample_is_a_sharp_wall_and_hides_what_does_not_apply(page):
     expect(page.locator(".lead")).to_have_text("A wall of 25 logos, sized by price.")
     assert "@2x.png 2x" in page.input_value("#responsive")
     assert fetch(page, "banner@2x.png").ok
+    page.get_by_text("More settings").click()
     for name in ("Effort", "Algorithm", "Required ads"):
         expect(page.get_by_label(name, exact=True)).to_be_hidden()
     expect(page.get_by_label("Gap between ads")).to_be_visible()

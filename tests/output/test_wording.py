@@ -22,13 +22,13 @@ def test_notices_about_a_missing_ad_come_first_and_then_those_about_money():
     ("option", "for_a_program", "in_a_terminal", "in_a_browser"),
     [
         (Option("date_order"), "‘date_order’", "--date-order", None),
-        (Option("slots"), "‘slots’", "--slots", "“Number of banners”"),
+        (Option("slots"), "‘slots’", "--slots", "“What are you making?” to “Banners in turns”"),
         (Option("keep"), "‘keep’", "--keep", "“Earlier result”"),
         (
             Option("sizing", "equal"),
             "‘sizing’ to “equal”",
             "--sizing equal",
-            "“How large are the ads?” to “All alike”",
+            "“What are you making?” to “A sponsor wall”",
         ),
         (
             Option("tiers", "The “A” club=5;B=2"),

@@ -35,12 +35,23 @@ def choose_files(page, **files):
 def run(page, button):
     """Press a button that starts a job, and wait for the new result."""
     previous = urlsplit(page.url).path
+    unfold_form(page)
     if page.locator("[name=time_limit]").input_value() == "":  # no test needs a second's search
         page.locator("[name=time_limit]").select_option("0.2", force=True)
     page.get_by_role("button", name=button, exact=True).first.click()
     page.wait_for_url(lambda url: "/results/" in url and urlsplit(url).path != previous)
     page.wait_for_selector("#banner", timeout=60_000)
     page.wait_for_load_state()
+    unfold_form(page)
+
+
+def unfold_form(page):
+    """Open “Adjust”, if the page has it, without scrolling to it or moving the focus."""
+    page.locator("details:has(#adjust)").evaluate_all("all => all.forEach(d => { d.open = true; })")
+
+
+def choose_product(page, label):
+    page.get_by_role("radio", name=label, exact=True).check()
 
 
 def address_field(page):

@@ -1,6 +1,6 @@
 """A sponsor file as a site has it, with no prices."""
 
-from tests.support.browser import choose_files
+from tests.support.browser import choose_files, choose_product
 from tests.support.files import png, zipped
 
 NAMES = "Kip", "Moa", "Tui", "Weka"
@@ -24,4 +24,4 @@ def choose_sponsor_file(page):
     page.set_input_files(
         "[name=prices]", {"name": "sponsors.yml", "mimeType": "text/yaml", "buffer": _YAML}
     )
-    page.get_by_label("By price").check()
+    choose_product(page, "A sponsor wall")

@@ -4,7 +4,7 @@ import requests
 
 from tests.support.animations import blinking
 from tests.support.book_states import opening_states, selling_states
-from tests.support.browser import choose_files, run
+from tests.support.browser import choose_files, choose_product, run
 from tests.support.files import SAMPLE, photo, read_set, zipped
 from tests.support.sponsor_file import choose_sponsor_file
 
@@ -66,7 +66,7 @@ def every_state(page, site):
     ):
         page.goto(site.url)
         choose_files(page, prices=f"filename;{heading}\nkip.png;{cells}".encode(), images=images)
-        page.get_by_text("More settings").click()
+        choose_product(page, "A calendar")
         page.get_by_label("Number of banners").fill("4")
         page.get_by_label("First day").fill("2027-01-04")
         page.get_by_role("button", name="Make my banner").click()
@@ -113,10 +113,11 @@ def every_state(page, site):
     page.goto(site.url)
     run(page, "Try a sponsor wall")
     yield "wall"
+    page.get_by_text("More settings").click()
     page.get_by_label("Backdrop", exact=True).select_option("")
     run(page, "Run again")
     yield "see-through"
-    page.get_by_label("As the pictures are").check()
+    choose_product(page, "A banner")
     page.get_by_label("Effort").select_option("0.2")
     run(page, "Run again")
     yield "too-large"

@@ -85,7 +85,7 @@ def described(result: Result, request: QuoteRequest, found: QuotedPrice | None) 
     bills |= {other: bill.amount for other, bill in layout.bills.items()}
     amount = f"{price:,.{places}f}"
     opening = f"At its own price of {amount}" if price == ads[id].price else f"At {amount}"
-    names = [ad.name or quoted(ad.alt) for ad in displaced]
+    names = [result.title_of(ad) if ad.name else quoted(result.title_of(ad)) for ad in displaced]
     instead = f"in place of {in_words(names, _MOST_NAMED)}" if names else "with the others moved"
     zoned = f" The zones there make that {bills[id]:,.{places}f}." if bills[id] != price else ""
     return Quote(

@@ -11,9 +11,10 @@ from allocation.jobs.files import read_quote
 from allocation.models import Job
 from allocation.output.drawing import thumbnails
 from allocation.output.report.quotes import can_be_quoted
+from allocation.output.result import Result
 from allocation.web.results.listing import Listing, Row
 
-_PAGE_SIZE = 15
+_PAGE_SIZE = 10
 
 
 class Column(NamedTuple):
@@ -35,18 +36,27 @@ _COLUMNS = {
 }
 
 
+class Filter(NamedTuple):
+    """A link above the table: its value of `show`, its label, and the rows that it shows."""
+
+    name: str
+    label: str
+    rows: list[Row]
+
+
 def table_context(job: Job, listing: Listing, query: QueryDict) -> dict[str, Any]:
-    """Return the template context for the page of the table that `q`, `order` and `page` select."""
+    """Return the context for the page of the table that `q`, `show`, `order` and `page` select."""
     search, order = query.get("q", ""), query.get("order", "")
     result = listing.result
-    unused = ["pixel_price"] if result.zones else ["factor", "billed"]
-    unused += [] if result.has_prices else ["price", "pixel_price"]
-    columns = {name: column for name, column in _COLUMNS.items() if name not in unused}
+    columns = _columns_of(result)
     if order.removeprefix("-") not in columns:
-        order = "-price" if result.is_wall and result.has_prices else "position"
+        order = ("-price" if result.has_prices else "-size") if result.is_wall else "position"
     sorted_by, descending = order.removeprefix("-"), order.startswith("-")
     words = search.casefold().replace("×", "x").split()[:10]
-    rows = listing.search(words, _COLUMNS[sorted_by].key, descending)
+    filters = _filters(listing.search(words, _COLUMNS[sorted_by].key, descending))
+    shown = next((each for each in filters if each.name == query.get("show")), filters[0])
+    if shown.name == "left-out" and "position" in columns:
+        columns["position"] = columns["position"]._replace(label="Reason")
     headings = []
     for name, column in columns.items():
         if name == sorted_by:
@@ -57,24 +67,54 @@ def table_context(job: Job, listing: Listing, query: QueryDict) -> dict[str, Any
         headings.append(
             {
                 "name": name,
-                "label": "Runs" if name == "position" and result.is_plan else column.label,
+                "label": column.label,
                 "order": f"-{name}" if next_descending else name,
                 "sorted": direction,
             }
         )
-    page = Paginator(rows, _PAGE_SIZE).get_page(query.get("page"))
+    page = Paginator(shown.rows, _PAGE_SIZE).get_page(query.get("page"))
     asked = job.quotes.filter(quoted_ad__in=[row.ad.id for row in page])
     quotes = {each.quoted_ad: read_quote(each) for each in asked}
     return {
         "page": page,
         "rows": [
-            (row, listing.marks_of(row), can_be_quoted(result, row.ad), quotes.get(row.ad.id))
+            (
+                row,
+                result.title_of(row.ad),
+                listing.marks_of(row),
+                can_be_quoted(result, row.ad),
+                quotes.get(row.ad.id),
+            )
             for row in page
         ],
+        "filters": filters if result.unplaced else [],
+        "shown": shown,
         "result": result,
         "book": book_of(job),
         "headings": headings,
         "search": search,
-        "order": order,
         "thumbnails": thumbnails,
     }
+
+
+def _columns_of(result: Result) -> dict[str, Column]:
+    """Return the columns that apply to this result, by name."""
+    unused = ["pixel_price"] if result.zones else ["factor", "billed"]
+    unused += [] if result.has_prices else ["price", "pixel_price"]
+    columns = dict(_COLUMNS)
+    if result.is_wall:
+        # The last column is still needed to say why a logo was left out.
+        unused += ["pixel_price"] if result.unplaced else ["pixel_price", "position"]
+        columns["id"] = columns["id"]._replace(label="Sponsor")
+    elif result.is_plan:
+        columns["position"] = columns["position"]._replace(label="Runs")
+    return {name: column for name, column in columns.items() if name not in unused}
+
+
+def _filters(rows: list[Row]) -> list[Filter]:
+    """Return the filters of these rows. The first shows them all."""
+    return [
+        Filter("all", "All", rows),
+        Filter("placed", "Placed", [row for row in rows if row.is_placed]),
+        Filter("left-out", "Left out", [row for row in rows if not row.is_placed]),
+    ]

@@ -16,6 +16,16 @@ class ChangeGroup(NamedTuple):
     sales: list[Sale]
 
     @property
+    def label(self) -> str:
+        """Return the words that follow the number of these sales."""
+        return "newly sold" if self.kind == "sold" else self.kind
+
+    @property
+    def is_billed(self) -> bool:
+        """Whether what a sale owes is due to this kind of change. A move costs nothing."""
+        return self.kind != "moved"
+
+    @property
     def named(self) -> list[Sale]:
         return self.sales[:_MOST_NAMED]
 

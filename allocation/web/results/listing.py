@@ -39,6 +39,16 @@ class Row(NamedTuple):
     sale: Sale | None = None  # only then
 
     @property
+    def is_placed(self) -> bool:
+        """Whether the ad is on a banner."""
+        return isinstance(self.ad, PlacedAd)
+
+    @property
+    def has_ended(self) -> bool:
+        """Whether the ad was sold, and is left out only because its slots have passed."""
+        return bool(self.sale and self.sale.change != "cancelled" and not self.is_placed)
+
+    @property
     def is_sold(self) -> bool:
         """Whether an earlier run sold the ad, and it still runs."""
         return bool(self.sale and self.sale.change != "sold" and isinstance(self.ad, PlacedAd))
@@ -80,7 +90,7 @@ class Row(NamedTuple):
         if not isinstance(self.ad, UnplacedAd):
             return ""
         if self.sale:
-            return "Cancelled" if self.sale.change == "cancelled" else "Ended"
+            return "Ended" if self.has_ended else "Cancelled"
         return reason_in_words(self.ad.reason, self.keeps)
 
     @property

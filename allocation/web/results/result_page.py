@@ -43,6 +43,7 @@ def result_context(request: HttpRequest, job: Job) -> dict[str, Any]:
     slot = chosen_slot(result, request.GET)
     return {
         "result": result,
+        "noun": _noun(result),
         "placements": result.slots[(slot or 1) - 1].placements,
         "strip": strip_context(result, slot) if slot else None,
         "changes": change_groups(result) if result.keeps else (),
@@ -63,13 +64,22 @@ def result_context(request: HttpRequest, job: Job) -> dict[str, Any]:
         "backdrops": next((n.remedies for n in result.notices if "vanishes" in n.kind), ()),
         "is_typed": bool(job.upload and job.upload.names.get("prices") == TYPED_LIST),
         "is_tall": result.height >= 400 and result.width < 1.5 * result.height,
-        "bars": _bars(result),
+        "bars": [] if result.is_plan else _bars(result),
         "skipped": summarise(result.skipped),
         "skipped_rows": len({problem.line for problem in result.skipped}),
         "expiry_day": expiry_day(job),
         "publish": publish_card(request, job, slot),
         **table_context(job, listing, request.GET),
     }
+
+
+def _noun(result: Result) -> str:
+    """Return what the page's title calls the result."""
+    if result.is_wall:
+        return "sponsor wall"
+    if result.spans:
+        return "calendar"
+    return "banners" if len(result.slots) > 1 else "banner"
 
 
 def _warnings(result: Result) -> dict[str, list[Finding]]:
