@@ -5,6 +5,7 @@ the list. Its name and its picture do.
 """
 
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple, Protocol
@@ -102,7 +103,8 @@ def _names(row: Markable) -> list[str]:
 
 def _key(name: str) -> str:
     """Return the form in which names are compared: without regard to case or spacing."""
-    return " ".join(name.casefold().replace(";", ",").replace(",", " , ").split())
+    folded = unicodedata.normalize("NFKC", name).casefold()
+    return " ".join(folded.replace(";", ",").replace(",", " , ").split())
 
 
 def required_and_excluded(

@@ -53,6 +53,12 @@ def test_a_bad_cell_of_the_tiers_spoils_its_row(row, words):
     assert words in problem.message
 
 
+def test_two_tiers_of_one_number_get_a_notice_unless_only_their_accents_are_coded_differently():
+    inventory = inventory_of(listed("Gold;1", "Gold.;1", "Caf\u00e9;2", "Cafe\u0301;2"))
+    assert inventory.tiers == "Gold;Gold.;Café"
+    assert [notice.kind for notice in inventory.notices].count("tied_tiers") == 1
+
+
 def test_a_users_own_column_of_that_name_is_left_alone():
     inventory = inventory_of("name;logo;tier;Tier order\nKip;a.png;Gold;by mail")
     assert (inventory.tiers, inventory.columns.header[-1]) == ("", "Tier order")

@@ -92,6 +92,7 @@ def listed_tiers(
             findings.refuse(error.line, UnusableError(error.kind, message, error.remedies))
         findings.notices += found.notices
     spellings = {tier_key(name): name for name in reversed(names.values())}
+    _notice_ties(orders, spellings, findings)
     keys = sorted(dict.fromkeys([*orders, *prices, *sizes]), key=lambda k: orders.get(k, math.inf))
     return ";".join(_written(spellings[key], prices.get(key), sizes.get(key)) for key in keys)
 
@@ -151,6 +152,18 @@ def _by_tier(
             )
             findings.refuse(line, UnusableError("bad_tier", message))
     return {key: values[line] for key, line in first_lines.items()}
+
+
+def _notice_ties(orders: Mapping[str, int], names: Mapping[str, str], findings: Findings) -> None:
+    """Add a notice where two tiers have one number, as when a name is mistyped in one row."""
+    first_keys: dict[int, str] = {}
+    for key, order in orders.items():
+        if (first := first_keys.setdefault(order, key)) != key:
+            message = (
+                f"The tiers {quoted(names[first])} and {quoted(names[key])} both have {order} "
+                f"under {quoted(ORDER)}, and rank as listed. Give them one name, or two numbers."
+            )
+            findings.notice(None, "tied_tiers", message)
 
 
 def _written(name: str, price: Decimal | None, size: str | None) -> str:

@@ -1,6 +1,7 @@
 """How the names of sponsors' tiers are compared, and what they say about a tier's rank."""
 
 import re
+import unicodedata
 
 from allocation.intake.lists.columns import words_of
 
@@ -29,7 +30,7 @@ def writable(name: str) -> str:
 
 def tier_key(name: str) -> str:
     """Return the form in which tiers' names are compared: case, spacing, “;” and “=” aside."""
-    return writable(name).casefold()
+    return writable(unicodedata.normalize("NFKC", name)).casefold()
 
 
 def usual_rank(tier: str) -> int | None:
