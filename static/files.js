@@ -23,7 +23,11 @@ export function acceptFiles(zone) {
     zone.classList.remove("over");
     const entries = Array.from(event.dataTransfer.items, (item) => item.webkitGetAsEntry());
     if (entries.some((entry) => entry?.isDirectory)) {
-      fill(input.form.elements.images, (await Promise.all(entries.map(filesIn))).flat());
+      const fields = input.form.elements;
+      const lists = entries.filter((entry) => entry?.isFile && LIST.test(entry.name));
+      const list = lists.length === 1 ? lists[0] : undefined; // among several, the server chooses
+      if (list) fill(fields.prices, await filesIn(list));
+      fill(fields.images, (await Promise.all(entries.filter((entry) => entry !== list).map(filesIn))).flat());
     } else {
       sortIntoFields([...event.dataTransfer.files], input);
     }

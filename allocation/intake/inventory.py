@@ -1,6 +1,6 @@
 """Joins the price list to its pictures."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import cache
@@ -14,6 +14,7 @@ from allocation.findings import (
     Question,
     TooMuchError,
     UnusableError,
+    in_words,
     quoted,
     summarise,
 )
@@ -35,6 +36,8 @@ from allocation.intake.pictures.loader import PictureLoader
 from allocation.intake.pictures.picture_cache import PictureCache
 from allocation.intake.pictures.placeholder import name_plate_size, placeholder_at, placeholder_for
 from allocation.intake.upload import NamedFile, Upload, open_pictures
+
+_MOST_PICTURES_NAMED = 100
 
 
 @dataclass
@@ -199,8 +202,18 @@ class _UploadReader:
             data = self.upload.prices.read()
             table = read_table(data, is_picture, self.limits, self.of_list, answers.lists)
             records = read_records(table, answers, is_picture, self.limits, self.of_list)
-            return records, read_price_list(table, records, answers, self.of_list)
+            price_list = read_price_list(table, records, answers, self.of_list)
+            self._notice_unused_pictures(table.pictures, price_list)
+            return records, price_list
         return None, PriceList({}, {}, {}, set(), {})
+
+    def _notice_unused_pictures(self, named: Iterable[str], price_list: PriceList) -> None:
+        """Add a notice of the pictures that a document names, but not as an ad's picture."""
+        used = set(price_list.filenames.values())
+        if unused := [quoted(name) for name in named if name not in used]:
+            names = in_words(unused, _MOST_PICTURES_NAMED)
+            message = f"The file also names these pictures, which are not shown: {names}."
+            self.of_list.notice(None, "unused_pictures", message)
 
     def _check_not_swapped(self) -> None:
         """Raise one clear error if the list was given as the ZIP, and the ZIP as the list."""

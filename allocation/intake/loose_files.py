@@ -4,6 +4,7 @@ The upload may be loose files, an archive that holds the list, or pictures witho
 """
 
 import io
+import re
 import shutil
 import zipfile
 from collections.abc import Sequence
@@ -13,13 +14,17 @@ from pathlib import Path, PurePosixPath
 from tempfile import TemporaryFile
 
 from allocation.findings import Finding, Findings, InputError, UnusableError, quoted
-from allocation.intake.archives.archive import Archive, read_member
-from allocation.intake.limits import Limits
+from allocation.intake.archives.archive import Archive, Member, read_member
+from allocation.intake.limits import MEGABYTE, Limits
 from allocation.intake.lists.cells import is_list_name, is_picture_name, is_table_name, read_text
 from allocation.intake.lists.records import header_of
 from allocation.intake.lists.table import read_table, too_many_ads
 from allocation.intake.lists.writing import TYPED_LIST, write_list
 from allocation.intake.upload import NamedFile, Upload, open_archive, open_pictures
+
+# A result and a web app's manifest name pictures too, and are no lists.
+_DOCUMENT = re.compile(r"(^|/)(?!(result|manifest)\.json)[^/]+\.(json|ya?ml|toml)$", re.IGNORECASE)
+_MOST_DOCUMENTS = 50
 
 
 def archive_of(files: Sequence[NamedFile]) -> NamedFile:
@@ -64,6 +69,7 @@ def list_inside(images: NamedFile | Path, limits: Limits) -> NamedFile | None:
         archive = open_archive(images, limits)
         lists = [each for each in archive.members() if is_list_name(str(each.path))]
         lists = [each for each in lists if is_table_name(str(each.path))] or lists
+        lists = lists or _documents_naming_most_pictures(archive, limits)
         if len(lists) > 1:
             names = " and ".join(quoted(str(member.path)) for member in lists[:2])
             raise UnusableError(
@@ -75,6 +81,24 @@ def list_inside(images: NamedFile | Path, limits: Limits) -> NamedFile | None:
     except UnusableError as error:
         raise InputError([Finding(images.name, None, error.kind, error.message)]) from None
     return NamedFile.of(f"{archive.name}/{lists[0].path}", io.BytesIO(content))
+
+
+def _documents_naming_most_pictures(archive: Archive, limits: Limits) -> list[Member]:
+    """Return the JSON, YAML or TOML files whose sponsors have most of the archive's pictures."""
+    documents = [each for each in archive.members() if _DOCUMENT.search(str(each.path))]
+    documents.sort(key=lambda each: str(each.path).count("/"))
+    counts, bytes_left = {}, limits.price_list_mb * MEGABYTE
+    for member in documents[:_MOST_DOCUMENTS]:
+        if member.size > bytes_left:  # together, they take no longer to read than one list may
+            continue
+        bytes_left -= member.size
+        with suppress(UnusableError):
+            data, findings = read_member(member, limits), Findings(str(member.path))
+            rows = read_table(data, archive.__contains__, limits, findings).rows
+            cells = {cell for row in rows for cell in row.cells if is_picture_name(cell)}
+            counts[member] = sum(cell in archive for cell in cells)
+    most = max(counts.values(), default=0)
+    return [member for member, count in counts.items() if count == most > 0]
 
 
 def blank_list(images: NamedFile, limits: Limits) -> NamedFile:

@@ -1,8 +1,10 @@
 """The figures that `allocate` prints when it is done."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 from allocation.findings import in_words
+from allocation.intake.lists.tier_names import tier_key
 from allocation.money import total
 from allocation.output.report.summary import (
     changes,
@@ -15,6 +17,8 @@ from allocation.output.report.summary import (
     verdict,
 )
 from allocation.output.result import Result
+
+_MOST_TIERS = 12
 
 
 def describe(result: Result) -> str:
@@ -46,7 +50,11 @@ def _figures(result: Result) -> Iterator[tuple[str, str]]:
         yield "Plan", extent(result)
     closed = sum(ad.id in result.sale_of for ad in result.unplaced)
     remark = f"; {closed:,} ended or cancelled" if closed else ""
-    yield "Ads placed", f"{len(result.booked):,} of {len(result.ads):,}{remark}"
+    if skipped := len({problem.line for problem in result.skipped}):
+        remark += f"; {counted(skipped, 'bad row')} skipped"
+    yield "Ads placed", f"{len(result.booked):,} of {len(result.ads) + skipped:,}{remark}"
+    if result.is_wall:
+        yield from _tiers(result)
     if not result.has_prices:
         yield "Wall", verdict(result)
         return
@@ -57,6 +65,17 @@ def _figures(result: Result) -> Iterator[tuple[str, str]]:
     yield "Revenue", f"{money(result.revenue)}. {verdict(result)}"
     if views := share_of_views(result):
         yield "Views", f"Each ad gets {views} of them"
+
+
+def _tiers(result: Result) -> Iterator[tuple[str, str]]:
+    """Yield a line for each of a wall's tiers, from the top, with its number of sponsors."""
+    names: dict[str, str] = {}
+    counts = Counter(names.setdefault(tier_key(ad.tier), ad.tier) for ad in result.placements)
+    lines = [f"{name or 'No tier'}: {counted(n, 'sponsor')}" for name, n in counts.items()]
+    if len(lines) > _MOST_TIERS + 1:
+        lines[_MOST_TIERS:] = [f"and {len(lines) - _MOST_TIERS:,} more tiers"]
+    for number, line in enumerate(lines):
+        yield "" if number else "Tiers", line
 
 
 def _steps(result: Result) -> str:

@@ -84,6 +84,23 @@ def test_only_the_fields_that_apply_are_shown_and_the_shape_follows(page):
 
 
 def test_files_dropped_together_find_their_fields(page):
+    # A script cannot make a real folder's entry, so these only look like a drop's.
+    chosen = page.locator(".drop").first.evaluate(
+        """async (zone) => {
+            const file = (name, fullPath) =>
+                ({ name, fullPath, isFile: true, file: (take) => take(new File(["x"], name)) });
+            const inside = [file("a.png", "/logos/a.png")];
+            const createReader = () => ({ readEntries: (take) => take(inside.splice(0)) });
+            const folder = { name: "logos", isDirectory: true, createReader };
+            const items = [file("data.yml", "/data.yml"), folder].map(
+                (entry) => ({ webkitGetAsEntry: () => entry }));
+            zone.dispatchEvent(Object.assign(new Event("drop"), { dataTransfer: { items } }));
+            await new Promise((done) => setTimeout(done));
+            const { prices, images } = zone.querySelector("input").form.elements;
+            return [prices, images].map((input) => [...input.files].map((each) => each.name));
+        }"""
+    )
+    assert chosen == [["data.yml"], ["logos\u2215a.png"]]
     transfer = page.evaluate_handle(
         """async () => {
             const transfer = new DataTransfer();

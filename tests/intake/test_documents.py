@@ -29,8 +29,8 @@ levels:
   - {name: Lanyard, sponsors: }
   - {heading: Silver, members: [{name: No, logo: {file: moa.png}, social: [{url: "https://x.example"}]}]}""",
     "packages.yml": """
-Gold: {price: 900, offer: [A stand, Two tickets], list: [{name: Kip, image: img/kip.png}]}
-Silver: {price: 300, list: [{name: No, image: moa.png}]}""",
+Gold: {seats: 9, offer: [A stand, Two tickets], list: [{name: Kip, image: img/kip.png}]}
+Silver: {seats: 3, list: [{name: No, image: moa.png}]}""",
     "by-slug.toml": """
 [sponsors.kip]
 name = "Kip"
@@ -111,7 +111,7 @@ def test_a_bad_sponsor_is_named_by_its_line(name, text, line):
     ("name", "text", "words"),
     [
         ("a.yml", "- name: Kip\n  logo: [", "not valid YAML: .* line 3"),
-        ("a.json", '[{"name": "Kip",}]', "not valid JSON: .* line 1"),
+        ("a.json", '[{"name": "Kip",,}]', "not valid JSON: .* line 1"),
         ("a.toml", "[[s]]\nname = Kip", "not valid TOML: .*line 2"),
         ("a.yml", "gold: [Kip]\ngold: [Moa]", "“gold” on line 2"),
         ("a.json", '{"gold": ["Kip"], "gold": ["Moa"]}', "“gold” stands twice"),
@@ -135,7 +135,7 @@ def test_a_tag_builds_nothing_and_a_repeated_key_is_noticed():
     assert "repeated_key" in [notice.kind for notice in inventory.notices]
 
 
-def test_among_the_pictures_only_a_sponsors_file_is_a_list_and_a_table_comes_first():
+def test_among_the_pictures_a_sponsors_file_is_a_list_and_a_table_comes_first():
     def found(*names):
         archive = NamedFile.of("a.zip", io.BytesIO(zipped(dict.fromkeys(names, b"x"))))
         return (file := list_inside(archive, Limits())) and file.name
@@ -143,6 +143,17 @@ def test_among_the_pictures_only_a_sponsors_file_is_a_list_and_a_table_comes_fir
     assert found("package.json") is None
     assert found("package.json", "data/sponsors.yml") == "a.zip/data/sponsors.yml"
     assert found("sponsors.json", "list.csv") == "a.zip/list.csv"
+
+
+def test_among_the_pictures_a_file_of_any_name_is_the_list_if_it_names_most_of_them():
+    files = dict.fromkeys(["logos/kip.png", "logos/moa.png"], b"x") | {
+        "data.yml": b"gold: [{logo: kip.png}, {logo: moa.png}]",
+        "config.json": b'{"icons": [{"src": "kip.png"}]}',
+        "result.json": b'{"placements": [{"filename": "kip.png"}, {"filename": "moa.png"}]}',
+        "broken.toml": b"[",
+    }
+    archive = NamedFile.of("a.zip", io.BytesIO(zipped(files)))
+    assert list_inside(archive, Limits()).name == "a.zip/data.yml"
 
 
 def test_a_sponsor_without_a_logo_is_known_by_the_keys_of_its_neighbours():
@@ -156,12 +167,14 @@ def test_a_sponsor_without_a_logo_is_known_by_the_keys_of_its_neighbours():
     assert "name=HEADING" in unnamed.notices[0].message
 
 
-@pytest.mark.parametrize("entry", ["{who: Moa, note: new}", "{who: Moa, tags: [x]}"])
-def test_an_entry_that_is_not_taken_for_a_sponsor_is_named(entry):
-    notices = read(
-        "sponsors.yml", f"gold: [{{who: Kip, pic: img/kip.png}}]\nsilver: [{entry}]"
-    ).notices
-    assert any("not taken for sponsors: “Moa”" in notice.message for notice in notices)
+def test_an_entry_that_is_not_taken_for_a_sponsor_is_named():
+    notices = read("sponsors.yml", "- {name: Kip, logo: img/kip.png}\n- {who: Moa}").notices
+    assert any("“Moa” has no name or logo" in notice.message for notice in notices)
+
+
+def test_json_may_have_a_comma_after_its_last_value():
+    text = '[{"name": "Kip,]", "logo": "moa.png",},\n]'
+    assert [ad.name for ad in read("a.json", text).ads] == ["Kip,]"]
 
 
 def test_half_an_emoji_in_json_reaches_no_message_or_cell():

@@ -159,3 +159,13 @@ def test_a_wide_logo_stays_larger_than_cheaper_ones_in_the_flowing_wall(column):
     assert logos[1].width == 312
     assert equal == pytest.approx(wide, rel=0.1)
     assert min(equal, wide) > 1.1 * silver > 1.1 * 1.1 * bronze > 32 * 32
+
+
+def test_the_terminal_counts_each_tier_and_the_skipped_rows():
+    prices = tiered("silver", "gold", "Silver") + "\nLost;gone.png;;gold"
+    result, _ = make(prices, PICTURES, skip_bad_rows=True, **AUTO)
+    assert describe(result).splitlines()[1:4] == [
+        "Ads placed   3 of 4; 1 bad row skipped",
+        "Tiers        gold: 1 sponsor",
+        "             silver: 2 sponsors",
+    ]

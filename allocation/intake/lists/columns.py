@@ -125,6 +125,11 @@ def claims(header: Sequence[str]) -> dict[str, list[int]]:
     return {role: by_rank[min(by_rank)] for role, by_rank in ranks.items()}
 
 
+def role_of(heading: str) -> str:
+    """Return the role that a heading names, or nothing if it names none."""
+    return (_any_meaning(heading[: 2 * _LONGEST_NAME]) or ("",))[0]
+
+
 @lru_cache(maxsize=1000)  # a JSON, YAML or TOML list repeats its headings for each sponsor
 def _any_meaning(cell: str) -> tuple[str, int] | None:
     return _meaning(cell) or _optional_meaning(cell)

@@ -19,8 +19,10 @@ from allocation.intake.lists.cells import (
     trim,
 )
 from allocation.intake.lists.columns import PAPER_ORDER, is_header
+from allocation.intake.lists.documents.nodes import texts_in
 from allocation.intake.lists.encoding import decode
-from allocation.intake.lists.sponsors import FoundList, find_sponsors, sponsor_rows
+from allocation.intake.lists.sponsor_rows import sponsor_rows
+from allocation.intake.lists.sponsors import FoundList, find_sponsors
 from allocation.intake.lists.tier_columns import TierCells, split_tier_columns
 from allocation.intake.lists.workbooks.sheet import Row
 from allocation.intake.signatures import describe
@@ -40,6 +42,7 @@ class Table(NamedTuple):
     is_document: bool = False  # then the first row is the header, and each other row an ad
     tier_cells: Mapping[int, TierCells] = {}  # by line; their columns are not among the `rows`
     lists: tuple[FoundList, ...] = ()  # of a document, whether they were taken or left
+    pictures: tuple[str, ...] = ()  # every picture that a document names, in its rows or elsewhere
 
 
 def read_table(
@@ -71,11 +74,12 @@ def read_table(
     text = decode(data, is_picture, findings)
     if format := documents.format_of(findings.file, text):
         document = documents.parse(text, format, limits, findings)
-        sponsors = find_sponsors(document, limits.ads + 1, findings)
-        if len(sponsors) > limits.ads:
+        choice = find_sponsors(document, lists, is_picture, limits.ads + 1, findings)
+        if len(choice.sponsors) > limits.ads:
             raise too_many_ads(limits)
-        rows = sponsor_rows(sponsors, text)
-        return Table(rows, "", is_document=True)
+        rows = sponsor_rows(choice, text, is_picture, findings)
+        pictures = tuple(dict.fromkeys(map(trim, filter(is_picture_name, texts_in(document)))))
+        return Table(rows, "", is_document=True, lists=choice.lists, pictures=pictures)
     if declared := _SEP_LINE.match(text):
         text, delimiter = text[declared.end() :], declared[1]
     else:

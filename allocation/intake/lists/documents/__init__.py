@@ -22,6 +22,8 @@ from allocation.intake.lists.documents.yaml_reader import YamlReader
 
 _FORMATS = {".json": "JSON", ".yml": "YAML", ".yaml": "YAML", ".toml": "TOML"}
 _SURROGATE = re.compile(r"[\ud800-\udfff]")
+_LAST_COMMA = re.compile(r",(?=\s*+[\]}])")
+_STRING_OR_LAST_COMMA = re.compile(rf'("(?:[^"\\]++|\\.?)*+"?)|{_LAST_COMMA.pattern}')
 _STARTS = {
     "JSON": re.compile(r'\s*(\[\s*\{|\{\s*"[^"\n]*"\s*:)'),
     "TOML": re.compile(r"(\s*#[^\n]*\n)*\s*\[\[?[\w.]+\]\]?\s*\n(\s*#[^\n]*\n)*\s*(\[|[\w-]+ *=)"),
@@ -72,6 +74,8 @@ def _parsed(text: str, format: str, budget: Budget, findings: Findings) -> Node:
             return _as_text(tomllib.loads(text, parse_float=_number))
         scan_json(text, budget)
         unique = partial(_unique, budget)
+        if _LAST_COMMA.search(text):  # site builders that read JSON as YAML allow it
+            text = _STRING_OR_LAST_COMMA.sub(lambda match: match[1] or " ", text)
         return _as_text(json.loads(text, parse_float=_number, object_pairs_hook=unique))
     except RecursionError:
         raise too_deep() from None

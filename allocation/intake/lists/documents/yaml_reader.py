@@ -67,6 +67,8 @@ class YamlReader:
         node = self._anchors[anchor]
         if isinstance(node, str):
             self._spend(characters=len(node))
+        elif isinstance(node, Entry):
+            node.has_alias = True
         return node
 
     def _until(self, end: type) -> Iterator[Any]:
