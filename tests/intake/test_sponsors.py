@@ -192,4 +192,6 @@ def test_ids_may_start_anew_in_each_list_but_not_repeat_in_one():
 def test_sponsors_pay_their_groups_price_if_all_groups_have_one(price, prices):
     group = "- {{tier: {}, price: {}, sponsors: [{{logo: moa.png}}]}}\n"
     text = group.format("Low", 70) + group.format("Top", price)
-    assert [ad.price for ad in read_document("a.yml", text).ads] == prices
+    inventory = read_document("a.yml", text)
+    assert [ad.price for ad in inventory.ads] == prices
+    assert any(each.kind == "group_prices" for each in inventory.notices) == (None in prices)

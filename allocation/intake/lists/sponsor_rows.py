@@ -8,7 +8,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
 
-from allocation.findings import Findings, UnusableError
+from allocation.findings import Findings, UnusableError, quoted
 from allocation.intake.lists.cells import is_picture_name, trim
 from allocation.intake.lists.columns import claims, role_of
 from allocation.intake.lists.documents.nodes import Entry
@@ -34,7 +34,7 @@ def sponsor_rows(
     _unify_keys(sponsors, keys)
     order = add_tiers(sponsors, _header(sponsors), places, choice.left, findings)
     _add_logos(sponsors, keys, is_picture, findings)
-    _add_prices(sponsors, places)
+    _add_prices(sponsors, places, findings)
     header = _header(sponsors)
     numbered = zip(_lines(entries, text), sponsors, strict=True)
     ordered = sorted(numbered, key=lambda each: order.get(each[1].get("tier", ""), len(order)))
@@ -112,12 +112,16 @@ def _add_logos(
             findings.notice(None, "logos_by_name", message)
 
 
-def _add_prices(sponsors: list[Cells], places: Sequence[Place]) -> None:
+def _add_prices(sponsors: list[Cells], places: Sequence[Place], findings: Findings) -> None:
     """Give each sponsor without a price its group's, if every group has one that can be read."""
-    if all(map(is_amount, {place.price for place in places})):
+    unpriced = [place for place in dict.fromkeys(places) if not is_amount(place.price)]
+    if not unpriced:
         heading = next((key for key in _header(sponsors) if role_of(key) == "price"), "price")
         for cells, place in zip(sponsors, places, strict=True):
             cells[heading] = cells.get(heading) or place.price
+    elif any(place.price for place in places):
+        fault = f"{quoted(unpriced[0].key)} has none that can be read"
+        findings.notice(None, "group_prices", f"The groups’ prices were not used, as {fault}.")
 
 
 def _lines(entries: Iterable[Entry], text: str) -> Iterator[int]:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from allocation.intake.lists.cells import is_picture_name, read_text, trim
 from allocation.intake.lists.columns import role_of, words_of
@@ -54,7 +54,7 @@ def members(node: Node, place: Place) -> Iterator[Member]:
                 title = title_of(own, has_key=False) or title_of(item)
                 yield from members(item, place.below(title, "", title, _price(item)))
             else:
-                yield place, "", item
+                yield place, "", cast("Entry | str", item)
 
 
 def _members_of_mapping(group: Entry, place: Place) -> Iterator[Member]:
