@@ -106,7 +106,7 @@ SITES = {
     "logos without extension": ("[{name: A, logo: ant}, {name: B, logo: img/bee}]", "/A, /B"),
     "logos by slug": ("[{name: A, slug: ant}, {name: Bee}, {name: Elk}]", "/A, /Bee, /Elk*"),
     "sponsors by name": (
-        "gold: {Ant: {logo: ant.png}, Bee: {logo: bee.png}}",
+        "gold: {Ant: {logo: ant.png}, Bee: {name: '', logo: bee.png}}",
         "gold/Ant, gold/Bee",
     ),
     "a logo in a mapping": (

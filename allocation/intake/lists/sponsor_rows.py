@@ -76,6 +76,8 @@ def _unify_keys(sponsors: list[Cells], own_keys: Iterable[str]) -> None:
         other = min(filter(OTHER_NAME.fullmatch, keys), key=lambda k: k != "title", default="")
         if "name" not in roles and (other or own_key):
             cells[usual.setdefault("name", "name")] = cells.pop(other, own_key)
+        elif own_key and not cells[name := keys[roles["name"][0]]]:
+            cells[name] = own_key
         for role in ("name", "filename", "url"):
             if len(roles.get(role, ())) == 1:
                 key = keys[roles[role][0]]

@@ -10,7 +10,7 @@ from enum import IntEnum
 from itertools import islice
 from typing import NamedTuple
 
-from allocation.findings import Findings, Message, Option, Remedy, UnusableError, in_words, quoted
+from allocation.findings import Findings, Remedy, UnusableError, in_words, quoted
 from allocation.intake.lists.cells import is_picture_name
 from allocation.intake.lists.documents import outline
 from allocation.intake.lists.documents.nodes import Entry, Node, texts_in
@@ -124,7 +124,7 @@ def _named(lists: list[_List], wanted: str) -> set[str]:
         elif below := [e for e in lists if f"{e.key}.".casefold().startswith(f"{key}.".casefold())]:
             keys |= _likely(below) or {each.key for each in below}
         else:
-            message = Message(f"It has no list {quoted(key)}. Correct ", Option("lists"), ".")
+            message = f"It has no list {quoted(key)}. Choose one that it has."
             raise UnusableError("unknown_list", message, _offers("Take", lists))
     return keys
 
@@ -181,8 +181,7 @@ def _notice_choice(taken: list[_List], left: list[_List], findings: Findings) ->
     """Add notices about the lists that were left, and about lists of several years."""
     if left:
         names = in_words([quoted(each.key) for each in left], _MOST_NAMED)
-        fact = f"These were not taken for sponsors: {names}. To choose other lists, set "
-        message = Message(fact, Option("lists"), ".")
+        message = f"These lists were not taken for sponsors: {names}."
         findings.notice(None, "unused_lists", message, _offers("Also take", left, taken))
     by_year: dict[str, list[str]] = {}
     for each in taken:

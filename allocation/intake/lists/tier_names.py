@@ -11,7 +11,7 @@ _BY_RANK = (
     "gold",
     "silver silber",
     "bronze",
-    "community supporter supporters friend friends",
+    "community supporter supporters friend friends standard",
 )
 _RANKS = {name: rank for rank, names in enumerate(_BY_RANK) for name in names.split()}
 # A longer number would be an amount or a year.
