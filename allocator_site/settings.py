@@ -113,6 +113,7 @@ DATABASES = {"default": _database}
 MEDIA_ROOT = env.data_dir() / "files"
 FILE_UPLOAD_HANDLERS = ["allocation.web.guards.spool.OneSpool"]
 DATA_UPLOAD_MAX_NUMBER_FILES = LIMITS.loose_files + 2  # a list and a background
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000  # a page of a list, with its tiers
 DATA_UPLOAD_MAX_MEMORY_SIZE = LIMITS.price_list_mb * 1024 * 1024  # what was typed into a table
 FILE_UPLOAD_PERMISSIONS = 0o600
 STORAGES: dict[str, dict[str, Any]] = {

@@ -16,6 +16,7 @@ urlpatterns = [
     ),
     # These come first, or results/ID/book would be taken for a file of that result.
     path("", include("allocation.web.books.urls")),
+    path("", include("allocation.web.lists.urls")),
     path("results/<slug:token>", views.result, name="result"),
     path("results/<slug:token>/status", views.status, name="status"),
     path("results/<slug:token>/table", views.table, name="table"),
@@ -26,11 +27,6 @@ urlpatterns = [
     path("results/<slug:token>/quotes/<int:id>", quotes.page, name="quote"),
     path("results/<slug:token>/<str:name>", downloads.result_file, name="file"),
     re_path(r"^results/(?P<token>[\w-]+)/(?P<name>logos/\w+\.png)$", downloads.result_file),
-    path(
-        "uploads/<slug:token>/thumbnails-<int:index>.png",
-        downloads.upload_thumbnails,
-        name="upload-thumbnails",
-    ),
     path("uploads/<slug:token>/background.png", downloads.background, name="background"),
     path("password", password.ask, name="password"),
     path("api/docs", docs.docs, name="api-docs"),

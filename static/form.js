@@ -2,6 +2,7 @@
 
 import { acceptFiles } from "./files.js";
 import { previewBanner } from "./preview.js";
+import "./typed.js";
 
 const MEGABYTE = 1024 * 1024;
 
@@ -18,9 +19,9 @@ function enhance() {
     if (target.value === "calendar" && !target.defaultChecked) suggestTimeZone(form);
   });
   form.addEventListener("submit", (event) => {
-    if (event.submitter?.name === "download") return;
+    if (event.submitter?.matches("[data-downloads]")) return;
     event.preventDefault();
-    send(form, new FormData(form, event.submitter));
+    send(form, event.submitter);
   });
 }
 
@@ -37,7 +38,8 @@ function suitSize(form) {
   size.dispatchEvent(new Event("input", { bubbles: true }));
 }
 
-function send(form, data) {
+function send(form, button) {
+  const data = new FormData(form, button);
   const sending = form.querySelector("#sending");
   const [bar, text] = sending.children;
   const error = form.querySelector("#send-error");
@@ -72,30 +74,22 @@ function send(form, data) {
   };
   request.onerror = () => fail("The upload failed. Check the connection; if a file has changed since you chose it, choose it again.");
   request.onload = () => {
-    sending.hidden = true;
     const page = request.response;
     if (request.status !== 200) {
       fail(page?.querySelector("#refusal")?.textContent ?? `The server answered ${request.status}. Try again.`);
-    } else if (request.responseURL !== form.action) {
-      location.assign(request.responseURL);
+    } else if (button?.matches("#check, [data-stays]") && request.responseURL === location.href.split("#")[0]) {
+      location.reload(); // which keeps the place on the page
     } else {
-      showProblems(page);
+      location.assign(request.responseURL);
     }
   };
-  request.open("POST", form.action);
+  addEventListener("pageshow", () => (sending.hidden = true)); // Back may show this page as it was left
+  request.open("POST", button?.getAttribute("formaction") ?? form.action);
   request.setRequestHeader("Accept", "text/html");
   request.responseType = "document";
   error.hidden = true;
   sending.hidden = false;
   request.send(data);
-}
-
-function showProblems(page) {
-  document.title = page.title;
-  document.querySelector("main").replaceWith(page.querySelector("main"));
-  enhance();
-  document.querySelector("h1").focus();
-  scrollTo(0, 0);
 }
 
 enhance();

@@ -7,18 +7,19 @@ import io
 import re
 import shutil
 import zipfile
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from itertools import chain, count
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryFile
 
-from allocation.findings import Finding, Findings, InputError, UnusableError, quoted
+from allocation.findings import Finding, Findings, InputError, TooMuchError, UnusableError, quoted
 from allocation.intake.archives.archive import Archive, Member, read_member
 from allocation.intake.limits import MEGABYTE, Limits
 from allocation.intake.lists.cells import is_list_name, is_picture_name, is_table_name, read_text
-from allocation.intake.lists.records import header_of
-from allocation.intake.lists.table import read_table, too_many_ads
+from allocation.intake.lists.table import Table, read_table, too_many_ads
 from allocation.intake.lists.writing import TYPED_LIST, write_list
 from allocation.intake.upload import NamedFile, Upload, open_archive, open_pictures
 
@@ -40,16 +41,50 @@ def archive_of(files: Sequence[NamedFile]) -> NamedFile:
                 )
                 raise InputError([Finding("", None, "ambiguous_picture", message)])
             with archive.open(zipfile.ZipInfo(file.name), "w") as entry:
+                file.stream.seek(0)
                 shutil.copyfileobj(file.stream, entry)
     return NamedFile.of(files[0].name if len(files) == 1 else f"the {len(files):,} files", stream)
+
+
+def are_pictures(files: Sequence[NamedFile]) -> bool:
+    """Whether these are loose pictures, and neither an archive nor a folder with its own list."""
+    names = [file.name for file in files]
+    return any(map(is_picture_name, names)) and not any(map(is_list_name, names))
+
+
+def joined(images: NamedFile, pictures: Sequence[NamedFile], limits: Limits) -> NamedFile:
+    """Return an archive with more pictures. Each replaces a file of its path, or its one namesake.
+
+    An archive that cannot be read is replaced whole.
+    """
+    with suppress(UnusableError):
+        old = {str(member.path): member for member in open_archive(images, limits).members()}
+        names = Counter(map(_name_of, old))
+        new = {_name_of(picture.name) for picture in pictures if names[_name_of(picture.name)] == 1}
+        kept = [
+            NamedFile(path, partial(_opened, member, limits))
+            for path, member in old.items()
+            if _name_of(path) not in new
+        ]
+        files = {file.name: file for file in (*kept, *pictures)}
+        return archive_of([*files.values()])
+    return archive_of(pictures)
+
+
+def _name_of(path: str) -> str:
+    return path.rpartition("/")[2].casefold()
+
+
+def _opened(member: Member, limits: Limits) -> io.BytesIO:
+    return io.BytesIO(read_member(member, limits))
 
 
 def with_picture(picture: NamedFile, upload: Upload, limits: Limits) -> tuple[str, NamedFile]:
     """Return a name for one more picture that no other has, and `added` with that picture in it."""
     try:
         taken = open_pictures(upload, limits)
-    except UnusableError as error:
-        raise InputError([Finding(upload.images.name, None, error.kind, error.message)]) from None
+    except UnusableError:  # which the check reports
+        taken = open_archive(upload.added or archive_of([]), limits)
     path = PurePosixPath(read_text(picture.name).replace("\\", "/").lstrip("._/") or "picture")
     names = chain([path.name], (f"{path.stem}-{n}{path.suffix}" for n in count(2)))
     name = next(name for name in names if name not in taken)
@@ -113,13 +148,16 @@ def blank_list(images: NamedFile, limits: Limits) -> NamedFile:
         message = "There are no pictures in it. Choose PNG, JPEG, GIF, WebP or SVG files."
         raise InputError([Finding(images.name, None, "missing_picture", message)])
     rows = ({"id": str(id), "filename": name} for id, name in enumerate(names, start=1))
-    return NamedFile.of(TYPED_LIST, io.BytesIO(write_list(rows)))
+    return NamedFile.of(TYPED_LIST, io.BytesIO(write_list(rows, ("id", "filename", "name", "price", "url"))))
 
 
-def headings(prices: NamedFile, limits: Limits) -> list[str] | None:
-    """Return a list's column headings: empty if it has no header, None if it is unreadable."""
-    with suppress(UnusableError):
-        return header_of(read_table(prices.read(), lambda _: False, limits, Findings(prices.name)))
+def table_of(files: Mapping[str, NamedFile], lists: str, limits: Limits) -> Table | None:
+    """Return the cells of an upload's list, or None if it or the pictures cannot be read."""
+    if {"prices", "images"} <= files.keys():
+        with suppress(UnusableError, TooMuchError):
+            upload = Upload(**files)
+            archive, findings = open_pictures(upload, limits), Findings(upload.prices.name)
+            return read_table(upload.prices.read(), archive.__contains__, limits, findings, lists)
     return None
 
 

@@ -47,7 +47,8 @@ class Upload(NamedTuple):
     images: NamedFile | Path  # a ZIP, or a folder
     background: NamedFile | None = None
     keep: NamedFile | None = None  # the result.json of an earlier run
-    added: NamedFile | None = None  # a ZIP of the pictures that were added in the list editor
+    added: NamedFile | None = None  # a ZIP of the pictures that were added to single rows
+    source: NamedFile | None = None  # a JSON, YAML or TOML file, if `prices` is its edited copy
 
 
 GIVEN_FILES = "prices", "images", "background", "keep"  # the roles that a user gives a file

@@ -11,9 +11,9 @@ from allocation.books import opening, rows
 from allocation.findings import Finding, InputError
 from allocation.intake import NamedFile
 from allocation.jobs import queue
-from allocation.jobs.files import read_output
+from allocation.jobs.files import discard_if_unused, read_output
 from allocation.jobs.submission import reading
-from allocation.models import Book, Job
+from allocation.models import Book, Job, StoredUpload
 from allocation.options import Options
 from allocation.output.result import Result
 from allocation.selling.keeping.earlier import read_earlier
@@ -48,7 +48,10 @@ def open_book(job: Job, name: str, values: Mapping[str, Any]) -> Book:
 
 
 def delete_book(book: Book) -> None:
-    """Delete a book with its files, its proposals and their uploads."""
+    """Delete a book with its files, its proposals, its lists and their uploads."""
     for job in queue.visible_jobs().filter(book=book):
         queue.delete(job)
+    uploads = list(StoredUpload.objects.filter(lists__book=book))
     opening.delete(book)
+    for upload in uploads:
+        discard_if_unused(upload)

@@ -55,10 +55,10 @@ def read_typed_list(upload: StoredUpload | None) -> bytes | None:
 
 
 def discard_if_unused(upload: StoredUpload) -> None:
-    """Delete the upload and its files, unless a job still refers to it."""
+    """Delete the upload and its files, unless a job or a list still refers to it."""
     rows = StoredUpload.objects.filter(pk=upload.pk)
     with transaction.atomic():
-        if not rows.select_for_update().first() or upload.jobs.exists():
+        if not rows.select_for_update().first() or upload.jobs.exists() or upload.lists.exists():
             return
         rows.update(deleted=True)
     storage.delete_folder(upload.folder)

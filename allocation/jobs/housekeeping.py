@@ -10,8 +10,9 @@ from allocation.days import today
 from allocation.jobs import queue
 from allocation.jobs.books import delete_book
 from allocation.jobs.files import discard_if_unused
+from allocation.jobs.lists import kept_days
 from allocation.jobs.queue import ago
-from allocation.models import Book, Job, Status, StoredUpload, Submission, Worker
+from allocation.models import Book, Job, Status, StoredList, StoredUpload, Submission, Worker
 from allocation.storage import delete_folder
 
 MINUTE, HOUR, DAY = 60, 3600, 86_400
@@ -37,17 +38,18 @@ def remove_expired_rows() -> None:
 
 def has_expired_files() -> bool:
     """Whether `remove_expired_files` has anything to remove."""
-    expired = _expired_jobs(), _deleted_jobs(), _unused_uploads(), _abandoned_books()
+    expired = _expired_jobs(), _deleted_jobs(), _old_lists(), _unused_uploads(), _abandoned_books()
     return any(rows.exists() for rows in expired)
 
 
 def remove_expired_files() -> None:
-    """Remove one batch each of expired results, deleted jobs, unused uploads and half books."""
+    """Remove one batch each of expired results, deleted jobs, lists, uploads and half books."""
     for job in _expired_jobs()[:_BATCH]:
         queue.delete(job)
     for job in _deleted_jobs()[:_BATCH]:
         delete_folder(job.folder)
         job.delete()
+    _old_lists().delete()
     for upload in _unused_uploads()[:_BATCH]:
         discard_if_unused(upload)
     for book in _abandoned_books()[:_BATCH]:
@@ -74,8 +76,13 @@ def _deleted_jobs() -> QuerySet[Job]:
     return Job.objects.filter(status=Status.DELETED, touched_at__lt=ago(10 * MINUTE))
 
 
+def _old_lists() -> QuerySet[StoredList]:
+    return StoredList.objects.filter(touched_at__lt=ago(kept_days() * DAY))
+
+
 def _unused_uploads() -> QuerySet[StoredUpload]:
-    return StoredUpload.objects.filter(Q(deleted=True) | Q(created_at__lt=ago(HOUR)), jobs=None)
+    unused = StoredUpload.objects.filter(jobs=None, lists=None)
+    return unused.filter(Q(deleted=True) | Q(created_at__lt=ago(HOUR)))
 
 
 def _abandoned_books() -> QuerySet[Book]:

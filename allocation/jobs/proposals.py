@@ -19,6 +19,7 @@ from allocation.jobs.waking import wake_worker
 from allocation.models import Book, Job, Proposal, Status, StoredUpload
 
 _POLL_SECONDS = 0.01
+_USUAL_SECONDS = 1.5  # most proposals take less, and so need no waiting page
 
 
 def with_picture(
@@ -84,7 +85,7 @@ def request_counts(book: Book, window: range) -> Job:
     return job
 
 
-def wait_for(job: Job, seconds: float) -> None:
+def wait_for(job: Job, seconds: float = _USUAL_SECONDS) -> None:
     """Wait for a job to finish, but no longer than this, and not at all if no worker is alive."""
     deadline = time.monotonic() + (seconds if queue.live_workers().exists() else 0)
     while time.monotonic() < deadline:

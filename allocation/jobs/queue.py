@@ -162,6 +162,8 @@ def delete(job: Job) -> None:
     Job.objects.filter(pk=job.pk).update(**_CLEARED, status=Status.DELETED, touched_at=Now())
     delete_folder(job.folder)
     if upload:
+        if not upload.jobs.exists():
+            upload.lists.all().delete()  # or they would keep the files that the user has deleted
         discard_if_unused(upload)
     logger.info("Job %d deleted.", job.pk)
 

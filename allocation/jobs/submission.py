@@ -1,7 +1,7 @@
 """From a request's files and options to a queued job, for the form and the API alike."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from datetime import UTC
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -105,6 +105,15 @@ class Draft:
         if not self._earlier or self._earlier[0] is not file:
             self._earlier = file, read_earlier(file, settings.LIMITS)
         return self._earlier[1]
+
+    @property
+    def highest_sold_id(self) -> int:
+        """The highest id in the result to keep, which a new row must not take."""
+        with suppress(InputError):  # the check reports a damaged result
+            return (
+                max((each.sale.id for each in self.earlier.sold), default=0) if self.earlier else 0
+            )
+        return 0
 
     def inventory(self, answers: Answers) -> Inventory:
         """Return the inventory of the files, reading only what no earlier check has covered.

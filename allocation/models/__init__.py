@@ -12,6 +12,7 @@ from allocation.models.books import (
     RoomCount,
 )
 from allocation.models.jobs import Job, Status, StoredUpload, Submission, Worker
+from allocation.models.lists import StoredList
 from allocation.models.tokens import new_token
 
 __all__ = [
@@ -26,6 +27,7 @@ __all__ = [
     "PublicPicture",
     "RoomCount",
     "Status",
+    "StoredList",
     "StoredUpload",
     "Submission",
     "Worker",

@@ -12,7 +12,7 @@ from allocation.models.tokens import new_token
 
 
 class StoredUpload(models.Model):
-    """Files that one or more jobs read. With no job, it is a draft that waits to be corrected."""
+    """Files that jobs read, or that a list shows on its page."""
 
     token = models.CharField(max_length=32, unique=True, default=new_token)
     storage_key = models.CharField(max_length=32, default=new_token)

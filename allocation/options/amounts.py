@@ -13,8 +13,7 @@ from operator import itemgetter
 
 from allocation.findings import Finding, Remedy, UnusableError, quoted
 from allocation.intake.lists.cells import NumberCell
-from allocation.intake.lists.prices import MAX_PRICE, read_amount, readings_of
-from allocation.intake.lists.writing import unmistakable
+from allocation.intake.lists.prices import MAX_PRICE, read_amount, readings_of, unmistakable
 
 _UNIT = re.compile(r"\s*(px|pixels?|s|sec|seconds?)$")
 

@@ -4,8 +4,8 @@ from datetime import date
 
 import pytest
 
-from tests.books.visitor import visit
 from tests.support.files import png
+from tests.support.visitor import visit
 
 pytestmark = pytest.mark.django_db
 CHANGE, CONFIRM = "Preview the change", "Change the booking"

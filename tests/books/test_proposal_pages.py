@@ -9,8 +9,8 @@ from PIL import Image
 
 from allocation.models import Job, Proposal
 from tests.books.desk import work
-from tests.books.visitor import Page, visit
 from tests.support.files import png, zipped
+from tests.support.visitor import Page, visit
 
 pytestmark = pytest.mark.django_db
 ASK = "See if it fits"
@@ -173,17 +173,18 @@ def send_list(desk, *lines):
 def test_a_list_names_its_bad_rows_skips_them_in_a_click_and_names_those_left_out(open_book):
     desk = open_book()
     page = send_list(desk, "filename,name,price", "a.png,A,10", "b.png,B,20", "c.png,C,30")
-    assert "ads.csv, line 4:" in page.text
-    page = page.press("Skip the bad rows")
+    assert "“c.png” is not in" in page.text
+    page = page.press("Go on without that row")
     assert "unless you add them again. A " in page.text
-    page.follow("Change the list").press("See what fits").press("Book it")
+    page = page.press("Change the list").press("See what fits", {"Remove C": "1"})
+    page.press("Book it")
     assert terms(desk) == [("B", "sold", "2027-01-04", "2027-01-10")]
 
 
 def test_a_list_whose_columns_are_unclear_asks_which_is_which(open_book):
     page = send_list(open_book(), "filename,foo,bar", "a.png,10,25")
-    assert "Which column is which?" in page.text
-    page = page.press("Continue", column=["filename=filename", "", "price=bar"])
+    assert "Which column is the price" in page.text
+    page = page.press("See what fits", {"bar": "price"})
     assert "Would be due 25" in page.text
 
 

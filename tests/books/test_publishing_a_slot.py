@@ -10,8 +10,8 @@ import pytest
 
 from allocation.models import Book
 from tests.books.test_publishing import BLUE, RED, colours_of, sell
-from tests.books.visitor import Page, visit
 from tests.support.files import png
+from tests.support.visitor import Page, visit
 
 PUBLIC_HOST = "ads.example.org"
 

@@ -7,8 +7,8 @@ from datetime import date
 import pytest
 from PIL import Image
 
-from tests.books.visitor import visit
 from tests.support.files import png
+from tests.support.visitor import visit
 
 HOUSE = "https://example.com/advertise"
 

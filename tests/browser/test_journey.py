@@ -17,12 +17,12 @@ def test_upload_mend_adjust_download_and_delete(open_page, javascript):
     page.get_by_label("Size", exact=True).select_option("300x250")
     page.get_by_label("Effort").select_option("0.2")
     page.get_by_role("button", name="Make my banner").click()
-    expect(page.locator(".problems")).to_contain_text(
-        "ads.csv, line 60 “kipp.png” is not in ads.zip. Did you mean “kip.png”?"
+    expect(page.locator(".sheet .bad")).to_contain_text(
+        "“kipp.png” is not in ads.zip. Did you mean “kip.png”?"
     )
 
     choose_files(page, prices=PRICES)
-    run(page, "Try again")
+    run(page, "Make my banner")
     expect(page.locator("h1")).to_have_text("Your 300×250 banner")
     first = page.url
 

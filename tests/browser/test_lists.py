@@ -50,7 +50,7 @@ def test_a_shops_export_goes_through_the_question_to_the_right_bill(open_page, j
     assert '"placed","150"' in fetch(page, "invoice.csv").text()
 
     page.get_by_role("button", name="Edit the list").click()
-    page.get_by_label("Price of a.png").fill("175")
+    page.get_by_label("Price of Ara Ltd").fill("175")
     run(page, "Make my banner")
     expect(page.locator("#revenue")).to_have_text("175")
 

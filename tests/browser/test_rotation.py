@@ -127,7 +127,7 @@ def test_dates_are_asked_about_and_mended_on_the_page_and_names_stay_text(page, 
     page.get_by_role("button", name="It is 1 Feb 2027").click()
     page.get_by_label("Until of g.png").fill("14 Feb 2027")
     page.get_by_label("From of g.png").fill("8 Feb 2027")
-    run(page, "Try again")
+    run(page, "Make my banner")
     slots = fetch(page, "result.json").json()["slots"]
     assert [[ad["id"] for ad in slot["placements"]] for slot in slots] == [[1], [2]]
     visitor = blog()

@@ -3,10 +3,12 @@
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from allocation.jobs.files import read_result
 from allocation.jobs.tasks import run_next_job
 from allocation.models import Job
 from tests.intake.reading import PICTURES
 from tests.support.files import zipped
+from tests.support.visitor import Page
 
 PRICES = b"1;a.png;5;https://a.example/\n2;b.png;7;https://b.example/"
 
@@ -26,9 +28,23 @@ def post(client):
         ):
             if content:
                 fields[role] = SimpleUploadedFile(name, content)
-        return client.post(path, fields, headers=headers)
+        response = client.post(path, fields, headers=headers)
+        _, is_a_list, token = response.get("Location", "").partition("/lists/")
+        return client.get(f"/lists/{token}", headers=headers) if is_a_list else response
 
     return post
+
+
+@pytest.fixture
+def ask(client, post):
+    """Posts the form, and returns the list's page that it leads to."""
+    return lambda **fields: Page(client, post(**fields))
+
+
+def result_of(page):
+    """Returns the result that a page shows."""
+    assert page.address.startswith("/results/"), page.text
+    return read_result(Job.objects.get(token=page.address.rpartition("/")[2]))
 
 
 @pytest.fixture

@@ -5,6 +5,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from allocation.jobs.files import read_result
 from allocation.jobs.tasks import run_next_job
+from tests.support.visitor import Page
+from tests.web.conftest import result_of
 
 
 @pytest.fixture
@@ -23,13 +25,11 @@ def test_a_result_that_kept_another_opens_and_runs_again(client, finish, second)
     assert sales == [(1, "cancelled", -5), (2, "sold", 7)]
 
 
-def test_a_changed_price_is_shown_in_its_row_and_forgetting_the_sales_allows_it(
-    finish, post, second
-):
-    files = {"prices": None, "images": None}
-    page = post(**files, upload=second.upload.token, shown="all", **{"cell-1-price": "6"})
-    assert "was sold with the price 5" in page.context["editor"]["rows"][0]["problems"][0]
-    result = read_result(finish(**files, upload=page.context["upload"].token, forget="1"))
+def test_a_changed_price_is_shown_in_its_row_and_forgetting_the_sales_allows_it(client, second):
+    page = Page.at(client, second.get_absolute_url()).press("Edit the list")
+    page = page.press("Make my banner", {"Price of a.png": "6"})
+    assert "was sold with the price 5" in page.text
+    result = result_of(page.press("Make my banner", forget="1"))
     assert (result.keeps, result.due) == (False, 13)
 
 

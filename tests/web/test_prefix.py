@@ -104,11 +104,12 @@ def test_without_a_prefix_an_earlier_releases_cookie_stays(client, finish, setti
 
 def test_every_address_on_the_pages_is_under_the_prefix(client, post, finish):
     editor = post(prices=b"1;a.png;free?;https://a.example/\n2;b.png;7;https://b.example/").text
+    assert "Your list" in editor
     pages = client.get("/").text, client.get(f"/results/{finish().token}").text, editor
     addresses = re.findall(r'(?:href|src|srcset|action|data-[\w-]+)="(/[^"]*)"', "".join(pages))
     # The address of the static files is fixed when the settings are read.
     assert {each for each in addresses if not each.startswith(("/ads/", "/static/"))} == set()
-    sheet = re.search(r'"/ads(/uploads/[\w-]+/thumbnails-0\.png)"', editor)[1]
+    sheet = re.search(r'"/ads(/lists/[\w-]+/thumbnails-0\.png)"', editor)[1]
     assert client.get(sheet)["Content-Type"] == "image/png"
 
 

@@ -1,81 +1,101 @@
-"""The browser asks where a list is unclear, and its answer leads to the right bill."""
+"""The list's page asks where a list is unclear, and its answer leads to the right bill."""
 
-import html
-import re
-
-from allocation.jobs.files import read_result
-from allocation.jobs.tasks import run_next_job
-from allocation.models import Job, StoredUpload
 from tests.intake.reading import PICTURES
+from tests.intake.test_columns import SHOP
+from tests.support.visitor import Page
+from tests.web.conftest import PRICES, result_of
 
-WEEKS = {"start": "2027-01-04", "slots": "4", "algorithm": "orthogonal"}
-
-
-def answer(client, **fields):
-    page = client.post("/", {"upload": StoredUpload.objects.latest("pk").token, **fields})
-    if page.status_code != 302:
-        return page.text
-    run_next_job()
-    return read_result(Job.objects.latest("pk"))
+RUN, WEEKS = "Make my banner", {"start": "2027-01-04", "slots": "4", "algorithm": "orthogonal"}
 
 
-def remedies(page):
-    buttons = re.findall(r'name="remedy" value="(.*?)">(.*?)<', page)
-    return {label: html.unescape(value) for value, label in buttons}
+def list_of(client, job):
+    return Page.at(client, job.get_absolute_url()).press("Edit the list")
 
 
-def test_four_or_four_thousand_is_asked_and_holds_only_for_that_list(client, post):
+def test_the_answer_on_columns_is_kept_for_a_list_with_the_same_header_only(ask):
+    page = ask(prices=SHOP.encode())
+    assert "Which column is the price" in page.text
+    assert "set “Columns”" not in page.text
+    first = page.press(RUN)
+    assert result_of(first).revenue == 200
+    same = "a.csv", SHOP.replace("150", "151").encode()
+    assert result_of(first.press("Run again", prices=same)).revenue == 201
+    assert result_of(first.press("Run again", prices=("b.csv", PRICES))).revenue == 12
+
+
+def test_tiers_without_a_price_are_priced_and_sized_in_their_table(ask):
+    page = ask(prices=b"logo;tier\na.png;Gold\nb.png;Tin")
+    assert "These tiers have no price: “Gold” and “Tin”. Give each a price" in page.text
+    gold = {"Price of the tier Gold": "500", "Size of the tier Gold": "80 x 40"}
+    page = page.press(RUN, gold | {"Price of the tier Tin": "lots"})
+    assert "“lots” must be a number" in page.text
+    assert page.value("Price of the tier Tin") == "lots"
+    result = result_of(page.press(RUN, {"Price of the tier Tin": "12,50"}))
+    assert (result.revenue, {ad.width for ad in result.ads}) == (512.5, {80, 30})
+
+
+def test_four_or_four_thousand_is_asked_until_answered_and_holds_only_for_that_list(ask):
     prices = b"filename;price\na.png;4.000\nb.png;300"
-    offered = remedies(post(prices=prices).text)
-    assert answer(client, remedy=offered["It is 4000"]).revenue == 4300
-    assert "It is 4000" in post(prices=prices, decimal_mark="comma").text
+    page = ask(prices=prices).press(RUN)
+    assert "This is still open" in page.text
+    assert result_of(page.press("It is 4000")).revenue == 4300
+    assert "It is 4000" in ask(prices=prices, decimal_mark="comma").buttons
 
 
-def test_a_typed_price_is_asked_about_too(client, post):
-    post(prices=None)
-    cells = {"cell-2-price": "4.000", "cell-3-price": "300", "shown": "all"}
-    assert "four, not four thousand" in answer(client, **cells)
+def test_an_answered_price_keeps_its_value_when_another_is_typed_with_a_point(ask):
+    result = ask(prices=b"filename;price\na.png;4.000\nb.png;300").press("It is 4000")
+    page = result.press("Edit the list")
+    assert result_of(page.press(RUN, {"Price of b.png": "12.5"})).revenue == 4012.5
 
 
-def test_unused_dates_are_asked_about_once(client, post):
-    page = post(prices=b"filename;price;Runs out\na.png;5;2027-01-17", **WEEKS).text
-    assert "When does each ad run?" in page
-    assert 'value="until=Runs out" selected' in page
-    asked = {"guessed": re.search('name="guessed" value="(.*?)"', page)[1], **WEEKS}
-    columns = ["filename=filename", "price=price"]
-    assert answer(client, column=[*columns, "until=Runs out"], **asked).bookings[1].slots == [1, 2]
-    assert len(answer(client, column=[*columns, ""], **asked).bookings[1].slots) == 1
+def test_a_typed_price_is_asked_about_too(ask):
+    page = ask(prices=None).press(RUN, {"Price of a.png": "4.000", "Price of b.png": "300"})
+    assert "four, not four thousand" in page.text
+
+
+def test_unused_dates_are_asked_about_once(ask):
+    prices = b"filename;price;Runs out\na.png;5;2027-01-17"
+    page = ask(prices=prices, **WEEKS)
+    assert "Do they say when an ad runs?" in page.text
+    assert page.value("Runs out") == "until"
+    assert result_of(page.press(RUN)).bookings[1].slots == [1, 2]
+    page = ask(prices=prices, **WEEKS)
+    assert len(result_of(page.press(RUN, {"Runs out": ""})).bookings[1].slots) == 1
+
+
+def test_a_wall_whose_numbers_are_no_prices_is_asked_about_at_most_once(post, client):
+    prices = b"logo;name;cost;fee\na.png;Kip;3;4\nb.png;Moa;5;6"
+    page = Page(client, post("/lists", prices=prices, sizing="price", size="830xauto"))
+    assert not result_of(page.press(RUN, {"cost": "", "fee": ""})).has_prices
 
 
 def test_editing_a_list_does_not_lose_that_its_prices_are_weekly(client, finish):
-    finish(prices=b"filename;Price per week;from;until\na.png;5;2027-01-04;2027-01-31")
-    page = answer(client, shown="all", **{"cell-2-price": "6"}, **WEEKS)
-    assert answer(client, remedy=remedies(page)["Bill it for each week"], **WEEKS).revenue == 24
-
-
-def test_a_price_in_another_currency_must_be_typed_anew(client, post):
-    post(prices=b"filename;price;currency\na.png;5;EUR\na.png;6;EUR\nb.png;900;JPY")
-    assert isinstance(answer(client, shown="bad", **{"cell-4-name": "Moa"}), str)
-    assert answer(client, shown="bad", **{"cell-4-price": "7"}).revenue == 18
-
-
-def test_a_file_that_is_no_picture_is_named_in_the_table_and_on_the_result(client, post):
-    page = post(prices=None, images=PICTURES | {"tui.eps": b"%!PS", ".DS_Store": b""}).text
-    assert "“tui.eps” is not a picture" in page
-    result = answer(client, shown="all", usual_price="5")
-    assert [each.kind for each in result.notices if "tui.eps" in each.message] == ["unusable_file"]
-    assert "DS_Store" not in page
-
-
-def test_mending_a_row_changes_the_reading_of_no_price(client, post):
-    post(prices=b"filename;price\na.png;40,50\nzz.png;1.250")
-    assert answer(client, shown="bad", **{"cell-3-filename": "b.png"}).revenue == 1290.5
-    page = post(prices=b"filename;price\na.png;4.000\nzz.png;300").text
-    assert ("It is 4000" in page, "cell-3-filename" in page) == (True, False)
+    job = finish(prices=b"filename;Price per week;from;until\na.png;5;2027-01-04;2027-01-31")
+    page = list_of(client, job).press(RUN, {"Price of a.png": "6"}, product="calendar", **WEEKS)
+    assert result_of(page).revenue == 24
 
 
 def test_editing_a_list_does_not_lose_its_unused_dates(client, finish):
-    finish(prices=b"filename;price;from;Expiry\na.png;5;2027-01-04;2027-01-10")
-    page = answer(client, shown="all", **{"cell-2-price": "6"}, **WEEKS)
-    [until] = re.findall('value="(until=[^"]*)" selected', page)
-    assert answer(client, columns=until, **WEEKS).bookings[1].slots == [1]
+    job = finish(prices=b"filename;price;from;Expiry\na.png;5;2027-01-04;2027-01-10")
+    page = list_of(client, job).press(RUN, {"Price of a.png": "6"}, product="calendar", **WEEKS)
+    assert result_of(page.press(RUN)).bookings[1].slots == [1]
+
+
+def test_a_price_in_another_currency_stays_wrong_until_it_is_corrected(ask):
+    page = ask(prices=b"filename;price;currency\na.png;5;EUR\na.png;6;EUR\nb.png;900;JPY")
+    page = page.press(RUN, {"Name of b.png": "Moa"})
+    assert "mixes currencies" in page.text
+    assert result_of(page.press(RUN, {"Price of Moa": "7", "Currency of Moa": "EUR"})).revenue == 18
+
+
+def test_a_file_that_is_no_picture_is_named_on_the_page_and_on_the_result(ask):
+    page = ask(prices=None, images=PICTURES | {"tui.eps": b"%!PS", ".DS_Store": b""})
+    assert "“tui.eps” is not a picture" in page.text
+    assert "DS_Store" not in page.text
+    result = result_of(page.press(RUN, usual_price="5"))
+    assert [each.kind for each in result.notices if "tui.eps" in each.message] == ["unusable_file"]
+
+
+def test_mending_a_row_changes_the_reading_of_no_price(ask):
+    page = ask(prices=b"filename;price\na.png;40,50\nzz.png;1.250")
+    assert result_of(page.press(RUN, {"Picture of zz.png": "b.png"})).revenue == 1290.5

@@ -14,7 +14,7 @@ from allocation import storage
 from allocation.jobs import housekeeping, queue, runner
 from allocation.jobs.files import read_result
 from allocation.jobs.tasks import run_next_job
-from allocation.models import Job, StoredUpload
+from allocation.models import Job, StoredList, StoredUpload
 from allocation.output.result import Result
 from allocation.packing.compiling import processes
 from allocation.web.results.ad_table import table_context
@@ -208,6 +208,7 @@ def test_work_that_was_finished_counts_until_another_attempt_begins(post):
 def test_results_stay_unless_a_retention_period_is_set(post, finish, settings, stored_files):
     finish()
     post(images=None)
+    StoredList.objects.update(touched_at=queue.ago(31 * housekeeping.DAY))
     for model in (Job, StoredUpload):
         model.objects.update(created_at=queue.ago(3 * housekeeping.DAY))
     housekeeping.remove_expired_files()

@@ -3,14 +3,11 @@ from django.test import Client
 
 from allocation.intake import Limits
 from allocation.jobs.files import read_result
-from allocation.models import Job, StoredUpload
+from allocation.models import Job
 from tests.support.files import png
+from tests.web.conftest import PRICES, result_of
 
 BAD_ROW = b"1;a.png;5;https://a.example/\n2;<b>.png;7;https://b.example/"
-
-
-def kept_upload(response):
-    return response.context["upload"].token
 
 
 def test_the_forms_controls_become_the_jobs_options(finish):
@@ -37,7 +34,7 @@ def test_a_background_sets_the_size_only_when_it_is_chosen(finish):
 @pytest.mark.parametrize(
     ("fields", "message"),
     [
-        ({"prices": BAD_ROW}, "ads.csv, line 2</strong> “&lt;b&gt;.png” is not in ads.zip"),
+        ({"prices": BAD_ROW}, "“&lt;b&gt;.png” is not in ads.zip"),
         ({"images": None}, "The pictures are missing"),
         ({"size": "background"}, "The background picture is missing"),
         ({"size": "custom", "width": "", "height": "9"}, "is not a size"),
@@ -56,18 +53,16 @@ def test_bad_input_is_explained_and_makes_no_job(post, fields, message):
     assert not Job.objects.exists()
 
 
-def test_one_file_can_be_replaced_and_the_draft_then_goes(post, finish, stored_files):
-    draft = post(prices=BAD_ROW, size="320x50")
-    assert 'value="320x50" selected' in draft.text
-    assert finish(images=None, upload=kept_upload(draft)).status == "done"
-    assert StoredUpload.objects.count() == stored_files().count("images") == 1
+def test_one_file_can_be_replaced_and_the_settings_stay(ask):
+    page = ask(prices=BAD_ROW, size="320x50").press("Make my banner", prices=("new.csv", PRICES))
+    assert (result_of(page).width, result_of(page).revenue) == (320, 12)
 
 
-def test_bad_rows_can_be_skipped_and_are_then_listed(client, post, finish):
-    draft = post(prices=BAD_ROW)
-    job = finish(prices=None, images=None, upload=kept_upload(draft), skip="1")
-    assert [ad.id for ad in read_result(job).ads] == [1]
-    assert "1 row was skipped" in client.get(job.get_absolute_url()).text
+def test_bad_rows_can_be_skipped_and_are_then_listed(ask):
+    page = ask(prices=BAD_ROW).press("Go on without that row")
+    assert [ad.id for ad in result_of(page).ads] == [1]
+    assert "1 row was skipped" in page.text
+    assert "1 row was skipped" in page.press("Edit the list").text
 
 
 @pytest.mark.parametrize(

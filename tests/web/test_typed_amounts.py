@@ -7,8 +7,7 @@ from allocation.options import Options
 from allocation.options.notation import parse_tiers, parse_zones
 from tests.intake.reading import PICTURES
 from tests.support.banners import outcome_of
-from tests.web.conftest import PRICES
-from tests.web.test_questions import answer, remedies
+from tests.web.conftest import PRICES, result_of
 
 TIERED = b"filename;tier\na.png;Gold\nb.png;Silver"
 
@@ -35,16 +34,16 @@ def test_another_tiers_price_shows_that_a_mark_separates_thousands():
 
 
 @pytest.mark.parametrize("typed", ["1.000", "1,000"])
-def test_the_browser_asks_what_a_banners_price_means(client, post, typed):
-    offered = remedies(post(banner_price=typed).text)
-    assert list(offered) == ["It is 1", "It is 1000"]
-    assert answer(client, banner_price=typed, remedy=offered["It is 1000"]).banner_price == 1000
+def test_the_browser_asks_what_a_banners_price_means(ask, typed):
+    page = ask(banner_price=typed)
+    assert {"It is 1", "It is 1000"} <= page.buttons.keys()
+    assert result_of(page.press("It is 1000")).banner_price == 1000
 
 
-def test_one_answer_settles_all_tiers_and_is_not_asked_again(client, post):
-    offered = remedies(post(prices=TIERED, tiers="Gold=2.125@20x10;Silver=1.500").text)
-    assert answer(client, remedy=offered["It is 2125"]).revenue == 3625
-    assert answer(client, remedy=offered["It is 2.125"]).revenue == 3.625
+@pytest.mark.parametrize(("answer", "revenue"), [("It is 2125", 3625), ("It is 2.125", 3.625)])
+def test_one_answer_settles_all_tiers_and_is_not_asked_again(ask, answer, revenue):
+    page = ask(prices=TIERED, tiers="Gold=2.125@20x10;Silver=1.500")
+    assert result_of(page.press(answer)).revenue == revenue
 
 
 def test_a_program_is_refused_a_comma_and_gets_a_notice_for_a_point(post):

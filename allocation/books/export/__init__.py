@@ -15,7 +15,8 @@ from allocation.books.export.readme import background_name, readme
 from allocation.books.settings import Settings
 from allocation.intake import Limits
 from allocation.intake.lists.cells import guarded
-from allocation.intake.lists.writing import TYPED_LIST, unmistakable
+from allocation.intake.lists.prices import unmistakable
+from allocation.intake.lists.writing import TYPED_LIST
 from allocation.models import Book
 
 _COLUMNS = (

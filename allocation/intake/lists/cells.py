@@ -107,6 +107,11 @@ def read_required(cell: str) -> bool:
     return word in YES
 
 
+def on_one_line(cell: str) -> str:
+    """Return a cell as a form's field can hold it, with a space for each control character."""
+    return _CONTROL.sub(" ", cell).strip()
+
+
 def read_text(cell: str) -> str:
     """Return a cell on one line, with control characters and runs of spaces as single spaces."""
     return " ".join(_CONTROL.sub(" ", cell).split()) if cell else ""

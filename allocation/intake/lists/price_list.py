@@ -12,11 +12,10 @@ from allocation.intake.lists.cells import LinkCell, read_id, read_required, read
 from allocation.intake.lists.columns import TERMS
 from allocation.intake.lists.lengths import read_length, read_size
 from allocation.intake.lists.links import has_odd_host, is_link, read_link
-from allocation.intake.lists.prices import read_prices
+from allocation.intake.lists.prices import read_prices, unmistakable
 from allocation.intake.lists.records import Record, Records, empty_list
 from allocation.intake.lists.table import Table
 from allocation.intake.lists.tier_columns import listed_tiers
-from allocation.intake.lists.writing import unmistakable
 from allocation.intake.lists.yaml_cells import check_cut_cells, with_yaml_numbers
 
 _Value = TypeVar("_Value")

@@ -153,6 +153,23 @@ def is_ambiguous_amount(cell: str) -> bool:
     return len(set(readings_of(cell).values())) > 1
 
 
+def as_plain_text(cell: str, decimal_mark: str = "") -> str:
+    """Write a workbook's number, or a price that `decimal_mark` settles, with only one reading.
+
+    Any other cell stays as it is.
+    """
+    if not (isinstance(cell, NumberCell) or (decimal_mark and is_ambiguous_amount(cell))):
+        return cell
+    readings, currency = _parse(cell)
+    return f"{unmistakable(readings[decimal_mark or '.'])} {currency}".strip()
+
+
+def unmistakable(price: Decimal) -> str:
+    """Write a price so that its decimal point cannot be taken for a thousands mark."""
+    text = f"{price:f}"
+    return f"{text}0" if is_ambiguous_amount(text) else text
+
+
 def _as_shown(cell: NumberCell) -> Decimal:
     """Round a workbook's number as its format does, but never to less than cents."""
     number = Decimal(cell)

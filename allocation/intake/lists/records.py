@@ -4,7 +4,7 @@ Titles, headers and totals are passed over, and links that a delimiter has split
 """
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from itertools import takewhile
 from typing import NamedTuple
 
@@ -55,7 +55,7 @@ def read_records(
 
     Raises `UnusableError` if there are no rows or too many, or if the columns are unclear.
     """
-    answer, (titles, header, rows) = answers.columns, _split(table)
+    answer, (titles, header, rows) = answers.columns, split_table(table, answers.columns)
     if header:
         for row in titles:
             _notice_no_ad(row, findings)
@@ -81,7 +81,7 @@ def read_records(
 
 def header_of(table: Table) -> list[str]:
     """Return the cells of a table's header, which are none if it has no header."""
-    _, header, _ = _split(table)
+    _, header, _ = split_table(table, {})
     return header.cells if header else []
 
 
@@ -92,13 +92,17 @@ def empty_list() -> UnusableError:
     )
 
 
-def _split(table: Table) -> tuple[list[Row], Row | None, list[Row]]:
-    """Return the titles at the top, the header if there is one, and the rows below."""
+def split_table(table: Table, answer: Mapping[str, str]) -> tuple[list[Row], Row | None, list[Row]]:
+    """Return the titles at the top, the header if there is one, and the rows below.
+
+    A row is also a header if it has all the headings that the user's `answer` names.
+    """
     rows = table.rows
     if table.is_document:
         return [], rows[0], rows[1:]
     top = list(takewhile(lambda row: not _is_surely_an_ad(row), rows[:_MAX_TITLE_ROWS]))
-    headers = [row for row in top if is_header(row.cells)]
+    named = {name for name in answer.values() if name and not name.lstrip("#").isdecimal()}
+    headers = [row for row in top if is_header(row.cells) or (named and named <= {*row.cells})]
     header = max(headers, key=lambda row: len(row.cells), default=None)
     header = header or _unknown_header(top, rows[len(top) :])
     if header:

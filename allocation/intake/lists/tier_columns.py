@@ -10,10 +10,9 @@ from typing import TYPE_CHECKING, NamedTuple, TypeVar
 from allocation.findings import Findings, UnusableError, quoted
 from allocation.intake.lists.cells import read_text
 from allocation.intake.lists.lengths import read_size
-from allocation.intake.lists.prices import read_prices
+from allocation.intake.lists.prices import read_prices, unmistakable
 from allocation.intake.lists.tier_names import tier_key, writable
 from allocation.intake.lists.workbooks.sheet import Row
-from allocation.intake.lists.writing import unmistakable
 
 if TYPE_CHECKING:
     from allocation.intake.lists.table import Table

@@ -37,6 +37,13 @@ def unquoted_cell(text: str) -> str:
     return YamlNumber(text) if len(text) <= _LONGEST_NUMBER and _NUMBER.fullmatch(text) else text
 
 
+def as_written(cell: str) -> str:
+    """Return a YAML value as a CSV file would hold it. Any other cell stays as it is."""
+    if isinstance(cell, CutCell):
+        return cell + cell.rest
+    return cell.replace("_", "") if isinstance(cell, YamlNumber) else cell
+
+
 def check_cut_cells(records: dict[int, dict[str, str]], findings: Findings) -> set[int]:
     """Refuse each row in which a comma has cut a figure or a link, and return their lines.
 

@@ -14,14 +14,14 @@ from allocation.books.confirming import outcome_of
 from allocation.books.settings import Settings
 from allocation.findings import Finding, InputError
 from allocation.jobs import proposals
-from allocation.models import Book, Proposal, StoredUpload
-from allocation.web.books import list_form
+from allocation.models import Book, Proposal, StoredList
 from allocation.web.books.terms_form import changed_fields, fields_in, form_context
 from allocation.web.errors import form_error_status
 from allocation.web.guards.access import find_book, find_proposal
 from allocation.web.guards.receiving import named_files
+from allocation.web.lists.state import ListState
+from allocation.web.lists.submission import submitted
 
-_WAIT_SECONDS = 1.5  # most proposals take less, and so need no waiting page
 _LONGEST_QUERY = 3000  # the server takes a request line of 4,094 bytes
 
 
@@ -48,21 +48,24 @@ def propose_list(request: HttpRequest, token: str) -> HttpResponse:
     """Show the form for a list of requests, and on POST propose to book the list."""
     book = find_book(token)
     if request.method != "POST":
-        earlier = _earlier(request, book)
-        fields, upload = (earlier.fields, earlier.job.upload) if earlier else ({}, None)
-        context = list_form.form_context(Settings(book), fields, upload)
-        return render(request, "books/propose_list.html", context)
-    posted = list_form.PostedList(request)
-    try:
-        posted.check_and_store(Settings(book))
-        return show_when_ready(proposals.propose_list(book, posted.fields, {}, posted.upload))
-    except InputError as error:
-        return refused_list(request, book, posted.fields, posted.upload, error)
+        return render(
+            request, "books/propose_list.html", {"book": book, "settings": Settings(book)}
+        )
+    with submitted(request, StoredList(book=book)) as submission:
+        return submission.run()
+
+
+def show_list(request: HttpRequest, proposal: Proposal) -> HttpResponse:
+    """Lead to the page of a proposal's list, as the book reads it now."""
+    state = ListState(values=proposal.fields).model_dump_json()
+    stored = StoredList(book=proposal.book, upload=proposal.job.upload, state=state)
+    with submitted(request, stored) as submission:
+        return redirect(submission.store())
 
 
 def show_when_ready(proposal: Proposal, query: str = "") -> HttpResponse:
     """Give a new proposal's job a moment to finish, and redirect to its page."""
-    proposals.wait_for(proposal.job, _WAIT_SECONDS)
+    proposals.wait_for(proposal.job)
     return redirect(proposal.get_absolute_url() + query)
 
 
@@ -92,18 +95,6 @@ def refusal_in(request: HttpRequest, book: Book) -> tuple[dict[str, str], dict[s
         typed, errors = signing.loads(request.GET.get("refused", ""), salt=book.token)
         return typed, errors
     return None
-
-
-def refused_list(
-    request: HttpRequest,
-    book: Book,
-    fields: Mapping[str, str],
-    upload: StoredUpload | None,
-    error: InputError,
-) -> HttpResponse:
-    """Show the form for a list again, with its files kept, its errors and their remedies."""
-    context = list_form.form_context(Settings(book), fields, upload, error)
-    return render(request, "books/propose_list.html", context, status=form_error_status(request))
 
 
 def _typed_and_errors(request: HttpRequest, book: Book) -> tuple[dict[str, str], dict[str, str]]:

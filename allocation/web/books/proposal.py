@@ -14,7 +14,7 @@ from allocation.findings import InputError
 from allocation.jobs import proposals, queue
 from allocation.models import Job, Proposal
 from allocation.web.books import preview
-from allocation.web.books.asking import refused_list, refused_terms, show_when_ready
+from allocation.web.books.asking import refused_terms, show_list, show_when_ready
 from allocation.web.books.terms_form import form_context, price_basis
 from allocation.web.guards.access import find_book, find_proposal
 
@@ -90,12 +90,18 @@ def again(request: HttpRequest, token: str, proposal: str) -> HttpResponse:
     return redirect(found) if confirming.change_of(found) else _work_out_again(request, found)
 
 
+@require_POST
+def change_list(request: HttpRequest, token: str, proposal: str) -> HttpResponse:
+    """Open the list that a proposal was made from."""
+    return show_list(request, find_proposal(find_book(token), proposal))
+
+
 def _work_out_again(request: HttpRequest, proposal: Proposal, query: str = "") -> HttpResponse:
     try:
         return show_when_ready(proposals.propose_again(proposal), query)
     except InputError as error:
-        if upload := proposal.job.upload:
-            return refused_list(request, proposal.book, proposal.fields, upload, error)
+        if proposal.job.upload:
+            return show_list(request, proposal)
         return refused_terms(request, proposal.book, proposal.fields, error.problems)
 
 

@@ -8,8 +8,7 @@ from django.http import QueryDict
 from allocation.findings import UnusableError, quoted
 from allocation.intake.lists.cells import read_text
 from allocation.intake.lists.lengths import read_size
-from allocation.intake.lists.prices import read_amount
-from allocation.intake.lists.writing import unmistakable
+from allocation.intake.lists.prices import read_amount, unmistakable
 from allocation.options.amounts import ONE_AMOUNT
 from allocation.options.notation import named_tiers, tier_key
 

@@ -46,6 +46,11 @@ urlpatterns = [
     path(
         "books/<slug:token>/proposals/<slug:proposal>/again", proposal.again, name="propose-again"
     ),
+    path(
+        "books/<slug:token>/proposals/<slug:proposal>/list",
+        proposal.change_list,
+        name="proposal-list",
+    ),
     path("books/<slug:token>/bookings/<slug:key>", booking.page, name="booking"),
     path("books/<slug:token>/bookings/<slug:key>/note", booking.note, name="booking-note"),
     path("books/<slug:token>/pictures/<slug:name>.png", booking.picture, name="book-picture"),

@@ -1,10 +1,10 @@
-"""The access checks: whoever has the link of a result or a book may use it."""
+"""The access checks: whoever has the link of a result, a list or a book may use it."""
 
 from django.shortcuts import get_object_or_404
 
 from allocation.books.rows import open_books
 from allocation.jobs.queue import visible_jobs
-from allocation.models import Book, Job, Proposal, Status
+from allocation.models import Book, Job, Proposal, Status, StoredList
 
 
 def find_job(token: str, **conditions: str) -> Job:
@@ -19,6 +19,12 @@ def find_job(token: str, **conditions: str) -> Job:
 def find_book(token: str) -> Book:
     """Return the book with this token, or raise `Http404`."""
     return get_object_or_404(open_books(), token=token)
+
+
+def find_list(token: str) -> StoredList:
+    """Return the list with this token, or raise `Http404`."""
+    lists = StoredList.objects.exclude(book__is_open=False).select_related("upload", "book")
+    return get_object_or_404(lists, token=token)
 
 
 def find_proposal(book: Book, token: str) -> Proposal:

@@ -20,13 +20,20 @@ _SAFE_METHODS = "GET", "HEAD", "OPTIONS"
 _UNPROTECTED_VIEWS = {
     *("password", "stop", "publish", "delete", "api:stop", "api:allocation"),
     *("booking-note", "book-settings", "book-delete", "api:confirm", "api:book"),
+    "list-typed",
 }
+_LIST_BUTTONS = "list-run", "list-check", "list-download"  # each asks for any password itself
 # These may start a job, so they are counted. But the password guards only the opening of a book.
 _PROPOSING_VIEWS = {
     *("propose", "propose-list", "house-ad", "propose-again", "confirm", "api:propose"),
+    "proposal-list",
+    *_LIST_BUTTONS,
 }
-_UPLOAD_VIEWS = {"home", "api:create", "propose", "propose-list", "house-ad", "api:propose"}
-_DECODING_VIEWS = {"background", "open-book", "api:books"}
+_UPLOAD_VIEWS = {
+    *("home", "open-list", *_LIST_BUTTONS, "api:create"),
+    *("propose", "propose-list", "house-ad", "api:propose"),
+}
+_DECODING_VIEWS = {"background", "open-book", "proposal-list", "api:books"}
 
 
 class Guard:

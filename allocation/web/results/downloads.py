@@ -15,7 +15,7 @@ from allocation.findings import InputError
 from allocation.intake.lists.writing import TYPED_LIST
 from allocation.intake.pictures.single import preview
 from allocation.jobs.files import open_upload, output_size, read_output, read_typed_list
-from allocation.jobs.thumbnails import read_sheet, sheet_of
+from allocation.jobs.thumbnails import read_sheet
 from allocation.models import Job, Status, StoredUpload
 from allocation.options import Publishing
 from allocation.output.bundle import (
@@ -67,13 +67,6 @@ def result_file(request: HttpRequest, token: str, name: str) -> HttpResponse:
     if members := _ZIP_MEMBERS.get(plain):
         return attachment(name, zipped(members(publication)))
     raise Http404
-
-
-@require_safe
-def upload_thumbnails(request: HttpRequest, token: str, index: int) -> HttpResponse:
-    """Serve one sheet of an upload's thumbnails, for the list editor."""
-    upload = get_object_or_404(StoredUpload, token=token, deleted=False)
-    return HttpResponse(sheet_of(upload, upload.checked, index), content_type="image/png")
 
 
 @require_safe

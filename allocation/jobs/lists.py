@@ -1,0 +1,28 @@
+"""The life of a stored list, which keeps its upload from being deleted."""
+
+from django.conf import settings
+from django.db import transaction
+from django.db.models.functions import Now
+
+from allocation.jobs.files import discard_if_unused
+from allocation.models import StoredList, StoredUpload
+
+_MOST_DAYS = 30
+
+
+def kept_days() -> int:
+    """Return for how many days a list is kept after it was last touched."""
+    return min(settings.RETENTION_DAYS or _MOST_DAYS, _MOST_DAYS)
+
+
+def save_list(stored: StoredList, upload: StoredUpload | None, state: str) -> StoredList:
+    """Store a list's next revision, and delete the files that only its last one used."""
+    earlier = stored.upload
+    stored.upload, stored.state, stored.typed = upload, state, "{}"
+    stored.revision += 1
+    with transaction.atomic():
+        stored.save()
+        StoredList.objects.filter(pk=stored.pk).update(touched_at=Now())
+    if earlier:
+        discard_if_unused(earlier)
+    return stored

@@ -1,0 +1,156 @@
+"""One posted form: its edits and files are taken, checked, and stored for the list's page."""
+
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from django.conf import settings
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+
+from allocation.findings import InputError, Question
+from allocation.intake import NamedFile, loose_files
+from allocation.intake.lists.editing import EditableList
+from allocation.intake.lists.table import Table
+from allocation.intake.lists.tier_columns import listed_tiers
+from allocation.intake.lists.writing import TYPED_LIST
+from allocation.jobs.lists import save_list
+from allocation.jobs.submission import Draft, draft_of
+from allocation.models import StoredList, StoredUpload
+from allocation.web.errors import refuse
+from allocation.web.guards.receiving import named_files, uploaded_files
+from allocation.web.lists import edits
+from allocation.web.lists.purposes import Checked, purpose_of
+from allocation.web.lists.samples import sample_files
+from allocation.web.lists.state import ListState, Reading
+
+_GONE = "The files were deleted with their result. Start again, and choose them anew."
+
+
+@contextmanager
+def submitted(request: HttpRequest, stored: StoredList) -> Iterator["Submission"]:
+    """Yield a list with all that the request has posted, checked."""
+    with draft_of(stored.upload) as draft:
+        yield Submission(request, stored, draft)
+
+
+class Submission:
+    """A list and its settings, as a request has left them."""
+
+    def __init__(self, request: HttpRequest, stored: StoredList, draft: Draft) -> None:
+        self._request, self._stored, self._draft = request, stored, draft
+        self._purpose, self._has_new_rows = purpose_of(stored), False
+        self._checked: Checked | None = None
+        self._error: InputError | None = None
+        self._state = ListState.model_validate_json(stored.state)
+        lists = self._state.values.get("lists")
+        edits.apply(request, stored, self._state, draft)
+        try:
+            self._take_files(has_other_lists=lists not in (None, self._state.values["lists"]))
+            self._write_list()
+            if self._has_new_rows:  # they are yet to be filled in
+                draft.inventory(self._purpose.options(self._state.values).answers)
+            else:
+                self._checked = self._purpose.check(draft, self._state.values)
+        except InputError as error:
+            self._error = error
+        # A program is only told that 4.000 was taken for four, but a person can be asked.
+        notices = draft.last_inventory.notices if draft.last_inventory else []
+        if assumed := [each for each in notices if each.kind == "decimal_dot" and each.remedies]:
+            self._checked, self._error = None, InputError(assumed)
+
+    def run(self) -> HttpResponse:
+        """Start the job if nothing is unclear or wrong, and else lead to the list's page."""
+        if not self._checked:
+            return redirect(self.store(was_run=True))
+        upload = self.store().upload if self._stored.pk else self._draft.store()
+        assert upload
+        with suppress(StoredUpload.DoesNotExist):
+            values, options = self._state.values, self._checked.options
+            return self._purpose.start(self._request, upload, values, options)
+        return refuse(self._request, 410, "not_found", _GONE)
+
+    def store(self, was_run: bool = False) -> StoredList:
+        """Store the list with all that its page shows."""
+        state, question = self._state, self._question()
+        if not (state.table and state.table.is_edited):
+            self._read_table(question)
+        elif question:
+            state.table.roles = dict(question.guess)
+        upload, inventory = self._draft.store(), self._draft.last_inventory
+        earlier, state.reading = state.reading, Reading.of(inventory, self._error, self._checked)
+        state.reading.is_unanswered = was_run and state.reading.asks_again(earlier)
+        state.reading.checked = upload.checked if upload else ""
+        asked = [*question.guess, *question.asked] if question else []
+        state.reading.asked = [*self._purpose.options(state.values).answers.columns, *asked]
+        return save_list(self._stored, upload, state.model_dump_json())
+
+    def _take_files(self, has_other_lists: bool) -> None:
+        """Add the posted files to those that the list has. Loose pictures join the others."""
+        request, draft, before = self._request, self._draft, self._draft.files.get("prices")
+        old_table = self._table_of_file() if before and request.FILES else None
+        files, loose = uploaded_files(request), named_files(request, "images")
+        if "sample" in request.POST:
+            files |= sample_files(request.POST.get("sample", ""), self._state.values["start"])
+        elif loose and "images" in draft.files and loose_files.are_pictures(loose):
+            draft.files["images"] = loose_files.joined(
+                draft.files["images"], loose, settings.LIMITS
+            )
+            del files["images"]
+            self._has_new_rows = "prices" not in files and self._add_rows_for(loose)
+        if "forget" in request.POST:
+            draft.files.pop("keep", None)
+        if has_other_lists and "source" in draft.files:
+            files.setdefault("prices", draft.files["source"])
+        draft.add(files)
+        if "images" in draft.files and "prices" not in draft.files:
+            draft.add({"prices": loose_files.blank_list(draft.files["images"], settings.LIMITS)})
+            self._has_new_rows = True
+        if draft.files.get("prices") is not before or has_other_lists:
+            # The old list keeps its address and its edits, so that Back still leads to them.
+            self._stored = StoredList(book=self._stored.book)
+            draft.files.pop("source", None)
+            new_table = self._table_of_file() if before else None
+            self._state = self._state.for_another_list(old_table, new_table, bool(before))
+
+    def _add_rows_for(self, pictures: list[NamedFile]) -> bool:
+        """Give each new picture a row, unless the list names any of them. Say whether it did."""
+        answers = self._purpose.options(self._state.values).answers
+        if not self._state.table:
+            with suppress(InputError):
+                self._read_table(self._draft.inventory(answers).columns)
+        table, names = self._state.table, [picture.name for picture in pictures]
+        if not table or "filename" not in table.roles or table.names_any(names):
+            return False
+        for name in names:
+            table.set_cell(table.add_row(self._draft.highest_sold_id), "filename", name)
+        self._state.values["columns"] = table.answer(answers.columns)
+        return True
+
+    def _write_list(self) -> None:
+        """Replace the list's file with the edited table, if that differs from it."""
+        state, files = self._state, self._draft.files
+        if not (state.table and state.table.is_edited):
+            return
+        if (content := state.written()) != files["prices"].read():
+            if state.lists:  # others can be chosen only from the file as it was uploaded
+                files.setdefault("source", files["prices"])
+            files["prices"] = NamedFile.of(TYPED_LIST, io.BytesIO(content))
+
+    def _question(self) -> Question | None:
+        """Return the columns' roles as the check has chosen them, or as it would suggest."""
+        inventory = self._draft.last_inventory
+        return (self._error and self._error.question) or (inventory.columns if inventory else None)
+
+    def _read_table(self, question: Question | None) -> None:
+        """Fill the table from the list's file."""
+        state, table = self._state, self._table_of_file()
+        roles, answers = question.guess if question else {}, self._purpose.options(state.values)
+        state.table = EditableList.of(table, roles, answers.answers.columns) if table else None
+        state.lists = [*table.lists] if table else []
+        if table and "tier" in roles and state.values.get("tiers") == "":
+            state.values["tiers"] = listed_tiers(table, roles["tier"])
+
+    def _table_of_file(self) -> Table | None:
+        lists = self._state.values.get("lists", "")
+        return loose_files.table_of(self._draft.files, lists, settings.LIMITS)

@@ -1,0 +1,39 @@
+// The list's page: it saves what is typed at once, and takes a row's picture as soon as it is chosen.
+
+import { restore, watch } from "./typed.js";
+
+const form = document.querySelector("#settings");
+const revision = form.elements.revision.value;
+// What the server has not confirmed stays in the tab, as a reload can overtake the request.
+const key = `${location.pathname} ${revision}`;
+const unsaved = JSON.parse(sessionStorage.getItem(key) ?? "{}");
+let isSaving = false;
+
+async function save({ isLeaving = false } = {}) {
+  sessionStorage.setItem(key, JSON.stringify(unsaved));
+  const sent = { ...unsaved };
+  if ((isSaving && !isLeaving) || !Object.keys(sent).length) return;
+  isSaving = true; // one request at a time, so that they arrive in order
+  const body = new URLSearchParams({ ...sent, revision, csrfmiddlewaretoken: form.elements.csrfmiddlewaretoken.value });
+  const response = await fetch(form.dataset.typedUrl, { method: "POST", body, keepalive: true }).catch(() => null);
+  isSaving = false;
+  if (!response?.ok) return; // the next key press, or any button, sends it again
+  for (const name in sent) if (unsaved[name] === sent[name]) delete unsaved[name];
+  save();
+}
+
+restore(form, { ...JSON.parse(document.querySelector("#typed").textContent), ...unsaved });
+watch(form, (name, value) => {
+  if (name === "find" || name === "list") return;
+  unsaved[name] = value;
+  save();
+});
+save();
+addEventListener("pagehide", () => save({ isLeaving: true }));
+addEventListener("pageshow", ({ persisted }) => persisted && location.reload());
+
+form.addEventListener("change", ({ target }) => {
+  // The new row's picture waits for the rest of that row.
+  if (target.name === "picture-0") target.previousElementSibling.textContent = target.files[0]?.name;
+  else if (target.name.startsWith("picture-")) form.requestSubmit(document.querySelector("#check"));
+});
