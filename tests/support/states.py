@@ -34,7 +34,7 @@ def every_state(page, site):
     page.get_by_role("button", name="Make my banner").click()
     page.wait_for_selector(".problems")
     yield "mend"
-    page.get_by_role("button", name="Go on without the bad rows").click()
+    page.get_by_role("button", name="Go on without those rows").click()
     page.wait_for_selector("#banner")
     page.get_by_label("Show outlines").check()
     yield "skipped"
@@ -52,12 +52,12 @@ def every_state(page, site):
     page.goto(site.url)
     choose_files(page, images=images)
     page.get_by_role("button", name="Make my banner").click()
-    page.wait_for_selector(".editor")
+    page.wait_for_selector(".sheet")
     yield "no-list"
     page.goto(site.url)
     choose_files(page, images=zipped({"kip.png": photo(120, 60), "tui.eps": b"%!PS"}))
     page.get_by_role("button", name="Make my banner").click()
-    page.wait_for_selector(".editor")
+    page.wait_for_selector(".sheet")
     yield "unusable-file"
     for name, heading, cells in (
         ("which-dates", "price;Start date;Expiry date", "400;2027-01-04;2027-01-31"),
@@ -70,7 +70,7 @@ def every_state(page, site):
         page.get_by_label("Number of banners").fill("4")
         page.get_by_label("First day").fill("2027-01-04")
         page.get_by_role("button", name="Make my banner").click()
-        page.wait_for_selector(".sheet, .problems")
+        page.wait_for_selector(".sheet")
         yield name
     page.goto(site.url)
 
