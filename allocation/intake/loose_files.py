@@ -148,7 +148,9 @@ def blank_list(images: NamedFile, limits: Limits) -> NamedFile:
         message = "There are no pictures in it. Choose PNG, JPEG, GIF, WebP or SVG files."
         raise InputError([Finding(images.name, None, "missing_picture", message)])
     rows = ({"id": str(id), "filename": name} for id, name in enumerate(names, start=1))
-    return NamedFile.of(TYPED_LIST, io.BytesIO(write_list(rows, ("id", "filename", "name", "price", "url"))))
+    return NamedFile.of(
+        TYPED_LIST, io.BytesIO(write_list(rows, ("id", "filename", "name", "price", "url")))
+    )
 
 
 def table_of(files: Mapping[str, NamedFile], lists: str, limits: Limits) -> Table | None:
