@@ -98,6 +98,41 @@ SITES = {
         "[{title: Top, sponsors: [{$Ant}]}, {title: Soon}, {title: Low, sponsors: [Elk]}]",
         "Top/Ant, Low/Elk*",
     ),
+    "links under sponsors' keys": (
+        "gold: {Elk: {url: 'https://elk.example/'}}\nsilver: {Fox: {name: Fox}}",
+        "gold/Elk*, silver/Fox*",
+    ),
+    "names under sponsors' keys beside logos": (
+        "top: {ant: {$Ant}}\nlow: {elk: {name: Elk}}",
+        "top/Ant, low/Elk*",
+    ),
+    "bare names as logos": ("logos: [Elk, Fox]", "/Elk*, /Fox*"),
+    "a tier with other keys for the same things": (
+        "gold: [{$Ant}]\ntea: [{company: Bee, img: bee.png}]\ncake: [{title: Elk}]",
+        "gold/Ant, tea/Bee, cake/Elk*",
+    ),
+    "talks beside tiers": (
+        "gold: [{$Ant}]\ntalks: [{title: Hi, img: cod.png, by: Bo}]",
+        "gold/Ant",
+    ),
+    "a tier of people": ("gold: [{$Ant}]\nfans: [{name: Eve, town: Ulm}]", "gold/Ant, fans/Eve*"),
+    "packages beside tiers": ("gold: [{$Ant}]\noffers: [{name: Deal, price: 5}]", "gold/Ant"),
+    "a link as a name": ("[{name: 'https://elk.example/'}]", "/https://elk.example/*"),
+    "lists one key below their tiers": (
+        "top: {list: [{$Ant}]}\nlow: {list: [{name: Elk}]}\nfans: {list: [Fox]}",
+        "top/Ant, low/Elk*, fans/Fox*",
+    ),
+    "sponsors without logos beside partners": (
+        "sponsors: [{name: Elk}]\npartners: [{$Ant}]",
+        "sponsors/Elk*, partners/Ant",
+    ),
+    "a group's sponsors of another shape": (
+        "[{title: Top, sponsors: [{$Ant}]}, {title: Low, sponsors: [{name: Elk, x: a, y: b}]}]",
+        "Top/Ant, Low/Elk*",
+    ),
+    "an old year's sponsors": ("2031: {sponsors: [{$Ant}]}\n2030: {sponsors: [{$Elk}]}", "/Ant"),
+    "keys that only count": ("no1: {logo: ant.png}\nno2: {logo: bee.png}", "/, /"),
+    "keys that are tiers": ("gold: {logo: ant.png}\nsilver: {logo: bee.png}", "gold/, silver/"),
     "no logos at all": ("top: [{name: Elk}]\nlow: [{name: Fox}]", "top/Elk*, low/Fox*"),
     "bare names": ("gold: [Elk]\nsilver: [Fox]\ntags: [x]", "gold/Elk*, silver/Fox*"),
     "names among entries": ("[Elk, {break: true}, Fox]", "/Elk*, /Fox*"),

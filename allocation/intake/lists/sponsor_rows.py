@@ -31,7 +31,7 @@ def sponsor_rows(
     """Return a header and a row for each sponsor. Raises `UnusableError` past a limit."""
     places, keys, entries = zip(*choice.sponsors, strict=True)
     sponsors = [dict(_flattened(entry, "")) for entry in entries]
-    _unify_keys(sponsors, keys)
+    _unify_keys(sponsors, keys, places)
     order = add_tiers(sponsors, _header(sponsors), places, choice.left, findings)
     _add_logos(sponsors, keys, is_picture, findings)
     _add_prices(sponsors, places, findings)
@@ -67,12 +67,14 @@ def _flattened(entry: Entry, prefix: str) -> Iterator[tuple[str, str]]:
             yield prefix + key, "" if value == _NO_LINK else trim(value)
 
 
-def _unify_keys(sponsors: list[Cells], own_keys: Iterable[str]) -> None:
+def _unify_keys(sponsors: list[Cells], own_keys: Iterable[str], places: Iterable[Place]) -> None:
     """Give the name, logo and link one key each. A sponsor without a name is called by its key."""
     usual: dict[str, str] = {}  # by role
-    for cells, own_key in zip(sponsors, own_keys, strict=True):
+    for cells, own_key, place in zip(sponsors, own_keys, places, strict=True):
         keys = tuple(cells)
         roles = _claims(keys)
+        if "filename" in roles and (own_key[-1:].isdigit() or own_key in place.labels[-1:]):
+            own_key = ""  # it only counts the sponsors, or is their tier
         other = min(filter(OTHER_NAME.fullmatch, keys), key=lambda k: k != "title", default="")
         if "name" not in roles and (other or own_key):
             cells[usual.setdefault("name", "name")] = cells.pop(other, own_key)

@@ -18,7 +18,7 @@ from allocation.intake.lists.documents.outline import CONTAINER, Member, Place
 from allocation.intake.lists.tier_names import usual_rank
 
 YEAR = re.compile(r"(?<!\d)20\d\d(?!\d)")
-_SPONSORS = re.compile(r"(?i)sponsor|partner|\bads?\b")
+_SPONSORS = re.compile(r"(?i)sponsors?|partners?|\bads?\b")
 # A person's entry has a sponsor's shape: a name, a picture and a link.
 _PEOPLE = re.compile(r"(?i)(^|\.)(speakers|team|staff|people)($|\.)")
 _MOST_COMPARED = 100  # of a list's entries
@@ -56,11 +56,17 @@ class _List:
     def __init__(self, key: str, members: list[Member], is_picture: Callable[[str], bool]) -> None:
         self.key, self.members = key, members
         place, sample = members[0][0], [entry for _, _, entry in members[:_MOST_COMPARED]]
-        label, last_key = "".join(place.labels[-1:]), place.key.rpartition(".")[2]
-        self.parent = place.labels[:-1]
+        *outer, label = place.labels or ("",)
+        last_key, wrapper = place.key.rpartition(".")[2], ""
+        if outer and CONTAINER.fullmatch(label) and not YEAR.search(outer[-1]):
+            label, wrapper = outer.pop(), label  # `top.list` is beside `low.list`
+        self.parent = (*outer, wrapper)
         self.shape = {key for entry in sample if isinstance(entry, Entry) for key in entry}
         self.is_ranked = usual_rank(label) is not None
-        self.may_be_a_tier = label not in ("", "partners") and not CONTAINER.fullmatch(label)
+        self.says_sponsors = self.is_ranked or bool(_SPONSORS.fullmatch(last_key))
+        self.may_be_a_tier = label and not (
+            CONTAINER.fullmatch(label) or _SPONSORS.fullmatch(label)
+        )
         self.evidence = max(_evidence(entry, is_picture) for entry in sample)
         # Bare texts may be anything, such as a package's benefits, unless their key tells.
         is_told = not last_key or CONTAINER.fullmatch(last_key) or usual_rank(last_key) is not None
@@ -137,18 +143,24 @@ def _likely(lists: list[_List]) -> set[str]:
     sure = [each for each in lists if each.evidence == best > _Evidence.NONE]
     sure = [each for each in sure if each.is_ranked or _SPONSORS.search(each.key)] or sure
     shape = {key for each in sure for key in each.shape}
+    meanings = set(map(outline.meaning_of, shape))
     parents = {each.parent for each in sure}
     parents_of_tiers = {each.parent for each in sure if each.may_be_a_tier}
 
     def is_like_them(other: _List) -> bool:
-        if other.is_ranked and other.evidence and other.parent in parents:
+        if other.says_sponsors and other.evidence and other.parent in parents:
             return True
         common, fewer = len(other.shape & shape), min(len(other.shape), len(shape))
         is_alike = 2 * common > fewer if fewer else bool(other.evidence)
-        is_beside = other.may_be_a_tier and other.parent in parents_of_tiers
-        return is_alike and (other.evidence == best or is_beside) and not _PEOPLE.search(other.key)
+        if other.may_be_a_tier and other.parent in parents_of_tiers:
+            new = set(map(outline.meaning_of, other.shape)) - meanings
+            # Sponsors without logos may well have other keys, but a new price means packages.
+            is_text_only = other.evidence == _Evidence.NAME and common and "price" not in new
+            return bool(is_alike or is_text_only or (other.evidence and not new))
+        return is_alike and other.evidence == best
 
-    return {each.key for each in (*sure, *filter(is_like_them, lists if sure else ()))}
+    others = [each for each in lists if sure and not _PEOPLE.search(each.key)]
+    return {each.key for each in (*sure, *filter(is_like_them, others))}
 
 
 def _sponsors(

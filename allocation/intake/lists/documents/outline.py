@@ -10,7 +10,9 @@ from allocation.intake.lists.documents.nodes import Entry, Node, children
 from allocation.intake.lists.tier_names import usual_rank
 
 # Keys that say only that a list follows.
-CONTAINER = re.compile(r"(?i)sponsors?|ads?|items|list|entries|data|members|companies|tiers|levels")
+CONTAINER = re.compile(
+    r"(?i)sponsors?|ads?|bookings|logos|items|list|entries|data|members|companies|tiers|levels"
+)
 # In a CSV file, these headings may mean something else than a name.
 OTHER_NAME = re.compile(r"(?i)title|label|org|(partner|org)[ _]?name|(name|title) \w\w")
 _TITLES = (
@@ -100,6 +102,8 @@ def _same_in_all(groups: list[Entry]) -> set[str]:
 
 def is_group(entry: Entry) -> bool:
     """Whether a mapping holds entries, and is not one itself."""
+    if not (is_named(entry) or has_link(entry) or has_logo(entry)):
+        return _holds_entries(entry) or any(map(has_link, entry.values()))
     held = {k: v for k, v in entry.items() if _holds_entries(v) and not _is_logo(entry, k, v)}
     if not (held and has_logo(entry)):
         return bool(held)
@@ -145,13 +149,23 @@ def _is_logo(entry: Entry, key: str, value: Node) -> bool:
 
 def is_named(node: Node) -> bool:
     """Whether a node is a mapping with a name."""
-    keys = node.items() if isinstance(node, Entry) else ()
-    return any((role_of(k) == "name" or OTHER_NAME.fullmatch(k)) and _label(v) for k, v in keys)
+    return any(name and (isinstance(name, str) or _label(name)) for name in values_of(node, "name"))
 
 
-def has_link(entry: Entry) -> bool:
-    """Whether a mapping has a link that is not its picture's address."""
-    return any(role_of(k) == "url" and v and not _has_picture(v) for k, v in entry.items())
+def has_link(node: Node) -> bool:
+    """Whether a node is a mapping with a link that is not its picture's address."""
+    return any(link and not _has_picture(link) for link in values_of(node, "url"))
+
+
+def values_of(node: Node, *roles: str) -> Iterator[Node]:
+    """Yield a mapping's values whose keys name one of these roles. Any other node has none."""
+    if isinstance(node, Entry):
+        yield from (value for key, value in node.items() if meaning_of(key) in roles)
+
+
+def meaning_of(key: str) -> str:
+    """Return the role that a key names, or else the key itself."""
+    return "name" if OTHER_NAME.fullmatch(key) else role_of(key) or key
 
 
 def title_of(group: Entry, has_key: bool = True) -> str:
