@@ -140,6 +140,21 @@ SITES = {
     "logos on the web": ("top: [{name: Elk, logo: 'https://elk.example/1'}]", "/Elk*"),
     "logos without extension": ("[{name: A, logo: ant}, {name: B, logo: img/bee}]", "/A, /B"),
     "logos by slug": ("[{name: A, slug: ant}, {name: Bee}, {name: Elk}]", "/A, /Bee, /Elk*"),
+    "logos by key, but for one": (
+        "a: {name: A, logo: ant.png}\nbee: {name: B}\ncod: {name: C}",
+        "/A, /B, /C",
+    ),
+    "logos by name and under any key": (
+        "[{name: A, x: ant.png}, {name: Bee}, {name: Cod}]",
+        "/A, /Bee, /Cod",
+    ),
+    "one sponsor meant to have no logo": ("[{$Ant}, {$Bee}, {name: Cod}]", "/Ant, /Bee, /Cod*"),
+    "logos by id, with an empty key": ("[{id: ant, logo: ''}, {id: bee, logo: ''}]", "/, /"),
+    "ids alone": ("top: [{id: ant}]\nlow: [{id: bee}]", "top/, low/"),
+    "logos by id beside other pictures": (
+        "[{id: ant, name: A, banner_bg: sky.png}, {id: bee, name: B}, {id: cod, name: C}]",
+        "/A, /B, /C",
+    ),
     "sponsors by name": (
         "gold: {Ant: {logo: ant.png}, Bee: {name: '', logo: bee.png}}",
         "gold/Ant, gold/Bee",
@@ -230,3 +245,33 @@ def test_sponsors_pay_their_groups_price_if_all_groups_have_one(price, prices):
     inventory = read_document("a.yml", text)
     assert [ad.price for ad in inventory.ads] == prices
     assert any(each.kind == "group_prices" for each in inventory.notices) == (None in prices)
+
+
+@pytest.mark.parametrize(
+    "entry",
+    [
+        "{name: Your logo here!, logo: doe.png, url: /join}",
+        "{id: placeholder, name: Join us}",
+        "{name: '', logo: '', url: '#', tier: Top, dark: false}",
+    ],
+)
+def test_a_placeholder_is_left_out_with_a_notice(entry):
+    text = f"- {{$Ant, tier: Top}}\n- {entry}"
+    assert wall(text) == "Top/Ant"
+    assert [(each.line, each.kind) for each in table_of(text)[1].notices] == [(2, "no_ad")]
+
+
+def test_an_ad_with_a_price_is_no_placeholder():
+    assert wall("[{name: Your ad here, logo: ant.png, price: 1}]") == "/Your ad here"
+
+
+@pytest.mark.parametrize(
+    ("key", "cell", "is_price"),
+    [("total_talks", "3", False), ("total_talks", "€3", True), ("total_paid", "3", True)],
+)
+def test_a_key_that_few_sponsors_have_is_the_price_only_if_it_clearly_is(key, cell, is_price):
+    sponsor = "- {{logo: moa.png, tier: Top, {}}}\n"
+    inventory = read_document("a.yml", sponsor.format(f"{key}: {cell}") + 2 * sponsor.format(""))
+    assert [ad.price for ad in inventory.ads] == [3 if is_price else None, None, None]
+    offered = [each.options for notice in inventory.notices for each in notice.remedies]
+    assert ({"columns": f"price={key}"} in offered) != is_price

@@ -223,11 +223,15 @@ class Recognition:
     def _says_money(self, index: int) -> bool:
         """Whether a column's heading or cells show that its numbers are money.
 
-        Without any headings nothing can show it, and numbers are taken for money.
+        Without any headings nothing can show it, and numbers are taken for money. Of a column
+        that is mostly empty, only the heading's last word counts: “total paid”, not “total talks”.
         """
+        heading = words_of(self.header[index])
+        if 2 * len(self._cells(index)) < len(self._rows):
+            heading = heading.rpartition(" ")[2]
         return (
             not any(self.header)
-            or any(self._heading_has(index, words) for words in (_MONEY_WORDS, _GIFT_WORDS))
+            or any(words.search(heading) for words in (_MONEY_WORDS, _GIFT_WORDS))
             or bool(currency_in(self.header[index]))
             or self._mostly_fits(index, has_currency)
             or self._mostly_fits(index + 1, is_surely_a_currency)

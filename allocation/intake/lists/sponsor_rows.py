@@ -93,7 +93,7 @@ def _add_logos(
     is_picture: Callable[[str], bool],
     findings: Findings,
 ) -> None:
-    """Complete each logo that lacks its extension. If no logo is named, go by sponsors' names."""
+    """Complete each logo that lacks its extension. If few logos are named, go by the names."""
 
     def file_called(stem: str) -> str:
         if not 0 < len(stem) <= _LONGEST_STEM or is_picture_name(stem) or is_picture(stem):
@@ -102,18 +102,28 @@ def _add_logos(
         return next(filter(is_picture, (f"{s}.{end}" for s in stems for end in _EXTENSIONS)), "")
 
     header = _header(sponsors)
-    if columns := [key for key in header if role_of(key) == "filename"]:
-        for cells, key in ((cells, key) for cells in sponsors for key in columns if key in cells):
-            cells[key] = file_called(cells[key]) or cells[key]
-    elif not any(is_picture_name(cell) for cells in sponsors for cell in cells.values()):
-        columns = [key for key in header if role_of(key) in ("name", "id") or _STEM.search(key)]
-        for cells, key in zip(sponsors, keys, strict=True):
-            stems = key, *(cells.get(column, "") for column in columns)
-            if file := next(filter(None, map(file_called, stems)), ""):
-                cells["logo"] = file
-        if any("logo" in cells for cells in sponsors):
-            message = "The list names no logos, so pictures were found by the sponsors’ names."
-            findings.notice(None, "logos_by_name", message)
+    columns = [key for key in header if role_of(key) == "filename"]
+    for cells, key in ((cells, key) for cells in sponsors for key in columns if key in cells):
+        cells[key] = file_called(cells[key]) or cells[key]
+    columns = columns or [
+        key for key in header if any(is_picture(e.get(key, "")) for e in sponsors)
+    ]
+    lacking = [
+        (cells, key)
+        for cells, key in zip(sponsors, keys, strict=True)
+        if not any(map(cells.get, columns))
+    ]
+    if 2 * len(lacking) <= len(sponsors):
+        return
+    column = next(iter(columns), "logo")
+    naming = [key for key in header if role_of(key) in ("name", "id") or _STEM.search(key)]
+    for cells, key in lacking:
+        stems = key, *(cells.get(each, "") for each in naming)
+        if file := next(filter(None, map(file_called, stems)), ""):
+            cells[column] = file
+    if any(cells.get(column) for cells, _ in lacking):
+        message = "Where the list names no logo, a picture was found by the sponsor’s name."
+        findings.notice(None, "logos_by_name", message)
 
 
 def _add_prices(sponsors: list[Cells], places: Sequence[Place], findings: Findings) -> None:

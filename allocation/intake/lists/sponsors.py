@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from allocation.findings import Findings, Remedy, UnusableError, in_words, quoted
 from allocation.intake.lists.cells import is_picture_name
+from allocation.intake.lists.columns import role_of
 from allocation.intake.lists.documents import outline
 from allocation.intake.lists.documents.nodes import Entry, Node, texts_in
 from allocation.intake.lists.documents.outline import CONTAINER, Member, Place
@@ -21,6 +22,8 @@ YEAR = re.compile(r"(?<!\d)20\d\d(?!\d)")
 _SPONSORS = re.compile(r"(?i)sponsors?|partners?|\bads?\b")
 # A person's entry has a sponsor's shape: a name, a picture and a link.
 _PEOPLE = re.compile(r"(?i)(^|\.)(speakers|team|staff|people)($|\.)")
+_PLACEHOLDER = re.compile(r"(?i)placeholder|your \w+( \w+)? here\W*")
+_BLANK = "", "#", "true", "false"  # none of these tells who a sponsor is
 _MOST_COMPARED = 100  # of a list's entries
 _MOST_NAMED, _MOST_OFFERED = 20, 6
 
@@ -45,9 +48,10 @@ class _Evidence(IntEnum):
     """How surely an entry is a sponsor."""
 
     NONE = 0
-    NAME = 1
-    PICTURE = 2
-    UPLOADED_PICTURE = 3
+    ID = 1
+    NAME = 2
+    PICTURE = 3
+    UPLOADED_PICTURE = 4
 
 
 class _List:
@@ -61,7 +65,7 @@ class _List:
         if outer and CONTAINER.fullmatch(label) and not YEAR.search(outer[-1]):
             label, wrapper = outer.pop(), label  # `top.list` is beside `low.list`
         self.parent = (*outer, wrapper)
-        self.shape = {key for entry in sample if isinstance(entry, Entry) for key in entry}
+        self.shape = outline.keys_of(sample)
         self.is_ranked = usual_rank(label) is not None
         self.says_sponsors = self.is_ranked or bool(_SPONSORS.fullmatch(last_key))
         self.may_be_a_tier = label and not (
@@ -93,12 +97,7 @@ def find_sponsors(
     taken = [each for each in lists if each.key in keys]
     left = [each for each in lists if each.key not in keys]
     has_logos = any(each.evidence >= _Evidence.PICTURE for each in taken)
-    is_one = (
-        isinstance(document, Entry)
-        and outline.has_logo(document)
-        and not outline.is_group(document)
-    )
-    if is_one and not has_logos:
+    if outline.has_logo(document) and not (outline.is_group(document) or has_logos):
         message = "This describes one sponsor. Put them all into one file, as a list."
         raise UnusableError("empty", message)
     if not (sponsors := [*islice(_sponsors(taken, is_picture, findings), most)]):
@@ -117,7 +116,9 @@ def _evidence(entry: Entry | str, is_picture: Callable[[str], bool]) -> _Evidenc
         return _Evidence.PICTURE if is_picture_name(entry) else _Evidence.NONE
     if outline.has_logo(entry):
         return _Evidence.PICTURE
-    return _Evidence.NAME if outline.is_named(entry) or outline.has_link(entry) else _Evidence.NONE
+    if outline.is_named(entry) or outline.has_link(entry):
+        return _Evidence.NAME
+    return _Evidence.ID if any(outline.values_of(entry, "id")) else _Evidence.NONE
 
 
 def _named(lists: list[_List], wanted: str) -> set[str]:
@@ -166,18 +167,30 @@ def _likely(lists: list[_List]) -> set[str]:
 def _sponsors(
     lists: list[_List], is_picture: Callable[[str], bool], findings: Findings
 ) -> Iterator[tuple[Place, str, Entry]]:
-    """Yield the lists' entries, except those that have nothing in common with a sponsor."""
+    """Yield the lists' entries, and add a notice for each that is no sponsor."""
     sample = [entry for each in lists for _, _, entry in each.members[:_MOST_COMPARED]]
     typical = [entry for entry in sample if isinstance(entry, str) or _evidence(entry, is_picture)]
-    shape = {key for entry in typical or sample if isinstance(entry, Entry) for key in entry}
-    for place, key, entry in (member for each in lists for member in each.members):
-        if isinstance(entry, str):
-            yield place, key, Entry({"logo" if is_picture_name(entry) else "name": entry})
-        elif any(entry[k] for k in entry if k in shape) or _evidence(entry, is_picture):
+    shape = outline.keys_of(typical or sample)
+    for place, key, item in (member for each in lists for member in each.members):
+        if isinstance(entry := item, str):
+            entry = Entry({"logo" if is_picture_name(entry) else "name": entry})
+        filled = Entry({k: v for k, v in entry.items() if v not in _BLANK and role_of(k) != "tier"})
+        has_substance = filled.keys() & shape or _evidence(entry if key else filled, is_picture)
+        if has_substance and not _is_placeholder(entry):
             yield place, key, entry
-        elif name := key or outline.title_of(entry, has_key=False):
-            message = f"{quoted(name)} has no name or logo, and was not taken for a sponsor."
-            findings.notice(entry.line or None, "no_ad", message)
+        else:
+            name = key or outline.title_of(filled, has_key=False)
+            fault = "only keeps a place free" if has_substance else "has no name or logo"
+            fact = f"{quoted(name) if name else 'An entry'} {fault}"
+            findings.notice(
+                entry.line or None, "no_ad", f"{fact}, and was not taken for a sponsor."
+            )
+
+
+def _is_placeholder(entry: Entry) -> bool:
+    """Whether an entry calls itself a placeholder, and pays nothing."""
+    names = (each for each in outline.values_of(entry, "name", "id") if isinstance(each, str))
+    return any(map(_PLACEHOLDER.fullmatch, names)) and not any(outline.values_of(entry, "price"))
 
 
 def _offers(verb: str, lists: list[_List], beside: Iterable[_List] = ()) -> tuple[Remedy, ...]:

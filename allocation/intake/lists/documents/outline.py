@@ -80,10 +80,8 @@ def _groups(siblings: Iterable[Node]) -> set[int]:
     """Return the ids of the groups. A mapping without pictures is what its like siblings are."""
     entries = [each for each in siblings if isinstance(each, Entry)]
     groups = {id(each) for each in entries if is_group(each)}
-    of_groups = {key for each in entries if id(each) in groups for key in each}
-    of_sponsors = {
-        k for each in entries if id(each) not in groups and _has_picture(each) for k in each
-    }
+    of_groups = keys_of(each for each in entries if id(each) in groups)
+    of_sponsors = keys_of(each for each in entries if id(each) not in groups and _has_picture(each))
     for entry in (each for each in entries if not _has_picture(each)):
         lists = (key for key, value in entry.items() if isinstance(value, list) or not value)
         has_list = any(CONTAINER.fullmatch(key) and key not in of_sponsors for key in lists)
@@ -100,8 +98,10 @@ def _same_in_all(groups: list[Entry]) -> set[str]:
     return {key for key, value in first if all(each.get(key) == value for each in groups)}
 
 
-def is_group(entry: Entry) -> bool:
-    """Whether a mapping holds entries, and is not one itself."""
+def is_group(entry: Node) -> bool:
+    """Whether a node is a mapping that holds entries, and is not one itself."""
+    if not isinstance(entry, Entry):
+        return False
     if not (is_named(entry) or has_link(entry) or has_logo(entry)):
         return _holds_entries(entry) or any(map(has_link, entry.values()))
     held = {k: v for k, v in entry.items() if _holds_entries(v) and not _is_logo(entry, k, v)}
@@ -155,6 +155,11 @@ def is_named(node: Node) -> bool:
 def has_link(node: Node) -> bool:
     """Whether a node is a mapping with a link that is not its picture's address."""
     return any(link and not _has_picture(link) for link in values_of(node, "url"))
+
+
+def keys_of(nodes: Iterable[Node]) -> set[str]:
+    """Return all the keys that the mappings among these nodes have."""
+    return {key for node in nodes if isinstance(node, Entry) for key in node}
 
 
 def values_of(node: Node, *roles: str) -> Iterator[Node]:
