@@ -74,6 +74,7 @@ SITES = {
     ),
     "keys around tiers": ("paid: {top: [{$Ant}]}\nfree: {tea: [{$Bee}]}", "top/Ant, tea/Bee"),
     "a key that all share": ("backer_data: [{$Ant}, {$Bee}]", "/Ant, /Bee"),
+    "the only one of the tiers": ("tiers: {Tin: [{$Ant}, {$Bee}]}", "Tin/Ant, Tin/Bee"),
     "packages": (
         "sponsors: {gold: [{$Ant}]}\noffers: [{name: Gold deal, price: 5}]",
         "gold/Ant",
@@ -275,3 +276,9 @@ def test_a_key_that_few_sponsors_have_is_the_price_only_if_it_clearly_is(key, ce
     assert [ad.price for ad in inventory.ads] == [3 if is_price else None, None, None]
     offered = [each.options for notice in inventory.notices for each in notice.remedies]
     assert ({"columns": f"price={key}"} in offered) != is_price
+
+
+@pytest.mark.parametrize(("key", "is_named"), [("tin", True), ("sponsor_data", False)])
+def test_a_key_above_all_sponsors_is_named_if_it_might_be_their_tier(key, is_named):
+    notices = table_of(f"{key}: [{{$Ant}}]")[1].notices
+    assert [f"“{key}”" in each.message for each in notices] == [True] * is_named

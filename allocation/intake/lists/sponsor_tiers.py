@@ -9,7 +9,7 @@ from allocation.findings import Findings, UnusableError, quoted
 from allocation.intake.lists.columns import role_of, words_of
 from allocation.intake.lists.documents.nodes import Entry, texts_in
 from allocation.intake.lists.documents.outline import CONTAINER, Member, Place, title_of
-from allocation.intake.lists.sponsors import YEAR
+from allocation.intake.lists.sponsors import SPONSORS, YEAR
 from allocation.intake.lists.tier_names import usual_rank
 
 Cells = dict[str, str]
@@ -30,6 +30,11 @@ def add_tiers(
     key = _key_of_tiers(sponsors, header, any(groups.values()))
     if key and role_of(key) != "tier" and not _KIND.fullmatch(words_of(key)):
         findings.notice(None, "tier_column", f"The tiers were read from {quoted(key)}.")
+    if not (key or any(groups.values())):
+        shared = "".join(places[0].labels[-1:])
+        if shared and not (CONTAINER.fullmatch(shared) or SPONSORS.search(shared)):
+            fact = f"All sponsors stand under {quoted(shared)}, so that was not taken for a tier."
+            findings.notice(None, "shared_key", f"{fact} If it is one, give each a “tier”.")
     own = [cells.pop(key, "") if key else "" for cells in sponsors]
     titles = _titles(set(own) - {""}, left)
     rivals = [each for each in header if role_of(each) == "tier"]
@@ -47,7 +52,8 @@ def _group_names(places: set[Place]) -> dict[Place, str]:
     for place in places:
         labels = [e for e in place.labels if uses[e] < len(places) or usual_rank(e) is not None]
         telling = [each for each in labels if not CONTAINER.fullmatch(each)]
-        own[place] = telling or labels[-1:] or [place.title]
+        is_below_tiers = role_of("".join(place.labels[-2:-1]).removesuffix("s")) == "tier"
+        own[place] = telling or labels[-1:] or [place.labels[-1] if is_below_tiers else place.title]
         if len(name := max(own[place], key=len)) > _LONGEST_TIER:
             message = f"The group name {quoted(name)} is over {_LONGEST_TIER:,} characters long."
             raise UnusableError("limit", f"{message} Shorten it.")

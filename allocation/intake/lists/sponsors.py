@@ -19,7 +19,7 @@ from allocation.intake.lists.documents.outline import CONTAINER, Member, Place
 from allocation.intake.lists.tier_names import usual_rank
 
 YEAR = re.compile(r"(?<!\d)20\d\d(?!\d)")
-_SPONSORS = re.compile(r"(?i)sponsors?|partners?|\bads?\b")
+SPONSORS = re.compile(r"(?i)sponsors?|partners?|\bads?\b")
 # A person's entry has a sponsor's shape: a name, a picture and a link.
 _PEOPLE = re.compile(r"(?i)(^|\.)(speakers|team|staff|people)($|\.)")
 _PLACEHOLDER = re.compile(r"(?i)placeholder|your \w+( \w+)? here\W*")
@@ -67,10 +67,8 @@ class _List:
         self.parent = (*outer, wrapper)
         self.shape = outline.keys_of(sample)
         self.is_ranked = usual_rank(label) is not None
-        self.says_sponsors = self.is_ranked or bool(_SPONSORS.fullmatch(last_key))
-        self.may_be_a_tier = label and not (
-            CONTAINER.fullmatch(label) or _SPONSORS.fullmatch(label)
-        )
+        self.says_sponsors = self.is_ranked or bool(SPONSORS.fullmatch(last_key))
+        self.may_be_a_tier = label and not (CONTAINER.fullmatch(label) or SPONSORS.fullmatch(label))
         self.evidence = max(_evidence(entry, is_picture) for entry in sample)
         # Bare texts may be anything, such as a package's benefits, unless their key tells.
         is_told = not last_key or CONTAINER.fullmatch(last_key) or usual_rank(last_key) is not None
@@ -142,7 +140,7 @@ def _likely(lists: list[_List]) -> set[str]:
         lists = [each for each in lists if not each.only_defines]
     best = max((each.evidence for each in lists), default=_Evidence.NONE)
     sure = [each for each in lists if each.evidence == best > _Evidence.NONE]
-    sure = [each for each in sure if each.is_ranked or _SPONSORS.search(each.key)] or sure
+    sure = [each for each in sure if each.is_ranked or SPONSORS.search(each.key)] or sure
     shape = {key for each in sure for key in each.shape}
     meanings = set(map(outline.meaning_of, shape))
     parents = {each.parent for each in sure}
