@@ -107,6 +107,8 @@ SITES = {
         "top: {ant: {$Ant}}\nlow: {elk: {name: Elk}}",
         "top/Ant, low/Elk*",
     ),
+    "a sponsor's empty list of logos": ("[{$Ant}, {name: Elk, logos: []}]", "/Ant, /Elk*"),
+    "bare names as a tier's logos": ("a: {logos: [Elk]}\nb: {logos: [Fox]}", "a/Elk*, b/Fox*"),
     "bare names as logos": ("logos: [Elk, Fox]", "/Elk*, /Fox*"),
     "a tier with other keys for the same things": (
         "gold: [{$Ant}]\ntea: [{company: Bee, img: bee.png}]\ncake: [{title: Elk}]",

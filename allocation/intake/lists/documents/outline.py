@@ -83,8 +83,9 @@ def _groups(siblings: Iterable[Node]) -> set[int]:
     of_groups = keys_of(each for each in entries if id(each) in groups)
     of_sponsors = keys_of(each for each in entries if id(each) not in groups and _has_picture(each))
     for entry in (each for each in entries if not _has_picture(each)):
-        lists = (key for key, value in entry.items() if isinstance(value, list) or not value)
-        has_list = any(CONTAINER.fullmatch(key) and key not in of_sponsors for key in lists)
+        lists = {key for key, value in entry.items() if isinstance(value, list) or not value}
+        own = of_sponsors | {"logos"} if is_named(entry) else of_sponsors
+        has_list = any(map(CONTAINER.fullmatch, lists - own))
         if has_list or not (of_sponsors or of_groups.isdisjoint(entry)):
             groups.add(id(entry))
         elif 2 * len(of_sponsors.intersection(entry)) >= len(entry):
