@@ -90,12 +90,10 @@ class Finding:
 
 
 class Question(NamedTuple):
-    """What is shown to ask which column is which: the list's first rows, and our best guess."""
+    """Which column of a list has which role, as far as that is known or can be guessed."""
 
     header: list[str]  # with an empty heading for each column, if the list has none
-    rows: list[list[str]]
     guess: dict[str, int]
-    tiers: tuple[str, ...] = ()
     asked: tuple[str, ...] = ()  # roles that an answer settles even by giving them no column
 
 

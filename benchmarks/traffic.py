@@ -60,18 +60,20 @@ def typing(site):
     with requests.Session() as browser:
         fields = dict(re.findall(r'name="(csrf\w+)" value="(.*?)"', browser.get(site.url).text))
         first = browser.post(site.url, fields, files={"images": ("a.zip", homepage_files()[1])})
-        fields |= dict(re.findall(r'name="(upload|shown)" value="(.*?)"', first.text))
-        turns = [browser.post(site.url, fields | {"page": page}) for page in range(2, 12)]
-        del fields["upload"], fields["shown"]
+        check = f"{first.url}/check?page="
+        turns = [browser.post(f"{check}{n + 1}", fields | {"revision": n}) for n in range(1, 11)]
         loose = [("images", (f"{n}.png", png(colour=(n % 256, n // 256, 0)))) for n in range(5003)]
         many, too_many = (browser.post(site.url, fields, files=f) for f in (loose[:2000], loose))
-    assert all("of 3,305" in turn.text for turn in turns)
-    turn = max(each.elapsed.total_seconds() for each in turns)
-    print(f"A table of 3,305 rows: the slowest of ten pages {turn:.2f} s")
+    assert all(f"{40 * n + 40} of 3,305" in turn.text for n, turn in enumerate(turns, 1))
+    opening, turn = seconds_of(first), max(map(seconds_of, turns))
+    print(f"A table of 3,305 rows: opens in {opening:.2f} s, the slowest of ten pages {turn:.2f} s")
     for count, answer in ((2000, many), (5003, too_many)):
-        print(
-            f"{count} loose files: {answer.status_code} in {answer.elapsed.total_seconds():.1f} s"
-        )
+        print(f"{count} loose files: {answer.status_code} in {seconds_of(answer):.1f} s")
+
+
+def seconds_of(response):
+    """The time of a request together with the redirects that led to its response."""
+    return sum(each.elapsed.total_seconds() for each in (*response.history, response))
 
 
 def stalled_uploads(site):

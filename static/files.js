@@ -49,7 +49,8 @@ function sortIntoFields(files, input) {
   const rest = files.filter((file) => !lists.includes(file) && !zips.includes(file));
   if (files.length === 1) return fill(input, files);
   // The server names each file that it cannot use, so none is dropped here.
-  if (lists.length > 1 || zips.length > 1 || (zips.length && rest.length > 1)) return fill(fields.images, files);
+  const mostBesideZip = fields.background ? 1 : 0;
+  if (lists.length > 1 || zips.length > 1 || (zips.length && rest.length > mostBesideZip)) return fill(fields.images, files);
   if (lists.length) fill(fields.prices, lists);
   if (zips.length && rest.length === 1) {
     fields.size.value = "background";

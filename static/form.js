@@ -7,9 +7,18 @@ import "./typed.js";
 const MEGABYTE = 1024 * 1024;
 
 function enhance() {
+  document.querySelectorAll(".drop").forEach(acceptFiles);
   const form = document.querySelector("#settings");
   if (!form) return;
-  form.querySelectorAll(".drop").forEach(acceptFiles);
+  if (form.elements.product) enhanceSettings(form); // a book's list has none of those
+  form.addEventListener("submit", (event) => {
+    if (event.submitter?.matches("[data-downloads]")) return;
+    event.preventDefault();
+    send(form, event.submitter);
+  });
+}
+
+function enhanceSettings(form) {
   // A list that was read before keeps its zone, or its lack of one, so that its days stay the same.
   if (!form.elements.upload) suggestTimeZone(form);
   previewBanner(form, document.querySelector("#shape"));
@@ -17,11 +26,6 @@ function enhance() {
     if (target.name !== "product") return;
     suitSize(form);
     if (target.value === "calendar" && !target.defaultChecked) suggestTimeZone(form);
-  });
-  form.addEventListener("submit", (event) => {
-    if (event.submitter?.matches("[data-downloads]")) return;
-    event.preventDefault();
-    send(form, event.submitter);
   });
 }
 

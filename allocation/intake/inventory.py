@@ -58,7 +58,6 @@ class BadRow(NamedTuple):
     """A row with an error, kept so that the user can correct or skip it."""
 
     line: int
-    cells: dict[str, str]  # by role, as they were written
     picture: Picture | None
     may_be_sold: bool
 
@@ -167,12 +166,7 @@ class _UploadReader:
             if line in pictures
         }
         bad_rows = [
-            BadRow(
-                line,
-                price_list.cells(line),
-                pictures.get(line),
-                line in price_list.maybe_sold_lines,
-            )
+            BadRow(line, pictures.get(line), line in price_list.maybe_sold_lines)
             for line in price_list.records
             if line not in ads
         ]

@@ -44,7 +44,7 @@ def open_upload(upload: StoredUpload | None) -> Iterator[dict[str, NamedFile]]:
 
 
 def read_typed_list(upload: StoredUpload | None) -> bytes | None:
-    """Return the upload's price list if the list editor wrote it, and otherwise None.
+    """Return the upload's price list if the list's page wrote it, and otherwise None.
 
     A list that a user uploaded is never served, even if it has the same name.
     """

@@ -62,8 +62,6 @@ class CalendarHints(NamedTuple):
     price_period: PricePeriod | None = None
     unused_dates: UnusedDates | None = None
     unused_duration: str = ""  # how a message names that column
-    # By heading and line: the cells that a list must keep when it is edited, to give these again.
-    evidence: dict[str, dict[int, str]] = {}
     payments: dict[int, int] = {}  # a year, by line, if the rows' prices are for different periods
 
 
@@ -80,18 +78,9 @@ def calendar_hints(
     open_roles = [role for role in ("from", "until") if not settled & {role, "dates"}]
     dated = _date_columns(columns.header, samples) if open_roles else {}
     duration = _duration_column(columns.header, samples) if "until" in open_roles else ""
-    evidence = {
-        f"{columns.header[index] or 'Dates'} (column {index + 1})": {
-            row.line: str(row.cell(index)) for row in rows
-        }
-        for index in dated
-    }
-    if period := _period_in_heading(columns) or _period_in_cells(columns, samples):
-        evidence["price is per"] = {row.line: f"per {period.period}" for row in rows}
+    period = _period_in_heading(columns) or _period_in_cells(columns, samples)
     unused_dates = _question(columns, dated, open_roles) if dated else None
-    return CalendarHints(
-        period, unused_dates, duration, evidence, _payments(columns, samples, rows)
-    )
+    return CalendarHints(period, unused_dates, duration, _payments(columns, samples, rows))
 
 
 def _date_columns(header: Sequence[str], samples: dict[int, list[str]]) -> dict[int, list[str]]:

@@ -12,7 +12,7 @@ from allocation.intake.lists.cells import LinkCell, read_id, read_required, read
 from allocation.intake.lists.columns import TERMS
 from allocation.intake.lists.lengths import read_length, read_size
 from allocation.intake.lists.links import has_odd_host, is_link, read_link
-from allocation.intake.lists.prices import read_prices, unmistakable
+from allocation.intake.lists.prices import read_prices
 from allocation.intake.lists.records import Record, Records, empty_list
 from allocation.intake.lists.table import Table
 from allocation.intake.lists.tier_columns import listed_tiers
@@ -54,16 +54,7 @@ class PriceList(NamedTuple):
     records: dict[int, Record]  # of the bad rows too
     filenames: dict[int, str]
     maybe_sold_lines: set[int]
-    prices: dict[int, Decimal | None]
     tiers: str = ""  # the list's own table of tiers, written as the option `tiers` is
-
-    def cells(self, line: int) -> Record:
-        """Return a row's cells, with its price as the whole column has settled it."""
-        price = self.prices.get(line)
-        cells = dict(self.records[line])
-        if price is not None:
-            cells["price"] = unmistakable(price)
-        return cells
 
 
 def read_price_list(
@@ -113,7 +104,7 @@ def read_price_list(
     # A row whose “required” could not be read may be sold, if the list has such a column.
     maybe_sold = {line for line in every if required.get(line, "required" in columns)}
     filenames = {line: str(record.get("filename", "")) for line, record in records.items()}
-    return PriceList(entries, every, filenames, maybe_sold, prices, tiers)
+    return PriceList(entries, every, filenames, maybe_sold, tiers)
 
 
 def _terms(record: Record) -> tuple[str, ...]:

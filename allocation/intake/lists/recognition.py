@@ -25,7 +25,6 @@ from allocation.intake.lists.prices import has_currency, is_amount, read_amount
 from allocation.intake.lists.workbooks.sheet import Row
 
 _SAMPLE_ROWS = 200
-_SHOWN_ROWS = 4
 _MOST_OFFERED = 6
 # Words in a heading only rank the columns whose cells fit.
 _PICTURE_WORDS = re.compile(r"\b(logo|image|picture|banner|artwork|file)")
@@ -118,15 +117,9 @@ class Recognition:
 
     @property
     def question(self) -> Question:
-        """Return the header, the first rows and the best guess, for the user to choose from."""
-        rows = [row.cells[: len(self.header)] for row in self._rows[:_SHOWN_ROWS]]
+        """Return the header and the best guess, for the user to choose from."""
         guesses = {role: candidates[0] for role, candidates in self._open.items() if candidates}
-        shown = [
-            [*(cell[:80] for cell in cells), *[""] * (len(self.header) - len(cells))]
-            for cells in rows
-        ]
-        tiers = dict.fromkeys(self._cells(self.chosen["tier"])) if "tier" in self.chosen else {}
-        return Question([*map(str, self.header)], shown, self.chosen | guesses, (*map(str, tiers),))
+        return Question([*map(str, self.header)], self.chosen | guesses)
 
     def _without_answered(self, named: dict[str, list[int]]) -> dict[str, list[int]]:
         """Return each role's candidates, without the roles and columns in the user's answer."""
