@@ -29,7 +29,9 @@ def pytest_collection_modifyitems(items):
 @pytest.fixture(scope="session")
 def site(tmp_path_factory):
     """One `serve`, shared by the tests that do it no harm."""
-    with serving(tmp_path_factory.mktemp("site"), ALLOCATOR_WORKER_JOBS=1) as running:
+    # Fuzzing the API would use up the usual limit for the tests that follow.
+    settings = {"ALLOCATOR_WORKER_JOBS": 1, "ALLOCATOR_MAX_SUBMISSIONS_PER_MINUTE": 100_000}
+    with serving(tmp_path_factory.mktemp("site"), **settings) as running:
         yield running
 
 

@@ -36,7 +36,9 @@ def assert_can_be_kept(site, job, stored):
     old = job["result"]
     settings = {name: value for name, value in old["options"].items() if value}
     settings |= {"size": f"{old['width']}x{old['height']}", "gap": old["gap"]}
-    again = site.run_again(job["page_url"], {"keep": stored}, skip="1", remedy=urlencode(settings))
+    again = site.run_again(
+        job["page_url"], {"keep": stored}, skip_bad_rows="1", remedy=urlencode(settings)
+    )
     new = site.wait(again)["result"]
     assert sold(old) <= sold(new)
     opening = [(entry["booking"], entry["amount"]) for entry in old["entries"]]
@@ -94,7 +96,7 @@ def test_a_released_data_folder_opens_and_runs_again(tmp_path, release):
                 assert_opens_a_book(site, job)
             if status != "failed":
                 assert requests.get(f"{job['page_url']}/thumbnails-0.png").ok
-            fields = {"skip": "1", "algorithm": "grasp"}
+            fields = {"skip_bad_rows": "1", "algorithm": "grasp"}
             if status == "done" and result["keeps"]:  # its stored file needs the same calendar
                 fields["remedy"] = urlencode({n: v for n, v in result["options"].items() if v})
             again = site.wait(site.run_again(job["page_url"], **fields))

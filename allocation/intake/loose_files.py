@@ -20,7 +20,7 @@ from allocation.intake.archives.archive import Archive, Member, read_member
 from allocation.intake.limits import MEGABYTE, Limits
 from allocation.intake.lists.cells import is_list_name, is_picture_name, is_table_name, read_text
 from allocation.intake.lists.table import Table, read_table, too_many_ads
-from allocation.intake.lists.writing import TYPED_LIST, write_list
+from allocation.intake.lists.writing import TYPED_LIST, write_blank_list
 from allocation.intake.upload import NamedFile, Upload, open_archive, open_pictures
 
 # A result and a web app's manifest name pictures too, and are no lists.
@@ -147,10 +147,7 @@ def blank_list(images: NamedFile, limits: Limits) -> NamedFile:
     if not names:
         message = "There are no pictures in it. Choose PNG, JPEG, GIF, WebP or SVG files."
         raise InputError([Finding(images.name, None, "missing_picture", message)])
-    rows = ({"id": str(id), "filename": name} for id, name in enumerate(names, start=1))
-    return NamedFile.of(
-        TYPED_LIST, io.BytesIO(write_list(rows, ("id", "filename", "name", "price", "url")))
-    )
+    return NamedFile.of(TYPED_LIST, io.BytesIO(write_blank_list(names)))
 
 
 def table_of(files: Mapping[str, NamedFile], lists: str, limits: Limits) -> Table | None:

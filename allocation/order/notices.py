@@ -161,7 +161,9 @@ def _size_notices(inventory: Inventory, options: Options, sizer: Sizer) -> Itera
     """Yield notices about tiers and rows that do not match, and about sizes that a wall ignores."""
     name = inventory.list_name
     listed = {tier_key(ad.tier): ad.tier for ad in inventory.ads if ad.tier}
-    if unused := [quoted(key) for key in sizer.tiers if key not in listed]:
+    unused = [quoted(key) for key in sizer.tiers if key not in listed]
+    # If every row's tier is known, the others are not misspelt, but have no sponsor at present.
+    if unused and not (listed and listed.keys() <= sizer.tiers.keys()):
         remedy = "Add a column “tier” to the list."
         if listed:
             remedy = f"Write them as the list does: {in_words([*map(quoted, listed.values())], 8)}."

@@ -31,10 +31,8 @@ def skipped_rows(
     if (unpriced or errors) and not (skippable and options.skip_bad_rows):
         if not unpriced:
             raise InputError(errors, skippable)
-        tiers = {tier_key(ad.tier): ad.tier for ad in inventory.ads if ad.tier}
-        question = inventory.columns._replace(tiers=tuple(tiers.values()))
         asked = _tier_question(inventory.list_name, unpriced, options)
-        raise InputError([asked, *errors], skippable, question)
+        raise InputError([asked, *errors], skippable, inventory.columns)
     errors += [_tier_question(inventory.list_name, [ad], options) for ad in unpriced]
     return sorted(errors, key=lambda error: error.line or 0)
 

@@ -36,7 +36,7 @@ def snippet(page, id):
 
 
 def submit(page, **typed):
-    form = page.buttons["Update"][0]
+    form = page.form_of("Update")
     return page.client.get(form["action"], form["fields"] | typed, follow=True)
 
 

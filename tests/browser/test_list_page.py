@@ -3,9 +3,10 @@
 import csv
 import io
 
+import requests
 from playwright.sync_api import expect
 
-from tests.support.browser import choose_files, choose_product, fetch, run
+from tests.support.browser import choose_files, choose_product, drop, fetch, press, run
 from tests.support.files import png, zipped
 
 LIST = b"""Who;Kind;Contact;cost;fee;logo
@@ -22,11 +23,6 @@ def picture(name, content):
 
 def field(page, label):
     return page.get_by_label(label, exact=True)
-
-
-def press(page, button):
-    with page.expect_navigation():
-        page.get_by_role("button", name=button, exact=True).first.click()
 
 
 def placed(page):
@@ -95,3 +91,33 @@ def test_an_exclusion_follows_its_sponsor_into_an_updated_file(page):
     choose_files(page, prices="\n".join(["name;logo", *rows]).encode())
     run(page, "Run again")
     assert placed(page).keys() == {"Kip", "Tui"}
+
+
+def test_a_list_that_is_dropped_with_its_folder_of_logos_is_the_list(page, tmp_path):
+    (tmp_path / "logos").mkdir()
+    for name, content in LOGOS.items():
+        (tmp_path / "logos" / name).write_bytes(content)
+    (tmp_path / "friends.yml").write_text("gold: [{name: Kip, logo: /img/kip.png}]")
+    choose_product(page, "A sponsor wall")
+    drop(page, tmp_path / "friends.yml", tmp_path / "logos")
+    expect(page.locator(".drop.filled")).to_have_count(2)
+    run(page, "Make my banner")
+    assert placed(page) == {"Kip": ("gold", "0")}
+
+
+def test_a_books_list_is_mended_on_the_same_page(open_page, site):
+    book = requests.post(f"{site.url}/api/books", {"name": "Home", "size": "300x60"}).json()
+    page = open_page(book["page_url"])
+    page.get_by_role("link", name="Add a list").click()
+    prices = b"Who;logo;price\nKip;kip.png;free\nMoa;moa.png;7"
+    choose_files(page, prices=prices, images=zipped(LOGOS))
+    expect(page.locator(".drop.filled")).to_have_count(2)
+    press(page, "See what fits")
+    field(page, "Who").select_option("name")
+    field(page, "Price of kip.png").fill("5")
+    page.reload()
+    press(page, "See what fits")
+    page.locator("button[form=confirm]").click()
+    page.wait_for_url(lambda url: "/proposals/" not in url)
+    bookings = requests.get(book["page_url"].replace("/books/", "/api/books/")).json()["bookings"]
+    assert {each["name"]: each["billed"] for each in bookings} == {"Kip": "5", "Moa": "7"}

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from tests.intake.reading import PICTURES
 from tests.intake.test_columns import SHOP
-from tests.support.browser import choose_files, fetch, run, tab_to
+from tests.support.browser import choose_files, drop, fetch, run, tab_to
 from tests.support.files import SAMPLE, png, zipped
 
 PHONE = {"width": 375, "height": 700}
@@ -65,14 +65,7 @@ def test_a_folder_with_the_list_in_it_needs_nothing_else(page, tmp_path, way):
     if way == "chosen":
         page.set_input_files("[webkitdirectory]", tmp_path)
     else:
-        box, browser = (
-            page.locator(".drop").nth(1).bounding_box(),
-            page.context.new_cdp_session(page),
-        )
-        drag = {"items": [], "files": [str(tmp_path)], "dragOperationsMask": 1}
-        for step in ("dragEnter", "dragOver", "drop"):
-            event = {"type": step, "x": box["x"] + 20, "y": box["y"] + 20, "data": drag}
-            browser.send("Input.dispatchDragEvent", event)
+        drop(page, tmp_path)
     expect(page.locator(".drop.filled")).to_have_count(1)
     run(page, "Make my banner")
     assert fetch(page, "result.json").json()["placements"][0]["width"] == 6

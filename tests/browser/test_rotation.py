@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from tests.output.test_plans import HEADER, PICTURES
 from tests.support.banners import listing
-from tests.support.browser import choose_files, choose_product, fetch, run
+from tests.support.browser import choose_files, choose_product, fetch, press, run
 from tests.support.files import zipped
 
 HOME = "https://publisher.example/"
@@ -124,7 +124,8 @@ def test_dates_are_asked_about_and_mended_on_the_page_and_names_stay_text(page, 
     page.get_by_label("Number of banners").fill("2")
     page.get_by_label("First day").fill("1 February 2027")
     page.get_by_role("button", name="Make my banner").click()
-    page.get_by_role("button", name="It is 1 Feb 2027").click()
+    page.wait_for_selector(".sheet")
+    press(page, "It is 1 Feb 2027")
     page.get_by_label("Until of g.png").fill("14 Feb 2027")
     page.get_by_label("From of g.png").fill("8 Feb 2027")
     run(page, "Make my banner")

@@ -233,7 +233,7 @@ def test_every_problem_is_reported_at_once_and_its_row_can_be_skipped():
         (2, "duplicate_id"),
         (3, "bad_price"),
         (3, "missing_picture"),
-        (4, "bad_row"),
+        (4, "bad_price"),
     ]
     assert "ads.csv, line 3: “bb.png” is not in ads.zip. Did you mean “b.png”?" in str(error)
     assert error.skippable

@@ -32,6 +32,21 @@ def choose_files(page, **files):
         page.set_input_files(f"[name={name}]", payload)
 
 
+def drop(page, *paths):
+    """Drag files and folders onto the field for pictures."""
+    box, browser = page.locator(".drop").nth(1).bounding_box(), page.context.new_cdp_session(page)
+    drag = {"items": [], "files": [*map(str, paths)], "dragOperationsMask": 1}
+    for step in ("dragEnter", "dragOver", "drop"):
+        event = {"type": step, "x": box["x"] + 20, "y": box["y"] + 20, "data": drag}
+        browser.send("Input.dispatchDragEvent", event)
+
+
+def press(page, button):
+    """Press a button, and wait for the page that it leads to."""
+    with page.expect_navigation():
+        page.get_by_role("button", name=button, exact=True).first.click()
+
+
 def run(page, button):
     """Press a button that starts a job, and wait for the new result."""
     previous = urlsplit(page.url).path

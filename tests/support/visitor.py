@@ -57,12 +57,12 @@ class Page(HTMLParser):
             self.buttons[data] = len(self.forms) - 1, self._open
 
     def fields(self, label):
-        return self._form_of(label)["fields"]
+        return self.form_of(label)["fields"]
 
     def value(self, label):
         return self.forms[-1]["fields"].get(self.labelled[label])
 
-    def _form_of(self, label):
+    def form_of(self, label):
         index, button = self.buttons[label]
         owners = [form for form in self.forms if form.get("id", "") == button.get("form")]
         return owners[0] if owners else self.forms[index]
@@ -72,7 +72,7 @@ class Page(HTMLParser):
 
     def press(self, label, by_label=(), works=True, **typed):
         """`first` stands for “from”, and a pair of a name and bytes is a file."""
-        form, button = self._form_of(label), self.buttons[label][1]
+        form, button = self.form_of(label), self.buttons[label][1]
         typed |= {self.labelled[text]: value for text, value in dict(by_label).items()}
         fields = form["fields"] | ({button["name"]: button["value"]} if "name" in button else {})
         for name, value in typed.items():

@@ -17,7 +17,7 @@ from allocation.intake.lists.cells import (
     looks_like_id,
     names_a_picture_or_link,
 )
-from allocation.intake.lists.columns import PAPER_ORDER, is_header
+from allocation.intake.lists.columns import PAPER_ORDER, ROLES, is_header
 from allocation.intake.lists.dates import split_range
 from allocation.intake.lists.links import count_link_cells, is_link
 from allocation.intake.lists.prices import is_amount
@@ -26,11 +26,12 @@ from allocation.intake.lists.status import StatusReader
 from allocation.intake.lists.table import Table, too_many_ads
 from allocation.intake.lists.totals import Totals
 from allocation.intake.lists.workbooks.sheet import Row
-from allocation.intake.lists.writing import OWN_HEADER
 
 Record = dict[str, str]
 
 _MAX_TITLE_ROWS = 30
+# Releases 2 and 3 wrote each edited list with these headings, and users have kept such lists.
+_OWN_HEADER = tuple(role for role in ROLES if role not in ("size", "dates", "currency"))
 _REST_OF_SPLIT_CELL = re.compile(r"[\d.]+|[^\s=?]*[=?]\S+")
 _THOUSANDS = re.compile(r"\D{0,3}\d{1,3},\d{3}(\.\d+)?")
 
@@ -64,9 +65,9 @@ def read_records(
     if not rows:
         raise empty_list()
     presumed = {} if header else _paper_columns(rows)
-    is_own = header is not None and tuple(header.cells[: len(OWN_HEADER)]) == OWN_HEADER
+    is_own = header is not None and tuple(header.cells[: len(_OWN_HEADER)]) == _OWN_HEADER
     # In a list that we wrote, no heading has another meaning than the role that it names.
-    known = {role: role for role in OWN_HEADER} if is_own else {}
+    known = {role: role for role in _OWN_HEADER} if is_own else {}
     recognition = Recognition(header or Row(0, []), rows, is_picture, findings)
     recognition.choose({**known, **answer}, presumed, answers.is_wall)
     length = (
@@ -214,7 +215,7 @@ class _RowReader:
             if row.line not in prices and not _is_ad_without_picture(row, record, totals):
                 _notice_no_ad(row, self._findings)
                 totals.start_section(row.line)
-            elif message := self._row_error(cells):
+            elif message := self._row_error(cells, record.get("filename", "")):
                 self._findings.refuse(row.line, UnusableError("bad_row", message))
                 self.unreadable[row.line] = record | {"price": "", "tier": ""}
             else:
@@ -239,9 +240,9 @@ class _RowReader:
         index = self._indexes.get("id")
         return self._all_are_ads or _may_be_an_ad(row, "" if index is None else row.cell(index))
 
-    def _row_error(self, cells: list[str]) -> str | None:
+    def _row_error(self, cells: list[str], filename: str) -> str | None:
         """Return a message if a row has too few or too many cells to be read, else None."""
-        if len(cells) < self._needed:
+        if len(cells) < self._needed and not is_picture_name(filename):
             text = quoted((self._delimiter or " ").join(cells))
             return f"{text} is not an ad. Give it at least a picture and a price."
         ends_in_link = self._indexes.get("url") == self._length - 1

@@ -1,24 +1,22 @@
-"""An ordinary price list, written from what a user has typed."""
+"""The price list that we write for pictures that come without one."""
 
 import csv
 import io
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable
 
 from allocation.intake.lists.cells import guarded, read_text
-from allocation.intake.lists.columns import ROLES
 
 TYPED_LIST = "price-list.csv"
-OWN_HEADER = tuple(role for role in ROLES if role not in ("size", "dates", "currency"))
+BLANK_HEADER = "id", "filename", "name", "price", "url"
 
 
-def write_list(records: Iterable[Mapping[str, str]], header: Sequence[str] = OWN_HEADER) -> bytes:
-    """Write a list from records whose cells are named by role."""
+def write_blank_list(pictures: Iterable[str]) -> bytes:
+    """Write a list with a row for each picture, whose other cells are yet to be filled in."""
     text = io.StringIO()
     writer = csv.writer(text, delimiter=";", quoting=csv.QUOTE_ALL)
-    writer.writerow(header)
-    writer.writerows(
-        [guarded(read_text(each.get(role, ""))) for role in header] for each in records
-    )
+    writer.writerow(BLANK_HEADER)
+    for id, name in enumerate(pictures, start=1):
+        writer.writerow([id, guarded(read_text(name)), "", "", ""])
     return text.getvalue().encode("utf-8-sig")
 
 

@@ -29,7 +29,14 @@ from allocation.web.lists.state import ListState
 
 _MOST_ROWS, _MOST_CELLS = 40, 2000  # on a page
 # The table shows these by itself.
-_PLAIN_TO_SEE = "no_link", "https_added", "unused_columns", "tier_order", "no_logo"
+_PLAIN_TO_SEE = {
+    "no_link",
+    "https_added",
+    "unused_columns",
+    "unused_lists",
+    "tier_order",
+    "no_logo",
+}
 # The column that an error is about, by its kind.
 _ROLE_AT_FAULT = {
     **dict.fromkeys(("missing_picture", "ambiguous_picture", "bad_picture"), "filename"),
@@ -101,6 +108,7 @@ def page_context(request: HttpRequest, stored: StoredList, state: ListState) -> 
         "lists": state.lists,
         "problems": shown_above(errors),
         "notices": shown_above(notices),
+        "is_folded": all(each.file == name for each in errors),  # else a setting may be wrong
         "typed": json.loads(stored.typed),
         "is_outdated": "outdated" in request.GET,
         "kept_days": kept_days(),
