@@ -4,13 +4,14 @@ import { restore, watch } from "./typed.js";
 
 const form = document.querySelector("#settings");
 const revision = form.elements.revision.value;
-// What the server has not confirmed stays in the tab, as a reload can overtake the request.
+// The tab also keeps all that is typed in it, as a reload can overtake the request that saves it.
 const key = `${location.pathname} ${revision}`;
-const unsaved = JSON.parse(sessionStorage.getItem(key) ?? "{}");
+const typedHere = JSON.parse(sessionStorage.getItem(key) ?? "{}");
+const saved = JSON.parse(document.querySelector("#typed").textContent);
+const unsaved = Object.fromEntries(Object.entries(typedHere).filter(([name, value]) => saved[name] !== value));
 let isSaving = false;
 
 async function save({ isLeaving = false } = {}) {
-  sessionStorage.setItem(key, JSON.stringify(unsaved));
   const sent = { ...unsaved };
   if ((isSaving && !isLeaving) || !Object.keys(sent).length) return;
   isSaving = true; // one request at a time, so that they arrive in order
@@ -22,10 +23,11 @@ async function save({ isLeaving = false } = {}) {
   save();
 }
 
-restore(form, { ...JSON.parse(document.querySelector("#typed").textContent), ...unsaved });
+restore(form, { ...saved, ...typedHere });
 watch(form, (name, value) => {
   if (name === "find" || name === "list") return;
-  unsaved[name] = value;
+  unsaved[name] = typedHere[name] = value;
+  sessionStorage.setItem(key, JSON.stringify(typedHere));
   save();
 });
 save();
