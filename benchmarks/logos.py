@@ -1,4 +1,4 @@
-"""Real logos against a bare decoding loop, a very large wall, and many large photos.
+"""Real logos against the last release, a very large wall, and many large photos.
 
 python -m benchmarks.logos
 """
@@ -6,7 +6,6 @@ python -m benchmarks.logos
 import io
 import json
 import random
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -22,11 +21,10 @@ from allocation.packing import Banner
 from allocation.packing.wall.layout import build_wall
 from allocation.packing.wall.model import Logo, Tier
 from benchmarks.limits import METER
-from benchmarks.stages import timed_job
+from benchmarks.stages import keeps_pace
 from tests.support.files import SAMPLE, SHARED, encoded, zipped
 from tests.support.servers import MANAGE, environment, serving
 
-RUNS = 7
 SEAGL = SHARED / "sponsor-logos/seagl-2024"
 
 
@@ -51,12 +49,7 @@ def bare_loop(images):
 def upload_to_result(folder):
     files, wall = sponsor_files(), {"sizing": "price", "size": "970x250", "backdrop": "#ffffff"}
     with serving(folder) as site:
-        runs = [(bare_loop(files[1]), timed_job(site, files, **wall)) for _ in range(RUNS)]
-    bare = statistics.median(took for took, _ in runs)
-    stages = sorted((run for _, run in runs), key=lambda run: run["total"])[RUNS // 2]
-    print(f"Sponsors: {stages['total']:.2f} s; bare loop {bare:.2f} s, so {1.5 * bare + 0.3:.2f} s")
-    print("  " + ", ".join(f"{stage} {took:.2f}" for stage, took in stages.items()))
-    return stages["total"] <= 1.5 * bare + 0.3
+        return keeps_pace("Sponsors", site, bare_loop, files, **wall)
 
 
 def large_wall():

@@ -7,7 +7,8 @@ from contextlib import contextmanager
 
 from tests.support.files import ROOT
 
-RELEASES = {1: "c0fe87d", 2: "c58930c"}
+RELEASES = {1: "c0fe87d", 2: "c58930c", 3: "a5c1dc0"}
+LATEST = max(RELEASES)
 
 
 def checked_out(folder, commit):

@@ -1,4 +1,4 @@
-"""Upload-to-result time by stage, and peak memory, through a real `serve` and beside a bare loop.
+"""Upload-to-result time by stage, and peak memory, on a real `serve` and beside the last release.
 
 python -m benchmarks.stages
 """
@@ -6,6 +6,7 @@ python -m benchmarks.stages
 import io
 import re
 import statistics
+import subprocess
 import sys
 import tempfile
 import threading
@@ -17,12 +18,13 @@ from pathlib import Path
 import psutil
 from PIL import Image
 
+from benchmarks import release
 from benchmarks.homepage import homepage_files
 from tests.support.files import SAMPLE, read_set
 from tests.support.servers import serving
 
 RUNS = 5
-MOST_OF_BARE_LOOP = 2
+MOST_OF_RELEASE = 1.15  # what is over 1 allows for noise
 
 
 @contextmanager
@@ -82,21 +84,31 @@ def bare_loop(archive):
     return time.perf_counter() - started
 
 
-def is_near_the_bare_loop(site):
-    files = homepage_files()
-    pairs = [
-        (timed_job(site, files, size="1000x1000")["total"], bare_loop(files[1]))
-        for _ in range(2 * RUNS - 1)
-    ]
-    ours, bare = map(statistics.median, zip(*pairs, strict=True))
-    print(f"\n3,305 ads: {ours:.2f} s, {ours / bare:.2f} times a bare loop's {bare:.2f} s")
-    return ours / bare <= MOST_OF_BARE_LOOP
+def keeps_pace(name, site, bare, files, **options):
+    """Times a job on this site and on the last release's, in turns, and `bare` on its pictures."""
+    with tempfile.TemporaryDirectory() as folder:
+        program = release.program(Path(folder, "source"), release.RELEASES[release.LATEST])
+        warm_up = [sys.executable, "-c", "from allocation.packing import warm_up; warm_up()"]
+        subprocess.run(warm_up, cwd=Path(folder, "source"), check=True)
+        with serving(Path(folder), program) as released:
+            seconds = {site: [], released: []}
+            for turn in range(2 * RUNS):
+                for each in list(seconds)[:: 1 if turn % 2 else -1]:
+                    seconds[each].append(timed_job(each, files, **options)["total"])
+    now, then = (times[1:] for times in seconds.values())  # the first job loads the solver
+    ratio = statistics.median(ours / theirs for ours, theirs in zip(now, then, strict=True))
+    took, least = statistics.median(now), statistics.median(bare(files[1]) for _ in range(RUNS))
+    print(
+        f"{name}: {took:.2f} s, which is {ratio:.2f} times release {release.LATEST}’s time "
+        f"and {took / least:.2f} times a bare loop’s {least:.2f} s"
+    )
+    return ratio <= MOST_OF_RELEASE
 
 
 def main():
     with tempfile.TemporaryDirectory() as name, serving(Path(name)) as site:
         print_stages(site)
-        met = is_near_the_bare_loop(site)
+        met = keeps_pace("\n3,305 ads", site, bare_loop, homepage_files(), size="1000x1000")
     sys.exit(0 if met else "A target was missed.")
 
 
