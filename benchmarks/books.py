@@ -163,4 +163,4 @@ def on_a_new_site(part, arguments):
 if __name__ == "__main__":
     parts = {"one-more": one_more, "storage": storage, "page": page}
     served = {name: partial(on_a_new_site, part) for name, part in parts.items()}
-    run_parts(__doc__, {"refusals": refusals, **served}, need_suites=set())
+    run_parts(__doc__, {"refusals": refusals, **served})

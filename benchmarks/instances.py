@@ -1,4 +1,4 @@
-"""Instances drawn from a seed, in the five families of the shared suites."""
+"""Instances drawn from a seed, in five families. Three imitate those of `benchmarks.public`."""
 
 import math
 import random

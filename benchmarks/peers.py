@@ -1,19 +1,53 @@
 """Other packing solvers. Runs under any Python that has them, so it imports nothing of ours.
 
-python benchmarks/peers.py            lists the installed ones
-python benchmarks/peers.py NAME SECONDS < instances.json      prints a revenue for each
-python benchmarks/peers.py bins SECONDS < instances.json      … PackingSolver's number of banners
-python benchmarks/peers.py room SECONDS < instances.json      … whether CP-SAT fits all the ads
+python benchmarks/peers.py revenue SECONDS < instance.json   prints PackingSolver's revenue
+python benchmarks/peers.py bins SECONDS < instance.json      … its number of banners
+python benchmarks/peers.py room SECONDS < instances.json     … whether CP-SAT fits all the ads
 """
 
 import json
+import os
 import sys
+import threading
+import time
 from collections import Counter
-from importlib.util import find_spec
-from itertools import product
+
+LONGEST_WAIT = 30  # seconds, for PackingSolver's first layout
 
 
-def with_packingsolver(instance, seconds):
+def best_of_packingsolver(problem, value_of, seconds):
+    """Returns the value of its best layout, or 0, and the seconds that its first one took.
+
+    Where many ads fit on a banner, it first spends a second or more on combining them into blocks,
+    and has no layout if its own time limit ends before that. So it gets none: its `seconds` start
+    with its first layout. It cannot be stopped, so the caller must then end this process.
+    """
+    from packingsolver import rectangle
+
+    values, has_answered = [0], threading.Event()
+
+    def note(output):
+        if value := value_of(output.solution):
+            values.append(value)
+            has_answered.set()
+
+    def solve():
+        try:
+            note(rectangle.optimize(problem, settings))
+        finally:
+            has_answered.set()
+
+    settings = rectangle.OptimizeParameters()
+    settings.verbosity_level, settings.new_solution_callback = 0, note
+    solver, started = threading.Thread(target=solve, daemon=True), time.perf_counter()
+    solver.start()
+    has_answered.wait(LONGEST_WAIT)
+    first_after = time.perf_counter() - started
+    solver.join(seconds)
+    return values[-1], first_after
+
+
+def revenue_with_packingsolver(instance, seconds):
     from packingsolver import rectangle
 
     problem = rectangle.InstanceBuilder()
@@ -21,49 +55,22 @@ def with_packingsolver(instance, seconds):
     problem.add_bin_type(instance["width"], instance["height"])
     for ad, copies in Counter(tuple(ad) for ad in instance["ads"]).items():
         problem.add_item_type(*ad[:2], profit=ad[2], copies=copies, oriented=True)
-    settings = rectangle.OptimizeParameters()
-    settings.time_limit, settings.verbosity_level = seconds, 0
-    return rectangle.optimize(problem.build(), settings).solution.profit()
+    return best_of_packingsolver(problem.build(), lambda found: round(found.profit()), seconds)
 
 
 def banners_with_packingsolver(instance, seconds):
-    """0 if it did not place every ad."""
+    """Only a layout of every ad counts."""
     from packingsolver import rectangle
+
+    def banners(found):
+        return found.number_of_bins() * (found.number_of_items() == len(instance["ads"]))
 
     problem = rectangle.InstanceBuilder()
     problem.set_objective(rectangle.Objective.BinPacking)
     problem.add_bin_type(instance["width"], instance["height"], copies=len(instance["ads"]))
     for size, copies in Counter(tuple(ad[:2]) for ad in instance["ads"]).items():
         problem.add_item_type(*size, copies=copies, oriented=True)
-    settings = rectangle.OptimizeParameters()
-    settings.time_limit, settings.verbosity_level = seconds, 0
-    try:
-        solution = rectangle.optimize(problem.build(), settings).solution
-    except MemoryError:
-        return 0
-    return solution.number_of_bins() * (solution.number_of_items() == len(instance["ads"]))
-
-
-def with_cp_sat(instance, seconds):
-    """Optional intervals under one no-overlap constraint, and the area as a redundant one."""
-    from ortools.sat.python import cp_model
-
-    model, sides = cp_model.CpModel(), (instance["width"], instance["height"])
-    intervals, area, revenue = ([], []), [], []
-    for *size, price in instance["ads"]:
-        placed = model.new_bool_var("")
-        for axis, length, side in zip(intervals, size, sides, strict=True):
-            start = model.new_int_var(0, side - length, "")
-            axis.append(model.new_optional_fixed_size_interval_var(start, length, placed, ""))
-        area.append(size[0] * size[1] * placed)
-        revenue.append(price * placed)
-    model.add_no_overlap_2d(*intervals)
-    model.add(sum(area) <= sides[0] * sides[1])
-    model.maximize(sum(revenue))
-    solver = cp_model.CpSolver()
-    solver.parameters.num_workers, solver.parameters.max_time_in_seconds = 2, seconds
-    found = solver.solve(model) in (cp_model.FEASIBLE, cp_model.OPTIMAL)
-    return solver.objective_value if found else 0
+    return best_of_packingsolver(problem.build(), banners, seconds)
 
 
 def room_with_cp_sat(instance, seconds):
@@ -98,33 +105,11 @@ def room_with_cp_sat(instance, seconds):
     return answers.get(solver.solve(model), -1)
 
 
-def with_rectpack(instance, seconds):
-    """It knows neither prices nor time, so it gets six passes, however long they take."""
-    import rectpack
-
-    def one_pass(rule, rank):
-        packer = rectpack.newPacker(pack_algo=rule, sort_algo=rectpack.SORT_NONE, rotation=False)
-        packer.add_bin(instance["width"], instance["height"])
-        for width, height, price in sorted(instance["ads"], key=lambda ad: -rank(*ad)):
-            packer.add_rect(width, height, rid=price)
-        packer.pack()
-        return sum(price for *_, price in packer.rect_list())
-
-    ranks = (lambda w, h, p: p, lambda w, h, p: w * h, lambda w, h, p: p / (w * h))
-    rules = (rectpack.MaxRectsBl, rectpack.MaxRectsBssf)
-    return max(one_pass(rule, rank) for rule, rank in product(rules, ranks))
-
-
-PEERS = {
-    "PackingSolver": ("packingsolver", with_packingsolver),
-    "CP-SAT": ("ortools", with_cp_sat),
-    "rectpack": ("rectpack", with_rectpack),
-}
-
 if __name__ == "__main__":
-    if len(sys.argv) == 1:
-        print(json.dumps([name for name, (module, _) in PEERS.items() if find_spec(module)]))
+    question, seconds, given = sys.argv[1], float(sys.argv[2]), json.load(sys.stdin)
+    if question == "room":
+        print(json.dumps([room_with_cp_sat(each, seconds) for each in given]))
     else:
-        questions = {"bins": banners_with_packingsolver, "room": room_with_cp_sat}
-        solve = questions.get(sys.argv[1]) or PEERS[sys.argv[1]][1]
-        print(json.dumps([round(solve(each, float(sys.argv[2]))) for each in json.load(sys.stdin)]))
+        solve = {"revenue": revenue_with_packingsolver, "bins": banners_with_packingsolver}
+        print(json.dumps(solve[question](given, seconds)), flush=True)
+        os._exit(0)  # its threads may still be searching

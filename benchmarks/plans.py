@@ -1,30 +1,29 @@
 """Plans over several banners, each checked pixel by pixel and term by term.
 
-python -m benchmarks.plans [--only PART ...] [--seed SEED] [--peer-python PATH]
+python -m benchmarks.plans [--only PART ...] [--seed SEED] [--clone FOLDER] [--peer-python PATH]
 """
 
-import json
 import random
 import resource
 import time
 from collections import Counter
+from functools import partial
 from itertools import product
 from statistics import mean
+from types import SimpleNamespace
 from unittest.mock import patch
 
 import numpy as np
 
-from allocation.packing import Ad, Banner, schedule
+from allocation.packing import Ad, Banner, RequiredAdsError, allocate, schedule
 from allocation.packing.search.lns import revenue as search
+from benchmarks import public
 from benchmarks.parts import run_parts
-from benchmarks.revenue import SUITES, ask_peers
+from benchmarks.revenue import ask_peer
 
 SECONDS = {"bins": 2, "rotation": 2, "bookings": 5}
 LEAST_BINS, LEAST_SPEED_UP = 96, 1.7
-LEAST_OF_BEST_KNOWN, LEAST_OF_BOUND = (
-    {"rotation": 99.9, "bookings": 103.7},
-    {"rotation": 99, "bookings": 96},
-)
+LEAST_OF_BOUND = {"rotation": 98.5, "bookings": 95, "unlike": 96}
 BANNERS = [(728, 90), (300, 250), (970, 250), (160, 600)]
 BUTTONS = [(88, 31), (80, 15), (120, 60), (120, 90), (100, 50), (150, 40), (234, 60), (125, 125)]
 DEMAND = 1.5  # the ads' area over the banners'
@@ -136,40 +135,59 @@ def solved(case, slots, seconds):
 
 
 def bins(arguments):
-    cases = json.loads((SUITES / "bins.json").read_text())
+    cases, python = public.bins(arguments.clone), arguments.peer_python
     plans = [solved(case, None, SECONDS["bins"])[0] for case in cases]
     assert not any(plan.unplaced for plan in plans)
-    counts = {"best": [len(plan.layouts) for plan in plans]}
-    if arguments.peer_python:
-        counts["PackingSolver"] = ask_peers(
-            arguments.peer_python, "bins", SECONDS["bins"], cases=cases
-        )
-    reached = {
-        solver: sum(0 < count <= case["slots"] for case, count in zip(cases, each, strict=True))
-        for solver, each in counts.items()
-    }
-    print(f"bins: the best known number of banners, of {len(cases)}: {reached}")
-    return reached["best"] >= LEAST_BINS
+
+    def reached(counts):
+        return sum(0 < n <= case["best_known"] for case, n in zip(cases, counts, strict=True))
+
+    ours = reached(len(plan.layouts) for plan in plans)
+    print(f"bins: the best known number of banners on {ours} of {len(cases)}", flush=True)
+    if python:
+        theirs = [ask_peer(python, "bins", SECONDS["bins"], case).value for case in cases]
+        print(f"  PackingSolver: on {reached(theirs)}, and no full layout on {theirs.count(0)}")
+    return ours >= LEAST_BINS
 
 
-def known(suite):
-    scores, of_bound, leads = [], [], []
-    for case in json.loads((SUITES / f"{suite}.json").read_text()):
-        plan, _ = solved(case, case["slots"], SECONDS[suite])
-        assert plan.upper_bound >= case["best_known"], case["name"]
-        scores.append(100 * float(plan.revenue) / case["best_known"])
+def one_by_one(case):
+    """Returns the revenue of `best` filling one banner after another, without looking ahead.
+
+    An ad is worth its price for one appearance. Once placed, it is required until it is complete.
+    """
+    banner, shown, layouts, placements = Banner(case["width"], case["height"]), Counter(), [], ()
+    for slot in range(1, case["slots"] + 1):
+        offers = [
+            Ad(id, w, h, round(price / times), required=shown[id] > 0, group=group)
+            for id, (w, h, price, times, first, last, group) in enumerate(case["ads"])
+            if 0 < shown[id] < times or (not shown[id] and first <= slot <= last - times + 1)
+        ]
+        try:
+            placements = allocate(offers, banner, effort=0.1).placements if offers else ()
+        except RequiredAdsError:  # they all fit where they were
+            placements = [each for each in placements if shown[each.id] < case["ads"][each.id][3]]
+        shown.update(each.id for each in placements)
+        layouts.append(SimpleNamespace(placements=placements))
+    revenue = sum(case["ads"][id][2] for id in shown)
+    return checked(case, SimpleNamespace(layouts=layouts, revenue=revenue, upper_bound=revenue))
+
+
+def against_one_by_one(suite, arguments):
+    of_bound, leads = [], []
+    for case in fresh(suite, arguments.seed):
+        plan, baseline = solved(case, case["slots"], SECONDS[suite])[0], one_by_one(case)
+        assert plan.upper_bound >= baseline, case["name"]
         of_bound.append(100 * float(plan.revenue / plan.upper_bound))
-        leads.append(100 * (float(plan.revenue) / case["one_by_one"] - 1))
-    print(f"{suite}: {mean(scores):.2f} % of best known ({min(scores):.1f} to {max(scores):.1f}),")
-    print(f"  {mean(of_bound):.2f} % of our bound, {mean(leads):+.2f} % over one by one")
-    return mean(scores) >= LEAST_OF_BEST_KNOWN[suite] and mean(of_bound) >= LEAST_OF_BOUND[suite]
+        leads.append(100 * (float(plan.revenue) / baseline - 1))
+    print(f"{suite}: {mean(of_bound):.2f} % of our bound, {mean(leads):+.2f} % over one by one")
+    return mean(of_bound) >= LEAST_OF_BOUND[suite]
 
 
 def generated(arguments):
     plans = [solved(case, case["slots"], 2)[0] for case in unlike(arguments.seed)]
     of_bound = [100 * float(plan.revenue / plan.upper_bound) for plan in plans]
     print(f"unlike: {mean(of_bound):.2f} % of our bound, and at least {min(of_bound):.1f} %")
-    return mean(of_bound) >= LEAST_OF_BOUND["bookings"]
+    return mean(of_bound) >= LEAST_OF_BOUND["unlike"]
 
 
 def two_cores(arguments):
@@ -207,12 +225,12 @@ def scale(arguments):
 PARTS = {
     "scale": scale,
     "bins": bins,
-    "rotation": lambda _: known("rotation"),
-    "bookings": lambda _: known("bookings"),
+    "rotation": partial(against_one_by_one, "rotation"),
+    "bookings": partial(against_one_by_one, "bookings"),
     "unlike": generated,
     "cores": two_cores,
 }
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, PARTS, need_suites={"bins", "rotation", "bookings"})
+    run_parts(__doc__, PARTS, need_suites={"bins"})

@@ -109,4 +109,4 @@ def on_postgresql(arguments):
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, {"sqlite": on_sqlite, "postgresql": on_postgresql}, need_suites=set())
+    run_parts(__doc__, {"sqlite": on_sqlite, "postgresql": on_postgresql})

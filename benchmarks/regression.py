@@ -4,6 +4,8 @@ After a change that should alter no result, and after any other:
 
 python -m benchmarks.regression placements [--commit COMMIT]
 python -m benchmarks.regression suites [--commit COMMIT] [--only SUITE ...]
+
+A suite is read from ../shared/benchmarks if it is there, and is generated otherwise.
 """
 
 import argparse
@@ -11,14 +13,15 @@ import json
 import random
 import sys
 import tempfile
+from itertools import product
 from pathlib import Path
 from statistics import mean
 
 from allocation.packing.algorithms import PAPER_ALGORITHMS
 from benchmarks import plans, release, zones
-from benchmarks.instances import FAMILIES
-from benchmarks.revenue import SUITES, load
-from tests.support.files import ROOT
+from benchmarks.instances import FAMILIES, generate
+from benchmarks.revenue import only_fitting
+from tests.support.files import ROOT, SHARED
 
 SEEDS = 0, 1, 2
 MOST_SLOWDOWN = 1.05
@@ -63,10 +66,14 @@ def same_placements(now, then, _):
     return not changed
 
 
-def suite_named(name):
-    """Returns a suite's instances, each with its number of slots."""
+def generated_suite(name):
     if name in FAMILIES:
-        return [case | {"slots": 1} for case in load(name, None)]
+        return generate(name, 0)
+    if name == "zones":
+        return list(zones.fresh(1))
+    if name == "bins":  # few enough ads, each of which may take any of the slots
+        rng, shapes = random.Random(1), product(plans.BANNERS, (60, 120, 240), (False, True))
+        return [plans.drawn(rng, size, 366, False, buttons, n) for size, n, buttons in shapes]
     if name == "unlike":
         return plans.unlike(1)
     if name == "zoned-plans":
@@ -79,7 +86,15 @@ def suite_named(name):
             case | {"zones": zones.some_zones(rng, case["width"], case["height"], kind)}
             for case, kind in zip(cases, kinds, strict=True)
         ]
-    cases = json.loads((SUITES / f"{name}.json").read_text())
+    return plans.fresh(name, 1)
+
+
+def suite_named(name):
+    """Returns a suite's instances, each with its number of slots."""
+    path = SHARED / f"benchmarks/{name}.json"
+    cases = json.loads(path.read_text()) if path.exists() else generated_suite(name)
+    if name in FAMILIES:
+        cases = map(only_fitting, cases)
     return [{"slots": 1} | case | ({"slots": None} if name == "bins" else {}) for case in cases]
 
 
@@ -119,7 +134,7 @@ def main():
     names = [*FAMILIES, "zones", "rotation", "bookings", "bins", "zoned-plans", "unlike"]
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("part", choices=parts)
-    parser.add_argument("--commit", default=release.RELEASES[2])
+    parser.add_argument("--commit", default=release.RELEASES[release.LATEST])
     parser.add_argument("--only", nargs="+", choices=names, default=names)
     parser.add_argument("--effort", type=float, default=0.25)
     arguments = parser.parse_args()

@@ -1,6 +1,6 @@
-"""The revenue of `best` beside other solvers, with every layout of ours checked pixel by pixel.
+"""The revenue of `best` beside PackingSolver, with every layout of ours checked pixel by pixel.
 
-python -m benchmarks.revenue [--peer-python PATH] [--fresh SEED]
+python -m benchmarks.revenue [--clone FOLDER] [--peer-python PATH] [--only SUITE ...] [--seed SEED]
 """
 
 import argparse
@@ -11,28 +11,49 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from statistics import mean
+from typing import NamedTuple
 
 import numpy as np
 
 from allocation.packing import Ad, Banner, allocate, warm_up
+from benchmarks import public
 from benchmarks.instances import FAMILIES, generate, instance
-from tests.support.files import SHARED
 
-SUITES = SHARED / "benchmarks"
-RECORDED = "PackingSolver, recorded"
-SECONDS = {"best": (0.2, 2), "PackingSolver": (2,), "CP-SAT": (2,), "rectpack": (2,)}
+SECONDS, BRIEF_SECONDS = 2, 0.2
+LEAST_OF_PEER, MOST_GAP = 0.999, 1.03  # for a suite's mean ratios
 
 
-def load(family, fresh_seed):
-    if fresh_seed is None and SUITES.is_dir():
-        cases = json.loads((SUITES / f"{family}.json").read_text())
-    else:
-        cases = generate(family, fresh_seed or 0)
-    for case in cases:
-        case["ads"] = [
-            ad for ad in case["ads"] if ad[0] <= case["width"] and ad[1] <= case["height"]
-        ]
-    return cases
+class Run(NamedTuple):
+    revenue: int
+    bound: float
+    on_time: bool
+
+
+class Answer(NamedTuple):
+    """The peer's revenue or number of banners, which is 0 if it gave no layout."""
+
+    value: int
+    first_after: float  # seconds
+
+
+class Outcome(NamedTuple):
+    case: dict
+    best: Run
+    brief: Run
+    orthogonal: Run
+    peer: Answer | None
+
+
+def only_fitting(case):
+    ads = [ad for ad in case["ads"] if ad[0] <= case["width"] and ad[1] <= case["height"]]
+    return case | {"ads": ads}
+
+
+def load(family, clone, seed):
+    is_public = clone and family in public.FAMILIES
+    cases = public.FAMILIES[family](clone) if is_public else generate(family, seed)
+    return [only_fitting(case) for case in cases]
 
 
 def checked_revenue(case, layout):
@@ -54,61 +75,97 @@ def run_ours(case, algorithm, seconds=None):
     started = time.perf_counter()
     layout = allocate(ads, Banner(case["width"], case["height"]), algorithm, time_limit=seconds)
     on_time = seconds is None or time.perf_counter() - started <= 1.1 * seconds + 0.1
+    return Run(checked_revenue(case, layout), float(layout.upper_bound or "inf"), on_time)
+
+
+def ask_peer(python, question, seconds, case):
+    command = [python, Path(__file__).with_name("peers.py"), question, str(seconds)]
+    run = subprocess.run(command, input=json.dumps(case), text=True, stdout=subprocess.PIPE)
+    if run.returncode < 0:  # it crashed, or ran out of memory
+        return Answer(0, 0)
+    run.check_returncode()
+    return Answer(*json.loads(run.stdout.splitlines()[-1]))
+
+
+def measure(case, peer_python):
+    """Runs the solvers one after the other, so that a change in the machine's speed hits both."""
+    outcome = Outcome(
+        case,
+        run_ours(case, "best", SECONDS),
+        run_ours(case, "best", BRIEF_SECONDS),
+        run_ours(case, "orthogonal"),
+        ask_peer(peer_python, "revenue", SECONDS, case) if peer_python else None,
+    )
+    beside = f", PackingSolver {outcome.peer.value}" if outcome.peer else ""
+    print(f"{case['name']}: best {outcome.best.revenue}{beside}", file=sys.stderr, flush=True)
+    return outcome
+
+
+def answered(outcomes):
+    return [each for each in outcomes if each.peer and each.peer.value]
+
+
+def mean_excess(ratios):
+    return f"{100 * (mean(ratios) - 1):+.2f} %" if ratios else "–"
+
+
+def peer_cells(outcomes):
+    """An instance on which the peer gave no layout is neither a win nor part of a mean."""
+    both = answered(outcomes)
+    ratios = [each.best.revenue / each.peer.value for each in both]
+    waits = [each.peer.first_after for each in outcomes]
     return {
-        "revenue": checked_revenue(case, layout),
-        "bound": layout.upper_bound,
-        "on_time": on_time,
+        "Wins against PackingSolver": sum(ratio > 1 for ratio in ratios),
+        "Ties": ratios.count(1),
+        "Losses": sum(ratio < 1 for ratio in ratios),
+        "No layout from PackingSolver": len(outcomes) - len(both),
+        "Revenue against PackingSolver's": mean_excess(ratios),
+        f"The same if `best` has only {BRIEF_SECONDS} s": mean_excess(
+            [each.brief.revenue / each.peer.value for each in both]
+        ),
+        "PackingSolver's extra seconds: mean, most": f"{mean(waits):.1f}, {max(waits):.1f}",
     }
 
 
-def ask_peers(python, *arguments, cases=None):
-    command = [python, Path(__file__).with_name("peers.py"), *map(str, arguments)]
-    run = subprocess.run(
-        command, input=json.dumps(cases), text=True, check=True, stdout=subprocess.PIPE
-    )
-    return json.loads(run.stdout.splitlines()[-1])
+def cells(outcomes):
+    return {
+        "Instances": len(outcomes),
+        **(peer_cells(outcomes) if outcomes[0].peer else {}),
+        "Revenue against the paper's orthogonal": mean_excess(
+            [each.best.revenue / each.orthogonal.revenue for each in outcomes]
+        ),
+        "From `best` up to its bound": mean_excess(
+            [each.best.bound / each.best.revenue for each in outcomes]
+        ),
+        "Proven optimal": sum(each.best.bound == each.best.revenue for each in outcomes),
+    }
 
 
-def measure(family, cases, peers, python):
-    """Prints one suite. Returns the targets that were missed."""
-    ours = {limit: [run_ours(case, "best", limit) for case in cases] for limit in SECONDS["best"]}
-    revenues = {("best", limit): [run["revenue"] for run in runs] for limit, runs in ours.items()}
-    revenues["orthogonal", 0] = [run_ours(case, "orthogonal")["revenue"] for case in cases]
-    for peer in peers:
-        for limit in SECONDS[peer]:
-            revenues[peer, limit] = ask_peers(python, peer, limit, cases=cases)
-    if "peers" in cases[0]:  # it does better on some machines, so hold us to its record too
-        revenues[RECORDED, 2] = [case["peers"]["packingsolver"] for case in cases]
-    found = np.max(list(revenues.values()), axis=0)
-    known = np.array([case["best_known"] or most for case, most in zip(cases, found, strict=True)])
-    shares = {run: 100 * np.array(each) / known for run, each in revenues.items()}
-    bounds = np.array([[float(run["bound"]) for run in runs] for runs in ours.values()])
-    gaps = 100 * (bounds[-1] / revenues["best", 2] - 1)
+def table(suites):
+    """Returns a Markdown table with a column for each suite's outcomes, and one for them all."""
+    everything = [each for outcomes in suites.values() for each in outcomes]
+    columns = [cells(outcomes) for outcomes in (*suites.values(), everything)]
+    rows = [["", *suites, "All"], ["---"] * (len(columns) + 1)]
+    rows += [[label, *(str(column[label]) for column in columns)] for label in columns[0]]
+    return "\n".join(f"| {' | '.join(row)} |" for row in rows)
 
-    print(f"\n{family}: {len(cases)} instances. At 2 s: {gaps.mean():.2f} % to the bound,", end=" ")
-    print(f"{sum(gaps == 0)} proven, {sum(found > revenues['best', 2])} beaten by another run")
-    print_scores(shares)
-    rivals = [shares[name, 2].mean() for name in ("PackingSolver", RECORDED) if (name, 2) in shares]
-    allowance = 0.05 if family in ("classic", "hopper") else 0
+
+def has_valid_bounds(outcome):
+    case, best, brief, _, peer = outcome
+    most = max(best.revenue, brief.revenue, case["best_known"] or 0, peer.value if peer else 0)
+    return min(best.bound, brief.bound) >= most
+
+
+def missed_targets(family, outcomes):
+    of_peer = [each.best.revenue / each.peer.value for each in answered(outcomes)]
+    gap = mean(each.best.bound / each.best.revenue for each in outcomes)
     targets = {
-        "score at 2 s": shares["best", 2].mean() >= (99.95 if family == "paper" else 99.9),
-        "score at 0.2 s": shares["best", 0.2].mean() >= max(rivals, default=0) - allowance,
-        "distance to the bound": family != "paper" or gaps.mean() <= 3,
-        "time limit": all(run["on_time"] for runs in ours.values() for run in runs),
-        "valid bounds": (bounds >= np.maximum(known, found)).all(),
+        "revenue against the peer": not of_peer or mean(of_peer) >= LEAST_OF_PEER,
+        "distance to the bound": family != "paper" or gap <= MOST_GAP,
+        "time limit": all(each.best.on_time and each.brief.on_time for each in outcomes),
+        "valid bounds": all(map(has_valid_bounds, outcomes)),
     }
     return [f"{family}: {target}" for target, met in targets.items() if not met]
-
-
-def print_scores(shares):
-    for (solver, limit), share in shares.items():
-        line = f"  {solver:24}{f'{limit} s' if limit else '':7}{share.mean():7.2f}"
-        if (answered := share > 0).any() and not answered.all():
-            line += (
-                f"  no layout on {sum(~answered)}; on the rest {share[answered].mean():.2f}, "
-                f"against {shares['best', 0.2][answered].mean():.2f} for best at 0.2 s"
-            )
-        print(line, flush=True)
 
 
 def measure_large(seed):
@@ -121,30 +178,31 @@ def measure_large(seed):
         sizes = [(rng.choice(sides), rng.choice(sides)) for _ in range(33_050)]
         ads = [[w, h, round(w * h * rng.uniform(9, 11))] for w, h in sizes]
         run = run_ours(instance(name, 3200, 3200, ads), "best", 2)
-        gap = 100 * (float(run["bound"]) / run["revenue"] - 1)
+        gap = 100 * (run.bound / run.revenue - 1)
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
             2**20 if sys.platform == "darwin" else 2**10
         )
         print(f"33,050 ads, sides {name}: {gap:.3f} % to the bound in 2 s, peak {peak:.0f} MB")
-        if not (run["on_time"] and gap <= 0.5 and peak < 1024):
+        if not (run.on_time and gap <= 0.5 and peak < 1024):
             missed.append(f"33,050 ads, sides {name}")
     return missed
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--peer-python", default=sys.executable, help="a Python that has the peers")
-    parser.add_argument("--peers", nargs="*", help="default: all that are installed")
-    parser.add_argument("--fresh", type=int, metavar="SEED", help="use generated instances")
-    parser.add_argument("--suites", nargs="+", default=list(FAMILIES), choices=FAMILIES)
+    public.add_clone_option(parser)
+    parser.add_argument("--peer-python", help="A Python that has PackingSolver.")
+    parser.add_argument("--only", nargs="+", choices=FAMILIES)
+    parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
-    peers = ask_peers(options.peer_python) if options.peers is None else options.peers
+    if not options.clone:
+        print(f"No --clone: using generated instances for {', '.join(public.FAMILIES)}.")
+    cases = {name: load(name, options.clone, options.seed) for name in options.only or FAMILIES}
     warm_up()
-    missed = measure_large(options.fresh or 0)
-    for family in options.suites:
-        cases = load(family, options.fresh)
-        misses = measure(family, cases, peers, options.peer_python)
-        missed += misses
+    missed = [] if options.only else measure_large(options.seed)
+    suites = {name: [measure(case, options.peer_python) for case in cases[name]] for name in cases}
+    print(f"\n{table(suites)}")
+    missed += [miss for name, outcomes in suites.items() for miss in missed_targets(name, outcomes)]
     sys.exit(f"Missed: {'; '.join(missed)}" if missed else 0)
 
 

@@ -3,7 +3,6 @@
 python -m benchmarks.zones [--only PART ...] [--seed SEED]
 """
 
-import json
 import random
 import time
 from dataclasses import replace
@@ -14,11 +13,9 @@ from allocation.packing.quote import quote
 from allocation.packing.result import QuoteRequest
 from benchmarks import plans
 from benchmarks.parts import run_parts
-from benchmarks.revenue import SUITES
 from tests.packing.billing import Accountant
 
-TARGETS = {2: 100.2, 0.2: 99}
-LEAST_LEAD = 10.4  # percent over the blind layout: what 100.2 is to the suite's 90.8
+LEAST_LEAD = {2: 10.4, 0.2: 9}  # by time limit, in percent over the blind layout
 
 
 def some_zones(rng, width, height, kind):
@@ -75,31 +72,18 @@ def blind(ads, banner, accountant, slots=1):
     return float(accountant.revenue(plan.layouts))
 
 
-def compare(name, cases, limits):
-    """Returns each time limit's plans, and the mean lead of the first over the blind layout."""
-    found, leads = {seconds: [] for seconds in limits}, []
-    for terms in map(opened, cases):
-        for seconds in limits:
-            found[seconds].append(solved(*terms, seconds))
-        leads.append(100 * (float(found[limits[0]][-1].revenue) / blind(*terms) - 1))
-    of_bound = mean(100 * plan.revenue / plan.upper_bound for plan in found[limits[0]])
-    print(f"{name}, {limits[0]} s: {of_bound:.1f} % of our bound, {mean(leads):+.1f} % over blind")
-    return found, mean(leads)
-
-
-def suite(_):
-    cases, met = json.loads((SUITES / "zones.json").read_text()), []
-    for seconds, found in compare("zones", cases, list(TARGETS))[0].items():
-        pairs = [(plan, case["best_known"]) for plan, case in zip(found, cases, strict=True)]
-        assert all(plan.upper_bound >= known for plan, known in pairs), "a bound is too low"
-        shares = [100 * float(plan.revenue) / known for plan, known in pairs]
-        print(f"  {seconds} s: {mean(shares):.2f} % of best known, {min(shares):.1f} at least")
-        met.append(mean(shares) >= TARGETS[seconds])
-    return all(met)
-
-
 def on_fresh(arguments):
-    return compare("fresh", fresh(arguments.seed), [2])[1] >= LEAST_LEAD
+    cases, met = [opened(case) for case in fresh(arguments.seed)], []
+    baselines = [blind(*terms) for terms in cases]
+    for seconds, least in LEAST_LEAD.items():
+        found = [solved(*terms, seconds) for terms in cases]
+        pairs = list(zip(found, baselines, strict=True))
+        assert all(plan.upper_bound >= baseline for plan, baseline in pairs), "a bound is too low"
+        lead = mean(100 * (float(plan.revenue) / baseline - 1) for plan, baseline in pairs)
+        of_bound = mean(100 * plan.revenue / plan.upper_bound for plan in found)
+        print(f"one banner, {seconds} s: {of_bound:.1f} % of our bound, {lead:+.1f} % over blind")
+        met.append(lead >= least)
+    return all(met)
 
 
 def with_slots(arguments):
@@ -153,10 +137,9 @@ def many_ads(arguments):
 
 if __name__ == "__main__":
     parts = {
-        "suite": suite,
         "fresh": on_fresh,
         "slots": with_slots,
         "quotes": quotes,
         "many": many_ads,
     }
-    run_parts(__doc__, parts, need_suites={"suite"})
+    run_parts(__doc__, parts)
