@@ -22,25 +22,22 @@ from allocation.intake import (
     read_upload,
 )
 from allocation.options import Options, Publishing
-from allocation.order import Order, check_banners
+from allocation.order import check_banners
 from allocation.output.arrangement import Arrangement
 from allocation.output.destinations.publication import Publication
-from allocation.output.drawing.animation import Animation, animate
-from allocation.output.drawing.headings import Heading
 from allocation.output.drawing.logos import logo_files
-from allocation.output.drawing.painting import Scene, draw
 from allocation.output.drawing.pictures import Encoder
-from allocation.output.drawing.visibility import is_opaque
+from allocation.output.drawing.reuse import EarlierBanners
+from allocation.output.drawing.slots import draw_slots
 from allocation.output.report import advice, quotes
 from allocation.output.report.alternatives import Alternatives, could_take_turns, turns_offer
 from allocation.output.report.building import VisualFacts, fingerprint, report
 from allocation.output.report.room import room_notices
-from allocation.output.result import Page, Result
+from allocation.output.result import Result
 from allocation.packing import (
     ALGORITHMS,
     Ad,
     Banner,
-    Placement,
     Plan,
     Progress,
     RequiredAdsError,
@@ -84,6 +81,8 @@ class Pipeline:
     while_compiling: Callable[[], AbstractContextManager[object]] = nullcontext
     default_zone: tzinfo = UTC  # in which “today” is, for a run without `time_zone`
     effort: float = 1  # the multiple of the usual work that a search without a time limit does
+    # What may be reused. Only a run that is given this records its own banners for the next one.
+    earlier_banners: EarlierBanners | None = None
     seconds: dict[str, float] = field(default_factory=dict)  # what each stage took
     _lap_started: float = field(default_factory=time.perf_counter)
 
@@ -115,7 +114,9 @@ class Pipeline:
         order = run.order
         self.lap("packing")
         with closing(Encoder(options.is_plan, len(plan.layouts))) as encoder:
-            visuals, animation = _draw_all(order, loader, plan, headings, encoder)
+            drawn = draw_slots(order, loader, plan, headings, encoder, self.earlier_banners)
+            animation = drawn.animation
+            visuals = VisualFacts(drawn.see_through, drawn.vanishing, animation.moves)
             self.lap("drawing")
             notices += animation.notices
             notices += advice.vanishing(order, visuals.vanishing)
@@ -126,6 +127,7 @@ class Pipeline:
             )
             result = report(run, plan, accounts, compare(), visuals, notices, seconds)
             images = encoder.files() | animation.files
+            result.drawn = drawn.records(encoder)
         result.pictures = {name: len(content) for name, content in sorted(images.items())}
         if options.is_wall:
             result.logos, logos = logo_files(order, loader, plan.layouts[0].placements)
@@ -229,24 +231,3 @@ def find_quote(result: Result, id: int, cores: int) -> quotes.Quote:
 
     request = quotes.quote_request(result, id)
     return quotes.described(result, request, quote(request, cores=cores))
-
-
-def _draw_all(
-    order: Order, loader: PictureLoader, plan: Plan, headings: list[Heading], encoder: Encoder
-) -> tuple[VisualFacts, Animation]:
-    """Draw each distinct banner once and hand it to the encoder. Animate it if asked to."""
-    slots_by_layout: dict[tuple[Placement, ...], list[int]] = {}
-    for number, layout in enumerate(plan.layouts, 1):
-        slots_by_layout.setdefault(layout.placements, []).append(number)
-    see_through, drawing = False, None
-    vanishing: dict[int, list[Page]] = {}
-    for placements, numbers in slots_by_layout.items():
-        drawing = draw(Scene.of(order), loader, placements, headings, drawing)
-        encoder.add(numbers, drawing.images)
-        see_through = see_through or not is_opaque(drawing.images[1])
-        vanishing |= drawing.vanishing
-    if drawing and order.options.animate:  # allowed only for a single banner
-        animation = animate(order, loader, drawing)
-    else:
-        animation = Animation(files={}, moves=False, notices=[])
-    return VisualFacts(see_through, vanishing, animation.moves), animation

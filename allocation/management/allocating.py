@@ -15,6 +15,7 @@ from allocation.management.flags import described
 from allocation.management.out_folder import (
     check_inputs_are_safe,
     claimed,
+    earlier_banners,
     earlier_result,
     version_of,
     write_files,
@@ -34,6 +35,7 @@ def run(flags: dict[str, Any], stdout: OutputWrapper, stderr: OutputWrapper) -> 
     inputs = (flags[role] for role in ("prices", "images", "background"))
     check_inputs_are_safe(out, [path for path in inputs if path])
     version = version_of(out)  # before `keep` is opened, which may be the result there
+    earlier = earlier_result(out)
     with ExitStack() as stack:
 
         def opened(path: Path) -> NamedFile:
@@ -53,7 +55,12 @@ def run(flags: dict[str, Any], stdout: OutputWrapper, stderr: OutputWrapper) -> 
         upload = Upload(prices, images, background, keep)
         show = stack.enter_context(search_bar())
         pipeline = Pipeline(
-            settings.LIMITS, None, show, compiling_notice, settings.MACHINE_TIME_ZONE
+            settings.LIMITS,
+            None,
+            show,
+            compiling_notice,
+            settings.MACHINE_TIME_ZONE,
+            earlier_banners=earlier_banners(out, earlier),
         )
         outcome = pipeline.read_and_run(upload, options)
 
@@ -61,7 +68,7 @@ def run(flags: dict[str, Any], stdout: OutputWrapper, stderr: OutputWrapper) -> 
     if warning := clipping_warning(writers(publication)["email.html"]()):
         stderr.write(f"Note: email.html: {warning}", str)
     with claimed(out, version):
-        earlier, day = earlier_result(out), today(options.zone or settings.MACHINE_TIME_ZONE)
+        day = today(options.zone or settings.MACHINE_TIME_ZONE)
         warnings = guard_sales(out, earlier, outcome.result, flags["keep"], day)
         users_own = write_files(out, earlier, publication)
     for path in users_own:

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import stat
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -14,6 +15,7 @@ from pydantic import ValidationError
 from allocation.output.bundle import every_file, writers
 from allocation.output.destinations import checksum
 from allocation.output.destinations.publication import Publication
+from allocation.output.drawing.reuse import EarlierBanners
 from allocation.output.names import LOGO, PICTURE, WEBP, picture_name, unnumbered
 from allocation.output.result import Result
 
@@ -35,6 +37,16 @@ def earlier_result(out: Path) -> Result | None:
     with suppress(OSError, ValidationError):
         return Result.model_validate_json((out / RESULT).read_bytes())
     return None
+
+
+def earlier_banners(out: Path, earlier: Result | None) -> EarlierBanners:
+    """Return the banners that the folder's `earlier` result offers for reuse."""
+
+    def read(name: str) -> bytes:
+        size = earlier.pictures.get(name, 0) if earlier else 0
+        return _content_of(out / name, size) or b""
+
+    return EarlierBanners(earlier.drawn if earlier else {}, read)
 
 
 def version_of(out: Path) -> object:
@@ -121,6 +133,15 @@ def _write_drafts(
             _write(drafts / name, content, syncs=name == RESULT)
         names.append(name)
     return names, kept
+
+
+def _content_of(path: Path, size: int) -> bytes | None:
+    """Return a file's content, if it is a plain file of this size that can be read."""
+    with suppress(OSError):
+        status = path.lstat()
+        if stat.S_ISREG(status.st_mode) and status.st_size == size:
+            return path.read_bytes()
+    return None
 
 
 def _write(path: Path, content: bytes, syncs: bool) -> None:

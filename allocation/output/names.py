@@ -1,6 +1,7 @@
 """The names of a banner's pictures. None holds a size or the word “ad”, which blockers look for."""
 
 import hashlib
+import json
 import re
 from collections.abc import Iterable
 
@@ -52,9 +53,15 @@ def fingerprinted(name: str, fingerprint: str) -> str:
     return re.sub(r"^\w+", rf"\g<0>-ver{fingerprint}", name)
 
 
+def digest(facts: object) -> str:
+    """Return a short digest of some bytes, or of anything that JSON can hold."""
+    content = facts if isinstance(facts, bytes) else json.dumps(facts).encode()
+    return hashlib.blake2b(content, digest_size=10).hexdigest()
+
+
 def fingerprint_of(contents: Iterable[bytes]) -> str:
     """Return the first ten hex digits of the SHA-256 of the contents, one after another."""
-    digest = hashlib.sha256()
+    sha256 = hashlib.sha256()
     for content in contents:
-        digest.update(content)
-    return digest.hexdigest()[:10]
+        sha256.update(content)
+    return sha256.hexdigest()[:10]

@@ -107,6 +107,16 @@ class LogoFile(BaseModel):
     height: int
 
 
+class DrawnBanner(BaseModel):
+    """Where a banner's pictures are and what drawing it found out, for a run that reuses them."""
+
+    slot: int
+    endings: list[str]  # of the names of that slot's pictures
+    see_through: bool
+    vanishing: dict[int, list[Page]]  # by the ad's index in reading order
+    checksum: str  # of the banner's digest, its pictures and those findings
+
+
 class Turns(BaseModel):
     """What would come of showing every ad that fits, in banners that take turns."""
 
@@ -162,6 +172,9 @@ class Result(BaseModel):
     can_be_sharper: bool = Field(default=False, description="Whether density 2 would help.")
     moves: bool = Field(default=False, description="Whether its animation has anything that moves.")
     pictures: dict[str, int] = Field(default={}, description="Each picture file's size in bytes.")
+    drawn: dict[str, DrawnBanner] = Field(
+        default={}, description="Internal: the banners, by a digest of what each is drawn from."
+    )
     logos: list[LogoFile] = Field(default=[], description="A wall's logos, in reading order.")
     has_prices: bool = Field(default=True, description="False for a wall whose list has none.")
     placements: list[PlacedAd] = Field(description="Of the first slot.")

@@ -1,7 +1,5 @@
 """The public pictures of a book. Each is named when a script needs it, and drawn when asked for."""
 
-import hashlib
-import json
 import re
 import threading
 from collections.abc import Iterable, Mapping
@@ -14,6 +12,7 @@ from allocation.books.settings import Settings
 from allocation.models import Book, PublicPicture
 from allocation.output.destinations.script import ENDINGS
 from allocation.output.drawing.encoding import to_png
+from allocation.output.names import digest
 
 # What is drawn of each ad: x, y, width, height, its picture, and its name if it has no picture.
 Recipe = list[tuple[int, int, int, int, str, str]]
@@ -32,11 +31,6 @@ def name_of(settings: Settings, recipe: Recipe) -> str:
     """Return a picture's name, which is a digest of all that it is drawn from."""
     options = settings.options
     return digest([options.size, options.backdrop, settings.book.background, recipe])
-
-
-def digest(facts: object) -> str:
-    """Return a short digest of anything that JSON can hold."""
-    return hashlib.blake2b(json.dumps(facts).encode(), digest_size=10).hexdigest()
 
 
 def record(book: Book, recipes: Mapping[str, Recipe]) -> None:

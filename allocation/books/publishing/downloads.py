@@ -9,6 +9,7 @@ from allocation.books.publishing.edition import Edition
 from allocation.books.settings import Settings
 from allocation.models import Download
 from allocation.output.destinations.script import ENDINGS, SCRIPT_NAME, LinkedPicture
+from allocation.output.names import digest
 
 
 class LastDownload(NamedTuple):
@@ -62,7 +63,7 @@ def _digest(settings: Settings, banner: LinkedPicture | None) -> str:
     """Return a digest of all that visitors get of a banner, or "" for none."""
     options = settings.options
     common = options.new_tab, options.time_zone if settings.periods else ""
-    return banners.digest([common, banner]) if banner else ""
+    return digest([common, banner]) if banner else ""
 
 
 def _add(archive: zipfile.ZipFile, name: str, content: bytes) -> None:

@@ -16,6 +16,7 @@ from allocation.models import Book
 from allocation.options import Options
 from allocation.output.destinations.publication import with_campaign
 from allocation.output.destinations.script import Area, LinkedPicture, write_script
+from allocation.output.names import digest
 
 
 class Run(NamedTuple):
@@ -60,7 +61,7 @@ def _edition(book: Book, version: tuple[object, ...]) -> Edition:
     banners.record(book, recipes)
     text = (_calendar_script if settings.periods else _turns_script)(settings, runs, unsold)
     script = text.encode()
-    return Edition(runs, unsold, script, gzip.compress(script, mtime=0), banners.digest(text))
+    return Edition(runs, unsold, script, gzip.compress(script, mtime=0), digest(text))
 
 
 def _runs(settings: Settings, published: Callable[[list[Appearance]], LinkedPicture]) -> list[Run]:

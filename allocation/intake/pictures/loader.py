@@ -1,9 +1,10 @@
 """A checked picture's pixels at a wanted size, from the cheapest source that is good enough."""
 
+import hashlib
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from PIL import Image
 
@@ -36,6 +37,20 @@ class View(NamedTuple):
 
 
 _Source = Callable[[View], Image.Image]
+# A number stands for the original file, decoded that many times smaller.
+SourceKind = Literal["miniature", "copy", "drawing"] | int
+
+
+def source_for(views: Sequence[View]) -> SourceKind:
+    """Choose the cheapest source that is sharp enough for all these views of one picture."""
+    picture, copy = views[0].picture, views[0].picture.copy
+    if picture.is_drawing and copy:
+        is_whole = copy.size == picture.size and all(view == View.whole(picture) for view in views)
+        return "copy" if is_whole else "drawing"
+    if fits_a_miniature(picture.size):
+        return "miniature"
+    scale = max(view.scale for view in views)
+    return "copy" if copy and copy.size[0] / picture.width >= HEADROOM * scale else _shrink(scale)
 
 
 class PictureLoader:
@@ -67,6 +82,17 @@ class PictureLoader:
             (_crop_and_resize(pixels, view), duration) for pixels, duration in frames
         )
 
+    def digest_of(self, picture: Picture) -> str:
+        """Return a digest of every source from which a view of this picture may be drawn."""
+        digest = hashlib.sha256(repr((picture.size, picture.frame)).encode())
+        if source_for([View.whole(picture)]) == "miniature":
+            digest.update(self._cache.miniature(picture).tobytes())
+        else:
+            digest.update(self._original(picture))
+        if picture.copy:  # an SVG's also shows if the renderer or the machine's fonts have changed
+            digest.update(self._cache.packed_copy(picture.copy).data)
+        return digest.hexdigest()
+
     def _task(self, views: dict[int, View]) -> Task[list[tuple[int, Image.Image]]]:
         """Return the task that draws these views of one picture, each distinct view once."""
         memory, open_source = self._source(list(views.values()))
@@ -80,28 +106,26 @@ class PictureLoader:
         return Task(memory, run)
 
     def _source(self, views: list[View]) -> tuple[int, Callable[[], _Source]]:
-        """Choose the cheapest source that is sharp enough for these views of one picture.
+        """Prepare the source for these views of one picture.
 
         Returns the memory that it takes, and a function that opens it, which another thread may
         call.
         """
-        picture, copy = views[0].picture, views[0].picture.copy
-        if picture.is_drawing and copy:
-            if copy.size == picture.size and all(view == View.whole(picture) for view in views):
-                return 0, lambda: partial(_crop_and_resize, self._cache.copy(copy))
+        picture, kind = views[0].picture, source_for(views)
+        if kind == "drawing":
             data = self._original(picture)
             return svg.MEMORY, lambda: partial(self._from_drawing, data)
-        if fits_a_miniature(picture.size):
+        if kind == "miniature":
             miniature = self._cache.miniature(picture)
             return 0, lambda: partial(_crop_and_resize, miniature)
-        scale = max(view.scale for view in views)
-        if copy and copy.size[0] / picture.width >= HEADROOM * scale:
-            return 4 * copy.size[0] * copy.size[1], lambda: partial(
-                _crop_and_resize, self._cache.copy(copy)
-            )
-        raster, shrink = Raster(self._original(picture)), _shrink(scale)
+        if kind == "copy":
+            copy = picture.copy
+            assert copy
+            memory = 0 if picture.is_drawing else 4 * copy.size[0] * copy.size[1]
+            return memory, lambda: partial(_crop_and_resize, self._cache.copy(copy))
+        raster = Raster(self._original(picture))
         return raster.memory, lambda: partial(
-            _crop_and_resize, raster.decode(shrink, picture.frame).pixels
+            _crop_and_resize, raster.decode(kind, picture.frame).pixels
         )
 
     def _from_drawing(self, data: bytes, view: View) -> Image.Image:

@@ -5,6 +5,7 @@ The *ground* is all that lies behind the ads: the backdrop's colour and the back
 the ad's placement, so all that is painted for an ad is its link.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import chain
@@ -14,6 +15,7 @@ from PIL import Image, ImageDraw
 
 from allocation.intake import Picture, View
 from allocation.intake.pictures.facts import Colour, Size
+from allocation.intake.pictures.loader import SourceKind, source_for
 from allocation.options import NEAR_BLACK, WHITE, Options
 from allocation.options.notation import parse_colour
 from allocation.order import Order
@@ -181,7 +183,12 @@ class _Painter:
         keys = [(id, view.size) for id, view in zip(ids, views, strict=True)]
         known = [(index, self._known[key]) for index, key in enumerate(keys) if key in self._known]
         new = [index for index, key in enumerate(keys) if key not in self._known]
-        drawn = ((new[n], pixels) for n, pixels in self._loader.draw_all([views[n] for n in new]))
+        batches = _batches(new, ids, views) if self._scene.options.is_plan else [new]
+        drawn = (
+            (batch[n], pixels)
+            for batch in batches
+            for n, pixels in self._loader.draw_all([views[index] for index in batch])
+        )
         for index, pixels in chain(known, drawn):
             if self._scene.options.is_plan:
                 self.pixels[keys[index]] = pixels
@@ -210,6 +217,23 @@ class _Painter:
         assert layer.ground, "a background is part of the ground"
         left, top = layer.corner(placement, size)
         return layer.ground.crop((left, top, left + size[0], top + size[1]))
+
+
+def _batches(indexes: list[int], ids: list[int], views: list[View]) -> list[list[int]]:
+    """Split the views' indexes into batches, in each of which a picture needs only one source.
+
+    The loader draws all views of a picture from one source. Without this, an ad's pixels would
+    depend on its neighbours in whichever banner was drawn first, and no banner could be reused.
+    """
+    of_ad: dict[int, list[int]] = defaultdict(list)
+    for index in indexes:
+        of_ad[ids[index]].append(index)
+    ranks: dict[int, dict[SourceKind, int]] = defaultdict(dict)  # by the picture's number
+    batches: dict[int, list[int]] = defaultdict(list)
+    for own in of_ad.values():
+        rank = ranks[views[own[0]].picture.number]
+        batches[rank.setdefault(source_for([views[index] for index in own]), len(rank))] += own
+    return list(batches.values())
 
 
 def _over(ground: Image.Image | None, page: Colour) -> Ground:

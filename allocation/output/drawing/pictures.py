@@ -21,7 +21,7 @@ class Encoder:
 
     def __init__(self, is_plan: bool, slots: int) -> None:
         self._is_plan = is_plan
-        self._fast = slots > _THOROUGH_SLOTS
+        self.is_fast = slots > _THOROUGH_SLOTS
         self._pool = ThreadPoolExecutor()
         self._jobs: list[tuple[Sequence[int | None], Future[_Files]]] = []
         self._running: deque[Future[_Files]] = deque()
@@ -39,9 +39,15 @@ class Encoder:
             slots += numbers
         self._start(slots, lambda: self._still_files(images[1]))
         if 2 in images:
-            self._start(slots, lambda: {names.DOUBLED: to_png(images[2], self._fast)})
+            self._start(slots, lambda: {names.DOUBLED: to_png(images[2], self.is_fast)})
         while len(self._running) > _MOST_WAITING:  # so that pixels do not pile up
             self._running.popleft().result()
+
+    def add_encoded(self, numbers: Sequence[int], files: _Files) -> None:
+        """Take the finished files of a banner, for slots of a plan other than its first."""
+        job: Future[_Files] = Future()
+        job.set_result(files)
+        self._jobs.append((numbers, job))
 
     def _start(self, slots: Sequence[int | None], work: Callable[[], _Files]) -> None:
         self._running.append(self._pool.submit(work))
@@ -49,7 +55,7 @@ class Encoder:
 
     def _still_files(self, image: Image.Image) -> _Files:
         """Encode the PNG, and a lighter picture as well if the PNG is too heavy."""
-        files = {names.STILL: to_png(image, self._fast)}
+        files = {names.STILL: to_png(image, self.is_fast)}
         if light := lighter(image, len(files[names.STILL])):
             format, content = light
             files[names.LIGHT + names.LIGHT_FORMATS[format]] = content
@@ -59,11 +65,18 @@ class Encoder:
         """Wait until all pictures are encoded, and return them by file name."""
         return {
             names.picture_name(slot, ending): content
-            for slots, job in self._jobs
-            for ending, content in job.result().items()
-            for slot in slots
+            for slot, files in self.files_by_slot().items()
+            for ending, content in files.items()
             if content
         }
+
+    def files_by_slot(self) -> dict[int | None, _Files]:
+        """Wait until all pictures are encoded, and return them by slot and ending."""
+        files: dict[int | None, _Files] = {}
+        for slots, job in self._jobs:
+            for slot in slots:
+                files.setdefault(slot, {}).update(job.result())
+        return files
 
     def close(self) -> None:
         """Drop the work that has not started, and wait for the threads to end."""
