@@ -107,21 +107,18 @@ def _slot_fields(
 ) -> Iterator[dict[str, Any]]:
     """Yield the fields of each `Slot`."""
     order, periods = run.order, run.order.requests.periods
+    of_ad: dict[int, dict[str, Any]] = {}  # what all its appearances share, by id
     for number, layout in enumerate(plan.layouts, 1):
         placements = []
-        for placement in layout.placements:
-            booking, pays, factor = accounts.bills[placement.id]
-            placements.append(
-                _ad_fields(
-                    run,
-                    order.ads[placement.id],
-                    **placement._asdict(),
-                    vanishes_on=visuals.vanishing.get(placement.id, ()),
-                    booking=booking,
-                    pays=pays[number],
-                    factor=factor,
+        for id, x, y, width, height in layout.placements:
+            booking, pays, factor = accounts.bills[id]
+            if id not in of_ad:
+                pages = visuals.vanishing.get(id, ())
+                of_ad[id] = _ad_fields(
+                    run, order.ads[id], vanishes_on=pages, booking=booking, factor=factor
                 )
-            )
+            place = {"x": x, "y": y, "width": width, "height": height, "pays": pays[number]}
+            placements.append(of_ad[id] | place)
         dates = periods.span(number, number)._asdict() if periods else {}
         yield {
             "number": number,

@@ -1,7 +1,7 @@
 """An order together with what is already sold: all that the solver needs to know of one run."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
@@ -130,7 +130,9 @@ def start_run(
         if not (notice.kind == "dates_cut" and notice.line in sold_lines)
     )
     of_sales = [*found.notices, *sold_competitors(found.kept, sold)]
-    return replace(run, notices=order.notices + summarise(of_terms) + summarise(of_sales))
+    # A copy of the run would have to work out its `sold_space` again.
+    run.notices.extend(order.notices + summarise(of_terms) + summarise(of_sales))
+    return run
 
 
 def _refuse(errors: list[Finding]) -> None:
