@@ -2,7 +2,6 @@
 
 import os
 import shutil
-import stat
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -43,8 +42,11 @@ def earlier_banners(out: Path, earlier: Result | None) -> EarlierBanners:
     """Return the banners that the folder's `earlier` result offers for reuse."""
 
     def read(name: str) -> bytes:
-        size = earlier.pictures.get(name, 0) if earlier else 0
-        return _content_of(out / name, size) or b""
+        with suppress(OSError):
+            # The size is compared first, so that no huge file in a picture's place is read.
+            if earlier and (out / name).stat().st_size == earlier.pictures.get(name):
+                return (out / name).read_bytes()
+        return b""
 
     return EarlierBanners(earlier.drawn if earlier else {}, read)
 
@@ -133,15 +135,6 @@ def _write_drafts(
             _write(drafts / name, content, syncs=name == RESULT)
         names.append(name)
     return names, kept
-
-
-def _content_of(path: Path, size: int) -> bytes | None:
-    """Return a file's content, if it is a plain file of this size that can be read."""
-    with suppress(OSError):
-        status = path.lstat()
-        if stat.S_ISREG(status.st_mode) and status.st_size == size:
-            return path.read_bytes()
-    return None
 
 
 def _write(path: Path, content: bytes, syncs: bool) -> None:
