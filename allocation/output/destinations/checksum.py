@@ -11,7 +11,9 @@ NAMES = "readme.md", "banner.svg", "email.html", "html5.zip", "wall.html"
 MARK = "Written by Ad Allocator, 00000000"
 END = "End of what Ad Allocator wrote"  # shows how far to replace a snippet that was pasted
 
-_CHECKSUM = re.compile(rb"(?<=Written by Ad Allocator, )[0-9a-f]{8}")
+_LEAD = b"Written by Ad Allocator, "
+# A lookbehind would be tried at every byte of a ZIP, whose mark is at its end.
+_CHECKSUM = re.compile(_LEAD + rb"[0-9a-f]{8}")
 
 
 def with_checksum(content: bytes) -> bytes:
@@ -19,8 +21,8 @@ def with_checksum(content: bytes) -> bytes:
 
     Git and editors change line endings and final blank lines, so the checksum ignores those.
     """
-    checksum = zlib.crc32(_CHECKSUM.sub(b"", content, 1).replace(b"\r\n", b"\n").rstrip())
-    return _CHECKSUM.sub(b"%08x" % checksum, content, 1)
+    checksum = zlib.crc32(_CHECKSUM.sub(_LEAD, content, 1).replace(b"\r\n", b"\n").rstrip())
+    return _CHECKSUM.sub(_LEAD + b"%08x" % checksum, content, 1)
 
 
 def is_untouched(content: bytes) -> bool:

@@ -127,9 +127,10 @@ class Publication:
 
         If none does, it is the lightest. The lossy one counts only if `lighter` asks for it.
         """
-        pictures = [name for name in (self.picture(names.DOUBLED), self.still, self.shown) if name]
+        names_by_sharpness = self.picture(names.DOUBLED), self.still, self.shown
+        *sharper, lightest = dict.fromkeys(filter(None, names_by_sharpness))
         most = self.limit.bytes if self.limit else math.inf
-        return next((name for name in pictures if weight(self, name) <= most), pictures[-1])
+        return next((name for name in sharper if weight(self, name) <= most), lightest)
 
     def file_name(self, name: str) -> str:
         """Return the name under which the user gets one of the pictures."""
