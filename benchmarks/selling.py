@@ -3,12 +3,20 @@
 python -m benchmarks.selling [--only PART ...] [--seed SEED]
 """
 
+import json
 import math
 import random
+import shutil
+import subprocess
+import sys
 import time
+import zipfile
 from datetime import date, timedelta
 from functools import partial
+from itertools import cycle
+from pathlib import Path
 from statistics import mean
+from tempfile import TemporaryDirectory
 from unittest.mock import patch
 
 import numpy as np
@@ -18,8 +26,8 @@ from allocation.pipeline import Pipeline
 from benchmarks import plans
 from benchmarks.parts import run_parts
 from tests.selling import runs
-from tests.support.banners import written
-from tests.support.files import png
+from tests.support.files import ROOT, SAMPLE, png, zipped
+from tests.support.folders import comparable
 
 NEW_YEAR, WEEKS, MONTH = date(2027, 1, 4), 52, 4
 MOST_NOTICE = 12  # the weeks by which a booking arrives before its first
@@ -102,28 +110,57 @@ def describe(shares):
 
 
 def one_more(arguments):
+    """The whole command sells a year of days, and then one more booking into the same folder."""
     case = plans.drawn(random.Random(arguments.seed), (970, 250), 365, True, count=5001)
     for ad in case["ads"]:  # so that nearly all of them are sold
         ad[:2] = (max(20, side * 2 // 5) for side in ad[:2])
     case["ads"][-1] = [20, 20, 50_000, 14, 5, 18, 0]
-    options = {"size": "970x250", "start": str(NEW_YEAR), "period": "day", "slots": 365}
-    ratios = []
-    for time_limit in ("", 30):
-        results, seconds = [], []
-        for count in (5000, 5001):
-            prices = price_list(case, range(count), days=1)
-            keep = written(results[0], "result.json").encode() if results else None
-            started = time.perf_counter()
-            results.append(sell(prices, keep, PICTURES, time_limit=time_limit, **options))
-            seconds.append(time.perf_counter() - started)
-        first, second = results
-        ratios += [second.seconds / first.seconds, seconds[1] / seconds[0]]
-        print(
-            f"time limit {time_limit or 'none'}, {len(first.booked):,} sold, due {second.due}: "
-            f"packing {second.seconds:.1f} s for {first.seconds:.1f} ({ratios[-2]:.2f}), "
-            f"the whole run {seconds[1]:.1f} s for {seconds[0]:.1f} ({ratios[-1]:.2f})"
-        )
-    return max(ratios) <= 0.2
+    with zipfile.ZipFile(SAMPLE / "ads.zip") as sample:
+        logos = {name: sample.read(name) for name in sample.namelist()}
+    plain = price_list(case, range(5001), days=1).splitlines()
+    linked = [f"{plain[0]};url"] + [
+        f"{row.replace('a.png', name)};https://ad{number}.example/"
+        for number, (row, name) in enumerate(zip(plain[1:], cycle(logos)))
+    ]
+    is_met = True
+    for title, lines, pictures, flags in [
+        ("one plain picture", plain, PICTURES, []),
+        ("one plain picture, time limit 30", plain, PICTURES, ["--time-limit=30"]),
+        ("the sample's pictures, with links", linked, logos, []),
+    ]:
+        with TemporaryDirectory() as folder:
+            is_met &= sell_one_more(title, Path(folder), lines, pictures, flags)
+    return is_met
+
+
+def sell_one_more(title, folder, lines, pictures, flags):
+    """Sells all rows but the last, and then that one. Returns whether that met the targets."""
+    (folder / "ads.zip").write_bytes(zipped(pictures))
+    calendar = ["--size=970x250", f"--start={NEW_YEAR}", "--period=day", "--slots=365"]
+
+    def allocate(lines, out, *more):
+        (folder / "prices.csv").write_text("\n".join(lines))
+        command = [sys.executable, ROOT / "manage.py", "allocate", "prices.csv", "ads.zip"]
+        started = time.perf_counter()
+        arguments = [*command, f"--out={out}", *calendar, *flags, *more]
+        subprocess.run(arguments, cwd=folder, check=True, capture_output=True)
+        seconds = time.perf_counter() - started
+        return seconds, json.loads((folder / out / "result.json").read_bytes())
+
+    first_seconds, first = allocate(lines[:-1], "same")
+    shutil.copy(folder / "same/result.json", folder)
+    seconds, second = allocate(lines, "same", "--keep=same/result.json")
+    empty_seconds, _ = allocate(lines, "empty", "--keep=result.json")
+    is_same = comparable(folder / "same") == comparable(folder / "empty")
+    packing, whole = second["seconds"] / first["seconds"], seconds / first_seconds
+    print(
+        f"{title}, {len(first['sales']):,} sold, due {second['due']}: "
+        f"packing {second['seconds']:.1f} s for {first['seconds']:.1f} ({packing:.2f}), "
+        f"the whole command {seconds:.1f} s for {first_seconds:.1f} ({whole:.2f}); into an empty "
+        f"folder {empty_seconds:.1f} s, with {'the same' if is_same else 'OTHER'} files",
+        flush=True,
+    )
+    return is_same and packing <= 0.2 and whole <= 0.25
 
 
 def crowded(arguments):
