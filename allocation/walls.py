@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import replace
 
-from allocation.findings import Finding, InputError
+from allocation.findings import Finding, InputError, in_words
 from allocation.intake.pictures.lettering import can_draw, composed, missing_letters, width_in_ems
 from allocation.options.notation import tier_key
 from allocation.order.notices import out_of_date_notices
@@ -61,6 +61,10 @@ def lay_out_wall(run: Run) -> Arrangement:
     order = replace(order, banner=wall.layout.banner)
     headings = [Heading(texts[tier], room, wall.font_size) for tier, room in wall.headings.items()]
     notices = list(ranks.notices(list_name))
+    untiered = [ad.listed.title for ad in order.offered if not ad.listed.tier]
+    if untiered and ranks.names and options.headings:
+        message = f"These sponsors have no tier, and so no heading: {in_words(untiered)}."
+        notices.append(Finding(list_name, None, "no_tier", f"{message} Give each a tier."))
     listed = (ad.listed for ad in order.offered)
     notices += out_of_date_notices(order.inventory, options, listed, run.today)
     if order.inventory.hints.payments and order.has_prices:

@@ -35,7 +35,6 @@ addEventListener("pagehide", () => save({ isLeaving: true }));
 addEventListener("pageshow", ({ persisted }) => persisted && location.reload());
 
 form.addEventListener("change", ({ target }) => {
-  // The new row's picture waits for the rest of that row.
-  if (target.name === "picture-0") target.previousElementSibling.textContent = target.files[0]?.name;
-  else if (target.name.startsWith("picture-")) form.requestSubmit(document.querySelector("#check"));
+  if (!target.name.startsWith("picture-")) return;
+  form.requestSubmit(document.querySelector(target.name === "picture-0" ? "#add-row" : "#check"));
 });

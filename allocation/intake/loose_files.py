@@ -7,8 +7,8 @@ import io
 import re
 import shutil
 import zipfile
-from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from itertools import chain, count
@@ -26,6 +26,7 @@ from allocation.intake.upload import NamedFile, Upload, open_archive, open_pictu
 # A result and a web app's manifest name pictures too, and are no lists.
 _DOCUMENT = re.compile(r"(^|/)(?!(result|manifest)\.json)[^/]+\.(json|ya?ml|toml)$", re.IGNORECASE)
 _MOST_DOCUMENTS = 50
+_MOST_NEW_AMONG_KNOWN = 10
 
 
 def archive_of(files: Sequence[NamedFile]) -> NamedFile:
@@ -53,30 +54,80 @@ def are_pictures(files: Sequence[NamedFile]) -> bool:
 
 
 def joined(images: NamedFile, pictures: Sequence[NamedFile], limits: Limits) -> NamedFile:
-    """Return an archive with more pictures. Each replaces a file of its path, or its one namesake.
+    """Return an archive with more pictures. Each replaces the one file that its path can mean.
 
-    An archive that cannot be read is replaced whole.
+    An archive that cannot be opened is replaced whole.
     """
-    with suppress(UnusableError):
+    try:
         old = {str(member.path): member for member in open_archive(images, limits).members()}
-        names = Counter(map(_name_of, old))
-        new = {_name_of(picture.name) for picture in pictures if names[_name_of(picture.name)] == 1}
-        kept = [
-            NamedFile(path, partial(_opened, member, limits))
-            for path, member in old.items()
-            if _name_of(path) not in new
-        ]
-        files = {file.name: file for file in (*kept, *pictures)}
-        return archive_of([*files.values()])
-    return archive_of(pictures)
+    except UnusableError:
+        return archive_of(pictures)
+    paths, files = Paths(old), {}
+    for path, member in old.items():
+        files[path] = NamedFile(path, partial(_opened, member, limits))
+    for picture in pictures:
+        meant = paths.meant_by(picture.name)
+        path = meant[0] if len(meant) == 1 else picture.name
+        files[path] = NamedFile.of(path, picture.stream)
+    return archive_of([*files.values()])
 
 
-def _name_of(path: str) -> str:
-    return path.rpartition("/")[2].casefold()
+class Paths:
+    """Paths of pictures, among which those can be found that another path may mean."""
+
+    def __init__(self, paths: Iterable[str]) -> None:
+        self._by_name = defaultdict[str, list[str]](list)
+        for path in paths:
+            self._by_name[_file_name(path)].append(path)
+
+    def meant_by(self, path: str) -> list[str]:
+        """Return the paths that end in this one, or in which it ends. So a/x.png is not b/x.png."""
+        wanted = _folded(path)
+        namesakes = self._by_name[_file_name(path)]
+        return [p for p in namesakes if _folded(p).endswith(wanted) or wanted.endswith(_folded(p))]
+
+
+def _folded(path: str) -> str:
+    return "/" + path.replace("\\", "/").lstrip("./").casefold()
 
 
 def _opened(member: Member, limits: Limits) -> io.BytesIO:
-    return io.BytesIO(read_member(member, limits))
+    """Return a file's content. A damaged one becomes empty, which is reported if a row uses it."""
+    with suppress(UnusableError):
+        return io.BytesIO(read_member(member, limits))
+    return io.BytesIO()
+
+
+def without_a_row(
+    pictures: Sequence[NamedFile], listed: Sequence[str], images: NamedFile, limits: Limits
+) -> list[str]:
+    """Return the names of those pictures that neither the list nor the archive has yet.
+
+    If they are many, and come with listed ones, they are only a folder's other files.
+    """
+    # A site's list may give a logo's name alone, or with folders that the upload lacks.
+    stems = {PurePosixPath(cell).name.casefold() for cell in listed if not is_picture_name(cell)}
+    had: list[str] = []
+    with suppress(UnusableError):
+        had = _picture_names(open_archive(images, limits))
+    in_archive, in_list = Paths(had), Paths(listed)
+    missing = Paths(name for cell in listed if not in_archive.meant_by(name := _file_name(cell)))
+    new = [
+        name
+        for name in (picture.name for picture in pictures if is_picture_name(picture.name))
+        if not any(paths.meant_by(name) for paths in (in_archive, in_list, missing))
+        and PurePosixPath(name).stem.casefold() not in stems
+    ]
+    return [] if _MOST_NEW_AMONG_KNOWN < len(new) < len(pictures) else new
+
+
+def _file_name(path: str) -> str:
+    return _folded(path).rpartition("/")[2]
+
+
+def is_added(name: str, upload: Upload, limits: Limits) -> bool:
+    """Whether a picture of this name was added to a single row."""
+    return upload.added is not None and name in open_archive(upload.added, limits)
 
 
 def with_picture(picture: NamedFile, upload: Upload, limits: Limits) -> tuple[str, NamedFile]:

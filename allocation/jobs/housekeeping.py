@@ -45,7 +45,7 @@ def has_expired_files() -> bool:
 def remove_expired_files() -> None:
     """Remove one batch each of expired results, deleted jobs, lists, uploads and half books."""
     for job in _expired_jobs()[:_BATCH]:
-        queue.delete(job)
+        queue.delete(job, keeps_lists=True)  # which have their own days
     for job in _deleted_jobs()[:_BATCH]:
         delete_folder(job.folder)
         job.delete()

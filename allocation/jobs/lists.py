@@ -5,7 +5,7 @@ from django.db import transaction
 from django.db.models.functions import Now
 
 from allocation.jobs.files import discard_if_unused
-from allocation.models import StoredList, StoredUpload
+from allocation.models import Job, StoredList, StoredUpload
 
 _MOST_DAYS = 30
 
@@ -26,3 +26,21 @@ def save_list(stored: StoredList, upload: StoredUpload | None, state: str) -> St
     if earlier:
         discard_if_unused(earlier)
     return stored
+
+
+def unfinished_beside(stored: StoredList) -> StoredList | None:
+    """Return the latest list of the same result with edits that were never run, if this is new."""
+    if not stored.result_id or stored.was_run or stored.revision > 1:
+        return None
+    others = StoredList.objects.filter(result=stored.result_id, was_run=False)
+    edited = others.exclude(family=stored.family).exclude(revision=1, typed="{}")
+    return edited.defer("state").order_by("touched_at").last()
+
+
+def delete_lists_of(job: Job) -> None:
+    """Delete the lists that hold a result's prices, with the files that only they use."""
+    lists = job.lists.all()
+    uploads = list(StoredUpload.objects.filter(lists__in=lists))
+    lists.delete()
+    for upload in uploads:
+        discard_if_unused(upload)

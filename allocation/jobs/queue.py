@@ -10,6 +10,7 @@ from django.db.models import Expression, QuerySet
 from django.db.models.functions import Now
 
 from allocation.jobs.files import discard_if_unused
+from allocation.jobs.lists import delete_lists_of
 from allocation.models import Job, Status, StoredUpload, Worker
 from allocation.options import Options
 from allocation.storage import delete_folder
@@ -149,8 +150,8 @@ def request_stop(job: Job) -> None:
     Job.objects.filter(pk=job.pk).update(stop_requested=True)
 
 
-def delete(job: Job) -> None:
-    """Delete the job's files and quotes, and its upload unless another job uses that.
+def delete(job: Job, keeps_lists: bool = False) -> None:
+    """Delete the job's files, quotes and lists, and its upload unless something else uses that.
 
     The row is only cleared and marked, as a worker may still be writing. Housekeeping removes it.
     """
@@ -161,9 +162,9 @@ def delete(job: Job) -> None:
         delete_folder(job.folder)  # on a full disk, the database needs this room to write
     Job.objects.filter(pk=job.pk).update(**_CLEARED, status=Status.DELETED, touched_at=Now())
     delete_folder(job.folder)
+    if not keeps_lists:
+        delete_lists_of(job)
     if upload:
-        if not upload.jobs.exists():
-            upload.lists.all().delete()  # or they would keep the files that the user has deleted
         discard_if_unused(upload)
     logger.info("Job %d deleted.", job.pk)
 

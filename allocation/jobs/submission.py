@@ -1,6 +1,6 @@
 """From a request's files and options to a queued job, for the form and the API alike."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
 from datetime import UTC
 from pathlib import Path
@@ -20,7 +20,7 @@ from allocation.intake import (
     open_loader,
     read_upload,
 )
-from allocation.intake.loose_files import archive_of, list_inside
+from allocation.intake.loose_files import archive_of, joined, list_inside
 from allocation.jobs import checks, queue
 from allocation.jobs.files import discard_if_unused, open_upload, store_upload
 from allocation.jobs.waking import wake_worker
@@ -68,6 +68,13 @@ class Draft:
             return
         if inside := list_inside(files["images"], settings.LIMITS):
             self.files["prices"] = inside
+
+    def add_pictures(self, pictures: Sequence[NamedFile]) -> None:
+        """Put loose pictures among those that the draft has."""
+        old, new = self.files["images"], joined(self.files["images"], pictures, settings.LIMITS)
+        # A list from inside the archive is known by the archive's name.
+        name = old.name if self._list_came_with_pictures() else new.name
+        self.files["images"] = NamedFile.of(name, new.stream)
 
     def do_without_pictures(self) -> None:
         """Let a list that has no pictures be read, as a row with a name and a size needs none."""

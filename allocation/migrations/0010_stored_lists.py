@@ -26,6 +26,13 @@ class Migration(migrations.Migration):
                         default=allocation.models.tokens.new_token, max_length=32, unique=True
                     ),
                 ),
+                (
+                    "family",
+                    models.CharField(
+                        db_index=True, default=allocation.models.tokens.new_token, max_length=32
+                    ),
+                ),
+                ("was_run", models.BooleanField(default=False)),
                 ("revision", models.PositiveIntegerField(default=0)),
                 ("state", models.TextField(default="{}")),
                 ("typed", models.TextField(default="{}")),
@@ -40,6 +47,15 @@ class Migration(migrations.Migration):
                         on_delete=django.db.models.deletion.CASCADE,
                         related_name="lists",
                         to="allocation.book",
+                    ),
+                ),
+                (
+                    "result",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="lists",
+                        to="allocation.job",
                     ),
                 ),
                 (

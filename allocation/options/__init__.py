@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 from pydantic import BeforeValidator, Field
 
 from allocation.intake import Answers
+from allocation.intake.lists.answers import parse_columns
 from allocation.intake.lists.prices import MAX_PLACES, MAX_PRICE
 from allocation.options.amounts import ONE_AMOUNT, typed_amount
 from allocation.options.definition import Control, NotOnAWall, OptionSet, Repeatable, checked_by
@@ -17,7 +18,6 @@ from allocation.options.notation import (
     check_one_line,
     parse_banner_size,
     parse_colour,
-    parse_columns,
     parse_rects,
     parse_size,
     parse_start,
@@ -209,7 +209,7 @@ class Options(Publishing):
         str,
         Field(
             description="Which lists of a JSON, YAML or TOML file hold the ads, by their keys: "
-            "2027.gold;2027.silver, or 2027 for all below it."
+            "2027.gold;2027.silver, or 2027 for all below it. Of a workbook, the sheet's name."
         ),
         Repeatable(),
     ] = ""

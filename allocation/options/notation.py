@@ -9,7 +9,6 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo, available_timezones
 
 from allocation.findings import UnusableError, quoted
-from allocation.intake.lists.columns import ROLES
 from allocation.intake.lists.dates import has_dots, is_ambiguous, read_date
 from allocation.intake.lists.lengths import read_size
 from allocation.intake.lists.links import is_web_address
@@ -180,23 +179,6 @@ def in_quotes(name: str) -> str:
 def without_quotes(mark: str) -> str:
     """Undo `in_quotes`. Any other text is returned as it is."""
     return mark[1:-1].replace('""', '"') if _IN_QUOTES.fullmatch(mark) else mark
-
-
-def parse_columns(text: str) -> dict[str, str]:
-    """Read text such as price=Order Total;filename=Logo, and return each role's heading.
-
-    An empty heading means that no column has that role.
-    """
-    columns: dict[str, str] = {}
-    for part in filter(str.strip, re.split(r"[;\n]", text)):
-        role, equals, heading = (each.strip() for each in part.partition("="))
-        if not equals or role.lower() not in ROLES or role.lower() in columns:
-            raise ValueError(
-                f"{quoted(part.strip())} names no column, or one a second time. Write it like "
-                f"price=Order Total;filename=Logo, with any of {', '.join(ROLES)}."
-            )
-        columns[role.lower()] = heading
-    return columns
 
 
 def parse_start(text: str) -> date:

@@ -48,8 +48,8 @@ def test_a_walls_list_is_mended_on_one_page_and_reload_and_back_lose_nothing(pag
 
     # A row's picture is replaced, and a dropped logo joins the others with a row of its own.
     with page.expect_navigation():
-        field(page, "Replace the picture of Kip").set_input_files(picture("kip.png", png(90, 30)))
-    expect(field(page, "Picture of Kip")).to_have_value("kip-2.png")
+        field(page, "Replace the picture of Kip").set_input_files(picture("tui.png", png(90, 30)))
+    expect(field(page, "Picture of Kip")).to_have_value("tui-2.png")
     page.set_input_files("[name=images]", picture("kea.png", png(60, 30)))
     press(page, "Make my banner")
     field(page, "Name of kea.png").fill("Kea")

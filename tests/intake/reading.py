@@ -56,7 +56,7 @@ def read(*files, skip_bad_rows=False, **options):
 def read_document(name, text, is_wall=True, **answers):
     """Return the inventory of a JSON, YAML or TOML list, with a site's pictures."""
     pictures = dict.fromkeys(["site/img/kip.png", "site/img/moa.png", "old/kip.png"], png())
-    files = {name: text.encode(), "site.zip": zipped(pictures)}
+    files = {name: text if isinstance(text, bytes) else text.encode(), "site.zip": zipped(pictures)}
     upload = Upload(*(NamedFile.of(name, io.BytesIO(each)) for name, each in files.items()))
     with TemporaryDirectory() as folder:
         return read_upload(upload, Limits(), Path(folder), Answers(is_wall=is_wall, **answers))

@@ -4,7 +4,7 @@ from decimal import Decimal
 import openpyxl
 import pytest
 
-from tests.intake.reading import ONE_ROW, PICTURES, problems, read, refusal, rows
+from tests.intake.reading import ONE_ROW, PICTURES, problems, read, read_document, refusal, rows
 from tests.support.files import png
 
 A, B = "https://a.example/", "https://b.example/café?x=1&y=2"
@@ -98,6 +98,13 @@ def test_a_workbook_gives_its_numbers_as_excel_shows_them():
     inventory = read(workbook([["Read me first"]], ads))
     assert [(ad.id, ad.price) for ad in inventory.ads] == [(1, Decimal("0.3")), (2, 1300)]
     assert [notice.kind for notice in inventory.notices] == ["one_sheet"]
+
+
+def test_a_notice_offers_a_workbooks_other_sheets():
+    years = workbook([["logo", "price"], ["a.png", 26]], [["logo", "price"], ["moa.png", 27]])
+    [notice] = (each for each in read(years).notices if each.kind == "one_sheet")
+    options = notice.remedies[0].options
+    assert read_document("years.xlsx", years, **options).ads[0].price == 27
 
 
 @pytest.mark.parametrize("formats", [["0.00 [$€-407]", '"$"0.00'], ['0.00 "USD"', '0\\ "zł"']])

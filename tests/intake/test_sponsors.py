@@ -284,3 +284,9 @@ def test_a_key_that_few_sponsors_have_is_the_price_only_if_it_clearly_is(key, ce
 def test_a_key_above_all_sponsors_is_named_if_it_might_be_their_tier(key, is_named):
     notices = table_of(f"{key}: [{{$Ant}}]")[1].notices
     assert [f"“{key}”" in each.message for each in notices] == [True] * is_named
+
+
+def test_lists_whose_keys_do_not_show_in_the_tiers_are_named():
+    text = "current: [{name: A, logo: a.png, tier: x}]\npast: [{name: B, logo: b.png, tier: x}]"
+    [notice] = table_of(text)[1].notices
+    assert [each.options for each in notice.remedies] == [{"lists": "current"}, {"lists": "past"}]

@@ -1,9 +1,11 @@
 """The user's answers about a list, and how they and our messages name a column."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from allocation.findings import Message, Option, UnusableError, quoted
+from allocation.intake.lists.columns import ROLES
 
 
 class Answers(NamedTuple):
@@ -13,6 +15,23 @@ class Answers(NamedTuple):
     decimal_mark: str = ""  # “.” or “,”, for prices that leave it open
     is_wall: bool = False  # which needs no prices, and shows a sponsor without a logo by name
     lists: str = ""  # the keys of a document's lists that hold the ads, as in “2027.gold;2026”
+
+
+def parse_columns(text: str) -> dict[str, str]:
+    """Read text such as price=Order Total;filename=Logo, and return each role's heading.
+
+    An empty heading means that no column has that role.
+    """
+    columns: dict[str, str] = {}
+    for part in filter(str.strip, re.split(r"[;\n]", text)):
+        role, equals, heading = (each.strip() for each in part.partition("="))
+        if not equals or role.lower() not in ROLES or role.lower() in columns:
+            raise ValueError(
+                f"{quoted(part.strip())} names no column, or one a second time. Write it like "
+                f"price=Order Total;filename=Logo, with any of {', '.join(ROLES)}."
+            )
+        columns[role.lower()] = heading
+    return columns
 
 
 def label(header: Sequence[str], index: int) -> str:
@@ -55,6 +74,15 @@ def find(header: Sequence[str], name: str) -> int:
             f", give a number from #1 to #{len(header)}{or_a_heading}.",
         ),
     )
+
+
+def names(header: Sequence[str], name: str) -> bool:
+    """Whether a heading, or a number such as “#3”, names exactly one column."""
+    try:
+        find(header, name)
+    except UnusableError:
+        return False
+    return True
 
 
 def _matches(header: Sequence[str], name: str) -> list[int]:

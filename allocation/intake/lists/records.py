@@ -56,7 +56,8 @@ def read_records(
 
     Raises `UnusableError` if there are no rows or too many, or if the columns are unclear.
     """
-    answer, (titles, header, rows) = answers.columns, split_table(table, answers.columns)
+    answer = answers.columns or table.columns
+    titles, header, rows = split_table(table, answer)
     if header:
         for row in titles:
             _notice_no_ad(row, findings)
@@ -102,7 +103,8 @@ def split_table(table: Table, answer: Mapping[str, str]) -> tuple[list[Row], Row
     if table.is_document:
         return [], rows[0], rows[1:]
     top = list(takewhile(lambda row: not _is_surely_an_ad(row), rows[:_MAX_TITLE_ROWS]))
-    named = {name for name in answer.values() if name and not name.lstrip("#").isdecimal()}
+    headings = (answer or table.columns).values()
+    named = {name for name in headings if name and not name.lstrip("#").isdecimal()}
     headers = [row for row in top if is_header(row.cells) or (named and named <= {*row.cells})]
     header = max(headers, key=lambda row: len(row.cells), default=None)
     header = header or _unknown_header(top, rows[len(top) :])
@@ -141,7 +143,8 @@ def _paper_columns(rows: list[Row]) -> dict[str, int]:
 
 def _notice_no_ad(row: Row, findings: Findings) -> None:
     text = quoted(" ".join(_filled(row)))
-    findings.notice(row.line, "no_ad", f"{text} was taken as a heading or total, not as an ad.")
+    message = f"{text} was taken as a heading or total, not as an ad."
+    findings.notice(row.line, "no_ad", f"{message} If it is one, give it a picture or a tier.")
 
 
 def _filled(row: Row) -> list[str]:
@@ -237,8 +240,9 @@ class _RowReader:
         return {role: row.cells[i] for role, i in self._indexes.items() if i < len(row.cells)}
 
     def _is_ad(self, row: Row) -> bool:
-        index = self._indexes.get("id")
-        return self._all_are_ads or _may_be_an_ad(row, "" if index is None else row.cell(index))
+        record = self._record(row)
+        says_so = record.get("required", "").casefold() in ("yes", "no")
+        return self._all_are_ads or says_so or _may_be_an_ad(row, record.get("id", ""))
 
     def _row_error(self, cells: list[str], filename: str) -> str | None:
         """Return a message if a row has too few or too many cells to be read, else None."""

@@ -201,7 +201,7 @@ def _offers(verb: str, lists: list[_List], beside: Iterable[_List] = ()) -> tupl
 
 
 def _notice_choice(taken: list[_List], left: list[_List], findings: Findings) -> None:
-    """Add notices about the lists that were left, and about lists of several years."""
+    """Add notices about the lists that were left, and about lists that were joined."""
     if left:
         names = in_words([quoted(each.key) for each in left], _MOST_NAMED)
         message = f"These lists were not taken for sponsors: {names}."
@@ -214,3 +214,8 @@ def _notice_choice(taken: list[_List], left: list[_List], findings: Findings) ->
         remedies = [Remedy(f"Only {year}", {"lists": ";".join(by_year[year])}) for year in years]
         fact = f"The lists of several years were taken: {in_words(years)}."
         findings.notice(None, "several_years", fact, tuple(remedies[:_MOST_OFFERED]))
+    elif len(taken) > 1 and all(each.shape & {"tier", "level"} for each in taken):
+        # The lists' keys then appear nowhere on the wall, although one may be “past”.
+        names = in_words([quoted(each.key) for each in taken], _MOST_NAMED)
+        message = f"The sponsors of several lists were taken together: {names}."
+        findings.notice(None, "several_lists", message, _offers("Only", taken))

@@ -21,6 +21,7 @@ from allocation.intake.lists.cells import (
 from allocation.intake.lists.columns import PAPER_ORDER, is_header
 from allocation.intake.lists.documents.nodes import texts_in
 from allocation.intake.lists.encoding import decode
+from allocation.intake.lists.role_column import split_role_column
 from allocation.intake.lists.sponsor_rows import sponsor_rows
 from allocation.intake.lists.sponsors import FoundList, find_sponsors
 from allocation.intake.lists.tier_columns import TierCells, split_tier_columns
@@ -41,6 +42,7 @@ class Table(NamedTuple):
     delimiter: str  # empty unless it is a CSV file
     is_document: bool = False  # then the first row is the header, and each other row an ad
     tier_cells: Mapping[int, TierCells] = {}  # by line; their columns are not among the `rows`
+    columns: Mapping[str, str] = {}  # the answer that the list carries in a column of its own
     lists: tuple[FoundList, ...] = ()  # of a document, whether they were taken or left
     pictures: tuple[str, ...] = ()  # every picture that a document names, in its rows or elsewhere
 
@@ -55,7 +57,7 @@ def read_table(
     """Read a list into rows, detecting its format, its encoding and its delimiter.
 
     `is_picture` tells whether the archive holds a file name. `lists` chooses among a document's
-    lists, and means nothing to a CSV file or a workbook. Raises `UnusableError` if the file is of
+    lists or a workbook's sheets. Raises `UnusableError` if the file is of
     another kind, is damaged or is over a limit.
     """
     is_workbook = data.startswith(workbooks.STARTS)
@@ -70,7 +72,8 @@ def read_table(
             "Remove the rows and columns that you do not need.",
         )
     if is_workbook:
-        return _table_of(workbooks.read_sheet(data, _row_score, limits, findings), "", limits)
+        sheet = workbooks.read_sheet(data, lists, _row_score, limits, findings)
+        return _table_of(sheet, "", limits)
     text = decode(data, is_picture, findings)
     if format := documents.format_of(findings.file, text):
         document = documents.parse(text, format, limits, findings)
@@ -90,8 +93,9 @@ def read_table(
 
 
 def _table_of(raw_rows: Iterable[Row], delimiter: str, limits: Limits) -> Table:
-    rows, tier_cells = split_tier_columns(_trimmed_rows(raw_rows, limits))
-    return Table(rows, delimiter, tier_cells=tier_cells)
+    rows, columns = split_role_column(_trimmed_rows(raw_rows, limits))
+    rows, tier_cells = split_tier_columns(rows)
+    return Table(rows, delimiter, tier_cells=tier_cells, columns=columns)
 
 
 def _delimiter_score(text: str, delimiter: str) -> tuple[int, int]:

@@ -17,7 +17,7 @@ from allocation.intake.lists.workbooks.sheet import Row
 if TYPE_CHECKING:
     from allocation.intake.lists.table import Table
 
-ORDER, PRICE, SIZE = "Tier order", "Tier default price", "Tier default size"
+HEADINGS = ORDER, PRICE, SIZE = "Tier order", "Tier default price", "Tier default size"
 
 _MOST_TITLE_ROWS = 30
 _WHOLE_NUMBER = re.compile(r"'?(\d{1,9})(?:[.,]0{1,2})?", re.ASCII)
@@ -37,10 +37,12 @@ def split_tier_columns(rows: list[Row]) -> tuple[list[Row], dict[int, TierCells]
 
     A lone `ORDER` column that holds other things than whole numbers is the user's own, and stays.
     """
-    header = next((row for row in rows[:_MOST_TITLE_ROWS] if _index(row, ORDER) is not None), None)
+    header = next(
+        (row for row in rows[:_MOST_TITLE_ROWS] if index_of(row, ORDER) is not None), None
+    )
     if header is None:
         return rows, {}
-    indexes = [_index(header, heading) for heading in (ORDER, PRICE, SIZE)]
+    indexes = [index_of(header, heading) for heading in HEADINGS]
     start, taken = rows.index(header), {index for index in indexes if index is not None}
     cells = {
         row.line: TierCells(*("" if index is None else row.cell(index) for index in indexes))
@@ -50,7 +52,7 @@ def split_tier_columns(rows: list[Row]) -> tuple[list[Row], dict[int, TierCells]
     orders = (each.order for each in cells.values() if each.order)
     if len(taken) == 1 and not all(map(_WHOLE_NUMBER.fullmatch, orders)):
         return rows, {}
-    below = (_without(row, taken) for row in rows[start:])
+    below = (without_columns(row, taken) for row in rows[start:])
     return [*rows[:start], *(row for row in below if row.cells)], cells
 
 
@@ -96,7 +98,7 @@ def listed_tiers(
     return ";".join(_written(spellings[key], prices.get(key), sizes.get(key)) for key in keys)
 
 
-def _index(header: Row, heading: str) -> int | None:
+def index_of(header: Row, heading: str) -> int | None:
     """Return the index of the column with this heading, whatever its case and spacing."""
     with suppress(ValueError):
         cells = [cell[:60].casefold().replace("_", " ").split() for cell in header.cells]
@@ -104,7 +106,7 @@ def _index(header: Row, heading: str) -> int | None:
     return None
 
 
-def _without(row: Row, indexes: set[int]) -> Row:
+def without_columns(row: Row, indexes: set[int]) -> Row:
     """Return the row without these columns, and without empty cells at its end."""
     cells = [cell for index, cell in enumerate(row.cells) if index not in indexes]
     while cells and not cells[-1]:

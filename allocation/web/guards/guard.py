@@ -20,7 +20,7 @@ _SAFE_METHODS = "GET", "HEAD", "OPTIONS"
 _UNPROTECTED_VIEWS = {
     *("password", "stop", "publish", "delete", "api:stop", "api:allocation"),
     *("booking-note", "book-settings", "book-delete", "api:confirm", "api:book"),
-    "list-typed",
+    "list-typed",  # which asks for any password itself
 }
 _LIST_BUTTONS = "list-run", "list-check", "list-download"  # each asks for any password itself
 # These may start a job, so they are counted. But the password guards only the opening of a book.

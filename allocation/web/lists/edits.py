@@ -15,7 +15,7 @@ from allocation.intake import Upload
 from allocation.intake.lists.cells import on_one_line
 from allocation.intake.lists.columns import ROLES
 from allocation.intake.lists.editing import EditableList
-from allocation.intake.loose_files import with_picture
+from allocation.intake.loose_files import Paths, is_added, with_picture
 from allocation.jobs.submission import Draft
 from allocation.models import StoredList
 from allocation.options.notation import parse_tiers, tier_key
@@ -33,20 +33,25 @@ def apply(request: HttpRequest, stored: StoredList, state: ListState, draft: Dra
     """Enter all that was typed into a list's state. The rows' new pictures go into the draft."""
     purpose, answers = purpose_of(stored), {}
     if table := state.table:
-        data = json.loads(stored.typed) | request.POST.dict() | _rows_pictures(request, draft)
+        data = (
+            json.loads(stored.typed) | request.POST.dict() | _rows_pictures(request, table, draft)
+        )
+        prices = table.prices()
         options, given = purpose.options(state.values), state.values.get("tiers", "")
-        shown, had = ([] if stored.book else tiers.rows_of(table, given)), tiers.keys_in(table)
+        has_tiers = not (stored.book or table.has_tier_columns)
+        shown, had = (tiers.rows_of(table, given) if has_tiers else []), tiers.keys_in(table)
         _set_cells(table, data, draft.highest_sold_id)
         typed = tiers.posted(table, shown, data)
         _choose_roles(table, data)
         gone = had - tiers.keys_in(table)  # retyped in every row, so probably a misspelling
         option = tiers.as_option([each for each in typed if tier_key(each.name) not in gone])
         table.is_edited |= typed != shown
-        if not stored.book and (typed != shown or (shown and given) or options.is_wall):
+        if has_tiers and (typed != shown or (shown and given) or options.is_wall):
             answers["tiers"] = tiers.as_option(tiers.rows_of(table, option))
         priced = {tier_key(each.name) for each in typed if each.price}
         priced |= {*parse_tiers(options.tiers)} if stored.book else set()
-        _fill_prices(table, data.get("usual_price", "").strip(), priced)
+        _fill_prices(table, data.get("usual_price", "").strip(), priced, state.reading.headings)
+        table.keep_prices(prices)
         answers["columns"] = table.answer(state.reading.asked)
         answers["skip_bad_rows"] = ""  # that is asked anew, as other rows may be bad by now
     chosen = request.POST.getlist("list")
@@ -55,12 +60,19 @@ def apply(request: HttpRequest, stored: StoredList, state: ListState, draft: Dra
     state.values = purpose.values(request, state.values, answers)
 
 
-def _rows_pictures(request: HttpRequest, draft: Draft) -> dict[str, str]:
-    """Add the pictures that were chosen in rows to the draft, and return those rows' cells."""
-    cells = {}
+def _rows_pictures(request: HttpRequest, table: EditableList, draft: Draft) -> dict[str, str]:
+    """Add the pictures that were chosen in rows to the draft, and return those rows' cells.
+
+    A new version of a row's own picture keeps its name, by which a sold ad may be known.
+    """
+    cells, listed = {}, {row.key: table.text(row, "filename") for row in table.rows}
     for name in request.FILES if "images" in draft.files else ():
         if field := _PICTURE_FIELD.fullmatch(name):
-            picture = named_files(request, name)[-1]
+            picture, own = named_files(request, name)[-1], listed.get(int(field[1]), "")
+            is_a_version = Paths(listed.values()).meant_by(picture.name) == [own]
+            if is_a_version and not is_added(picture.name, Upload(**draft.files), settings.LIMITS):
+                draft.add_pictures([picture])
+                continue
             filename, draft.files["added"] = with_picture(
                 picture, Upload(**draft.files), settings.LIMITS
             )
@@ -96,8 +108,10 @@ def _choose_roles(table: EditableList, data: Mapping[str, str]) -> None:
     table.roles = {menus[index]: index for index in changed_last if menus[index] in ROLES}
 
 
-def _fill_prices(table: EditableList, price: str, priced_tiers: Container[str]) -> None:
-    """Give this price to each row that has none, either of its own or from its tier."""
-    for row in table.rows if price else ():
+def _fill_prices(
+    table: EditableList, price: str, priced_tiers: Container[str], headings: Container[int | None]
+) -> None:
+    """Give this price to each ad's row that has none, either of its own or from its tier."""
+    for row in (row for row in table.rows if price and row.line not in headings):
         if not (table.text(row, "price") or tier_key(table.text(row, "tier")) in priced_tiers):
             table.set_cell(row, "price", price)

@@ -16,7 +16,7 @@ from allocation.findings import Finding, Message, Option, Remedy, summarise
 from allocation.intake.lists.cells import on_one_line
 from allocation.intake.lists.columns import ROLES
 from allocation.intake.lists.editing import EditableList, EditableRow
-from allocation.jobs.lists import kept_days
+from allocation.jobs.lists import kept_days, unfinished_beside
 from allocation.models import StoredList
 from allocation.options import Options
 from allocation.options.notation import tier_key
@@ -110,6 +110,7 @@ def page_context(request: HttpRequest, stored: StoredList, state: ListState) -> 
         "notices": shown_above(notices),
         "is_folded": all(each.file == name for each in errors),  # else a setting may be wrong
         "typed": json.loads(stored.typed),
+        "unfinished": unfinished_beside(stored),
         "is_outdated": "outdated" in request.GET,
         "kept_days": kept_days(),
     }
@@ -117,7 +118,7 @@ def page_context(request: HttpRequest, stored: StoredList, state: ListState) -> 
         return context
     row_errors, row_notices = (_by_line(filter(is_of_a_row, each)) for each in (errors, notices))
     tier_rows, counts = tiers.rows_of(table, state.values.get("tiers", "")), tiers.counts_of(table)
-    tier_rows = [] if stored.book else tier_rows
+    tier_rows = [] if stored.book or table.has_tier_columns else tier_rows
     priced = {tier_key(each.name) for each in tier_rows if each.price}
     return context | {
         **_rows_context(request.GET, state, _columns(table, options), row_errors, row_notices),
@@ -185,6 +186,7 @@ def _rows_context(
         return {
             "row": row,
             "is_bad": row.line in errors,
+            "is_excluded": row.line in state.reading.excluded,
             "title": "the new row" if row.key == NEW_ROW else on_one_line(title),
             "thumbnail": None if number is None else thumbnails.cell(number),
             "cells": [(c, on_one_line(row.cell(c.place)), c.role in at_fault) for c in columns],

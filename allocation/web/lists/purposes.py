@@ -68,7 +68,12 @@ class ForResult:
         return Checked(order.options, [*order.notices, *order.requests.notices], order.skipped)
 
     def start(
-        self, request: HttpRequest, upload: StoredUpload, values: Values, options: Options
+        self,
+        request: HttpRequest,
+        stored: StoredList,
+        upload: StoredUpload,
+        values: Values,
+        options: Options,
     ) -> HttpResponse:
         """Queue the job, and lead to its page. Its pictures are hosted where the last ones were."""
         publishing = {}
@@ -76,6 +81,7 @@ class ForResult:
             previous = find_job(values.get("previous", "").replace("\0", ""), status=Status.DONE)
             publishing = PublishChoices.of_job(previous).for_the_next_run()
         response = redirect(job := submission.enqueue(upload, options, publishing))
+        StoredList.objects.filter(family=stored.family).update(result=job, was_run=True)
         remember(request, response, job)
         return response
 
@@ -108,7 +114,12 @@ class ForBook:
         return Checked(options, read.notices, [])
 
     def start(
-        self, request: HttpRequest, upload: StoredUpload, values: Values, options: Options
+        self,
+        request: HttpRequest,
+        stored: StoredList,
+        upload: StoredUpload,
+        values: Values,
+        options: Options,
     ) -> HttpResponse:
         """Propose to book the list, and lead to that proposal."""
         fields = values | {"action": "book"}

@@ -7,11 +7,11 @@ from pydantic import BaseModel
 from allocation.findings import Finding, InputError
 from allocation.intake import Inventory, ListedAd
 from allocation.intake.inventory import BadRow
+from allocation.intake.lists.answers import parse_columns
 from allocation.intake.lists.editing import EditableList
 from allocation.intake.lists.records import header_of
 from allocation.intake.lists.sponsors import FoundList
 from allocation.intake.lists.table import Table
-from allocation.options.notation import parse_columns
 from allocation.web.lists import tiers
 from allocation.web.lists.purposes import Checked, Values
 
@@ -29,6 +29,8 @@ class Reading(BaseModel):
     is_unanswered: bool = False  # the check before it asked the same question
     asked: list[str] = []  # the roles that the menus settle, even by giving them no column
     pictures: dict[int, int] = {}  # each line's thumbnail
+    headings: set[int] = set()  # the lines that were taken for titles or totals
+    excluded: set[int] = set()  # the lines of the rows that `exclude` names
     checked: str = ""  # the stored check that has those
 
     @classmethod
@@ -42,6 +44,7 @@ class Reading(BaseModel):
         if inventory:
             rows: list[ListedAd | BadRow] = [*inventory.ads, *inventory.bad_rows]
             reading.pictures = {row.line: row.picture.number for row in rows if row.picture}
+            reading.headings = {e.line for e in inventory.notices if e.kind == "no_ad" and e.line}
             in_full = {(each.line, each.kind) for each in inventory.problems}
             errors = [e for e in errors if (e.line, e.kind) not in in_full] + inventory.problems
             notices = checked.notices if checked else inventory.notices
@@ -62,14 +65,16 @@ class ListState(BaseModel):
     lists: list[FoundList] = []  # of a JSON, YAML or TOML file
     reading: Reading = Reading()
 
-    def written(self) -> bytes:
-        """Write the table as CSV, with its tiers. The answer on its columns follows the table."""
+    def written(self, is_wall: bool) -> bytes:
+        """Write the table as CSV, with its tiers and roles. The answer on its columns follows."""
         assert self.table
         before = len(self.table.header)
         self.table.settle(_DECIMAL_MARKS.get(self.values.get("decimal_mark", ""), ""))
         if len(self.table.header) > before:
             self.values["columns"] = self.table.answer(self.reading.asked)
-        return self.table.written(tiers.as_columns(self.table, self.values.get("tiers", "")))
+        option = "" if self.table.has_tier_columns else self.values.get("tiers", "")
+        roles = self.table.role_column(self.reading.asked, is_wall)
+        return self.table.written(tiers.as_columns(self.table, option) | roles)
 
     def for_another_list(self, old: Table | None, new: Table | None, had_one: bool) -> "ListState":
         """Return the settings without the answers that were about this list only.
@@ -82,6 +87,8 @@ class ListState(BaseModel):
             is_alike = before and after and {*after} <= {*before}
             answer = parse_columns(values["columns"]).items() if is_alike else ()
             values["columns"] = ";".join(f"{r}={n}" for r, n in answer if after and n in after)
+        if had_one and new and new.columns:
+            values["columns"] = ""  # the list brings its own
         if new and new.tier_cells and "tiers" in values:
             values["tiers"] = ""  # the list brings its own
         return ListState(values=values)

@@ -96,8 +96,7 @@ def as_columns(table: EditableList, option: str) -> dict[str, list[str]]:
             price_text = "" if price is None else unmistakable(price)
             cells[key] = str(rank), price_text, "{}x{}".format(*size) if size else ""
     rows = [cells.get(tier_key(table.text(row, "tier")), ("", "", "")) for row in table.rows]
-    headings = tier_columns.ORDER, tier_columns.PRICE, tier_columns.SIZE
-    columns = {heading: [row[index] for row in rows] for index, heading in enumerate(headings)}
+    columns = {name: [row[n] for row in rows] for n, name in enumerate(tier_columns.HEADINGS)}
     return {heading: column for heading, column in columns.items() if any(column)}
 
 

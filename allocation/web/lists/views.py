@@ -15,12 +15,13 @@ from django.views.decorators.http import require_POST, require_safe
 from allocation.intake.lists.writing import TYPED_LIST
 from allocation.jobs.submission import draft_of
 from allocation.jobs.thumbnails import sheet_of
-from allocation.models import StoredList, StoredUpload
+from allocation.models import Job, StoredList, StoredUpload
 from allocation.web.errors import form_error_status
 from allocation.web.guards import password
 from allocation.web.guards.access import find_list
 from allocation.web.lists import edits
 from allocation.web.lists.page import page_context
+from allocation.web.lists.purposes import purpose_of
 from allocation.web.lists.state import ListState
 from allocation.web.lists.submission import submitted
 from allocation.web.results.downloads import attachment
@@ -30,8 +31,11 @@ _MOST_TYPED = 2_000_000  # characters between two presses of a button
 
 def new_list(request: HttpRequest) -> StoredList:
     """Return an unsaved list with the files that a result's form has kept, if any."""
-    token = request.POST.get("upload", "").replace("\0", "")
-    return StoredList(upload=StoredUpload.objects.filter(token=token, deleted=False).first())
+    upload, job = (request.POST.get(name, "").replace("\0", "") for name in ("upload", "previous"))
+    return StoredList(
+        upload=StoredUpload.objects.filter(token=upload, deleted=False).first(),
+        result=Job.objects.filter(token=job).first() if job else None,
+    )
 
 
 def _button(view: Callable[[HttpRequest, StoredList], HttpResponse]) -> Callable[..., HttpResponse]:
@@ -91,7 +95,7 @@ def download(request: HttpRequest, stored: StoredList) -> HttpResponse:
         edits.apply(request, stored, state, draft)
     if not state.table:
         raise Http404
-    return attachment(TYPED_LIST, state.written())
+    return attachment(TYPED_LIST, state.written(purpose_of(stored).options(state.values).is_wall))
 
 
 @require_POST
@@ -104,6 +108,8 @@ def keep_typed(request: HttpRequest, token: str) -> HttpResponse:
     with transaction.atomic():
         rows = StoredList.objects.filter(token=token)
         stored = get_object_or_404(rows.select_for_update().defer("state"))
+        if not stored.book_id and (refusal := password.refusal(request)):
+            return refusal
         if fields.pop("revision", "") != str(stored.revision):
             cells = filter(None, map(edits.CELL_FIELD.fullmatch, fields))
             fields = {cell[0]: fields[cell[0]] for cell in cells if int(cell[1]) != edits.NEW_ROW}

@@ -6,9 +6,9 @@ Each format's library is slow to import, so it is imported only when it is neede
 import io
 import zipfile
 from collections.abc import Callable, Iterator
-from itertools import islice
+from itertools import chain, islice
 
-from allocation.findings import Findings, UnusableError, quoted
+from allocation.findings import Findings, Remedy, UnusableError, quoted
 from allocation.intake.archives.zips import DAMAGE, open_zip, workbook_kind
 from allocation.intake.limits import MEGABYTE, Limits
 from allocation.intake.lists.workbooks.sheet import Row, Sheet
@@ -25,14 +25,18 @@ _DAMAGE = (
     ArithmeticError,
     AssertionError,
 )
-_PREVIEW_ROWS = 30
+_PREVIEW_ROWS, _MOST_OFFERED = 30, 12
 _XML_OVERHEAD = {"xlsx": 4, "ods": 2}  # an .ods is held in memory whole
 
 
 def read_sheet(
-    data: bytes, score_row: Callable[[list[str]], int], limits: Limits, findings: Findings
+    data: bytes,
+    title: str,
+    score_row: Callable[[list[str]], int],
+    limits: Limits,
+    findings: Findings,
 ) -> Iterator[Row]:
-    """Yield the rows of the first visible sheet that looks like a price list.
+    """Yield the rows of the sheet with this title, or else of the first that looks like a list.
 
     A sheet does if `score_row` is above zero for one of its first rows. If none does, the first
     visible sheet is read.
@@ -46,9 +50,13 @@ def read_sheet(
         visible = [sheet for sheet in sheets if sheet.is_visible]
         sheet = visible[0]
         if len(visible) > 1:
-            sheet = next(filter(looks_like_a_list, visible), sheet)
+            named = (each for each in visible if each.title.strip() == title.strip())
+            sheet = next(chain(named, filter(looks_like_a_list, visible)), sheet)
         if len(sheets) > 1:
-            findings.notice(None, "one_sheet", f"Only the sheet {quoted(sheet.title)} was read.")
+            others = [each.title for each in visible if each is not sheet][:_MOST_OFFERED]
+            remedies = (Remedy(f"Read {quoted(name)} instead", {"lists": name}) for name in others)
+            message = f"Only the sheet {quoted(sheet.title)} was read."
+            findings.notice(None, "one_sheet", message, tuple(remedies))
         yield from sheet.rows()
     except _DAMAGE:
         raise UnusableError(
