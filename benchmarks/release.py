@@ -45,6 +45,7 @@ for case, call in map(json.loads, sys.stdin):
     facts = [layout.placements for layout in plan.layouts], plan.unplaced, plan.upper_bound
     print(json.dumps({
         "placements": hashlib.sha256(repr(facts).encode()).hexdigest(),
+        "layouts": [[[*map(int, each)] for each in slot] for slot in slots],
         "revenue": float(plan.revenue),
         "slots": len(slots),
         "moves": sum(len(a | b) - len({ad.id for ad in a | b}) for a, b in zip(slots, slots[1:])),
