@@ -67,7 +67,7 @@ PARTS = {
     "dominance": patch.object(Kinds, "of", Kinds.of_one_ad_each),
     "noise on values": tuned(VALUE_NOISE=0),
     "incomplete bookings": tuned(SOFT_SHARE=0),
-    "growing penalties": tuned(PENALTY_GROWTH=0, PENALTY_DECAY=0),
+    "growing penalties": tuned(PENALTY_DOUBLINGS=0),
     "shared slots": tuned(LEAST_SHARE=1000),
     "fewest-slots search": patch.object(best, "minimise_slots", lambda start, *_: start),
     # Zones

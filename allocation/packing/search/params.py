@@ -122,32 +122,35 @@ _LOWEST_FOR_BOOKINGS = BeamParams(
     supply_y=0.26,
     narrowest=False,
 )
-# The likeliest come first. These are for a tall banner, and are transposed for a wide one.
+# These are for a tall banner, and are transposed for a wide one.
 PLAN_BEAMS = [_NARROWEST_FOR_BOOKINGS, _LEAST_WASTE, _LOWEST_FOR_BOOKINGS, _BEST_CHOICE]
 PLAN_BEAMS_FOR_ZONES = [BEAMS_FOR_ZONES[index] for index in (0, 4, 1, 5)]
-USUAL_BEAMS = len(PLAN_BEAMS)  # the list for zones must be as long
+BEAM_CHANCES = (0.41, 0.16, 0.38, 0.05)  # that a move takes each of these, from either list
+USUAL_BEAMS = len(BEAM_CHANCES)
 PLAN_REQUIRED_RATE = 10  # times that of the dearest other ad
-CAUTION = 0.15  # the share of its reduced profit that an ad risks by passing up its whole window
+CAUTION = 0.22  # the share of its reduced profit that an ad risks by passing up its whole window
 
 NARROW_WIDTH = 8
 WIDE_SHARE = 0.55  # of the work that is left, for the wide opening
 # Bookings of several appearances gain more from the improvement. If they hold all of the value,
 # the opening gets no more than this for a slot; if half of it, twice as much.
-MOST_WIDE_WORK = 10_000_000
+MOST_WIDE_WORK = 5_000_000
 
-ROUNDS, LEAST_ROUND_WORK = 40, 1_500_000
+ROUNDS, LEAST_ROUND_WORK = 70, 1_500_000
 LEAST_SHARE = 8  # slots for each chain, below which all chains work on all slots
-VISITS, LEAST_BEAM_WORK = 300, 30_000  # of a chain to each slot, before beams get wider
-SLOTS_EMPTIED = (0.35, 0.45, 0.15, 0.05)  # the chances that a move empties 1, 2, 3 or 4
-VALUE_NOISE = 0.25  # the most by which a move changes the values, as a share
-# A wild move takes any beam from any corner, and changes the values by up to their whole size.
-# Small plans and slots with obstacles need that to leave a local optimum.
-CHANCE_OF_WILD_MOVE = 0.15
+VISITS, LEAST_BEAM_WORK = 65, 30_000  # of a chain to each slot, before beams get wider
+MOVES_PER_BEAM = 4  # are drawn for a round, as many end before their beam
+FULL_SHARE = 0.9  # of the fullest slot's fill; emptier slots lack ads, and say nothing about beams
+SLOTS_EMPTIED = (0.53, 0.38, 0.07, 0.02)  # the chances that a move empties 1, 2, 3 or 4
+VALUE_NOISE = 0.18  # the most by which a move changes the values, as a share
+# A wild move takes any beam from any corner, changes the values by up to their whole size, and is
+# never given up early. Small plans and slots with obstacles need that to leave a local optimum.
+CHANCE_OF_WILD_MOVE = 0.05
 
-SOFT_SHARE = 0.88  # of the improvement, in which incomplete bookings count
-LEAST_PENALTY, LAST_PENALTY = 0.1, 1.5
-WORK_TO_SETTLE = 12_000_000  # for each slot; with no more than this, penalties start at 1
-PENALTY_GROWTH, PENALTY_DECAY = 1.3, 0.9  # in each round
+SOFT_SHARE = 0.95  # of the improvement, in which incomplete bookings count
+LEAST_PENALTY, LAST_PENALTY = 0.1, 1.8
+WORK_TO_SETTLE = 4_000_000  # for each slot; with no more than this, penalties start at 1
+PENALTY_DOUBLINGS = 27  # for a booking that would stay incomplete from start to end
 
 # Large neighbourhood search for the fewest slots
 

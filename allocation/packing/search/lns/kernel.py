@@ -7,7 +7,12 @@ from allocation.packing.runtime.arrays import Ints, Records
 from allocation.packing.runtime.jit import helper, kernel
 from allocation.packing.search.beam.kernel import beam_search
 from allocation.packing.search.beam.workspace import Workspace
-from allocation.packing.search.lns.repair import make_offer, open_demand, rank_for_slot
+from allocation.packing.search.lns.repair import (
+    knapsack_value,
+    make_offer,
+    open_demand,
+    rank_for_slot,
+)
 from allocation.packing.search.lns.state import Model, Scratch, State, count_entries
 
 _ROUNDING = 1e-12  # so that a move that places the same ads is accepted
@@ -35,8 +40,11 @@ def run_moves(
         _open(scratch, slots)
         change = -emptied_value
         for index in range(len(slots)):
+            is_decisive = index == len(slots) - 1 and move.expected_fill > 0
+            needed = -change - _ROUNDING * emptied_value if is_decisive else 0.0
             if not model.stop[0]:
-                change += _repair(model, zones, state, scratch, workspace, move, slots[index])
+                slot = slots[index]
+                change += _repair(model, zones, state, scratch, workspace, move, slot, needed)
         run.moves += 1
         if change >= -_ROUNDING * emptied_value:
             run.gain += change
@@ -93,14 +101,19 @@ def _repair(
     workspace: Workspace,
     move: Any,
     slot: int,
+    needed: float,
 ) -> float:
-    """Fill one open slot by a beam search, close it, and return the change of value."""
+    """Fill one open slot by a beam search, close it, and return the change of value.
+
+    The slot stays empty if it is unlikely to add the value that is `needed`.
+    """
     run = state.run
     demand, demand_work = open_demand(model, state, scratch, move)
     ranked = rank_for_slot(model, state, scratch, demand, move, slot)
     run.other_work += _SLOT_WORK + _OFFER_WORK * ranked + demand_work + len(model.bookings)
     _close(scratch, slot)
-    if not ranked:
+    area = move.expected_fill * model.free_areas[slot]
+    if not ranked or knapsack_value(model, state, scratch, ranked, area) < needed:
         return 0.0
 
     offer, beam = make_offer(model, zones, scratch, slot, ranked), model.beams[move.beam]

@@ -104,12 +104,19 @@ def _profit(
     slot: int,
     caution: float,
 ) -> float:
-    """Return how much an ad's reduced profit rises if it gets this slot for nothing."""
-    placed, times, penalty = (
-        _placed(state, booking),
-        ad.times + 0,
-        state.tallies[booking.kind].penalty,
-    )
+    """Return how much an ad's reduced profit rises if it gets this slot for nothing.
+
+    The ad wants `times` more appearances. Let gain(n) be what n more are worth, and cost(n) the
+    multipliers of its n cheapest other open slots. Then the result is the first less the second of
+
+        with this slot:  max(gain(times) − cost(times − 1), gain(1))
+        without it:      max(gain(others) − cost(others), 0) × (1 − caution / its open slots)
+
+    where `others` is as many of `times` as its other open slots can hold. For example, an ad that
+    is worth 10, and could take one other slot at a cost of 7, offers 10 − 3 = 7 without caution.
+    """
+    placed, times = _placed(state, booking), ad.times + 0
+    penalty = state.tallies[booking.kind].penalty
     noise_factor = ad.value / _gain(booking, placed, times, penalty)
     with_slot = ad.value - cheapest_slots(demand, prices, choices, ad, times - 1, slot)
     with_slot = max(with_slot, noise_factor * _gain(booking, placed, 1, penalty))
@@ -118,6 +125,21 @@ def _profit(
     without_slot -= cheapest_slots(demand, prices, choices, ad, others, slot)
     # Passing up this slot is the more of a risk, the fewer others the ad has.
     return float(with_slot - max(0.0, without_slot) * (1 - caution / ad.slot_count))
+
+
+@helper
+def knapsack_value(model: Model, state: State, scratch: Scratch, ranked: int, area: float) -> float:
+    """Return what the plan gains if the first `ranked` ads fill this area, the last one in part."""
+    value = 0.0
+    for index in range(ranked):
+        ad = scratch.wanting[scratch.ranking[index].option]
+        booking = model.bookings[ad.ad]
+        gain = _gain(booking, _placed(state, booking), 1, state.tallies[booking.kind].penalty)
+        value += gain * booking.value / booking.search_value * min(1.0, area / ad.area)
+        area -= ad.area
+        if area <= 0:
+            break
+    return value
 
 
 @helper

@@ -107,7 +107,7 @@ class _Search:
         slot_work, whole = budget.work_left / problem.slots, budget.left
         beam_work = max(params.LEAST_BEAM_WORK, slot_work / chains / params.VISITS)
         round_work = max(params.LEAST_ROUND_WORK, budget.work_left / params.ROUNDS / chains)
-        count = 1 + int(round_work / beam_work)  # about as many as a chain could get through
+        count = 1 + int(params.MOVES_PER_BEAM * round_work / beam_work)
         draw = partial(self._moves, cost.width_for(beam_work), count)
         penalties, current = _Penalties(problem, slot_work), self._incumbent.solution
         while not self._is_finished and (progress := 1 - budget.left / whole) < params.SOFT_SHARE:
@@ -117,7 +117,7 @@ class _Search:
             self._round(self._incumbent.solution, draw, self._all_or_nothing, round_work)
 
     def _round(
-        self, start: Solution, draw: Callable[[Ints], Moves], penalties: Floats, work: float
+        self, start: Solution, draw: Callable[[Ints, float], Moves], penalties: Floats, work: float
     ) -> Solution:
         """Run all chains from one plan, and return the plan to go on from."""
         problem, count = self._problem, len(self._chains)
@@ -125,7 +125,10 @@ class _Search:
         shares = [Share(np.arange(problem.slots))] * count
         if is_split:
             shares = split(problem, self._kinds, start, count, self._rng)
-        results = self._run(start, shares, [draw(share.slots) for share in shares], penalties, work)
+        fills = problem.loads(start) / np.maximum(1, problem.free_areas)
+        usual_fill = float(np.median(fills[fills >= params.FULL_SHARE * fills.max()]))
+        moves = [draw(share.slots, usual_fill) for share in shares]
+        results = self._run(start, shares, moves, penalties, work)
         if is_split:
             pairs = zip(shares, results, strict=True)
             solution = Solution.joined([found.inside(share.slots) for share, (_, found) in pairs])
@@ -134,21 +137,23 @@ class _Search:
         self._incumbent.offer(self._whole(solution), wins_ties=True)
         return solution
 
-    def _moves(self, beam_width: int, count: int, slots: Ints) -> Moves:
+    def _moves(self, beam_width: int, count: int, slots: Ints, usual_fill: float) -> Moves:
         """Draw moves that each empty a few of these slots, adjacent or nearby, in any order."""
         rng, chances = self._rng, params.SLOTS_EMPTIED
         sizes = np.minimum(len(slots), 1 + rng.choice(len(chances), count, p=chances))
-        spans = np.minimum(len(slots), sizes * rng.choice([1, 3], count))
-        starts = rng.integers(-1, len(slots) - spans + 2).clip(0, len(slots) - spans)
+        spans = np.minimum(len(slots), sizes * np.where(sizes > 1, rng.choice([1, 4], count), 1))
+        starts = rng.integers(len(slots), size=count) - rng.integers(spans)
+        starts = starts.clip(0, len(slots) - spans)
         offsets = np.arange(spans.max())
         shuffled = (rng.random((count, len(offsets))) + (offsets >= spans[:, None])).argsort(axis=1)
-        usual = rng.integers(params.USUAL_BEAMS, size=(2, count)).min(axis=0)  # favours the first
+        usual = rng.choice(params.USUAL_BEAMS, count, p=params.BEAM_CHANCES)
         is_wild = rng.random(count) < params.CHANCE_OF_WILD_MOVE
         return Moves.of(
             slots.take(starts[:, None] + shuffled, mode="clip"),
             sizes,
             beam=np.where(is_wild, rng.integers(len(self._model.beams), size=count), usual),
             beam_width=beam_width,
+            expected_fill=np.where(is_wild, 0, usual_fill),
             caution=params.CAUTION * rng.uniform(0, 2, count),
             noise=np.where(is_wild, 1, params.VALUE_NOISE * rng.random(count)) * rng.random(count),
         )
@@ -188,14 +193,19 @@ class _Penalties:
     """The penalty of each booking: all rise with time, and one that stays incomplete faster."""
 
     def __init__(self, problem: Problem, slot_work: float) -> None:
-        self._problem, self.by_ad = problem, np.zeros(len(problem))
+        self._problem, self.by_ad, self._progress = problem, np.zeros(len(problem)), 0.0
         # The lower they start, the more bookings are begun, and the more work it takes to settle.
         self._first = float(np.clip(params.WORK_TO_SETTLE / slot_work, params.LEAST_PENALTY, 1))
 
     def update(self, solution: Solution, progress: float) -> None:
+        """Raise the penalties, now that the search has gone this far from 0 to 1.
+
+        None ever falls, or bookings that push each other out would go on doing so until the end.
+        """
         counts, times = self._problem.counts(solution), self._problem.times
         is_incomplete = (counts > 0) & (counts < times)
-        changed = self.by_ad * np.where(is_incomplete, params.PENALTY_GROWTH, params.PENALTY_DECAY)
+        growth = 2 ** (params.PENALTY_DOUBLINGS * (progress - self._progress))
+        changed, self._progress = self.by_ad * np.where(is_incomplete, growth, 1), progress
         least = self._first + (params.LAST_PENALTY - self._first) * progress * progress
         self.by_ad = np.maximum(changed, least)
 

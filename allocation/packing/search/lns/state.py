@@ -34,6 +34,8 @@ MOVE = np.dtype(
         *((name, np.int64) for name in ("beam", "beam_width")),
         ("caution", np.float64),  # the share of a reduced profit that passing up a window risks
         ("noise", np.float64),  # the most by which values are changed, as a share
+        # The last slot is not repaired if the move would lose even with this share of it filled.
+        ("expected_fill", np.float64),  # 0 repairs it in any case
     ]
 )
 RUN = np.dtype(
