@@ -38,6 +38,11 @@ def beams(**weights):
     return tuned(**changed)
 
 
+def repairs(**values):
+    names = "SHORT_PLAN", "LONG_PLAN"
+    return tuned(**{name: getattr(params, name)._replace(**values) for name in names})
+
+
 def moves(**values):
     return tuned(MOVES=params.MOVES._replace(**values))
 
@@ -65,9 +70,10 @@ PARTS = {
     "wide opening": tuned(WIDE_SHARE=0),
     "improvement loop": patch.object(revenue._Search, "improve", nothing),
     "dominance": patch.object(Kinds, "of", Kinds.of_one_ad_each),
-    "noise on values": tuned(VALUE_NOISE=0),
+    "noise on values": repairs(value_noise=0),
     "incomplete bookings": tuned(SOFT_SHARE=0),
     "growing penalties": tuned(PENALTY_DOUBLINGS=0),
+    "giving up moves": repairs(gives_up=False),
     "shared slots": tuned(LEAST_SHARE=1000),
     "fewest-slots search": patch.object(best, "minimise_slots", lambda start, *_: start),
     # Zones

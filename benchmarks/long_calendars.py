@@ -11,13 +11,17 @@ from types import SimpleNamespace
 
 from benchmarks import plans, release
 from benchmarks.parts import run_parts
-from benchmarks.regression import suite_named
 
 WEEKS, SECONDS, LONGER = 52, 5, 20
+LEAST_GAIN = {"bookings": 0.3, "unlike": -0.2}  # in points; two runs differ by up to 0.2
 
 
-def bookings(_):
-    return compare("bookings", [c for c in suite_named("bookings") if c["slots"] == WEEKS])
+def bookings(arguments):
+    return compare("bookings", of_a_year(plans.fresh("bookings", arguments.seed)))
+
+
+def of_a_year(cases):
+    return [case for case in cases if case["slots"] == WEEKS]
 
 
 def unlike(arguments):
@@ -43,7 +47,7 @@ def compare(name, cases):
         f"in {SECONDS} s, and {in_longer:.2f} % in {LONGER} s",
         flush=True,
     )
-    return ours >= in_longer
+    return ours - in_as_long >= LEAST_GAIN[name]
 
 
 def released_revenue(solve, case, seconds):

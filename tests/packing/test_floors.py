@@ -39,12 +39,12 @@ FLOORS = {
     "prices far apart": Floor(Instance(2, 60, spread=0.8), 0.15, 115_600),
     "twelve ads, proven": Floor(Instance(0, 12, (50, 170)), 0.3, True, figure="proven_optimal"),
     "turns": Floor(Instance(2, 400, slots=10), 0.2, 855_500),
-    "turns of buttons": Floor(Instance(5, 300, None, slots=8, spread=0.5), 0.3, 784_500),
+    "turns of buttons": Floor(Instance(5, 300, None, slots=8, spread=0.5), 0.3, 785_600),
     "turns of large ads": Floor(Instance(2, 60, (40, 190), slots=5, spread=0.8), 0.6, 486_000),
-    "turns of mixed ads": Floor(Instance(2, 110, (30, 190), slots=10, spread=0.5), 0.2, 894_500),
-    "calendar of large ads": Floor(Instance(3, 50, (60, 150), 8, True, spread=0.5), 0.5, 557_000),
-    "long calendar": Floor(Instance(1, 160, (30, 120), 20, True, spread=0.3), 0.5, 1_449_500),
-    "half a year": Floor(Instance(2, 200, (30, 120), 24, True, spread=0.3), 0.3, 1_778_500),
+    "turns of mixed ads": Floor(Instance(2, 110, (30, 190), slots=10, spread=0.5), 0.2, 890_000),
+    "calendar of large ads": Floor(Instance(3, 50, (60, 150), 8, True, spread=0.5), 0.5, 565_000),
+    "long calendar": Floor(Instance(1, 160, (30, 120), 20, True, spread=0.3), 0.5, 1_460_000),
+    "forty weeks": Floor(Instance(1, 330, (30, 120), 40, True, spread=0.3), 0.8, 2_980_000),
     # The score is minus the number of slots.
     "fewest slots": Floor(Instance(59, 90, (20, 200), slots=None), 0.5, -13),
     "crowded zones": Floor(

@@ -125,10 +125,8 @@ _LOWEST_FOR_BOOKINGS = BeamParams(
 # These are for a tall banner, and are transposed for a wide one.
 PLAN_BEAMS = [_NARROWEST_FOR_BOOKINGS, _LEAST_WASTE, _LOWEST_FOR_BOOKINGS, _BEST_CHOICE]
 PLAN_BEAMS_FOR_ZONES = [BEAMS_FOR_ZONES[index] for index in (0, 4, 1, 5)]
-BEAM_CHANCES = (0.41, 0.16, 0.38, 0.05)  # that a move takes each of these, from either list
-USUAL_BEAMS = len(BEAM_CHANCES)
+USUAL_BEAMS = len(PLAN_BEAMS)  # the list for zones must be as long
 PLAN_REQUIRED_RATE = 10  # times that of the dearest other ad
-CAUTION = 0.22  # the share of its reduced profit that an ad risks by passing up its whole window
 
 NARROW_WIDTH = 8
 WIDE_SHARE = 0.55  # of the work that is left, for the wide opening
@@ -138,14 +136,45 @@ MOST_WIDE_WORK = 5_000_000
 
 ROUNDS, LEAST_ROUND_WORK = 70, 1_500_000
 LEAST_SHARE = 8  # slots for each chain, below which all chains work on all slots
-VISITS, LEAST_BEAM_WORK = 65, 30_000  # of a chain to each slot, before beams get wider
-MOVES_PER_BEAM = 4  # are drawn for a round, as many end before their beam
+LEAST_BEAM_WORK = 30_000
+MOVES_PER_BEAM = 4  # are drawn for a round, as many are given up before their beam
 FULL_SHARE = 0.9  # of the fullest slot's fill; emptier slots lack ads, and say nothing about beams
-SLOTS_EMPTIED = (0.53, 0.38, 0.07, 0.02)  # the chances that a move empties 1, 2, 3 or 4
-VALUE_NOISE = 0.18  # the most by which a move changes the values, as a share
-# A wild move takes any beam from any corner, changes the values by up to their whole size, and is
-# never given up early. Small plans and slots with obstacles need that to leave a local optimum.
-CHANCE_OF_WILD_MOVE = 0.05
+
+
+class RepairParams(NamedTuple):
+    """How a plan's moves are drawn."""
+
+    visits: int  # of a chain to each slot, before beams get wider
+    slots_emptied: tuple[float, ...]  # the chances that a move empties 1, 2, 3 or 4
+    beams: tuple[float, ...]  # the chances of the usual beams
+    caution: float  # the share of its reduced profit that an ad risks by passing up its window
+    value_noise: float  # the most by which a move changes the values, as a share
+    # A wild move takes any beam from any corner, changes the values by up to their whole size, and
+    # is never given up. Small plans and slots with obstacles need that to leave a local optimum.
+    chance_of_wild_move: float
+    gives_up: bool  # on moves that would lose even with a slot's usual fill
+
+
+# A short plan has time for many varied moves. A long one gains more from a few likely ones.
+LONG_PLAN_SLOTS = 16
+SHORT_PLAN = RepairParams(
+    visits=300,
+    slots_emptied=(0.35, 0.45, 0.15, 0.05),
+    beams=(0.44, 0.31, 0.19, 0.06),
+    caution=0.15,
+    value_noise=0.25,
+    chance_of_wild_move=0.15,
+    gives_up=False,
+)
+LONG_PLAN = RepairParams(
+    visits=65,
+    slots_emptied=(0.53, 0.38, 0.07, 0.02),
+    beams=(0.41, 0.16, 0.38, 0.05),
+    caution=0.22,
+    value_noise=0.18,
+    chance_of_wild_move=0.05,
+    gives_up=True,
+)
 
 SOFT_SHARE = 0.95  # of the improvement, in which incomplete bookings count
 LEAST_PENALTY, LAST_PENALTY = 0.1, 1.8

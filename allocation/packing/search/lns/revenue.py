@@ -58,6 +58,8 @@ class _Search:
         self._budget, self._rng = runner.budget, runner.rng
         guided, prices = relaxations.guided, relaxations.lagrangian.prices
         problem = self._problem = guided.problem
+        is_long = problem.slots >= params.LONG_PLAN_SLOTS
+        self._params = params.LONG_PLAN if is_long else params.SHORT_PLAN
         # Among zones, the dearer of two ads of one size may not suit the other's position.
         self._kinds = Kinds.of_one_ad_each(problem) if guided.zones else Kinds.of(problem)
         beams = beam_records(_beams(guided))
@@ -78,7 +80,7 @@ class _Search:
         # The fewest ads can use the first and last slots, so those choose first.
         slots = np.argsort(-abs(2 * np.arange(count) - count + 1), kind="stable")
         make_move = partial(
-            Moves.of, slots[None], count, beam_width=beam_width, caution=params.CAUTION
+            Moves.of, slots[None], count, beam_width=beam_width, caution=self._params.caution
         )
         moves = [make_move(beam=chain % params.USUAL_BEAMS) for chain in range(chains)]
         results = self._run(Solution.of(), [Share(slots)] * chains, moves, self._all_or_nothing, 0)
@@ -105,7 +107,7 @@ class _Search:
             return
         problem, budget, chains = self._problem, self._budget, len(self._chains)
         slot_work, whole = budget.work_left / problem.slots, budget.left
-        beam_work = max(params.LEAST_BEAM_WORK, slot_work / chains / params.VISITS)
+        beam_work = max(params.LEAST_BEAM_WORK, slot_work / chains / self._params.visits)
         round_work = max(params.LEAST_ROUND_WORK, budget.work_left / params.ROUNDS / chains)
         count = 1 + int(params.MOVES_PER_BEAM * round_work / beam_work)
         draw = partial(self._moves, cost.width_for(beam_work), count)
@@ -125,8 +127,7 @@ class _Search:
         shares = [Share(np.arange(problem.slots))] * count
         if is_split:
             shares = split(problem, self._kinds, start, count, self._rng)
-        fills = problem.loads(start) / np.maximum(1, problem.free_areas)
-        usual_fill = float(np.median(fills[fills >= params.FULL_SHARE * fills.max()]))
+        usual_fill = _usual_fill(problem, start) if self._params.gives_up else 0.0
         moves = [draw(share.slots, usual_fill) for share in shares]
         results = self._run(start, shares, moves, penalties, work)
         if is_split:
@@ -139,23 +140,23 @@ class _Search:
 
     def _moves(self, beam_width: int, count: int, slots: Ints, usual_fill: float) -> Moves:
         """Draw moves that each empty a few of these slots, adjacent or nearby, in any order."""
-        rng, chances = self._rng, params.SLOTS_EMPTIED
+        rng, tuning, chances = self._rng, self._params, self._params.slots_emptied
         sizes = np.minimum(len(slots), 1 + rng.choice(len(chances), count, p=chances))
         spans = np.minimum(len(slots), sizes * np.where(sizes > 1, rng.choice([1, 4], count), 1))
         starts = rng.integers(len(slots), size=count) - rng.integers(spans)
         starts = starts.clip(0, len(slots) - spans)
         offsets = np.arange(spans.max())
         shuffled = (rng.random((count, len(offsets))) + (offsets >= spans[:, None])).argsort(axis=1)
-        usual = rng.choice(params.USUAL_BEAMS, count, p=params.BEAM_CHANCES)
-        is_wild = rng.random(count) < params.CHANCE_OF_WILD_MOVE
+        usual = rng.choice(params.USUAL_BEAMS, count, p=tuning.beams)
+        is_wild = rng.random(count) < tuning.chance_of_wild_move
         return Moves.of(
             slots.take(starts[:, None] + shuffled, mode="clip"),
             sizes,
             beam=np.where(is_wild, rng.integers(len(self._model.beams), size=count), usual),
             beam_width=beam_width,
             expected_fill=np.where(is_wild, 0, usual_fill),
-            caution=params.CAUTION * rng.uniform(0, 2, count),
-            noise=np.where(is_wild, 1, params.VALUE_NOISE * rng.random(count)) * rng.random(count),
+            caution=tuning.caution * rng.uniform(0, 2, count),
+            noise=np.where(is_wild, 1, tuning.value_noise * rng.random(count)) * rng.random(count),
         )
 
     # What both use
@@ -208,6 +209,12 @@ class _Penalties:
         changed, self._progress = self.by_ad * np.where(is_incomplete, growth, 1), progress
         least = self._first + (params.LAST_PENALTY - self._first) * progress * progress
         self.by_ad = np.maximum(changed, least)
+
+
+def _usual_fill(problem: Problem, solution: Solution) -> float:
+    """Return the share of a slot that beams have filled where they had enough ads."""
+    fills = problem.loads(solution) / np.maximum(1, problem.free_areas)
+    return float(np.median(fills[fills >= params.FULL_SHARE * fills.max()]))
 
 
 def _beams(guided: Guided) -> list[BeamParams]:
