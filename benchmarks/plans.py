@@ -23,7 +23,7 @@ from benchmarks.revenue import ask_peer
 
 SECONDS = {"bins": 2, "rotation": 2, "bookings": 5}
 LEAST_BINS, LEAST_SPEED_UP = 96, 1.7
-LEAST_OF_BOUND = {"rotation": 98.5, "bookings": 95, "unlike": 96}
+LEAST_OF_BOUND = {"rotation": 99, "bookings": 95.9, "unlike": 96.6}
 BANNERS = [(728, 90), (300, 250), (970, 250), (160, 600)]
 BUTTONS = [(88, 31), (80, 15), (120, 60), (120, 90), (100, 50), (150, 40), (234, 60), (125, 125)]
 DEMAND = 1.5  # the ads' area over the banners'

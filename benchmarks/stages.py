@@ -24,7 +24,8 @@ from tests.support.files import SAMPLE, read_set
 from tests.support.servers import serving
 
 RUNS = 5
-MOST_OF_RELEASE = 1.15  # what is over 1 allows for noise
+# Release 3 kept no ledger, which takes a fifth more time for 3,305 ads. The rest allows for noise.
+MOST_OF_RELEASE = 1.3
 
 
 @contextmanager
