@@ -44,7 +44,7 @@ FLOORS = {
     "turns of mixed ads": Floor(Instance(2, 110, (30, 190), slots=10, spread=0.5), 0.2, 890_000),
     "calendar of large ads": Floor(Instance(3, 50, (60, 150), 8, True, spread=0.5), 0.5, 565_000),
     "long calendar": Floor(Instance(1, 160, (30, 120), 20, True, spread=0.3), 0.5, 1_460_000),
-    "forty weeks": Floor(Instance(1, 330, (30, 120), 40, True, spread=0.3), 0.8, 2_980_000),
+    "forty weeks": Floor(Instance(1, 330, (30, 120), 40, True, spread=0.3), 0.8, 2_982_000),
     # The score is minus the number of slots.
     "fewest slots": Floor(Instance(59, 90, (20, 200), slots=None), 0.5, -13),
     "crowded zones": Floor(
