@@ -182,12 +182,15 @@ def _rows_context(
         title = (
             table.text(row, "name") or table.text(row, "filename") or f"line {row.line or row.key}"
         )
+        # While the columns are unclear, no picture has been looked for.
+        is_presumed = not state.reading.checked and bool(table.text(row, "filename"))
         is_blank = not table.text(row, "price")  # a marked, empty box says that by itself
         return {
             "row": row,
             "is_bad": row.line in errors,
             "is_excluded": row.line in state.reading.excluded,
             "title": "the new row" if row.key == NEW_ROW else on_one_line(title),
+            "has_picture": number is not None or is_presumed,
             "thumbnail": None if number is None else thumbnails.cell(number),
             "cells": [(c, on_one_line(row.cell(c.place)), c.role in at_fault) for c in columns],
             "errors": [
