@@ -121,3 +121,13 @@ def test_a_books_list_is_mended_on_the_same_page(open_page, site):
     page.wait_for_url(lambda url: "/proposals/" not in url)
     bookings = requests.get(book["page_url"].replace("/books/", "/api/books/")).json()["bookings"]
     assert {each["name"]: each["billed"] for each in bookings} == {"Kip": "5", "Moa": "7"}
+
+
+def test_the_picture_of_a_new_row_outlasts_a_reload(page):
+    choose_files(page, prices=b"name;logo;price\nKip;kip.png;5", images=zipped(LOGOS))
+    press(page, "See the list first")
+    field(page, "Name of the new row").fill("Kea")
+    with page.expect_navigation():
+        field(page, "Add a picture for the new row").set_input_files(picture("kea.png", png()))
+    page.reload()
+    expect(field(page, "Picture of Kea")).to_have_value("kea.png")

@@ -77,7 +77,10 @@ def banner_digests(
     pictures = {view.picture.number: view.picture for view in views.values()}
     # The picture cache is quick only in the order of the numbers.
     contents = {number: loader.digest_of(pictures[number]) for number in sorted(pictures)}
-    shown = {id: digest([contents[view.picture.number], view.box]) for id, view in views.items()}
+    shown = {
+        id: digest([contents[view.picture.number], view.box, view.size])
+        for id, view in views.items()
+    }
     return [
         digest([common, [(shown[id], *place) for id, *place in in_reading_order(placements)]])
         for placements in banners
