@@ -20,7 +20,8 @@ from allocation.intake import (
     open_loader,
     read_upload,
 )
-from allocation.intake.loose_files import archive_of, joined, list_inside
+from allocation.intake.added_pictures import joined
+from allocation.intake.loose_files import archive_of, list_inside
 from allocation.jobs import checks, queue
 from allocation.jobs.files import discard_if_unused, open_upload, store_upload
 from allocation.jobs.waking import wake_worker

@@ -4,8 +4,6 @@ plan.py     its bookings and its ledger, as a result.json
 readme.py   the command that goes on from those, and what is left out
 """
 
-import csv
-import io
 from typing import IO
 from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
 
@@ -14,9 +12,8 @@ from allocation.books.export.plan import Exported, ExportedPlan
 from allocation.books.export.readme import background_name, readme
 from allocation.books.settings import Settings
 from allocation.intake import Limits
-from allocation.intake.lists.cells import guarded
 from allocation.intake.lists.prices import unmistakable
-from allocation.intake.lists.writing import TYPED_LIST
+from allocation.intake.lists.writing import TYPED_LIST, written
 from allocation.models import Book
 
 _COLUMNS = (
@@ -54,15 +51,13 @@ def _price_list(plan: ExportedPlan) -> bytes:
 
     The price's heading says what it is for, so that the list is read rightly without `price_per`.
     """
-    options, text = plan.options, io.StringIO()
+    options = plan.options
     slot = options.period if options.start else "appearance"
     headings = {"price": f"price per {slot}"} if options.price_per == "slot" else {}
     columns = [name for name in _COLUMNS if options.start or name not in ("from", "until")]
-    writer = csv.writer(text, delimiter=";", quoting=csv.QUOTE_ALL)
-    writer.writerow(headings.get(name, name) for name in columns)
-    for row in [*map(_row_of, plan.bookings)] or [_stand_in(plan.settings)]:
-        writer.writerow(guarded(str(row.get(name) or "")) for name in columns)
-    return text.getvalue().encode("utf-8-sig")
+    header = [headings.get(name, name) for name in columns]
+    rows = [*map(_row_of, plan.bookings)] or [_stand_in(plan.settings)]
+    return written([header, *([str(row.get(name) or "") for name in columns] for row in rows)], ";")
 
 
 def _row_of(exported: Exported) -> dict[str, object]:

@@ -25,11 +25,10 @@ from allocation.intake.lists.recognition import Recognition
 from allocation.intake.lists.status import StatusReader
 from allocation.intake.lists.table import Table, too_many_ads
 from allocation.intake.lists.totals import Totals
-from allocation.intake.lists.workbooks.sheet import Row
+from allocation.intake.lists.workbooks.sheet import MAX_TITLE_ROWS, Row
 
 Record = dict[str, str]
 
-_MAX_TITLE_ROWS = 30
 # Releases 2 and 3 wrote each edited list with these headings, and users have kept such lists.
 _OWN_HEADER = tuple(role for role in ROLES if role not in ("size", "dates", "currency"))
 _REST_OF_SPLIT_CELL = re.compile(r"[\d.]+|[^\s=?]*[=?]\S+")
@@ -102,7 +101,7 @@ def split_table(table: Table, answer: Mapping[str, str]) -> tuple[list[Row], Row
     rows = table.rows
     if table.is_document:
         return [], rows[0], rows[1:]
-    top = list(takewhile(lambda row: not _is_surely_an_ad(row), rows[:_MAX_TITLE_ROWS]))
+    top = list(takewhile(lambda row: not _is_surely_an_ad(row), rows[:MAX_TITLE_ROWS]))
     headings = (answer or table.columns).values()
     named = {name for name in headings if name and not name.lstrip("#").isdecimal()}
     headers = [row for row in top if is_header(row.cells) or (named and named <= {*row.cells})]

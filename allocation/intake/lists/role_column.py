@@ -7,11 +7,9 @@ from allocation.intake.lists import answers
 from allocation.intake.lists.cells import is_picture_name
 from allocation.intake.lists.recognition import Recognition
 from allocation.intake.lists.tier_columns import index_of, without_columns
-from allocation.intake.lists.workbooks.sheet import Row
+from allocation.intake.lists.workbooks.sheet import MAX_TITLE_ROWS, Row
 
 HEADING = "Column roles"
-
-_MOST_TITLE_ROWS = 30
 
 
 def split_role_column(rows: list[Row]) -> tuple[list[Row], dict[str, str]]:
@@ -20,7 +18,7 @@ def split_role_column(rows: list[Row]) -> tuple[list[Row], dict[str, str]]:
     A column that holds anything else is the user's own, and stays. A role whose heading has gone
     from the list is left open.
     """
-    for start, header in enumerate(rows[:_MOST_TITLE_ROWS]):
+    for start, header in enumerate(rows[:MAX_TITLE_ROWS]):
         if (index := index_of(header, HEADING)) is not None:
             text = next(filter(None, (row.cell(index) for row in rows[start + 1 :])), "")
             try:

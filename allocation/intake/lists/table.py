@@ -28,7 +28,7 @@ from allocation.intake.lists.tier_columns import TierCells, split_tier_columns
 from allocation.intake.lists.workbooks.sheet import Row
 from allocation.intake.signatures import describe
 
-_DELIMITERS = ";,\t|"
+DELIMITERS = ";,\t|"
 _SEP_LINE = re.compile(r'"?sep=(.)"?[;,\t ]*(?=[\r\n])', re.IGNORECASE)
 _SAMPLE_ROWS = 200
 _SPARE_ROWS = 100  # titles and headers, on top of the ads
@@ -87,7 +87,7 @@ def read_table(
         text, delimiter = text[declared.end() :], declared[1]
     else:
         delimiter = max(
-            _DELIMITERS, key=lambda delimiter: _delimiter_score(text[:_MAX_LINE], delimiter)
+            DELIMITERS, key=lambda delimiter: _delimiter_score(text[:_MAX_LINE], delimiter)
         )
     return _table_of(_csv_rows(text, delimiter), delimiter, limits)
 

@@ -12,14 +12,13 @@ from allocation.intake.lists.cells import read_text
 from allocation.intake.lists.lengths import read_size
 from allocation.intake.lists.prices import read_prices, unmistakable
 from allocation.intake.lists.tier_names import tier_key, writable
-from allocation.intake.lists.workbooks.sheet import Row
+from allocation.intake.lists.workbooks.sheet import MAX_TITLE_ROWS, Row
 
 if TYPE_CHECKING:
     from allocation.intake.lists.table import Table
 
 HEADINGS = ORDER, PRICE, SIZE = "Tier order", "Tier default price", "Tier default size"
 
-_MOST_TITLE_ROWS = 30
 _WHOLE_NUMBER = re.compile(r"'?(\d{1,9})(?:[.,]0{1,2})?", re.ASCII)
 _Value = TypeVar("_Value")
 
@@ -37,9 +36,7 @@ def split_tier_columns(rows: list[Row]) -> tuple[list[Row], dict[int, TierCells]
 
     A lone `ORDER` column that holds other things than whole numbers is the user's own, and stays.
     """
-    header = next(
-        (row for row in rows[:_MOST_TITLE_ROWS] if index_of(row, ORDER) is not None), None
-    )
+    header = next((row for row in rows[:MAX_TITLE_ROWS] if index_of(row, ORDER) is not None), None)
     if header is None:
         return rows, {}
     indexes = [index_of(header, heading) for heading in HEADINGS]

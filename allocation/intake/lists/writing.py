@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 
 from allocation.intake.lists.cells import guarded, read_text
+from allocation.intake.lists.table import DELIMITERS
 
 TYPED_LIST = "price-list.csv"
 _BLANK_HEADER = "id", "filename", "name", "price", "url"
@@ -28,7 +29,7 @@ def write_blank_list(pictures: Iterable[str]) -> bytes:
 def is_own_list(data: bytes) -> bool:
     """Whether a list is just as we would write it: with every cell quoted and guarded."""
     text = data.decode("utf-8-sig", errors="replace")
-    for delimiter in ";,\t|":
+    for delimiter in DELIMITERS:
         with suppress(csv.Error):
             rows = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, strict=True)
             if written((map(_unguarded, row) for row in rows), delimiter) == data:

@@ -12,10 +12,10 @@ from django.conf import settings
 from django.http import HttpRequest
 
 from allocation.intake import Upload
+from allocation.intake.added_pictures import Paths, is_added, with_picture
 from allocation.intake.lists.cells import on_one_line
 from allocation.intake.lists.columns import ROLES
 from allocation.intake.lists.editing import EditableList
-from allocation.intake.loose_files import Paths, is_added, with_picture
 from allocation.jobs.submission import Draft
 from allocation.models import StoredList
 from allocation.options.notation import parse_tiers, tier_key

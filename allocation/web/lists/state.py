@@ -7,15 +7,13 @@ from pydantic import BaseModel
 from allocation.findings import Finding, InputError
 from allocation.intake import Inventory, ListedAd
 from allocation.intake.inventory import BadRow
-from allocation.intake.lists.answers import parse_columns
+from allocation.intake.lists.answers import Answers, parse_columns
 from allocation.intake.lists.editing import EditableList
 from allocation.intake.lists.records import header_of
 from allocation.intake.lists.sponsors import FoundList
 from allocation.intake.lists.table import Table
 from allocation.web.lists import tiers
 from allocation.web.lists.purposes import Checked, Values
-
-_DECIMAL_MARKS = {"point": ".", "comma": ","}
 
 
 class Reading(BaseModel):
@@ -31,7 +29,7 @@ class Reading(BaseModel):
     pictures: dict[int, int] = {}  # each line's thumbnail
     headings: set[int] = set()  # the lines that were taken for titles or totals
     excluded: set[int] = set()  # the lines of the rows that `exclude` names
-    checked: str = ""  # the stored check that has those
+    checked: str = ""  # the stored check that has the thumbnails
 
     @classmethod
     def of(
@@ -65,15 +63,15 @@ class ListState(BaseModel):
     lists: list[FoundList] = []  # of a JSON, YAML or TOML file
     reading: Reading = Reading()
 
-    def written(self, is_wall: bool) -> bytes:
-        """Write the table as CSV, with its tiers and roles. The answer on its columns follows."""
+    def written(self, answers: Answers) -> bytes:
+        """Write the table as CSV with its tiers and roles, and update `columns` if it gains any."""
         assert self.table
         before = len(self.table.header)
-        self.table.settle(_DECIMAL_MARKS.get(self.values.get("decimal_mark", ""), ""))
+        self.table.settle(answers.decimal_mark)
         if len(self.table.header) > before:
             self.values["columns"] = self.table.answer(self.reading.asked)
         option = "" if self.table.has_tier_columns else self.values.get("tiers", "")
-        roles = self.table.role_column(self.reading.asked, is_wall)
+        roles = self.table.role_column(self.reading.asked, answers.is_wall)
         return self.table.written(tiers.as_columns(self.table, option) | roles)
 
     def for_another_list(self, old: Table | None, new: Table | None, had_one: bool) -> "ListState":

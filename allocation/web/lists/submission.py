@@ -10,6 +10,7 @@ from django.shortcuts import redirect
 
 from allocation.findings import Finding, Findings, InputError, Question
 from allocation.intake import NamedFile, loose_files
+from allocation.intake.added_pictures import without_a_row
 from allocation.intake.lists.editing import EditableList
 from allocation.intake.lists.table import Table
 from allocation.intake.lists.tier_columns import listed_tiers
@@ -165,7 +166,7 @@ class Submission:
             return False
         listed = [table.text(row, "filename") for row in table.rows]
         images = self._draft.files["images"]
-        names = loose_files.without_a_row(pictures, listed, images, settings.LIMITS)
+        names = without_a_row(pictures, listed, images, settings.LIMITS)
         for name in names:
             table.set_cell(table.add_row(self._draft.highest_sold_id), "filename", name)
         self._state.values["columns"] = table.answer(answers.columns)
@@ -176,7 +177,7 @@ class Submission:
         state, files = self._state, self._draft.files
         if not (state.table and state.table.is_edited):
             return
-        content = state.written(self._purpose.options(state.values).is_wall)
+        content = state.written(self._purpose.options(state.values).answers)
         if content != files["prices"].read():
             if state.lists:  # others can be chosen only from the file as it was uploaded
                 files.setdefault("source", files["prices"])

@@ -95,7 +95,7 @@ def download(request: HttpRequest, stored: StoredList) -> HttpResponse:
         edits.apply(request, stored, state, draft)
     if not state.table:
         raise Http404
-    return attachment(TYPED_LIST, state.written(purpose_of(stored).options(state.values).is_wall))
+    return attachment(TYPED_LIST, state.written(purpose_of(stored).options(state.values).answers))
 
 
 @require_POST

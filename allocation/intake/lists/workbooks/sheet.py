@@ -9,6 +9,7 @@ from typing import NamedTuple
 from allocation.intake.lists.cells import NumberCell
 
 MAX_COLUMNS = 100
+MAX_TITLE_ROWS = 30  # among which the header is looked for
 _FORMAT_TEXT = re.compile(r'\[\$([^\]-]*)[^\]]*\]|"([^"]*)"|([$€£¥₹])')
 _NO_CODE = re.compile(r'\[[^\]]*\]|"[^"]*"|[\\_*].|[$€£¥₹ ]')
 _FIXED_PLACES = re.compile(r"[#,0]*0(?:\.([0#]*))?[^\W\deE]*")
