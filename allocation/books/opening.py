@@ -93,7 +93,7 @@ def open_from(source: Source, name: str, values: Mapping[str, Any]) -> Book:
         )
         for sold in earlier.sold:
             placed = result.bookings.get(sold.sale.id)
-            ad = _booked(settings, earlier, sold, placed.ad if placed else None, stored)
+            ad = _booked(settings, source, sold, placed.ad if placed else None, stored)
             before = earlier.booking_of(sold, passed=0)
             change = changes.Change("continued", before, ad.booking)
             ledger.record(change, 0, settings.today, settings.periods)
@@ -163,7 +163,7 @@ def _store_pictures(book: Book, source: Source) -> dict[int, str]:
 
 def _booked(
     settings: Settings,
-    earlier: Earlier,
+    source: Source,
     sold: EarlierSale,
     placed: PlacedAd | None,
     stored: Mapping[int, str],
@@ -173,9 +173,10 @@ def _booked(
     If it lasts longer than the result's plan, it stays at its last position. All that do so
     shared that plan's last slot, so none is in another's way.
     """
-    sale, booking = sold.sale, earlier.booking_of(sold, passed=0)
+    sale, earlier = sold.sale, source.earlier
+    booking = earlier.booking_of(sold, passed=0)
     alt = placed.alt if placed and placed.alt != sale.name else ""
-    name = sale.name or alt or sale.filename
+    name = sale.name or (source.result.title_of(placed) if placed else sale.filename)
     creative = Creative(name, sale.url, alt, stored.get(sale.id, ""), sale.width, sale.height)
     appearances = {slot: Appearance(x, y, creative) for slot, x, y, _ in sold.appearances}
     if later := booking.charges.since(len(earlier.slots) + 1):

@@ -81,6 +81,11 @@ class Settings:
         return range(1, int(self.options.slots) + 1)
 
     @property
+    def is_one_banner(self) -> bool:
+        """Whether the book has a single slot, which pages need not name."""
+        return not self.periods and len(self.turns) == 1
+
+    @property
     def next_slot(self) -> int:
         """The first slot that can still run whole: today's on its first day, and else the next."""
         is_whole = self.periods and self.periods.first_day(self.running) == self.today
@@ -111,6 +116,6 @@ class Settings:
 
     def in_words(self, slots: Iterable[int]) -> str:
         """Name some slots, as in “4–17 Jan 2027” or “banners 1–3”."""
-        if not self.periods and len(self.turns) == 1:
+        if self.is_one_banner:
             return "the banner"
         return slots_in_words(sorted(slots), self.periods, _MOST_RUNS_NAMED)

@@ -2,16 +2,15 @@
 
 import re
 from decimal import Decimal
-from pathlib import PurePosixPath
 from typing import NamedTuple
 
 from allocation.intake import Inventory, ListedAd, Picture, View
-from allocation.intake.lists.links import host_of
 from allocation.intake.pictures.facts import Box, Size
 from allocation.intake.pictures.resampling import fitted
 from allocation.options import WHITE, Options
 from allocation.options.notation import Tier, parse_colour, parse_size, parse_tiers, tier_key
 from allocation.order.framing import Framing
+from allocation.order.link_texts import link_texts
 from allocation.packing.model import MAX_LENGTH
 
 _DOUBLED = re.compile(r"@2x\.\w+$", re.IGNORECASE)
@@ -27,16 +26,11 @@ class SizedAd(NamedTuple):
     box: Box  # the part of its picture that is shown
     space: Size  # what it takes up on a banner
     is_fitted: bool  # its space was given, and did not follow from its picture
+    text: str  # the alternative text of its link, which a screen reader reads out
 
     @property
     def id(self) -> int:
         return self.listed.id
-
-    @property
-    def text(self) -> str:
-        """The alternative text of the ad's link, which a screen reader reads out."""
-        ad = self.listed
-        return ad.alt or ad.name or host_of(ad.url) or PurePosixPath(ad.filename).stem
 
     @property
     def shown_size(self) -> tuple[float, float]:
@@ -61,7 +55,7 @@ class Sizer:
         self._framing = Framing(inventory.pictures, options.is_wall, ground) if trims else None
         prices = (self.tier_of(ad).price if ad.price is None else ad.price for ad in inventory.ads)
         self.has_prices = not options.is_wall or any(price is not None for price in prices)
-        self._density = options.density
+        self._density, self._texts = options.density, link_texts(inventory.ads)
 
     def tier_of(self, ad: ListedAd) -> Tier:
         """Return the ad's tier, or one without price and size if `tiers` does not have it."""
@@ -84,7 +78,8 @@ class Sizer:
         if not given and self._density == 2 and is_doubled(ad.filename):
             width, height = width / 2, height / 2
         space = given or (_pixels(width), _pixels(height))
-        return SizedAd(ad, price, ad.required or ad.id in self._required, box, space, bool(given))
+        required = ad.required or ad.id in self._required
+        return SizedAd(ad, price, required, box, space, bool(given), self._texts[ad.id])
 
     def banner_size(self, background: Picture, name: str) -> Size:
         """Return the size that a background sets: its own, or half of an @2x one at density 2."""

@@ -11,6 +11,8 @@ from allocation.findings import Finding
 from allocation.output.report import summary
 from allocation.web.forms import with_labels
 
+_REASONS = {"opening": "Billed earlier", "amended": "Changed"}
+
 register = template.Library()
 register.filter(summary.cents)
 register.filter(with_labels)
@@ -32,6 +34,12 @@ def money(amount: Decimal | str) -> str:
 def times(factor: Decimal) -> str:
     """Format a factor with up to three decimals, as in ×1.25."""
     return f"×{round(factor, 3).normalize():f}"
+
+
+@register.filter
+def reason_in_words(reason: str) -> str:
+    """Say why an entry of the ledger was made."""
+    return _REASONS.get(reason, reason.capitalize())
 
 
 @register.filter

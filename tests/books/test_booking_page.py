@@ -78,7 +78,7 @@ def test_an_expired_hold_says_so_and_can_be_prolonged_and_sold(desk, clock):
     key = desk.change("hold", **terms, expires="2027-01-02")["booking"]
     clock.day = date(2027, 1, 5)
     page = page_of(desk, key)
-    assert "Acme Expired" in page.text
+    assert "Acme Hold expired" in page.text
     page.press(CHANGE, expires="2027-01-20").press("Hold it")
     page = page_of(desk, key)
     assert "Held until 20 Jan 2027" in page.text

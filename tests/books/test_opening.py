@@ -81,3 +81,12 @@ def test_a_zero_byte_is_never_stored_as_postgresql_would_refuse_it(open_book, cl
     open_book().propose("book", size="10x10", name="a\0b")
     assert Proposal.objects.get().fields["name"] == "a b"
     assert client.post("/api/books", {"name": "Top", "tiers": "a\0b=5"}).status_code == 400
+
+
+def test_nameless_ads_on_one_host_are_separate_advertisers(client, open_book):
+    rows = (f"{n};{name};5;https://shop.example/;" for n, name in enumerate(PICTURES, 1))
+    fields = {"prices": "\n".join(rows).encode(), "images": zipped(PICTURES), "size": "140x20"}
+    result = client.post("/api/allocations", as_fields(fields)).json()
+    work()
+    names = {each["name"] for each in open_book(allocation=result["id"]).get()["bookings"]}
+    assert names == {"shop.example (a)", "shop.example (b)", "shop.example (wide)"}

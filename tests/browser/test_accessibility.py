@@ -3,8 +3,16 @@ from axe_playwright_python.sync_playwright import Axe
 
 from tests.support.states import every_state
 
+_WIDTH_WITH_LARGE_TEXT = """() => {
+    const root = document.documentElement;
+    root.style.fontSize = "200%";
+    const width = root.scrollWidth;
+    root.style.fontSize = "";
+    return width;
+}"""
 
-@pytest.mark.timeout(600)  # it checks some forty states twice
+
+@pytest.mark.timeout(600)  # it checks some sixty states twice
 def test_no_page_has_an_axe_violation_or_scrolls_sideways(page, open_page, site):
     script, faults = Axe().axe_script, []
     for state in every_state(page, site):
@@ -18,5 +26,7 @@ def test_no_page_has_an_axe_violation_or_scrolls_sideways(page, open_page, site)
             faults += [(state, scheme, each["id"], each["nodes"][0]["html"]) for each in violations]
             if page.evaluate("document.documentElement.scrollWidth") > width:
                 faults.append((state, "scrolls sideways"))
+            if page.evaluate(_WIDTH_WITH_LARGE_TEXT) > width:
+                faults.append((state, width, "scrolls sideways with large text"))
     assert faults == []
     assert "404" in open_page.faults.pop()  # the last state is meant to be one

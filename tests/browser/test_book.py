@@ -139,7 +139,7 @@ def test_half_a_year_of_a_calendar(site, colleagues):
 
     site.move_to("2027-01-20")
     ann.open("Kea")
-    expect(ann.page.locator("#booking-status")).to_have_text("Expired")
+    expect(ann.page.locator("#booking-status")).to_have_text("Hold expired")
     ann.cancel("Moa", -100)  # three of its four weeks have begun
 
     site.move_to("2027-02-10")

@@ -12,7 +12,7 @@ from allocation.findings import InputError
 from allocation.management.terminal import describe
 from allocation.output.result import Result
 from tests.support.banners import kinds, listing, make, part, written
-from tests.support.files import encoded
+from tests.support.files import encoded, png
 
 COLOURS = {"r.png": (200, 0, 0, 255), "g.png": (0, 150, 0, 255), "b.png": (0, 0, 200, 255)}
 PICTURES = {name: encoded(Image.new("RGBA", (60, 40), each)) for name, each in COLOURS.items()}
@@ -140,3 +140,27 @@ def test_a_week_without_ads_gets_a_notice():
     result, _ = plan("r.png;1;;2027-01-24;;", **WEEKS)
     [notice] = (each for each in result.notices if each.kind == "empty_slots")
     assert notice.message.startswith("No ad runs in 25–31 Jan 2027,")
+
+
+def test_bookings_that_the_calendar_cannot_hold_are_named_with_a_remedy_that_places_them():
+    rows = listing(
+        "name;filename;price;from;until",
+        "Kip;a.png;5;2027-01-04;2027-01-17",
+        "Moa;a.png;5;2027-03-01;2027-03-14",
+        "Tui;a.png;5;2027-01-06;2027-01-14",
+        "Past;a.png;5;2026-01-06;2026-01-08",
+    )
+
+    def planned(**options):
+        settings = {"size": "30x10", "start": "2027-01-04", "slots": 2, "algorithm": "grasp"}
+        result, _ = make(rows, {"a.png": png(10, 10)}, **settings | options)
+        notices = [each for each in result.notices if each.kind == "unmet_dates"]
+        return {ad.name for ad in result.booked}, notices
+
+    _, (later, short) = planned()
+    assert later.message.endswith("ends too soon for 1 booking: “Moa”.")
+    assert "on a Monday. There is none within the dates of 1 booking: “Tui”." in short.message
+    assert later.remedies[0].label == "Plan 10 weeks"
+    assert planned(**later.remedies[0].options)[0] == {"Kip", "Moa"}
+    assert planned(**short.remedies[0].options)[0] == {"Kip", "Tui"}
+    assert planned(price_per="slot")[1][1].remedies == ()

@@ -3,15 +3,12 @@
 import re
 from datetime import date, timedelta
 
+from tests.support.browser import choose_files, press
+
 
 def follow(page, link):
     page.get_by_role("link", name=link, exact=True).first.click()
     page.wait_for_load_state()
-
-
-def press(page, button):
-    with page.expect_navigation():
-        page.get_by_role("button", name=button, exact=True).first.click()
 
 
 def opening_states(page, site):
@@ -87,9 +84,33 @@ def selling_states(page):
     yield "enquiry"
     enquire(page, size="120x60", name="Kea Tours", price=400, **later)
     yield "proposal"
+    proposal = page.url
     press(page, "Book it")
     yield "confirmed"
+    page.goto(proposal)
+    yield "proposal-confirmed"
     follow(page, "See the booking")
     yield "booking"
+    press(page, "Preview the cancellation")
+    page.get_by_role("button", name="Cancel the booking").wait_for()
+    yield "cancellation"
+    cancellation = page.url
     follow(page, "History")
     yield "book-history"
+
+    follow(page, "Overview")
+    follow(page, "Add a list")
+    rows = "name;filename;size;price;times\nMoa;;88x31;free?;1\nTui;;900x90;5;1"
+    choose_files(page, prices=rows.encode())
+    press(page, "See what fits")
+    yield "book-list"
+    page.locator("[name=cell-2-3]").fill("20")
+    press(page, "See what fits")
+    page.get_by_role("heading", name="Would be booked").wait_for()
+    yield "list-proposal"
+    press(page, "Book it")
+    page.goto(cancellation)
+    yield "proposal-out-of-date"
+    follow(page, "Publish")
+    page.get_by_role("radio", name="newsletter").check()
+    yield "book-newsletter"

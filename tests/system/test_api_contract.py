@@ -4,8 +4,10 @@ import subprocess
 import sys
 
 import pytest
+import requests
 
 from tests.support.files import ROOT, SAMPLE
+from tests.support.remote_book import RemoteBook
 from tests.support.servers import environment, need
 
 EXAMPLES = [
@@ -15,17 +17,35 @@ EXAMPLES = [
 ]
 
 
-def test_schemathesis_finds_no_server_error(site, tmp_path):
+def fuzz(site, folder, *selection):
     command = [sys.executable, "-c", "from schemathesis.cli import schemathesis; schemathesis()"]
     checks = "not_a_server_error,response_schema_conformance"
     flags = [f"--checks={checks}", "--max-examples=25", "--seed=1", "--generation-database=none"]
     run = subprocess.run(
-        [*command, "run", f"{site.url}/api/openapi.json", *flags],
-        cwd=tmp_path,
+        [*command, "run", f"{site.url}/api/openapi.json", *flags, *selection],
+        cwd=folder,
         capture_output=True,
         text=True,
     )
     assert run.returncode == 0, run.stdout
+
+
+def test_schemathesis_finds_no_server_error(site, tmp_path):
+    fuzz(site, tmp_path)
+
+
+def test_schemathesis_finds_no_server_error_in_a_book_that_exists(site, tmp_path):
+    """Addresses are keys, so without a real one every request would end at 404."""
+    book = RemoteBook(site, size="100x50", start="2027-01-04", tiers="Gold=5@20x20")
+    proposal = book.propose(action="book", name="Kip", tier="Gold", times=1)
+    keys = {"id": book.address, "proposal": proposal["address"]}
+    lines = (f'"path.{name}" = "{address.rpartition("/")[2]}"' for name, address in keys.items())
+    (tmp_path / "schemathesis.toml").write_text("\n".join(["[parameters]", *lines]))
+    try:
+        fuzz(site, tmp_path, "--include-path-regex=^/api/books/", "--exclude-method=DELETE")
+        assert requests.get(book.address).json()["revision"] > 0  # so it has reached the book
+    finally:
+        requests.delete(book.address)
 
 
 @pytest.mark.parametrize(("language", "code"), EXAMPLES, ids=[language for language, _ in EXAMPLES])

@@ -7,7 +7,7 @@ import pytest
 from django.http import HttpResponse
 from django.test import Client
 from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
-from django.urls import URLResolver, get_resolver, path, set_script_prefix
+from django.urls import get_resolver, path, set_script_prefix
 
 from allocation.jobs.tasks import run_next_job
 from allocation.models import Job, Submission
@@ -15,6 +15,7 @@ from allocation.web.guards.password import WRONG_TRIES
 from tests.intake.reading import PICTURES
 from tests.support.files import zipped
 from tests.web.conftest import PRICES
+from tests.web.test_routes import every_route
 
 API, PASSWORD = "/api/allocations", "öpen sesame"
 BEARER = {"Authorization": f"Bearer {PASSWORD}".encode().decode("latin-1")}
@@ -119,19 +120,11 @@ def test_wrong_tries_are_limited_behind_a_proxy_that_adds_the_port(post, setting
     assert statuses == [401] * 10 + [429, 401]
 
 
-def every_route(patterns, above="/"):
-    for each in patterns:
-        route = above + str(each.pattern)
-        yield from (
-            every_route(each.url_patterns, route) if isinstance(each, URLResolver) else [route]
-        )
-
-
 @pytest.mark.parametrize("prefix", ["", "/x"])
 def test_no_route_creates_work_without_the_password(client, finish, prefix):
     """Every route gets what a form would send. With the password, four of them start a job."""
     client.post("/password", {"password": PASSWORD})
-    routes = dict.fromkeys(r for r in every_route(get_resolver().url_patterns) if "^" not in r)
+    routes = dict.fromkeys(every_route(get_resolver().url_patterns))
 
     def starts_a_job(route, method, visitor, headers):
         job = finish(size="30x15", algorithm="orthogonal")  # ad 1 is outbid

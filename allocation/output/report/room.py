@@ -1,4 +1,4 @@
-"""Notices that answer “Is there room?” beside ads that are sold."""
+"""Notices that answer “Is there room?”, mostly beside ads that are sold."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -9,8 +9,8 @@ from allocation.order.requests import longer_plan
 from allocation.output.report.advice import titles
 from allocation.output.report.building import detail
 from allocation.output.report.summary import counted, moves_in_words
+from allocation.output.report.unmet_dates import slots_needed, unmet_dates
 from allocation.output.result import reason_in_words
-from allocation.packing.model import MAX_SLOTS
 from allocation.packing.result import Plan
 from allocation.selling.keeping.run import Run
 
@@ -20,7 +20,7 @@ _REARRANGE = Remedy("Let sold ads move", {"rearrange": "1"})
 def room_notices(run: Run, plan: Plan) -> list[Finding]:
     """Return a notice for each new row that was left out, and any ad that moves would let in."""
     if not run.earlier:
-        return []
+        return [*unmet_dates(run.order, plan)]
     order = run.order
     list_name, curable, refused, waiting = order.inventory.list_name, [], [], []
     for id, reason in plan.unplaced:
@@ -52,13 +52,9 @@ def _for_dates(order: Order, id: int) -> tuple[str, tuple[Remedy, ...]]:
     periods, request = order.requests.periods, order.requests[id]
     if periods and any(day and day < periods.first_day(1) for day in request.days):
         return " Change its dates, and check its price.", ()
-    needed = request.times
-    if periods and any(request.days):
-        window = periods.within(*request.days, MAX_SLOTS)
-        if len(window) < request.times:
-            return " Change its dates, or leave its row until a later plan reaches it.", ()
-        is_whole = request.is_continuous and request.days[1]
-        needed = window[-1 if is_whole else request.times - 1]
+    needed = slots_needed(periods, request) if periods and any(request.days) else request.times
+    if not needed:
+        return " Change its dates, or leave its row until a later plan reaches it.", ()
     remedy = longer_plan(order.options, needed)
     return " Plan further ahead, or leave its row until a later plan reaches it.", (remedy,)
 

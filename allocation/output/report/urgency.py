@@ -25,6 +25,7 @@ _BY_KIND = {
     "fits_if_moved": _Urgency(_Topic.MISSING_AD, "There is room if sold ads move"),
     "no_picture": _Urgency(_Topic.MISSING_AD, "Some ads have no picture yet"),
     "too_large": _Urgency(_Topic.MISSING_AD, "Some ads are too large"),
+    "unmet_dates": _Urgency(_Topic.MISSING_AD, "Some bookings do not fit the calendar"),
     "not_all_shown": _Urgency(_Topic.MISSING_AD, "Not every ad is shown"),
     "unusable_file": _Urgency(_Topic.MISSING_AD, "Some files could not be used"),
     **dict.fromkeys(

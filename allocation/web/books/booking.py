@@ -11,6 +11,7 @@ from allocation.books import pictures, rows
 from allocation.books.ads import BookedAd
 from allocation.books.settings import Settings
 from allocation.money import total
+from allocation.web.books.standing import Standing
 from allocation.web.books.terms_form import fields_in, form_context, price_basis
 from allocation.web.guards.access import find_book
 
@@ -26,8 +27,8 @@ def page(request: HttpRequest, token: str, key: str) -> HttpResponse:
     left, factor = ad.appearances_since(settings.running), ad.booking.factor
     is_running = ad.booking.status != "held" and any(slot < settings.first_open for slot in left)
     context = {
-        "status": _status(settings, ad, is_running),
-        "when": settings.in_words(ad.appearances) if ad.appearances else "",
+        "standing": Standing.of(settings, ad),
+        "is_one_banner": settings.is_one_banner,
         "is_running": is_running,
         "has_slots_left": bool(left),
         "can_renew": ad.booking.status in ("sold", "cancelled") if settings.periods else not left,
@@ -41,16 +42,6 @@ def page(request: HttpRequest, token: str, key: str) -> HttpResponse:
         "is_note_saved": "saved" in request.GET,
     }
     return render(request, "books/booking.html", form_context(settings, {"booking": key}) | context)
-
-
-def _status(settings: Settings, ad: BookedAd, is_running: bool) -> str:
-    if ad.booking.status == "held":
-        return "Expired" if ad.booking.has_expired(settings.today) else "Held"
-    if ad.booking.status == "cancelled":
-        return "Cancelled"
-    if not ad.appearances_since(settings.running):
-        return "Ended"
-    return "Running" if is_running else "Sold"
 
 
 @require_POST

@@ -18,7 +18,7 @@ from allocation.money import total
 from allocation.options.notation import parse_start
 from allocation.web import recent
 from allocation.web.books.reminders import reminders
-from allocation.web.books.standing import Line, filters
+from allocation.web.books.standing import Standing, filters
 from allocation.web.books.timeline import Timeline, running_slot
 from allocation.web.books.vacancies import offers
 from allocation.web.cookies import SignedCookie
@@ -63,7 +63,7 @@ def bookings(request: HttpRequest, token: str) -> HttpResponse:
     found = book.bookings.filter(condition, _holds("name", search) | _holds("note", search))
     listed = Paginator(found.order_by("-pk"), _LINES_ON_A_PAGE).get_page(request.GET.get("page"))
     ledger = rows.ledger_of(book, [row.key for row in listed])
-    lines = [(Line.of(settings, BookedAd.from_stored(row.state)), row.note) for row in listed]
+    lines = [(Standing.of(settings, BookedAd.from_stored(row.state)), row.note) for row in listed]
     # An ad that had ended before the book was opened has entries, but is no booking.
     rowless = book.entries.exclude(booking__in=book.bookings.values("key"))
     earlier = Decimal(0) if condition else _sum(rowless.filter(_holds("name", search)))
@@ -73,7 +73,7 @@ def bookings(request: HttpRequest, token: str) -> HttpResponse:
         "status": status if condition else "",
         "choices": choices,
         "page": listed,
-        "lines": [(line, note, ledger.balance(line.ad.key)) for line, note in lines],
+        "lines": [(each, note, ledger.balance(each.ad.key)) for each, note in lines],
         "billed": total([earlier, _sum(book.entries.filter(booking__in=found.values("key")))]),
         "billed_earlier": earlier,
     }

@@ -139,6 +139,7 @@ def _fit_context(settings: Settings, proposal: Proposal, outcome: Outcome) -> di
         "confirm_label": label,
         "banner": settings.banner,
         "previews": banners,
+        "is_one_banner": settings.is_one_banner,
         "kinds": {mark.kind for each in banners for mark in each.marks},
         "unshown": unshown,
         "ads": [(ad, settings.in_words(ad.appearances)) for ad in ads if ad.appearances],

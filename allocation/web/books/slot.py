@@ -11,7 +11,7 @@ from django.views.decorators.http import require_safe
 from allocation.books.pictures import banner_png
 from allocation.books.settings import Settings
 from allocation.books.slots import Slots
-from allocation.web.books.standing import Line
+from allocation.web.books.standing import Standing
 from allocation.web.books.timeline import all_slots, running_slot
 from allocation.web.guards.access import find_book
 
@@ -39,7 +39,7 @@ def page(request: HttpRequest, token: str, number: int) -> HttpResponse:
         "places": [(key, place, key not in sold) for key, place in layout],
         "has_holds": len(sold) < len(layout),
         "page": listed,
-        "lines": [(Line.of(settings, slots.ad(key)), place) for key, place in listed],
+        "lines": [(Standing.of(settings, slots.ad(key)), place) for key, place in listed],
     }
     return render(request, "books/slot.html", context)
 

@@ -1,7 +1,7 @@
-"""Where a booking stands today, as conditions for queries and in words for lists of bookings."""
+"""Where a booking stands today, as conditions for queries and in words for pages."""
 
 from datetime import timedelta
-from typing import NamedTuple
+from typing import Literal, NamedTuple, Self
 
 from django.db.models import Q
 
@@ -9,7 +9,18 @@ from allocation.books.ads import BookedAd
 from allocation.books.settings import Settings
 from allocation.days import Span, span_in_words
 
+Stage = Literal["sold", "running", "ended", "held", "expired", "cancelled"]
+
 _SOON = timedelta(days=14)
+_LABELS: dict[Stage, str] = {
+    "sold": "Sold",
+    "running": "Running",
+    "ended": "Ended",
+    "held": "Held",
+    "expired": "Hold expired",
+    "cancelled": "Cancelled",
+}
+_TONES: dict[Stage, str] = {"sold": "sold", "running": "sold", "held": "held"}
 
 
 class Filter(NamedTuple):
@@ -42,34 +53,46 @@ def filters(settings: Settings) -> dict[str, Filter]:
     }
 
 
-def _status_in_words(settings: Settings, ad: BookedAd) -> str:
-    """Say where a booking stands, as in “Sold” or “Held until 8 Jan 2027”."""
-    booking = ad.booking
-    if booking.has_expired(settings.today):
-        return "Hold expired"
-    if booking.status == "held":
-        day = booking.expires
-        return f"Held until {span_in_words(Span(day, day))}" if day else "Held"
-    if booking.status == "cancelled":
-        return "Cancelled"
-    return "Sold" if ad.extent.stop > settings.running else "Ended"
-
-
-class Line(NamedTuple):
-    """What a list of bookings says of one."""
+class Standing(NamedTuple):
+    """A booking as of today."""
 
     ad: BookedAd
-    status: str
-    tone: str  # the class of its tag: “sold”, “held”, or none once it is over
-    when: str
-    lacks_picture: bool
+    stage: Stage
+    when: str  # its slots, in words
 
     @classmethod
-    def of(cls, settings: Settings, ad: BookedAd) -> "Line":
-        """Describe a booking as of today."""
-        booking = ad.booking
-        is_over = booking.has_expired(settings.today) or ad.extent.stop <= settings.running
-        tone = "" if is_over or booking.status == "cancelled" else booking.status
+    def of(cls, settings: Settings, ad: BookedAd) -> Self:
+        """Describe a booking of the book that has these settings."""
         when = settings.in_words(ad.appearances) if ad.appearances else ""
-        lacks_picture = bool(tone) and not ad.creative.picture
-        return cls(ad, _status_in_words(settings, ad), tone, when, lacks_picture)
+        return cls(ad, _stage(settings, ad), when)
+
+    @property
+    def label(self) -> str:
+        """Its stage in words, as in “Sold” or “Held until 8 Jan 2027”."""
+        if self.stage == "held" and (day := self.ad.booking.expires):
+            return f"Held until {span_in_words(Span(day, day))}"
+        return _LABELS[self.stage]
+
+    @property
+    def tone(self) -> str:
+        """The class of its tag, which is empty once the booking is over."""
+        return _TONES.get(self.stage, "")
+
+    @property
+    def lacks_picture(self) -> bool:
+        """Whether it is still to run, and its picture has not come."""
+        return self.stage in _TONES and not self.ad.creative.picture
+
+
+def _stage(settings: Settings, ad: BookedAd) -> Stage:
+    booking = ad.booking
+    if booking.status == "cancelled":
+        return "cancelled"
+    if booking.has_expired(settings.today):
+        return "expired"
+    if ad.extent.stop <= settings.running:
+        return "expired" if booking.status == "held" else "ended"
+    if booking.status == "held":
+        return "held"
+    has_begun = settings.running < settings.first_open and settings.running in ad.appearances
+    return "running" if has_begun else "sold"

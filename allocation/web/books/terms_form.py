@@ -141,11 +141,11 @@ def _wording(
     if settings.tiers:
         wording["tier"] = "Tier", "From your rate card."
     if settings.periods:
-        cut = f"Dates are cut to whole {noun}s."
+        period, cut = settings.periods.period, f"Dates are cut to whole {noun}s."
         start = settings.periods.first_day(settings.next_slot)
-        rule = f"A {noun} begins on a {start:%A}." if noun == "week" else ""
+        rule = f"A {noun} begins on a {start:%A}." if period == "week" else ""
         wording["from"] = "First day", "If empty, it follows the booking." if is_renewal else rule
-        wording["until"] = "Last day", "" if noun == "day" else cut
+        wording["until"] = "Last day", "" if period == "day" else cut
         if_empty = "" if ad and not ad.booking.terms.is_continuous else " If empty, in all."
         wording["times"] = "Times", f"In how many of those {noun}s it runs.{if_empty}"
     elif len(settings.turns) > 1:

@@ -10,7 +10,7 @@ from django.db.models import Q
 from allocation.books import rows
 from allocation.books.ads import BookedAd
 from allocation.books.settings import Settings
-from allocation.web.books.standing import Line
+from allocation.web.books.standing import Standing
 
 _ROWS_ON_A_PAGE = 20
 _WORDS = {"sold": "Sold", "held": "Held", "cancelled": "Ends"}
@@ -40,7 +40,7 @@ class Cell(NamedTuple):
 class Row(NamedTuple):
     """One booking across the window."""
 
-    line: Line
+    standing: Standing
     word: str  # its status, short enough for a bar of one slot
     cells: list[Cell]
 
@@ -60,7 +60,7 @@ class Timeline:
 
     def __init__(self, settings: Settings, start: int) -> None:
         self._settings, last = settings, all_slots(settings)[-1]
-        length = 14 if settings.slot_noun == "day" else 13
+        length = 14 if settings.periods and settings.periods.period == "day" else 13
         start = max(1, min(start, last))
         self.window = range(start, min(start + length, last + 1))
         self.earlier = max(1, start - length) if start > 1 else None
@@ -86,12 +86,12 @@ class Timeline:
             ends = run[0] - 1 in shown, run[-1] + 1 in shown
             cells.append(Cell(len(run), is_bar, settings.in_words(run) if is_bar else "", *ends))
         word = _WORDS[ad.booking.status] if ad.extent.stop > settings.running else "Ran"
-        return Row(Line.of(settings, ad), word, cells)
+        return Row(Standing.of(settings, ad), word, cells)
 
     def _column(self, number: int) -> Column:
         settings = self._settings
         if not (periods := settings.periods):
-            label, detail = (f"Banner {number}" if len(settings.turns) > 1 else "The banner"), ""
+            label, detail = ("The banner" if settings.is_one_banner else f"Banner {number}"), ""
         else:
             day = periods.first_day(number)
             is_whole_month = periods.period == "month" and periods.day_of_month == 1
