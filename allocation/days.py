@@ -87,12 +87,17 @@ def runs_of(slots: Iterable[int]) -> list[range]:
 def span_in_words(span: Span) -> str:
     """Write a range of days without repeating its month or year, as in 4–17 Jan 2027."""
     first, last = span
-    end = f"{last.day} {last:%b %Y}"
+    end = day_in_words(last)
     if first.year != last.year:
-        return f"{first.day} {first:%b %Y} – {end}"
+        return f"{day_in_words(first)} – {end}"
     if first.month != last.month:
         return f"{first.day} {first:%b} – {end}"
     return end if first == last else f"{first.day}–{end}"
+
+
+def day_in_words(day: date) -> str:
+    """Write a day as in 17 Jan 2027."""
+    return f"{day.day} {day:%b %Y}"
 
 
 def slots_in_words(slots: Iterable[int], periods: Periods | None, most: int | None = None) -> str:

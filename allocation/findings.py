@@ -1,13 +1,15 @@
 """Errors and notices about the input, and the exceptions that carry the errors."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import chain
+from itertools import chain, groupby
 from typing import NamedTuple, Self
 
 _SHOWN_OF_A_KIND = 20
 _QUOTED_LENGTH = 80
+_SENTENCE_END = re.compile(r"(?<=[.?]) (?=[A-Z])")
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,27 @@ class Message(str):
         """Return the text with each option as `word` writes it."""
         return "".join(part if isinstance(part, str) else word(part) for part in self.parts)
 
+    def sentences(self) -> list["Message"]:
+        """Split the text into its sentences, each with its own references."""
+        sentences: list[list[str | Option]] = [[]]
+        for is_text, parts in groupby(self.parts, lambda part: isinstance(part, str)):
+            if is_text:
+                first, *others = _SENTENCE_END.split("".join(map(str, parts)))
+                sentences[-1].append(first)
+                sentences += [[each] for each in others]
+            else:
+                sentences[-1] += parts
+        return [Message(*each) for each in sentences]
+
+    def only_about(self, can_be_set: Callable[[str], bool]) -> "Message":
+        """Return the text without each sentence on an option that its reader cannot set."""
+        kept = [
+            sentence
+            for sentence in self.sentences()
+            if all(isinstance(part, str) or can_be_set(part.name) for part in sentence.parts)
+        ]
+        return Message(*[part for sentence in kept for part in (" ", sentence)][1:])
+
 
 @dataclass(frozen=True)
 class Finding:
@@ -68,6 +91,7 @@ class Finding:
     message: str
     remedies: tuple[Remedy, ...] = ()
     parts: tuple[str | Option, ...] = field(default=(), compare=False)
+    correction: str = ""  # what the cell at fault was probably meant to say
 
     def __post_init__(self) -> None:
         if isinstance(self.message, Message):
@@ -80,10 +104,14 @@ class Finding:
         return Message(*self.parts or [self.message])
 
     @property
+    def place(self) -> str:
+        """The file and the line that it is about."""
+        return f"{self.file}, line {self.line}" if self.line else self.file
+
+    @property
     def with_place(self) -> Message:
-        """The message after the file and line that it is about."""
-        place = f"{self.file}, line {self.line}" if self.line else self.file
-        return f"{place}: " + self.text if place else self.text
+        """The message after its place."""
+        return f"{self.place}: " + self.text if self.place else self.text
 
     def __str__(self) -> str:
         return str(self.with_place)
@@ -92,7 +120,6 @@ class Finding:
 class Question(NamedTuple):
     """Which column of a list has which role, as far as that is known or can be guessed."""
 
-    header: list[str]  # with an empty heading for each column, if the list has none
     guess: dict[str, int]
     asked: tuple[str, ...] = ()  # roles that an answer settles even by giving them no column
 
@@ -130,8 +157,10 @@ class UnusableError(Exception):
         message: str,
         remedies: tuple[Remedy, ...] = (),
         question: Question | None = None,
+        correction: str = "",
     ) -> None:
         super().__init__(message)
+        self.correction = correction
         self.kind, self.message, self.remedies, self.question = kind, message, remedies, question
 
     def detached(self) -> "UnusableError":
@@ -154,7 +183,8 @@ class Findings:
 
     def refuse(self, line: int | None, error: UnusableError) -> None:
         """Record an error on a line, or on the whole file. The first question is kept."""
-        self.errors.append(Finding(self.file, line, error.kind, error.message, error.remedies))
+        facts = error.kind, error.message, error.remedies
+        self.errors.append(Finding(self.file, line, *facts, correction=error.correction))
         self.question = self.question or error.question
 
     def notice(

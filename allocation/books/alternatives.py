@@ -22,8 +22,8 @@ _LEAST_SIDE = 10  # pixels; a thinner ad is no offer
 def why_not(finder: RoomFinder, room: Room) -> str:
     """Explain a refusal. It says “no room” only where that is proven."""
     settings, wanted, sentences = finder.settings, room.wanted, []
-    banner, size = settings.banner, "{}×{}".format(*wanted.creative.size)
-    width, height = banner.width - 2 * banner.margin, banner.height - 2 * banner.margin
+    size = "{}×{}".format(*wanted.creative.size)
+    width, height = settings.inner_size
     if wanted.creative.width > width or wanted.creative.height > height:
         return f"There is no room: {size} is larger than the banner, which holds {width}×{height}."
     _try_the_rest(finder, room)

@@ -13,10 +13,11 @@ from allocation.findings import Finding, InputError, UnusableError, quoted
 from allocation.intake.lists.cells import read_text
 from allocation.intake.lists.dates import read_date
 from allocation.intake.lists.links import read_link
-from allocation.intake.lists.prices import is_ambiguous_amount, read_amount, readings_of
+from allocation.intake.lists.prices import read_amount
 from allocation.intake.pictures.facts import Size
 from allocation.intake.pictures.lettering import can_draw, composed, missing_letters
 from allocation.models import MAX_NAME
+from allocation.options.amounts import ONE_AMOUNT
 from allocation.options.notation import parse_size, parse_start, tier_key
 from allocation.output.drawing import invitation
 
@@ -113,8 +114,7 @@ def _faults_of_house_ad(settings: Settings, asked: Asked) -> Iterator[tuple[str,
     if asked.name and len(asked.name) > MAX_TEXT:
         yield "name", f"This is over {MAX_TEXT} characters long. Shorten it."
     elif not (asked.stored_picture or asked.take_down):
-        text, banner = asked.name or DEFAULT_TEXT, settings.banner
-        inner = banner.width - 2 * banner.margin, banner.height - 2 * banner.margin
+        text, inner = asked.name or DEFAULT_TEXT, settings.inner_size
         if not can_draw(composed(text)):
             yield "name", missing_letters(text)
         elif not (any(map(str.isalnum, text)) and invitation.is_legible(text, *inner)):
@@ -144,9 +144,8 @@ def _read_line(text: str) -> str:
 
 
 def _read_price(text: str) -> Decimal:
-    if is_ambiguous_amount(text):
-        small, large = sorted(readings_of(text).values())
-        raise ValueError(f"Is {quoted(text)} {large:f} or {small:f}0? Write one of those.")
+    if question := ONE_AMOUNT.question("price", text):
+        raise ValueError(question.message)
     return read_amount(text)
 
 

@@ -51,7 +51,9 @@ def confirm(proposal: Proposal) -> ChangeRow:
         raise CannotConfirmError("incomplete", message)
     with transaction.atomic():
         # The lock on the book's row makes confirmations take turns.
-        if not (book := rows.open_books().select_for_update().filter(pk=proposal.book_id).first()):
+        if not (
+            book := rows.existing_books().select_for_update().filter(pk=proposal.book_id).first()
+        ):
             raise CannotConfirmError("not_found", "The book has been deleted.")
         if change := change_of(proposal):
             return change

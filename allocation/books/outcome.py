@@ -71,7 +71,7 @@ class Outcome(BaseModel):
         return [edit for edit in self.edits if edit.reason == "moved"]
 
 
-class Worked(NamedTuple):
+class ActionReport(NamedTuple):
     """What an action reports, once it has put its edits into the slots."""
 
     reasons: dict[str, Reason]  # by key, for each booking that does more than move
@@ -83,7 +83,7 @@ class Worked(NamedTuple):
     undoes: ChangeRow | None = None
 
 
-class DoesNotFitError(Exception):
+class RefusedError(Exception):
     """The change cannot be made as it was asked for."""
 
     def __init__(

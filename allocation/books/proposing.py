@@ -5,7 +5,7 @@ from collections.abc import Callable
 from allocation.books import arranging, rows
 from allocation.books.actions import amending, house, offering, reverting
 from allocation.books.asking import Asked
-from allocation.books.outcome import DoesNotFitError, Edit, Outcome, Worked
+from allocation.books.outcome import ActionReport, Edit, Outcome, RefusedError
 from allocation.books.room import RoomFinder
 from allocation.books.settings import Settings
 from allocation.books.slots import Slots
@@ -14,13 +14,15 @@ from allocation.money import total
 from allocation.output.report.summary import money
 
 
-def work_out(settings: Settings, solver: Solver, act: Callable[[RoomFinder], Worked]) -> Outcome:
+def work_out(
+    settings: Settings, solver: Solver, act: Callable[[RoomFinder], ActionReport]
+) -> Outcome:
     """Carry out an action on a copy of the book's slots, and return what it would change."""
     slots, as_of = Slots(settings), {"revision": settings.book.revision}
     as_of["first_open"] = settings.first_open
     try:
         worked = act(RoomFinder(slots, solver))
-    except DoesNotFitError as error:
+    except RefusedError as error:
         refusal = {"alternatives": error.alternatives, "left_out": error.left_out}
         return Outcome.model_validate({**as_of, **refusal, "fits": False, "message": str(error)})
     if worked.undoes:
@@ -48,7 +50,7 @@ def work_out(settings: Settings, solver: Solver, act: Callable[[RoomFinder], Wor
     return Outcome.model_validate(as_of | worked._asdict() | found)
 
 
-def act_on(asked: Asked, finder: RoomFinder) -> Worked:
+def act_on(asked: Asked, finder: RoomFinder) -> ActionReport:
     """Carry out the action that was asked for one booking, or for the house ad."""
     if asked.action == "house":
         return house.replace_house_ad(finder.slots, asked)
@@ -58,9 +60,9 @@ def act_on(asked: Asked, finder: RoomFinder) -> Worked:
     if ad and asked.action == "cancel":
         return reverting.cancel(finder.slots, ad, asked.take_down)
     if ad and ad.booking.status == "cancelled":
-        raise DoesNotFitError(f"{ad.title} is cancelled. Renew it, to book it again.")
+        raise RefusedError(f"{ad.title} is cancelled. Renew it, to book it again.")
     if ad and ad.booking.status == "sold":
         if asked.action != "amend":
-            raise DoesNotFitError(f"{ad.title} is already sold. Amend it, or renew it.")
+            raise RefusedError(f"{ad.title} is already sold. Amend it, or renew it.")
         return amending.amend(finder, ad, asked)
-    return offering.offer(finder, asked, hold=ad)
+    return offering.book_or_hold(finder, asked, hold=ad)

@@ -134,8 +134,7 @@ class RoomFinder:
 
     def _plain_obstacle(self, layout: Layout, wanted: Wanted) -> Obstacle | None:
         """Return what rules a slot out that it takes no solver to see."""
-        banner, (width, height) = self.settings.banner, wanted.creative.size
-        inner = banner.width - 2 * banner.margin, banner.height - 2 * banner.margin
+        (width, height), inner = wanted.creative.size, self.settings.inner_size
         if self.competitors_in(layout, wanted):
             return "competitor"
         is_over = self._load(layout) + self._area((width, height)) > self._area(inner)

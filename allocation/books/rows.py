@@ -18,7 +18,7 @@ _BOOKING_FIELDS = "name", "status", "expires", "has_picture", "first_slot", "las
 _KEYS_IN_A_QUERY = 500  # SQLite limits a query's parameters
 
 
-def open_books() -> QuerySet[Book]:
+def existing_books() -> QuerySet[Book]:
     """Return the books that are neither half opened nor half deleted."""
     return Book.objects.filter(is_open=True)
 

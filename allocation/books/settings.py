@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from datetime import UTC, date
 from decimal import Decimal
+from fractions import Fraction
 from functools import cached_property
 
 from allocation import days
@@ -65,6 +66,12 @@ class Settings:
             zones=parse_zones(options.zones),
         )
 
+    @property
+    def inner_size(self) -> tuple[int, int]:
+        """The width and height of the banner without its margins."""
+        banner = self.banner
+        return banner.width - 2 * banner.margin, banner.height - 2 * banner.margin
+
     @cached_property
     def tiers(self) -> dict[str, Tier]:
         """The rate card, by each tier's `tier_key`."""
@@ -96,9 +103,18 @@ class Settings:
         """What a slot is called here: a day, a week, a month or a banner."""
         return self.options.period if self.periods else "banner"
 
+    @property
+    def is_priced_per_slot(self) -> bool:
+        """Whether a price is for each slot of a booking, and not for all of them."""
+        return self.options.price_per == "slot"
+
+    def factor_shown(self, factor: Fraction) -> Decimal | None:
+        """Return a booking's factor as a page shows it, which is only in a book that has zones."""
+        return Decimal(factor.numerator) / factor.denominator if self.options.zones else None
+
     def price_rule(self, price: Decimal) -> PriceRule:
         """Return the rule by which a booking of this price is billed."""
-        return PriceRule(self.options.price_per == "slot", billing_places([price]))
+        return PriceRule(self.is_priced_per_slot, billing_places([price]))
 
     def days_of(self, slots: range) -> Span | tuple[None, None]:
         """Return the first and the last day of some slots, if they have dates."""

@@ -11,6 +11,7 @@ from pathlib import PurePosixPath
 
 from allocation.findings import UnusableError
 from allocation.intake.archives.archive import Member, read_member
+from allocation.intake.archives.matching import endings
 from allocation.intake.limits import Limits
 from allocation.intake.lists.cells import is_picture_name, read_text
 from allocation.intake.loose_files import archive_of, picture_names
@@ -54,7 +55,7 @@ class Paths:
 
 
 def _folded(path: str) -> str:
-    return "/" + path.replace("\\", "/").lstrip("./").casefold()
+    return "/" + endings(path)[0].casefold()
 
 
 def _opened(member: Member, limits: Limits) -> io.BytesIO:

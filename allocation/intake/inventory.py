@@ -28,6 +28,7 @@ from allocation.intake.lists.links import is_web_address
 from allocation.intake.lists.price_list import Entry, PriceList, read_price_list
 from allocation.intake.lists.records import Records, read_records
 from allocation.intake.lists.table import read_table
+from allocation.intake.lists.tier_names import tier_key
 from allocation.intake.lists.writing import TYPED_LIST
 from allocation.intake.pictures.examining import Examiner, KnownPictures
 from allocation.intake.pictures.facts import Picture
@@ -149,7 +150,7 @@ class _UploadReader:
         archive = self._archive()
         records, price_list = self._price_list(archive, answers)
         self._check_not_swapped()
-        pictures = self._pictures(price_list, archive, answers.is_wall) if archive else {}
+        pictures = self._pictures(price_list, archive, answers) if archive else {}
         background = self._background()
         errors = self.of_list.errors + self.of_images.errors + self.of_background.errors
         has_file_error = any(not error.line for error in errors)
@@ -220,7 +221,7 @@ class _UploadReader:
             raise InputError([Finding(self.upload.prices.name, None, "swapped", message)])
 
     def _pictures(
-        self, price_list: PriceList, archive: Archive, is_wall: bool
+        self, price_list: PriceList, archive: Archive, answers: Answers
     ) -> dict[int, Picture]:
         """Find and check the picture that each row names, and return the good ones by line."""
         members = archive.find_all(price_list.filenames.values())
@@ -232,7 +233,7 @@ class _UploadReader:
             self.of_list.refuse(None, _linked_pictures_error(max(members)))
             return {}
         self._notice_shared_files(price_list, members)
-        placeholders = self._placeholders(price_list, is_wall)
+        placeholders = self._placeholders(price_list, answers)
         found = dict.fromkeys(member for member in members.values() if isinstance(member, Member))
         found |= dict.fromkeys(placeholders.values())
         if self.upload.prices.name == TYPED_LIST:
@@ -266,17 +267,18 @@ class _UploadReader:
                 )
                 self.of_list.notice(line, "shared_picture", message)
 
-    def _placeholders(self, price_list: PriceList, is_wall: bool) -> dict[int, Member]:
+    def _placeholders(self, price_list: PriceList, answers: Answers) -> dict[int, Member]:
         """Return a drawn name, by line, for each row without a picture whose size can be told."""
         placeholders = {}
         for line, entry in price_list.entries.items():
             if not entry.name or price_list.filenames[line]:
                 continue
-            if is_wall:
+            own = (entry.width, entry.height) if entry.width and entry.height else None
+            if answers.is_wall:
                 placeholders[line] = placeholder_for(entry.name, *name_plate_size(entry.name))
                 kind, fact = "no_logo", "has no logo, and appears as its name."
-            elif entry.width and entry.height:
-                placeholders[line] = placeholder_for(entry.name, entry.width, entry.height)
+            elif size := own or answers.tier_sizes.get(tier_key(entry.tier)):
+                placeholders[line] = placeholder_for(entry.name, *size)
                 kind = "no_picture"
                 fact = "has no picture yet, and is drawn as its name. Add one before you publish."
             else:

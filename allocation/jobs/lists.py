@@ -2,10 +2,11 @@
 
 from django.conf import settings
 from django.db import transaction
+from django.db.models import QuerySet
 from django.db.models.functions import Now
 
 from allocation.jobs.files import discard_if_unused
-from allocation.models import Job, StoredList, StoredUpload
+from allocation.models import StoredList, StoredUpload
 
 _MOST_DAYS = 30
 
@@ -37,9 +38,8 @@ def unfinished_beside(stored: StoredList) -> StoredList | None:
     return edited.defer("state").order_by("touched_at").last()
 
 
-def delete_lists_of(job: Job) -> None:
-    """Delete the lists that hold a result's prices, with the files that only they use."""
-    lists = job.lists.all()
+def delete_lists(lists: QuerySet[StoredList]) -> None:
+    """Delete some lists, with the files that only they use."""
     uploads = list(StoredUpload.objects.filter(lists__in=lists))
     lists.delete()
     for upload in uploads:

@@ -10,7 +10,7 @@ from django.db.models import Expression, QuerySet
 from django.db.models.functions import Now
 
 from allocation.jobs.files import discard_if_unused
-from allocation.jobs.lists import delete_lists_of
+from allocation.jobs.lists import delete_lists
 from allocation.models import Job, Status, StoredUpload, Worker
 from allocation.options import Options
 from allocation.storage import delete_folder
@@ -163,7 +163,7 @@ def delete(job: Job, keeps_lists: bool = False) -> None:
     Job.objects.filter(pk=job.pk).update(**_CLEARED, status=Status.DELETED, touched_at=Now())
     delete_folder(job.folder)
     if not keeps_lists:
-        delete_lists_of(job)
+        delete_lists(job.lists.all())  # which hold its prices
     if upload:
         discard_if_unused(upload)
     logger.info("Job %d deleted.", job.pk)

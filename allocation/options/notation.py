@@ -1,6 +1,7 @@
 """How options are written as text. Each parser's `ValueError` tells the user what to write."""
 
 import re
+from collections.abc import Mapping
 from contextlib import suppress
 from datetime import date
 from decimal import Decimal
@@ -12,8 +13,9 @@ from allocation.findings import UnusableError, quoted
 from allocation.intake.lists.dates import has_dots, is_ambiguous, read_date
 from allocation.intake.lists.lengths import read_size
 from allocation.intake.lists.links import is_web_address
-from allocation.intake.lists.prices import read_amount
+from allocation.intake.lists.prices import read_amount, unmistakable
 from allocation.intake.lists.tier_names import tier_key as tier_key
+from allocation.intake.lists.tier_names import writable
 from allocation.options.amounts import Amounts
 from allocation.packing import Rect, Zone
 from allocation.packing.model import MAX_FACTOR, MAX_SLOTS, MAX_ZONES
@@ -97,6 +99,23 @@ def named_tiers(text: str) -> dict[str, Tier]:
     parts = filter(str.strip, re.split(r"[;\n]", text))
     names = ((part.rpartition("=")[0] or part).strip() for part in parts)
     return dict(zip(names, parse_tiers(text).values(), strict=True))
+
+
+def write_tiers(tiers: Mapping[str, Tier]) -> str:
+    """Write tiers, which are given by name, as `parse_tiers` reads them."""
+    return ";".join(
+        write_tier(
+            writable(name),
+            "" if price is None else unmistakable(price),
+            "{}x{}".format(*size) if size else "",
+        )
+        for name, (price, size) in tiers.items()
+    )
+
+
+def write_tier(name: str, price: str, size: str) -> str:
+    """Write one tier from its cells, as in Gold=500@300x100, Gold=500 or Gold."""
+    return f"{name}={price}@{size}".removesuffix("@").removesuffix("=")
 
 
 def _tier(name: str, price: str, size: str) -> Tier:

@@ -23,11 +23,12 @@ from allocation.order.sizing import Sizer
 def notices_of(
     inventory: Inventory, options: Options, sizer: Sizer, excluded: set[int]
 ) -> list[Finding]:
-    """Return the notices about typed amounts, ended rows, pictures, tiers and sizes."""
+    """Return the notices about typed amounts, ended or repeated rows, pictures, tiers and sizes."""
     return [
         *_assumed_amounts(options),
         *_comma_factors(options),
         *_ended_row_notices(inventory, options, excluded),
+        *_repeated_rows(inventory, options, excluded),
         *_overridden_tiers(inventory, options),
         *_picture_notices(inventory, options),
         *summarise(_size_notices(inventory, options, sizer)),
@@ -73,6 +74,26 @@ def _ended_row_notices(inventory: Inventory, options: Options, excluded: set[int
         for ad in ended
     )
     return _offering_exclusion(notices, ended, inventory, options)
+
+
+def _repeated_rows(inventory: Inventory, options: Options, excluded: set[int]) -> list[Finding]:
+    """Return a notice for each row that differs from an earlier one in nothing but its id."""
+    first_lines: dict[object, int] = {}
+    repeats = []
+    for ad in (ad for ad in inventory.ads if ad.id not in excluded):
+        cells = ad.filename, ad.name, ad.url, ad.price, ad.tier, ad.width, ad.height, ad.terms
+        if (first := first_lines.setdefault(cells, ad.line)) != ad.line:
+            repeats.append((ad, first))
+    notices = summarise(
+        Finding(
+            inventory.list_name,
+            ad.line,
+            "repeated_row",
+            f"The row of {ad.title} repeats line {first}, so it can be shown and billed twice.",
+        )
+        for ad, first in repeats
+    )
+    return _offering_exclusion(notices, [ad for ad, _ in repeats], inventory, options)
 
 
 def out_of_date_notices(

@@ -6,7 +6,7 @@ from contextlib import suppress
 from datetime import date, time, timedelta
 from typing import NamedTuple
 
-from allocation.days import Periods, Span, span_in_words
+from allocation.days import Periods, Span, day_in_words, span_in_words
 from allocation.findings import Finding, InputError, Message, Option, Remedy, UnusableError, quoted
 from allocation.intake import Inventory, ListedAd
 from allocation.intake.lists.dates import is_in_utc, moment_of
@@ -180,7 +180,7 @@ class Requests:
     def _notice_utc(self, ad: ListedAd, first: date | None, last: date | None) -> None:
         """Add a notice that names the days which were read from an ad's times in UTC."""
         days = {"from": first, "until": last}
-        taken = " ".join(f"{end} {span_in_words(Span(d, d))}" for end, d in days.items() if d)
+        taken = " ".join(f"{end} {day_in_words(d)}" for end, d in days.items() if d)
         message = Message(
             f"The times of {ad.title} are in UTC, and it runs by UTC’s days: {taken}. ",
             "If your own days differ, set ",
@@ -223,7 +223,7 @@ class Requests:
         )
         first, last = self._days(terms, self.periods, *written)
         if last and last != written[1] and not is_in_utc(terms.last):
-            day = span_in_words(Span(last, last))
+            day = day_in_words(last)
             message = f"{ad.title} ends at {quoted(terms.last)}, so its last day is {day}."
             self._notice(ad.line, "time_of_day", message)
         if first and last and last < first:

@@ -45,8 +45,14 @@ class SizedAd(NamedTuple):
 class Sizer:
     """The options that decide prices and sizes, ready to be applied to each listed ad."""
 
-    def __init__(self, options: Options, required: set[int], inventory: Inventory) -> None:
-        self.tiers = parse_tiers(options.tiers)
+    def __init__(
+        self,
+        options: Options,
+        required: set[int],
+        inventory: Inventory,
+        tiers: dict[str, Tier] | None = None,  # in place of the option's
+    ) -> None:
+        self.tiers = tiers or parse_tiers(options.tiers)
         self._default = parse_size(options.ad_size) if options.ad_size else None
         self._required = required
         trims = options.trim or options.is_wall

@@ -1,9 +1,12 @@
 """Whether a run may go on without its bad rows, and the question about tiers without a price."""
 
-from allocation.findings import Finding, InputError, Message, Option, in_words, quoted
+from dataclasses import replace
+from decimal import Decimal
+
+from allocation.findings import Finding, InputError, Message, Option, Remedy, in_words, quoted
 from allocation.intake import Inventory, ListedAd
 from allocation.options import Options
-from allocation.options.notation import tier_key
+from allocation.options.notation import Tier, named_tiers, tier_key, write_tiers
 from allocation.order.sizing import SizedAd
 
 _MOST_TIERS_NAMED = 12
@@ -32,6 +35,7 @@ def skipped_rows(
         if not unpriced:
             raise InputError(errors, skippable)
         asked = _tier_question(inventory.list_name, unpriced, options)
+        asked = replace(asked, remedies=_usual_prices(inventory.ads, unpriced, options))
         raise InputError([asked, *errors], skippable, inventory.columns)
     errors += [_tier_question(inventory.list_name, [ad], options) for ad in unpriced]
     return sorted(errors, key=lambda error: error.line or 0)
@@ -50,9 +54,29 @@ def _tier_question(list_name: str, unpriced: list[ListedAd], options: Options) -
     wall = Message("For a sponsor wall, set ", Option("sizing", "price"), ". ")
     message = Message(
         f"These tiers have no price: {in_words([*map(quoted, asked)], _MOST_TIERS_NAMED)}. ",
+        f"So there is none for {in_words([ad.title for ad in unpriced], 3)}. ",
         "" if options.is_wall else wall,
         "To price them, set ",
         Option("tiers", value),
         " with your own prices, or fill in each row’s.",
     )
     return Finding(list_name, unpriced[0].line, "which_price", message)
+
+
+def _usual_prices(
+    ads: list[ListedAd], unpriced: list[ListedAd], options: Options
+) -> tuple[Remedy, ...]:
+    """Return the remedy that gives each of these ads' tiers the one price that its rows have."""
+    tiers = named_tiers(options.tiers)
+    names = {tier_key(name): name for name in (*(ad.tier for ad in unpriced), *tiers)}
+    paid: dict[str, set[Decimal]] = {tier_key(ad.tier): set() for ad in unpriced}
+    for ad in ads:
+        if ad.price is not None and (key := tier_key(ad.tier)) in paid:
+            paid[key].add(ad.price)
+    if any(len(prices) != 1 for prices in paid.values()):
+        return ()
+    for key, (price,) in paid.items():
+        tiers[names[key]] = tiers.get(names[key], Tier(None, None))._replace(price=price)
+    prices = [f"{quoted(names[key])} at {price:,f}" for key, (price,) in paid.items()]
+    label = f"Price {in_words(prices, 3)}, as in the other rows"
+    return (Remedy(label, {"tiers": write_tiers(tiers)}),)

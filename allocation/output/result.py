@@ -177,6 +177,7 @@ class Result(BaseModel):
     )
     logos: list[LogoFile] = Field(default=[], description="A wall's logos, in reading order.")
     has_prices: bool = Field(default=True, description="False for a wall whose list has none.")
+    is_sized_by_tier: bool = Field(default=False, description="Internal: ranks overrule prices.")
     placements: list[PlacedAd] = Field(description="Of the first slot.")
     slots: list[Slot] = Field(default=[], description="Each banner, with its dates and placements.")
     turns: Turns | None = Field(default=None, description="What slots=all would bring.")

@@ -24,9 +24,9 @@ class Change(NamedTuple):
     after: Booking
 
 
-def book(booking: Booking, held: Booking | None = None) -> Change:
-    """Sell a booking, which may have been `held` until now."""
-    return Change("booked", held, replace(booking, status="sold", expires=None))
+def book(booking: Booking) -> Change:
+    """Sell a booking, which may have been held until now."""
+    return Change("booked", None, replace(booking, status="sold", expires=None))
 
 
 def hold(booking: Booking, expires: date) -> Change:

@@ -1,10 +1,11 @@
 """Template filters that format numbers, times, messages and query strings."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from decimal import Decimal
 from urllib.parse import urlencode
 
 from django import template
+from django.utils import timezone
 from django.utils.timesince import timesince
 
 from allocation.findings import Finding
@@ -21,13 +22,23 @@ register.filter(with_labels)
 @register.filter
 def described(finding: Finding) -> str:
     """Write an error or a notice after its place, with each option as its label."""
-    return with_labels(finding.with_place)
+    shown = finding.with_place.only_about(lambda option: option != "columns")
+    advice = "" if shown == finding.with_place else " “Edit the list” shows what each column is."
+    return with_labels(shown) + advice
 
 
 @register.filter
 def money(amount: Decimal | str) -> str:
     """Format an amount as the reports do. It may be text, as `Job.revenue` is."""
     return summary.money(Decimal(amount))
+
+
+@register.filter
+def due_in_words(amount: Decimal | str) -> str:
+    """Write what a change made due, as in “400 due” or “50 credited”."""
+    if not (due := Decimal(amount)):
+        return "Nothing due"
+    return f"{summary.money(due.copy_abs())} {'credited' if due < 0 else 'due'}"
 
 
 @register.filter
@@ -64,5 +75,5 @@ def kilobytes(size: int) -> str:
 @register.filter
 def age(moment: datetime) -> str:
     """Say roughly how long ago a moment was, as in “3 hours ago”."""
-    elapsed = timesince(moment, depth=1)
-    return "just now" if elapsed.startswith("0") else f"{elapsed} ago"
+    is_new = timezone.now() - moment < timedelta(minutes=1)
+    return "just now" if is_new else f"{timesince(moment, depth=1)} ago"

@@ -278,9 +278,7 @@ class SettingsForm(forms.Form):
         """Return where a finding points: the label of its control, or its file and line."""
         if finding.kind == "bad_option" and finding.file in self.fields:
             return str(self.fields[finding.file].label)
-        if finding.kind == "missing_file":
-            return ""
-        return f"{finding.file}, line {finding.line}" if finding.line else finding.file
+        return finding.place
 
 
 def _apply_product(values: dict[str, Any], product: Product) -> None:

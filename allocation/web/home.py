@@ -6,6 +6,7 @@ from django.views.decorators.http import require_http_methods
 
 from allocation.options import Options
 from allocation.web.forms import SettingsForm
+from allocation.web.guards.access import find_job
 from allocation.web.guards.password import is_locked
 from allocation.web.lists.submission import submitted
 from allocation.web.lists.views import new_list
@@ -16,6 +17,8 @@ from allocation.web.recent import known_books, recent_jobs
 def home(request: HttpRequest) -> HttpResponse:
     """Show the main form with this browser's books and recent results, or run what it posts."""
     if request.method == "POST":
+        if token := request.POST.get("sell"):  # “Go on selling”, on a page from release 3
+            return redirect("open-book", find_job(token.replace("\0", "")).token)
         with submitted(request, new_list(request)) as submission:
             return submission.run()
     if is_locked(request):

@@ -2,7 +2,7 @@
 
 from django.http import HttpRequest, HttpResponse
 
-from allocation.books.rows import open_books
+from allocation.books.rows import existing_books
 from allocation.jobs.queue import visible_jobs
 from allocation.models import Book, Job
 from allocation.web.cookies import SignedCookie
@@ -28,7 +28,7 @@ def remember(request: HttpRequest, response: HttpResponse, job: Job) -> None:
 def known_books(request: HttpRequest) -> list[Book]:
     """Return the books in this browser's cookie that still exist, by name."""
     return list(
-        open_books().filter(token__in=BOOKS_COOKIE.read(request).split(".")).order_by("name")
+        existing_books().filter(token__in=BOOKS_COOKIE.read(request).split(".")).order_by("name")
     )
 
 

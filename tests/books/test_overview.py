@@ -77,7 +77,7 @@ def test_the_timeline_tells_holds_from_sales_and_drops_a_hold_that_expired(open_
         ("held", "Held until 12 Jan 2027: Bolt, 11–31 Jan 2027"),
     ]
     clock.day = date(2027, 1, 13)
-    assert bars(page(desk)) == [("sold", "Sold: &lt;b&gt;Acme, 11–17 Jan 2027")]
+    assert bars(page(desk)) == [("sold", "Running: &lt;b&gt;Acme, 11–17 Jan 2027")]
 
 
 def test_an_ad_with_times_has_gaps_that_keep_the_columns_aligned(open_book):

@@ -111,7 +111,7 @@ def test_if_a_colleague_was_quicker_it_is_worked_out_and_asked_again(open_book):
     desk.book("Quick", "01-04", "01-31")
     assert "Book it" in Page.at(desk.client, page.address).press("Work it out again").buttons
     again = page.press("Book it")
-    assert "The book had changed" in again.text
+    assert "Nothing was confirmed. The book has changed since" in again.text
     assert len(terms(desk)) == 1
     assert again.press("Book it").address.endswith("?done=2")
 

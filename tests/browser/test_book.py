@@ -9,6 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.files import png, zipped
+from tests.support.remote_book import RemoteBook
 from tests.support.servers import serving_on
 
 PICTURES = zipped({"a.png": png(100, 50), "b.png": png(100, 50, "blue")})
@@ -158,7 +159,7 @@ def test_half_a_year_of_a_calendar(site, colleagues):
     bob.ask(Name="Weka", Price=600, **last_place)
     bob.confirm(600)
     ann.press("Book it")
-    expect(ann.page.get_by_role("alert")).to_contain_text("The book had changed")
+    expect(ann.page.get_by_role("alert")).to_contain_text("The book has changed since")
     ann.press("29 Mar – 18 Apr")
     ann.confirm(900)
     ann.open("Kip")
@@ -223,3 +224,18 @@ def test_a_single_banner_with_zones(site, colleagues):
     bob.confirm(140)
     months = [ann.statement(month) for month in ("January", "February", "March")]
     assert months == [{"Kip": 200}, {"Moa": 120}, {"Kip": -200, "Tui": 140}]
+
+
+def test_neither_form_of_a_booking_loses_what_was_typed_into_the_other(open_page, site):
+    book = RemoteBook(site, size="100x50")
+    key = book.change(action="book", name="Kip", size="9x9", price=5)["booking"]
+    page = open_page(f"{book.get()['page_url']}/bookings/{key}")
+    page.get_by_label("Link", exact=True).fill("https://kip.example/")
+    page.get_by_label("Note").fill("Ring Ana")
+    page.get_by_role("button", name="Save the note").click()
+    expect(page.locator("#note-status")).to_have_text("Saved.")
+    page.get_by_label("Note").fill("Ring Ana on Monday")
+    page.get_by_role("button", name="Preview the change").click()
+    expect(page.locator(".lead")).to_contain_text("it has a new link")
+    page.get_by_role("link", name="Back to the booking").click()
+    expect(page.get_by_label("Note")).to_have_value("Ring Ana on Monday")

@@ -180,7 +180,8 @@ def test_json_may_have_a_comma_after_its_last_value():
 def test_half_an_emoji_in_json_reaches_no_message_or_cell():
     text = r'[{"logo": "moa.png", "name": "Kip \ud83e", "a\udd5db": "\ud83e\udd5d \ud83e"}]'
     inventory = read("a.json", text)
-    assert (inventory.columns.header, inventory.ads[0].name) == (["logo", "name", "a b"], "Kip")
+    assert inventory.ads[0].name == "Kip"
+    assert "“a b”" in inventory.notices[0].message
 
 
 def test_a_toml_price_with_a_plus_sign_keeps_its_decimals():

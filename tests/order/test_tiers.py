@@ -61,7 +61,8 @@ def test_two_tiers_of_one_number_get_a_notice_unless_only_their_accents_are_code
 
 def test_a_users_own_column_of_that_name_is_left_alone():
     inventory = inventory_of("name;logo;tier;Tier order\nKip;a.png;Gold;by mail")
-    assert (inventory.tiers, inventory.columns.header[-1]) == ("", "Tier order")
+    assert inventory.tiers == ""
+    assert "These columns were not used: “Tier order”" in inventory.notices[-1].message
 
 
 @pytest.mark.parametrize(

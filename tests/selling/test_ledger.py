@@ -43,7 +43,7 @@ def test_a_cancellation_credits_the_slots_that_have_not_begun(first_open, credit
 
 def test_a_hold_is_billed_only_once_it_is_sold():
     assert amounts(HELD, changes.cancel(HELD.after, first_open=3)) == []
-    assert amounts(HELD, changes.book(HELD.after, HELD.after)) == [400]
+    assert amounts(HELD, changes.book(HELD.after)) == [400]
     assert [HELD.after.has_expired(day) for day in (TODAY, date(2027, 1, 5))] == [False, True]
 
 
@@ -60,7 +60,7 @@ def test_undoing_at_once_restores_the_booking(change):
 
 def test_undoing_a_sale_at_once_credits_even_the_slot_that_had_begun():
     assert amounts(SOLD, changes.undo(SOLD, 2, 2)) == [400, -400]
-    sold = changes.book(HELD.after, HELD.after)
+    sold = changes.book(HELD.after)._replace(before=HELD.after)
     assert changes.undo(sold, 2, 2).after == HELD.after
 
 

@@ -66,7 +66,7 @@ def test_the_price_beside_a_background_counts_only_with_a_background(finish):
 
 
 def test_ads_that_are_named_after_one_host_are_told_apart(client, finish):
-    job = finish(prices=b"1;a.png;5;https://a.example/1\n2;b.png;7;https://a.example/2", **QUICK)
+    job = finish(prices=b"1;a.png;5;https://a.example/\n2;b.png;7;https://a.example/", **QUICK)
     page = client.get(job.get_absolute_url()).text
     assert "a.example (a)" in page
     assert "a.example (b)" in page

@@ -99,3 +99,34 @@ def test_a_file_that_is_no_picture_is_named_on_the_page_and_on_the_result(ask):
 def test_mending_a_row_changes_the_reading_of_no_price(ask):
     page = ask(prices=b"filename;price\na.png;40,50\nzz.png;1.250")
     assert result_of(page.press(RUN, {"Picture of zz.png": "b.png"})).revenue == 1290.5
+
+
+def test_a_misspelt_picture_is_corrected_by_its_button(ask):
+    page = ask(prices=b"filename;price\naa.png;5")
+    assert result_of(page.press("Use “a.png”").press(RUN)).revenue == 5
+
+
+def test_a_row_without_a_price_can_get_that_of_the_others_in_its_tier(ask):
+    rows = b"name;logo;tier;price\nKip;a.png;Gold;2000\nMoa;b.png;Gold;"
+    page = ask(prices=rows, product="wall", size="830xauto")
+    assert "So there is none for “Moa”." in page.text
+    assert result_of(page.press("Price “Gold” at 2,000, as in the other rows")).revenue == 4000
+
+
+def test_a_repeated_row_is_pointed_out_and_can_be_left_out(client, finish):
+    page = Page.at(
+        client,
+        finish(prices=b"name;logo;price\nKip;a.png;5\nMoa;b.png;1\nKip;a.png;5").get_absolute_url(),
+    )
+    assert "The row of “Kip” repeats line 2" in page.text
+    assert result_of(page.press("Leave it out")).revenue == 6
+
+
+def test_a_result_names_no_field_for_columns(client, finish):
+    page = Page.at(client, finish(prices=b"who;logo;price\nKip;a.png;5").get_absolute_url())
+    assert "were not used: “who”. “Edit the list” shows" in page.text
+
+
+def test_go_on_selling_on_a_page_from_release_3_leads_to_the_book(client, finish):
+    job = finish()
+    assert client.post("/", {"sell": job.token}).url == f"/results/{job.token}/book"

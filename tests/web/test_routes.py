@@ -116,7 +116,10 @@ def test_each_route_is_as_open_as_it_should_be(client, post, finish, settings, p
 
     for route in dict.fromkeys(every_route(get_resolver().url_patterns)):
         for method in ("GET", "POST", "DELETE"):
-            name, guessed = f"{method} {route}", send(client, method, things.address(route, "x" * 32))
+            name, guessed = (
+                f"{method} {route}",
+                send(client, method, things.address(route, "x" * 32)),
+            )
             if guessed.status_code == 405:
                 continue
             if "<" in route:

@@ -1,4 +1,4 @@
-"""The kinds of change. Each puts its edits into a `Slots`, or raises `DoesNotFitError`.
+"""The kinds of change. Each puts its edits into a `Slots`, or raises `RefusedError`.
 
 offering.py    a new booking or hold, a renewal, and selling or amending a hold
 amending.py    new terms for a booking that is sold

@@ -11,10 +11,10 @@ from allocation.books.actions import terms
 from allocation.books.ads import Appearance, BookedAd
 from allocation.books.alternatives import longest_extension, nearest_dates, terms_of, why_not
 from allocation.books.asking import Asked
-from allocation.books.outcome import Alternative, DoesNotFitError, Worked
+from allocation.books.outcome import ActionReport, Alternative, RefusedError
 from allocation.books.room import RoomFinder, Wanted
 from allocation.books.settings import Settings
-from allocation.days import runs_of
+from allocation.days import day_in_words, runs_of
 from allocation.findings import in_words, quoted
 from allocation.output.report.summary import money
 from allocation.selling import changes, repricing
@@ -31,7 +31,7 @@ class _Schedule(NamedTuple):
     added: int  # how many more it needs
 
 
-def amend(finder: RoomFinder, ad: BookedAd, asked: Asked) -> Worked:
+def amend(finder: RoomFinder, ad: BookedAd, asked: Asked) -> ActionReport:
     """Give a sold booking other dates or times, another price or size, or another creative."""
     settings, booking = finder.settings, ad.booking
     creative, competitors = terms.creative_of(settings, asked, ad), terms.competitors_of(asked, ad)
@@ -42,7 +42,7 @@ def amend(finder: RoomFinder, ad: BookedAd, asked: Asked) -> Worked:
     staying = _staying(finder, ad, wanted, [*running, *schedule.kept])
     room = finder.find(wanted)
     if not room.is_enough:
-        raise DoesNotFitError(
+        raise RefusedError(
             why_not(finder, room), _alternatives(finder, ad, asked, wanted, schedule)
         )
     added = finder.take(room)
@@ -60,19 +60,15 @@ def amend(finder: RoomFinder, ad: BookedAd, asked: Asked) -> Worked:
     tier, after = asked.tier or ad.tier, replace(after, name=creative.name)
     amended = BookedAd(after, creative, appearances, tier, competitors)
     if not (differences := [*_differences(settings, ad, amended)]):
-        raise DoesNotFitError(f"These are the terms that {ad.title} already has.")
+        raise RefusedError(f"These are the terms that {ad.title} already has.")
     finder.slots.put(amended)
     notices = terms.notice_of_cut(settings, asked, terms.window_in(settings, agreed))
     has_begun = booking.terms.times > len(booking.charges.since(settings.first_open))
-    if (
-        has_begun
-        and settings.options.price_per == "slot"
-        and after.terms.price != booking.terms.price
-    ):
+    if has_begun and settings.is_priced_per_slot and after.terms.price != booking.terms.price:
         notices += (f"Each {settings.slot_noun} that has begun is owed at the old price.",)
     notices += terms.notice_of_pale_picture(settings, asked)
     summary = f"Amendment of {ad.title}: {'; '.join(differences)}"
-    return Worked({ad.key: "amended"}, summary, ad.key, notices=notices)
+    return ActionReport({ad.key: "amended"}, summary, ad.key, notices=notices)
 
 
 def _schedule(settings: Settings, ad: BookedAd, asked: Asked) -> _Schedule:
@@ -94,7 +90,7 @@ def _schedule(settings: Settings, ad: BookedAd, asked: Asked) -> _Schedule:
     if begun:
         _check_the_past(settings, ad, asked, had, window, is_continuous)
     elif fault := terms.fault_of(settings, window, 0):
-        raise DoesNotFitError(f"{fault}.")
+        raise RefusedError(f"{fault}.")
     may_join_running = is_continuous and settings.running not in dict(
         charges.before(settings.first_open)
     )
@@ -102,12 +98,12 @@ def _schedule(settings: Settings, ad: BookedAd, asked: Asked) -> _Schedule:
     available = range(max(window.start, first), window.stop)
     needed = len(available) if is_continuous else (asked.times or old.times) - begun
     if needed < 0:
-        raise DoesNotFitError(f"It has already run {begun} times, which are owed.")
+        raise RefusedError(f"It has already run {begun} times, which are owed.")
     if needed > len(available):
         message = (
             f"It needs {needed} more {settings.slot_noun}s, and there are {len(available)} for it."
         )
-        raise DoesNotFitError(message)
+        raise RefusedError(message)
     kept = [slot for slot in ahead if slot in available][:needed]
     first_day, last_day = settings.days_of(window)
     agreed = Terms(
@@ -123,16 +119,17 @@ def _check_the_past(
     begun = [slot for slot, _ in ad.booking.charges.before(settings.first_open)]
     last_begun = begun[-1] if begun else min(had.stop, settings.first_open) - 1
     day = settings.days_of_slot(last_begun)[1]
+    in_full = day_in_words(day) if day else ""
     if window.start != had.start:
-        raise DoesNotFitError("It has begun, so its first day stays.")
+        raise RefusedError("It has begun, so its first day stays.")
     if window.stop <= last_begun:
-        message = f"It is owed until {day}, as that {settings.slot_noun} has begun."
+        message = f"It is owed until {in_full}, as that {settings.slot_noun} has begun."
         times = ad.booking.terms.times - len(ad.booking.charges.since(settings.first_open))
-        raise DoesNotFitError(
+        raise RefusedError(
             message, [_ending(asked, day, times)] if had.stop > last_begun + 1 else []
         )
     if is_continuous and had.stop < settings.running:
-        raise DoesNotFitError(f"It ended on {day}, and has not run since. Renew it instead.")
+        raise RefusedError(f"It ended on {in_full}, and has not run since. Renew it instead.")
 
 
 def _staying(
@@ -143,13 +140,13 @@ def _staying(
     if wanted.creative.size != ad.creative.size:
         room = finder.find(wanted._replace(window=slots, times=len(slots)))
         if not room.is_enough:
-            raise DoesNotFitError(why_not(finder, room))
+            raise RefusedError(why_not(finder, room))
         return finder.take(room)
     if (wanted.competitors, wanted.creative.name) != (ad.competitors, ad.creative.name):
         rivals = {name for n in slots for name in finder.competitors_in(finder.slots[n], wanted)}
         if rivals:
             names = in_words([*map(quoted, sorted(rivals))])
-            raise DoesNotFitError(f"It shares a banner with {names}, which would be a competitor.")
+            raise RefusedError(f"It shares a banner with {names}, which would be a competitor.")
     return {slot: ad.appearances[slot].showing(wanted.creative) for slot in slots}
 
 
@@ -212,7 +209,7 @@ def _differences(settings: Settings, before: BookedAd, after: BookedAd) -> Itera
     slots = [slot for slot, _ in after.booking.charges]
     if (old.times, old.first_day, old.last_day) != (new.times, new.first_day, new.last_day):
         yield f"it runs in {settings.in_words(slots)}" if slots else "it has other dates"
-    is_per_slot = settings.options.price_per == "slot"
+    is_per_slot = settings.is_priced_per_slot
     if old.price != new.price or (before.booking.bill != after.booking.bill and not is_per_slot):
         each = f" a {settings.slot_noun}" if is_per_slot else ""
         yield f"its price is {money(new.price)}{each}"

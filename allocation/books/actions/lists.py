@@ -8,15 +8,17 @@ from typing import NamedTuple
 from allocation.books import pictures
 from allocation.books.actions import terms
 from allocation.books.actions.offering import new_key, priced
+from allocation.books.actions.repeats import Repeats
 from allocation.books.ads import Appearance, BookedAd, Creative
 from allocation.books.asking import LIST_OPTIONS
-from allocation.books.outcome import DoesNotFitError, LeftOut, Worked
+from allocation.books.outcome import ActionReport, LeftOut, RefusedError
 from allocation.books.room import RoomFinder, Wanted
 from allocation.books.settings import Settings
 from allocation.findings import Finding, in_words
 from allocation.intake import Inventory, PictureLoader
 from allocation.money import multiple, share_of
 from allocation.options import Options
+from allocation.options.notation import Tier, parse_tiers
 from allocation.order.competitors import CompetitorEntry, Competitors
 from allocation.order.price_basis import price_basis
 from allocation.order.requests import Continuation, Request, Requests
@@ -46,7 +48,7 @@ class ReadList(NamedTuple):
     """A list of requests, read by a book's calendar and rate card."""
 
     rows: list[_Row]
-    left_out: list[LeftOut]  # the rows whose dates rule them out
+    left_out: list[LeftOut]  # the rows that the book has already, or whose dates rule them out
     notices: list[Finding]
 
 
@@ -62,7 +64,8 @@ def list_options(settings: Settings, fields: Mapping[str, str]) -> Options:
 
 def read_list(settings: Settings, inventory: Inventory, options: Options) -> ReadList:
     """Settle each row's size, price and slots. Raises `InputError` for what the user must mend."""
-    sizer, day = Sizer(options, set(), inventory), settings.book.day_of_month
+    tiers, day = _tiers(settings, inventory), settings.book.day_of_month
+    sizer = Sizer(options, set(), inventory, tiers)
     ads = {ad.id: sized for ad in inventory.ads if (sized := sizer.sized(ad))}
     requests = Requests(inventory, inventory.ads, options, Continuation(day_of_month=day))
     basis = price_basis(inventory, options, any(requests[id].whole_times > 1 for id in ads))
@@ -71,15 +74,17 @@ def read_list(settings: Settings, inventory: Inventory, options: Options) -> Rea
         notice for notice in requests.notices if notice.kind not in ("dates_cut", "lone_competitor")
     ]
     read = ReadList([], [], [*skipped, *basis.notices, *of_terms, *inventory.notices])
+    repeats = Repeats(settings)
     for ad in (ad for id, ad in ads.items() if id not in requests.errors):
         try:
+            repeats.refuse(ad, requests[ad.id].days)
             read.rows.append(_row(settings, ad, requests[ad.id], basis.price_per))
-        except DoesNotFitError as error:
+        except RefusedError as error:
             read.left_out.append(LeftOut(ad.listed.name or ad.text, str(error).rstrip(".")))
     return read
 
 
-def book_list(finder: RoomFinder, read: ReadList, loader: PictureLoader) -> Worked:
+def book_list(finder: RoomFinder, read: ReadList, loader: PictureLoader) -> ActionReport:
     """Book the rows that earn most together. Nothing is remembered of the others."""
     settings, left_out = finder.settings, list(read.left_out)
     start = min((row.window.start for row in read.rows), default=1)
@@ -92,7 +97,7 @@ def book_list(finder: RoomFinder, read: ReadList, loader: PictureLoader) -> Work
     positions = _solve(finder, rows, slots, left_out) if rows else {}
     if not positions:
         reasons = " ".join(f"{name}: {reason}." for name, reason in left_out)
-        raise DoesNotFitError(f"No row of the list could be placed. {reasons}", left_out=left_out)
+        raise RefusedError(f"No row of the list could be placed. {reasons}", left_out=left_out)
     stored = pictures.store_listed(settings.book, [rows[id].ad for id in positions], loader)
     ads = [
         _booked(finder, rows[id], stored.get(id, ""), positions[id])
@@ -103,18 +108,28 @@ def book_list(finder: RoomFinder, read: ReadList, loader: PictureLoader) -> Work
         finder.slots.put(ad)
     summary = f"Booking of {in_words([ad.title for ad in ads])} from a list"
     booked: dict[str, Reason] = {ad.key: "booked" for ad in ads}
-    return Worked(booked, summary, None, (), tuple(left_out), tuple(map(str, read.notices)))
+    notices = (str(each.with_place.only_about(lambda _: False)) for each in read.notices)
+    return ActionReport(booked, summary, None, (), tuple(left_out), tuple(notices))
+
+
+def _tiers(settings: Settings, inventory: Inventory) -> dict[str, Tier]:
+    """Return the rate card, with the price and the size that the list gives any of its tiers."""
+    tiers = dict(settings.tiers)
+    for key, (price, size) in parse_tiers(inventory.tiers).items():
+        usual = tiers.get(key, Tier(None, None))
+        tiers[key] = Tier(usual.price if price is None else price, size or usual.size)
+    return tiers
 
 
 def _row(settings: Settings, ad: SizedAd, request: Request, price_per: str) -> _Row:
-    """Return a row's slots and price. Raises `DoesNotFitError` if its dates rule it out."""
+    """Return a row's slots and price. Raises `RefusedError` if its dates rule it out."""
     (first, last), times = request.days, None if request.is_continuous else request.times
     if first and not (last or times):
-        raise DoesNotFitError("It has no last day. Give it one, or a number of times")
+        raise RefusedError("It has no last day. Give it one, or a number of times")
     window = terms.window_of(settings, first, last, times or 1)
     times = times or max(1, len(window))
     if fault := terms.fault_of(settings, window, times):
-        raise DoesNotFitError(fault)
+        raise RefusedError(fault)
     rule, price = settings.price_rule(ad.price), ad.price
     if rule.is_per_slot != (price_per == "slot"):
         price = (
@@ -155,7 +170,7 @@ def _solve(
         plan = finder.solver.solve(space, ads, banner, len(slots))
     except RequiredAdsError as error:
         names = in_words([rows[id].ad.listed.title for id in error.ids])
-        raise DoesNotFitError(f"No room was found for {names}, which the list requires.") from None
+        raise RefusedError(f"No room was found for {names}, which the list requires.") from None
     left_out += [LeftOut(rows[id].name, _reason(plan, id)) for id, _ in plan.unplaced]
     positions: dict[int, dict[int, tuple[int, int]]] = defaultdict(dict)
     for slot, layout in zip(slots, plan.layouts, strict=True):

@@ -9,11 +9,14 @@ from allocation.books.actions import terms
 from allocation.books.ads import Appearance, BookedAd
 from allocation.books.alternatives import other_dates, other_sizes, why_not
 from allocation.books.asking import Asked
-from allocation.books.outcome import DoesNotFitError, Worked
+from allocation.books.outcome import ActionReport, RefusedError
 from allocation.books.room import RoomFinder, Wanted
 from allocation.books.settings import Settings
-from allocation.days import Span, runs_of, span_in_words
+from allocation.days import day_in_words, runs_of
+from allocation.findings import quoted
 from allocation.money import share_of
+from allocation.options.notation import tier_key
+from allocation.output.report.summary import money
 from allocation.selling import changes
 from allocation.selling.booking import Booking, Terms
 from allocation.selling.charges import Charges
@@ -25,7 +28,7 @@ def new_key() -> str:
     return secrets.token_hex(8)
 
 
-def offer(finder: RoomFinder, asked: Asked, hold: BookedAd | None) -> Worked:
+def book_or_hold(finder: RoomFinder, asked: Asked, hold: BookedAd | None) -> ActionReport:
     """Place and price a new booking or hold, or give `hold` new terms or sell it."""
     settings = finder.settings
     old = hold or (finder.slots.ad(asked.renews) if asked.renews else None)
@@ -41,7 +44,7 @@ def offer(finder: RoomFinder, asked: Asked, hold: BookedAd | None) -> Worked:
     earliest = max(settings.next_slot, old.extent.stop if old and not hold else 0)
     if fault := terms.fault_of(settings, window, times):
         window = range(window.start, window.start + max(len(window), times))
-        raise DoesNotFitError(f"{fault}.", other_dates(finder, wanted, window, earliest))
+        raise RefusedError(f"{fault}.", other_dates(finder, wanted, window, earliest))
     appearances, factor = _placed(finder, wanted, window, hold, earliest)
     price = _price(settings, asked, old, times)
     booking = priced(settings, wanted, window, appearances, price or Decimal(0), factor)
@@ -58,8 +61,9 @@ def offer(finder: RoomFinder, asked: Asked, hold: BookedAd | None) -> Worked:
     lacks = tuple(field for field in is_missing if is_missing[field])
     notices = (*_notice_of_same_name(finder, ad), *terms.notice_of_cut(settings, asked, window))
     notices += terms.notice_of_pale_picture(settings, asked)
+    notices += _notice_of_tier_price(settings, ad) if old and asked.price is None else ()
     summary = _summary(settings, ad, is_renewal=bool(asked.renews))
-    return Worked({ad.key: change.reason}, summary, ad.key, lacks, notices=notices)
+    return ActionReport({ad.key: change.reason}, summary, ad.key, lacks, notices=notices)
 
 
 def priced(
@@ -128,7 +132,7 @@ def _placed(
             sentences.insert(0, f"Its dates hold {finder.settings.in_words(window)}.")
         if not sizes and "competitor" not in room.obstacles.values():
             sentences.append("No room was found for a smaller size either.")
-        raise DoesNotFitError(
+        raise RefusedError(
             " ".join(sentences), other_dates(finder, wanted, window, earliest) + sizes
         )
     added = finder.take(room)
@@ -166,10 +170,21 @@ def _notice_of_same_name(finder: RoomFinder, ad: BookedAd) -> tuple[str, ...]:
     return (f"{ad.title} is already in {where}, and would be there twice.",) if shared else ()
 
 
+def _notice_of_tier_price(settings: Settings, ad: BookedAd) -> tuple[str, ...]:
+    """Return the notice that an ad keeps a rate which the rate card no longer has, if it does."""
+    tier, price = settings.tiers.get(tier_key(ad.tier)), ad.booking.terms.price
+    if not (tier and ad.has_price) or tier.price is None or tier.price == price:
+        return ()
+    return (
+        f"It keeps its own rate. The rate card has {money(tier.price)} for {quoted(ad.tier)}; "
+        "for that, change the terms and give the price.",
+    )
+
+
 def _summary(settings: Settings, ad: BookedAd, is_renewal: bool) -> str:
     booking, size = ad.booking, "{}×{}".format(*ad.creative.size)
     what = f"{ad.title}, {size}," if booking.name else size
     summary = f"{what} in {settings.in_words(ad.appearances)}"
     if booking.expires:
-        return f"Hold of {summary}, until {span_in_words(Span(booking.expires, booking.expires))}"
+        return f"Hold of {summary}, until {day_in_words(booking.expires)}"
     return f"{'Renewal' if is_renewal else 'Booking'} of {summary}"

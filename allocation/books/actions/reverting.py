@@ -3,24 +3,26 @@
 from dataclasses import replace
 
 from allocation.books.ads import BookedAd
-from allocation.books.outcome import DoesNotFitError, Worked
+from allocation.books.outcome import ActionReport, RefusedError
 from allocation.books.slots import Slots
 from allocation.selling import changes
 from allocation.selling.changes import Change, Reason
 
 
-def cancel(slots: Slots, ad: BookedAd, take_down: bool) -> Worked:
+def cancel(slots: Slots, ad: BookedAd, take_down: bool) -> ActionReport:
     """Take a booking out of its open slots, and with `take_down` out of the running one too."""
     settings, booking = slots.settings, ad.booking
     if booking.status == "held":
         after = changes.cancel(booking, settings.first_open).after
         slots.put(replace(ad, booking=after, appearances={}))
-        return Worked({ad.key: "cancelled"}, f"Cancellation of the hold of {ad.title}", ad.key)
+        return ActionReport(
+            {ad.key: "cancelled"}, f"Cancellation of the hold of {ad.title}", ad.key
+        )
     end = settings.running if take_down else settings.first_open
     dropped, running = ad.appearances_since(end), ad.appearances_since(settings.running)
     if not running or (booking.status == "cancelled" and not dropped):
         state = "is already cancelled" if booking.status == "cancelled" else "has ended"
-        raise DoesNotFitError(f"{ad.title} {state}.")
+        raise RefusedError(f"{ad.title} {state}.")
     after = changes.cancel(booking, settings.first_open).after
     slots.put(replace(ad, booking=after, appearances=ad.appearances_before(end)))
     summary = f"Cancellation of {ad.title}" + (
@@ -30,17 +32,17 @@ def cancel(slots: Slots, ad: BookedAd, take_down: bool) -> Worked:
     if begun := [slot for slot in running if slot < settings.first_open]:
         then = "The ad is taken down at once" if take_down else "The ad runs to its end"
         notices = (f"{settings.in_words(begun)} has begun, and is owed. {then}.",)
-    return Worked({ad.key: "cancelled"}, summary, ad.key, notices=notices)
+    return ActionReport({ad.key: "cancelled"}, summary, ad.key, notices=notices)
 
 
-def undo(slots: Slots) -> Worked:
+def undo(slots: Slots) -> ActionReport:
     """Put back every booking that the latest change touched, in the slots that are still open.
 
     Nothing has been sold since that change, so the old positions are still free.
     """
     settings, book = slots.settings, slots.settings.book
     if not (latest := book.changes.filter(revision=book.revision).first()):
-        raise DoesNotFitError("Nothing has been changed since this book was opened.")
+        raise RefusedError("Nothing has been changed since this book was opened.")
     reasons: dict[str, Reason] = {}
     for key, state in latest.before.items():
         before, after = BookedAd.from_stored(state) if state else None, slots.ad(key)
@@ -58,7 +60,7 @@ def undo(slots: Slots) -> Worked:
         stay = "stay as they are" if latest.action == "house" else "stays as it is"
         notices = (f"{whose} {settings.slot_noun} that has begun since {stay}.",)
     summary = f"Reversal of change {latest.revision} ({what})"
-    return Worked(reasons, summary, latest.booking or None, notices=notices, undoes=latest)
+    return ActionReport(reasons, summary, latest.booking or None, notices=notices, undoes=latest)
 
 
 def _restored(

@@ -5,9 +5,10 @@ from decimal import Decimal
 
 from allocation.books.ads import BookedAd, Creative
 from allocation.books.asking import MOST_SLOTS, Asked
-from allocation.books.outcome import DoesNotFitError
+from allocation.books.outcome import RefusedError
 from allocation.books.pictures import vanishes_on_light_page
 from allocation.books.settings import Settings
+from allocation.days import day_in_words
 from allocation.options.notation import Tier, parse_size, tier_key
 from allocation.selling.booking import Terms
 
@@ -29,7 +30,7 @@ def window_of(
     stop = periods.whole_slots(None, last, 0).stop if last else start + length
     if stop - start > max(MOST_SLOTS, had):
         noun = settings.slot_noun
-        raise DoesNotFitError(f"A booking may last for {MOST_SLOTS:,} {noun}s. Split it in two.")
+        raise RefusedError(f"A booking may last for {MOST_SLOTS:,} {noun}s. Split it in two.")
     return range(start, max(start, stop))
 
 
@@ -45,7 +46,7 @@ def fault_of(settings: Settings, window: range, times: int) -> str:
     if periods and not window:
         return f"Its dates hold no whole {noun}"
     if periods and window.start < 1:
-        return f"It starts before this book’s first day, {periods.first_day(1)}"
+        return f"It starts before this book’s first day, {day_in_words(periods.first_day(1))}"
     if window.start < settings.running:
         return f"It starts in a {noun} that has ended"
     if times > len(window):

@@ -80,7 +80,7 @@ class Tidier:
     def _rate(self, key: str) -> Fraction:
         """Return what an ad pays for one slot."""
         terms = self._slots.ad(key).booking.terms
-        is_per_slot = self._slots.settings.options.price_per == "slot"
+        is_per_slot = self._slots.settings.is_priced_per_slot
         return Fraction(terms.price) / (1 if is_per_slot else max(1, terms.times))
 
     def _in_rows(self, layout: Layout, order: Sequence[str]) -> Tidied | None:

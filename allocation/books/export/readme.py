@@ -35,8 +35,8 @@ def readme(plan: ExportedPlan) -> str:
         ),
         _wrapped(
             "To open the book on another site, upload price-list.csv as the price list, this ZIP "
-            f"as the pictures{background} and result.json as the result to keep, with the "
-            "options of that command. Then choose “Go on selling”."
+            f"as the pictures{background} and result.json as “Earlier result” under “More "
+            "settings”, with the options of that command. Then choose “Go on selling”."
         ),
         "Left out are:",
         "\n".join(_wrapped(f"- {each}", indent="  ") for each in _left_out(plan)),

@@ -111,9 +111,8 @@ class Archive:
             remedy = "Nothing is fetched from the web, so download it and give its file name."
         if suggestion := self._suggest(_basename(name)):
             remedy = f"Did you mean {quoted(suggestion)}? {remedy}"
-        return UnusableError(
-            "missing_picture", f"{quoted(name)} is not in {self._in_words}. {remedy}"
-        )
+        message = f"{quoted(name)} is not in {self._in_words}. {remedy}"
+        return UnusableError("missing_picture", message, correction=suggestion or "")
 
     def _suggest(self, basename: str) -> str | None:
         """Return the path of a file with a similar name, for a “Did you mean” hint.

@@ -15,6 +15,7 @@ class Answers(NamedTuple):
     decimal_mark: str = ""  # “.” or “,”, for prices that leave it open
     is_wall: bool = False  # which needs no prices, and shows a sponsor without a logo by name
     lists: str = ""  # the keys of a document's lists that hold the ads, as in “2027.gold;2026”
+    tier_sizes: Mapping[str, tuple[int, int]] = {}  # by `tier_key`, for rows without a picture
 
 
 def parse_columns(text: str) -> dict[str, str]:

@@ -95,7 +95,7 @@ def _notice_assumptions(
         named.add(read_as)
         opening = f"{quoted(cells[line])} was read as"
         if taken == large:
-            message = f"{opening} {large}. If that is wrong, write it like 1.20."
+            message = f"{opening} {large}. If it has decimals, write two of them, as in 1.20."
             findings.notice(line, "decimal_dot", message)
         else:
             small_text, large_text = _in_words(small, large)

@@ -15,7 +15,7 @@ from allocation.findings import (
     quoted,
 )
 from allocation.intake.lists import answers
-from allocation.intake.lists.answers import label
+from allocation.intake.lists.answers import Answers, label
 from allocation.intake.lists.cells import LinkCell, is_picture_name, names_a_picture_or_link
 from allocation.intake.lists.columns import PAPER_ORDER, claims, is_a_rate, words_of
 from allocation.intake.lists.currencies import currency_in, is_surely_a_currency
@@ -71,12 +71,13 @@ class Recognition:
         self.answer: dict[str, int | None] = {}
         self._other_prices: list[int] = []
 
-    def choose(self, answer: Mapping[str, str], presumed: Mapping[str, int], is_wall: bool) -> None:
+    def choose(self, answer: Mapping[str, str], presumed: Mapping[str, int], told: Answers) -> None:
         """Give the columns their roles, and add a notice about what was chosen or left unused.
 
         `answer` is the user's choice, by heading or number. `presumed` holds the positions assumed
         for a list without a header. Raises `UnusableError` with a question if a choice stays open.
         """
+        is_wall = told.is_wall
         self.header += [""] * (max(presumed.values(), default=0) + 1 - len(self.header))
         self.answer = {
             role: answers.find(self.header, n) if n else None for role, n in answer.items()
@@ -93,7 +94,8 @@ class Recognition:
         self._settle_picture()
         self._settle_link(named.get("url", []))
         self._settle_price(is_complete, is_wall)
-        can_be_named = "name" in self.chosen and (is_wall or self.chosen.keys() & {"size", "width"})
+        sizing = {"size", "width", "tier"} if told.tier_sizes else {"size", "width"}
+        can_be_named = "name" in self.chosen and (is_wall or self.chosen.keys() & sizing)
         if can_be_named and self._open.get("filename") == []:
             del self._open["filename"]
         self._settle_currency()
@@ -117,9 +119,9 @@ class Recognition:
 
     @property
     def question(self) -> Question:
-        """Return the header and the best guess, for the user to choose from."""
+        """Return the best guess at each role's column, for the user to correct."""
         guesses = {role: candidates[0] for role, candidates in self._open.items() if candidates}
-        return Question([*map(str, self.header)], self.chosen | guesses)
+        return Question(self.chosen | guesses)
 
     def _without_answered(self, named: dict[str, list[int]]) -> dict[str, list[int]]:
         """Return each role's candidates, without the roles and columns in the user's answer."""

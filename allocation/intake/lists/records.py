@@ -69,7 +69,7 @@ def read_records(
     # In a list that we wrote, no heading has another meaning than the role that it names.
     known = {role: role for role in _OWN_HEADER} if is_own else {}
     recognition = Recognition(header or Row(0, []), rows, is_picture, findings)
-    recognition.choose({**known, **answer}, presumed, answers.is_wall)
+    recognition.choose({**known, **answer}, presumed, answers)
     length = (
         max(recognition.chosen.values(), default=0) + 1 if presumed else len(recognition.header)
     )

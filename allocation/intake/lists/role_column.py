@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from allocation.findings import Findings, UnusableError
 from allocation.intake.lists import answers
+from allocation.intake.lists.answers import Answers
 from allocation.intake.lists.cells import is_picture_name
 from allocation.intake.lists.recognition import Recognition
 from allocation.intake.lists.tier_columns import index_of, without_columns
@@ -37,7 +38,7 @@ def is_needed(
     """Whether a list would be asked about, or read with other roles, if it gave no answer."""
     recognition = Recognition(Row(0, [*header]), rows, is_picture_name, Findings(""))
     try:
-        recognition.choose({}, {}, is_wall)
+        recognition.choose({}, {}, Answers(is_wall=is_wall))
     except UnusableError:
         return True
     return recognition.chosen != roles

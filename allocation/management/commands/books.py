@@ -5,7 +5,7 @@ from typing import Any
 from django.core.management import CommandError, CommandParser
 from django.db import DatabaseError
 
-from allocation.books.rows import open_books
+from allocation.books.rows import existing_books
 from allocation.management.base import ProductCommand
 from allocator_site.environment import url_prefix
 
@@ -26,7 +26,7 @@ class Command(ProductCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         try:
-            books = list(open_books().order_by("name", "pk"))
+            books = list(existing_books().order_by("name", "pk"))
         except DatabaseError as error:
             raise CommandError(
                 f"The books cannot be read: {error}. Set ALLOCATOR_DATA_DIR or DATABASE_URL as "

@@ -59,6 +59,7 @@ def report(
         "proven_optimal": plan.revenue >= bound,
         **{name: getattr(accounts, name) for name in _ACCOUNTS},
         "has_prices": order.has_prices,
+        "is_sized_by_tier": options.is_wall and order.ranks.overrules_prices,
         "keeps": bool(run.earlier),
         "seconds": round(seconds, 4),
         "comparison": {name: other.revenue if other else None for name, other in compared.items()},

@@ -22,7 +22,7 @@ def cents(amount: Decimal) -> str:
 
     An amount below 1 gets three significant digits instead.
     """
-    if abs(amount) >= 1:
+    if abs(amount) >= 1 or not amount:
         return f"{amount:,.2f}"
     places = max(2, 2 - amount.adjusted())
     return f"{amount:.{places}f}"
@@ -76,8 +76,7 @@ def verdict(result: Result) -> str:
     """
     if result.is_wall:
         sizes = "sized by price" if result.sizing == "price" else "all equally large"
-        ignores_prices = any(notice.kind == "sized_by_tier" for notice in result.notices)
-        if result.sizing == "price" and (ignores_prices or not result.has_prices):
+        if result.sizing == "price" and (result.is_sized_by_tier or not result.has_prices):
             has_ranks = len({ad.tier for ad in result.placements}) > 1
             sizes = "sized by tier" if has_ranks else "all equally large"
         return f"A wall of {counted(len(result.placements), 'logo')}, {sizes}."

@@ -34,7 +34,8 @@ _BY_KIND = {
     ),
     "fewer_views": _Urgency(_Topic.MONEY, "Sold ads now get fewer views"),
     **dict.fromkeys(
-        ("ended_row", "hidden_row"), _Urgency(_Topic.MONEY, "Some rows may not belong here")
+        ("ended_row", "hidden_row", "repeated_row"),
+        _Urgency(_Topic.MONEY, "Some rows may not belong here"),
     ),
     **dict.fromkeys(
         (

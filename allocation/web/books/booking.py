@@ -1,7 +1,5 @@
 """The views of one booking: its page, its note and its picture."""
 
-from decimal import Decimal
-
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -24,7 +22,7 @@ def page(request: HttpRequest, token: str, key: str) -> HttpResponse:
     book = find_book(token)
     row, settings = get_object_or_404(book.bookings, key=key), Settings(book)
     ad, entries = BookedAd.from_stored(row.state), rows.entries_of(book.entries.filter(booking=key))
-    left, factor = ad.appearances_since(settings.running), ad.booking.factor
+    left = ad.appearances_since(settings.running)
     is_running = ad.booking.status != "held" and any(slot < settings.first_open for slot in left)
     context = {
         "standing": Standing.of(settings, ad),
@@ -35,7 +33,7 @@ def page(request: HttpRequest, token: str, key: str) -> HttpResponse:
         "has_dates": bool(settings.periods),
         "noun": settings.slot_noun,
         "price_basis": price_basis(settings),
-        "factor": Decimal(factor.numerator) / factor.denominator if factor != 1 else None,
+        "factor": settings.factor_shown(ad.booking.factor),
         "entries": entries,
         "billed": total(entry.amount for entry in entries),
         "note": row.note,
@@ -46,10 +44,17 @@ def page(request: HttpRequest, token: str, key: str) -> HttpResponse:
 
 @require_POST
 def note(request: HttpRequest, token: str, key: str) -> HttpResponse:
-    """Save a booking's note. That is no change to the book, so nothing is proposed."""
-    text = fields_in(request.POST, ["note"]).get("note", "").replace("\r\n", "\n").strip()
-    if not find_book(token).bookings.filter(key=key).update(note=text):
-        raise Http404
+    """Save a booking's note. That is no change to the book, so nothing is proposed.
+
+    What someone else has written since the page was shown stays, below the new text.
+    """
+    posted = fields_in(request.POST, ["note", "shown"])
+    text, shown = (posted.get(name, "").replace("\r\n", "\n").strip() for name in ("note", "shown"))
+    row = get_object_or_404(find_book(token).bookings.only("note"), key=key)
+    if "shown" in posted and row.note != shown and row.note not in text:
+        text = f"{text}\n\n{row.note}".strip()
+    row.note = text
+    row.save(update_fields=["note"])
     return redirect(reverse("booking", args=[token, key]) + "?saved=1#note")
 
 

@@ -16,7 +16,7 @@ from allocation import days
 from allocation.books.opening import open_empty
 from allocation.findings import Finding, InputError
 from allocation.intake import NamedFile
-from allocation.jobs.books import book_of, open_book
+from allocation.jobs.books import NO_BOOK_OF_A_WALL, book_of, open_book
 from allocation.jobs.files import read_output
 from allocation.models import Book, Job, Status
 from allocation.money import total
@@ -60,8 +60,7 @@ def from_result(request: HttpRequest, token: str) -> HttpResponse:
     if book := book_of(job):
         return _enter(request, book)
     if options.is_wall:
-        message = "A wall sells no places. Open a book from a banner or a calendar."
-        return refuse(request, 400, "bad_option", message)
+        return refuse(request, 400, "bad_option", NO_BOOK_OF_A_WALL)
     if is_locked(request):
         return _ask_for_password(request)
     values = {"name": "", "time_zone": options.time_zone, "rearrange": True}

@@ -54,19 +54,20 @@ def page(request: HttpRequest, token: str) -> HttpResponse:
 
 @require_safe
 def bookings(request: HttpRequest, token: str) -> HttpResponse:
-    """List the bookings that match a search and a status, newest first, with what was billed."""
+    """List the bookings that match a search and a status: newest first, but cancelled ones last."""
     book = find_book(token)
     settings, status = Settings(book), request.GET.get("status", "")
     search = " ".join(request.GET.get("q", "").replace("\0", "").split())[:MAX_NAME]
     choices = filters(settings)
     condition = choices[status].condition if status in choices else Q()
-    found = book.bookings.filter(condition, _holds("name", search) | _holds("note", search))
-    listed = Paginator(found.order_by("-pk"), _LINES_ON_A_PAGE).get_page(request.GET.get("page"))
+    found = book.bookings.filter(condition, _contains("name", search) | _contains("note", search))
+    ordered = found.alias(is_cancelled=Q(status="cancelled")).order_by("is_cancelled", "-pk")
+    listed = Paginator(ordered, _LINES_ON_A_PAGE).get_page(request.GET.get("page"))
     ledger = rows.ledger_of(book, [row.key for row in listed])
     lines = [(Standing.of(settings, BookedAd.from_stored(row.state)), row.note) for row in listed]
     # An ad that had ended before the book was opened has entries, but is no booking.
     rowless = book.entries.exclude(booking__in=book.bookings.values("key"))
-    earlier = Decimal(0) if condition else _sum(rowless.filter(_holds("name", search)))
+    earlier = Decimal(0) if condition else _sum(rowless.filter(_contains("name", search)))
     context = {
         "book": book,
         "search": search,
@@ -115,7 +116,7 @@ def _number(request: HttpRequest, name: str) -> int | None:
     return int(text) if text.isdecimal() and len(text) < 10 else None
 
 
-def _holds(column: str, text: str) -> Q:
+def _contains(column: str, text: str) -> Q:
     """Match a column that holds this text in any case. SQLite's `icontains` folds only ASCII."""
     return Q((f"{column}__iregex", re.escape(text))) if text else Q()
 

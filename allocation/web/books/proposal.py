@@ -1,6 +1,5 @@
 """The views of a proposal: its page and its banners, confirming it, and working it out again."""
 
-from decimal import Decimal
 from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse
@@ -38,7 +37,7 @@ def page(request: HttpRequest, token: str, proposal: str) -> HttpResponse:
     """Show a proposal: that it is being worked out, what it would do, or that it is over."""
     found = find_proposal(find_book(token), proposal)
     settings, outcome = Settings(found.book), confirming.outcome_of(found)
-    context = _asked_context(found) | {"book_had_changed": "changed" in request.GET}
+    context = _asked_context(found) | _replaced_context(request, settings)
     if not (outcome or found.job.is_finished):
         return render(request, "books/proposal_waiting.html", context | _progress(found.job))
     change = confirming.change_of(found)
@@ -79,7 +78,7 @@ def confirm(request: HttpRequest, token: str, proposal: str) -> HttpResponse:
     try:
         change = confirming.confirm(found)
     except confirming.CannotConfirmError as error:
-        return _work_out_again(request, found, "?changed=1") if error.is_stale else redirect(found)
+        return _work_out_again(request, found) if error.is_stale else redirect(found)
     return redirect(f"{found.book.get_absolute_url()}?done={change.revision}")
 
 
@@ -96,13 +95,24 @@ def change_list(request: HttpRequest, token: str, proposal: str) -> HttpResponse
     return show_list(request, find_proposal(find_book(token), proposal))
 
 
-def _work_out_again(request: HttpRequest, proposal: Proposal, query: str = "") -> HttpResponse:
+def _work_out_again(request: HttpRequest, proposal: Proposal) -> HttpResponse:
     try:
-        return show_when_ready(proposals.propose_again(proposal), query)
+        return show_when_ready(proposals.propose_again(proposal), f"?replaces={proposal.token}")
     except InputError as error:
         if proposal.job.upload:
             return show_list(request, proposal)
         return refused_terms(request, proposal.book, proposal.fields, error.problems)
+
+
+def _replaced_context(request: HttpRequest, settings: Settings) -> dict[str, Any]:
+    """Return the outcome that this proposal is worked out in place of, and why that is so."""
+    token = request.GET.get("replaces", "").replace("\0", "")
+    earlier = settings.book.proposals.filter(token=token).first() if token else None
+    outcome = confirming.outcome_of(earlier) if earlier else None
+    return {
+        "replaced": outcome,
+        "why_replaced": outcome and confirming.why_stale(settings, outcome),
+    }
 
 
 def _progress(job: Job) -> dict[str, Any]:
@@ -133,18 +143,20 @@ def _fit_context(settings: Settings, proposal: Proposal, outcome: Outcome) -> di
         label = f"Book these {len(ads)} ads"
     elif action == "cancel" and edits[0].before:
         label = _CANCEL_LABELS[edits[0].before.booking.status]
+    ad = ads[0] if outcome.booking and ads else None
     banners, unshown = preview.previews(settings, outcome)
     return {
         "action": action,
         "confirm_label": label,
         "banner": settings.banner,
         "previews": banners,
+        "has_dates": bool(settings.periods),
         "is_one_banner": settings.is_one_banner,
         "kinds": {mark.kind for each in banners for mark in each.marks},
         "unshown": unshown,
-        "ads": [(ad, settings.in_words(ad.appearances)) for ad in ads if ad.appearances],
-        "ad": ads[0] if outcome.booking and ads else None,
-        "factor": _factor(settings, outcome),
+        "ads": [(each, settings.in_words(each.appearances)) for each in ads if each.appearances],
+        "ad": ad,
+        "factor": settings.factor_shown(ad.booking.factor) if ad else None,
         "moved": [(edit.after, settings.in_words(edit.slots)) for edit in outcome.moved],
         "amount": abs(outcome.due),
         "price_basis": price_basis(settings),
@@ -160,11 +172,3 @@ def _rest_context(settings: Settings, proposal: Proposal, outcome: Outcome) -> d
             names = ["name", "price", "url", "picture"]
     kept = {name: text for name, text in proposal.fields.items() if name not in ("action", *names)}
     return {"form": form, "asked": [form["fields"][n] for n in names] if form else [], "kept": kept}
-
-
-def _factor(settings: Settings, outcome: Outcome) -> Decimal | None:
-    """Return the factor of the one ad that a change is about, in a book that has zones."""
-    factors = [e.after.booking.factor for e in outcome.edits if e.after.key == outcome.booking]
-    if not (settings.options.zones and factors):
-        return None
-    return Decimal(factors[0].numerator) / factors[0].denominator

@@ -8,7 +8,7 @@ from django.views.decorators.http import require_safe
 
 from allocation.books.publishing import banners
 from allocation.books.publishing.edition import current_edition
-from allocation.books.rows import open_books
+from allocation.books.rows import existing_books
 from allocation.books.settings import Settings
 from allocation.models import Book
 from allocation.output.destinations.script import SCRIPT_NAME
@@ -23,7 +23,7 @@ _ACCEPTS_GZIP = re.compile(r"\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))")
 def script(request: HttpRequest, key: str) -> HttpResponse:
     """Send banner.js to anyone who has the public key."""
     try:
-        edition = current_edition(Settings(open_books().get(public_key=key)))
+        edition = current_edition(Settings(existing_books().get(public_key=key)))
     except Book.DoesNotExist:
         return _not_found()
     etag = f'W/"{edition.digest}"'  # weak, as it stands for both encodings

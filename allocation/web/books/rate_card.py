@@ -10,7 +10,7 @@ from allocation.intake.lists.cells import read_text
 from allocation.intake.lists.lengths import read_size
 from allocation.intake.lists.prices import read_amount, unmistakable
 from allocation.options.amounts import ONE_AMOUNT
-from allocation.options.notation import named_tiers, tier_key
+from allocation.options.notation import named_tiers, tier_key, write_tier
 
 
 @dataclass
@@ -55,16 +55,27 @@ def written(rows: Iterable[TierRow]) -> str | None:
     for row in used:
         size, price = _checked_size(row), _checked_price(row)
         name = row.name or size
-        terms = f"{price}@{size}".removesuffix("@")
         if not (row.name or row.size):
             row.errors["name"] = "Give this tier a name or a size."
-        elif ";" in name or ("=" in name and not terms):
+        elif ";" in name or ("=" in name and not (price or size)):
             row.errors["name"] = "Write the name without “;” and “=”."
         elif name and tier_key(name) in keys:
             row.errors["name"] = f"{quoted(name)} is in the rate card already. Give another name."
         keys.add(tier_key(name))
-        parts.append(f"{name}={terms}" if terms else name)
+        parts.append(write_tier(name, price, size))
     return None if any(row.errors for row in used) else ";".join(parts)
+
+
+def merged(shown: str, typed: str, present: str) -> str:
+    """Return the `present` rate card with the changes that turned the `shown` one into `typed`."""
+    before, mine, theirs = (
+        {tier_key(row.name or row.size): row for row in rows_of(each)}
+        for each in (shown, typed, present)
+    )
+    rows = (
+        (theirs if mine.get(key) == before.get(key) else mine).get(key) for key in mine | theirs
+    )
+    return written(filter(None, rows)) or ""
 
 
 def _checked_size(row: TierRow) -> str:

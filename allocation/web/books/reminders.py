@@ -13,6 +13,7 @@ _MOST_NAMED = 5
 _KINDS = {
     "ending": ("Ending soon", "ends", "last_slot"),
     "expiring": ("Holds that expire soon", "held until", "expires"),
+    "just-expired": ("Holds that expired lately", "was held until", "expires"),
     "no-picture": ("Still without a picture", "starts", "first_slot"),
 }
 
@@ -39,12 +40,12 @@ class Reminders(NamedTuple):
 def reminders(settings: Settings) -> list[Reminders]:
     """Return each kind of reminder that the book has any of. No booking's state is read."""
     found, chosen = [], filters(settings)
-    for kind, (heading, verb, column) in _KINDS.items():
+    for kind, (heading, _, column) in _KINDS.items():
         if kind not in chosen:
             continue
         rows = settings.book.bookings.filter(chosen[kind].condition)
         urgent = rows.order_by(column, "pk").values_list("key", "name", column)[:_MOST_NAMED]
-        if first := [_reminder(settings, key, name, verb, when) for key, name, when in urgent]:
+        if first := [_reminder(settings, kind, *each) for each in urgent]:
             total = rows.count() if len(first) == _MOST_NAMED else len(first)
             if kind == "ending":
                 first = _with_renewals(settings, first)
@@ -65,11 +66,12 @@ def _with_renewals(settings: Settings, ending: list[Reminder]) -> list[Reminder]
     ]
 
 
-def _reminder(settings: Settings, key: str, name: str, verb: str, when: date | int) -> Reminder:
+def _reminder(settings: Settings, kind: str, key: str, name: str, when: date | int) -> Reminder:
     """Make a reminder of a day, or of a slot's last day if the booking ends, and else its first."""
+    verb = _KINDS[kind][1]
     if isinstance(when, date):
         return Reminder(key, name, verb, when)
     first, last = settings.days_of_slot(when)
-    if verb == "ends":
+    if kind == "ending":
         return Reminder(key, name, verb, last)
     return Reminder(key, name, "began" if when < settings.first_open else verb, first)

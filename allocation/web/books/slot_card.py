@@ -41,6 +41,7 @@ def card_context(request: HttpRequest, settings: Settings) -> dict[str, Any]:
     steps = steps_context(_choices(request, settings, published), None, _folder(settings, number))
     own = {
         "version": published.result.fingerprint,
+        "has_changed": _has_changed(request, number, published),
         "picture": _public_path(settings, published),
         "addresses": [each for each in steps["addresses"] if each.destination in _HOSTING],
         "downloads": [each for each in steps["downloads"] if each.where != "to-website"],
@@ -81,6 +82,12 @@ def _chosen_slot(request: HttpRequest, settings: Settings) -> int:
     typed = request.GET.get("slot", "")
     is_number = typed.isascii() and typed.isdigit() and len(typed) < 10
     return int(typed) if is_number and int(typed) in all_slots(settings) else settings.running
+
+
+def _has_changed(request: HttpRequest, number: int, published: PublishedSlot) -> bool:
+    """Whether the page's address is of this slot's banner as it was before a change."""
+    was = request.GET.get("version_of"), request.GET.get("version")
+    return was[0] == str(number) and was[1] != published.result.fingerprint
 
 
 def _choices(request: HttpRequest, settings: Settings, published: PublishedSlot) -> PublishChoices:

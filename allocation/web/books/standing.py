@@ -7,11 +7,11 @@ from django.db.models import Q
 
 from allocation.books.ads import BookedAd
 from allocation.books.settings import Settings
-from allocation.days import Span, span_in_words
+from allocation.days import day_in_words
 
 Stage = Literal["sold", "running", "ended", "held", "expired", "cancelled"]
 
-_SOON = timedelta(days=14)
+_SOON, _LATELY = timedelta(days=14), timedelta(days=30)
 _LABELS: dict[Stage, str] = {
     "sold": "Sold",
     "running": "Running",
@@ -33,6 +33,7 @@ class Filter(NamedTuple):
 def filters(settings: Settings) -> dict[str, Filter]:
     """Return the filters that apply to this book, by their names in a query string."""
     sold, held, soon = Q(status="sold"), Q(status="held"), settings.today + _SOON
+    lately = settings.today - _LATELY
     remains = Q(last_slot__gte=settings.running)
     expired = held & Q(expires__lt=settings.today)
     holding = held & ~expired
@@ -46,6 +47,7 @@ def filters(settings: Settings) -> dict[str, Filter]:
         "held": Filter("Held", holding),
         "expiring": Filter("Holds that expire soon", holding & Q(expires__lte=soon)),
         "expired": Filter("Expired holds", expired),
+        "just-expired": Filter("Holds that expired lately", expired & Q(expires__gte=lately)),
         "cancelled": Filter("Cancelled", Q(status="cancelled")),
         "no-picture": Filter(
             "Without a picture", (sold | holding) & remains & Q(has_picture=False)
@@ -70,7 +72,7 @@ class Standing(NamedTuple):
     def label(self) -> str:
         """Its stage in words, as in “Sold” or “Held until 8 Jan 2027”."""
         if self.stage == "held" and (day := self.ad.booking.expires):
-            return f"Held until {span_in_words(Span(day, day))}"
+            return f"Held until {day_in_words(day)}"
         return _LABELS[self.stage]
 
     @property

@@ -19,7 +19,7 @@ from django.views.decorators.http import require_safe
 from allocation.books.export import write_export
 from allocation.books.settings import Settings
 from allocation.books.statement import ALL_TIME, Statement, Tally, statement_csv
-from allocation.days import Span, span_in_words
+from allocation.days import Span, day_in_words, span_in_words
 from allocation.models import Book
 from allocation.output.report.summary import counted
 from allocation.web.guards.access import find_book
@@ -154,7 +154,7 @@ def _query_of(days: Span) -> dict[str, str]:
 
 
 def _in_words(days: Span) -> str:
-    first, last = (span_in_words(Span(day, day)) for day in days)
+    first, last = (day_in_words(day) for day in days)
     if days.first == date.min:
         return "all time" if days == ALL_TIME else f"the days until {last}"
     if days.last == date.max:

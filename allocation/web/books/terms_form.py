@@ -54,7 +54,7 @@ def changed_fields(data: QueryDict) -> dict[str, str]:
 
 def price_basis(settings: Settings) -> str:
     """Say what a price is for in this book."""
-    is_per_slot = settings.options.price_per == "slot"
+    is_per_slot = settings.is_priced_per_slot
     return f"for each {settings.slot_noun}" if is_per_slot else "for the whole booking"
 
 
@@ -81,7 +81,8 @@ def form_context(
         "ad": ad,
         "is_renewal": is_renewal,
         "is_sold": is_sold,
-        "holds": values.get("action") == "hold" or (is_held and values.get("action") != "book"),
+        "is_hold_chosen": values.get("action") == "hold"
+        or (is_held and values.get("action") != "book"),
         "fields": fields,
         "has_errors": bool(errors) or any(field.error for field in fields.values()),
         "other_errors": errors.values(),

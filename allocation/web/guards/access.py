@@ -2,7 +2,7 @@
 
 from django.shortcuts import get_object_or_404
 
-from allocation.books.rows import open_books
+from allocation.books.rows import existing_books
 from allocation.jobs.queue import visible_jobs
 from allocation.models import Book, Job, Proposal, Status, StoredList
 
@@ -18,7 +18,7 @@ def find_job(token: str, **conditions: str) -> Job:
 
 def find_book(token: str) -> Book:
     """Return the book with this token, or raise `Http404`."""
-    return get_object_or_404(open_books(), token=token)
+    return get_object_or_404(existing_books(), token=token)
 
 
 def find_list(token: str) -> StoredList:

@@ -6,7 +6,7 @@ A cell's field is cell-KEY-COLUMN. COLUMN is an index, or a role that has no col
 import json
 import re
 from collections import defaultdict
-from collections.abc import Container, Mapping
+from collections.abc import Mapping
 
 from django.conf import settings
 from django.http import HttpRequest
@@ -18,7 +18,7 @@ from allocation.intake.lists.columns import ROLES
 from allocation.intake.lists.editing import EditableList
 from allocation.jobs.submission import Draft
 from allocation.models import StoredList
-from allocation.options.notation import parse_tiers, tier_key
+from allocation.options.notation import tier_key
 from allocation.web.guards.receiving import named_files
 from allocation.web.lists import tiers
 from allocation.web.lists.purposes import purpose_of
@@ -48,9 +48,10 @@ def apply(request: HttpRequest, stored: StoredList, state: ListState, draft: Dra
         table.is_edited |= typed != shown
         if has_tiers and (typed != shown or (shown and given) or options.is_wall):
             answers["tiers"] = tiers.as_option(tiers.rows_of(table, option))
-        priced = {tier_key(each.name) for each in typed if each.price}
-        priced |= {*parse_tiers(options.tiers)} if stored.book else set()
-        _fill_prices(table, data.get("usual_price", "").strip(), priced, state.reading.headings)
+        if usual_price := data.get("usual_price", "").strip():
+            priced = tiers.priced_keys(typed, options.tiers if stored.book else "")
+            for row in tiers.unpriced(table, priced, state.reading.headings):
+                table.set_cell(row, "price", usual_price)
         table.keep_prices(prices)
         answers["columns"] = table.answer(state.reading.asked)
         answers["skip_bad_rows"] = ""  # that is asked anew, as other rows may be bad by now
@@ -106,12 +107,3 @@ def _choose_roles(table: EditableList, data: Mapping[str, str]) -> None:
     menus = {n: data.get(f"role-{n}", before.get(n, "")) for n in range(len(table.header))}
     changed_last = sorted(menus, key=lambda index: menus[index] != before.get(index))
     table.roles = {menus[index]: index for index in changed_last if menus[index] in ROLES}
-
-
-def _fill_prices(
-    table: EditableList, price: str, priced_tiers: Container[str], headings: Container[int | None]
-) -> None:
-    """Give this price to each ad's row that has none, either of its own or from its tier."""
-    for row in (row for row in table.rows if price and row.line not in headings):
-        if not (table.text(row, "price") or tier_key(table.text(row, "tier")) in priced_tiers):
-            table.set_cell(row, "price", price)

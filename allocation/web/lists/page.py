@@ -1,7 +1,6 @@
 """What a list's page shows: its problems, its columns, one page of its rows, and its tiers."""
 
 import json
-import re
 from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any, NamedTuple
@@ -12,7 +11,7 @@ from django.core.paginator import Paginator
 from django.http import HttpRequest, QueryDict
 
 from allocation.books.settings import Settings
-from allocation.findings import Finding, Message, Option, Remedy, summarise
+from allocation.findings import Finding, Message, Remedy, summarise
 from allocation.intake.lists.cells import on_one_line
 from allocation.intake.lists.columns import ROLES
 from allocation.intake.lists.editing import EditableList, EditableRow
@@ -52,9 +51,11 @@ _ADVICE = {
     "unknown_column": "Choose above each column what it is.",
     "which_price": "Give each a price, or each of their rows.",
 }
+_ADVICE_IN_A_BOOK = _ADVICE | {
+    "which_price": "Give each of their rows a price, or add them to the rate card under Settings."
+}
 _EXAMPLES = {"size": "120x60", "from": "2027-03-01", "until": "2027-03-28"}
 _POSITION = {"show", "page"}
-_SENTENCE_END = re.compile(r"(?<=[.?]) (?=[A-Z])")
 
 
 class Column(NamedTuple):
@@ -119,19 +120,17 @@ def page_context(request: HttpRequest, stored: StoredList, state: ListState) -> 
     row_errors, row_notices = (_by_line(filter(is_of_a_row, each)) for each in (errors, notices))
     tier_rows, counts = tiers.rows_of(table, state.values.get("tiers", "")), tiers.counts_of(table)
     tier_rows = [] if stored.book or table.has_tier_columns else tier_rows
-    priced = {tier_key(each.name) for each in tier_rows if each.price}
+    priced = tiers.priced_keys(tier_rows, options.tiers if stored.book else "")
     return context | {
-        **_rows_context(request.GET, state, _columns(table, options), row_errors, row_notices),
+        **_rows_context(
+            request.GET, state, form, _columns(table, options), row_errors, row_notices
+        ),
         "table": table,
         "count": len(lines),
         "roles": ROLES,
         "tiers": [(tier, counts[tier_key(tier.name)]) for tier in tier_rows],
         "has_tier_table": bool(tier_rows),
-        "lacks_prices": any(
-            row.line
-            and not (table.text(row, "price") or tier_key(table.text(row, "tier")) in priced)
-            for row in table.rows
-        ),
+        "lacks_prices": any(row.line for row in tiers.unpriced(table, priced, reading.headings)),
     }
 
 
@@ -154,6 +153,7 @@ def _columns(table: EditableList, options: Options) -> list[Column]:
 def _rows_context(
     query: QueryDict,
     state: ListState,
+    form: SettingsForm | None,
     columns: list[Column],
     errors: dict[int | None, list[Finding]],
     notices: dict[int | None, list[Finding]],
@@ -183,7 +183,7 @@ def _rows_context(
             table.text(row, "name") or table.text(row, "filename") or f"line {row.line or row.key}"
         )
         # While the columns are unclear, no picture has been looked for.
-        is_presumed = not state.reading.checked and bool(table.text(row, "filename"))
+        is_presumed = not state.reading.check_folder and bool(table.text(row, "filename"))
         is_blank = not table.text(row, "price")  # a marked, empty box says that by itself
         return {
             "row": row,
@@ -194,11 +194,16 @@ def _rows_context(
             "thumbnail": None if number is None else thumbnails.cell(number),
             "cells": [(c, on_one_line(row.cell(c.place)), c.role in at_fault) for c in columns],
             "errors": [
-                with_labels(each.text)
+                _worded(each, form)
                 for each in errors.get(row.line, ())
                 if not (is_blank and each.kind == "bad_price")
             ],
-            "notices": [with_labels(each.text) for each in notices.get(row.line, ())],
+            "corrections": [
+                (table.roles[_ROLE_AT_FAULT[each.kind]], each.correction)
+                for each in errors.get(row.line, ())
+                if each.correction and _ROLE_AT_FAULT[each.kind] in table.roles
+            ],
+            "notices": [_worded(each, form) for each in notices.get(row.line, ())],
         }
 
     return {
@@ -229,20 +234,23 @@ def _described(
     finding: Finding, form: SettingsForm | None, state: ListState
 ) -> tuple[str, str, list[Remedy]]:
     """Return a finding's place, its message for this page, and the remedies that apply here."""
-    message, advice = finding.text, _ADVICE.get(finding.kind) if state.table else None
+    message = _worded(finding, form)
+    advice = (_ADVICE if form else _ADVICE_IN_A_BOOK).get(finding.kind) if state.table else None
     if advice:
-        # A NUL marks the sentences on options that this page has no field for.
-        has_field = {"sizing"} if form else set()
-        is_marked = (isinstance(p, Option) and p.name not in has_field for p in message.parts)
-        marked = (("\0" if mark else p) for p, mark in zip(message.parts, is_marked, strict=True))
-        kept = (s for s in _SENTENCE_END.split(with_labels(Message(*marked))) if "\0" not in s)
-        first, *rest = [*kept] or ["The columns have changed."]
-        message = Message(" ".join([first, advice, *rest]))
+        first, *rest = Message(message or "The columns have changed.").sentences()
+        message = " ".join([first, advice, *rest])
     remedies = [each for each in finding.remedies if form or each.options.keys() <= {*state.values}]
-    place = f"{finding.file}, line {finding.line}" if finding.line else finding.file
-    has_place = not (advice or finding.kind == "missing_file")
-    return (
-        (form.place_of(finding) if form else place) if has_place else "",
-        with_labels(message),
-        remedies,
-    )
+    if advice or finding.kind == "missing_file":
+        return "", message, remedies
+    return form.place_of(finding) if form else finding.place, message, remedies
+
+
+def _worded(finding: Finding, form: SettingsForm | None) -> str:
+    """Return a finding's message, without its advice on options that this page has no field for."""
+
+    def has_field(option: str) -> bool:
+        if not form:
+            return option == "price_per"
+        return option != "columns" and not (option == "tiers" and finding.kind in _ADVICE)
+
+    return with_labels(finding.text.only_about(has_field))

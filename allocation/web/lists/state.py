@@ -29,7 +29,7 @@ class Reading(BaseModel):
     pictures: dict[int, int] = {}  # each line's thumbnail
     headings: set[int] = set()  # the lines that were taken for titles or totals
     excluded: set[int] = set()  # the lines of the rows that `exclude` names
-    checked: str = ""  # the stored check that has the thumbnails
+    check_folder: str = ""  # of the stored check that has the thumbnails
 
     @classmethod
     def of(

@@ -93,7 +93,7 @@ class Submission:
             marks = Marks(inventory.ads).read(state.values.get("exclude", ""))
             ids = {id for mark in marks for id in mark.ids}
             state.reading.excluded = {ad.line for ad in inventory.ads if ad.id in ids}
-        state.reading.checked = upload.checked if upload else ""
+        state.reading.check_folder = upload.checked if upload else ""
         asked = [*question.guess, *question.asked] if question else []
         state.reading.asked = [*self._purpose.options(state.values).answers.columns, *asked]
         return save_list(self._stored, upload, state.model_dump_json())

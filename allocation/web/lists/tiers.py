@@ -2,16 +2,16 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
 from allocation.intake.lists import tier_columns
 from allocation.intake.lists.cells import read_text
-from allocation.intake.lists.editing import EditableList
+from allocation.intake.lists.editing import EditableList, EditableRow
 from allocation.intake.lists.prices import readings_of, unmistakable
 from allocation.intake.lists.tier_names import writable
-from allocation.options.notation import parse_tiers, tier_key
+from allocation.options.notation import parse_tiers, tier_key, write_tier
 from allocation.order.ranks import ranked_tiers
 
 _MOST_TIERS = 200  # with more, the column holds something else
@@ -59,6 +59,24 @@ def keys_in(table: EditableList) -> set[str]:
     return {tier_key(table.text(row, "tier")) for row in table.rows}
 
 
+def priced_keys(rows: Iterable[TierRow], rate_card: str) -> set[str]:
+    """Return the keys of the tiers that have a price, in these rows or in a book's rate card."""
+    in_card = (key for key, tier in parse_tiers(rate_card).items() if tier.price is not None)
+    return {*in_card, *(tier_key(each.name) for each in rows if each.price)}
+
+
+def unpriced(
+    table: EditableList, priced: Container[str], headings: Container[int | None]
+) -> list[EditableRow]:
+    """Return the rows of ads that have no price, either of their own or from a `priced` tier."""
+    return [
+        row
+        for row in table.rows
+        if row.line not in headings
+        and not (table.text(row, "price") or tier_key(table.text(row, "tier")) in priced)
+    ]
+
+
 def posted(table: EditableList, shown: Sequence[TierRow], data: Mapping[str, str]) -> list[TierRow]:
     """Return the tiers as they were posted, and rename them in the list. Namesakes become one."""
     ranked, renamed = [], {}
@@ -84,8 +102,8 @@ def posted(table: EditableList, shown: Sequence[TierRow], data: Mapping[str, str
 
 def as_option(tiers: Sequence[TierRow]) -> str:
     """Write tiers as the option does, as in Gold=500@300x100;Silver."""
-    parts = (f"{writable(name)}={price}@{size}".removesuffix("@") for name, price, size in tiers)
-    return ";".join(part.removesuffix("=").replace(";", " ") for part in parts)
+    parts = (write_tier(writable(name), price, size) for name, price, size in tiers)
+    return ";".join(part.replace(";", " ") for part in parts)
 
 
 def as_columns(table: EditableList, option: str) -> dict[str, list[str]]:

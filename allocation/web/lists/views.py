@@ -124,7 +124,7 @@ def keep_typed(request: HttpRequest, token: str) -> HttpResponse:
 def thumbnails(request: HttpRequest, token: str, index: int) -> HttpResponse:
     """Serve one sheet of the thumbnails of a list's rows."""
     stored = find_list(token)
-    checked = ListState.model_validate_json(stored.state).reading.checked
+    checked = ListState.model_validate_json(stored.state).reading.check_folder
     if not (stored.upload and checked):
         raise Http404
     return HttpResponse(sheet_of(stored.upload, checked, index), content_type="image/png")

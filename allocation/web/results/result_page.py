@@ -44,6 +44,7 @@ def result_context(request: HttpRequest, job: Job) -> dict[str, Any]:
     return {
         "result": result,
         "noun": _noun(result),
+        "can_open_book": not result.is_wall and bool(result.booked or result.keeps),
         "placements": result.slots[(slot or 1) - 1].placements,
         "strip": strip_context(result, slot) if slot else None,
         "changes": change_groups(result) if result.keeps else (),
