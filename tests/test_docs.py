@@ -47,7 +47,7 @@ def run_in_a_clone(script, folder):
     assert run.returncode == 0, run.stderr.decode()
 
 
-# These pages' commands install, serve or measure, or are run by the tests of the API and study.
+# These pages' commands install, serve or measure, or are run by tests of their own.
 RUN_ELSEWHERE = {"api.md", "best.md", "deployment.md", "study.md"}
 WITH_COMMANDS = sorted(
     page.name

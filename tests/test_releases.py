@@ -14,7 +14,7 @@ from urllib.parse import urlencode
 import pytest
 import requests
 
-from tests.support.servers import MANAGE, environment, serving
+from tests.support.servers import MANAGE, environment, serving_on
 
 RELEASES = sorted((Path(__file__).parent / "releases").iterdir())
 
@@ -49,8 +49,32 @@ def assert_can_be_kept(site, job, stored):
     assert Decimal(new["due"]) == Decimal(new["allocated_value"]) - Decimal(old["allocated_value"])
 
 
+def assert_has_its_book_and_list(site, answers):
+    for path, old in answers.items():
+        new = requests.get(site.url + path).text.replace(site.url, "")
+        assert old in new if isinstance(old, str) else holds(json.loads(new), old), path
+    book = next(iter(answers.values()))
+    pages = (
+        "",
+        "/bookings",
+        "/history",
+        "/statement",
+        "/publish",
+        "/settings",
+        "/slots/5/banner.png",
+    )
+    paths = [book[name] for name in ("script_url", "files_url", "export_url")]
+    paths += [book["page_url"] + page for page in pages]
+    assert [path for path in paths if not requests.get(site.url + path).ok] == []
+    [undoing] = (path for path in answers if "/proposals/" in path)
+    after = requests.post(f"{site.url}{undoing}/confirm").json()
+    assert [each["billed"] for each in after["bookings"] if each["name"] == "Moa"] == ["500.00"]
+
+
 def assert_opens_a_book(site, job):
     opened = requests.post(f"{site.url}/api/books", {"name": "Old", "allocation": job["id"]})
+    if opened.json()["revision"]:
+        return  # it had one already
     result, address = job["result"], opened.headers["Location"]
     days = {"from": result["slots"][0]["from"], "until": result["slots"][-1]["until"]}
     slots = requests.get(f"{address}/slots", days).json()
@@ -69,10 +93,17 @@ def test_a_released_data_folder_opens_and_runs_again(tmp_path, release):
     with closing(sqlite3.connect(tmp_path / "my data/db.sqlite3")) as database:
         database.executescript((release / "database.sql").read_text())
         banners = "select token, status, storage_key from allocation_job where upload_id not null"
+        if int(release.name) >= 4:
+            banners += " and book_id is null"
+            database.executescript("update allocation_storedlist set touched_at = datetime()")
         jobs = database.execute(banners).fetchall()
     assert {status for _, status, _ in jobs} == {"done", "failed", "queued"}
 
-    with serving(tmp_path) as site:
+    recorded = release / "answers.json"
+    recorded = json.loads(recorded.read_text()) if recorded.exists() else {}
+    with serving_on(recorded.get("today", "2027-01-01"), tmp_path) as site:
+        if recorded:
+            assert_has_its_book_and_list(site, recorded["answers"])
         for token, status, key in jobs:
             job = site.wait(f"{site.url}/api/allocations/{token}")
             assert job["status"] == ("failed" if status == "failed" else "done")

@@ -6,14 +6,17 @@ python -m tools.screenshots FOLDER [STATE ...]
 import io
 import sys
 import tempfile
+import zipfile
+from datetime import date, timedelta
 from itertools import product
 from pathlib import Path
 
 import requests
-from PIL import Image
+from PIL import Image, ImageOps
 
 from tests.support.browser import chromium
 from tests.support.files import SAMPLE
+from tests.support.remote_book import RemoteBook
 from tests.support.servers import serving
 from tests.support.states import every_state
 
@@ -25,8 +28,14 @@ FOR_THE_MANUAL = {
     "zones": ("zones", "h1", ".figures"),
     "160x600": ("publish", "#publish", "#publish"),
     "question": ("input", "h1", ".sheet"),
-    "book-overview": ("book", "h1", ".scroller"),
 }
+# Each with its first week and its number of weeks.
+BOOKINGS = [
+    ("Quillmoor", "book", 0, 8),
+    ("Tuckaloo", "book", 0, 2),
+    ("Solvetta", "book", 0, 5),
+    ("Rukkus", "hold", 3, 6),
+]
 MANUAL_WIDTH, MARGIN = 1000, 16
 
 
@@ -49,7 +58,11 @@ def main(out, wanted):
                 page.emulate_media(color_scheme=scheme)
                 page.screenshot(path=out / f"{state}-{width}-{scheme}.png", full_page=True)
 
-        both_kinds(site).save(out / "manual/banners.png", optimize=True)
+        packed_banner(site).save(out / "manual/packed.png", optimize=True)
+        show_small_book(page, site)
+        excerpt(page, "h1", "#timeline").save(out / "manual/book.png", optimize=True)
+        timeline = ImageOps.expand(excerpt(page, ".scroller", ".scroller"), MARGIN, "white")
+        ImageOps.expand(timeline, 1, "#dfe1da").save(out / "manual/timeline.png", optimize=True)
 
 
 def excerpt(page, first, last):
@@ -63,18 +76,26 @@ def excerpt(page, first, last):
     return whole.crop((left, top["y"] - margin, right, bottom["y"] + bottom["height"] + margin))
 
 
-def both_kinds(site):
-    """The README's picture."""
-    sponsors = [(SAMPLE / f"sponsors.{kind}").read_bytes() for kind in ("csv", "zip")]
-    look = {"backdrop": "#ffffff", "density": 2}
-    packed = site.submit(size="970x120", gap=3, margin=6, **look)
-    wall = site.submit(sponsors, size="970x300", sizing="price", **look)
-    sheet, top = Image.new("RGB", (1964, 876), "#dfe1da"), 12
-    for location in (packed, wall):
-        png = requests.get(f"{site.wait(location)['page_url']}/banner@2x.png").content
-        sheet.paste(banner := Image.open(io.BytesIO(png)), (12, top))
-        top += banner.height + 12
-    return sheet
+def packed_banner(site):
+    """Returns the README's first picture."""
+    job = site.wait(site.submit(size="970x120", gap=3, margin=6, backdrop="#ffffff", density=2))
+    png = requests.get(f"{job['page_url']}/banner@2x.png").content
+    return ImageOps.expand(Image.open(io.BytesIO(png)).convert("RGB"), 2, "#dfe1da")
+
+
+def show_small_book(page, site):
+    """Fills a book with a few of the sample's ads, and shows its overview."""
+    monday = date.today() - timedelta(date.today().weekday())
+    tiers = "Large=120@240x90;Small=50@120x45"
+    book = RemoteBook(site, size="728x90", start=monday, price_per="slot", tiers=tiers)
+    with zipfile.ZipFile(SAMPLE / "ads.zip") as pictures:
+        for name, action, first, weeks in BOOKINGS:
+            days = {"from": monday + timedelta(7 * first), "times": weeks}
+            picture = {"picture": pictures.read(f"{name.lower()}.png")}
+            book.change(picture, action=action, name=name, price=100, **days)
+    page.goto(book.get()["page_url"])
+    page.reload()  # without the notice of a first visit
+    page.locator("#counting").wait_for(state="detached")
 
 
 if __name__ == "__main__":

@@ -46,6 +46,7 @@ class Asked:
     competitors: str | None = None
     expires: date | None = None
     stored_picture: str | None = None
+    corrects: bool = False  # a price for each slot also holds for those that have begun
     take_down: bool = False  # the house ad goes, or a cancelled ad also leaves the running slot
 
 
@@ -107,7 +108,7 @@ def _faults_of_terms(settings: Settings, asked: Asked) -> Iterator[tuple[str, st
 def _faults_of_house_ad(settings: Settings, asked: Asked) -> Iterator[tuple[str, str]]:
     """Yield a field and its fault, for each term that a house ad lacks or cannot have."""
     for field in sorted(_READERS.keys() - _HOUSE_FIELDS):
-        if getattr(asked, _ATTRIBUTES.get(field, field)) not in (None, ""):
+        if getattr(asked, _ATTRIBUTES.get(field, field)) not in (None, "", False):
             yield field, "A house ad has only a name, a link and a picture. Leave this out."
     if not (asked.url or asked.take_down):
         yield "url", "Give the link, such as that of your page for advertisers."
@@ -178,7 +179,7 @@ _READERS: dict[str, Callable[[str], object]] = {
     "times": _read_times,
     "expires": _read_last_day,
     "stored_picture": _read_line,
-    "take_down": _read_switch,
+    **dict.fromkeys(("corrects", "take_down"), _read_switch),
 }
 _ATTRIBUTES = {"from": "first", "until": "last"}
 _HOUSE_FIELDS = {"action", "name", "url", "stored_picture", "take_down"}

@@ -27,7 +27,7 @@ from allocation.selling.ledger import Ledger
 
 # The rest of a book's options fix its slots, its positions or what its prices mean.
 CHANGEABLE_OPTIONS = (
-    *("time_zone", "rearrange", "tiers"),
+    *("time_zone", "rearrange", "tiers", "backdrop"),
     *("new_tab", "utm_source", "utm_campaign", "decimal_comma"),
 )
 

@@ -274,10 +274,11 @@ class _UploadReader:
             if not entry.name or price_list.filenames[line]:
                 continue
             own = (entry.width, entry.height) if entry.width and entry.height else None
+            sizes = answers.default_sizes
             if answers.is_wall:
                 placeholders[line] = placeholder_for(entry.name, *name_plate_size(entry.name))
                 kind, fact = "no_logo", "has no logo, and appears as its name."
-            elif size := own or answers.tier_sizes.get(tier_key(entry.tier)):
+            elif size := own or sizes.get(tier_key(entry.tier)) or sizes.get(""):
                 placeholders[line] = placeholder_for(entry.name, *size)
                 kind = "no_picture"
                 fact = "has no picture yet, and is drawn as its name. Add one before you publish."

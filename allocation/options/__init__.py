@@ -348,8 +348,7 @@ class Options(Publishing):
     def answers(self) -> Answers:
         """The options that decide how the list is read."""
         mark = {"point": ".", "comma": ","}.get(self.decimal_mark, "")
-        sizes = {key: tier.size for key, tier in parse_tiers(self.tiers).items() if tier.size}
-        return Answers(parse_columns(self.columns), mark, self.is_wall, self.lists, sizes)
+        return Answers(parse_columns(self.columns), mark, self.is_wall, self.lists)
 
     @property
     def zone(self) -> ZoneInfo | None:

@@ -15,7 +15,7 @@ Three rules hold throughout:
 
 1. What a change makes due is the booking's bill after it, less the booking's entries so far.
 2. Entries are only ever added, so every total is a sum of them.
-3. A slot that has begun is owed. Only the correction of a whole price alters what it costs.
+3. A slot that has begun is owed. Only the correction of a mistaken price alters what it costs.
 
 Apart from `keeping`, this package knows nothing of lists, pictures or positions.
 """

@@ -251,9 +251,8 @@ class Auditor:
             old = replace(old, is_exact=False)
         if self.rules.is_per_slot:
             price = Fraction(asked["price"]) if "price" in asked else old.price
-            return replace(
-                old, charges=owed | dict.fromkeys(slots, price * old.factor), price=price
-            )
+            anew = [*owed, *slots] if asked.get("corrects") else slots
+            return replace(old, charges=owed | dict.fromkeys(anew, price * old.factor), price=price)
         if "price" in asked:
             bill = Fraction(asked["price"]) * old.factor
             if not is_anew and old.charges:  # a correction, of every slot

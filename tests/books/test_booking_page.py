@@ -8,7 +8,7 @@ from tests.support.files import png
 from tests.support.visitor import visit
 
 pytestmark = pytest.mark.django_db
-CHANGE, CONFIRM = "Preview the change", "Change the booking"
+CHANGE, CONFIRM = "Preview the change", "Confirm the change"
 
 
 @pytest.fixture

@@ -1,8 +1,10 @@
 """A second visit, an old tab or an updated list must not bill twice or lose anyone's work."""
 
+import io
 from datetime import date
 
 import pytest
+from PIL import Image
 
 from tests.support.files import png, zipped
 from tests.support.visitor import Page, visit
@@ -124,3 +126,54 @@ def test_the_publish_page_says_when_its_banner_has_changed_since(open_book):
     assert "has changed" not in visit(desk, address).text
     desk.book("Moa", "01-04", "01-10")
     assert "This banner has changed since you were last here." in visit(desk, address).text
+
+
+@pytest.mark.parametrize("in_two_steps", [False, True])
+def test_a_mistyped_price_for_each_week_is_corrected_from_the_start(open_book, clock, in_two_steps):
+    desk = open_book(price_per="slot")
+    key = desk.book("Kip", "01-04", "02-14", price=490)
+    clock.day = date(2027, 1, 20)
+    typed = {"price": "49", "corrects": "true"}
+    if in_two_steps:
+        assert desk.change("amend", booking=key, price=typed.pop("price"))["due"] == -1323
+    page = visit(desk, f"bookings/{key}")
+    assert "The old price was a mistake" in page.text
+    page = page.press("Preview the change", **typed)
+    assert "its price is 49 a week, from its start" in page.text
+    page.press("Confirm the change")
+    assert desk.billed(key) == 6 * 49
+    assert not desk.propose("amend", booking=key, corrects="true")["fits"]
+    assert desk.change("cancel", booking=key)["due"] == -3 * 49
+
+
+def test_a_list_says_whose_dates_were_cut(open_book):
+    rows = KIP + KIP.replace("Kip", "Moa").replace("01-31", "01-30")
+    page = add_list(open_book(), HEADER + rows, images=PICTURES)
+    assert "The dates of “Moa” were cut to whole weeks." in page.text
+
+
+def test_an_ad_that_was_taken_down_is_listed_with_the_week_that_it_owes(open_book, clock):
+    desk = open_book()
+    key = desk.book("Kip", "01-04", "01-31")
+    clock.day = date(2027, 1, 13)
+    desk.change("cancel", booking=key, take_down="true")
+    assert "4–17 Jan 2027 Cancelled 200.00" in visit(desk, "bookings").text
+
+
+def test_the_page_of_a_proposal_says_that_it_was_undone(open_book):
+    desk = open_book()
+    proposal = desk.change("book", name="Kip", price=5, size="9x9", times=1)
+    desk.change("undo")
+    assert "confirmed, and undone" in Page.at(desk.client, proposal["page_url"]).text
+
+
+def test_a_new_backdrop_is_published_and_the_overview_asks_for_a_new_download(open_book, client):
+    desk = open_book()
+    desk.book("Kip", "01-04", "01-10")
+    client.get(desk.get()["files_url"])
+    assert "out of date" not in client.get(f"/books/{desk.token}").text
+    visit(desk, "settings").press("Save", backdrop="#ffffff")
+    assert "The copy on your web host is out of date." in client.get(f"/books/{desk.token}").text
+    address = desk.get()["script_url"].replace("banner.js", desk.script_data()["banners"][0][0])
+    banner = Image.open(io.BytesIO(client.get(address.removesuffix(".png") + ".png").content))
+    assert banner.convert("RGBA").getpixel((0, 0)) == (255, 255, 255, 255)

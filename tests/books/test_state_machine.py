@@ -182,6 +182,7 @@ class Publisher:
         choices = [
             {"size": self.size()},
             {"price": self.price()},
+            {"price": self.price(), "corrects": "true"},
             {"times": rng.randint(1, 4)},
             {"url": f"https://example.com/{rng.getrandbits(16)}"},
             {"competitors": rng.choice(["banks", "cars", ""])},

@@ -164,3 +164,10 @@ def test_bookings_that_the_calendar_cannot_hold_are_named_with_a_remedy_that_pla
     assert planned(**later.remedies[0].options)[0] == {"Kip", "Moa"}
     assert planned(**short.remedies[0].options)[0] == {"Kip", "Tui"}
     assert planned(price_per="slot")[1][1].remedies == ()
+
+
+def test_ads_that_are_too_large_are_worth_all_their_slots():
+    options = {"size": "30x10", "slots": 3, "times": 3, "price_per": "slot", "algorithm": "grasp"}
+    result, _ = make(listing("filename;price", "a.png;5"), {"a.png": png(40, 10)}, **options)
+    assert f"worth {result.uploaded_value}," in result.notices[0].message
+    assert result.uploaded_value == 15

@@ -100,7 +100,8 @@ def selling_states(page):
 
     follow(page, "Overview")
     follow(page, "Add a list")
-    rows = "name;filename;size;price;times\nMoa;;88x31;free?;1\nTui;;900x90;5;1"
+    terms = f"1;{later['from_']}"
+    rows = f"name;filename;size;price;times;from\nMoa;;88x31;free?;{terms}\nTui;;900x90;5;{terms}"
     choose_files(page, prices=rows.encode())
     press(page, "See what fits")
     yield "book-list"

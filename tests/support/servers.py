@@ -173,11 +173,15 @@ def serving_on(day, folder, **settings):
         yield site
 
 
+def postgresql_programs():
+    found = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb")) or [shutil.which("initdb")]
+    return Path(need(found[-1], "PostgreSQL")).parent
+
+
 @contextmanager
 def postgresql():
     """Yields the URL of a new server's database."""
-    found = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb")) or [shutil.which("initdb")]
-    programs, port = Path(need(found[-1], "PostgreSQL")).parent, free_port()
+    programs, port = postgresql_programs(), free_port()
     user = {"user": "nobody"} if os.geteuid() == 0 else {}  # it refuses to run as root
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)

@@ -56,16 +56,25 @@ def amend(finder: RoomFinder, ad: BookedAd, asked: Asked) -> ActionReport:
     )
     agreed = schedule.terms._replace(width=creative.width, height=creative.height)
     after = _repriced(settings, booking, agreed, slots, terms.new_price(settings, asked, ad))
+    corrected = _corrected(settings, after) if asked.corrects else after
+    is_corrected = corrected.bill != after.bill
+    after = corrected if is_corrected else after
     appearances = ad.appearances_before(settings.running) | staying | added
     tier, after = asked.tier or ad.tier, replace(after, name=creative.name)
     amended = BookedAd(after, creative, appearances, tier, competitors)
-    if not (differences := [*_differences(settings, ad, amended)]):
-        raise RefusedError(f"These are the terms that {ad.title} already has.")
-    finder.slots.put(amended)
     notices = terms.notice_of_cut(settings, asked, terms.window_in(settings, agreed))
+    if not (differences := [*_differences(settings, ad, amended, is_corrected)]):
+        raise RefusedError(
+            " ".join([*notices, f"These are the terms that {ad.title} already has."])
+        )
+    finder.slots.put(amended)
     has_begun = booking.terms.times > len(booking.charges.since(settings.first_open))
-    if has_begun and settings.is_priced_per_slot and after.terms.price != booking.terms.price:
-        notices += (f"Each {settings.slot_noun} that has begun is owed at the old price.",)
+    has_new_rate = settings.is_priced_per_slot and after.terms.price != booking.terms.price
+    if has_begun and has_new_rate and not asked.corrects:
+        notices += (
+            f"Each {settings.slot_noun} that has begun is owed at the old price. If that price was "
+            "a mistake, change the terms and say so.",
+        )
     notices += terms.notice_of_pale_picture(settings, asked)
     summary = f"Amendment of {ad.title}: {'; '.join(differences)}"
     return ActionReport({ad.key: "amended"}, summary, ad.key, notices=notices)
@@ -178,6 +187,15 @@ def _repriced(
     return changes.amend(booking, agreed, charges, factor, first_open, whole_bill).after
 
 
+def _corrected(settings: Settings, booking: Booking) -> Booking:
+    """Charge the slots that have begun at the booking's present price for each slot too."""
+    agreed, rule = booking.terms, settings.price_rule(booking.terms.price)
+    if not rule.is_per_slot:
+        return booking  # a new whole price corrects every slot in any case
+    whole_bill = rule.at_factor(rule.for_slots(agreed.price, agreed.times), booking.factor)
+    return changes.correct(repricing.evened_out(booking), agreed, whole_bill).after
+
+
 def _alternatives(
     finder: RoomFinder, ad: BookedAd, asked: Asked, wanted: Wanted, schedule: _Schedule
 ) -> list[Alternative]:
@@ -203,14 +221,18 @@ def _ending(asked: Asked, last: date | None, times: int) -> Alternative:
     return {"until": str(last)} | ({"times": str(times)} if asked.times else {})
 
 
-def _differences(settings: Settings, before: BookedAd, after: BookedAd) -> Iterator[str]:
+def _differences(
+    settings: Settings, before: BookedAd, after: BookedAd, is_corrected: bool
+) -> Iterator[str]:
     """Yield each term that an amendment changes, in words."""
     old, new = before.booking.terms, after.booking.terms
     slots = [slot for slot, _ in after.booking.charges]
     if (old.times, old.first_day, old.last_day) != (new.times, new.first_day, new.last_day):
         yield f"it runs in {settings.in_words(slots)}" if slots else "it has other dates"
     is_per_slot = settings.is_priced_per_slot
-    if old.price != new.price or (before.booking.bill != after.booking.bill and not is_per_slot):
+    if is_corrected:
+        yield f"its price is {money(new.price)} a {settings.slot_noun}, from its start"
+    elif old.price != new.price or (before.booking.bill != after.booking.bill and not is_per_slot):
         each = f" a {settings.slot_noun}" if is_per_slot else ""
         yield f"its price is {money(new.price)}{each}"
     if before.creative.size != after.creative.size:

@@ -14,11 +14,11 @@ from allocation.books.asking import LIST_OPTIONS
 from allocation.books.outcome import ActionReport, LeftOut, RefusedError
 from allocation.books.room import RoomFinder, Wanted
 from allocation.books.settings import Settings
-from allocation.findings import Finding, in_words
-from allocation.intake import Inventory, PictureLoader
+from allocation.findings import Finding, in_words, quoted
+from allocation.intake import Answers, Inventory, PictureLoader
 from allocation.money import multiple, share_of
 from allocation.options import Options
-from allocation.options.notation import Tier, parse_tiers
+from allocation.options.notation import Tier, parse_size, parse_tiers
 from allocation.order.competitors import CompetitorEntry, Competitors
 from allocation.order.price_basis import price_basis
 from allocation.order.requests import Continuation, Request, Requests
@@ -38,6 +38,7 @@ class _Row(NamedTuple):
     window: range
     times: int
     price: Decimal  # in the sense that prices have in the book
+    is_cut: bool  # its dates hold more than its window's whole slots
 
     @property
     def name(self) -> str:
@@ -52,6 +53,16 @@ class ReadList(NamedTuple):
     notices: list[Finding]
 
 
+class _ListOptions(Options):
+    """A book's options. Its ads' pictures may come later, so any size that it knows will do."""
+
+    @property
+    def answers(self) -> Answers:
+        sizes = {key: tier.size for key, tier in parse_tiers(self.tiers).items() if tier.size}
+        sizes |= {"": parse_size(self.ad_size)} if self.ad_size else {}
+        return super().answers._replace(default_sizes=sizes)
+
+
 def list_options(settings: Settings, fields: Mapping[str, str]) -> Options:
     """Return the options by which a book reads a list. Raises `InputError` for a bad field."""
     values = dict(settings.book.options)
@@ -59,7 +70,9 @@ def list_options(settings: Settings, fields: Mapping[str, str]) -> Options:
         values["price_per"] = ""  # so that a heading such as “Price per week” counts
     if settings.periods:
         values |= {"start": str(settings.periods.first_day(settings.running)), "slots": MAX_SLOTS}
-    return Options.read(values | {name: fields[name] for name in LIST_OPTIONS if fields.get(name)})
+    return _ListOptions.read(
+        values | {name: fields[name] for name in LIST_OPTIONS if fields.get(name)}
+    )
 
 
 def read_list(settings: Settings, inventory: Inventory, options: Options) -> ReadList:
@@ -108,7 +121,11 @@ def book_list(finder: RoomFinder, read: ReadList, loader: PictureLoader) -> Acti
         finder.slots.put(ad)
     summary = f"Booking of {in_words([ad.title for ad in ads])} from a list"
     booked: dict[str, Reason] = {ad.key: "booked" for ad in ads}
-    notices = (str(each.with_place.only_about(lambda _: False)) for each in read.notices)
+    cut = [quoted(rows[id].name) for id in rows if id in positions and rows[id].is_cut]
+    notices = (
+        [f"The dates of {in_words(cut)} were cut to whole {settings.slot_noun}s."] if cut else []
+    )
+    notices += (str(each.with_place.only_about(lambda _: False)) for each in read.notices)
     return ActionReport(booked, summary, None, (), tuple(left_out), tuple(notices))
 
 
@@ -137,7 +154,7 @@ def _row(settings: Settings, ad: SizedAd, request: Request, price_per: str) -> _
             if rule.is_per_slot
             else multiple(price, times)
         )
-    return _Row(ad, window, times, price)
+    return _Row(ad, window, times, price, terms.is_cut(settings, window, first, last))
 
 
 def _solve(

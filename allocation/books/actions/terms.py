@@ -48,7 +48,7 @@ def fault_of(settings: Settings, window: range, times: int) -> str:
     if periods and window.start < 1:
         return f"It starts before this book’s first day, {day_in_words(periods.first_day(1))}"
     if window.start < settings.running:
-        return f"It starts in a {noun} that has ended"
+        return f"It starts in a {noun} that has ended. Give it a later first day"
     if times > len(window):
         return f"It is booked {times} times, but there are only {len(window)} {noun}s for it"
     return ""
@@ -56,17 +56,25 @@ def fault_of(settings: Settings, window: range, times: int) -> str:
 
 def notice_of_cut(settings: Settings, asked: Asked, window: range) -> tuple[str, ...]:
     """Return the notice that the dates which were asked for were shortened, if they were."""
-    first, last = settings.days_of(window)
-    if asked.first in (None, first) and asked.last in (None, last):
+    if not is_cut(settings, window, asked.first, asked.last):
         return ()
     return (f"Its dates were cut to whole {settings.slot_noun}s.",)
+
+
+def is_cut(settings: Settings, window: range, first: date | None, last: date | None) -> bool:
+    """Whether some slots begin after the first day or end before the last, if those are given."""
+    start, end = settings.days_of(window)
+    return first not in (None, start) or last not in (None, end)
 
 
 def notice_of_pale_picture(settings: Settings, asked: Asked) -> tuple[str, ...]:
     """Return the notice that a new picture would vanish on a light page, if it would."""
     if not (asked.stored_picture and vanishes_on_light_page(settings, asked.stored_picture)):
         return ()
-    return ("Its picture would vanish on a light page. If yours is light, use a darker picture.",)
+    return (
+        "Its picture would vanish on a light page. If yours is light, use a darker picture, "
+        "or choose a backdrop under Settings.",
+    )
 
 
 def creative_of(settings: Settings, asked: Asked, old: BookedAd | None) -> Creative:

@@ -15,7 +15,8 @@ class Answers(NamedTuple):
     decimal_mark: str = ""  # “.” or “,”, for prices that leave it open
     is_wall: bool = False  # which needs no prices, and shows a sponsor without a logo by name
     lists: str = ""  # the keys of a document's lists that hold the ads, as in “2027.gold;2026”
-    tier_sizes: Mapping[str, tuple[int, int]] = {}  # by `tier_key`, for rows without a picture
+    # The size of a row that has neither a picture nor a size: by its `tier_key`, or else under "".
+    default_sizes: Mapping[str, tuple[int, int]] = {}
 
 
 def parse_columns(text: str) -> dict[str, str]:

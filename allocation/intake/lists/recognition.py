@@ -94,9 +94,8 @@ class Recognition:
         self._settle_picture()
         self._settle_link(named.get("url", []))
         self._settle_price(is_complete, is_wall)
-        sizing = {"size", "width", "tier"} if told.tier_sizes else {"size", "width"}
-        can_be_named = "name" in self.chosen and (is_wall or self.chosen.keys() & sizing)
-        if can_be_named and self._open.get("filename") == []:
+        has_sizes = is_wall or told.default_sizes or self.chosen.keys() & {"size", "width"}
+        if "name" in self.chosen and has_sizes and self._open.get("filename") == []:
             del self._open["filename"]
         self._settle_currency()
         if self._open:

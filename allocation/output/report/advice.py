@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from allocation.days import slots_in_words
 from allocation.findings import Finding, Remedy, in_words, quoted, summarise
 from allocation.intake import Picture
-from allocation.money import total
+from allocation.money import multiple, total
 from allocation.options import NEAR_BLACK, WHITE
 from allocation.order import Order
 from allocation.order.framing import Framing
@@ -42,9 +42,13 @@ def too_large(order: Order, plan: Plan) -> Iterator[Finding]:
     if any(not ad.is_fitted for ad in ads) and room[0] >= 120 and room[1] >= 60:
         remedies.append(Remedy("Fit each into 120×60", {"ad_size": "120x60"}))
     where = "the room between the reserved areas," if banner.reserved else "this banner"
+    is_per_slot = order.price_per == "slot"
+    worth = total(
+        multiple(ad.price, order.requests[ad.id].times if is_per_slot else 1) for ad in ads
+    )
     message = (
         f"{len(ads):,} of {counted(len(order.offered), 'ad')}, worth "
-        f"{money(total(ad.price for ad in ads))}, {'is' if len(ads) == 1 else 'are'} too large for "
+        f"{money(worth)}, {'is' if len(ads) == 1 else 'are'} too large for "
         f"{where} and left out: {titles(sorted(ads, key=lambda ad: -ad.price))}. "
         "Give each a smaller size in the list, or choose a way to fit them in."
     )

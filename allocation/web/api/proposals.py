@@ -45,6 +45,9 @@ class Terms(BaseModel):
     times: str = Field(default="", description="In how many of the slots it appears.")
     competitors: str = ""
     expires: str = Field(default="", description="The last day of a hold; by default in a week.")
+    corrects: str = Field(
+        default="", description="true: an amended price for each slot holds for the begun ones too."
+    )
     take_down: str = Field(
         default="",
         description="true: a cancelled ad leaves today's slot too, or the house ad goes.",

@@ -1,13 +1,14 @@
 """The fields that open a book or change its settings. `books.opening` does the checking."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from django import forms
 from django.http import QueryDict
 
 from allocation.findings import Finding
-from allocation.options import Options
+from allocation.options import BACKDROPS, Options
 from allocation.options.definition import Control
 from allocation.web.forms import SIZE_LABELS, form_field, with_labels
 
@@ -34,6 +35,10 @@ _CONTROLS = Options.marked(Control) | {
     "utm_campaign": Control("Campaign (utm_campaign)", "Added to each link."),
     "decimal_comma": Control("Write spreadsheets with decimal commas, as in 12,50"),
 }
+_PLAIN_BACKDROPS = replace(
+    _CONTROLS["backdrop"],
+    choices={value: label for value, label in BACKDROPS.items() if value != "other"},
+)
 _SWITCHES = "rearrange", "new_tab", "decimal_comma"
 
 
@@ -43,6 +48,8 @@ class BookForm(forms.Form):
     def __init__(self, values: Mapping[str, Any], problems: Iterable[Finding] = ()) -> None:
         super().__init__(values, label_suffix="")
         self.fields = {name: _field(name, value) for name, value in values.items()}
+        if "backdrop" in values and "backdrop_colour" not in values:
+            self.fields["backdrop"] = form_field("backdrop", _PLAIN_BACKDROPS, values["backdrop"])
         for problem in problems:
             field = problem.file if problem.file in self.fields else None
             self.add_error(field, with_labels(problem.text))

@@ -31,7 +31,6 @@ def page(request: HttpRequest, token: str, key: str) -> HttpResponse:
         "has_slots_left": bool(left),
         "can_renew": ad.booking.status in ("sold", "cancelled") if settings.periods else not left,
         "has_dates": bool(settings.periods),
-        "noun": settings.slot_noun,
         "price_basis": price_basis(settings),
         "factor": settings.factor_shown(ad.booking.factor),
         "entries": entries,

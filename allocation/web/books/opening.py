@@ -14,13 +14,14 @@ from django.views.decorators.http import require_http_methods
 
 from allocation import days
 from allocation.books.opening import open_empty
-from allocation.findings import Finding, InputError
+from allocation.findings import Finding, InputError, in_words, quoted
 from allocation.intake import NamedFile
 from allocation.jobs.books import NO_BOOK_OF_A_WALL, book_of, open_book
 from allocation.jobs.files import read_output
 from allocation.models import Book, Job, Status
 from allocation.money import total
 from allocation.options import WHITE, Options
+from allocation.output.result import Result
 from allocation.selling.keeping.earlier import read_earlier
 from allocation.web.books.book_form import BookForm, posted_values
 from allocation.web.errors import form_error_status, refuse
@@ -110,14 +111,18 @@ def _ask_for_password(request: HttpRequest) -> HttpResponse:
 
 def _sales_context(job: Job) -> dict[str, Any]:
     """Return what a result has sold, and what it has left for later runs to bill."""
-    file = NamedFile.of("result.json", io.BytesIO(read_output(job, "result.json")))
-    earlier = read_earlier(file, site.LIMITS)
+    content = read_output(job, "result.json")
+    earlier = read_earlier(NamedFile.of("result.json", io.BytesIO(content)), site.LIMITS)
+    result = Result.model_validate_json(content)
+    left_out = [ad for ad in result.unplaced if ad.id not in result.sale_of]
     sales = [each.sale for each in earlier.sold]
     unbilled = [sale for sale in sales if sale.unbilled]
     return {
         "sold": len(sales),
         "billed": total(sale.billed for sale in sales),
-        "left_out": len(earlier.rejected),
+        "left_out": len(left_out),
+        "left_out_names": in_words([quoted(result.title_of(ad)) for ad in left_out] or [""]),
+        "has_pale_ads": any("light" in ad.vanishes_on for ad in result.booked),
         "unbilled": unbilled,
         "due": total(sale.unbilled for sale in unbilled),
         "last_day": earlier.spans[-1].last if earlier.spans else None,

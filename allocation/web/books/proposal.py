@@ -20,7 +20,7 @@ from allocation.web.guards.access import find_book, find_proposal
 _CONFIRM_LABELS = {
     "book": "Book it",
     "hold": "Hold it",
-    "amend": "Change the booking",
+    "amend": "Confirm the change",
     "undo": "Undo it",
     "house": "Confirm it",
 }
@@ -43,6 +43,9 @@ def page(request: HttpRequest, token: str, proposal: str) -> HttpResponse:
     change = confirming.change_of(found)
     stale = confirming.why_stale(settings, outcome) if outcome else ""
     context |= {"outcome": outcome, "change": change, "stale": stale}
+    if change:
+        undoing = found.book.changes.filter(revision=change.revision + 1, action="undo")
+        context["undone_on"] = undoing.values_list("day", flat=True).first()
     if change or stale or not outcome:
         return render(request, "books/proposal_closed.html", context)
     if not outcome.fits:

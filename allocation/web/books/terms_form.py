@@ -83,6 +83,11 @@ def form_context(
         "is_sold": is_sold,
         "is_hold_chosen": values.get("action") == "hold"
         or (is_held and values.get("action") != "book"),
+        "can_correct": bool(
+            ad and is_sold and settings.is_priced_per_slot and ad.extent.start < settings.first_open
+        ),
+        "corrects": bool(values.get("corrects")),
+        "noun": settings.slot_noun,
         "fields": fields,
         "has_errors": bool(errors) or any(field.error for field in fields.values()),
         "other_errors": errors.values(),
