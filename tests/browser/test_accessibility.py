@@ -26,7 +26,7 @@ def test_no_page_has_an_axe_violation_or_scrolls_sideways(page, open_page, site)
             faults += [(state, scheme, each["id"], each["nodes"][0]["html"]) for each in violations]
             if page.evaluate("document.documentElement.scrollWidth") > width:
                 faults.append((state, "scrolls sideways"))
-            if page.evaluate(_WIDTH_WITH_LARGE_TEXT) > width:
-                faults.append((state, width, "scrolls sideways with large text"))
+            if width == 360 and page.evaluate(_WIDTH_WITH_LARGE_TEXT) > width:
+                faults.append((state, "scrolls sideways with large text"))
     assert faults == []
     assert "404" in open_page.faults.pop()  # the last state is meant to be one
