@@ -33,32 +33,45 @@ def apply(request: HttpRequest, stored: StoredList, state: ListState, draft: Dra
     """Enter all that was typed into a list's state. The rows' new pictures go into the draft."""
     purpose, answers = purpose_of(stored), {}
     if table := state.table:
-        data = (
-            json.loads(stored.typed) | request.POST.dict() | _rows_pictures(request, table, draft)
-        )
-        prices = table.prices()
-        options, given = purpose.options(state.values), state.values.get("tiers", "")
-        has_tiers = not (stored.book or table.has_tier_columns)
-        shown, had = (tiers.rows_of(table, given) if has_tiers else []), tiers.keys_in(table)
-        _set_cells(table, data, draft.highest_sold_id)
-        typed = tiers.posted(table, shown, data)
-        _choose_roles(table, data)
-        gone = had - tiers.keys_in(table)  # retyped in every row, so probably a misspelling
-        option = tiers.as_option([each for each in typed if tier_key(each.name) not in gone])
-        table.is_edited |= typed != shown
-        if has_tiers and (typed != shown or (shown and given) or options.is_wall):
-            answers["tiers"] = tiers.as_option(tiers.rows_of(table, option))
-        if usual_price := data.get("usual_price", "").strip():
-            priced = tiers.priced_keys(typed, options.tiers if stored.book else "")
-            for row in tiers.unpriced(table, priced, state.reading.headings):
-                table.set_cell(row, "price", usual_price)
-        table.keep_prices(prices)
-        answers["columns"] = table.answer(state.reading.asked)
-        answers["skip_bad_rows"] = ""  # that is asked anew, as other rows may be bad by now
+        pictures = _rows_pictures(request, table, draft)
+        data = json.loads(stored.typed) | request.POST.dict() | pictures
+        answers = _edit_table(stored, state, data, draft.highest_sold_id)
     chosen = request.POST.getlist("list")
     if chosen and chosen != [each.key for each in state.lists if each.is_taken]:
         answers["lists"] = ";".join(chosen)
     state.values = purpose.values(request, state.values, answers)
+
+
+def _edit_table(
+    stored: StoredList, state: ListState, data: Mapping[str, str], highest_other_id: int
+) -> dict[str, str]:
+    """Enter the posted cells, roles and tiers into the table. Returns the options that they set."""
+    table, options = state.table, purpose_of(stored).options(state.values)
+    assert table
+    # What the page showed, before any of it is changed.
+    prices, listed_tiers, given = (
+        table.prices(),
+        tiers.keys_in(table),
+        state.values.get("tiers", ""),
+    )
+    has_tier_table = not (stored.book or table.has_tier_columns)
+    shown = tiers.rows_of(table, given) if has_tier_table else []
+
+    _set_cells(table, data, highest_other_id)
+    typed = tiers.posted(table, shown, data)
+    _choose_roles(table, data)
+    table.is_edited |= typed != shown
+    answers = {"skip_bad_rows": ""}  # that is asked anew, as other rows may be bad by now
+    if has_tier_table and (typed != shown or (shown and given) or options.is_wall):
+        gone = listed_tiers - tiers.keys_in(table)  # retyped in every row, so probably misspelt
+        option = tiers.as_option([each for each in typed if tier_key(each.name) not in gone])
+        answers["tiers"] = tiers.as_option(tiers.rows_of(table, option))
+    if usual_price := data.get("usual_price", "").strip():
+        priced = tiers.priced_keys(typed, options.tiers if stored.book else "")
+        for row in tiers.unpriced(table, priced, state.reading.headings):
+            table.set_cell(row, "price", usual_price)
+    table.keep_prices(prices)
+    return answers | {"columns": table.answer(state.reading.asked)}
 
 
 def _rows_pictures(request: HttpRequest, table: EditableList, draft: Draft) -> dict[str, str]:

@@ -3,12 +3,12 @@
 import io
 import re
 from contextlib import suppress
-from datetime import UTC, date, timedelta
+from datetime import date, timedelta
 
-from allocation import days
 from allocation.intake import NamedFile
-from allocation.options import WHITE, Options
+from allocation.options import WHITE
 from allocation.options.notation import parse_start
+from allocation.web.products import Product, defining_values
 from allocation.web.results.downloads import SAMPLE
 
 _FILES = {
@@ -25,8 +25,7 @@ def sample_settings(sample: str, time_zone: str) -> dict[str, str]:
     if sample == "sponsors":
         return {"sizing": "price", "size": "830xauto", "backdrop": WHITE}
     if sample == "calendar":
-        today = days.today(Options.read_what_is_good({"time_zone": time_zone})[0].zone or UTC)
-        return {"slots": "12", "start": str(today - timedelta(today.weekday()))}
+        return defining_values(Product.CALENDAR, {"period": "week", "time_zone": time_zone})
     return {}
 
 
