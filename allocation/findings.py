@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 
 _SHOWN_OF_A_KIND = 20
 _QUOTED_LENGTH = 80
-_SENTENCE_END = re.compile(r"(?<=[.?]) (?=[A-Z])")
+_SENTENCE_END = re.compile(r"(?<=[.?]) (?=[A-Z“])(?![^“”]*”)")  # but not within a quotation
 
 
 @dataclass(frozen=True)

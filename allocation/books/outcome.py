@@ -40,6 +40,7 @@ class LeftOut(NamedTuple):
 
     name: str
     reason: str
+    booking: str = ""  # the key of the one that it repeats
 
 
 class Outcome(BaseModel):

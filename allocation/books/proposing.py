@@ -43,7 +43,7 @@ def work_out(
     if due:
         sentences.append(f"{money(abs(due))} would be {'due' if due > 0 else 'credited'}.")
     if worked.left_out:
-        sentences += ["Left out:", *(f"{name}: {reason}." for name, reason in worked.left_out)]
+        sentences += ["Left out:", *(f"{name}: {reason}." for name, reason, _ in worked.left_out)]
     found = {"fits": True, "message": " ".join(sentences), "due": due, "edits": edits}
     found["house_ad"] = None if slots.house_ad == settings.house_ad else slots.house_ad
     found["is_undo"] = bool(worked.undoes)

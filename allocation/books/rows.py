@@ -3,12 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import asdict
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
 from django.db.models import QuerySet
 
-from allocation.books.ads import BookedAd
+from allocation.books.ads import BookedAd, Creative
 from allocation.models import Book, BookingRow, EntryRow
 from allocation.money import total
 from allocation.selling.ledger import Entry, Ledger
@@ -16,6 +17,7 @@ from allocation.selling.ledger import Entry, Ledger
 _ENTRY_FIELDS = "booking", "name", "revision", "day", "slots", "amount", "reason"
 _BOOKING_FIELDS = "name", "status", "expires", "has_picture", "first_slot", "last_slot", "state"
 _KEYS_IN_A_QUERY = 500  # SQLite limits a query's parameters
+_MOST_NAMESAKES = 5
 
 
 def existing_books() -> QuerySet[Book]:
@@ -26,6 +28,20 @@ def existing_books() -> QuerySet[Book]:
 def ads_of(rows: QuerySet[BookingRow]) -> list[BookedAd]:
     """Read some of a book's bookings."""
     return [BookedAd.from_stored(state) for state in rows.values_list("state", flat=True)]
+
+
+def namesakes(book: Book, ad: BookedAd, slot: int, today: date) -> list[BookedAd]:
+    """Return the next few other bookings and holds of an ad's name, from this slot on."""
+    found = book.bookings.filter(name=ad.booking.name, last_slot__gte=slot).exclude(key=ad.key)
+    standing = found.exclude(status="cancelled").exclude(expires__lt=today)
+    return ads_of(standing.order_by("first_slot")[:_MOST_NAMESAKES])
+
+
+def creatives_by_name(book: Book) -> dict[str, Creative]:
+    """Return each advertiser's latest creative that has a picture, by its name in lower case."""
+    rows = book.bookings.filter(has_picture=True).order_by("pk")
+    latest: Iterable[Any] = rows.values_list("state__creatives__0", flat=True)
+    return {each["name"].casefold(): Creative(**each) for each in latest}
 
 
 def rows_in(book: Book, slots: range) -> QuerySet[BookingRow]:

@@ -28,14 +28,13 @@ from allocation.intake.lists.links import is_web_address
 from allocation.intake.lists.price_list import Entry, PriceList, read_price_list
 from allocation.intake.lists.records import Records, read_records
 from allocation.intake.lists.table import read_table
-from allocation.intake.lists.tier_names import tier_key
 from allocation.intake.lists.writing import TYPED_LIST
 from allocation.intake.pictures.examining import Examiner, KnownPictures
 from allocation.intake.pictures.facts import Picture
-from allocation.intake.pictures.lettering import can_draw, missing_letters
 from allocation.intake.pictures.loader import PictureLoader
 from allocation.intake.pictures.picture_cache import PictureCache
-from allocation.intake.pictures.placeholder import name_plate_size, placeholder_at, placeholder_for
+from allocation.intake.pictures.placeholder import placeholder_at
+from allocation.intake.stand_ins import stand_ins
 from allocation.intake.upload import NamedFile, Upload, open_pictures
 
 _MOST_PICTURES_NAMED = 100
@@ -233,7 +232,7 @@ class _UploadReader:
             self.of_list.refuse(None, _linked_pictures_error(max(members)))
             return {}
         self._notice_shared_files(price_list, members)
-        placeholders = self._placeholders(price_list, answers)
+        placeholders = stand_ins(price_list, members, answers, self.of_list)
         found = dict.fromkeys(member for member in members.values() if isinstance(member, Member))
         found |= dict.fromkeys(placeholders.values())
         if self.upload.prices.name == TYPED_LIST:
@@ -266,28 +265,6 @@ class _UploadReader:
                     "If they are two pictures, add both, in their folders."
                 )
                 self.of_list.notice(line, "shared_picture", message)
-
-    def _placeholders(self, price_list: PriceList, answers: Answers) -> dict[int, Member]:
-        """Return a drawn name, by line, for each row without a picture whose size can be told."""
-        placeholders = {}
-        for line, entry in price_list.entries.items():
-            if not entry.name or price_list.filenames[line]:
-                continue
-            own = (entry.width, entry.height) if entry.width and entry.height else None
-            sizes = answers.default_sizes
-            if answers.is_wall:
-                placeholders[line] = placeholder_for(entry.name, *name_plate_size(entry.name))
-                kind, fact = "no_logo", "has no logo, and appears as its name."
-            elif size := own or sizes.get(tier_key(entry.tier)) or sizes.get(""):
-                placeholders[line] = placeholder_for(entry.name, *size)
-                kind = "no_picture"
-                fact = "has no picture yet, and is drawn as its name. Add one before you publish."
-            else:
-                continue
-            self.of_list.notice(line, kind, f"{quoted(entry.name)} {fact}")
-            if not can_draw(entry.name):
-                self.of_list.notice(line, "missing_letters", missing_letters(entry.name))
-        return placeholders
 
     def _notice_other_files(self, archive: Archive, listed: Container[Member]) -> None:
         """Add a notice for each file of the archive that is neither a picture nor a list.

@@ -3,7 +3,8 @@
 from functools import partial
 
 from allocation.books import capacity, proposing
-from allocation.books.actions.lists import book_list, list_options, read_list
+from allocation.books.actions.list_reading import list_options, read_list
+from allocation.books.actions.lists import book_list
 from allocation.books.asking import read_asked
 from allocation.books.outcome import Outcome
 from allocation.books.settings import Settings

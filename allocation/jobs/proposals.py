@@ -8,7 +8,7 @@ from django.conf import settings as site
 from django.db import transaction
 
 from allocation.books import pictures
-from allocation.books.actions.lists import list_options, read_list
+from allocation.books.actions.list_reading import list_options, read_list
 from allocation.books.asking import FIELDS, LIST_OPTIONS, needs_a_size, read_asked
 from allocation.books.settings import Settings
 from allocation.findings import InputError

@@ -128,6 +128,7 @@ class PublicPicture(models.Model):
     book = models.ForeignKey(Book, models.CASCADE, related_name="public_pictures")
     name = models.CharField(max_length=32)
     ads = models.JSONField()
+    backdrop = models.TextField(default="")  # the book's, when it was named
     lengths = models.JSONField(default=list)  # of its file at each density, once all are stored
 
     class Meta:

@@ -1,11 +1,12 @@
 """The marks by which `require` and `exclude` name rows: an id, a name or a picture's file name.
 
 A row without an id of its own is numbered by its place, so its number does not outlast a change of
-the list. Its name and its picture do.
+the list. Its name and its picture do. Rows that share both are counted, as in “Kip #2”.
 """
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple, Protocol
@@ -53,7 +54,7 @@ class Marks:
         """Return the most lasting mark that fits this row alone. The last resort is its number."""
         if row.has_id and not row.reference:
             return str(row.id)
-        for name in _names(row):
+        for name in [*_names(row), *self._counted_names.get(row.id, ())]:
             is_plain = listed_ids(name) == [name] and '"' not in name and not name.isdecimal()
             for text in [name, in_quotes(name)] if is_plain else [in_quotes(name)]:
                 if self._fitting(text) == [row.id]:
@@ -78,7 +79,8 @@ class Marks:
         """Return the ids of the rows that a mark fits. An id comes before any name."""
         if id := self._by_id.get(mark) or self._by_id.get(mark.lstrip("0")):
             return [id]
-        return self._by_name.get(_key(without_quotes(mark)), [])
+        key = _key(without_quotes(mark))
+        return self._by_name.get(key) or self._by_counted_name.get(key, [])
 
     @cached_property
     def _by_id(self) -> dict[str, int]:
@@ -92,6 +94,22 @@ class Marks:
             for key in {*map(_key, _names(row))}:
                 ids.setdefault(key, []).append(row.id)
         return ids
+
+    @cached_property
+    def _counted_names(self) -> dict[int, list[str]]:
+        """By id, for a row that shares its name: that name with its place among those rows."""
+        names: dict[int, list[str]] = {}
+        counts = Counter[str]()
+        for row in self._rows:
+            for name in _names(row)[:1]:
+                counts[key := _key(name)] += 1
+                if len(self._by_name[key]) > 1:
+                    names[row.id] = [f"{name} #{counts[key]}"]
+        return names
+
+    @cached_property
+    def _by_counted_name(self) -> dict[str, list[int]]:
+        return {_key(name): [id] for id, (name,) in self._counted_names.items()}
 
 
 def _names(row: Markable) -> list[str]:

@@ -16,6 +16,14 @@ class PriceBasis(NamedTuple):
     notices: tuple[Finding, ...] = ()
 
 
+def ways_to_bill(slot_noun: str) -> tuple[Remedy, Remedy]:
+    """Return the remedies that say that a price is for each slot, and for the whole booking."""
+    return (
+        Remedy(f"Bill it for each {slot_noun}", {"price_per": "slot"}),
+        Remedy("Bill it once for the whole booking", {"price_per": "booking"}),
+    )
+
+
 def price_basis(inventory: Inventory, options: Options, has_repeats: bool) -> PriceBasis:
     """Decide whether a price is per booking or per slot: by `price_per`, or else by the list.
 
@@ -34,8 +42,7 @@ def price_basis(inventory: Inventory, options: Options, has_repeats: bool) -> Pr
         return given
     slot = options.period if options.start else "appearance"
     fact = f"{hint.source} suggests that a price is per {hint.period}"
-    per_slot = Remedy(f"Bill it for each {slot}", {"price_per": "slot"})
-    per_booking = Remedy("Bill it once for the whole booking", {"price_per": "booking"})
+    per_slot, per_booking = ways_to_bill(slot)
 
     def finding(kind: str, message: str, *remedies: Remedy) -> Finding:
         return Finding(inventory.list_name, None, kind, message, remedies)

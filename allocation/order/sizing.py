@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from allocation.intake import Inventory, ListedAd, Picture, View
 from allocation.intake.pictures.facts import Box, Size
+from allocation.intake.pictures.placeholder import placeholder_at
 from allocation.intake.pictures.resampling import fitted
 from allocation.options import WHITE, Options
 from allocation.options.notation import Tier, parse_colour, parse_size, parse_tiers, tier_key
@@ -54,7 +55,7 @@ class Sizer:
     ) -> None:
         self.tiers = tiers or parse_tiers(options.tiers)
         self._default = parse_size(options.ad_size) if options.ad_size else None
-        self._required = required
+        self._required, self._known_ads = required, options.answers.known_ads
         trims = options.trim or options.is_wall
         # Without a backdrop the page shows through, and most pages are white.
         ground = None if inventory.background else parse_colour(options.backdrop or WHITE)
@@ -81,6 +82,8 @@ class Sizer:
         box = self._framing.box(picture) if self._framing else (0, 0, *picture.size)
         width, height = box[2] - box[0], box[3] - box[1]
         given = _size_in_row(ad, width, height) or tier.size or self._default
+        if not given and placeholder_at(picture.path):  # its picture is one that a book has
+            given = self._known_ads.get(ad.name.casefold())
         if not given and self._density == 2 and is_doubled(ad.filename):
             width, height = width / 2, height / 2
         space = given or (_pixels(width), _pixels(height))

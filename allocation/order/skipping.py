@@ -71,9 +71,10 @@ def _usual_prices(
     names = {tier_key(name): name for name in (*(ad.tier for ad in unpriced), *tiers)}
     paid: dict[str, set[Decimal]] = {tier_key(ad.tier): set() for ad in unpriced}
     for ad in ads:
-        if ad.price is not None and (key := tier_key(ad.tier)) in paid:
+        if ad.price and (key := tier_key(ad.tier)) in paid:
             paid[key].add(ad.price)
-    if any(len(prices) != 1 for prices in paid.values()):
+    # Only on a wall does every row of a tier buy the same.
+    if not options.is_wall or any(len(prices) != 1 for prices in paid.values()):
         return ()
     for key, (price,) in paid.items():
         tiers[names[key]] = tiers.get(names[key], Tier(None, None))._replace(price=price)

@@ -93,11 +93,33 @@ def correct(booking: Booking, terms: Terms, whole_bill: Decimal) -> Change:
     )
 
 
+def correct_begun(booking: Booking, whole_bill: Decimal, first_open: int) -> Change:
+    """Correct what the slots that have begun cost, so that the booking costs `whole_bill`.
+
+    Its open slots have the right price already. Any slots from before the book are in the lump sum.
+    """
+    begun, ahead = booking.charges.before(first_open), booking.charges.since(first_open)
+    rest, count = difference(whole_bill, ahead.total), booking.terms.times - len(ahead)
+    if count <= 0:
+        return Change("amended", booking, booking)
+    of_begun = share_of(rest, min(len(begun), count), count, billing_places([rest]))
+    charges = Charges.spread(of_begun, begun.slots) + ahead
+    after = replace(booking, charges=charges, lump_sum=difference(rest, of_begun))
+    return Change("amended", booking, after)
+
+
+def is_correction(change: Change, first_open: int) -> bool:
+    """Whether a change gave another charge to a slot that had begun."""
+    before = dict(change.before.billed_charges.before(first_open)) if change.before else {}
+    return any(before.get(slot, each) != each for slot, each in change.after.billed_charges)
+
+
 def undo(change: Change, first_open_then: int, first_open: int) -> Change:
     """Take back a change, which was made when `first_open_then` was the first open slot.
 
     If no slot has begun since, it is as if the change had never been made. Otherwise the slots
-    that have begun stay as the change left them.
+    that have begun stay as the change left them, but for a correction: as that said that the price
+    was wrong from the start, undoing it says that the price was right throughout.
     """
     _, before, after = change
     has_time_passed = first_open > first_open_then
@@ -106,7 +128,11 @@ def undo(change: Change, first_open_then: int, first_open: int) -> Change:
             return Change("undone", after, cancel(after, first_open).after)
         return Change("undone", after, before or _never_sold(after))
     if has_time_passed:
-        charges = after.billed_charges.before(first_open) + before.charges.since(first_open)
+        begun = after.billed_charges.before(first_open)
+        if is_correction(change, first_open_then):
+            old = dict(before.charges)
+            begun = Charges.of((slot, old.get(slot, each)) for slot, each in begun)
+        charges = begun + before.charges.since(first_open)
         times = before.terms.times + len(charges) - len(before.charges)
         if not times:  # all its slots have passed without it
             return Change("undone", after, cancel(after, first_open).after)

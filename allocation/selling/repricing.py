@@ -1,7 +1,6 @@
 """What a booking's open slots cost once it has other slots or another price."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
@@ -36,13 +35,6 @@ def at_price_per_slot(
         kept = kept.scaled_to(rule.at_factor(multiple(price, len(kept)), factor))
     of_added = rule.at_factor(multiple(price, slots.added_count), slots.added_factor)
     return kept + Charges.spread(of_added, slots.added)
-
-
-def evened_out(booking: Booking) -> Booking:
-    """Return a booking whose slots all cost the same, unless zones have set them apart."""
-    charges = booking.charges
-    even = Charges.spread(charges.total, charges.slots)
-    return replace(booking, charges=even) if booking.factor == 1 else booking
 
 
 def in_proportion(booking: Booking, slots: NewSlots, rule: PriceRule) -> Charges:

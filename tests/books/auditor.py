@@ -300,6 +300,10 @@ class Auditor:
                 if was_hold and owed:
                     before = replace(after, charges=owed)
                 elif not was_hold:
+                    then_owed = before.within(then.begun)
+                    if any(owed.get(slot, each) != each for slot, each in then_owed.items()):
+                        # It was a correction, which is taken back for every slot.
+                        owed = {slot: before.charges.get(slot, each) for slot, each in owed.items()}
                     charges = owed | before.outside(fixed)
                     price = before.price if self.rules.is_per_slot else None
                     before = replace(before, charges=charges, is_exact=is_exact, price=price)

@@ -1,6 +1,7 @@
 """A second visit, an old tab or an updated list must not bill twice or lose anyone's work."""
 
 import io
+import re
 from datetime import date
 
 import pytest
@@ -12,7 +13,7 @@ from tests.support.visitor import Page, visit
 pytestmark = pytest.mark.django_db
 HEADER = "name;filename;price;url;from;until\n"
 KIP = "Kip;a.png;400;https://kip.example/;2027-01-04;2027-01-31\n"
-PICTURES = "ads.zip", zipped({"a.png": png(20, 20)})
+PICTURES = "ads.zip", zipped({"a.png": png(20, 20), "b.png": png(30, 20)})
 
 
 def add_list(desk, text, **files):
@@ -21,16 +22,57 @@ def add_list(desk, text, **files):
     )
 
 
-def test_an_updated_list_books_only_its_new_rows(open_book, clock):
+def due_and_left_out(desk, text):
+    proposal = desk.propose("book", prices=text.encode(), images=PICTURES[1])
+    return proposal["due"], [re.split("[,.]", row["reason"])[0] for row in proposal["left_out"]]
+
+
+LATER = KIP.replace("400", "7").replace("01-31", "02-28")
+
+
+@pytest.mark.parametrize(
+    ("rows", "due", "repeats"),
+    [
+        (KIP, 0, 1),
+        (KIP + KIP, 400, 1),  # a booking accounts for one row
+        (LATER, 0, 1),  # new terms for the same ad
+        (LATER + KIP, 7, 1),  # the row that agrees best is the repeat
+        (KIP.replace("example/", "example/new"), 0, 1),
+        (LATER.replace("example/", "example/hats"), 7, 0),
+        (LATER.replace("a.png", "b.png"), 7, 0),  # of another size
+        (LATER.replace("01-04", "01-31"), 7, 0),  # a renewal, once it is cut to whole weeks
+        (KIP.replace("example/", "example/new").replace("01-31", "02-28"), 0, 1),
+        (KIP.replace("Kip;", "Moa;"), 400, 0),
+    ],
+)
+def test_a_row_that_the_book_has_already_is_left_out(open_book, rows, due, repeats):
     desk = open_book()
     add_list(desk, HEADER + KIP, images=PICTURES).press("Book it")
-    clock.day = date(2027, 1, 13)
-    longer = KIP.replace("01-04", "01-18").replace("01-31", "02-14")
-    renewal = KIP.replace("400", "7").replace("01-04", "02-01").replace("01-31", "02-07")
-    other_link = longer.replace("400", "20").replace("example/", "example/hats")
-    page = add_list(desk, HEADER + longer + renewal + other_link, images=PICTURES)
-    assert "Would be due 27" in page.text
-    assert "Kip It is booked already, in 4–31 Jan 2027." in page.text
+    assert due_and_left_out(desk, HEADER + rows) == (due, ["It is booked already"] * repeats)
+
+
+@pytest.mark.parametrize(
+    ("action", "expected"), [("cancel", (0, ["It was booked"])), ("undo", (400, []))]
+)
+def test_a_list_brings_back_what_was_undone_but_not_what_was_cancelled(open_book, action, expected):
+    desk = open_book()
+    add_list(desk, HEADER + KIP, images=PICTURES).press("Book it")
+    key = {"booking": desk.get()["bookings"][0]["key"]} if action == "cancel" else {}
+    desk.change(action, **key)
+    assert due_and_left_out(desk, HEADER + KIP) == expected
+
+
+def test_a_nameless_row_is_known_again_after_its_host_has_got_a_second(open_book):
+    desk, old = open_book(start=""), "1;a.png;400;https://shop.example/shoes\n"
+    add_list(desk, old, images=PICTURES).press("Book it")
+    rows = f"2;a.png;400;https://shop.example/hats\n{old}"
+    assert "Booking of “shop.example/hats” from" in add_list(desk, rows, images=PICTURES).text
+
+
+def test_a_second_ad_of_an_advertiser_is_pointed_out(open_book):
+    desk = open_book()
+    desk.book("Kip", "01-04", "01-10")
+    assert "“Kip” is already in 4–10 Jan" in add_list(desk, HEADER + KIP, images=PICTURES).text
 
 
 def test_a_list_may_have_only_names_tiers_and_dates(open_book):
@@ -59,14 +101,16 @@ def test_an_old_page_of_settings_changes_only_what_was_typed_into_it(open_book, 
         columns = ("tier_name", "tier_size", "tier_price")
         return dict(zip(columns, map(list, zip(*rows, strict=True)), strict=True))
 
-    gold, tin, lead = ("Gold", "50x50", "300"), ("Tin", "9x9", "10"), ("Lead", "5x5", "1")
+    tin, lead = ("Tin", "9x9", "10"), ("Lead", "5x5", "1")
     theirs.press(
         "Save", utm_source="blog", **card(("Gold", "50x50", "350"), tin, ("New", "8x8", ""))
     )
-    saved = mine.press("Save", name="Footer", **card(gold, ("Tin", "9x9", "12"), lead))
+    saved = mine.press(
+        "Save", name="Footer", **card(("Gold", "60x50", "300"), ("Tin", "9x9", "12"), lead)
+    )
     assert [saved.fields("Save")[name] for name in ("name", "utm_source")] == ["Footer", "blog"]
     tiers = visit(desk, "propose").text
-    assert "Gold · 50×50 · 350 Tin · 9×9 · 12 New · 8×8" in tiers
+    assert "Gold · 60×50 · 350 Tin · 9×9 · 12 New · 8×8" in tiers
     assert "Lead" not in tiers
 
 
@@ -177,3 +221,100 @@ def test_a_new_backdrop_is_published_and_the_overview_asks_for_a_new_download(op
     address = desk.get()["script_url"].replace("banner.js", desk.script_data()["banners"][0][0])
     banner = Image.open(io.BytesIO(client.get(address.removesuffix(".png") + ".png").content))
     assert banner.convert("RGBA").getpixel((0, 0)) == (255, 255, 255, 255)
+
+
+def test_a_correction_among_zones_charges_every_week_alike(open_book, clock):
+    desk = open_book(price_per="slot", zones="0,0,100,50,2")
+    key = desk.book("Kip", "01-04", "02-14", price=490)
+    clock.day = date(2027, 1, 20)
+    desk.change("amend", booking=key, price=49, corrects="true")
+    assert (desk.billed(key), desk.change("cancel", booking=key)["due"]) == (588, -294)
+
+
+@pytest.mark.parametrize(("price_per", "billed"), [("slot", 2940), ("booking", 490)])
+def test_a_correction_is_undone_whole_even_a_week_later(open_book, clock, price_per, billed):
+    desk = open_book(price_per=price_per)
+    key = desk.book("Kip", "01-04", "02-14", price=490)
+    clock.day = date(2027, 1, 20)
+    desk.change("amend", booking=key, price=49, corrects="true")
+    clock.day = date(2027, 1, 26)
+    assert "stays as it is" not in desk.change("undo")["message"]
+    assert desk.billed(key) == billed
+
+
+def test_a_public_picture_keeps_the_backdrop_that_it_was_named_with(open_book, client):
+    desk = open_book()
+    desk.book("Kip", "01-04", "01-10")
+    name = desk.script_data()["banners"][0][0].removesuffix(".png")
+    visit(desk, "settings").press("Save", backdrop="#ffffff")
+    content = client.get(desk.get()["script_url"].replace("banner.js", f"{name}.png")).content
+    assert Image.open(io.BytesIO(content)).convert("RGBA").getpixel((0, 0))[3] == 0
+
+
+def test_selling_a_hold_takes_the_terms_that_were_typed_on_its_page(open_book):
+    desk = open_book(price_per="slot")
+    key = desk.change("hold", name="Kip", size="9x9", price=45, times=3)["booking"]
+    page = visit(desk, f"bookings/{key}").press("Sell this hold", until="2027-01-10", price="30")
+    page.press("Book it")
+    assert (desk.billed(key), desk.booking(key)["status"]) == (30, "sold")
+
+
+def test_a_renewal_takes_a_typed_price_and_shows_on_the_booking_that_it_follows(open_book):
+    desk = open_book()
+    path = f"bookings/{desk.book('Kip', '01-04', '01-10', size='100x50')}"
+    refused = visit(desk, path).press("Renew", price="lots")
+    assert refused.fields("See if it fits")["from"] == ""
+    page = visit(desk, path).press("Renew", price="80")
+    assert "in 11–17 Jan 2027. Would be due 80" in page.text
+    page.press("Book it")
+    page = visit(desk, path)
+    assert "Kip also has: 11–17 Jan 2027 (Sold)." in page.text
+    assert "“Kip” is already in 11–17 Jan 2027." in page.press("Renew").text
+    assert "has another booking, in 11–17 Jan" in page.press("Preview the cancellation").text
+
+
+def test_the_publish_page_says_that_its_week_has_ended(open_book, clock):
+    desk = open_book()
+    desk.book("Kip", "01-04", "01-10")
+    clock.day = date(2027, 1, 11)
+    assert "This week has ended." in visit(desk, "publish?to=newsletter&slot=1").text
+
+
+def test_a_list_says_where_it_differs_from_the_book(open_book):
+    desk = open_book()
+    add_list(desk, HEADER + KIP, images=PICTURES).press("Book it")
+    page = add_list(desk, HEADER + LATER + KIP.replace("Kip;", "Moa;"), images=PICTURES)
+    assert "The list has other terms than the book for “Kip”." in page.text
+    assert "the list has the dates 4 Jan – 28 Feb 2027, and the price 7, not 400." in page.text
+    assert "Renew" in page.follow("Kip").buttons
+
+
+def test_a_row_that_is_marked_as_on_hold_or_cancelled_is_not_sold(open_book):
+    rows = "name;filename;price;Status\nKip;a.png;5;hold\nMoa;a.png;7;Cancelled\nTui;a.png;9;paid"
+    reasons = ["The list marks it “hold”", "The list marks it “Cancelled”"]
+    assert due_and_left_out(open_book(), rows) == (9, reasons)
+
+
+def test_a_total_in_a_book_of_weekly_prices_is_asked_about_and_billed_to_the_cent(open_book):
+    desk, row = open_book(price_per="slot"), KIP.replace("400", "100").replace("01-31", "01-24")
+    page = add_list(desk, HEADER.replace("price", "Total price") + row, images=PICTURES)
+    page.press("Bill it once for the whole booking").press("Book it")
+    assert "To invoice for January 2027 100.00 " in visit(desk, "statement").text
+
+
+def test_a_hold_that_is_sold_late_names_the_weeks_that_it_has_lost(open_book, clock):
+    desk = open_book()
+    key = desk.change("hold", name="Kip", size="9x9", price=45, times=3)["booking"]
+    clock.day = date(2027, 1, 12)
+    assert "also held for 4–10 Jan 2027" in desk.propose("book", booking=key)["message"]
+
+
+def test_an_updated_list_needs_no_picture_that_the_book_has(open_book):
+    desk = open_book(trim="true")
+    add_list(desk, HEADER + KIP, images=PICTURES).press("Book it")
+    renewal = KIP.replace("400", "7").replace("01-04", "02-01").replace("01-31", "02-07")
+    page = add_list(desk, HEADER + KIP + renewal)
+    assert "Kip 20×20 in 1–7 Feb 2027, for 7" in page.text
+    assert "“Kip” gets its earlier picture" in page.text
+    assert "without a picture" not in page.press("Book it").text
+    assert "“a.png” is not in" in add_list(desk, HEADER + KIP.replace("Kip;", "Moa;")).text

@@ -175,7 +175,7 @@ def test_a_list_names_its_bad_rows_skips_them_in_a_click_and_names_those_left_ou
     page = send_list(desk, "filename,name,price", "a.png,A,10", "b.png,B,20", "c.png,C,30")
     assert "“c.png” is not in" in page.text
     page = page.press("Go on without that row")
-    assert "unless you add them again. A " in page.text
+    assert "stays as it is. A " in page.text
     page = page.press("Change the list").press("See what fits", {"Remove C": "1"})
     page.press("Book it")
     assert terms(desk) == [("B", "sold", "2027-01-04", "2027-01-10")]

@@ -9,7 +9,7 @@ from allocation.intake import Limits
 from allocation.options import Options
 from allocation.order import take_order
 from tests.intake.reading import checked
-from tests.support.banners import kinds, outcome_of
+from tests.support.banners import kinds, make, outcome_of
 from tests.support.files import png
 
 PICTURES = {"a.png": png(120, 60)}
@@ -236,3 +236,15 @@ def test_a_midnight_that_an_export_adds_to_every_date_cuts_off_no_week_or_only_d
 
 def test_an_unknown_time_zone_is_refused():
     assert "is not a time zone" in asked("price", "5", time_zone="../Mars").message
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "Company:,Acme,From:,4 Jan,To:,31 Jan\nname,filename,price,url,width,height\n"
+        "Kip,a.png,5,https://k.example/,30,30\nMoa,a.png,7,https://m.example/,30,30",
+        "Sponsor;Logo;Level;Start\n1;a.png;5;https://k.example/\n2;a.png;7;https://m.example/",
+    ],
+)
+def test_a_title_that_has_the_words_of_some_headings_is_no_header(rows):
+    assert make(rows, {"a.png": png(9, 9)}, algorithm="grasp")[0].revenue == 12

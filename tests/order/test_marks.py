@@ -59,4 +59,4 @@ def test_a_name_of_two_rows_is_refused_with_a_choice():
     message, remedies = refusal(inventory_of(ROWS), "Tui,Kip")
     assert "lines 6 and 7 of ads.csv" in message
     assert remedies == ["Kip,Tui (Gold)", "Kip,Tui (Silver)", "Kip,Tui (Gold),Tui (Silver)"]
-    assert refusal(inventory_of(ROWS[:1] * 2), "Kip")[1] == ["1", "2", "1,2"]
+    assert refusal(inventory_of(ROWS[:1] * 2), "Kip")[1] == ["Kip #1", "Kip #2", "Kip #1,Kip #2"]

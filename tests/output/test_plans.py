@@ -164,6 +164,8 @@ def test_bookings_that_the_calendar_cannot_hold_are_named_with_a_remedy_that_pla
     assert planned(**later.remedies[0].options)[0] == {"Kip", "Moa"}
     assert planned(**short.remedies[0].options)[0] == {"Kip", "Tui"}
     assert planned(price_per="slot")[1][1].remedies == ()
+    rows += "\n9;;Undated;a.png;5;;"  # whose week would become a day
+    assert planned()[1][1].remedies == ()
 
 
 def test_ads_that_are_too_large_are_worth_all_their_slots():

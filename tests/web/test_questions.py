@@ -130,3 +130,10 @@ def test_a_result_names_no_field_for_columns(client, finish):
 def test_go_on_selling_on_a_page_from_release_3_leads_to_the_book(client, finish):
     job = finish()
     assert client.post("/", {"sell": job.token}).url == f"/results/{job.token}/book"
+
+
+def test_a_repeated_row_stays_left_out_when_the_rows_above_it_change(client, finish):
+    job = finish(prices=b"name;logo;price\nMoa;b.png;1\nKip;a.png;5\nKip;a.png;5")
+    page = Page.at(client, job.get_absolute_url()).press("Leave it out").press("Edit the list")
+    new = {"cell-0-0": "Tui", "cell-0-1": "b.png", "cell-0-2": "100", "cell-2-remove": "1"}
+    assert result_of(page.press(RUN, **new)).revenue == 105

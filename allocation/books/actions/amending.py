@@ -193,7 +193,7 @@ def _corrected(settings: Settings, booking: Booking) -> Booking:
     if not rule.is_per_slot:
         return booking  # a new whole price corrects every slot in any case
     whole_bill = rule.at_factor(rule.for_slots(agreed.price, agreed.times), booking.factor)
-    return changes.correct(repricing.evened_out(booking), agreed, whole_bill).after
+    return changes.correct_begun(booking, whole_bill, settings.first_open).after
 
 
 def _alternatives(

@@ -1,100 +1,28 @@
 """Works out a list of requests, of which the solver takes the set that earns most."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
-from typing import NamedTuple
 
 from allocation.books import pictures
-from allocation.books.actions import terms
-from allocation.books.actions.offering import new_key, priced
-from allocation.books.actions.repeats import Repeats
+from allocation.books.actions.list_reading import ReadList
+from allocation.books.actions.offering import new_key, notice_of_same_name, priced
+from allocation.books.actions.repeats import (
+    RequestRow,
+)
 from allocation.books.ads import Appearance, BookedAd, Creative
-from allocation.books.asking import LIST_OPTIONS
 from allocation.books.outcome import ActionReport, LeftOut, RefusedError
 from allocation.books.room import RoomFinder, Wanted
+from allocation.books.rows import creatives_by_name
 from allocation.books.settings import Settings
-from allocation.findings import Finding, in_words, quoted
-from allocation.intake import Answers, Inventory, PictureLoader
-from allocation.money import multiple, share_of
-from allocation.options import Options
-from allocation.options.notation import Tier, parse_size, parse_tiers
+from allocation.findings import in_words, quoted
+from allocation.intake import PictureLoader
 from allocation.order.competitors import CompetitorEntry, Competitors
-from allocation.order.price_basis import price_basis
-from allocation.order.requests import Continuation, Request, Requests
-from allocation.order.sizing import SizedAd, Sizer
-from allocation.order.skipping import skipped_rows
 from allocation.output.result import reason_in_words
 from allocation.packing import Ad, Plan, RequiredAdsError
 from allocation.packing.model import MAX_SLOTS
 from allocation.packing.sold import SoldAppearance, SoldSpace
 from allocation.selling.changes import Reason
-
-
-class _Row(NamedTuple):
-    """A row that could be booked, if it has room."""
-
-    ad: SizedAd
-    window: range
-    times: int
-    price: Decimal  # in the sense that prices have in the book
-    is_cut: bool  # its dates hold more than its window's whole slots
-
-    @property
-    def name(self) -> str:
-        return self.ad.listed.name or self.ad.text
-
-
-class ReadList(NamedTuple):
-    """A list of requests, read by a book's calendar and rate card."""
-
-    rows: list[_Row]
-    left_out: list[LeftOut]  # the rows that the book has already, or whose dates rule them out
-    notices: list[Finding]
-
-
-class _ListOptions(Options):
-    """A book's options. Its ads' pictures may come later, so any size that it knows will do."""
-
-    @property
-    def answers(self) -> Answers:
-        sizes = {key: tier.size for key, tier in parse_tiers(self.tiers).items() if tier.size}
-        sizes |= {"": parse_size(self.ad_size)} if self.ad_size else {}
-        return super().answers._replace(default_sizes=sizes)
-
-
-def list_options(settings: Settings, fields: Mapping[str, str]) -> Options:
-    """Return the options by which a book reads a list. Raises `InputError` for a bad field."""
-    values = dict(settings.book.options)
-    if values["price_per"] != "slot":
-        values["price_per"] = ""  # so that a heading such as “Price per week” counts
-    if settings.periods:
-        values |= {"start": str(settings.periods.first_day(settings.running)), "slots": MAX_SLOTS}
-    return _ListOptions.read(
-        values | {name: fields[name] for name in LIST_OPTIONS if fields.get(name)}
-    )
-
-
-def read_list(settings: Settings, inventory: Inventory, options: Options) -> ReadList:
-    """Settle each row's size, price and slots. Raises `InputError` for what the user must mend."""
-    tiers, day = _tiers(settings, inventory), settings.book.day_of_month
-    sizer = Sizer(options, set(), inventory, tiers)
-    ads = {ad.id: sized for ad in inventory.ads if (sized := sizer.sized(ad))}
-    requests = Requests(inventory, inventory.ads, options, Continuation(day_of_month=day))
-    basis = price_basis(inventory, options, any(requests[id].whole_times > 1 for id in ads))
-    skipped = skipped_rows(inventory, ads, requests.errors, options, set())
-    of_terms = [
-        notice for notice in requests.notices if notice.kind not in ("dates_cut", "lone_competitor")
-    ]
-    read = ReadList([], [], [*skipped, *basis.notices, *of_terms, *inventory.notices])
-    repeats = Repeats(settings)
-    for ad in (ad for id, ad in ads.items() if id not in requests.errors):
-        try:
-            repeats.refuse(ad, requests[ad.id].days)
-            read.rows.append(_row(settings, ad, requests[ad.id], basis.price_per))
-        except RefusedError as error:
-            read.left_out.append(LeftOut(ad.listed.name or ad.text, str(error).rstrip(".")))
-    return read
 
 
 def book_list(finder: RoomFinder, read: ReadList, loader: PictureLoader) -> ActionReport:
@@ -109,9 +37,13 @@ def book_list(finder: RoomFinder, read: ReadList, loader: PictureLoader) -> Acti
     slots = range(start, max((row.window.stop for row in rows.values()), default=start))
     positions = _solve(finder, rows, slots, left_out) if rows else {}
     if not positions:
-        reasons = " ".join(f"{name}: {reason}." for name, reason in left_out)
+        reasons = " ".join(f"{name}: {reason}." for name, reason, _ in left_out)
         raise RefusedError(f"No row of the list could be placed. {reasons}", left_out=left_out)
     stored = pictures.store_listed(settings.book, [rows[id].ad for id in positions], loader)
+    # These rows name a picture that the upload lacks, and so were taken for a known advertiser's.
+    known = [rows[id] for id in positions if id not in stored and rows[id].ad.listed.filename]
+    creatives = creatives_by_name(settings.book) if known else {}
+    stored |= {row.ad.id: creatives[row.name.casefold()].picture for row in known}
     ads = [
         _booked(finder, rows[id], stored.get(id, ""), positions[id])
         for id in rows
@@ -121,44 +53,25 @@ def book_list(finder: RoomFinder, read: ReadList, loader: PictureLoader) -> Acti
         finder.slots.put(ad)
     summary = f"Booking of {in_words([ad.title for ad in ads])} from a list"
     booked: dict[str, Reason] = {ad.key: "booked" for ad in ads}
-    cut = [quoted(rows[id].name) for id in rows if id in positions and rows[id].is_cut]
-    notices = (
-        [f"The dates of {in_words(cut)} were cut to whole {settings.slot_noun}s."] if cut else []
-    )
+    notices = [*_notices(settings, [rows[id] for id in rows if id in positions], known)]
+    notices += (notice for ad in ads for notice in notice_of_same_name(finder, ad, booked))
     notices += (str(each.with_place.only_about(lambda _: False)) for each in read.notices)
     return ActionReport(booked, summary, None, (), tuple(left_out), tuple(notices))
 
 
-def _tiers(settings: Settings, inventory: Inventory) -> dict[str, Tier]:
-    """Return the rate card, with the price and the size that the list gives any of its tiers."""
-    tiers = dict(settings.tiers)
-    for key, (price, size) in parse_tiers(inventory.tiers).items():
-        usual = tiers.get(key, Tier(None, None))
-        tiers[key] = Tier(usual.price if price is None else price, size or usual.size)
-    return tiers
-
-
-def _row(settings: Settings, ad: SizedAd, request: Request, price_per: str) -> _Row:
-    """Return a row's slots and price. Raises `RefusedError` if its dates rule it out."""
-    (first, last), times = request.days, None if request.is_continuous else request.times
-    if first and not (last or times):
-        raise RefusedError("It has no last day. Give it one, or a number of times")
-    window = terms.window_of(settings, first, last, times or 1)
-    times = times or max(1, len(window))
-    if fault := terms.fault_of(settings, window, times):
-        raise RefusedError(fault)
-    rule, price = settings.price_rule(ad.price), ad.price
-    if rule.is_per_slot != (price_per == "slot"):
-        price = (
-            share_of(price, 1, times, rule.places + 4).normalize()
-            if rule.is_per_slot
-            else multiple(price, times)
-        )
-    return _Row(ad, window, times, price, terms.is_cut(settings, window, first, last))
+def _notices(
+    settings: Settings, booked: list[RequestRow], known: list[RequestRow]
+) -> Iterator[str]:
+    """Yield the notices of dates that were cut, and of rows that get an earlier picture."""
+    if cut := [quoted(row.name) for row in booked if row.is_cut]:
+        yield f"The dates of {in_words(cut)} were cut to whole {settings.slot_noun}s."
+    for row in known:
+        missing = quoted(row.ad.listed.filename)
+        yield f"{quoted(row.name)} gets its earlier picture, as the upload has no {missing}."
 
 
 def _solve(
-    finder: RoomFinder, rows: dict[int, _Row], slots: range, left_out: list[LeftOut]
+    finder: RoomFinder, rows: dict[int, RequestRow], slots: range, left_out: list[LeftOut]
 ) -> dict[int, dict[int, tuple[int, int]]]:
     """Place the rows and move the ads that make room. Returns the rows' positions by id and slot.
 
@@ -180,7 +93,7 @@ def _solve(
         for number, slot in enumerate(slots, 1)
         for key, (x, y, ad) in finder.slots[slot].items()
     ]
-    ads = [_to_pack(settings, row, slots.start, groups.get(id)) for id, row in rows.items()]
+    ads = [_to_pack(row, slots.start, groups.get(id)) for id, row in rows.items()]
     space = SoldSpace(sold, settings.options.rearrange, newcomers=frozenset(rows))
     banner = settings.banner_at(settings.options.banner_price)
     try:
@@ -199,11 +112,16 @@ def _solve(
     return positions
 
 
-def _to_pack(settings: Settings, row: _Row, start: int, group: int | None) -> Ad:
-    price = settings.price_rule(row.price).for_slots(row.price, row.times)
+def _to_pack(row: RequestRow, start: int, group: int | None) -> Ad:
     window = {"first": row.window.start - start + 1, "last": row.window.stop - start}
     return Ad(
-        row.ad.id, *row.ad.space, price, row.ad.required, times=row.times, group=group, **window
+        row.ad.id,
+        *row.ad.space,
+        row.whole_price,
+        row.ad.required,
+        times=row.times,
+        group=group,
+        **window,
     )
 
 
@@ -217,12 +135,14 @@ def _reason(plan: Plan, id: int) -> str:
 
 
 def _booked(
-    finder: RoomFinder, row: _Row, picture: str, positions: Mapping[int, tuple[int, int]]
+    finder: RoomFinder, row: RequestRow, picture: str, positions: Mapping[int, tuple[int, int]]
 ) -> BookedAd:
     listed = row.ad.listed
     creative = Creative(row.name, listed.url, listed.alt, picture, *row.ad.space)
     wanted = Wanted(new_key(), creative, listed.term("competitors"), row.window, row.times)
     appearances = {slot: Appearance(x, y, creative) for slot, (x, y) in positions.items()}
     factor = finder.factor_of(appearances)
-    booking = priced(finder.settings, wanted, row.window, appearances, row.price, factor)
+    booking = priced(
+        finder.settings, wanted, row.window, appearances, row.price, factor, row.whole_price
+    )
     return BookedAd(booking, creative, appearances, listed.tier, wanted.competitors)

@@ -1,6 +1,7 @@
 """Works out a booking that has not been billed: a new one, a renewal, or a hold and its sale."""
 
 import secrets
+from collections.abc import Container, Iterable
 from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction
@@ -59,7 +60,12 @@ def book_or_hold(finder: RoomFinder, asked: Asked, hold: BookedAd | None) -> Act
     finder.slots.put(ad)
     is_missing = {"name": not creative.name, "price": price is None and asked.action == "book"}
     lacks = tuple(field for field in is_missing if is_missing[field])
-    notices = (*_notice_of_same_name(finder, ad), *terms.notice_of_cut(settings, asked, window))
+    notices = (
+        *notice_of_same_name(finder, ad, {ad.key}),
+        *terms.notice_of_cut(settings, asked, window),
+    )
+    if hold and not asked.first and (lost := hold.appearances_before(window.start)):
+        notices += (f"It was also held for {settings.in_words(lost)}, which has passed.",)
     notices += terms.notice_of_pale_picture(settings, asked)
     notices += _notice_of_tier_price(settings, ad) if old and asked.price is None else ()
     summary = _summary(settings, ad, is_renewal=bool(asked.renews))
@@ -73,10 +79,14 @@ def priced(
     appearances: dict[int, Appearance],
     price: Decimal,
     factor: Fraction,
+    whole_price: Decimal | None = None,
 ) -> Booking:
-    """Return a booking whose price, times its factor, is split evenly over its appearances."""
+    """Return a booking whose price, times its factor, is split evenly over its appearances.
+
+    `whole_price` is what they cost together, where a price for each was rounded from that.
+    """
     rule, creative, times = settings.price_rule(price), wanted.creative, wanted.times
-    bill = rule.at_factor(rule.for_slots(price, times), factor)
+    bill = rule.at_factor(whole_price or rule.for_slots(price, times), factor)
     runs = runs_of(sorted(appearances))
     is_continuous = bool(settings.periods) and times == len(window)
     first, last = settings.days_of(window)
@@ -130,6 +140,9 @@ def _placed(
         sentences, sizes = [why_not(finder, room)], other_sizes(finder, wanted, window)
         if len(window) > len(room.obstacles) and finder.settings.periods:
             sentences.insert(0, f"Its dates hold {finder.settings.in_words(window)}.")
+        if shared := _slots_of_namesakes(finder, wanted.creative.name, window, {wanted.key}):
+            where = finder.settings.in_words(shared)
+            sentences.insert(0, f"{quoted(wanted.creative.name)} is already in {where}.")
         if not sizes and "competitor" not in room.obstacles.values():
             sentences.append("No room was found for a smaller size either.")
         raise RefusedError(
@@ -157,17 +170,23 @@ def _price(settings: Settings, asked: Asked, old: BookedAd | None, times: int) -
     )
 
 
-def _notice_of_same_name(finder: RoomFinder, ad: BookedAd) -> tuple[str, ...]:
-    """Return the notice that an ad would share slots with another of the same name, if it would."""
-    name = ad.booking.name.casefold()
-    shared = {
-        slot
-        for slot in ad.appearances
-        for key, other in finder.slots[slot].items()
-        if name and key != ad.key and other.creative.name.casefold() == name
-    }
+def notice_of_same_name(finder: RoomFinder, ad: BookedAd, new: Container[str]) -> tuple[str, ...]:
+    """Return the notice that an ad would share slots with a namesake, unless that is `new` too."""
+    shared = _slots_of_namesakes(finder, ad.booking.name, ad.appearances, new)
     where = finder.settings.in_words(shared) if shared else ""
     return (f"{ad.title} is already in {where}, and would be there twice.",) if shared else ()
+
+
+def _slots_of_namesakes(
+    finder: RoomFinder, name: str, slots: Iterable[int], but: Container[str]
+) -> set[int]:
+    """Return those of these slots that hold an ad of this name, `but` for some keys."""
+    return {
+        slot
+        for slot in slots
+        for key, other in finder.slots[slot].items()
+        if name and key not in but and other.creative.name.casefold() == name.casefold()
+    }
 
 
 def _notice_of_tier_price(settings: Settings, ad: BookedAd) -> tuple[str, ...]:

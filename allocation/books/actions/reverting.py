@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from allocation.books import rows
 from allocation.books.ads import BookedAd
 from allocation.books.outcome import ActionReport, RefusedError
 from allocation.books.slots import Slots
@@ -32,6 +33,9 @@ def cancel(slots: Slots, ad: BookedAd, take_down: bool) -> ActionReport:
     if begun := [slot for slot in running if slot < settings.first_open]:
         then = "The ad is taken down at once" if take_down else "The ad runs to its end"
         notices = (f"{settings.in_words(begun)} has begun, and is owed. {then}.",)
+    if others := rows.namesakes(settings.book, ad, settings.running, settings.today):
+        when = settings.in_words({slot for each in others for slot in each.appearances})
+        notices += (f"{ad.title} has another booking, in {when}. That is not cancelled.",)
     return ActionReport({ad.key: "cancelled"}, summary, ad.key, notices=notices)
 
 
@@ -44,9 +48,12 @@ def undo(slots: Slots) -> ActionReport:
     if not (latest := book.changes.filter(revision=book.revision).first()):
         raise RefusedError("Nothing has been changed since this book was opened.")
     reasons: dict[str, Reason] = {}
+    is_correction = False
     for key, state in latest.before.items():
         before, after = BookedAd.from_stored(state) if state else None, slots.ad(key)
         restored = _restored(before, after, latest.first_open, settings.first_open)
+        change = Change("amended", before.booking if before else None, after.booking)
+        is_correction |= changes.is_correction(change, latest.first_open)
         takes_room = not after.booking.has_expired(settings.today)
         if key == latest.booking or not before or before.booking != after.booking:
             reasons[key] = "undone"
@@ -55,7 +62,7 @@ def undo(slots: Slots) -> ActionReport:
             slots.put(replace(after, appearances=restored.appearances))
     what = "itself a reversal" if latest.action == "undo" else latest.summary
     notices: tuple[str, ...] = ()
-    if settings.first_open > latest.first_open:
+    if settings.first_open > latest.first_open and not is_correction:
         whose = "The booked ads of each" if latest.action == "house" else "Each"
         stay = "stay as they are" if latest.action == "house" else "stays as it is"
         notices = (f"{whose} {settings.slot_noun} that has begun since {stay}.",)

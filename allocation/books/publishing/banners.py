@@ -9,7 +9,7 @@ from allocation import storage
 from allocation.books import pictures
 from allocation.books.ads import Appearance, Creative
 from allocation.books.settings import Settings
-from allocation.models import Book, PublicPicture
+from allocation.models import PublicPicture
 from allocation.output.destinations.script import ENDINGS
 from allocation.output.drawing.encoding import to_png
 from allocation.output.names import digest
@@ -33,9 +33,10 @@ def name_of(settings: Settings, recipe: Recipe) -> str:
     return digest([options.size, options.backdrop, settings.book.background, recipe])
 
 
-def record(book: Book, recipes: Mapping[str, Recipe]) -> None:
+def record(settings: Settings, recipes: Mapping[str, Recipe]) -> None:
     """Make these names public for as long as the book exists."""
-    rows = (PublicPicture(book=book, name=name, ads=recipe) for name, recipe in recipes.items())
+    facts = {"book": settings.book, "backdrop": settings.options.backdrop}
+    rows = (PublicPicture(name=name, ads=recipe, **facts) for name, recipe in recipes.items())
     PublicPicture.objects.bulk_create(rows, ignore_conflicts=True)
 
 
@@ -73,7 +74,9 @@ def _draw_and_store(picture: PublicPicture) -> list[bytes]:
         Appearance(x, y, Creative(name, "", "", stored, width, height))
         for x, y, width, height, stored, name in picture.ads
     )
-    images = pictures.draw_banner(Settings(picture.book), ads)
+    settings = Settings(picture.book)
+    settings.options = settings.options.model_copy(update={"backdrop": picture.backdrop})
+    images = pictures.draw_banner(settings, ads)
     files = [to_png(images[density]) for density in sorted(images)]
     for index, content in enumerate(files):
         storage.save_once(_path(picture, index), content)

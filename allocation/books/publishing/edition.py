@@ -58,7 +58,7 @@ def _edition(book: Book, version: tuple[object, ...]) -> Edition:
 
     runs, alone = _runs(settings, published), settings.house_ad.at(settings.house_ad.alone)
     unsold = published(alone) if alone else None
-    banners.record(book, recipes)
+    banners.record(settings, recipes)
     text = (_calendar_script if settings.periods else _turns_script)(settings, runs, unsold)
     script = text.encode()
     return Edition(runs, unsold, script, gzip.compress(script, mtime=0), digest(text))

@@ -33,7 +33,7 @@ def publish_slot(settings: Settings, slot: int) -> PublishedSlot | None:
         return None
     recipe = banners.recipe_of(ads)
     name, pictures = banners.name_of(settings, recipe), {}
-    banners.record(settings.book, {name: recipe})
+    banners.record(settings, {name: recipe})
     endings = zip(ENDINGS[: settings.options.density], (names.STILL, names.DOUBLED), strict=False)
     for public, ours in endings:
         if not (content := banners.read(settings.book.public_key, name + public)):

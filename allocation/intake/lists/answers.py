@@ -17,6 +17,8 @@ class Answers(NamedTuple):
     lists: str = ""  # the keys of a document's lists that hold the ads, as in “2027.gold;2026”
     # The size of a row that has neither a picture nor a size: by its `tier_key`, or else under "".
     default_sizes: Mapping[str, tuple[int, int]] = {}
+    # The size of each ad whose picture need not be uploaded again, by its name in lower case.
+    known_ads: Mapping[str, tuple[int, int]] = {}
 
 
 def parse_columns(text: str) -> dict[str, str]:

@@ -34,6 +34,7 @@ _ANY_UNIT = re.compile(
     r"\b(?:per|pro) "
     r"(?!(?:ad|advert|banner|logo|sponsor|booking|campaign|item|unit|piece|order)\b)(\w+)"
 )
+_TOTAL_WORDS = re.compile(r"\b(total|whole|sum|in all|gesamt|summe|totaal)")
 _PAYMENTS_A_YEAR = {"day": 365, "week": 52, "month": 12, "quarter": 4, "year": 1}
 
 
@@ -63,6 +64,7 @@ class CalendarHints(NamedTuple):
     unused_dates: UnusedDates | None = None
     unused_duration: str = ""  # how a message names that column
     payments: dict[int, int] = {}  # a year, by line, if the rows' prices are for different periods
+    total_heading: str = ""  # the prices' heading, if it calls them totals
 
 
 def calendar_hints(
@@ -80,7 +82,9 @@ def calendar_hints(
     duration = _duration_column(columns.header, samples) if "until" in open_roles else ""
     period = _period_in_heading(columns) or _period_in_cells(columns, samples)
     unused_dates = _question(columns, dated, open_roles) if dated else None
-    return CalendarHints(period, unused_dates, duration, _payments(columns, samples, rows))
+    heading = columns.header[columns.chosen["price"]] if "price" in columns.chosen else ""
+    total = str(heading) if _TOTAL_WORDS.search(words_of(heading)) and not period else ""
+    return CalendarHints(period, unused_dates, duration, _payments(columns, samples, rows), total)
 
 
 def _date_columns(header: Sequence[str], samples: dict[int, list[str]]) -> dict[int, list[str]]:

@@ -52,7 +52,7 @@ _NAMES = {
     "alt": ("alttext alternativetext altattribute", ""),
     "required": ("isrequired mandatory mustplace", "sold booked guaranteed"),
 }
-# Lists may use these for something else, so it takes three to make a header. An earlier one wins.
+# Lists may use these for something else, so none makes a header. An earlier pattern wins.
 _OPTIONAL = {
     "name": (
         r"(company|organi[sz]ation|sponsor|advertiser|business|brand)( name| billing)?",
@@ -109,11 +109,10 @@ def words_of(heading: str) -> str:
 
 
 def is_header(cells: list[str]) -> bool:
-    """Whether a row names several roles, and has neither a leading number nor a link."""
+    """Whether a row names at least two roles, and has neither a leading number nor a link."""
     if (cells and cells[0].isdigit()) or any("://" in cell for cell in cells):
         return False
-    clear = {meaning[0] for meaning in map(_meaning, cells) if meaning}
-    return len(clear) >= 2 or ("name" in (roles := claims(cells)) and len(roles) >= 3)
+    return len({meaning[0] for meaning in map(_meaning, cells) if meaning}) >= 2
 
 
 def claims(header: Sequence[str]) -> dict[str, list[int]]:

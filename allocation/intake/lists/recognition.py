@@ -349,7 +349,7 @@ class Recognition:
             )
             if role in self.answer:
                 cause += f" You chose none, but {_WHY_NEEDED[role]}."
-            fault = f"No column {_NEEDED[role]}.{cause} Add one named “{role}”, or set "
+            fault = f"No column {_NEEDED[role]}.{cause} Add one named “{role}”. Or set "
             message = Message(fault, Option("columns", f"{role}=HEADING"), ".")
             if role == "price":
                 message += Message(

@@ -17,7 +17,7 @@ from allocation.intake.lists.cells import (
     looks_like_id,
     names_a_picture_or_link,
 )
-from allocation.intake.lists.columns import PAPER_ORDER, ROLES, is_header
+from allocation.intake.lists.columns import PAPER_ORDER, ROLES, claims, is_header
 from allocation.intake.lists.dates import split_range
 from allocation.intake.lists.links import count_link_cells, is_link
 from allocation.intake.lists.prices import is_amount
@@ -106,6 +106,8 @@ def split_table(table: Table, answer: Mapping[str, str]) -> tuple[list[Row], Row
     named = {name for name in headings if name and not name.lstrip("#").isdecimal()}
     headers = [row for row in top if is_header(row.cells) or (named and named <= {*row.cells})]
     header = max(headers, key=lambda row: len(row.cells), default=None)
+    if not header and len(top) == min(len(rows), MAX_TITLE_ROWS):
+        header = _header_without_pictures(top)
     header = header or _unknown_header(top, rows[len(top) :])
     if header:
         titles = top[: top.index(header)]
@@ -113,6 +115,14 @@ def split_table(table: Table, answer: Mapping[str, str]) -> tuple[list[Row], Row
         titles = list(takewhile(lambda row: not _may_be_an_ad(row, _filled(row)[0]), top))
     below = [row for row in rows[len(titles) :] if not header or row.cells != header.cells]
     return titles, header, below
+
+
+def _header_without_pictures(top: list[Row]) -> Row | None:
+    """Return the header of a list that names no pictures, such as “Advertiser, Tier, From”."""
+    if any(is_picture_name(cell) for row in top for cell in row.cells):
+        return None
+    headers = (row for row in top if "name" in (roles := claims(row.cells)) and len(roles) >= 3)
+    return max(headers, key=lambda row: len(claims(row.cells)), default=None)
 
 
 def _unknown_header(top: list[Row], ads: list[Row]) -> Row | None:

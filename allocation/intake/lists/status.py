@@ -1,4 +1,4 @@
-"""The marks with which a list says that a row has ended or is not to be shown."""
+"""The marks with which a list says that a row has ended, is not firm, or is not to be shown."""
 
 import re
 from collections.abc import Sequence
@@ -10,7 +10,8 @@ from allocation.intake.lists.workbooks.sheet import Row
 _ENDED = re.compile(
     r"(\w+[ -])?(?<!not )"
     r"(refunded|cancell?ed|declined|expired|former patron|inactive|hidden)( \w+)?"
-    r"|private|anonymous|archived|unpublished|(past|former)( sponsors?)?",
+    r"|private|anonymous|archived|unpublished|(past|former)( sponsors?)?"
+    r"|(on )?hold|held|provisional|tentative",
     re.IGNORECASE,
 )
 # By a column's heading: the cells that mark a row, and what the row then is.

@@ -45,8 +45,10 @@ def unmet_dates(order: Order, plan: Plan) -> Iterator[Finding]:
         )
         count = (days.last - days.first).days + 1
         by_day = Remedy("Sell by the day", {"period": "day", "slots": str(count)})
-        # A price for each week would become one for each day.
-        is_safe = count <= MAX_SLOTS and order.price_per == "booking"
+        # A price for each week, or a number of weeks, would become one of days.
+        requests = (order.requests[ad.id] for ad in order.offered)
+        is_by_dates = all(each.is_continuous and any(each.days) for each in requests)
+        is_safe = count <= MAX_SLOTS and order.price_per == "booking" and is_by_dates
         yield Finding("", None, "unmet_dates", message, (by_day,) if is_safe else ())
 
 

@@ -66,6 +66,10 @@ class Proposal(BaseModel):
     booking: str | None = Field(default=None, description="Its key. Null for a list.")
     moved: list[str] | None = Field(default=None, description="The keys of the ads that move.")
     message: str | None = Field(default=None, description="What would happen, or why not.")
+    left_out: list[dict[str, str]] | None = Field(
+        default=None,
+        description="Each unbooked row of a list: name, reason, and any booking that it repeats.",
+    )
     alternatives: list[dict[str, str]] | None = Field(
         default=None, description="Each has the terms to send in place of those asked."
     )
@@ -145,4 +149,5 @@ def _describe(request: HttpRequest, proposal: models.Proposal) -> Proposal:
     fields = {"status": job.status, "page_url": page_url, "error": job.error}
     if job.status == models.Status.DONE and (outcome := confirming.outcome_of(proposal)):
         fields |= dict(outcome) | {"moved": [edit.after.key for edit in outcome.moved]}
+        fields["left_out"] = [row._asdict() for row in outcome.left_out]
     return Proposal.model_validate(fields)

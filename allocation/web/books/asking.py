@@ -39,7 +39,9 @@ def propose(request: HttpRequest, token: str) -> HttpResponse:
             fields = proposals.with_picture(settings, fields, file)
         return show_when_ready(proposals.propose(book, fields))
     except InputError as error:
-        typed = fields_in(request.POST, [*FIELDS, "shown"]) | fields
+        # A renewal takes only the changed terms from the form of the booking that it renews.
+        is_renewal = request.POST.get("then") == "renew"
+        typed = fields if is_renewal else fields_in(request.POST, [*FIELDS, "shown"]) | fields
         return refused_terms(request, book, typed, error.problems)
 
 

@@ -23,7 +23,11 @@ _CONTROLS = Options.marked(Control) | {
     "kind": Control("What do you sell?", choices=_KINDS, at_a_glance=True),
     "start": Control("First day", "Weeks begin on its weekday. For whole months, choose a 1st."),
     "slots": Control("Number of banners", "Each page view shows one of them."),
-    "price_per": Control("A price is for", choices=_PRICED),
+    "price_per": Control(
+        "A price is for",
+        "Either way, a booking is billed whole when you confirm it.",
+        choices=_PRICED,
+    ),
     "backdrop_colour": Control("Backdrop’s colour"),
     "density": Control(
         "Sharpness",

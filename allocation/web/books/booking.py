@@ -9,6 +9,7 @@ from allocation.books import pictures, rows
 from allocation.books.ads import BookedAd
 from allocation.books.settings import Settings
 from allocation.money import total
+from allocation.output.names import digest
 from allocation.web.books.standing import Standing
 from allocation.web.books.terms_form import fields_in, form_context, price_basis
 from allocation.web.guards.access import find_book
@@ -26,6 +27,10 @@ def page(request: HttpRequest, token: str, key: str) -> HttpResponse:
     is_running = ad.booking.status != "held" and any(slot < settings.first_open for slot in left)
     context = {
         "standing": Standing.of(settings, ad),
+        "namesakes": [
+            Standing.of(settings, each)
+            for each in rows.namesakes(book, ad, settings.running, settings.today)
+        ],
         "is_one_banner": settings.is_one_banner,
         "is_running": is_running,
         "has_slots_left": bool(left),
@@ -36,6 +41,7 @@ def page(request: HttpRequest, token: str, key: str) -> HttpResponse:
         "entries": entries,
         "billed": total(entry.amount for entry in entries),
         "note": row.note,
+        "note_digest": digest(row.note),
         "is_note_saved": "saved" in request.GET,
     }
     return render(request, "books/booking.html", form_context(settings, {"booking": key}) | context)
@@ -47,10 +53,10 @@ def note(request: HttpRequest, token: str, key: str) -> HttpResponse:
 
     What someone else has written since the page was shown stays, below the new text.
     """
-    posted = fields_in(request.POST, ["note", "shown"])
-    text, shown = (posted.get(name, "").replace("\r\n", "\n").strip() for name in ("note", "shown"))
+    text = fields_in(request.POST, ["note"]).get("note", "").replace("\r\n", "\n").strip()
     row = get_object_or_404(find_book(token).bookings.only("note"), key=key)
-    if "shown" in posted and row.note != shown and row.note not in text:
+    is_unseen = request.POST.get("shown") not in (None, digest(row.note))
+    if is_unseen and row.note not in text:
         text = f"{text}\n\n{row.note}".strip()
     row.note = text
     row.save(update_fields=["note"])

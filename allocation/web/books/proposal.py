@@ -153,6 +153,7 @@ def _fit_context(settings: Settings, proposal: Proposal, outcome: Outcome) -> di
         "confirm_label": label,
         "banner": settings.banner,
         "previews": banners,
+        "is_priced_per_slot": settings.is_priced_per_slot,
         "has_dates": bool(settings.periods),
         "is_one_banner": settings.is_one_banner,
         "kinds": {mark.kind for each in banners for mark in each.marks},

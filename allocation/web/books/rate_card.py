@@ -72,10 +72,23 @@ def merged(shown: str, typed: str, present: str) -> str:
         {tier_key(row.name or row.size): row for row in rows_of(each)}
         for each in (shown, typed, present)
     )
-    rows = (
-        (theirs if mine.get(key) == before.get(key) else mine).get(key) for key in mine | theirs
-    )
+    rows = [_merged_row(before.get(k), mine.get(k), theirs.get(k)) for k in mine | theirs]
     return written(filter(None, rows)) or ""
+
+
+def _merged_row(
+    shown: TierRow | None, typed: TierRow | None, present: TierRow | None
+) -> TierRow | None:
+    """Return a tier with each cell that was changed as typed, and the others as they are now."""
+    if typed == shown:
+        return present
+    if not (shown and typed and present):
+        return typed
+    sources = {
+        cell: present if getattr(typed, cell) == getattr(shown, cell) else typed
+        for cell in ("name", "size", "price")
+    }
+    return TierRow(*(getattr(source, cell) for cell, source in sources.items()))
 
 
 def _checked_size(row: TierRow) -> str:

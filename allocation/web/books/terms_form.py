@@ -49,6 +49,10 @@ def changed_fields(data: QueryDict) -> dict[str, str]:
     changed = {name: text for name, text in fields.items() if text.strip() != shown.get(name)}
     if changed.keys() & {"from", "times"} and "until" in fields:
         changed["until"] = fields["until"]  # without it, these two would move the last day
+    if then := data.get("then"):  # “Sell this hold” or “Renew”
+        changed["action"] = "book"
+    if then == "renew":
+        changed["renews"] = changed.pop("booking", "")
     return changed
 
 

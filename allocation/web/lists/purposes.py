@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from django.http import Http404, HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect
 
-from allocation.books.actions.lists import list_options, read_list
+from allocation.books.actions.list_reading import list_options, read_list
 from allocation.books.asking import LIST_OPTIONS
 from allocation.books.settings import Settings
 from allocation.findings import Finding, InputError
