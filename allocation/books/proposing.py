@@ -13,6 +13,8 @@ from allocation.books.solver import Solver
 from allocation.money import total
 from allocation.output.report.summary import money
 
+_MOST_NOTICES = 5  # in a message. A list may have hundreds, which its page shows.
+
 
 def work_out(
     settings: Settings, solver: Solver, act: Callable[[RoomFinder], ActionReport]
@@ -36,7 +38,7 @@ def work_out(
     ]
     ledger = rows.ledger_of(settings.book, [*worked.reasons])
     due = total(ledger.due(edit.change) for edit in edits if edit.change)
-    sentences = [f"{worked.summary}.", *worked.notices[:1]]
+    sentences = [f"{worked.summary}.", *worked.notices[:_MOST_NOTICES]]
     if moved := len(edits) - len(worked.reasons):
         other = "other " if worked.reasons else ""
         sentences.append(f"{moved} {other}{'ads' if moved > 1 else 'ad'} would move.")
@@ -60,6 +62,8 @@ def act_on(asked: Asked, finder: RoomFinder) -> ActionReport:
     if ad and asked.action == "cancel":
         return reverting.cancel(finder.slots, ad, asked.take_down)
     if ad and ad.booking.status == "cancelled":
+        if asked.action == "amend" and asked.corrects:
+            return amending.correct_cancelled(finder.slots, ad, asked.price)
         raise RefusedError(f"{ad.title} is cancelled. Renew it, to book it again.")
     if ad and ad.booking.status == "sold":
         if asked.action != "amend":

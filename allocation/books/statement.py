@@ -4,7 +4,6 @@ An entry counts on its day, and a slot on its first day. So ranges that follow e
 exactly to the whole.
 """
 
-from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date
@@ -66,11 +65,9 @@ class Statement:
         self.settings, self.days = settings, days
         self.names = dict(settings.book.bookings.values_list("key", "name"))  # the present ones
         self.entries = settings.book.entries.filter(day__range=days).order_by("pk")
-        by_name: dict[str, Account] = defaultdict(Account)
+        by_name: dict[str, Account] = {}  # in lower case
         self._add_entries(by_name)
         self._add_slots(by_name)
-        for name, account in by_name.items():
-            account.name = name
         active = (a for a in by_name.values() if a.has_entries or a.begun.runs or a.ahead.runs)
         # Those with something to invoice come first.
         self.accounts = sorted(
@@ -93,7 +90,7 @@ class Statement:
     def _add_entries(self, by_name: dict[str, Account]) -> None:
         found = self.settings.book.entries.values_list("booking", "name", "day", "amount")
         for key, name, day, text in found:
-            account, amount = by_name[self.names.get(key, name)], Decimal(text)
+            account, amount = _account(by_name, self.names.get(key, name)), Decimal(text)
             account.billed_in_all = total([account.billed_in_all, amount])
             if self.days.first <= day <= self.days.last:
                 account.billed, account.has_entries = total([account.billed, amount]), True
@@ -106,9 +103,14 @@ class Statement:
         slots = range(start, periods.number_of(self.days.last) + 1)
         for ad in rows.ads_of(rows.rows_in(settings.book, slots)):
             charges = ad.booking.billed_charges.since(slots.start).before(slots.stop)
-            account = by_name[ad.booking.name]
+            account = _account(by_name, ad.booking.name)
             account.begun.runs += charges.before(settings.first_open).runs
             account.ahead.runs += charges.since(settings.first_open).runs
+
+
+def _account(by_name: dict[str, Account], name: str) -> Account:
+    """Return an advertiser's account. Names that differ only in case share the first one's."""
+    return by_name.setdefault(name.casefold(), Account(name))
 
 
 def _sum_of(accounts: list[Account]) -> Account:

@@ -27,12 +27,11 @@ def stand_ins(
     """
     found = {}
     for line, entry in price_list.entries.items():
-        if filename := price_list.filenames[line]:
-            error = members[filename]
-            is_missing = isinstance(error, UnusableError) and error.kind == "missing_picture"
-            if is_missing and (size := answers.known_ads.get(entry.name.casefold())):
-                found[line] = placeholder_for(entry.name, *size)
-        elif entry.name and (size := _size_without_picture(entry, answers)):
+        member = members[filename := price_list.filenames[line]]
+        is_missing = isinstance(member, UnusableError) and member.kind == "missing_picture"
+        if is_missing and (size := answers.known_ads.get(entry.name.casefold())):
+            found[line] = placeholder_for(entry.name, *size)
+        elif entry.name and not filename and (size := _size_without_picture(entry, answers)):
             found[line] = placeholder_for(entry.name, *size)
             kind, fact = _ON_A_WALL if answers.is_wall else _TO_COME
             findings.notice(line, kind, f"{quoted(entry.name)} {fact}")

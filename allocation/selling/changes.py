@@ -108,6 +108,18 @@ def correct_begun(booking: Booking, whole_bill: Decimal, first_open: int) -> Cha
     return Change("amended", booking, after)
 
 
+def correct_cancelled(booking: Booking, price: Decimal, owed: Decimal) -> Change:
+    """Correct the price of a cancelled booking, so that its remaining slots cost `owed`."""
+    old, lump_sum = booking.terms.price, booking.lump_sum
+    if old:
+        ratio = Fraction(price) / Fraction(old)
+        places = billing_places([price, lump_sum])
+        lump_sum = share_of(lump_sum, ratio.numerator, ratio.denominator, places)
+    charges, terms = booking.charges.scaled_to(owed), booking.terms._replace(price=price)
+    after = replace(booking, terms=terms, charges=charges, lump_sum=lump_sum)
+    return Change("amended", booking, after)
+
+
 def is_correction(change: Change, first_open: int) -> bool:
     """Whether a change gave another charge to a slot that had begun."""
     before = dict(change.before.billed_charges.before(first_open)) if change.before else {}
@@ -125,7 +137,10 @@ def undo(change: Change, first_open_then: int, first_open: int) -> Change:
     has_time_passed = first_open > first_open_then
     if before is None or before.status == "held":
         if has_time_passed and after.billed_charges.before(first_open):
-            return Change("undone", after, cancel(after, first_open).after)
+            has_run_whole = not after.charges.since(first_open)
+            return Change(
+                "undone", after, after if has_run_whole else cancel(after, first_open).after
+            )
         return Change("undone", after, before or _never_sold(after))
     if has_time_passed:
         begun = after.billed_charges.before(first_open)

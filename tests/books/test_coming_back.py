@@ -292,7 +292,9 @@ def test_a_list_says_where_it_differs_from_the_book(open_book):
 def test_a_row_that_is_marked_as_on_hold_or_cancelled_is_not_sold(open_book):
     rows = "name;filename;price;Status\nKip;a.png;5;hold\nMoa;a.png;7;Cancelled\nTui;a.png;9;paid"
     reasons = ["The list marks it “hold”", "The list marks it “Cancelled”"]
-    assert due_and_left_out(open_book(), rows) == (9, reasons)
+    desk = open_book()
+    assert due_and_left_out(desk, rows) == (9, reasons)
+    assert "not used" not in add_list(desk, rows, images=PICTURES).text
 
 
 def test_a_total_in_a_book_of_weekly_prices_is_asked_about_and_billed_to_the_cent(open_book):
@@ -318,3 +320,76 @@ def test_an_updated_list_needs_no_picture_that_the_book_has(open_book):
     assert "“Kip” gets its earlier picture" in page.text
     assert "without a picture" not in page.press("Book it").text
     assert "“a.png” is not in" in add_list(desk, HEADER + KIP.replace("Kip;", "Moa;")).text
+
+
+def test_a_renamed_advertiser_is_known_by_their_link(open_book, clock):
+    desk, renamed = open_book(), KIP.replace("Kip;", "Kip Ltd;")
+    add_list(desk, HEADER + KIP, images=PICTURES).press("Book it")
+    assert "has the same link as “Kip”" in add_list(desk, HEADER + renamed, images=PICTURES).text
+    clock.day = date(2027, 1, 13)
+    assert due_and_left_out(desk, HEADER + renamed) == (0, ["Its link is booked already as “Kip”"])
+
+
+def test_a_row_without_a_picture_gets_its_advertisers_and_shares_their_statement(open_book):
+    desk = open_book()
+    add_list(desk, HEADER + KIP, images=PICTURES).press("Book it")
+    page = add_list(desk, HEADER + "KIP;;7;;2027-03-01;2027-03-07")
+    assert "“KIP” gets its earlier picture" in page.text
+    assert "no picture yet" not in page.text
+    page.press("Book it")
+    assert "Kip 407.00" in visit(desk, "statement").text
+
+
+def test_an_expired_hold_does_not_keep_its_row_out(open_book, clock):
+    desk = open_book()
+    days = {"first": "2027-01-04", "until": "2027-01-31", "expires": "2027-01-01"}
+    desk.change("hold", name="Kip", size="9x9", price=400, **days)
+    assert due_and_left_out(desk, HEADER + KIP) == (0, ["It is held already"])
+    clock.day = date(2027, 1, 2)
+    assert due_and_left_out(desk, HEADER + KIP) == (400, [])
+
+
+@pytest.mark.parametrize(("price_per", "price", "billed"), [("slot", 60, 120), ("booking", 60, 30)])
+def test_the_bill_of_a_cancelled_booking_is_corrected(open_book, clock, price_per, price, billed):
+    desk = open_book(price_per=price_per)
+    key = desk.book("Kip", "01-04", "01-31")
+    clock.day = date(2027, 1, 13)
+    desk.change("cancel", booking=key)
+    assert not desk.propose("amend", booking=key, price=price)["fits"]
+    for typed, expected in ((price, billed), (0, 0)):
+        page = visit(desk, f"bookings/{key}").press("Preview the correction", price=typed)
+        page.press("Confirm the change")
+        assert (desk.billed(key), desk.booking(key)["status"]) == (expected, "cancelled")
+    clock.day = date(2027, 2, 13)
+    assert desk.change("undo")["due"] == billed
+
+
+def test_a_late_undo_does_not_cancel_an_ad_that_has_run_whole(open_book, clock):
+    desk = open_book()
+    key = desk.book("Kip", "01-04", "01-10")
+    clock.day = date(2027, 2, 1)
+    assert "and so does its bill" in desk.change("undo")["message"]
+    assert (desk.billed(key), desk.booking(key)["status"]) == (400, "sold")
+
+
+def test_a_cancellation_that_is_undone_too_late_ends_where_the_ad_did(open_book, clock):
+    desk = open_book()
+    key = desk.book("Kip", "01-04", "01-17")
+    clock.day = date(2027, 1, 5)
+    desk.change("cancel", booking=key)
+    clock.day = date(2027, 1, 12)
+    assert "does not come back in 11–17 Jan 2027" in desk.change("undo")["message"]
+    assert (desk.booking(key)["until"], desk.billed(key)) == ("2027-01-10", 200)
+    assert desk.change("amend", booking=key, until="2027-01-17")["due"] == 200
+
+
+def test_an_amendment_says_that_its_size_shows_at_once_and_where_it_meets_a_namesake(
+    open_book, clock
+):
+    desk = open_book()
+    key = desk.book("Kip", "01-04", "01-17")
+    desk.book("Kip", "01-25", "01-31")
+    clock.day = date(2027, 1, 5)
+    message = desk.propose("amend", booking=key, size="40x40", until="2027-01-31")["message"]
+    assert "shows at once, already in 4–10 Jan 2027" in message
+    assert "“Kip” is already in 25–31 Jan 2027" in message

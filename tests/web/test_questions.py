@@ -137,3 +137,9 @@ def test_a_repeated_row_stays_left_out_when_the_rows_above_it_change(client, fin
     page = Page.at(client, job.get_absolute_url()).press("Leave it out").press("Edit the list")
     new = {"cell-0-0": "Tui", "cell-0-1": "b.png", "cell-0-2": "100", "cell-2-remove": "1"}
     assert result_of(page.press(RUN, **new)).revenue == 105
+
+
+def test_a_repeated_row_stays_left_out_when_its_twin_is_removed(client, finish):
+    job = finish(prices=b"name;logo;price\nMoa;b.png;1\nKip;a.png;5\nKip;a.png;5")
+    page = Page.at(client, job.get_absolute_url()).press("Leave it out").press("Edit the list")
+    assert result_of(page.press(RUN, **{"cell-3-remove": "1"})).revenue == 1

@@ -8,12 +8,14 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from allocation.books.actions import terms
+from allocation.books.actions.offering import notice_of_same_name
 from allocation.books.ads import Appearance, BookedAd
 from allocation.books.alternatives import longest_extension, nearest_dates, terms_of, why_not
 from allocation.books.asking import Asked
 from allocation.books.outcome import ActionReport, Alternative, RefusedError
 from allocation.books.room import RoomFinder, Wanted
 from allocation.books.settings import Settings
+from allocation.books.slots import Slots
 from allocation.days import day_in_words, runs_of
 from allocation.findings import in_words, quoted
 from allocation.output.report.summary import money
@@ -75,9 +77,28 @@ def amend(finder: RoomFinder, ad: BookedAd, asked: Asked) -> ActionReport:
             f"Each {settings.slot_noun} that has begun is owed at the old price. If that price was "
             "a mistake, change the terms and say so.",
         )
+    if running and creative.size != ad.creative.size:
+        notices += (f"The new size shows at once, already in {settings.in_words(running)}.",)
+    notices += notice_of_same_name(finder, replace(amended, appearances=added), {ad.key})
     notices += terms.notice_of_pale_picture(settings, asked)
     summary = f"Amendment of {ad.title}: {'; '.join(differences)}"
     return ActionReport({ad.key: "amended"}, summary, ad.key, notices=notices)
+
+
+def correct_cancelled(slots: Slots, ad: BookedAd, price: Decimal | None) -> ActionReport:
+    """Charge what a cancelled booking still owes at another price."""
+    settings, booking = slots.settings, ad.booking
+    if price is None:
+        raise RefusedError("Give the price that it should have had.")
+    rule, count = settings.price_rule(price), len(booking.charges)
+    owed = rule.for_slots(price, count, after=max(0, booking.terms.times - count))
+    after = changes.correct_cancelled(booking, price, rule.at_factor(owed, booking.factor)).after
+    if after.bill == booking.bill:
+        raise RefusedError(f"That would not change the bill of {ad.title}.")
+    slots.put(replace(ad, booking=after))
+    each = f" a {settings.slot_noun}" if rule.is_per_slot else ""
+    summary = f"Correction of {ad.title}: its price was {money(price)}{each}"
+    return ActionReport({ad.key: "amended"}, summary, ad.key)
 
 
 def _schedule(settings: Settings, ad: BookedAd, asked: Asked) -> _Schedule:

@@ -11,6 +11,7 @@ from allocation.books.actions.repeats import (
     differences,
     repeated_bookings,
     why_left_out,
+    with_same_link,
 )
 from allocation.books.asking import LIST_OPTIONS
 from allocation.books.outcome import LeftOut, RefusedError
@@ -97,9 +98,12 @@ def _sorted_out(
             reason = f"The list marks it {quoted(status)}. To book it, empty that cell"
             left_out.append(LeftOut(row.name, reason))
         elif fault := terms.fault_of(settings, row.window, row.times):
-            left_out.append(LeftOut(row.name, fault))
+            left_out.append(_refused(settings, row, fault))
         else:
             read.rows.append(row)
+    # What is said of a row that is not booked would only distract.
+    lines = {row.ad.listed.line for row in rows} - {row.ad.listed.line for row in read.rows}
+    notices[:] = [each for each in notices if each.line not in lines]
     if differing:
         message = (
             f"The list has other terms than the book for {in_words(differing)}. A list changes no "
@@ -107,6 +111,15 @@ def _sorted_out(
         )
         read.notices.insert(0, Finding("", None, "other_terms", message))
     return read
+
+
+def _refused(settings: Settings, row: RequestRow, fault: str) -> LeftOut:
+    """Say why a row's dates rule it out, unless it looks like a booking under another name."""
+    if not (booked := with_same_link(settings, row)):
+        return LeftOut(row.name, fault)
+    when = settings.in_words(booked.appearances)
+    reason = f"Its link is booked already as {booked.title}, in {when}. To rename that, change it"
+    return LeftOut(row.name, reason, booked.key)
 
 
 def _basis(

@@ -9,6 +9,7 @@ from allocation.books.actions.list_reading import ReadList
 from allocation.books.actions.offering import new_key, notice_of_same_name, priced
 from allocation.books.actions.repeats import (
     RequestRow,
+    with_same_link,
 )
 from allocation.books.ads import Appearance, BookedAd, Creative
 from allocation.books.outcome import ActionReport, LeftOut, RefusedError
@@ -40,9 +41,10 @@ def book_list(finder: RoomFinder, read: ReadList, loader: PictureLoader) -> Acti
         reasons = " ".join(f"{name}: {reason}." for name, reason, _ in left_out)
         raise RefusedError(f"No row of the list could be placed. {reasons}", left_out=left_out)
     stored = pictures.store_listed(settings.book, [rows[id].ad for id in positions], loader)
-    # These rows name a picture that the upload lacks, and so were taken for a known advertiser's.
-    known = [rows[id] for id in positions if id not in stored and rows[id].ad.listed.filename]
-    creatives = creatives_by_name(settings.book) if known else {}
+    creatives = creatives_by_name(settings.book)
+    known = [
+        rows[id] for id in positions if id not in stored and rows[id].name.casefold() in creatives
+    ]
     stored |= {row.ad.id: creatives[row.name.casefold()].picture for row in known}
     ads = [
         _booked(finder, rows[id], stored.get(id, ""), positions[id])
@@ -62,12 +64,19 @@ def book_list(finder: RoomFinder, read: ReadList, loader: PictureLoader) -> Acti
 def _notices(
     settings: Settings, booked: list[RequestRow], known: list[RequestRow]
 ) -> Iterator[str]:
-    """Yield the notices of dates that were cut, and of rows that get an earlier picture."""
+    """Yield the notices of cut dates, of earlier pictures, and of links that are booked already."""
     if cut := [quoted(row.name) for row in booked if row.is_cut]:
         yield f"The dates of {in_words(cut)} were cut to whole {settings.slot_noun}s."
     for row in known:
-        missing = quoted(row.ad.listed.filename)
+        missing = quoted(row.ad.listed.filename) if row.ad.listed.filename else "other"
         yield f"{quoted(row.name)} gets its earlier picture, as the upload has no {missing}."
+    for row in booked:
+        other = with_same_link(settings, row)
+        if other and row.ad.listed.name and other.booking.name.casefold() != row.name.casefold():
+            yield (
+                f"{quoted(row.name)} has the same link as {other.title}, which is in "
+                f"{settings.in_words(other.appearances)}. If it is that ad, remove its row."
+            )
 
 
 def _solve(

@@ -53,6 +53,13 @@ def repeated_bookings(settings: Settings, requests: Sequence[RequestRow]) -> dic
     return found
 
 
+def with_same_link(settings: Settings, row: RequestRow) -> BookedAd | None:
+    """Return a booking that has a row's link in any of its slots, and so may be it, renamed."""
+    found = rows.rows_in(settings.book, row.window).filter(status="sold")
+    same = found.filter(state__creatives__0__url=row.ad.listed.url).order_by("pk")
+    return next(iter(rows.ads_of(same[:1])), None) if row.ad.listed.url else None
+
+
 def differences(settings: Settings, row: RequestRow, ad: BookedAd) -> list[str]:
     """Name the terms that a row has, and the booking that it repeats has not."""
     agreed, found = ad.booking.terms, []
@@ -62,7 +69,7 @@ def differences(settings: Settings, row: RequestRow, ad: BookedAd) -> list[str]:
         found.append(f"the dates {settings.in_words(row.window)}")
     if row.price != agreed.price:
         found.append(f"the price {money(row.price)}, not {money(agreed.price)}")
-    return found + (["another link"] if row.ad.listed.url != ad.creative.url else [])
+    return found + (["another link"] if row.ad.listed.url not in ("", ad.creative.url) else [])
 
 
 def why_left_out(settings: Settings, row: RequestRow, ad: BookedAd) -> str:

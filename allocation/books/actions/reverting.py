@@ -5,6 +5,7 @@ from dataclasses import replace
 from allocation.books import rows
 from allocation.books.ads import BookedAd
 from allocation.books.outcome import ActionReport, RefusedError
+from allocation.books.settings import Settings
 from allocation.books.slots import Slots
 from allocation.selling import changes
 from allocation.selling.changes import Change, Reason
@@ -48,12 +49,14 @@ def undo(slots: Slots) -> ActionReport:
     if not (latest := book.changes.filter(revision=book.revision).first()):
         raise RefusedError("Nothing has been changed since this book was opened.")
     reasons: dict[str, Reason] = {}
-    is_correction = False
+    is_correction, missed = False, set[int]()
     for key, state in latest.before.items():
         before, after = BookedAd.from_stored(state) if state else None, slots.ad(key)
-        restored = _restored(before, after, latest.first_open, settings.first_open)
+        restored = _restored(settings, before, after, latest.first_open)
         change = Change("amended", before.booking if before else None, after.booking)
         is_correction |= changes.is_correction(change, latest.first_open)
+        if before and restored.booking.status == "sold":
+            missed |= before.appearances.keys() - restored.appearances.keys()
         takes_room = not after.booking.has_expired(settings.today)
         if key == latest.booking or not before or before.booking != after.booking:
             reasons[key] = "undone"
@@ -63,17 +66,25 @@ def undo(slots: Slots) -> ActionReport:
     what = "itself a reversal" if latest.action == "undo" else latest.summary
     notices: tuple[str, ...] = ()
     if settings.first_open > latest.first_open and not is_correction:
-        whose = "The booked ads of each" if latest.action == "house" else "Each"
-        stay = "stay as they are" if latest.action == "house" else "stays as it is"
-        notices = (f"{whose} {settings.slot_noun} that has begun since {stay}.",)
+        begun = f"{settings.slot_noun} that has begun since"
+        notices = (
+            f"The booked ads of each {begun} stay as they are."
+            if latest.action == "house"
+            else f"Each {begun} stays as it is, and so does its bill.",
+        )
+    if missed:
+        notices += (
+            f"The ad does not come back in {settings.in_words(missed)}, which is not billed.",
+        )
     summary = f"Reversal of change {latest.revision} ({what})"
     return ActionReport(reasons, summary, latest.booking or None, notices=notices, undoes=latest)
 
 
 def _restored(
-    before: BookedAd | None, after: BookedAd, first_open_then: int, first_open: int
+    settings: Settings, before: BookedAd | None, after: BookedAd, first_open_then: int
 ) -> BookedAd:
     """Return an ad as it was before a change, but as it is in the slots that have begun since."""
+    first_open = settings.first_open
     change = Change("undone", before.booking if before else None, after.booking)
     booking = changes.undo(change, first_open_then, first_open).after
     first_restored = first_open if first_open > first_open_then else 1
@@ -82,5 +93,10 @@ def _restored(
         begun = {}  # as a hold, it did not run in them
     if before and booking.status == before.booking.status:
         appearances = begun | before.appearances_since(first_restored)
+        agreed = booking.terms
+        if appearances and agreed.is_continuous and first_open > first_open_then:
+            # It may have missed its last slots since, or have run in later ones.
+            last_day = settings.days_of_slot(max(appearances))[1]
+            booking = replace(booking, terms=agreed._replace(last_day=last_day))
         return replace(before, booking=booking, appearances=appearances)
     return replace(after, booking=booking, appearances=begun)

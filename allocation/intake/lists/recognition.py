@@ -22,6 +22,7 @@ from allocation.intake.lists.currencies import currency_in, is_surely_a_currency
 from allocation.intake.lists.lengths import is_length, is_size
 from allocation.intake.lists.links import is_link
 from allocation.intake.lists.prices import has_currency, is_amount, read_amount
+from allocation.intake.lists.status import is_a_mark
 from allocation.intake.lists.workbooks.sheet import Row
 
 _SAMPLE_ROWS = 200
@@ -307,7 +308,8 @@ class Recognition:
         return False
 
     def _notice_choices(self, was_named: bool) -> None:
-        unused = [quoted(self.header[index]) for index in self.unused if self.header[index]]
+        idle = (index for index in self.unused if not any(map(is_a_mark, self._cells(index))))
+        unused = [quoted(self.header[index]) for index in idle if self.header[index]]
         messages = [f"These columns were not used: {in_words(unused)}."] if unused else []
         if "price" in self.chosen and (unused or not was_named):
             messages.insert(0, f"Prices were read from {label(self.header, self.chosen['price'])}.")

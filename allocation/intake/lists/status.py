@@ -11,7 +11,7 @@ _ENDED = re.compile(
     r"(\w+[ -])?(?<!not )"
     r"(refunded|cancell?ed|declined|expired|former patron|inactive|hidden)( \w+)?"
     r"|private|anonymous|archived|unpublished|(past|former)( sponsors?)?"
-    r"|(on )?hold|held|provisional|tentative",
+    r"|(on )?hold|held|provisional|tentative|pencill?ed( in)?|[ei]nquiry|unconfirmed",
     re.IGNORECASE,
 )
 # By a column's heading: the cells that mark a row, and what the row then is.
@@ -23,6 +23,11 @@ _FLAGS = {
     "hidden|hide": (YES, "hidden"),
     "past|former|archived|inactive|expired|ended|cancell?ed": (YES, "past"),
 }
+
+
+def is_a_mark(cell: str) -> bool:
+    """Whether a cell says that its row has ended, is not firm, or is not to be shown."""
+    return bool(_ENDED.fullmatch(cell))
 
 
 class StatusReader:
@@ -45,4 +50,4 @@ class StatusReader:
             if index < len(row.cells) and row.cells[index].casefold() in marks:
                 return status
         cells = [stated, tier, *(row.cells[i] for i in self._unused if i < len(row.cells))]
-        return next((cell for cell in cells if cell and _ENDED.fullmatch(cell)), "")
+        return next((cell for cell in cells if cell and is_a_mark(cell)), "")

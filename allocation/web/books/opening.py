@@ -28,7 +28,7 @@ from allocation.web.errors import form_error_status, refuse
 from allocation.web.guards.access import find_job
 from allocation.web.guards.password import is_locked
 from allocation.web.languages import writes_decimal_commas
-from allocation.web.recent import remember_book
+from allocation.web.recent import known_books, remember_book
 
 _FOLDED = {"gap": "0", "margin": "0", "zones": "", "reserved": "", "backdrop": "", "density": "2"}
 _EMPTY_BOOK = {
@@ -73,6 +73,7 @@ def from_result(request: HttpRequest, token: str) -> HttpResponse:
         except InputError as error:
             problems = error.problems
     context = {"job": job, "form": BookForm(values, problems), **_sales_context(job)}
+    context["books"] = known_books(request)
     status = form_error_status(request) if problems else 200
     return render(request, "books/open.html", context, status=status)
 

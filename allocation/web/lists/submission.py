@@ -23,6 +23,7 @@ from allocation.order.marks import Marks
 from allocation.web.errors import refuse
 from allocation.web.guards.receiving import named_files, uploaded_files
 from allocation.web.lists import edits
+from allocation.web.lists.exclusions import ExcludedRows
 from allocation.web.lists.purposes import Checked, purpose_of
 from allocation.web.lists.samples import sample_files
 from allocation.web.lists.state import ListState, Reading
@@ -51,11 +52,15 @@ class Submission:
         self._error: InputError | None = None
         self._state = ListState.model_validate_json(stored.state)
         lists = self._state.values.get("lists")
+        excluded = ExcludedRows.of(self._state)
         edits.apply(request, stored, self._state, draft)
         self._name_marked_rows()
         try:
             self._take_files(has_other_lists=lists not in (None, self._state.values["lists"]))
             self._write_list()
+            if excluded.are_edited_in(self._state):
+                answers = self._purpose.options(self._state.values).answers
+                excluded.mark_anew(self._state, draft.inventory(answers).ads)
             if self._has_new_rows:  # they are yet to be filled in
                 draft.inventory(self._purpose.options(self._state.values).answers)
             else:
