@@ -42,5 +42,6 @@ note.addEventListener("change", save);
 addEventListener("pagehide", send);
 form.addEventListener("submit", (event) => {
   event.preventDefault();
+  if (!isChanged) status.textContent = "Saved.";
   save();
 });

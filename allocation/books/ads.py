@@ -69,6 +69,7 @@ class BookedAd:
     tier: str = ""
     competitors: str = ""
     has_price: bool = True  # only a hold may have none yet
+    is_void: bool = False  # it is cancelled and was never sold: a hold, or a sale that was undone
 
     @property
     def key(self) -> str:
@@ -120,6 +121,7 @@ class BookedAd:
             "charges": [[run.start, run.stop, f"{each:f}"] for run, each in booking.charges.runs],
             "tier": self.tier,
             "competitors": self.competitors,
+            "is_void": self.is_void,
             "creatives": [creative._asdict() for creative in creatives],
             "appearances": runs,
         }
@@ -148,9 +150,8 @@ class BookedAd:
         for start, stop, x, y, creative in state["appearances"]:
             appearances |= dict.fromkeys(range(start, stop), Appearance(x, y, creatives[creative]))
         has_price = state["price"] is not None
-        return cls(
-            booking, creatives[0], appearances, state["tier"], state["competitors"], has_price
-        )
+        facts = state["tier"], state["competitors"], has_price, state.get("is_void", False)
+        return cls(booking, creatives[0], appearances, *facts)
 
 
 def _text_of(day: date | None) -> str | None:

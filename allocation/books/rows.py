@@ -38,10 +38,20 @@ def namesakes(book: Book, ad: BookedAd, slot: int, today: date) -> list[BookedAd
 
 
 def creatives_by_name(book: Book) -> dict[str, Creative]:
-    """Return each advertiser's latest creative that has a picture, by its name in lower case."""
-    rows = book.bookings.filter(has_picture=True).order_by("pk")
-    latest: Iterable[Any] = rows.values_list("state__creatives__0", flat=True)
-    return {each["name"].casefold(): Creative(**each) for each in latest}
+    """Return each advertiser's latest creative that has a picture, by its name in lower case.
+
+    An advertiser whose ads differ in size or link is left out, as a name then tells too little.
+    """
+    found = defaultdict[str, list[Creative]](list)
+    for state in (
+        book.bookings.filter(has_picture=True).order_by("pk").values_list("state", flat=True)
+    ):
+        if not state.get("is_void"):
+            creative = Creative(**state["creatives"][0])
+            found[creative.name.casefold()].append(creative)
+    return {
+        name: ads[-1] for name, ads in found.items() if len({(ad.size, ad.url) for ad in ads}) == 1
+    }
 
 
 def rows_in(book: Book, slots: range) -> QuerySet[BookingRow]:

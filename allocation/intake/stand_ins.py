@@ -23,7 +23,7 @@ def stand_ins(
 ) -> dict[int, Member]:
     """Return a placeholder, by line, for each named row without a picture whose size can be told.
 
-    A row that names no picture gets a notice. One whose picture the caller has gets none.
+    Each gets a notice, unless it is among the `known_ads`, whose pictures a book has already.
     """
     found = {}
     for line, entry in price_list.entries.items():

@@ -213,9 +213,12 @@ def parse_start(text: str) -> date:
 
 def parse_time_zone(name: str) -> ZoneInfo:
     """Read a time zone's IANA name, in any case."""
-    if known := _time_zones().get(name.casefold().replace(" ", "_")):
-        return ZoneInfo(known)
-    raise ValueError(f"{quoted(name)} is not a time zone. Give a name such as America/New_York.")
+    zones, key = _time_zones(), name.casefold().replace(" ", "_")
+    if key in zones:
+        return ZoneInfo(zones[key])
+    of_city = (zones[each] for each in sorted(zones) if each.endswith(f"/{key}"))
+    example = next(of_city, "America/New_York")
+    raise ValueError(f"{quoted(name)} is not a time zone. Give a name such as {example}.")
 
 
 @cache

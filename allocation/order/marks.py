@@ -100,7 +100,8 @@ class Marks:
         """By id, for a row that shares its name: that name with its place among those rows."""
         names: dict[int, list[str]] = {}
         counts = Counter[str]()
-        for row in self._rows:
+        # A result has its ads in another order than the list, whose rows are numbered in theirs.
+        for row in sorted(self._rows, key=lambda row: row.id):
             for name in _names(row)[:1]:
                 counts[key := _key(name)] += 1
                 if len(self._by_name[key]) > 1:

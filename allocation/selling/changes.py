@@ -108,16 +108,11 @@ def correct_begun(booking: Booking, whole_bill: Decimal, first_open: int) -> Cha
     return Change("amended", booking, after)
 
 
-def correct_cancelled(booking: Booking, price: Decimal, owed: Decimal) -> Change:
-    """Correct the price of a cancelled booking, so that its remaining slots cost `owed`."""
-    old, lump_sum = booking.terms.price, booking.lump_sum
-    if old:
-        ratio = Fraction(price) / Fraction(old)
-        places = billing_places([price, lump_sum])
-        lump_sum = share_of(lump_sum, ratio.numerator, ratio.denominator, places)
-    charges, terms = booking.charges.scaled_to(owed), booking.terms._replace(price=price)
-    after = replace(booking, terms=terms, charges=charges, lump_sum=lump_sum)
-    return Change("amended", booking, after)
+def correct_cancelled(booking: Booking, whole_bill: Decimal) -> Change:
+    """Correct what a cancelled booking owes in all, as if it had only the slots that it owes."""
+    owed = booking.terms._replace(times=max(1, len(booking.charges)))
+    corrected = correct(booking, owed, whole_bill).after
+    return Change("amended", booking, replace(corrected, terms=booking.terms))
 
 
 def is_correction(change: Change, first_open: int) -> bool:

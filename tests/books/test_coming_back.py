@@ -42,6 +42,7 @@ LATER = KIP.replace("400", "7").replace("01-31", "02-28")
         (LATER.replace("a.png", "b.png"), 7, 0),  # of another size
         (LATER.replace("01-04", "01-31"), 7, 0),  # a renewal, once it is cut to whole weeks
         (KIP.replace("example/", "example/new").replace("01-31", "02-28"), 0, 1),
+        (LATER.replace("Kip;", "KIP;").replace("https://kip.example/", ""), 0, 1),
         (KIP.replace("Kip;", "Moa;"), 400, 0),
     ],
 )
@@ -52,13 +53,19 @@ def test_a_row_that_the_book_has_already_is_left_out(open_book, rows, due, repea
 
 
 @pytest.mark.parametrize(
-    ("action", "expected"), [("cancel", (0, ["It was booked"])), ("undo", (400, []))]
+    ("steps", "expected"),
+    [
+        ("cancel", (0, ["It was booked"])),
+        ("cancel undo undo", (0, ["It was booked"])),
+        ("undo", (400, [])),
+    ],
 )
-def test_a_list_brings_back_what_was_undone_but_not_what_was_cancelled(open_book, action, expected):
+def test_a_list_brings_back_what_was_undone_but_not_what_was_cancelled(open_book, steps, expected):
     desk = open_book()
     add_list(desk, HEADER + KIP, images=PICTURES).press("Book it")
-    key = {"booking": desk.get()["bookings"][0]["key"]} if action == "cancel" else {}
-    desk.change(action, **key)
+    key = {"booking": desk.get()["bookings"][0]["key"]}
+    for action in steps.split():
+        desk.change(action, **key if action == "cancel" else {})
     assert due_and_left_out(desk, HEADER + KIP) == expected
 
 
@@ -79,6 +86,11 @@ def test_a_list_may_have_only_names_tiers_and_dates(open_book):
     desk = open_book(tiers="Half=50@50x50")
     page = add_list(desk, "Advertiser,Tier,From,Until\nKip,half,2027-01-04,2027-01-17")
     assert "Kip 50×50 in 4–17 Jan 2027, for 50" in page.text
+    linked = (
+        "Advertiser,Tier,Times,Website\nKip,half,,https://k.example\nMoa,half,2,https://m.example"
+    )
+    assert due_and_left_out(desk, linked) == (100, [])
+    assert due_and_left_out(desk, "Advertiser,Tier,Picture\nKip,half,") == (50, [])
 
 
 def test_a_lists_own_price_for_a_tier_comes_before_the_rate_cards(open_book):
@@ -159,7 +171,7 @@ def test_an_undone_booking_is_listed_last_and_billed_nothing(open_book):
     desk.book("Kip", "01-04", "01-10")
     desk.book("Moa", "01-04", "01-10", price="3.60")
     desk.change("undo")
-    assert visit(desk, "bookings").text.endswith("Moa 50×50 Cancelled 0.00")
+    assert visit(desk, "bookings").text.endswith("Moa 50×50 Never sold 0.00")
 
 
 def test_the_publish_page_says_when_its_banner_has_changed_since(open_book):
@@ -264,6 +276,7 @@ def test_a_renewal_takes_a_typed_price_and_shows_on_the_booking_that_it_follows(
     path = f"bookings/{desk.book('Kip', '01-04', '01-10', size='100x50')}"
     refused = visit(desk, path).press("Renew", price="lots")
     assert refused.fields("See if it fits")["from"] == ""
+    assert "in 1–7 Mar 2027" in visit(desk, path).press("Renew", first="2027-03-01").text
     page = visit(desk, path).press("Renew", price="80")
     assert "in 11–17 Jan 2027. Would be due 80" in page.text
     page.press("Book it")
@@ -349,19 +362,20 @@ def test_an_expired_hold_does_not_keep_its_row_out(open_book, clock):
     assert due_and_left_out(desk, HEADER + KIP) == (400, [])
 
 
-@pytest.mark.parametrize(("price_per", "price", "billed"), [("slot", 60, 120), ("booking", 60, 30)])
-def test_the_bill_of_a_cancelled_booking_is_corrected(open_book, clock, price_per, price, billed):
+@pytest.mark.parametrize("price_per", ["slot", "booking"])
+def test_the_bill_of_a_cancelled_booking_is_corrected(open_book, clock, price_per):
     desk = open_book(price_per=price_per)
     key = desk.book("Kip", "01-04", "01-31")
     clock.day = date(2027, 1, 13)
+    desk.change("amend", booking=key, price=10, until="2027-02-28")  # which may leave a lump sum
     desk.change("cancel", booking=key)
-    assert not desk.propose("amend", booking=key, price=price)["fits"]
-    for typed, expected in ((price, billed), (0, 0)):
-        page = visit(desk, f"bookings/{key}").press("Preview the correction", price=typed)
+    assert not desk.propose("amend", booking=key, price=60)["fits"]
+    for amount in (0, 60, 0):
+        page = visit(desk, f"bookings/{key}").press("Preview the correction", price=amount)
         page.press("Confirm the change")
-        assert (desk.billed(key), desk.booking(key)["status"]) == (expected, "cancelled")
+        assert (desk.billed(key), desk.booking(key)["status"]) == (amount, "cancelled")
     clock.day = date(2027, 2, 13)
-    assert desk.change("undo")["due"] == billed
+    assert (desk.change("undo")["due"], desk.booking(key)["until"]) == (60, "2027-02-28")
 
 
 def test_a_late_undo_does_not_cancel_an_ad_that_has_run_whole(open_book, clock):
@@ -393,3 +407,36 @@ def test_an_amendment_says_that_its_size_shows_at_once_and_where_it_meets_a_name
     message = desk.propose("amend", booking=key, size="40x40", until="2027-01-31")["message"]
     assert "shows at once, already in 4–10 Jan 2027" in message
     assert "“Kip” is already in 25–31 Jan 2027" in message
+
+
+def test_an_advertiser_with_two_ads_must_give_the_picture(open_book):
+    desk = open_book()
+    add_list(desk, HEADER + KIP + KIP.replace("a.png", "b.png"), images=PICTURES).press(
+        "Book these 2 ads"
+    )
+    assert "“a.png” is not in" in add_list(desk, HEADER + KIP).text
+
+
+def test_an_old_page_of_an_undo_does_not_turn_on_a_later_change(open_book):
+    desk = open_book()
+    desk.book("Kip", "01-04", "01-10")
+    undoing = visit(desk, "history").press("Undo")
+    desk.book("Moa", "01-04", "01-10")
+    page = undoing.press("Undo it")
+    assert "Only the latest change can be undone." in page.text
+    assert not page.buttons.keys() & {"Undo it", "Work it out again"}
+
+
+def test_days_within_a_week_are_offered_that_whole_week(open_book, clock):
+    desk = open_book()
+    clock.day = date(2027, 1, 6)
+    refused = desk.propose("book", size="9x9", first="2027-01-06", until="2027-01-10")
+    assert [each["from"] for each in refused["alternatives"]] == ["2027-01-04", "2027-01-11"]
+
+
+def test_renaming_and_publishing_point_out_what_is_left_to_do(open_book):
+    desk = open_book()
+    desk.book("Kip", "01-04", "01-10")
+    key = desk.book("Kip", "01-11", "01-17")
+    assert "Other bookings keep the name" in desk.propose("amend", booking=key, name="K")["message"]
+    assert "are published as their names: Kip" in visit(desk, "publish").text

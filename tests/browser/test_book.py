@@ -239,3 +239,16 @@ def test_neither_form_of_a_booking_loses_what_was_typed_into_the_other(open_page
     expect(page.locator(".lead")).to_contain_text("it has a new link")
     page.get_by_role("link", name="Back to the booking").click()
     expect(page.get_by_label("Note")).to_have_value("Ring Ana on Monday")
+
+
+def test_the_browser_remembers_where_a_banner_is_hosted_until_it_changes(open_page, site):
+    book, sale = RemoteBook(site, size="100x50"), {"action": "book", "size": "9x9", "price": 5}
+    book.change(name="Kip", **sale)
+    page = open_page(address := f"{book.get()['page_url']}/publish?to=newsletter")
+    field = page.get_by_label("hosted for the newsletter")
+    field.fill("https://mail.example/files/")
+    page.goto(address)
+    expect(page.locator("textarea:visible")).to_have_value(re.compile("https://mail.example/files"))
+    book.change(name="Moa", **sale)
+    page.goto(address)
+    expect(field).to_have_value("")

@@ -236,6 +236,7 @@ def test_a_midnight_that_an_export_adds_to_every_date_cuts_off_no_week_or_only_d
 
 def test_an_unknown_time_zone_is_refused():
     assert "is not a time zone" in asked("price", "5", time_zone="../Mars").message
+    assert "such as Europe/London." in asked("price", "5", time_zone="London").message
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,7 @@
 """The list's page asks where a list is unclear, and its answer leads to the right bill."""
 
+import re
+
 from tests.intake.reading import PICTURES
 from tests.intake.test_columns import SHOP
 from tests.support.visitor import Page
@@ -143,3 +145,10 @@ def test_a_repeated_row_stays_left_out_when_its_twin_is_removed(client, finish):
     job = finish(prices=b"name;logo;price\nMoa;b.png;1\nKip;a.png;5\nKip;a.png;5")
     page = Page.at(client, job.get_absolute_url()).press("Leave it out").press("Edit the list")
     assert result_of(page.press(RUN, **{"cell-3-remove": "1"})).revenue == 1
+
+
+def test_of_rows_that_differ_only_in_price_the_button_marks_its_own(client, finish):
+    job = finish(prices=b"name;logo;price\nKip;a.png;5\nKip;a.png;50\nKip;a.png;20")
+    page = Page.at(client, job.get_absolute_url())
+    mark = re.search(r'value="(exclude:[^"]*)" aria-label="Exclude ad 2"', page.html)[1]
+    assert result_of(page.press("Run again", mark=mark)).revenue == 25

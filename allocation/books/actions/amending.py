@@ -77,6 +77,12 @@ def amend(finder: RoomFinder, ad: BookedAd, asked: Asked) -> ActionReport:
             f"Each {settings.slot_noun} that has begun is owed at the old price. If that price was "
             "a mistake, change the terms and say so.",
         )
+    is_renamed = creative.name != ad.creative.name
+    if is_renamed and settings.book.bookings.filter(name=ad.booking.name).count() > 1:
+        notices += (
+            f"Other bookings keep the name {ad.title}, and so get another line on the statement "
+            "until you rename them too.",
+        )
     if running and creative.size != ad.creative.size:
         notices += (f"The new size shows at once, already in {settings.in_words(running)}.",)
     notices += notice_of_same_name(finder, replace(amended, appearances=added), {ad.key})
@@ -85,19 +91,14 @@ def amend(finder: RoomFinder, ad: BookedAd, asked: Asked) -> ActionReport:
     return ActionReport({ad.key: "amended"}, summary, ad.key, notices=notices)
 
 
-def correct_cancelled(slots: Slots, ad: BookedAd, price: Decimal | None) -> ActionReport:
-    """Charge what a cancelled booking still owes at another price."""
-    settings, booking = slots.settings, ad.booking
-    if price is None:
-        raise RefusedError("Give the price that it should have had.")
-    rule, count = settings.price_rule(price), len(booking.charges)
-    owed = rule.for_slots(price, count, after=max(0, booking.terms.times - count))
-    after = changes.correct_cancelled(booking, price, rule.at_factor(owed, booking.factor)).after
-    if after.bill == booking.bill:
-        raise RefusedError(f"That would not change the bill of {ad.title}.")
-    slots.put(replace(ad, booking=after))
-    each = f" a {settings.slot_noun}" if rule.is_per_slot else ""
-    summary = f"Correction of {ad.title}: its price was {money(price)}{each}"
+def correct_cancelled(slots: Slots, ad: BookedAd, bill: Decimal | None) -> ActionReport:
+    """Give a cancelled booking another bill for the time in which it ran."""
+    if ad.is_void or not (ad.booking.charges or ad.booking.lump_sum):
+        raise RefusedError(f"{ad.title} never ran, so it owes nothing.")
+    if bill is None or bill == ad.booking.bill:
+        raise RefusedError(f"{ad.title} owes {money(ad.booking.bill)}. Give another amount.")
+    slots.put(replace(ad, booking=changes.correct_cancelled(ad.booking, bill).after))
+    summary = f"Correction of {ad.title}: it owes {money(bill)} in all"
     return ActionReport({ad.key: "amended"}, summary, ad.key)
 
 

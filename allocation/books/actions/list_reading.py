@@ -1,18 +1,18 @@
 """Reads a list of requests by a book's calendar and rate card, and finds what it can book."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from pydantic import PrivateAttr
 
 from allocation.books.actions import terms
 from allocation.books.actions.repeats import (
+    Repeats,
     RequestRow,
     differences,
-    repeated_bookings,
     why_left_out,
-    with_same_link,
 )
+from allocation.books.ads import BookedAd
 from allocation.books.asking import LIST_OPTIONS
 from allocation.books.outcome import LeftOut, RefusedError
 from allocation.books.rows import creatives_by_name
@@ -79,47 +79,55 @@ def read_list(settings: Settings, inventory: Inventory, options: Options) -> Rea
             rows.append(_row(settings, ad, requests[ad.id], basis.price_per))
         except RefusedError as error:
             left_out.append(LeftOut(ad.listed.name or ad.text, str(error).rstrip(".")))
-    return _sorted_out(
-        settings, rows, left_out, [*skipped, *basis.notices, *of_terms, *inventory.notices]
-    )
-
-
-def _sorted_out(
-    settings: Settings, rows: list[RequestRow], left_out: list[LeftOut], notices: list[Finding]
-) -> ReadList:
-    """Return the list, with each row that cannot be booked moved to those that are `left_out`."""
-    read = ReadList([], left_out, notices)
-    repeated, differing = repeated_bookings(settings, rows), []
+    repeats = Repeats(settings, rows)
+    repeated, kept = repeats.by_row(), []
     for row in rows:
-        if booked := repeated.get(row.ad.id):
-            left_out.append(LeftOut(row.name, why_left_out(settings, row, booked), booked.key))
-            differing += [quoted(row.name)] if differences(settings, row, booked) else []
-        elif status := row.ad.listed.status:
-            reason = f"The list marks it {quoted(status)}. To book it, empty that cell"
-            left_out.append(LeftOut(row.name, reason))
-        elif fault := terms.fault_of(settings, row.window, row.times):
-            left_out.append(_refused(settings, row, fault))
+        if refusal := _refusal(settings, row, repeated.get(row.ad.id), repeats.renamed(row)):
+            left_out.append(refusal)
         else:
-            read.rows.append(row)
+            kept.append(row)
     # What is said of a row that is not booked would only distract.
-    lines = {row.ad.listed.line for row in rows} - {row.ad.listed.line for row in read.rows}
-    notices[:] = [each for each in notices if each.line not in lines]
+    lines = {row.ad.listed.line for row in rows} - {row.ad.listed.line for row in kept}
+    notices = [*skipped, *basis.notices, *of_terms, *inventory.notices]
+    differing = [
+        row for row in rows if (old := repeated.get(row.ad.id)) and differences(settings, row, old)
+    ]
+    of_book = [Finding("", None, "in_book", text) for text in _notices(repeats, differing, kept)]
+    return ReadList(kept, left_out, [*of_book, *(n for n in notices if n.line not in lines)])
+
+
+def _refusal(
+    settings: Settings, row: RequestRow, repeated: BookedAd | None, renamed: BookedAd | None
+) -> LeftOut | None:
+    """Say why a row cannot be booked whatever room there is, or return None."""
+    if repeated:
+        return LeftOut(row.name, why_left_out(settings, row, repeated), repeated.key)
+    if status := row.ad.listed.status:
+        return LeftOut(row.name, f"The list marks it {quoted(status)}. To book it, empty that cell")
+    fault = terms.fault_of(settings, row.window, row.times)
+    if fault and renamed:  # with other dates, it would be booked twice
+        when = settings.in_words(renamed.appearances)
+        reason = f"Its link is booked already as {renamed.title}, in {when}. Rename that booking"
+        return LeftOut(row.name, reason, renamed.key)
+    return LeftOut(row.name, fault) if fault else None
+
+
+def _notices(
+    repeats: Repeats, differing: list[RequestRow], kept: list[RequestRow]
+) -> Iterator[str]:
+    """Yield the notices of rows that differ from their bookings, or that have another's link."""
     if differing:
-        message = (
-            f"The list has other terms than the book for {in_words(differing)}. A list changes no "
-            "booking: see “Left out”."
+        names = in_words([quoted(row.name) for row in differing])
+        yield (
+            f"The list has other terms than the book for {names}. A list changes no booking: see "
+            "“Left out”."
         )
-        read.notices.insert(0, Finding("", None, "other_terms", message))
-    return read
-
-
-def _refused(settings: Settings, row: RequestRow, fault: str) -> LeftOut:
-    """Say why a row's dates rule it out, unless it looks like a booking under another name."""
-    if not (booked := with_same_link(settings, row)):
-        return LeftOut(row.name, fault)
-    when = settings.in_words(booked.appearances)
-    reason = f"Its link is booked already as {booked.title}, in {when}. To rename that, change it"
-    return LeftOut(row.name, reason, booked.key)
+    for row in kept:
+        if other := repeats.renamed(row):
+            yield (
+                f"{quoted(row.name)} has the same link as {other.title}, which runs at the same "
+                "time. If it is that ad, remove its row."
+            )
 
 
 def _basis(

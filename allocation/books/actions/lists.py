@@ -9,7 +9,6 @@ from allocation.books.actions.list_reading import ReadList
 from allocation.books.actions.offering import new_key, notice_of_same_name, priced
 from allocation.books.actions.repeats import (
     RequestRow,
-    with_same_link,
 )
 from allocation.books.ads import Appearance, BookedAd, Creative
 from allocation.books.outcome import ActionReport, LeftOut, RefusedError
@@ -57,26 +56,20 @@ def book_list(finder: RoomFinder, read: ReadList, loader: PictureLoader) -> Acti
     booked: dict[str, Reason] = {ad.key: "booked" for ad in ads}
     notices = [*_notices(settings, [rows[id] for id in rows if id in positions], known)]
     notices += (notice for ad in ads for notice in notice_of_same_name(finder, ad, booked))
-    notices += (str(each.with_place.only_about(lambda _: False)) for each in read.notices)
+    # A proposal's page has no field for any option.
+    notices += (str(each.with_place.only_about(lambda option: False)) for each in read.notices)
     return ActionReport(booked, summary, None, (), tuple(left_out), tuple(notices))
 
 
 def _notices(
     settings: Settings, booked: list[RequestRow], known: list[RequestRow]
 ) -> Iterator[str]:
-    """Yield the notices of cut dates, of earlier pictures, and of links that are booked already."""
+    """Yield the notices of dates that were cut, and of rows that get an earlier picture."""
     if cut := [quoted(row.name) for row in booked if row.is_cut]:
         yield f"The dates of {in_words(cut)} were cut to whole {settings.slot_noun}s."
     for row in known:
         missing = quoted(row.ad.listed.filename) if row.ad.listed.filename else "other"
         yield f"{quoted(row.name)} gets its earlier picture, as the upload has no {missing}."
-    for row in booked:
-        other = with_same_link(settings, row)
-        if other and row.ad.listed.name and other.booking.name.casefold() != row.name.casefold():
-            yield (
-                f"{quoted(row.name)} has the same link as {other.title}, which is in "
-                f"{settings.in_words(other.appearances)}. If it is that ad, remove its row."
-            )
 
 
 def _solve(

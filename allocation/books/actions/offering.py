@@ -8,9 +8,9 @@ from fractions import Fraction
 
 from allocation.books.actions import terms
 from allocation.books.ads import Appearance, BookedAd
-from allocation.books.alternatives import other_dates, other_sizes, why_not
+from allocation.books.alternatives import other_dates, other_sizes, terms_of, why_not
 from allocation.books.asking import Asked
-from allocation.books.outcome import ActionReport, RefusedError
+from allocation.books.outcome import ActionReport, Alternative, RefusedError
 from allocation.books.room import RoomFinder, Wanted
 from allocation.books.settings import Settings
 from allocation.days import day_in_words, runs_of
@@ -44,8 +44,12 @@ def book_or_hold(finder: RoomFinder, asked: Asked, hold: BookedAd | None) -> Act
     # Other dates for a renewal must not lie in the booking that it renews.
     earliest = max(settings.next_slot, old.extent.stop if old and not hold else 0)
     if fault := terms.fault_of(settings, window, times):
+        widened = [] if window else _widened(finder, wanted, asked)
         window = range(window.start, window.start + max(len(window), times))
-        raise RefusedError(f"{fault}.", other_dates(finder, wanted, window, earliest))
+        others = [
+            each for each in other_dates(finder, wanted, window, earliest) if each not in widened
+        ]
+        raise RefusedError(f"{fault}.", widened + others)
     appearances, factor = _placed(finder, wanted, window, hold, earliest)
     price = _price(settings, asked, old, times)
     booking = priced(settings, wanted, window, appearances, price or Decimal(0), factor)
@@ -120,6 +124,18 @@ def _slots_asked(settings: Settings, asked: Asked, old: BookedAd | None) -> tupl
     return window, times or max(1, len(window))
 
 
+def _widened(finder: RoomFinder, wanted: Wanted, asked: Asked) -> list[Alternative]:
+    """Return the whole slots around some days as an alternative, if they have room."""
+    settings = finder.settings
+    if not (asked.first and asked.last and not asked.times):
+        return []
+    around = settings.slots_between(asked.first, asked.last)
+    if terms.fault_of(settings, around, len(around)):
+        return []
+    has_room = finder.find(wanted._replace(window=around, times=len(around))).is_enough
+    return [terms_of(finder, wanted.creative.size, around)] if has_room else []
+
+
 def _placed(
     finder: RoomFinder, wanted: Wanted, window: range, hold: BookedAd | None, earliest: int
 ) -> tuple[dict[int, Appearance], Fraction]:
@@ -170,22 +186,24 @@ def _price(settings: Settings, asked: Asked, old: BookedAd | None, times: int) -
     )
 
 
-def notice_of_same_name(finder: RoomFinder, ad: BookedAd, new: Container[str]) -> tuple[str, ...]:
-    """Return the notice that an ad would share slots with a namesake, unless that is `new` too."""
-    shared = _slots_of_namesakes(finder, ad.booking.name, ad.appearances, new)
+def notice_of_same_name(
+    finder: RoomFinder, ad: BookedAd, ignored: Container[str]
+) -> tuple[str, ...]:
+    """Return the notice that an ad would share slots with a namesake that is not `ignored`."""
+    shared = _slots_of_namesakes(finder, ad.booking.name, ad.appearances, ignored)
     where = finder.settings.in_words(shared) if shared else ""
     return (f"{ad.title} is already in {where}, and would be there twice.",) if shared else ()
 
 
 def _slots_of_namesakes(
-    finder: RoomFinder, name: str, slots: Iterable[int], but: Container[str]
+    finder: RoomFinder, name: str, slots: Iterable[int], ignored: Container[str]
 ) -> set[int]:
-    """Return those of these slots that hold an ad of this name, `but` for some keys."""
+    """Return those of these slots that hold an ad of this name, whose key is not `ignored`."""
     return {
         slot
         for slot in slots
         for key, other in finder.slots[slot].items()
-        if name and key not in but and other.creative.name.casefold() == name.casefold()
+        if name and key not in ignored and other.creative.name.casefold() == name.casefold()
     }
 
 

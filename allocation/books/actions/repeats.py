@@ -1,12 +1,10 @@
 """Finds the rows of a list that a book has already, so that an updated list bills none twice."""
 
 import re
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from allocation.books import rows
 from allocation.books.actions.terms import window_in
 from allocation.books.ads import BookedAd
 from allocation.books.settings import Settings
@@ -29,35 +27,56 @@ class RequestRow(NamedTuple):
         return self.ad.listed.name or self.ad.text
 
 
-def repeated_bookings(settings: Settings, requests: Sequence[RequestRow]) -> dict[int, BookedAd]:
-    """Return the booking that each row repeats, by the row's id. Each accounts for one at most.
+class Repeats:
+    """The bookings that have the advertiser or the link of any of a list's rows."""
 
-    A row repeats a booking of its advertiser that has the same slots and price, or that shares
-    a slot and two of its link, size and price. The pairs that agree in most are taken first.
-    """
-    by_advertiser = defaultdict(list)
-    for ad in _bookings_of(settings, {_advertiser(row.name) for row in requests}):
-        by_advertiser[_advertiser(ad.booking.name)].append(ad)
-    pairs = (
-        (agreement, row.ad.id, ad)
-        for row in requests
-        for ad in by_advertiser[_advertiser(row.name)]
-        if (agreement := _agreement(settings, row, ad))
-    )
-    found: dict[int, BookedAd] = {}
-    taken = set()
-    for _, id, ad in sorted(pairs, key=lambda pair: -pair[0]):
-        if id not in found and ad.key not in taken:
-            found[id] = ad
-            taken.add(ad.key)
-    return found
+    def __init__(self, settings: Settings, requests: Sequence[RequestRow]) -> None:
+        self._settings, self._requests = settings, requests
+        self._by_advertiser: dict[str, list[BookedAd]] = {_advertiser(r.name): [] for r in requests}
+        self._by_link: dict[str, list[BookedAd]] = {r.ad.listed.url: [] for r in requests}
+        self._by_link.pop("", None)
+        for name, state in settings.book.bookings.order_by("pk").values_list("name", "state"):
+            found = (
+                self._by_advertiser.get(_advertiser(name)),
+                self._by_link.get(state["creatives"][0]["url"]),
+            )
+            if lists := [each for each in found if each is not None]:
+                ad = BookedAd.from_stored(state)
+                if not (ad.is_void or ad.booking.has_expired(settings.today)):
+                    for each in lists:
+                        each.append(ad)
 
+    def by_row(self) -> dict[int, BookedAd]:
+        """Return the booking that each row repeats, by the row's id.
 
-def with_same_link(settings: Settings, row: RequestRow) -> BookedAd | None:
-    """Return a booking that has a row's link in any of its slots, and so may be it, renamed."""
-    found = rows.rows_in(settings.book, row.window).filter(status="sold")
-    same = found.filter(state__creatives__0__url=row.ad.listed.url).order_by("pk")
-    return next(iter(rows.ads_of(same[:1])), None) if row.ad.listed.url else None
+        A booking accounts for one row at most, and the pairs that agree in most are taken first.
+        """
+        pairs = (
+            (agreement, row.ad.id, ad)
+            for row in self._requests
+            for ad in self._by_advertiser[_advertiser(row.name)]
+            if (agreement := _agreement(self._settings, row, ad))
+        )
+        found: dict[int, BookedAd] = {}
+        taken = set()
+        for _, id, ad in sorted(pairs, key=lambda pair: -pair[0]):
+            if id not in found and ad.key not in taken:
+                found[id] = ad
+                taken.add(ad.key)
+        return found
+
+    def renamed(self, row: RequestRow) -> BookedAd | None:
+        """Return a sold booking of another name that has a row's link in any of its slots."""
+        return next(
+            (
+                ad
+                for ad in self._by_link.get(row.ad.listed.url, ())
+                if ad.booking.status == "sold"
+                and _advertiser(ad.booking.name) != _advertiser(row.name)
+                and _overlap(ad.extent, row.window)
+            ),
+            None,
+        )
 
 
 def differences(settings: Settings, row: RequestRow, ad: BookedAd) -> list[str]:
@@ -92,30 +111,25 @@ def _advertiser(name: str) -> str:
     return (made[1] if made else name).casefold()
 
 
-def _bookings_of(settings: Settings, advertisers: set[str]) -> Iterator[BookedAd]:
-    """Yield these advertisers' bookings, but no expired hold, and nothing that was undone."""
-    book = settings.book
-    names = book.bookings.values_list("key", "name")
-    keys = [key for key, name in names if _advertiser(name) in advertisers]
-    last_reasons = dict(book.entries.order_by("pk").values_list("booking", "reason"))
-    for ad in filter(None, (rows.find_ad(book, key) for key in keys)):
-        was_never_sold = last_reasons.get(ad.key) == "undone" or ad.key not in last_reasons
-        is_void = ad.booking.status == "cancelled" and was_never_sold
-        if not (is_void or ad.booking.has_expired(settings.today)):
-            yield ad
+def _overlap(one: range, other: range) -> bool:
+    return max(one.start, other.start) < min(one.stop, other.stop)
 
 
 def _agreement(settings: Settings, row: RequestRow, ad: BookedAd) -> int:
-    """Count the terms that a row shares with a booking, or return 0 if it does not repeat it."""
-    agreed = ad.booking.terms
+    """Count the terms that a row shares with a booking, or return 0 if it does not repeat it.
+
+    It repeats one of its advertiser that has the same slots and price, or that shares a slot and
+    two of its link, size and price.
+    """
+    agreed, listed = ad.booking.terms, row.ad.listed
     window = window_in(settings, agreed)
-    slots, price = row.window == window, row.price == agreed.price
     links = {ad.creative.url, *(each.creative.url for each in ad.appearances.values())}
-    link, size = row.ad.listed.url in links, row.ad.space == ad.creative.size
-    name = row.name.casefold() == ad.booking.name.casefold()
-    overlaps = max(row.window.start, window.start) < min(row.window.stop, window.stop)
+    same_slots, same_price = row.window == window, row.price == agreed.price
+    same_link = listed.url in links or bool(listed.name and not listed.url)  # no other, at least
+    same_size = row.ad.space == ad.creative.size
+    same_name = row.name.casefold() == ad.booking.name.casefold()
+    shared = [same_link, same_size, same_price].count(True)
     # Among ads that are named after one host, the link tells which is which.
-    is_the_advertiser = name if row.ad.listed.name else link
-    if is_the_advertiser and ((slots and price) or (overlaps and link + size + price >= 2)):
-        return 2 * slots + price + link + size + name
-    return 0
+    is_the_advertiser = same_name if listed.name else same_link
+    is_alike = (same_slots and same_price) or (shared >= 2 and _overlap(row.window, window))
+    return shared + 2 * same_slots + same_name if is_the_advertiser and is_alike else 0

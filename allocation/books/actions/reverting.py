@@ -16,7 +16,7 @@ def cancel(slots: Slots, ad: BookedAd, take_down: bool) -> ActionReport:
     settings, booking = slots.settings, ad.booking
     if booking.status == "held":
         after = changes.cancel(booking, settings.first_open).after
-        slots.put(replace(ad, booking=after, appearances={}))
+        slots.put(replace(ad, booking=after, appearances={}, is_void=True))
         return ActionReport(
             {ad.key: "cancelled"}, f"Cancellation of the hold of {ad.title}", ad.key
         )
@@ -56,7 +56,7 @@ def undo(slots: Slots) -> ActionReport:
         change = Change("amended", before.booking if before else None, after.booking)
         is_correction |= changes.is_correction(change, latest.first_open)
         if before and restored.booking.status == "sold":
-            missed |= before.appearances.keys() - restored.appearances.keys()
+            missed |= dict(before.booking.charges).keys() - dict(restored.booking.charges).keys()
         takes_room = not after.booking.has_expired(settings.today)
         if key == latest.booking or not before or before.booking != after.booking:
             reasons[key] = "undone"
@@ -94,9 +94,11 @@ def _restored(
     if before and booking.status == before.booking.status:
         appearances = begun | before.appearances_since(first_restored)
         agreed = booking.terms
-        if appearances and agreed.is_continuous and first_open > first_open_then:
+        is_sold = booking.status == "sold" and booking.charges
+        if is_sold and agreed.is_continuous and first_open > first_open_then:
             # It may have missed its last slots since, or have run in later ones.
-            last_day = settings.days_of_slot(max(appearances))[1]
+            last_day = settings.days_of_slot(booking.charges.slots[-1][-1])[1]
             booking = replace(booking, terms=agreed._replace(last_day=last_day))
         return replace(before, booking=booking, appearances=appearances)
-    return replace(after, booking=booking, appearances=begun)
+    is_void = booking.status == "cancelled" and not booking.charges
+    return replace(after, booking=booking, appearances=begun, is_void=is_void)

@@ -34,7 +34,7 @@ _ANY_UNIT = re.compile(
     r"\b(?:per|pro) "
     r"(?!(?:ad|advert|banner|logo|sponsor|booking|campaign|item|unit|piece|order)\b)(\w+)"
 )
-_TOTAL_WORDS = re.compile(r"\b(total|whole|sum|in all|gesamt|summe|totaal)")
+_TOTAL_WORDS = re.compile(r"\b((total|whole|sum|in all|summe|totaal)\b|gesamt)")
 _PAYMENTS_A_YEAR = {"day": 365, "week": 52, "month": 12, "quarter": 4, "year": 1}
 
 

@@ -22,7 +22,7 @@ from allocation.intake.lists.currencies import currency_in, is_surely_a_currency
 from allocation.intake.lists.lengths import is_length, is_size
 from allocation.intake.lists.links import is_link
 from allocation.intake.lists.prices import has_currency, is_amount, read_amount
-from allocation.intake.lists.status import is_a_mark
+from allocation.intake.lists.status import is_status_heading
 from allocation.intake.lists.workbooks.sheet import Row
 
 _SAMPLE_ROWS = 200
@@ -308,7 +308,7 @@ class Recognition:
         return False
 
     def _notice_choices(self, was_named: bool) -> None:
-        idle = (index for index in self.unused if not any(map(is_a_mark, self._cells(index))))
+        idle = (index for index in self.unused if not is_status_heading(self.header[index]))
         unused = [quoted(self.header[index]) for index in idle if self.header[index]]
         messages = [f"These columns were not used: {in_words(unused)}."] if unused else []
         if "price" in self.chosen and (unused or not was_named):

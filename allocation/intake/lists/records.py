@@ -106,8 +106,7 @@ def split_table(table: Table, answer: Mapping[str, str]) -> tuple[list[Row], Row
     named = {name for name in headings if name and not name.lstrip("#").isdecimal()}
     headers = [row for row in top if is_header(row.cells) or (named and named <= {*row.cells})]
     header = max(headers, key=lambda row: len(row.cells), default=None)
-    if not header and len(top) == min(len(rows), MAX_TITLE_ROWS):
-        header = _header_without_pictures(top)
+    header = header or _header_without_pictures(top, rows[len(top) : MAX_TITLE_ROWS])
     header = header or _unknown_header(top, rows[len(top) :])
     if header:
         titles = top[: top.index(header)]
@@ -117,9 +116,10 @@ def split_table(table: Table, answer: Mapping[str, str]) -> tuple[list[Row], Row
     return titles, header, below
 
 
-def _header_without_pictures(top: list[Row]) -> Row | None:
+def _header_without_pictures(top: list[Row], ads: list[Row]) -> Row | None:
     """Return the header of a list that names no pictures, such as “Advertiser, Tier, From”."""
-    if any(is_picture_name(cell) for row in top for cell in row.cells):
+    has_pictures = any(is_picture_name(cell) for row in (*top, *ads) for cell in row.cells)
+    if has_pictures or (ads and looks_like_id(_filled(ads[0])[0])):  # as in the paper's order
         return None
     headers = (row for row in top if "name" in (roles := claims(row.cells)) and len(roles) >= 3)
     return max(headers, key=lambda row: len(claims(row.cells)), default=None)
@@ -227,7 +227,7 @@ class _RowReader:
             if row.line not in prices and not _is_ad_without_picture(row, record, totals):
                 _notice_no_ad(row, self._findings)
                 totals.start_section(row.line)
-            elif message := self._row_error(cells, record.get("filename", "")):
+            elif message := self._row_error(cells, record):
                 self._findings.refuse(row.line, UnusableError("bad_row", message))
                 self.unreadable[row.line] = record | {"price": "", "tier": ""}
             else:
@@ -253,9 +253,12 @@ class _RowReader:
         says_so = record.get("required", "").casefold() in ("yes", "no")
         return self._all_are_ads or says_so or _may_be_an_ad(row, record.get("id", ""))
 
-    def _row_error(self, cells: list[str], filename: str) -> str | None:
+    def _row_error(self, cells: list[str], record: Record) -> str | None:
         """Return a message if a row has too few or too many cells to be read, else None."""
-        if len(cells) < self._needed and not is_picture_name(filename):
+        is_named = is_picture_name(record.get("filename", "")) or (
+            record.get("name") and record.get("tier")
+        )
+        if len(cells) < self._needed and not is_named:
             text = quoted((self._delimiter or " ").join(cells))
             return f"{text} is not an ad. Give it at least a picture and a price."
         ends_in_link = self._indexes.get("url") == self._length - 1

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import chain
 
 from allocation.intake.lists.cells import NO, YES
 from allocation.intake.lists.columns import words_of
@@ -10,9 +11,12 @@ from allocation.intake.lists.workbooks.sheet import Row
 _ENDED = re.compile(
     r"(\w+[ -])?(?<!not )"
     r"(refunded|cancell?ed|declined|expired|former patron|inactive|hidden)( \w+)?"
-    r"|private|anonymous|archived|unpublished|(past|former)( sponsors?)?"
-    r"|(on )?hold|held|provisional|tentative|pencill?ed( in)?|[ei]nquiry|unconfirmed",
+    r"|private|anonymous|archived|unpublished|(past|former)( sponsors?)?",
     re.IGNORECASE,
+)
+# These are common words, so they count only in a column for the status.
+_NOT_FIRM = re.compile(
+    r"(on )?hold|held|provisional|tentative|pencill?ed( in)?|[ei]nquiry|unconfirmed", re.IGNORECASE
 )
 # By a column's heading: the cells that mark a row, and what the row then is.
 _FLAGS = {
@@ -25,9 +29,9 @@ _FLAGS = {
 }
 
 
-def is_a_mark(cell: str) -> bool:
-    """Whether a cell says that its row has ended, is not firm, or is not to be shown."""
-    return bool(_ENDED.fullmatch(cell))
+def is_status_heading(heading: str) -> bool:
+    """Whether a column's heading says that it holds each row's status."""
+    return words_of(heading).rpartition(" ")[2] in ("status", "stage")
 
 
 class StatusReader:
@@ -35,6 +39,7 @@ class StatusReader:
 
     def __init__(self, header: Sequence[str], unused: Sequence[int]) -> None:
         self._unused = unused
+        self._status_columns = [index for index in unused if is_status_heading(header[index])]
         self._flags = [
             (index, *meaning)
             for index in unused
@@ -50,4 +55,6 @@ class StatusReader:
             if index < len(row.cells) and row.cells[index].casefold() in marks:
                 return status
         cells = [stated, tier, *(row.cells[i] for i in self._unused if i < len(row.cells))]
-        return next((cell for cell in cells if cell and is_a_mark(cell)), "")
+        statuses = [stated, *map(row.cell, self._status_columns)]
+        found = chain(filter(_ENDED.fullmatch, cells), filter(_NOT_FIRM.fullmatch, statuses))
+        return next(found, "")

@@ -51,13 +51,13 @@ def page(request: HttpRequest, token: str, key: str) -> HttpResponse:
 def note(request: HttpRequest, token: str, key: str) -> HttpResponse:
     """Save a booking's note. That is no change to the book, so nothing is proposed.
 
-    What someone else has written since the page was shown stays, below the new text.
+    The lines that someone else has written since the page was shown stay, below the new text.
     """
     text = fields_in(request.POST, ["note"]).get("note", "").replace("\r\n", "\n").strip()
     row = get_object_or_404(find_book(token).bookings.only("note"), key=key)
     is_unseen = request.POST.get("shown") not in (None, digest(row.note))
-    if is_unseen and row.note not in text:
-        text = f"{text}\n\n{row.note}".strip()
+    if is_unseen and (theirs := [line for line in row.note.splitlines() if line not in text]):
+        text = "\n".join([text, "", *theirs]).strip()
     row.note = text
     row.save(update_fields=["note"])
     return redirect(reverse("booking", args=[token, key]) + "?saved=1#note")

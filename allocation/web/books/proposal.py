@@ -43,6 +43,7 @@ def page(request: HttpRequest, token: str, proposal: str) -> HttpResponse:
     change = confirming.change_of(found)
     stale = confirming.why_stale(settings, outcome) if outcome else ""
     context |= {"outcome": outcome, "change": change, "stale": stale}
+    context["is_a_late_undo"] = _is_a_late_undo(found)
     if change:
         undoing = found.book.changes.filter(revision=change.revision + 1, action="undo")
         context["undone_on"] = undoing.values_list("day", flat=True).first()
@@ -99,12 +100,20 @@ def change_list(request: HttpRequest, token: str, proposal: str) -> HttpResponse
 
 
 def _work_out_again(request: HttpRequest, proposal: Proposal) -> HttpResponse:
+    if _is_a_late_undo(proposal):
+        return redirect(proposal)
     try:
         return show_when_ready(proposals.propose_again(proposal), f"?replaces={proposal.token}")
     except InputError as error:
         if proposal.job.upload:
             return show_list(request, proposal)
         return refused_terms(request, proposal.book, proposal.fields, error.problems)
+
+
+def _is_a_late_undo(proposal: Proposal) -> bool:
+    """Whether it undoes a change that is no longer the latest. Anew, it would undo another."""
+    outcome = confirming.outcome_of(proposal)
+    return bool(outcome and outcome.is_undo and outcome.revision != proposal.book.revision)
 
 
 def _replaced_context(request: HttpRequest, settings: Settings) -> dict[str, Any]:

@@ -19,6 +19,7 @@ from allocation.web.books.reach import host_of, is_private
 from allocation.web.guards.access import find_book
 
 _ZIP_NAME = "banner-files.zip"
+_MOST_NAMED = 5
 
 
 @require_safe
@@ -47,6 +48,11 @@ def page(request: HttpRequest, token: str) -> HttpResponse:
         "is_private": is_private(request),
         "is_empty": not (edition.runs or edition.unsold),
         "begins": _first_day_if_later(settings, edition),
+        "lacking": book.bookings.filter(
+            status="sold", has_picture=False, last_slot__gte=settings.running
+        )
+        .order_by("first_slot")
+        .values("key", "name")[:_MOST_NAMED],
         "download": downloads.last_download(settings, edition),
         "publish": slot_card.card_context(request, settings),
         **{id: {"id": id, "code": code, "is_shown": True} for id, code in codes.items()},

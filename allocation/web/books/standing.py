@@ -9,7 +9,7 @@ from allocation.books.ads import BookedAd
 from allocation.books.settings import Settings
 from allocation.days import day_in_words
 
-Stage = Literal["sold", "running", "ended", "held", "expired", "cancelled"]
+Stage = Literal["sold", "running", "ended", "held", "expired", "cancelled", "void"]
 
 _SOON, _LATELY = timedelta(days=14), timedelta(days=30)
 _LABELS: dict[Stage, str] = {
@@ -19,6 +19,7 @@ _LABELS: dict[Stage, str] = {
     "held": "Held",
     "expired": "Hold expired",
     "cancelled": "Cancelled",
+    "void": "Never sold",
 }
 _TONES: dict[Stage, str] = {"sold": "sold", "running": "sold", "held": "held"}
 
@@ -91,7 +92,7 @@ class Standing(NamedTuple):
 def _stage(settings: Settings, ad: BookedAd) -> Stage:
     booking = ad.booking
     if booking.status == "cancelled":
-        return "cancelled"
+        return "void" if ad.is_void else "cancelled"
     if booking.has_expired(settings.today):
         return "expired"
     if ad.extent.stop <= settings.running:

@@ -47,12 +47,12 @@ def changed_fields(data: QueryDict) -> dict[str, str]:
     """
     fields, shown = fields_in(data), dict(parse_qsl(data.get("shown", ""), keep_blank_values=True))
     changed = {name: text for name, text in fields.items() if text.strip() != shown.get(name)}
-    if changed.keys() & {"from", "times"} and "until" in fields:
-        changed["until"] = fields["until"]  # without it, these two would move the last day
     if then := data.get("then"):  # “Sell this hold” or “Renew”
         changed["action"] = "book"
     if then == "renew":
         changed["renews"] = changed.pop("booking", "")
+    elif changed.keys() & {"from", "times"} and "until" in fields:
+        changed["until"] = fields["until"]  # without it, these two would move the last day
     return changed
 
 

@@ -5,7 +5,7 @@ submission.py  takes a posted form's files, settings and edits, and checks them
 purposes.py    what differs between a list for a result and one for a book
 state.py       what is stored between requests
 edits.py       applies the table's posted fields to the list
-exclusions.py  keeps excluded rows excluded through those edits
+marked_rows.py keeps required and excluded rows the same through those edits
 tiers.py       the table of tiers
 page.py        what the page shows
 samples.py     the home page's samples

@@ -188,7 +188,7 @@ def _rows_context(
         return {
             "row": row,
             "is_bad": row.line in errors,
-            "is_excluded": row.line in state.reading.excluded,
+            "is_excluded": row.line in state.reading.marked.get("exclude", ()),
             "title": "the new row" if row.key == NEW_ROW else on_one_line(title),
             "has_picture": number is not None or is_presumed,
             "thumbnail": None if number is None else thumbnails.cell(number),

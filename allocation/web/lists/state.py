@@ -28,7 +28,7 @@ class Reading(BaseModel):
     asked: list[str] = []  # the roles that the menus settle, even by giving them no column
     pictures: dict[int, int] = {}  # each line's thumbnail
     headings: set[int] = set()  # the lines that were taken for titles or totals
-    excluded: set[int] = set()  # the lines of the rows that `exclude` names
+    marked: dict[str, set[int]] = {}  # the lines of the rows that `require` and `exclude` name
     check_folder: str = ""  # of the stored check that has the thumbnails
 
     @classmethod

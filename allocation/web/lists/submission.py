@@ -23,7 +23,7 @@ from allocation.order.marks import Marks
 from allocation.web.errors import refuse
 from allocation.web.guards.receiving import named_files, uploaded_files
 from allocation.web.lists import edits
-from allocation.web.lists.exclusions import ExcludedRows
+from allocation.web.lists.marked_rows import marked_lines, marked_rows
 from allocation.web.lists.purposes import Checked, purpose_of
 from allocation.web.lists.samples import sample_files
 from allocation.web.lists.state import ListState, Reading
@@ -52,15 +52,15 @@ class Submission:
         self._error: InputError | None = None
         self._state = ListState.model_validate_json(stored.state)
         lists = self._state.values.get("lists")
-        excluded = ExcludedRows.of(self._state)
+        marked = marked_rows(self._state)
         edits.apply(request, stored, self._state, draft)
         self._name_marked_rows()
         try:
             self._take_files(has_other_lists=lists not in (None, self._state.values["lists"]))
             self._write_list()
-            if excluded.are_edited_in(self._state):
+            for rows in (each for each in marked if each.are_edited_in(self._state)):
                 answers = self._purpose.options(self._state.values).answers
-                excluded.mark_anew(self._state, draft.inventory(answers).ads)
+                rows.mark_anew(self._state, draft.inventory(answers).ads)
             if self._has_new_rows:  # they are yet to be filled in
                 draft.inventory(self._purpose.options(self._state.values).answers)
             else:
@@ -95,9 +95,7 @@ class Submission:
         earlier, state.reading = state.reading, Reading.of(inventory, self._error, self._checked)
         state.reading.is_unanswered = was_run and state.reading.asks_again(earlier)
         if inventory:
-            marks = Marks(inventory.ads).read(state.values.get("exclude", ""))
-            ids = {id for mark in marks for id in mark.ids}
-            state.reading.excluded = {ad.line for ad in inventory.ads if ad.id in ids}
+            state.reading.marked = marked_lines(state, inventory.ads)
         state.reading.check_folder = upload.checked if upload else ""
         asked = [*question.guess, *question.asked] if question else []
         state.reading.asked = [*self._purpose.options(state.values).answers.columns, *asked]
