@@ -40,6 +40,7 @@ class Asked:
     size: Size | None = None
     tier: str | None = None
     price: Decimal | None = None
+    bill: Decimal | None = None  # what a booking that is over should owe in all
     first: date | None = None
     last: date | None = None
     times: int | None = None
@@ -86,6 +87,8 @@ def _faults_of_booking(settings: Settings, asked: Asked) -> Iterator[tuple[str, 
             yield field, f"This book has no booking {quoted(key)}. Give the key of one that it has."
     if asked.action in ("amend", "cancel") and not asked.booking:
         yield "booking", f"Give the key of the booking to {asked.action}."
+    if asked.bill is not None and asked.action != "amend":
+        yield "bill", "Only an amendment can correct a bill. Give a price instead."
     if asked.renews and (asked.booking or asked.action not in ("book", "hold")):
         yield "renews", "A renewal is a new booking or hold. Leave out “booking”."
 
@@ -173,7 +176,7 @@ _READERS: dict[str, Callable[[str], object]] = {
     **dict.fromkeys(("booking", "renews", "name", "tier", "competitors"), _read_line),
     "url": read_link,
     "size": parse_size,
-    "price": _read_price,
+    **dict.fromkeys(("price", "bill"), _read_price),
     "from": parse_start,
     "until": _read_last_day,
     "times": _read_times,

@@ -61,9 +61,9 @@ def act_on(asked: Asked, finder: RoomFinder) -> ActionReport:
     ad = finder.slots.ad(asked.booking) if asked.booking else None
     if ad and asked.action == "cancel":
         return reverting.cancel(finder.slots, ad, asked.take_down)
+    if ad and asked.bill is not None:
+        return amending.correct_bill(finder.slots, ad, asked.bill)
     if ad and ad.booking.status == "cancelled":
-        if asked.action == "amend" and asked.corrects:
-            return amending.correct_cancelled(finder.slots, ad, asked.price)
         raise RefusedError(f"{ad.title} is cancelled. Renew it, to book it again.")
     if ad and ad.booking.status == "sold":
         if asked.action != "amend":

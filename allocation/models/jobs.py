@@ -49,6 +49,8 @@ class Job(models.Model):
     quoted_ad = models.BigIntegerField(null=True)
     # A book's job works out its `proposal` or, if it has none, counts the room in some slots.
     book = models.ForeignKey("Book", models.SET_NULL, null=True, related_name="jobs")
+    # Of a result that was made from another's page: the id of the first in that line.
+    origin = models.BigIntegerField(null=True)
     options = models.JSONField(default=dict)
     # What was chosen on its Publish card, and the addresses of earlier results' pictures.
     publishing = models.JSONField(default=dict, db_default={})

@@ -3,13 +3,11 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import date
-from difflib import get_close_matches
 
 from allocation.days import Span
 from allocation.findings import Finding, Message, Option, Remedy, in_words, quoted, summarise
 from allocation.intake import Inventory, ListedAd
 from allocation.intake.lists.dates import is_date, read_date
-from allocation.intake.lists.tier_names import usual_rank
 from allocation.options import Options
 from allocation.options.notation import (
     ZONE_FACTORS,
@@ -19,10 +17,7 @@ from allocation.options.notation import (
     tier_key,
 )
 from allocation.order.marks import Marks
-from allocation.order.ranks import MOST_TIERS
 from allocation.order.sizing import Sizer
-
-_LEAST_LIKENESS = 0.75  # of two names, as difflib measures it
 
 
 def notices_of(
@@ -34,7 +29,6 @@ def notices_of(
         *_comma_factors(options),
         *_ended_row_notices(inventory, options, excluded),
         *_repeated_rows(inventory, options, excluded),
-        *_misspelt_tiers(inventory),
         *_overridden_tiers(inventory, options),
         *_picture_notices(inventory, options),
         *summarise(_size_notices(inventory, options, sizer)),
@@ -152,19 +146,6 @@ def _offering_exclusion(
     label = "Leave it out" if len(ads) == 1 else f"Leave these {len(ads):,} out"
     remedy = Remedy(label, {"exclude": ",".join(marks)})
     return [*notices[:-1], replace(notices[-1], remedies=(remedy,))]
-
-
-def _misspelt_tiers(inventory: Inventory) -> Iterator[Finding]:
-    """Yield a notice for each tier, such as “Sliver”, that is nearly a usual one of the list."""
-    first_rows = {tier_key(ad.tier): ad for ad in reversed(inventory.ads) if ad.tier}
-    if len(first_rows) > MOST_TIERS:
-        return
-    usual = [key for key in first_rows if usual_rank(key) is not None]
-    for key in sorted(first_rows.keys() - usual):
-        if meant := get_close_matches(key, usual, n=1, cutoff=_LEAST_LIKENESS):
-            ad, name = first_rows[key], quoted(first_rows[meant[0]].tier)
-            message = f"{quoted(ad.tier)} is a tier of its own. If it should be {name}, correct it."
-            yield Finding(inventory.list_name, ad.line, "odd_tier", message)
 
 
 def _overridden_tiers(inventory: Inventory, options: Options) -> Iterator[Finding]:

@@ -11,7 +11,7 @@ from allocation.options.notation import parse_tiers, tier_key
 
 TierRow = tuple[str, Decimal | None]  # a row's tier, and its own price
 
-MOST_TIERS = 60  # with more, the column holds something else
+_MOST_TIERS = 60  # with more, the column holds something else
 _MOST_NAMED = 5
 _LEAST_RISING = 3  # two usual names rise by chance in every other list
 
@@ -50,14 +50,14 @@ class Ranks:
             dearest[key] = max(dearest.get(key, Decimal(0)), price or Decimal(0))
         given = [key for key in terms if key in names]
         others = [key for key in names if key and key not in terms]
-        if len(others) <= MOST_TIERS:  # with more, the order is never used
+        if len(others) <= _MOST_TIERS:  # with more, the order is never used
             runs = [key for key, _ in groupby(key for key in in_list if key and key not in terms)]
             others = _guessed_order({key: names[key] for key in others}, runs == others)
         keys = [*given, *others, *([""] if "" in names else [])]
         by_price = sorted(keys, key=lambda key: -dearest[key])
         keys = [*given, *(key for key in by_price if key not in terms)] if is_strict else by_price
         self.all_names = {key: names[key] for key in keys}  # even if they are too many for a wall
-        has_tiers = any(keys) and len(keys) - (len(given) if is_strict else 0) <= MOST_TIERS
+        has_tiers = any(keys) and len(keys) - (len(given) if is_strict else 0) <= _MOST_TIERS
         self.names = self.all_names if has_tiers else {}
         # The keys of the tiers whose rank is known, and not only their place in the list.
         self.stated = {*given, *(key for key in keys if _is_telling(names[key]))}

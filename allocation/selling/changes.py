@@ -108,8 +108,8 @@ def correct_begun(booking: Booking, whole_bill: Decimal, first_open: int) -> Cha
     return Change("amended", booking, after)
 
 
-def correct_cancelled(booking: Booking, whole_bill: Decimal) -> Change:
-    """Correct what a cancelled booking owes in all, as if it had only the slots that it owes."""
+def correct_bill(booking: Booking, whole_bill: Decimal) -> Change:
+    """Correct what a booking that is over owes in all, and leave its agreed terms as they are."""
     owed = booking.terms._replace(times=max(1, len(booking.charges)))
     corrected = correct(booking, owed, whole_bill).after
     return Change("amended", booking, replace(corrected, terms=booking.terms))

@@ -4,7 +4,7 @@ from django.http import HttpRequest, HttpResponse
 
 from allocation.books.rows import existing_books
 from allocation.jobs.queue import visible_jobs
-from allocation.models import Book, Job
+from allocation.models import Book, Job, Status
 from allocation.web.cookies import SignedCookie
 
 COOKIE = SignedCookie("recent_results", max_age=365 * 24 * 3600)
@@ -17,6 +17,16 @@ def recent_jobs(request: HttpRequest) -> list[Job]:
     tokens = COOKIE.read(request)
     jobs = visible_jobs().filter(token__in=tokens.split(".")).select_related("upload")
     return list(jobs.order_by("-pk"))
+
+
+def newer_version(request: HttpRequest, job: Job) -> Job | None:
+    """Return the latest result that this browser has made from a job's, or from one of its line.
+
+    Other browsers get none, as a result's link must open no other result.
+    """
+    line, found = job.origin or job.pk, recent_jobs(request)
+    newer = (each for each in found if each.origin == line and each.pk > job.pk)
+    return next((each for each in newer if each.status == Status.DONE), None)
 
 
 def remember(request: HttpRequest, response: HttpResponse, job: Job) -> None:

@@ -214,6 +214,9 @@ def test_an_ad_that_was_taken_down_is_listed_with_the_week_that_it_owes(open_boo
     clock.day = date(2027, 1, 13)
     desk.change("cancel", booking=key, take_down="true")
     assert "4–17 Jan 2027 Cancelled 200.00" in visit(desk, "bookings").text
+    clock.day = date(2027, 2, 13)
+    desk.change("undo")
+    assert "4–17 Jan 2027 Ended 200.00" in visit(desk, "bookings").text
 
 
 def test_the_page_of_a_proposal_says_that_it_was_undone(open_book):
@@ -282,7 +285,9 @@ def test_a_renewal_takes_a_typed_price_and_shows_on_the_booking_that_it_follows(
     page.press("Book it")
     page = visit(desk, path)
     assert "Kip also has: 11–17 Jan 2027 (Sold)." in page.text
-    assert "“Kip” is already in 11–17 Jan 2027." in page.press("Renew").text
+    assert "Renew" in page.follow("Go to its renewal").buttons.keys() - page.buttons.keys()
+    again = desk.propose("book", renews=path.partition("/")[2])
+    assert "“Kip” is already in 11–17 Jan 2027." in again["message"]
     assert "has another booking, in 11–17 Jan" in page.press("Preview the cancellation").text
 
 
@@ -371,7 +376,7 @@ def test_the_bill_of_a_cancelled_booking_is_corrected(open_book, clock, price_pe
     desk.change("cancel", booking=key)
     assert not desk.propose("amend", booking=key, price=60)["fits"]
     for amount in (0, 60, 0):
-        page = visit(desk, f"bookings/{key}").press("Preview the correction", price=amount)
+        page = visit(desk, f"bookings/{key}").press("Preview the correction", bill=amount)
         page.press("Confirm the change")
         assert (desk.billed(key), desk.booking(key)["status"]) == (amount, "cancelled")
     clock.day = date(2027, 2, 13)
@@ -440,3 +445,26 @@ def test_renaming_and_publishing_point_out_what_is_left_to_do(open_book):
     key = desk.book("Kip", "01-11", "01-17")
     assert "Other bookings keep the name" in desk.propose("amend", booking=key, name="K")["message"]
     assert "are published as their names: Kip" in visit(desk, "publish").text
+
+
+def test_a_booking_that_has_ended_is_credited_or_renewed(open_book, clock):
+    desk = open_book(price_per="slot")
+    key = desk.book("Kip", "01-04", "01-17", price=50)
+    assert not desk.propose("amend", booking=key, bill=1)["fits"]
+    clock.day = date(2027, 2, 3)
+    page = visit(desk, f"bookings/{key}")
+    page.press("Preview the correction", bill="70").press("Confirm the change")
+    assert desk.billed(key) == 70
+    renewal = page.press("Preview the change", until="2027-02-21").press("Renew it")
+    assert "in 8–21 Feb 2027. Would be due 100" in renewal.text
+
+
+def test_weeks_are_named_as_they_are_billed(open_book, clock):
+    desk = open_book()
+    clock.day = date(2027, 1, 6)
+    terms = {"name": "Kip", "price": 9, "size": "9x9", "first": "2027-01-04", "times": 2}
+    first, _ = (desk.change("book", **terms) for _ in range(2))
+    assert "4–10 Jan 2027 has begun, but is billed whole." in first["message"]
+    assert "2 appearances: 4–10 Jan 2027" in visit(desk, "statement").text
+    message = desk.propose("cancel", booking=first["booking"], take_down="true")["message"]
+    assert "for 11–17 Jan 2027, with the ad taken down at once." in message

@@ -113,11 +113,7 @@ def test_prices_of_rows_and_tiers_rank_unless_the_order_is_strict():
 
 def test_a_tier_that_is_nearly_a_usual_one_gets_a_notice():
     rows = "name;logo;tier\nA;a.png;Silver\nB;a.png;Sliver\nC;a.png;Media\nD;a.png;Silver Plus"
-    notices = take_order(
-        inventory_of(rows),
-        Options.read({"tiers": "Silver=1;Sliver=1;Media=1;Silver Plus=1"}),
-        Limits(),
-    ).notices
+    notices = inventory_of(rows).notices
     assert [(each.line, each.message) for each in notices if each.kind == "odd_tier"] == [
         (3, "“Sliver” is a tier of its own. If it should be “Silver”, correct it.")
     ]

@@ -2,6 +2,8 @@
 
 import re
 
+from django.test import Client
+
 from tests.intake.reading import PICTURES
 from tests.intake.test_columns import SHOP
 from tests.support.visitor import Page
@@ -152,3 +154,13 @@ def test_of_rows_that_differ_only_in_price_the_button_marks_its_own(client, fini
     page = Page.at(client, job.get_absolute_url())
     mark = re.search(r'value="(exclude:[^"]*)" aria-label="Exclude ad 2"', page.html)[1]
     assert result_of(page.press("Run again", mark=mark)).revenue == 25
+
+
+def test_an_old_result_leads_to_the_latest_version_but_only_in_its_makers_browser(client, finish):
+    address = finish(algorithm="grasp").get_absolute_url()
+    latest = Page.at(client, address).press("Run again").press("Edit the list").press(RUN)
+    finish(algorithm="grasp")  # which has other files
+    assert Page.at(client, address).links["a newer version of this"] == latest.address
+    assert (
+        "a newer version" not in Page.at(client, latest.address).text + Client().get(address).text
+    )

@@ -91,13 +91,16 @@ def amend(finder: RoomFinder, ad: BookedAd, asked: Asked) -> ActionReport:
     return ActionReport({ad.key: "amended"}, summary, ad.key, notices=notices)
 
 
-def correct_cancelled(slots: Slots, ad: BookedAd, bill: Decimal | None) -> ActionReport:
-    """Give a cancelled booking another bill for the time in which it ran."""
-    if ad.is_void or not (ad.booking.charges or ad.booking.lump_sum):
+def correct_bill(slots: Slots, ad: BookedAd, bill: Decimal) -> ActionReport:
+    """Give a booking that is cancelled or has ended another bill for the time in which it ran."""
+    booking = ad.booking
+    if booking.status != "cancelled" and ad.extent.stop > slots.settings.running:
+        raise RefusedError(f"{ad.title} has not ended. Correct its price instead.")
+    if not booking.billed_charges and not booking.lump_sum:
         raise RefusedError(f"{ad.title} never ran, so it owes nothing.")
-    if bill is None or bill == ad.booking.bill:
-        raise RefusedError(f"{ad.title} owes {money(ad.booking.bill)}. Give another amount.")
-    slots.put(replace(ad, booking=changes.correct_cancelled(ad.booking, bill).after))
+    if bill == booking.bill:
+        raise RefusedError(f"{ad.title} owes {money(bill)} already.")
+    slots.put(replace(ad, booking=changes.correct_bill(booking, bill).after))
     summary = f"Correction of {ad.title}: it owes {money(bill)} in all"
     return ActionReport({ad.key: "amended"}, summary, ad.key)
 

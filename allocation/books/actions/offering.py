@@ -70,6 +70,8 @@ def book_or_hold(finder: RoomFinder, asked: Asked, hold: BookedAd | None) -> Act
     )
     if hold and not asked.first and (lost := hold.appearances_before(window.start)):
         notices += (f"It was also held for {settings.in_words(lost)}, which has passed.",)
+    if asked.action == "book" and min(appearances) < settings.next_slot:
+        notices += (f"{settings.in_words([settings.running])} has begun, but is billed whole.",)
     notices += terms.notice_of_pale_picture(settings, asked)
     notices += _notice_of_tier_price(settings, ad) if old and asked.price is None else ()
     summary = _summary(settings, ad, is_renewal=bool(asked.renews))

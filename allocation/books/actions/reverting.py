@@ -27,9 +27,10 @@ def cancel(slots: Slots, ad: BookedAd, take_down: bool) -> ActionReport:
         raise RefusedError(f"{ad.title} {state}.")
     after = changes.cancel(booking, settings.first_open).after
     slots.put(replace(ad, booking=after, appearances=ad.appearances_before(end)))
-    summary = f"Cancellation of {ad.title}" + (
-        f" for {settings.in_words(dropped)}" if dropped else ""
-    )
+    credited = ad.appearances_since(settings.first_open)
+    summary = f"Cancellation of {ad.title}"
+    summary += f" for {settings.in_words(credited)}" if credited else ""
+    summary += ", with the ad taken down at once" if len(dropped) > len(credited) else ""
     notices: tuple[str, ...] = ()
     if begun := [slot for slot in running if slot < settings.first_open]:
         then = "The ad is taken down at once" if take_down else "The ad runs to its end"

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
+from difflib import get_close_matches
 from itertools import count
 from typing import NamedTuple, TypeVar
 
@@ -16,9 +17,12 @@ from allocation.intake.lists.prices import read_prices
 from allocation.intake.lists.records import Record, Records, empty_list
 from allocation.intake.lists.table import Table
 from allocation.intake.lists.tier_columns import listed_tiers
+from allocation.intake.lists.tier_names import tier_key, usual_rank
 from allocation.intake.lists.yaml_cells import check_cut_cells, with_yaml_numbers
 
 _Value = TypeVar("_Value")
+_MOST_TIERS = 60  # with more, the column holds something else
+_LEAST_LIKENESS = 0.75  # of two names, as difflib measures it
 
 
 @dataclass
@@ -89,6 +93,7 @@ def read_price_list(
     required = read_each(lambda record: read_required(record.get("required", "")))
     sizes = read_each(_size)
     _notice_links(records, urls, findings)
+    _notice_misspelt_tiers(records, findings)
     entries, has_terms = {}, any(role in columns for role in (*TERMS, "dates"))
     for line, record in records.items():
         if line in spoiled:
@@ -180,6 +185,19 @@ def _notice_links(records: dict[int, Record], urls: dict[int, str], findings: Fi
             findings.notice(line, "odd_link", message)
         elif url != records[line]["url"]:
             findings.notice(line, "https_added", f"The link was completed to {quoted(url)}.")
+
+
+def _notice_misspelt_tiers(records: dict[int, Record], findings: Findings) -> None:
+    """Add a notice for each tier, such as “Sliver”, that is nearly a usual one of the list."""
+    lines = {r["tier"]: line for line, r in reversed(records.items()) if r.get("tier")}
+    if len(lines) > _MOST_TIERS:
+        return
+    usual = {tier_key(name): name for name in lines if usual_rank(name) is not None}
+    for name in (name for name in lines if tier_key(name) not in usual):
+        if meant := get_close_matches(tier_key(name)[:100], usual, n=1, cutoff=_LEAST_LIKENESS):
+            other = quoted(usual[meant[0]])
+            message = f"{quoted(name)} is a tier of its own. If it should be {other}, correct it."
+            findings.notice(lines[name], "odd_tier", message)
 
 
 def _size(record: Record) -> tuple[int | None, int | None]:

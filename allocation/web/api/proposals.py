@@ -40,6 +40,9 @@ class Terms(BaseModel):
     size: str = Field(default="", description="As in 120x60.")
     tier: str = Field(default="", description="Of the rate card. It gives a size and a price.")
     price: str = ""
+    bill: str = Field(
+        default="", description="What a cancelled or ended booking should owe in all."
+    )
     first: str = Field(default="", alias="from", description="The first day.")
     until: str = Field(default="", description="The last day.")
     times: str = Field(default="", description="In how many of the slots it appears.")

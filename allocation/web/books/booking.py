@@ -24,17 +24,19 @@ def page(request: HttpRequest, token: str, key: str) -> HttpResponse:
     row, settings = get_object_or_404(book.bookings, key=key), Settings(book)
     ad, entries = BookedAd.from_stored(row.state), rows.entries_of(book.entries.filter(booking=key))
     left = ad.appearances_since(settings.running)
+    standing = Standing.of(settings, ad)
+    namesakes = rows.namesakes(book, ad, settings.running, settings.today)
     is_running = ad.booking.status != "held" and any(slot < settings.first_open for slot in left)
     context = {
-        "standing": Standing.of(settings, ad),
-        "namesakes": [
-            Standing.of(settings, each)
-            for each in rows.namesakes(book, ad, settings.running, settings.today)
-        ],
+        "standing": standing,
+        "namesakes": [Standing.of(settings, each) for each in namesakes],
+        "renewal": next((each for each in namesakes if _follows(each, ad)), None),
         "is_one_banner": settings.is_one_banner,
         "is_running": is_running,
         "has_slots_left": bool(left),
         "can_renew": ad.booking.status in ("sold", "cancelled") if settings.periods else not left,
+        "can_correct_bill": standing.stage in ("cancelled", "ended")
+        and bool(ad.booking.charges or ad.booking.lump_sum),
         "has_dates": bool(settings.periods),
         "price_basis": price_basis(settings),
         "factor": settings.factor_shown(ad.booking.factor),
@@ -45,6 +47,11 @@ def page(request: HttpRequest, token: str, key: str) -> HttpResponse:
         "is_note_saved": "saved" in request.GET,
     }
     return render(request, "books/booking.html", form_context(settings, {"booking": key}) | context)
+
+
+def _follows(later: BookedAd, ad: BookedAd) -> bool:
+    """Whether a booking goes on where an ad of the same size ends, so that it has been renewed."""
+    return later.extent.start == ad.extent.stop and later.creative.size == ad.creative.size
 
 
 @require_POST

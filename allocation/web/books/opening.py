@@ -121,6 +121,7 @@ def _sales_context(job: Job) -> dict[str, Any]:
     return {
         "sold": len(sales),
         "billed": total(sale.billed for sale in sales),
+        "billed_on": result.entries[-1].day if result.entries else None,
         "left_out": len(left_out),
         "left_out_names": in_words([quoted(result.title_of(ad)) for ad in left_out] or [""]),
         "has_pale_ads": any("light" in ad.vanishes_on for ad in result.booked),

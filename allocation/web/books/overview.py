@@ -35,12 +35,12 @@ def page(request: HttpRequest, token: str) -> HttpResponse:
     """Show what runs now, what needs attention, the timeline, and what can still be sold."""
     book = find_book(token)
     settings = Settings(book)
-    done = _number(request, "done")
+    done, todays = _number(request, "done"), book.changes.defer("before").filter(day=settings.today)
     context = {
         "book": book,
         "settings": settings,
         "is_new_here": not _KEY_NOTICE_COOKIE.read(request),
-        "done": book.changes.defer("before").filter(revision=done).first() if done else None,
+        "done": todays.filter(revision=done).first() if done else None,
         "is_empty": not book.bookings.exists(),
         "is_running": running_slot(settings) is not None,
         "is_upright": 2 * settings.banner.height > settings.banner.width,

@@ -6,7 +6,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
-from allocation.books import confirming, pictures
+from allocation.books import confirming, pictures, rows
 from allocation.books.outcome import Outcome
 from allocation.books.settings import Settings
 from allocation.findings import InputError
@@ -14,6 +14,7 @@ from allocation.jobs import proposals, queue
 from allocation.models import Job, Proposal
 from allocation.web.books import preview
 from allocation.web.books.asking import refused_terms, show_list, show_when_ready
+from allocation.web.books.standing import Standing
 from allocation.web.books.terms_form import form_context, price_basis
 from allocation.web.guards.access import find_book, find_proposal
 
@@ -51,6 +52,7 @@ def page(request: HttpRequest, token: str, proposal: str) -> HttpResponse:
         return render(request, "books/proposal_closed.html", context)
     if not outcome.fits:
         offers = [(preview.label_of(each), found.fields | each) for each in outcome.alternatives]
+        offers += _renewal(settings, found)
         return render(request, "books/proposal_refused.html", context | {"offers": offers})
     return render(request, "books/proposal.html", context | _fit_context(settings, found, outcome))
 
@@ -108,6 +110,16 @@ def _work_out_again(request: HttpRequest, proposal: Proposal) -> HttpResponse:
         if proposal.job.upload:
             return show_list(request, proposal)
         return refused_terms(request, proposal.book, proposal.fields, error.problems)
+
+
+def _renewal(settings: Settings, proposal: Proposal) -> list[tuple[str, dict[str, str]]]:
+    """Offer to renew a booking that has ended, with the terms that could not be given to it."""
+    fields = dict(proposal.fields)
+    ad = rows.find_ad(settings.book, fields.pop("booking", ""))
+    if not (ad and "until" in fields and Standing.of(settings, ad).stage == "ended"):
+        return []
+    is_later = fields["until"] > str(settings.today)
+    return [("Renew it", fields | {"action": "book", "renews": ad.key})] if is_later else []
 
 
 def _is_a_late_undo(proposal: Proposal) -> bool:

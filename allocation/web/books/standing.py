@@ -66,8 +66,7 @@ class Standing(NamedTuple):
     @classmethod
     def of(cls, settings: Settings, ad: BookedAd) -> Self:
         """Describe a booking of the book that has these settings."""
-        # An ad that was taken down has still run in that slot, and owes it.
-        owed = dict(ad.booking.billed_charges) if ad.booking.status == "cancelled" else {}
+        owed = dict(ad.booking.billed_charges)  # even a slot from which the ad was taken down
         slots = {*ad.appearances, *(slot for slot in owed if slot >= 1)}
         return cls(ad, _stage(settings, ad), settings.in_words(slots) if slots else "")
 

@@ -84,7 +84,10 @@ def _figures(statement: Statement, query: QueryDict) -> dict[str, Any]:
     entries = Paginator(statement.entries, _ROWS_ON_A_PAGE).get_page(query.get("entries"))
 
     def described(tally: Tally) -> str:
-        count = counted(tally.count, settings.slot_noun)
+        # Two ads in one week are no two weeks.
+        count = counted(
+            tally.count, settings.slot_noun if tally.count == len(tally.slots) else "appearance"
+        )
         return f"{count}: {settings.in_words(tally.slots)}" if tally.runs else ""
 
     return {

@@ -12,7 +12,7 @@ from allocation.books.asking import LIST_OPTIONS
 from allocation.books.settings import Settings
 from allocation.findings import Finding, InputError
 from allocation.jobs import proposals, submission
-from allocation.models import Book, Status, StoredList, StoredUpload
+from allocation.models import Book, Job, Status, StoredList, StoredUpload
 from allocation.options import Options
 from allocation.web.forms import SettingsForm
 from allocation.web.guards.access import find_job
@@ -76,11 +76,13 @@ class ForResult:
         options: Options,
     ) -> HttpResponse:
         """Queue the job, and lead to its page. Its pictures are hosted where the last ones were."""
-        publishing = {}
+        publishing, origin = {}, None
         with suppress(Http404):
             previous = find_job(values.get("previous", "").replace("\0", ""), status=Status.DONE)
             publishing = PublishChoices.of_job(previous).for_the_next_run()
+            origin = previous.origin or previous.pk
         response = redirect(job := submission.enqueue(upload, options, publishing))
+        Job.objects.filter(pk=job.pk).update(origin=origin)
         StoredList.objects.filter(family=stored.family).update(result=job, was_run=True)
         remember(request, response, job)
         return response

@@ -17,6 +17,7 @@ from allocation.output.report.urgency import warning_title
 from allocation.output.result import Page, Result
 from allocation.packing import ALGORITHMS, Rect
 from allocation.web.forms import SettingsForm
+from allocation.web.recent import newer_version
 from allocation.web.results.ad_table import table_context
 from allocation.web.results.changes import change_groups
 from allocation.web.results.listing import listing_of
@@ -43,6 +44,7 @@ def result_context(request: HttpRequest, job: Job) -> dict[str, Any]:
     slot = chosen_slot(result, request.GET)
     return {
         "result": result,
+        "newer": newer_version(request, job),
         "noun": _noun(result),
         "can_open_book": not result.is_wall and bool(result.booked or result.keeps),
         "placements": result.slots[(slot or 1) - 1].placements,
