@@ -3,6 +3,8 @@ from axe_playwright_python.sync_playwright import Axe
 
 from tests.support.states import every_state
 
+_VIOLATIONS = """async () =>
+    (await axe.run({ resultTypes: ["violations"], selectors: false })).violations"""
 _WIDTH_WITH_LARGE_TEXT = """() => {
     const root = document.documentElement;
     root.style.fontSize = "200%";
@@ -20,9 +22,7 @@ def test_no_page_has_an_axe_violation_or_scrolls_sideways(page, open_page, site)
         for scheme, width in (("dark", 360), ("light", 1280)):
             page.emulate_media(color_scheme=scheme)
             page.set_viewport_size({"width": width, "height": 800})
-            violations = page.evaluate(
-                "async () => (await axe.run({ resultTypes: ['violations'] })).violations"
-            )
+            violations = page.evaluate(_VIOLATIONS)
             faults += [(state, scheme, each["id"], each["nodes"][0]["html"]) for each in violations]
             if page.evaluate("document.documentElement.scrollWidth") > width:
                 faults.append((state, "scrolls sideways"))

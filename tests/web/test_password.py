@@ -122,13 +122,18 @@ def test_wrong_tries_are_limited_behind_a_proxy_that_adds_the_port(post, setting
 
 @pytest.mark.parametrize("prefix", ["", "/x"])
 def test_no_route_creates_work_without_the_password(client, finish, prefix):
-    """Every route gets what a form would send. With the password, four of them start a job."""
+    """Every route gets what a form would send. With the password, four of them start a job.
+
+    test_routes.py tries the routes of lists and books with links that exist.
+    """
     client.post("/password", {"password": PASSWORD})
     routes = dict.fromkeys(every_route(get_resolver().url_patterns))
 
     def starts_a_job(route, method, visitor, headers):
-        job = finish(size="30x15", algorithm="orthogonal")  # ad 1 is outbid
-        url = re.sub(r"<(slug:token|id)>", job.token, route)
+        url = route
+        if route.startswith(("/results/", "/api/allocations/")):
+            job = finish(size="30x15", algorithm="orthogonal")  # ad 1 is outbid
+            url = re.sub(r"<(slug:token|id)>", job.token, route)
         url, before = re.sub(r"<.*?>", "1", url), Job.objects.count()
         files = {"prices": io.BytesIO(PRICES), "images": io.BytesIO(zipped(PICTURES))}
         body = encode_multipart(BOUNDARY, files)
