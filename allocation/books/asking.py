@@ -111,7 +111,8 @@ def _faults_of_terms(settings: Settings, asked: Asked) -> Iterator[tuple[str, st
 def _faults_of_house_ad(settings: Settings, asked: Asked) -> Iterator[tuple[str, str]]:
     """Yield a field and its fault, for each term that a house ad lacks or cannot have."""
     for field in sorted(_READERS.keys() - _HOUSE_FIELDS):
-        if getattr(asked, _ATTRIBUTES.get(field, field)) not in (None, "", False):
+        value = getattr(asked, _ATTRIBUTES.get(field, field))
+        if value not in (None, "") and value is not False:  # a price of 0 equals False
             yield field, "A house ad has only a name, a link and a picture. Leave this out."
     if not (asked.url or asked.take_down):
         yield "url", "Give the link, such as that of your page for advertisers."

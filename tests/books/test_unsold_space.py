@@ -140,6 +140,7 @@ def test_a_download_holds_the_house_ad_and_is_out_of_date_without_it(desk):
     [
         ({}, "url"),
         ({"url": HOUSE, "price": 5}, "price"),
+        ({"url": HOUSE, "price": "0"}, "price"),
         *(({"url": HOUSE, "name": text}, "name") for text in ("广告", "\u200b")),
     ],
 )
