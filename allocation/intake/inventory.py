@@ -34,7 +34,7 @@ from allocation.intake.pictures.facts import Picture
 from allocation.intake.pictures.loader import PictureLoader
 from allocation.intake.pictures.picture_cache import PictureCache
 from allocation.intake.pictures.placeholder import placeholder_at
-from allocation.intake.stand_ins import stand_ins
+from allocation.intake.placeholder_rows import placeholders_by_line
 from allocation.intake.upload import NamedFile, Upload, open_pictures
 
 _MOST_PICTURES_NAMED = 100
@@ -232,7 +232,7 @@ class _UploadReader:
             self.of_list.refuse(None, _linked_pictures_error(max(members)))
             return {}
         self._notice_shared_files(price_list, members)
-        placeholders = stand_ins(price_list, members, answers, self.of_list)
+        placeholders = placeholders_by_line(price_list, members, answers, self.of_list)
         found = dict.fromkeys(member for member in members.values() if isinstance(member, Member))
         found |= dict.fromkeys(placeholders.values())
         if self.upload.prices.name == TYPED_LIST:

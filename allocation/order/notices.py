@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import date
+from typing import NamedTuple
 
 from allocation.days import Span
 from allocation.findings import Finding, Message, Option, Remedy, in_words, quoted, summarise
@@ -18,6 +19,14 @@ from allocation.options.notation import (
 )
 from allocation.order.marks import Marks
 from allocation.order.sizing import Sizer
+
+
+class _RowNotice(NamedTuple):
+    """What is said about a row that the publisher may want to exclude."""
+
+    ad: ListedAd
+    kind: str
+    message: str
 
 
 def notices_of(
@@ -62,38 +71,31 @@ def _ended_row_notices(inventory: Inventory, options: Options, excluded: set[int
 
     The last notice offers to exclude all of those rows.
     """
-    ended = [ad for ad in inventory.ads if ad.status and ad.id not in excluded]
-    notices = summarise(
-        Finding(
-            inventory.list_name,
-            ad.line,
+    found = [
+        _RowNotice(
+            ad,
             "hidden_row" if ad.status == "hidden" else "ended_row",
             f"The row of {ad.title} is marked {quoted(ad.status)}, but still "
             "takes part. Exclude it if it should not.",
         )
-        for ad in ended
-    )
-    return _offering_exclusion(notices, ended, inventory, options)
+        for ad in inventory.ads
+        if ad.status and ad.id not in excluded
+    ]
+    return _offering_exclusion(found, inventory, options)
 
 
 def _repeated_rows(inventory: Inventory, options: Options, excluded: set[int]) -> list[Finding]:
     """Return a notice for each row that differs from an earlier one in nothing but its id."""
     first_lines: dict[object, int] = {}
-    repeats = []
+    found = []
     for ad in (ad for ad in inventory.ads if ad.id not in excluded):
         cells = ad.filename, ad.name, ad.url, ad.price, ad.tier, ad.width, ad.height, ad.terms
         if (first := first_lines.setdefault(cells, ad.line)) != ad.line:
-            repeats.append((ad, first))
-    notices = summarise(
-        Finding(
-            inventory.list_name,
-            ad.line,
-            "repeated_row",
-            f"The row of {ad.title} repeats line {first}, so it can be shown and billed twice.",
-        )
-        for ad, first in repeats
-    )
-    return _offering_exclusion(notices, [ad for ad, _ in repeats], inventory, options)
+            message = (
+                f"The row of {ad.title} repeats line {first}, so it can be shown and billed twice."
+            )
+            found.append(_RowNotice(ad, "repeated_row", message))
+    return _offering_exclusion(found, inventory, options)
 
 
 def out_of_date_notices(
@@ -104,18 +106,15 @@ def out_of_date_notices(
     The last notice offers to exclude all of those. A row that is marked as ended has its own.
     """
     found = [
-        (ad, fact) for ad in shown if not ad.status and (fact := _outside_dates(ad, options, today))
-    ]
-    notices = summarise(
-        Finding(
-            inventory.list_name,
-            ad.line,
+        _RowNotice(
+            ad,
             "ended_row",
             f"{ad.title} {fact}, but is on the wall. Exclude it if it should not be.",
         )
-        for ad, fact in found
-    )
-    return _offering_exclusion(notices, [ad for ad, _ in found], inventory, options)
+        for ad in shown
+        if not ad.status and (fact := _outside_dates(ad, options, today))
+    ]
+    return _offering_exclusion(found, inventory, options)
 
 
 def _outside_dates(ad: ListedAd, options: Options, today: date) -> str:
@@ -137,11 +136,15 @@ def _readings(text: str, options: Options) -> list[Span]:
 
 
 def _offering_exclusion(
-    notices: list[Finding], ads: list[ListedAd], inventory: Inventory, options: Options
+    found: list[_RowNotice], inventory: Inventory, options: Options
 ) -> list[Finding]:
-    """Return the notices about these ads, of which the last offers to exclude them all."""
-    if not notices:
+    """Return the notices about these rows, of which the last offers to exclude them all."""
+    if not found:
         return []
+    ads = [each.ad for each in found]
+    notices = summarise(
+        Finding(inventory.list_name, ad.line, kind, message) for ad, kind, message in found
+    )
     marks = [*listed_ids(options.exclude), *map(Marks(inventory.ads).of, ads)]
     label = "Leave it out" if len(ads) == 1 else f"Leave these {len(ads):,} out"
     remedy = Remedy(label, {"exclude": ",".join(marks)})

@@ -7,9 +7,7 @@ from decimal import Decimal
 from allocation.books import pictures
 from allocation.books.actions.list_reading import ReadList
 from allocation.books.actions.offering import new_key, notice_of_same_name, priced
-from allocation.books.actions.repeats import (
-    RequestRow,
-)
+from allocation.books.actions.repeats import RequestRow
 from allocation.books.ads import Appearance, BookedAd, Creative
 from allocation.books.outcome import ActionReport, LeftOut, RefusedError
 from allocation.books.room import RoomFinder, Wanted

@@ -5,7 +5,7 @@ from datetime import date
 from typing import IO, Any, NamedTuple
 
 from allocation.books.publishing import banners
-from allocation.books.publishing.edition import Edition
+from allocation.books.publishing.edition import Edition, current_edition
 from allocation.books.settings import Settings
 from allocation.models import Download
 from allocation.output.destinations.script import ENDINGS, SCRIPT_NAME, LinkedPicture
@@ -39,13 +39,15 @@ def write_zip(settings: Settings, edition: Edition, file: IO[bytes]) -> None:
     Download.objects.update_or_create(book=book, defaults=facts)
 
 
-def last_download(settings: Settings, edition: Edition) -> LastDownload | None:
+def last_download(settings: Settings, edition: Edition | None = None) -> LastDownload | None:
     """Return the book's last download, if it has had one.
 
     Only a change that visitors would notice makes it out of date. The passing of time does not.
+    A caller that has the current `edition` passes it, so that it is not worked out again.
     """
     if not (download := Download.objects.filter(book=settings.book).first()):
         return None
+    edition = edition or current_edition(settings)
     remaining = [
         [max(start, settings.running), stop, digest]
         for start, stop, digest in download.runs

@@ -12,10 +12,9 @@ from django.views.decorators.http import require_safe
 
 from allocation.books import rows
 from allocation.books.ads import BookedAd
-from allocation.books.publishing.downloads import LastDownload, last_download
-from allocation.books.publishing.edition import current_edition
+from allocation.books.publishing.downloads import last_download
 from allocation.books.settings import Settings
-from allocation.models import MAX_NAME, Download, EntryRow
+from allocation.models import MAX_NAME, EntryRow
 from allocation.money import total
 from allocation.options.notation import parse_start
 from allocation.web import recent
@@ -45,7 +44,7 @@ def page(request: HttpRequest, token: str) -> HttpResponse:
         "is_running": running_slot(settings) is not None,
         "is_upright": 2 * settings.banner.height > settings.banner.width,
         "running_in_words": settings.in_words([settings.running]),
-        "download": _last_download(settings),
+        "download": last_download(settings),
         "reminders": reminders(settings),
         **_timeline(request, settings),
     }
@@ -91,12 +90,6 @@ def history(request: HttpRequest, token: str) -> HttpResponse:
     changes = book.changes.defer("before").order_by("-revision")
     listed = Paginator(changes, _LINES_ON_A_PAGE).get_page(request.GET.get("page"))
     return render(request, "books/history.html", {"book": book, "page": listed})
-
-
-def _last_download(settings: Settings) -> LastDownload | None:
-    """Return the last download of the public files. Only if there is one are they worked out."""
-    is_self_hosted = Download.objects.filter(book=settings.book).exists()
-    return last_download(settings, current_edition(settings)) if is_self_hosted else None
 
 
 def _timeline(request: HttpRequest, settings: Settings) -> dict[str, Any]:

@@ -44,7 +44,7 @@ def page(request: HttpRequest, token: str, proposal: str) -> HttpResponse:
     change = confirming.change_of(found)
     stale = confirming.why_stale(settings, outcome) if outcome else ""
     context |= {"outcome": outcome, "change": change, "stale": stale}
-    context["is_a_late_undo"] = _is_a_late_undo(found)
+    context["is_a_late_undo"] = _is_a_late_undo(found, outcome)
     if change:
         undoing = found.book.changes.filter(revision=change.revision + 1, action="undo")
         context["undone_on"] = undoing.values_list("day", flat=True).first()
@@ -102,7 +102,7 @@ def change_list(request: HttpRequest, token: str, proposal: str) -> HttpResponse
 
 
 def _work_out_again(request: HttpRequest, proposal: Proposal) -> HttpResponse:
-    if _is_a_late_undo(proposal):
+    if _is_a_late_undo(proposal, confirming.outcome_of(proposal)):
         return redirect(proposal)
     try:
         return show_when_ready(proposals.propose_again(proposal), f"?replaces={proposal.token}")
@@ -122,9 +122,11 @@ def _renewal(settings: Settings, proposal: Proposal) -> list[tuple[str, dict[str
     return [("Renew it", fields | {"action": "book", "renews": ad.key})] if is_later else []
 
 
-def _is_a_late_undo(proposal: Proposal) -> bool:
-    """Whether it undoes a change that is no longer the latest. Anew, it would undo another."""
-    outcome = confirming.outcome_of(proposal)
+def _is_a_late_undo(proposal: Proposal, outcome: Outcome | None) -> bool:
+    """Whether the proposal undoes a change that is no longer the book's latest.
+
+    Working such a proposal out again would undo a different change.
+    """
     return bool(outcome and outcome.is_undo and outcome.revision != proposal.book.revision)
 
 

@@ -16,6 +16,7 @@ from allocation.books.settings import Settings
 from allocation.output.destinations.script import SCRIPT_NAME, async_tag, plain_tag
 from allocation.web.books import slot_card
 from allocation.web.books.reach import host_of, is_private
+from allocation.web.books.standing import filters
 from allocation.web.guards.access import find_book
 
 _ZIP_NAME = "banner-files.zip"
@@ -41,6 +42,7 @@ def page(request: HttpRequest, token: str) -> HttpResponse:
         "own_tag": plain_tag(f"/banner/{SCRIPT_NAME}"),
         "command": command,
     }
+    lacking = book.bookings.filter(filters(settings)["no-picture"].condition, status="sold")
     context = {
         "book": book,
         "settings": settings,
@@ -48,11 +50,7 @@ def page(request: HttpRequest, token: str) -> HttpResponse:
         "is_private": is_private(request),
         "is_empty": not (edition.runs or edition.unsold),
         "begins": _first_day_if_later(settings, edition),
-        "lacking": book.bookings.filter(
-            status="sold", has_picture=False, last_slot__gte=settings.running
-        )
-        .order_by("first_slot")
-        .values("key", "name")[:_MOST_NAMED],
+        "lacking": lacking.order_by("first_slot").values("key", "name")[:_MOST_NAMED],
         "download": downloads.last_download(settings, edition),
         "publish": slot_card.card_context(request, settings),
         **{id: {"id": id, "code": code, "is_shown": True} for id, code in codes.items()},

@@ -1,4 +1,4 @@
-"""The rows that may lack a picture, for which a placeholder with their name stands in."""
+"""The rows that may lack a picture, and get a placeholder with their name."""
 
 from collections.abc import Mapping
 
@@ -15,7 +15,7 @@ _ON_A_WALL = "no_logo", "has no logo, and appears as its name."
 _TO_COME = "no_picture", "has no picture yet, and is drawn as its name. Add one before you publish."
 
 
-def stand_ins(
+def placeholders_by_line(
     price_list: PriceList,
     members: Mapping[str, Member | UnusableError],
     answers: Answers,
